@@ -1,0 +1,59 @@
+"""Versioned JSON: how reviews, models' manifests, montages and settings are stored."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Generic, TypeVar
+
+import msgspec
+
+from reviewer.errors import DamagedFileError, NewerVersionError, explaining
+from reviewer.storage import replacing
+from reviewer.version import COMMAND, PRODUCT
+
+Content = TypeVar("Content")
+
+
+@dataclass(frozen=True)
+class _Heading:
+    format: str
+    version: int
+
+
+@dataclass(frozen=True)
+class DocumentFormat(Generic[Content]):
+    """A dataclass as a JSON object that also says what it is, and in which version.
+
+    The dataclass's field names are the stored keys. A new field needs a default and a new version.
+    """
+
+    kind: str
+    version: int
+    content: type[Content]
+
+    def encode(self, content: Content) -> bytes:
+        heading = {"format": f"{COMMAND} {self.kind}", "version": self.version}
+        return msgspec.json.format(msgspec.json.encode(heading | msgspec.to_builtins(content)))
+
+    def decode(self, raw: bytes, path: Path) -> Content:
+        try:
+            heading = msgspec.json.decode(raw, type=_Heading)
+            if heading.format != f"{COMMAND} {self.kind}":
+                raise DamagedFileError(f"{path.name} is not a {self.kind} file.")
+            if heading.version > self.version:
+                raise NewerVersionError(
+                    f"{path.name} is a {self.kind} file from a newer {PRODUCT} (format version "
+                    f"{heading.version}); update the program to open it."
+                )
+            return msgspec.json.decode(raw, type=self.content)
+        except (msgspec.DecodeError, UnicodeDecodeError) as error:
+            raise DamagedFileError(
+                f"The {self.kind} file {path.name} is damaged ({error})."
+            ) from error
+
+    def read(self, path: Path) -> Content:
+        with explaining("read", path):
+            return self.decode(path.read_bytes(), path)
+
+    def write(self, path: Path, content: Content) -> None:
+        with replacing(path) as temporary:
+            temporary.write_bytes(self.encode(content))

@@ -1,0 +1,39 @@
+"""The one family of errors whose text is meant for the user."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+class ReviewerError(Exception):
+    """One sentence that says what is wrong, in which file, and what to do."""
+
+
+class NewerVersionError(ReviewerError):
+    """A stored file has a format version that this release does not know."""
+
+
+class DamagedFileError(ReviewerError):
+    """A stored file cannot be understood."""
+
+
+class NoWindowError(ReviewerError):
+    """This computer cannot show a window."""
+
+
+@contextmanager
+def explaining(verb: str, path: Path) -> Iterator[None]:
+    """Turn the operating system's refusal to `verb` a file into a sentence."""
+    try:
+        yield
+    except OSError as error:
+        cause = (error.strerror or str(error)).rstrip(".")
+        raise ReviewerError(f"Cannot {verb} {path}: {cause[:1].lower()}{cause[1:]}.") from error
+
+
+def sentence_for(error: BaseException) -> str:
+    """What to tell the user about any error, foreseen or not."""
+    if isinstance(error, ReviewerError):
+        return str(error)
+    detail = " ".join(str(error).split()).rstrip(".")
+    return f"The program met an error that it did not expect ({type(error).__name__}: {detail})."

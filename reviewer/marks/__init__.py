@@ -1,0 +1,1 @@
+"""Timed notes on a recording: what they mean, and the lists they come in."""

@@ -1,0 +1,82 @@
+"""Reading a list of marks that is kept apart from its recording."""
+
+import codecs
+import csv
+import io
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from reviewer.errors import ReviewerError, explaining
+from reviewer.marks.cells import from_cell
+from reviewer.recording.edf.annotation_lists import DECIMALS
+from reviewer.recording.edf.file import EdfFile
+from reviewer.recording.edf.header import decode
+from reviewer.recording.recording import Recording
+from reviewer.recording.timeline import Mark
+
+_UNKNOWN = ("", "n/a")
+_TEXT_COLUMNS = ("text", "eventtype", "trial_type")
+
+
+def read_list(path: Path, recording: Recording) -> list[Mark]:
+    """The marks of a list, on the recording's clock."""
+    if path.suffix.lower() not in _READERS:
+        raise ReviewerError(
+            f"{path.name} is not a list of marks that can be read: give EDF+ annotations (.edf) "
+            "or BIDS or SzCORE events (.tsv)."
+        )
+    return _READERS[path.suffix.lower()](path, recording)
+
+
+def _read_edf(path: Path, recording: Recording) -> list[Mark]:
+    file = EdfFile(path)
+    shift_s = 0.0
+    if file.start and recording.start:
+        shift_s = (file.start - recording.start).total_seconds()
+    return [replace(m, onset_s=round(m.onset_s + shift_s, DECIMALS)) for m in file.read_marks()]
+
+
+def _read_events(path: Path, recording: Recording) -> list[Mark]:
+    with explaining("read", path):
+        raw = path.read_bytes()
+    is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = raw.decode("utf-16", "replace") if is_utf16 else decode(raw).removeprefix("\ufeff")
+    rows = csv.reader(io.StringIO(text, newline=""), delimiter="\t")
+    filled = ([cell.strip() for cell in row] for row in rows if "".join(row).strip())
+    headings = ([cell.lower() for cell in row] for row in filled)
+    columns = next((row for row in headings if {"onset", "duration"} <= set(row)), None)
+    if columns is None:
+        raise ReviewerError(f"{path.name} has no tab-separated columns named onset and duration.")
+    marks = [
+        _event_mark(dict(zip(columns, row, strict=False)), f"Line {rows.line_num} of {path.name}")
+        for row in filled
+    ]
+    return [mark for mark in marks if mark.text.lower() != "bckg"]
+
+
+def _event_mark(row: Mapping[str, str], where: str) -> Mark:
+    def seconds(column: str, least: float) -> float:
+        try:
+            number = float(row[column].replace(",", "."))
+        except (KeyError, ValueError):
+            number = math.nan
+        if not least <= number < math.inf:
+            raise ReviewerError(f"{where} has {row.get(column, '')!r} for its {column} in seconds.")
+        return number
+
+    texts = [row[name] for name in _TEXT_COLUMNS if row.get(name, "").lower() not in _UNKNOWN]
+    has_duration = row.get("duration", "").lower() not in _UNKNOWN
+    return Mark(
+        onset_s=seconds("onset", least=-1e9),
+        duration_s=seconds("duration", least=0) if has_duration else 0.0,
+        text=from_cell(texts[0]) if texts else "event",
+    )
+
+
+_READERS: dict[str, Callable[[Path, Recording], list[Mark]]] = {
+    ".edf": _read_edf,
+    ".bdf": _read_edf,
+    ".tsv": _read_events,
+}

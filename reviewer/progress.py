@@ -1,0 +1,19 @@
+"""How long work reports its progress, and how it is stopped."""
+
+from collections.abc import Callable
+
+Progress = Callable[[float], None]
+"""Called with the share done, from 0 to 1. It stops the work by raising `CancelledError`."""
+
+
+class CancelledError(Exception):
+    """The user stopped the work."""
+
+
+def unwatched(share: float) -> None:
+    """The `Progress` of work that nobody watches."""
+
+
+def part_of(progress: Progress, start: float, stop: float) -> Progress:
+    """The `Progress` of a step that makes up `start` to `stop` of the whole."""
+    return lambda share: progress(start + share * (stop - start))

@@ -1,0 +1,1 @@
+"""What was recorded: readers, the timeline, electrodes and montages."""

@@ -1,0 +1,121 @@
+"""An open EDF or BDF file: its header, and its records as bytes."""
+
+import os
+import threading
+import weakref
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reviewer.errors import DamagedFileError, ReviewerError, explaining
+from reviewer.progress import Progress, unwatched
+from reviewer.recording.edf import annotation_lists
+from reviewer.recording.edf.header import (
+    BLOCK_BYTES,
+    Header,
+    HeaderError,
+    header_size,
+    looks_like_edf,
+    parse_header,
+)
+from reviewer.recording.timeline import Mark
+
+Records = NDArray[np.uint8]
+"""(records, bytes)."""
+
+_CHUNK_BYTES = 4 << 20
+
+
+class EdfFile:
+    """Reads by seeking, not through a memory map, which kills the process when its drive goes."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._lock = threading.Lock()
+        with explaining("read", path):
+            self._file = path.open("rb", buffering=0)
+            weakref.finalize(self, self._file.close)
+            size = os.fstat(self._file.fileno()).st_size
+        self.header = self._read_header()
+        self.record_count, self.stray_bytes = divmod(
+            size - self.header.size, self.header.record_bytes
+        )
+        self._annotation_places = [signal.place for signal in self.header.annotation_signals]
+        self.origin_s = (self.stamp(0) or 0.0) if self.record_count else 0.0
+        """From the header's whole second to the first sample."""
+
+    @property
+    def start(self) -> datetime | None:
+        try:
+            return self.header.start and self.header.start + timedelta(seconds=self.origin_s)
+        except OverflowError:
+            return None
+
+    def records(self, first: int, stop: int) -> Iterator[Records]:
+        """Those records, a few megabytes at a time."""
+        width = self.header.record_bytes
+        step = max(1, _CHUNK_BYTES // width)
+        for at in range(first, stop, step):
+            count = min(step, stop - at)
+            raw = self._read_exactly(self.header.size + at * width, count * width)
+            yield np.frombuffer(raw, np.uint8).reshape(count, width)
+
+    def stamp(self, record: int) -> float | None:
+        """When that record starts, where it says so."""
+        if not self._annotation_places:
+            return None
+        place = self._annotation_places[0]
+        position = self.header.size + record * self.header.record_bytes + place.start
+        return annotation_lists.parse_stamp(self._read_exactly(position, place.stop - place.start))
+
+    def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
+        """Every mark, in order of time, with onsets counted from the first sample."""
+        if not self._annotation_places:
+            return ()
+        marks: list[Mark] = []
+        done = 0
+        for records in self.records(0, self.record_count):
+            for place in self._annotation_places:
+                for raw in _with_text(records[:, place]):
+                    marks.extend(annotation_lists.parse_marks(raw.tobytes(), self.origin_s))
+            done += len(records)
+            progress(done / self.record_count)
+        return tuple(sorted(marks, key=lambda mark: mark.onset_s))
+
+    def _read_header(self) -> Header:
+        first_block = self._read(0, BLOCK_BYTES)
+        if not first_block:
+            raise ReviewerError(f"{self.path.name} is empty.")
+        if not looks_like_edf(first_block):
+            raise ReviewerError(f"{self.path.name} is not an EDF or BDF file.")
+        try:
+            return parse_header(self._read(0, header_size(first_block)))
+        except HeaderError as error:
+            raise DamagedFileError(
+                f"The header of {self.path.name} is damaged: {error}."
+            ) from error
+
+    def _read_exactly(self, position: int, count: int) -> bytes:
+        raw = self._read(position, count)
+        if len(raw) < count:
+            raise ReviewerError(f"{self.path.name} has become shorter since it was opened.")
+        return raw
+
+    def _read(self, position: int, count: int) -> bytes:
+        raw = b""
+        with self._lock, explaining("read", self.path):
+            self._file.seek(position)
+            while len(raw) < count and (more := self._file.read(count - len(raw))):
+                raw += more
+        return raw
+
+
+def _with_text(signal: Records) -> Records:
+    """The rows that hold more than a stamp: something follows a separator, or another list."""
+    separator = ord(annotation_lists.SEPARATOR)
+    after_separator = np.logical_or.accumulate(signal == separator, axis=1)
+    is_text = after_separator & (signal != separator) & (signal != 0)
+    return signal[np.flatnonzero(is_text.any(axis=1))]

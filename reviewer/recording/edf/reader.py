@@ -1,0 +1,177 @@
+"""An EDF, EDF+ or BDF file as a `Recording`."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reviewer.errors import ReviewerError
+from reviewer.progress import Progress, unwatched
+from reviewer.recording.edf.file import EdfFile, Records
+from reviewer.recording.edf.header import SignalHeader
+from reviewer.recording.edf.stamps import BackwardStampError, find_segments
+from reviewer.recording.electrodes import Kind, Lead, recognise
+from reviewer.recording.recording import Recording
+from reviewer.recording.signals import MICROVOLTS, Samples, Signal
+from reviewer.recording.timeline import Mark, Segment
+from reviewer.wording import listed, spoken_duration
+
+SIMULATOR = "aEEG_Reviewer_simulator"
+"""The equipment that a simulated recording names in its header."""
+
+_MICROVOLTS_IN = {
+    "nv": 1e-3,
+    # Micro as `u`, as either Unicode letter, lost in an export, and in Shift JIS.
+    **dict.fromkeys(("uv", "µv", "μv", "microv", "?v", "\ufffdv", "ƒêv"), 1.0),
+    "mv": 1e3,
+    "v": 1e6,
+}
+_LONGEST_DAYS = 366
+_FASTEST_HZ = 1e6
+_FINGERPRINT_RECORDS = 64
+
+
+class EdfRecording(Recording):
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.file = EdfFile(path)
+        self._stored = self.file.header.data_signals
+        self._check_is_recording()
+        self.start = self.file.start
+        recognised = recognise([stored.label for stored in self._stored])
+        self.signals = tuple(self._signal(index, *each) for index, each in enumerate(recognised))
+        self._first_records, stamp_warnings = self._read_timeline()
+        self.segments = tuple(self._first_records)
+        if self.duration_s > _LONGEST_DAYS * 86400:
+            raise ReviewerError(
+                f"{path.name} is damaged: it claims to run for more than {_LONGEST_DAYS} days."
+            )
+        self.warnings = (*self._file_warnings(), *stamp_warnings, *self._signal_warnings())
+
+    def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
+        return self.file.read_marks(progress)
+
+    def record_starts_s(self) -> Samples:
+        """When each record starts, on the recording's clock."""
+        record_s = self.file.header.record_s
+        counts = np.diff([*self._first_records.values(), self.file.record_count])
+        return np.concatenate(
+            [
+                segment.start_s + np.arange(count) * (record_s / segment.pace)
+                for segment, count in zip(self.segments, counts, strict=True)
+            ]
+        )
+
+    def _stored_samples(
+        self, signals: Sequence[Signal], segment: Segment, first: int, stop: int
+    ) -> Samples:
+        stored = [self._stored[signal.index] for signal in signals]
+        per_record, base = stored[0].samples, self._first_records[segment]
+        first_record, stop_record = first // per_record, -(-stop // per_record)
+        samples = np.empty((len(stored), stop_record - first_record, per_record))
+        done = 0
+        for records in self.file.records(base + first_record, base + stop_record):
+            for row, signal in zip(samples, stored, strict=True):
+                digital = _digital(records[:, signal.place], self.file.header.sample_bytes)
+                gain, offset = _scale(signal)
+                row[done : done + len(records)] = digital * gain + offset
+            done += len(records)
+        skip = first - first_record * per_record
+        return samples.reshape(len(stored), -1)[:, skip : skip + stop - first]
+
+    def _digest(self) -> str:
+        # Reviews are tied to this value: what goes into it must never change.
+        count = self.file.record_count
+        digest = hashlib.sha256(b"%d" % count)
+        for record in sorted(
+            {count * k // _FINGERPRINT_RECORDS for k in range(_FINGERPRINT_RECORDS)}
+        ):
+            (raw,) = next(self.file.records(record, record + 1))
+            for signal in self._stored:
+                digest.update(raw[signal.place].tobytes())
+        for first_record in self._first_records.values():
+            digest.update(b" %d" % first_record)
+        return digest.hexdigest()
+
+    def _check_is_recording(self) -> None:
+        name, record_s = self.path.name, self.file.header.record_s
+        if not self._stored:
+            raise ReviewerError(
+                f"{name} holds annotations only; open the recording that they belong to."
+            )
+        most_samples = max(signal.samples for signal in self._stored)
+        if not self.file.record_count or not most_samples:
+            raise ReviewerError(f"{name} has a header but no recorded data.")
+        if most_samples > record_s * _FASTEST_HZ:
+            raise ReviewerError(
+                f"The header of {name} is damaged: its records last {record_s:g} s."
+            )
+
+    def _signal(self, index: int, kind: Kind, lead: Lead | None) -> Signal:
+        stored = self._stored[index]
+        is_voltage = stored.unit.lower() in _MICROVOLTS_IN or (kind is Kind.EEG and not stored.unit)
+        if kind is Kind.EEG and not is_voltage:  # Such as `O2` in per cent, or `T1` in degrees.
+            kind, lead = Kind.OTHER, None
+        return Signal(
+            index=index,
+            label=stored.label,
+            kind=kind,
+            rate_hz=round(stored.samples / self.file.header.record_s, 9),
+            unit=MICROVOLTS if is_voltage else stored.unit,
+            lead=lead,
+            usable=stored.scale is not None and stored.samples > 0,
+        )
+
+    def _read_timeline(self) -> tuple[dict[Segment, int], list[str]]:
+        header, count = self.file.header, self.file.record_count
+        sample_s = header.record_s / max(signal.samples for signal in self._stored)
+        try:
+            return find_segments(self.file.stamp, count, header.record_s, sample_s), []
+        except BackwardStampError as error:
+            fault = f"The time stamps of {self.path.name} run backward at record {error.record + 1}"
+            if header.says_discontinuous:
+                raise ReviewerError(f"{fault}, so its times cannot be trusted.") from error
+            unstamped = find_segments(lambda _: None, count, header.record_s, sample_s)
+            return unstamped, [f"{fault}; it is read as continuous, as its header says."]
+
+    def _file_warnings(self) -> Iterator[str]:
+        header, count = self.file.header, self.file.record_count
+        if header.names_equipment(SIMULATOR):
+            yield "This recording is simulated: it comes from no patient."
+        if self.start is None:
+            yield "The start in the header is unreadable, so times count from the first sample."
+        if header.stated_records and header.stated_records > count:
+            missing = spoken_duration((header.stated_records - count) * header.record_s)
+            yield f"The file is cut off: the last {missing} that its header promises are missing."
+        elif header.stated_records and header.stated_records < count:
+            yield f"The header counts {header.stated_records} records; all {count} are read."
+        elif not header.stated_records and self.file.stray_bytes:
+            yield "The file is cut off in its last record, which is left out."
+
+    def _signal_warnings(self) -> Iterator[str]:
+        eeg = [signal for signal in self.signals if signal.kind is Kind.EEG]
+        if not eeg:
+            yield "No signal is labelled as EEG."
+        if blank := [signal.label for signal in eeg if not self._stored[signal.index].unit]:
+            yield f"Microvolts are assumed where the unit is blank: {listed(blank)}."
+        # Spacers such as `-` and `.` have an empty range on purpose.
+        unusable = [s.label for s in self.signals if not s.usable and s.label.strip("-.")]
+        if unusable:
+            yield f"Signals with an empty range or no samples are left out: {listed(unusable)}."
+
+
+def _scale(signal: SignalHeader) -> tuple[float, float]:
+    gain, offset = signal.scale or (0.0, 0.0)
+    factor = _MICROVOLTS_IN.get(signal.unit.lower(), 1.0)
+    return gain * factor, offset * factor
+
+
+def _digital(raw: Records, sample_bytes: int) -> NDArray[np.signedinteger]:
+    if sample_bytes == 2:
+        return raw.view("<i2")
+    # Three bytes go to the top of a word, so that shifting them down extends their sign.
+    words = np.zeros((len(raw), raw.shape[1] // 3, 4), np.uint8)
+    words[..., 1:] = raw.reshape(len(raw), -1, 3)
+    return np.asarray(words.view("<i4")[..., 0] >> 8)

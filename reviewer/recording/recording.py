@@ -1,0 +1,106 @@
+"""A recording, which is never loaded: everything asks it for a stretch of time."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from datetime import datetime
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reviewer.progress import Progress, unwatched
+from reviewer.recording.mne_raw import to_raw
+from reviewer.recording.resampling import resampled
+from reviewer.recording.signals import Samples, Signal
+from reviewer.recording.timeline import Clock, Mark, Segment, Stretch, outside
+
+if TYPE_CHECKING:
+    import mne
+
+
+class Recording(ABC):
+    """An opened recording. Times are seconds from its first sample, gaps included.
+
+    A reader for a file format sets the attributes and supplies the abstract methods, which must be
+    safe to call from several threads.
+    """
+
+    path: Path
+    start: datetime | None
+    """The local time of the first sample, where the file gives a possible one."""
+    segments: tuple[Segment, ...]
+    signals: tuple[Signal, ...]
+    warnings: tuple[str, ...]
+    """Sentences about whatever is odd in the file."""
+
+    @abstractmethod
+    def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
+        """The file's marks in order of time. This may have to go through the whole file."""
+
+    @abstractmethod
+    def _stored_samples(
+        self, signals: Sequence[Signal], segment: Segment, first: int, stop: int
+    ) -> Samples:
+        """Samples of signals that share a rate, counted from the segment's start."""
+
+    @abstractmethod
+    def _digest(self) -> str:
+        """A hash of what was recorded, in a time that does not grow with the file."""
+
+    @cached_property
+    def marks(self) -> tuple[Mark, ...]:
+        """The clinicians' marks, read when they are first asked for."""
+        return self.read_marks()
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Names the content: the same after a rename, and in an annotated or anonymised copy."""
+        return self._digest()
+
+    @property
+    def duration_s(self) -> float:
+        return self.segments[-1].stop_s
+
+    @property
+    def recorded_s(self) -> float:
+        """The duration without the gaps."""
+        return sum(segment.duration_s for segment in self.segments)
+
+    @property
+    def gaps(self) -> list[Stretch]:
+        return outside((0.0, self.duration_s), ((s.start_s, s.stop_s) for s in self.segments))
+
+    @property
+    def clock(self) -> Clock:
+        return Clock(self.start)
+
+    def segments_between(self, start_s: float, stop_s: float) -> list[Segment]:
+        return [s for s in self.segments if s.start_s < stop_s and s.stop_s > start_s]
+
+    def read(
+        self, signals: Sequence[Signal], segment: Segment, rate_hz: float, first: int, stop: int
+    ) -> Samples:
+        """(signals, samples), where sample `i` lies at `segment.start_s + i / rate_hz`.
+
+        Indices beyond the segment's ends give its mirror image, so that no filter spans a gap.
+        """
+        samples = np.empty((len(signals), stop - first))
+        for stated_hz in {signal.rate_hz for signal in signals}:
+            rows = [row for row, signal in enumerate(signals) if signal.rate_hz == stated_hz]
+            fetch = partial(self._stored_samples, [signals[row] for row in rows], segment)
+            true_hz = stated_hz * segment.pace
+            stored = round(segment.duration_s * true_hz)
+            samples[rows] = resampled(fetch, stored, true_hz, rate_hz, first, stop)
+        return samples
+
+    def to_mne(self, start_s: float = 0.0, stop_s: float | None = None) -> "mne.io.BaseRaw":
+        """Load a stretch, with its marks, as an `mne.io.Raw`.
+
+        Every signal comes at the rate of the fastest EEG signal. Gaps hold zeros and are annotated
+        `BAD_ACQ_SKIP`.
+        """
+        return to_raw(self, start_s, self.duration_s if stop_s is None else stop_s)
+
+    def __repr__(self) -> str:
+        return f"<Recording {self.path.name}: {len(self.signals)} signals, {self.duration_s:g} s>"

@@ -1,0 +1,25 @@
+"""A signal as a file stores it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reviewer.recording.electrodes import Kind, Lead
+
+Samples = NDArray[np.float64]
+
+MICROVOLTS = "µV"
+
+
+@dataclass(frozen=True)
+class Signal:
+    index: int
+    """Its place among the recording's signals; labels need not be unique."""
+    label: str
+    kind: Kind
+    rate_hz: float
+    unit: str
+    """The unit of its samples as they are read: `MICROVOLTS` for every voltage."""
+    lead: Lead | None = None
+    usable: bool = True

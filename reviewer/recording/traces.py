@@ -1,0 +1,124 @@
+"""Derivations made ready to draw: filtered as a reader expects, and thinned to the screen."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reviewer.recording.derivations import Derivation, read_derivations
+from reviewer.recording.recording import Recording
+from reviewer.recording.signals import Samples
+from reviewer.recording.timeline import Segment, Stretch
+
+_NOTCH_WIDTH_HZ = 2.0
+_SETTLING_TIME_CONSTANTS = 10  # What lies beyond the margin has faded to 1/22,000 by the page.
+
+
+@dataclass(frozen=True)
+class Filters:
+    """The filters of the display. None turns one off."""
+
+    high_pass_hz: float | None = 1.0
+    low_pass_hz: float | None = 70.0
+    notch_hz: float | None = None
+
+    @property
+    def settling_s(self) -> float:
+        """How much signal to read on either side, so that a page's edges show no transient."""
+        slowest_hz = min(self.high_pass_hz or 1.0, _NOTCH_WIDTH_HZ / 2)
+        return _SETTLING_TIME_CONSTANTS / (2 * math.pi * slowest_hz)
+
+    def response(self, frequencies_hz: Samples) -> NDArray[np.complex128]:
+        """The single-pole high-pass of an EEG machine; a low-pass and notch that delay nothing."""
+        gain = np.ones(len(frequencies_hz), np.complex128)
+        if self.high_pass_hz:
+            gain *= 1j * frequencies_hz / (1j * frequencies_hz + self.high_pass_hz)
+        if self.low_pass_hz:
+            gain /= np.sqrt(1 + (frequencies_hz / self.low_pass_hz) ** 4)
+        if self.notch_hz:
+            distance = (frequencies_hz**2 - self.notch_hz**2) ** 2
+            gain *= distance / (distance + (frequencies_hz * _NOTCH_WIDTH_HZ) ** 2)
+        return gain
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Points to join with a line. A NaN among the values breaks the line at a gap."""
+
+    times_s: Samples
+    values: Samples
+
+
+def read_traces(
+    recording: Recording,
+    derivations: Sequence[Derivation],
+    page: Stretch,
+    filters: Filters,
+    columns: int,
+) -> list[Trace]:
+    """One trace for each derivation, detailed enough for a page that is `columns` pixels wide."""
+    column_s = (page[1] - page[0]) / columns
+    pieces: list[list[Trace]] = [[] for _ in derivations]
+    for rate_hz in {d.rate_hz for d in derivations if d.available}:
+        rows = [row for row, d in enumerate(derivations) if d.available and d.rate_hz == rate_hz]
+        for segment in recording.segments_between(*page):
+            step = max(1, int(column_s * rate_hz))
+            first, stop = _whole_steps(segment, page, rate_hz, step)
+            chosen = [derivations[row] for row in rows]
+            samples = _filtered(recording, chosen, segment, first, stop, filters)
+            indices, samples = _extremes(np.arange(first, stop), samples, step)
+            for row, values in zip(rows, samples, strict=True):
+                pieces[row].append(Trace(segment.start_s + indices / rate_hz, values))
+    return [_across_gaps(each) for each in pieces]
+
+
+def _whole_steps(segment: Segment, page: Stretch, rate_hz: float, step: int) -> tuple[int, int]:
+    """Samples that cover the page, in steps fixed to the recording so that spikes never shimmer."""
+    first = max(0, math.floor((page[0] - segment.start_s) * rate_hz / step) * step)
+    stop = (math.ceil((page[1] - segment.start_s) * rate_hz / step) + 1) * step
+    return first, min(stop, max(first + 1, round(segment.duration_s * rate_hz)))
+
+
+def _filtered(
+    recording: Recording,
+    derivations: Sequence[Derivation],
+    segment: Segment,
+    first: int,
+    stop: int,
+    filters: Filters,
+) -> Samples:
+    rate_hz = derivations[0].rate_hz
+    margin = math.ceil(filters.settling_s * rate_hz)
+    length = 1 << (stop - first + 2 * margin - 1).bit_length()
+    samples = read_derivations(
+        recording, derivations, segment, rate_hz, first - margin, stop + margin
+    )
+    # With the high-pass off, an amplifier's offset would carry the trace off the page. It is taken
+    # from the segment's first second then, so that it is the same on every page.
+    reference = samples
+    if not filters.high_pass_hz:
+        reference = read_derivations(
+            recording, derivations, segment, rate_hz, 0, math.ceil(rate_hz)
+        )
+    spectra = np.fft.rfft(samples - reference.mean(axis=1, keepdims=True), length)
+    response = filters.response(np.linspace(0, rate_hz / 2, spectra.shape[1]))
+    return np.fft.irfft(spectra * response, length)[:, margin : margin + stop - first]
+
+
+def _extremes(
+    indices: NDArray[np.int64], samples: Samples, step: int
+) -> tuple[NDArray[np.int64], Samples]:
+    """The least and the greatest of every `step` samples, so that no spike vanishes."""
+    if step <= 2:
+        return indices, samples
+    starts = np.arange(0, len(indices), step)
+    extremes = [extreme.reduceat(samples, starts, axis=1) for extreme in (np.minimum, np.maximum)]
+    return np.repeat(indices[starts], 2), np.stack(extremes, axis=2).reshape(len(samples), -1)
+
+
+def _across_gaps(pieces: Sequence[Trace]) -> Trace:
+    times_s = [np.append(piece.times_s, piece.times_s[-1]) for piece in pieces]
+    values = [np.append(piece.values, np.nan) for piece in pieces]
+    return Trace(np.concatenate([[], *times_s])[:-1], np.concatenate([[], *values])[:-1])

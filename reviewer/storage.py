@@ -1,0 +1,59 @@
+"""Where the program's own files live, and how every file is written."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import platformdirs
+
+from reviewer.errors import explaining
+from reviewer.version import COMMAND
+
+
+def resources_folder() -> Path:
+    """`resources/`, which is inside the package in a wheel and beside it in a checkout."""
+    package = Path(__file__).parent
+    return (
+        package / "resources" if (package / "resources").is_dir() else package.parent / "resources"
+    )
+
+
+def cache_folder() -> Path:
+    """For what can be computed again."""
+    return platformdirs.user_cache_path(COMMAND, appauthor=False)
+
+
+def data_folder() -> Path:
+    """For what must be kept, and has no place beside its recording."""
+    return platformdirs.user_data_path(COMMAND, appauthor=False)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path to write, which becomes `path` only once it is whole and on disk."""
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(f".{secrets.token_hex(8)}.part")
+    with explaining("write", path):
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            yield temporary
+            _flush(temporary, os.O_RDWR)
+            with suppress(OSError):  # There may be no older file, or no modes on this drive.
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
+        finally:
+            with suppress(OSError):
+                temporary.unlink()
+    with suppress(OSError):  # Windows and some network drives cannot flush a folder.
+        _flush(target.parent, os.O_RDONLY)
+
+
+def _flush(path: Path, mode: int) -> None:
+    descriptor = os.open(path, mode)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
