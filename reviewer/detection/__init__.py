@@ -1,0 +1,1 @@
+"""From signal to features to scores to events, and the model files that say how."""

@@ -1,0 +1,138 @@
+"""The detector's scores, from which events are derived at any thresholds."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reviewer.detection.baseline import Baseline
+from reviewer.detection.events import Event, Events, Thresholds
+from reviewer.detection.trends import Trends
+from reviewer.errors import ReviewerError
+from reviewer.recording.signals import Samples
+from reviewer.recording.timeline import Segment, Stretch, outside
+
+Values = NDArray[np.float32]
+Indices = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scores:
+    """How much each channel looks like a seizure in each window of a recording."""
+
+    values: Values
+    """(windows, channels), from 0 to 1. NaN where a channel could not be judged."""
+    channels: tuple[str, ...]
+    onsets_s: Samples
+    window_s: float
+    segments: tuple[Segment, ...]
+    defaults: Thresholds
+    """The model's own thresholds, scaled to the channels that this recording has."""
+    baseline: Baseline
+    trends: Trends
+    warnings: tuple[str, ...] = ()
+    _ranked: dict[tuple[str, ...], Values] = field(default_factory=dict, init=False)
+
+    def events(
+        self,
+        confidence: float | None = None,
+        min_channels: int | None = None,
+        min_duration_s: float | None = None,
+    ) -> list[Event]:
+        """The events, in order of time. A threshold that is not given is the model's own."""
+        return list(self.events_at(self.thresholds(confidence, min_channels, min_duration_s)))
+
+    def thresholds(
+        self, confidence: float | None, min_channels: int | None, min_duration_s: float | None
+    ) -> Thresholds:
+        """The defaults, but for what is given."""
+        if min_channels is not None and min_channels > len(self.channels):
+            raise ReviewerError(
+                f"No event can have {min_channels} channels, since the model can score only "
+                f"{len(self.channels)} in this recording."
+            )
+        defaults = self.defaults
+        try:
+            return replace(
+                defaults,
+                confidence=defaults.confidence if confidence is None else confidence,
+                min_channels=defaults.min_channels if min_channels is None else min_channels,
+                min_duration_s=defaults.min_duration_s
+                if min_duration_s is None
+                else min_duration_s,
+            )
+        except ValueError as error:
+            raise ReviewerError(f"{str(error).capitalize()}.") from error
+
+    def events_at(self, thresholds: Thresholds) -> Events:
+        level = self.level(thresholds)
+        flagged = np.flatnonzero(level >= np.float32(thresholds.confidence))
+        firsts, onsets_s, ends_s = self._runs(flagged, thresholds.merge_gap_s)
+        votes = self.values[flagged] >= np.float32(thresholds.confidence)
+        votes &= self._voters(thresholds.left_out)
+        # Counts lead and earliness breaks ties, so one maximum finds each run's fullest window.
+        rank = votes.sum(axis=1) * len(flagged) + np.arange(len(flagged))[::-1]
+        fullest = len(flagged) - 1 - np.maximum.reduceat(rank, firsts) % max(1, len(flagged))
+        confidences = np.maximum.reduceat(level[flagged], firsts)
+        kept = _lasts(onsets_s, ends_s, thresholds)
+        return Events(
+            onsets_s[kept], ends_s[kept], confidences[kept], votes[fullest[kept]], self.channels
+        )
+
+    def event_counts(self, thresholds: Thresholds, confidences: Iterable[float]) -> list[int]:
+        """How many events each confidence gives, the other thresholds staying as they are."""
+        level = self.level(thresholds)
+        flagged = (np.flatnonzero(level >= np.float32(confidence)) for confidence in confidences)
+        runs = (self._runs(each, thresholds.merge_gap_s) for each in flagged)
+        return [int(_lasts(onsets_s, ends_s, thresholds).sum()) for _, onsets_s, ends_s in runs]
+
+    def level(self, thresholds: Thresholds) -> Values:
+        """For each window, the highest confidence that enough channels reach; NaN if none can."""
+        if thresholds.left_out not in self._ranked:
+            descending = -np.sort(-self.values[:, self._voters(thresholds.left_out)], axis=1)
+            self._ranked.clear()
+            self._ranked[thresholds.left_out] = np.ascontiguousarray(descending.T)
+        ranked = self._ranked[thresholds.left_out]
+        if thresholds.min_channels > len(ranked):
+            return np.full(len(self.values), np.nan, np.float32)
+        return np.asarray(ranked[thresholds.min_channels - 1])
+
+    def analysed(self, thresholds: Thresholds) -> list[Stretch]:
+        """The time in which an event could have been found."""
+        _, onsets_s, ends_s = self._runs(np.flatnonzero(np.isfinite(self.level(thresholds))), 0)
+        return list(zip(onsets_s.tolist(), ends_s.tolist(), strict=True))
+
+    def not_analysed(self, thresholds: Thresholds) -> list[Stretch]:
+        """Recorded time with too few usable channels, or in a segment shorter than a window.
+
+        The sliver that is left after a segment's last window does not count.
+        """
+        recorded = {(segment.start_s, segment.stop_s) for segment in self.segments}
+        whole = (0.0, self.segments[-1].stop_s)
+        return [
+            (start_s, stop_s)
+            for start_s, stop_s in outside(
+                whole, self.analysed(thresholds) + outside(whole, recorded)
+            )
+            if stop_s - start_s >= self.window_s / 2 or (start_s, stop_s) in recorded
+        ]
+
+    def _voters(self, left_out: tuple[str, ...]) -> NDArray[np.bool_]:
+        return np.array([channel not in left_out for channel in self.channels])
+
+    def _runs(self, windows: Indices, merge_gap_s: float) -> tuple[Indices, Samples, Samples]:
+        """Join windows into runs. Gives each run's first place in `windows`, onset and end."""
+        onsets_s = self.onsets_s[windows]
+        breaks = np.ones(len(windows) + 1, bool)
+        breaks[1:-1] = np.diff(onsets_s) > self.window_s + merge_gap_s + 1e-6
+        breaks[np.searchsorted(onsets_s, [segment.start_s for segment in self.segments])] = True
+        firsts, lasts = np.flatnonzero(breaks[:-1]), np.flatnonzero(breaks[1:])
+        return firsts, onsets_s[firsts], onsets_s[lasts] + self.window_s
+
+    def __repr__(self) -> str:
+        return f"<Scores: {len(self.values)} windows of {len(self.channels)} channels>"
+
+
+def _lasts(onsets_s: Samples, ends_s: Samples, thresholds: Thresholds) -> NDArray[np.bool_]:
+    return ends_s - onsets_s >= thresholds.min_duration_s - 1e-6
