@@ -1,0 +1,46 @@
+"""`aeeg-reviewer demo`"""
+
+from reviewer.cli.detect import scored
+from reviewer.cli.terminal import printable, tell
+from reviewer.cli.view import view
+from reviewer.detection.model import load_model
+from reviewer.errors import NoWindowError
+from reviewer.marks.seizures import seizure_stretches
+from reviewer.recording.formats import open_recording
+from reviewer.recording.recording import Recording
+from reviewer.review.annotations import Annotations, to_write
+from reviewer.review.findings import Source
+from reviewer.review.listing import Listing
+from reviewer.review.outputs import write_output
+from reviewer.simulation.demo import demo_path
+from reviewer.wording import spoken_duration
+
+
+def demo() -> None:
+    """Open a simulated recording. With no display, go through it on the command line."""
+    path = demo_path()
+    try:
+        view([path])
+    except NoWindowError as error:
+        tell(str(error))
+        tell("The demo runs on the command line instead.")
+        _without_window(open_recording(path))
+
+
+def _without_window(recording: Recording) -> None:
+    scores = scored(recording, load_model())
+    seizures = seizure_stretches(recording.marks, recording.duration_s)
+    listing = Listing([], scores.events_at(scores.defaults), seizures)
+    print(f"A simulated recording of {spoken_duration(recording.duration_s)}: {recording.path}")
+    for finding, marked in zip(listing, listing.marked, strict=True):
+        what = finding.text if finding.source is Source.DETECTOR else "not detected"
+        when = recording.clock.time_of_day(finding.onset_s)
+        length = spoken_duration(finding.duration_s)
+        print(f"  {when}  {length:>7}  {what:32}{'marked as a seizure' if marked else ''}".rstrip())
+    print(f"The detector found {listing.seizures_found} of {len(seizures)} marked seizures.")
+    for suffix in (".edf", ".tsv"):
+        output = recording.path.with_name(f"{recording.path.stem}.detections{suffix}")
+        write_output(
+            output, recording, Annotations(recording.marks, to_write(listing, rejected=False))
+        )
+        print(printable(f"Wrote {output}"))

@@ -1,0 +1,102 @@
+"""`aeeg-reviewer detect`"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reviewer.cli.terminal import Jobs, printable, progress_bar, tell, warn
+from reviewer.detection.detector import Detector
+from reviewer.detection.model import DEFAULT_MODEL, Model, load_model
+from reviewer.detection.scores import Scores
+from reviewer.errors import ReviewerError
+from reviewer.recording.formats import open_recording
+from reviewer.recording.recording import Recording
+from reviewer.review.annotations import Annotations
+from reviewer.review.findings import Finding
+from reviewer.review.outputs import WRITERS, check_output, write_output
+from reviewer.wording import counted, spoken_duration
+
+_OWN = "the model's own"
+
+
+def detect(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="OUT", help="A .tsv, .csv or .edf file, or a folder."
+        ),
+    ],
+    model: Annotated[
+        str, typer.Option(metavar="NAME_OR_FILE", help="The model to detect with.")
+    ] = DEFAULT_MODEL,
+    confidence: Annotated[
+        float | None,
+        typer.Option(min=0, max=1, metavar="P", help="The score for a vote.", show_default=_OWN),
+    ] = None,
+    min_channels: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="The votes for a seizure.", show_default=_OWN),
+    ] = None,
+    min_duration: Annotated[
+        float | None,
+        typer.Option(min=0, metavar="S", help="The shortest event, in seconds.", show_default=_OWN),
+    ] = None,
+    jobs: Jobs = None,
+    no_cache: Annotated[
+        bool, typer.Option("--no-cache", help="Neither read nor write the score cache.")
+    ] = False,
+) -> None:
+    """Detect seizures, and write the events."""
+    outputs = _outputs(files, output)
+    loaded = load_model(model)
+    failed = False
+    for file, path in zip(files, outputs, strict=True):
+        try:
+            check_output(path)
+            recording = open_recording(file)
+            scores = scored(recording, loaded, jobs=jobs, use_cache=not no_cache)
+            thresholds = scores.thresholds(confidence, min_channels, min_duration)
+            findings = [Finding.of(event) for event in scores.events_at(thresholds)]
+            not_analysed = scores.not_analysed(thresholds)
+            write_output(path, recording, Annotations((), findings, not_analysed))
+        except ReviewerError as error:
+            tell(str(error))
+            failed = True
+            continue
+        lost = [*recording.gaps, *not_analysed]
+        if lost_s := sum(stop_s - start_s for start_s, stop_s in lost):
+            warn(
+                file.name, [f"{spoken_duration(lost_s)} of gaps or flat signal were not analysed."]
+            )
+        print(printable(f"{file.name}: {counted(len(findings), 'event')}, written to {path}"))
+    raise typer.Exit(failed)
+
+
+def scored(
+    recording: Recording, model: Model, *, jobs: int | None = None, use_cache: bool = True
+) -> Scores:
+    """Score a recording behind a progress bar, and pass on the warnings."""
+    with progress_bar(recording.path.name) as progress:
+        scores = Detector(recording, model).score(jobs=jobs, use_cache=use_cache, progress=progress)
+    warn(recording.path.name, (*recording.warnings, *scores.warnings))
+    return scores
+
+
+def _outputs(files: Sequence[Path], output: Path) -> list[Path]:
+    """A path for each input. In a folder, inputs of one name are numbered in the order given."""
+    if not output.is_dir() and len(files) == 1 and output.suffix:
+        return [output]
+    if not output.is_dir() and output.suffix.lower() in WRITERS:
+        raise ReviewerError(
+            f"Several recordings need a folder for their events, not {output.name}."
+        )
+    names: dict[str, str] = {}
+    for file in files:
+        name, number = file.stem, 1
+        while name.casefold() in names:
+            name = f"{file.stem}-{(number := number + 1)}"
+        names[name.casefold()] = name
+    return [output / f"{name}_events.tsv" for name in names.values()]

@@ -1,0 +1,64 @@
+"""The `aeeg-reviewer` command: picks a subcommand, and turns every failure into one sentence."""
+
+import difflib
+import io
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reviewer.cli.demo import demo
+from reviewer.cli.detect import detect
+from reviewer.cli.export import export
+from reviewer.cli.info import info
+from reviewer.cli.terminal import tell
+from reviewer.cli.train import train
+from reviewer.cli.view import view
+from reviewer.errors import ReviewerError, sentence_for
+from reviewer.version import COMMAND, DISCLAIMER, VERSION
+
+_COMMANDS = {command.__name__: command for command in (view, demo, info, detect, export, train)}
+_USAGE_ERROR = 2
+
+_app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+for _command in _COMMANDS.values():
+    _app.command()(_command)
+
+
+@_app.callback(invoke_without_command=True, epilog=DISCLAIMER)
+def _root(
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Review long EEG recordings. With a FILE, or with nothing, this opens the window."""
+    if version:
+        print(f"{COMMAND} {VERSION}")
+        raise typer.Exit
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        chosen = _with_command(list(sys.argv[1:] if arguments is None else arguments))
+        return int(typer.main.get_command(_app).main(chosen, COMMAND, standalone_mode=False) or 0)
+    except Exception as error:  # noqa: BLE001 - nobody is to see a traceback
+        if explain := getattr(error, "format_message", None):  # The parser's own errors.
+            tell(f"{explain().rstrip('.')} (see {COMMAND} --help).")
+            return _USAGE_ERROR
+        tell(sentence_for(error))
+        return 1
+
+
+def _with_command(arguments: list[str]) -> list[str]:
+    """`aeeg-reviewer FILE` is short for `aeeg-reviewer view FILE`."""
+    if not arguments:
+        return ["view"]
+    first = arguments[0]
+    if first in _COMMANDS or first.startswith("-"):
+        return arguments
+    if not Path(first).exists() and (close := difflib.get_close_matches(first, _COMMANDS, 1, 0.75)):
+        raise ReviewerError(f"There is no command or file {first}; did you mean {close[0]}?")
+    return ["view", *arguments]

@@ -1,0 +1,29 @@
+"""`aeeg-reviewer [FILE...]`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reviewer.errors import NoWindowError
+from reviewer.recording.formats import open_recording
+from reviewer.ui.display import check_display
+
+
+def view(
+    files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE...]")] = None,
+    model: Annotated[
+        str | None, typer.Option(metavar="NAME_OR_FILE", help="The model to detect with.")
+    ] = None,
+) -> None:
+    """Open the window, one for each FILE. This is what happens without a command."""
+    try:
+        check_display()
+    except NoWindowError:
+        for file in files or ():
+            open_recording(file)  # What is wrong with a file matters more than the display.
+        raise
+
+    from reviewer.ui.application import run
+
+    raise typer.Exit(run(files or [], model))

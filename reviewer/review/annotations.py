@@ -1,0 +1,36 @@
+"""All that is written out about a recording."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from reviewer.recording.timeline import Mark, Stretch
+from reviewer.review.findings import Finding, Source, Verdict
+
+
+@dataclass(frozen=True)
+class Annotations:
+    marks: Sequence[Mark] = ()
+    """The clinicians' own."""
+    findings: Sequence[Finding] = ()
+    not_analysed: Sequence[Stretch] = ()
+    """Recorded time that the detector could not judge, which must not pass for "no seizure"."""
+
+    @property
+    def not_analysed_marks(self) -> list[Mark]:
+        return [
+            Mark(start_s, stop_s - start_s, "not analysed") for start_s, stop_s in self.not_analysed
+        ]
+
+    def as_marks(self) -> list[Mark]:
+        events = [Mark(each.onset_s, each.duration_s, each.text) for each in self.findings]
+        return sorted([*self.marks, *events, *self.not_analysed_marks], key=lambda m: m.onset_s)
+
+
+def to_write(findings: Iterable[Finding], *, rejected: bool) -> list[Finding]:
+    """A clinician's seizure that nobody has touched is left out, since its mark says the same."""
+    return [
+        finding
+        for finding in findings
+        if (finding.covers or finding.source is not Source.CLINICIAN)
+        and (rejected or finding.verdict is not Verdict.REJECTED)
+    ]

@@ -1,0 +1,101 @@
+"""What a reviewer can do to findings. Each edit only describes a change; a `Review` makes it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from reviewer.errors import ReviewerError
+from reviewer.review.findings import Finding, Source, Verdict
+
+SHORTEST_S = 0.1
+
+_VERBS = {Verdict.ACCEPTED: "accept", Verdict.REJECTED: "reject", Verdict.UNSURE: "unsure"}
+
+
+@dataclass(frozen=True)
+class Edit:
+    action: str
+    before: tuple[Finding, ...]
+    after: tuple[Finding, ...]
+
+
+def judge(findings: Sequence[Finding], verdict: Verdict) -> Edit:
+    """A reason goes with a rejection only, and a seizure type with anything but one."""
+    dropped = "seizure_type" if verdict is Verdict.REJECTED else "reason"
+    return _set(_VERBS[verdict], findings, verdict=verdict, **{dropped: ""})
+
+
+def set_seizure_type(findings: Sequence[Finding], seizure_type: str) -> Edit:
+    return _set("type", findings, seizure_type=seizure_type)
+
+
+def set_reason(findings: Sequence[Finding], reason: str) -> Edit:
+    """To give a reason for rejecting is to reject."""
+    if not reason:
+        return _set("reason", findings, reason="")
+    return _set("reject", findings, reason=reason, verdict=Verdict.REJECTED, seizure_type="")
+
+
+def set_note(findings: Sequence[Finding], note: str) -> Edit:
+    return _set("note", findings, note=note)
+
+
+def move(finding: Finding, onset_s: float, end_s: float) -> Edit:
+    _check_length(onset_s, end_s)
+    covers = (min(onset_s, finding.reach[0]), max(end_s, finding.reach[1]))
+    return Edit(
+        "move", (finding,), (replace(finding, onset_s=onset_s, end_s=end_s, covers=covers),)
+    )
+
+
+def draw(onset_s: float, end_s: float) -> Edit:
+    """A seizure that the reviewer found, which is thereby accepted."""
+    _check_length(onset_s, end_s)
+    drawn = Finding(
+        onset_s, end_s, Source.REVIEWER, verdict=Verdict.ACCEPTED, covers=(onset_s, end_s)
+    )
+    return Edit("draw", (), (drawn,))
+
+
+def split(finding: Finding, at_s: float) -> Edit:
+    if not finding.onset_s + SHORTEST_S <= at_s <= finding.end_s - SHORTEST_S:
+        raise ReviewerError("An event can be split only at a time inside it.")
+    first = replace(finding, end_s=at_s, covers=(finding.reach[0], at_s))
+    second = replace(finding, onset_s=at_s, covers=(at_s, finding.reach[1]))
+    return Edit("split", (finding,), (first, second))
+
+
+def merge(findings: Sequence[Finding]) -> Edit:
+    """One event from the first onset to the last end, with all that was said of its parts."""
+    if len(findings) < 2:
+        raise ReviewerError("There is no other event to merge this one with.")
+    verdicts = {finding.verdict for finding in findings} - {None}
+    if len(verdicts) > 1:
+        raise ReviewerError("These events have different verdicts; give them the same one first.")
+    merged = replace(
+        max(findings, key=lambda finding: finding.confidence or 0.0),
+        onset_s=min(finding.onset_s for finding in findings),
+        end_s=max(finding.end_s for finding in findings),
+        verdict=verdicts.pop() if verdicts else None,
+        seizure_type=next((f.seizure_type for f in findings if f.seizure_type), ""),
+        reason=next((f.reason for f in findings if f.reason), ""),
+        note="; ".join(dict.fromkeys(f.note for f in findings if f.note)),
+        covers=(min(f.reach[0] for f in findings), max(f.reach[1] for f in findings)),
+    )
+    return Edit("merge", tuple(findings), (merged,))
+
+
+def clear(findings: Sequence[Finding]) -> Edit:
+    """Take back all that was said of them. A drawn event goes; a detected one is new again."""
+    return Edit("clear", tuple(finding for finding in findings if finding.covers), ())
+
+
+def _set(action: str, findings: Sequence[Finding], **values: Any) -> Edit:
+    changed = [finding for finding in findings if replace(finding, **values) != finding]
+    after = (replace(finding, covers=finding.reach, **values) for finding in changed)
+    return Edit(action, tuple(changed), tuple(after))
+
+
+def _check_length(onset_s: float, end_s: float) -> None:
+    if end_s - onset_s < SHORTEST_S - 1e-9:
+        raise ReviewerError(f"An event must last at least {SHORTEST_S:g} s.")

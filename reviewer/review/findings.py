@@ -1,0 +1,95 @@
+"""An event as the reviewer meets it: a stretch of time, who proposed it, and what was decided."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from reviewer.detection.events import Event
+from reviewer.recording.timeline import Stretch
+
+
+class Verdict(StrEnum):
+    ACCEPTED = "accepted"
+    REJECTED = "rejected"
+    UNSURE = "unsure"
+
+
+class Source(StrEnum):
+    DETECTOR = "detector"
+    CLINICIAN = "clinician"
+    REVIEWER = "reviewer"
+
+
+@dataclass(frozen=True)
+class SeizureType:
+    name: str
+    short: str
+    """At most 13 bytes, which is what an annotation has left."""
+
+
+# By SzCORE's code, which is what a review stores. The names are those of the ILAE's 2017 scheme.
+SEIZURE_TYPES = {
+    "sz_foc": SeizureType("Focal", "focal"),
+    "sz_foc_a": SeizureType("Focal aware", "focal aware"),
+    "sz_foc_ia": SeizureType("Focal impaired awareness", "FIAS"),
+    "sz_foc_f2b": SeizureType("Focal to bilateral tonic-clonic", "FBTC"),
+    "sz_gen": SeizureType("Generalised", "generalised"),
+    "sz_gen_m_tonicClonic": SeizureType("Generalised tonic-clonic", "GTC"),
+    "sz_gen_m_tonic": SeizureType("Tonic", "tonic"),
+    "sz_gen_nm_myoclonic": SeizureType("Myoclonic", "myoclonic"),
+    "sz_gen_nm": SeizureType("Absence", "absence"),
+    "sz_uo": SeizureType("Unknown onset", "unknown onset"),
+}
+
+REASONS = ("chewing", "movement", "electrode", "sleep pattern", "muscle", "blinking", "other")
+"""For rejecting an event."""
+
+_MOST_TEXT_BYTES = 40  # Common EDF readers cut an annotation here.
+
+
+@dataclass(frozen=True)
+class Finding:
+    onset_s: float
+    end_s: float
+    source: Source
+    confidence: float | None = None
+    channels: tuple[str, ...] = ()
+    verdict: Verdict | None = None
+    seizure_type: str = ""
+    reason: str = ""
+    note: str = ""
+    covers: Stretch | None = None
+    """All the time that it has spanned since a person first touched it; None until then.
+
+    Detections in that time are dealt with, so what was trimmed off does not come back as new.
+    """
+
+    @classmethod
+    def of(cls, event: Event) -> "Finding":
+        return cls(event.onset_s, event.end_s, Source.DETECTOR, event.confidence, event.channels)
+
+    @property
+    def duration_s(self) -> float:
+        return round(self.end_s - self.onset_s, 7)
+
+    @property
+    def reach(self) -> Stretch:
+        return self.covers or (self.onset_s, self.end_s)
+
+    @property
+    def status(self) -> str:
+        return self.verdict or "unreviewed"
+
+    @property
+    def text(self) -> str:
+        """As an annotation. It leads with the verdict, and says "seizure" only once accepted."""
+        noun = {Source.DETECTOR: "detection", Source.CLINICIAN: "mark"}.get(self.source, "event")
+        if self.verdict is Verdict.ACCEPTED:
+            noun = "seizure"
+        elif self.verdict is Verdict.REJECTED and self.reason in REASONS:
+            noun = self.reason
+        words = [self.status, noun]
+        if self.confidence is not None:
+            words.append(f"{self.confidence:.2f} {len(self.channels)}ch")
+        if self.verdict is Verdict.ACCEPTED and self.seizure_type in SEIZURE_TYPES:
+            words.append(SEIZURE_TYPES[self.seizure_type].short)
+        return " ".join(words)[:_MOST_TEXT_BYTES]

@@ -1,0 +1,116 @@
+"""All there is to review: kept findings, the detector's events, and seizures that it missed."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reviewer.detection.events import NO_EVENTS, Events
+from reviewer.recording.signals import Samples
+from reviewer.recording.timeline import Stretch, joined, outside, overlapping
+from reviewer.review.findings import Finding, Source, Verdict
+
+Mask = NDArray[np.bool_]
+
+# A lower threshold widens an event by a window or two, which asks for no second verdict. More than
+# this may be something else, which the earlier verdict must not hide.
+_LEEWAY_S = 10.0
+_INSTANT_REACH_S = 30.0  # A seizure that is marked at an instant is met by an event this near.
+
+
+class Listing:
+    """Findings in order of time, as columns; indexing gives one as a `Finding`.
+
+    A verdict belongs to a stretch of time. So the `kept` findings, which a person has touched, are
+    listed whatever the detector now says, and an event is listed only where it lies beyond them.
+    `events` is None until the detector has finished.
+    """
+
+    def __init__(
+        self, kept: Sequence[Finding], events: Events | None, seizures: Sequence[Stretch]
+    ) -> None:
+        self._events = detected = NO_EVENTS if events is None else events
+        event_times = np.stack([detected.onsets_s, detected.ends_s], axis=1)
+        covered = joined(finding.reach for finding in kept)
+        dealt_with = overlapping(detected.onsets_s, detected.ends_s, covered)
+        self._fresh = fresh = np.flatnonzero(~dealt_with)
+
+        targets = _widened(seizures)
+        found = overlapping(targets[:, 0], targets[:, 1], event_times)
+        answered = found | overlapping(targets[:, 0], targets[:, 1], covered)
+        self._others = others = [
+            *kept,
+            *(
+                replace(Finding.of(event), onset_s=start_s, end_s=stop_s)
+                for event in map(detected.__getitem__, np.flatnonzero(dealt_with).tolist())
+                for start_s, stop_s in outside((event.onset_s, event.end_s), covered)
+                if stop_s - start_s > _LEEWAY_S
+            ),
+            *(
+                Finding(start_s, stop_s, Source.CLINICIAN)
+                for start_s, stop_s in compress(seizures, ~answered)
+            ),
+        ]
+
+        onsets_s = np.append([f.onset_s for f in others], detected.onsets_s[fresh])
+        self._order = order = np.argsort(onsets_s, kind="stable")
+        self.onsets_s: Samples = onsets_s[order]
+        self.ends_s: Samples = np.append([f.end_s for f in others], detected.ends_s[fresh])[order]
+        confidences = [np.nan if f.confidence is None else f.confidence for f in others]
+        self.confidences: Samples = np.append(confidences, detected.confidences[fresh])[order]
+        votes = detected.votes[fresh].sum(axis=1)
+        self.channel_counts: Samples = np.append([len(f.channels) for f in others], votes)[order]
+        self.verdicts = self._column([f.verdict or "" for f in others], "")
+        self.sources = self._column([f.source for f in others], Source.DETECTOR)
+        self.marked: Mask = overlapping(self.onsets_s, self.ends_s, targets)
+        """Which of them a clinician marked as a seizure."""
+        self.detected: Mask = overlapping(self.onsets_s, self.ends_s, event_times)
+        """Which of them the detector finds at the present thresholds."""
+        self.missed: Mask = ~self.detected & (events is not None)
+        self.missed &= self.marked | (self.sources == Source.REVIEWER)
+        self.seizures_marked = len(seizures)
+        self.seizures_found = int(found.sum())
+
+    def __len__(self) -> int:
+        return len(self._order)
+
+    def __getitem__(self, index: int) -> Finding:
+        place = int(self._order[index])
+        if place < len(self._others):
+            return self._others[place]
+        return Finding.of(self._events[int(self._fresh[place - len(self._others)])])
+
+    def __iter__(self) -> Iterator[Finding]:
+        return (self[index] for index in range(len(self)))
+
+    @property
+    def reviewed(self) -> int:
+        return int((self.verdicts != "").sum())
+
+    def having(self, verdict: Verdict | None) -> Mask:
+        return np.asarray(self.verdicts == (verdict or ""))
+
+    def between(self, start_s: float, stop_s: float) -> list[int]:
+        """Those that overlap or touch the stretch."""
+        return np.flatnonzero((self.onsets_s <= stop_s) & (self.ends_s >= start_s)).tolist()
+
+    def closest_to(self, stretch: Stretch) -> int | None:
+        """The finding that is most nearly this stretch, among those that meet it."""
+        start_s, stop_s = stretch
+        return min(
+            self.between(start_s, stop_s),
+            key=lambda i: abs(self.onsets_s[i] - start_s) + abs(self.ends_s[i] - stop_s),
+            default=None,
+        )
+
+    def _column(self, of_others: list[str], of_fresh: str) -> NDArray[np.str_]:
+        column = np.append(np.array(of_others, dtype=np.str_), np.full(len(self._fresh), of_fresh))
+        return column[self._order]
+
+
+def _widened(seizures: Sequence[Stretch]) -> Samples:
+    stretches = np.array(seizures, dtype=np.float64).reshape(-1, 2)
+    stretches[stretches[:, 0] == stretches[:, 1]] += (-_INSTANT_REACH_S, _INSTANT_REACH_S)
+    return stretches

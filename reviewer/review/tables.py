@@ -1,0 +1,129 @@
+"""Marks and findings as tables: SzCORE's `_events.tsv`, and CSV for a spreadsheet."""
+
+import csv
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from reviewer.marks.cells import as_cell
+from reviewer.marks.seizures import marked_seizures
+from reviewer.recording.recording import Recording
+from reviewer.recording.timeline import Mark
+from reviewer.review.annotations import Annotations
+from reviewer.review.findings import SEIZURE_TYPES, Finding, Source, Verdict
+from reviewer.storage import replacing
+
+Row = Mapping[str, str | float | None]
+
+_SZCORE_COLUMNS = (
+    "onset",
+    "duration",
+    "eventType",
+    "confidence",
+    "channels",
+    "dateTime",
+    "recordingDuration",
+)
+_REVIEW_COLUMNS = ("source", "verdict", "reason", "note", "text")
+_CSV_COLUMNS = (
+    "onset_s",
+    "duration_s",
+    "clock_time",
+    "confidence",
+    "channels",
+    "seizure_type",
+    *_REVIEW_COLUMNS,
+)
+
+
+def write_tsv(path: Path, recording: Recording, annotations: Annotations) -> None:
+    """SzCORE's columns alone for what a detector proposes; more where people had a say.
+
+    Time that was not analysed has no row, since scorers take any row but `bckg` for a seizure.
+    """
+    marks, findings = annotations.marks, annotations.findings
+    seizures = set(marked_seizures(marks))
+    rows = [_mark_row(mark) | {"eventType": "sz" if mark in seizures else None} for mark in marks]
+    # `sz onset` and `sz end` stay as they are, and the seizure between gets a row with no text.
+    rows += [_mark_row(pair) | {"eventType": "sz", "text": None} for pair in seizures - set(marks)]
+    rows += [_finding_row(finding) | {"eventType": _event_type(finding)} for finding in findings]
+    if not any(row["eventType"] for row in rows):
+        rows.append({"onset_s": 0.0, "duration_s": recording.duration_s, "eventType": "bckg"})
+    common = {
+        "dateTime": f"{recording.start:%Y-%m-%d %H:%M:%S}" if recording.start else None,
+        "recordingDuration": recording.duration_s,
+    }
+    rows = [row | common | {"onset": row["onset_s"], "duration": row["duration_s"]} for row in rows]
+    from_people = marks or any(finding.covers for finding in findings)
+    columns = _SZCORE_COLUMNS + (_REVIEW_COLUMNS if from_people else ())
+    _write_table(path, columns, rows, delimiter="\t", unknown="n/a", encoding="utf-8")
+
+
+def write_csv(path: Path, recording: Recording, annotations: Annotations) -> None:
+    def clock_time(onset_s: float) -> Row:
+        moment = recording.clock.moment(onset_s)
+        return {"clock_time": moment.isoformat(" ", "milliseconds") if moment else None}
+
+    rows = [
+        *({**_mark_row(mark), **clock_time(mark.onset_s)} for mark in annotations.marks),
+        *({**_finding_row(each), **clock_time(each.onset_s)} for each in annotations.findings),
+        *(
+            {**_mark_row(mark), **clock_time(mark.onset_s), "source": Source.DETECTOR}
+            for mark in annotations.not_analysed_marks
+        ),
+    ]
+    # Excel takes a file for UTF-8 only where it starts with a byte-order mark.
+    _write_table(path, _CSV_COLUMNS, rows, delimiter=",", unknown="", encoding="utf-8-sig")
+
+
+def _mark_row(mark: Mark) -> dict[str, str | float | None]:
+    return {
+        "onset_s": mark.onset_s,
+        "duration_s": mark.duration_s,
+        "source": Source.CLINICIAN,
+        "text": mark.text,
+    }
+
+
+def _finding_row(finding: Finding) -> dict[str, str | float | None]:
+    seizure_type = SEIZURE_TYPES.get(finding.seizure_type)
+    return {
+        "onset_s": finding.onset_s,
+        "duration_s": finding.duration_s,
+        "confidence": finding.confidence,
+        "channels": ",".join(finding.channels),
+        "seizure_type": seizure_type.name if seizure_type else None,
+        "source": finding.source,
+        "verdict": finding.status,
+        "reason": finding.reason,
+        "note": finding.note,
+        "text": finding.text,
+    }
+
+
+def _event_type(finding: Finding) -> str | None:
+    if finding.verdict in (Verdict.REJECTED, Verdict.UNSURE):
+        return None
+    return finding.seizure_type or "sz"
+
+
+def _write_table(
+    path: Path,
+    columns: Sequence[str],
+    rows: Iterable[Row],
+    *,
+    delimiter: str,
+    unknown: str,
+    encoding: str,
+) -> None:
+    with replacing(path) as temporary, temporary.open("w", encoding=encoding, newline="") as file:
+        writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
+        writer.writerow(columns)
+        for row in sorted(rows, key=lambda row: float(row["onset_s"] or 0)):
+            writer.writerow(_cell(row.get(column)) or unknown for column in columns)
+
+
+def _cell(value: str | float | None) -> str:
+    if value is None or isinstance(value, str):
+        return as_cell(value or "")
+    whole, _, decimals = f"{value:z.6f}".partition(".")
+    return f"{whole}.{decimals.rstrip('0'):0<2}"

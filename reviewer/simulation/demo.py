@@ -1,0 +1,75 @@
+"""The demo: seventy simulated minutes of an evening at home."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from reviewer.recording.edf.reader import SIMULATOR
+from reviewer.recording.timeline import Mark
+from reviewer.simulation import artifacts, background, seizures
+from reviewer.simulation.head import ELECTRODES, RATE_HZ, Head
+from reviewer.storage import data_folder, replacing
+
+_START = datetime(2026, 3, 1, 21, 20)
+_DURATION_S = 4200
+_RANGE_UV = 3200
+
+
+def demo_path() -> Path:
+    """The demo recording, which is made when it is first asked for."""
+    path = data_folder() / "demo" / "simulated-demo.edf"
+    if not path.exists():
+        write_simulated(path, *_evening())
+    return path
+
+
+def _evening() -> tuple[Head, list[Mark]]:
+    head = Head(_DURATION_S, seed=1)
+    background.add_ongoing(head)
+    for awake in ((0, 1960), (3790, _DURATION_S)):
+        background.add_waking(head, *awake)
+    background.add_sleep(head, 1900, 3795)
+    for eyes_open in ((0, 720), (830, 1780), (3810, _DURATION_S)):
+        artifacts.add_blinks(head, *eyes_open)
+    for meal in ((205, 250), (268, 300), (1405, 1430)):
+        artifacts.add_chewing(head, *meal)
+    for onset_s in (1104.2, 1109.0, 1111.3, 2480.6):
+        artifacts.add_electrode_pop(head, onset_s, "P4")
+
+    seizures.add_focal_seizure(head, 724, 796, "FT7", spreads=True)
+    seizures.add_spike_and_wave(head, 1562, 1579)
+    seizures.add_focal_seizure(head, 2710, 2768, "FT7", spreads=True)  # Asleep: nobody marked it.
+    seizures.add_focal_seizure(head, 3385, 3420, "FT7", spreads=False)
+    background.add_heart(head, [(724, 796), (2710, 2768)])
+    marks = [
+        Mark(2, 0, "Simulated recording"),
+        Mark(203, 0, "Eating"),
+        Mark(724, 72, "Seizure"),
+        Mark(811, 0, "Patient button"),
+        Mark(1562, 17, "Seizure"),
+        Mark(1800, 0, "Lights off"),
+        Mark(3385, 35, "Seizure"),
+        Mark(3905, 0, "Patient button"),
+    ]
+    return head, marks
+
+
+def write_simulated(path: Path, head: Head, marks: Sequence[Mark]) -> None:
+    """Write referential EDF+ whose header says that it is simulated."""
+    import pyedflib
+
+    labels = [*(f"EEG {name}-REF" for name in ELECTRODES), "ECG"]
+    headers = pyedflib.highlevel.make_signal_headers(
+        labels, sample_frequency=RATE_HZ, physical_min=-_RANGE_UV, physical_max=_RANGE_UV
+    )
+    with replacing(path) as temporary, pyedflib.EdfWriter(str(temporary), len(labels)) as writer:
+        writer.setSignalHeaders(headers)
+        writer.setPatientName("Simulated")
+        writer.setEquipment(SIMULATOR)
+        writer.setStartdatetime(_START)
+        signals = (*head.scalp_uv, head.ecg_uv)
+        writer.writeSamples([np.clip(signal, -_RANGE_UV, _RANGE_UV) for signal in signals])
+        for mark in marks:
+            writer.writeAnnotation(mark.onset_s, mark.duration_s or -1, mark.text)

@@ -1,0 +1,25 @@
+import numpy as np
+import pytest
+
+from reviewer.detection.preparation import band_passed, denoised
+from reviewer.learning.recipes import RECIPES
+
+PREPARATION = RECIPES["hirpara"].settings.preparation
+TIME_S = np.arange(12_000) / 200
+MIDDLE = slice(4000, 8000)
+
+
+@pytest.mark.parametrize(("hz", "gain"), [(0.2, 0), (1, 0.5), (10, 1), (40, 0.5), (70, 0)])
+def test_the_band_pass_has_butterworths_gain_twice_and_no_delay(hz, gain):
+    wave = np.sin(2 * np.pi * hz * TIME_S)
+    assert band_passed(wave[None], PREPARATION)[0, MIDDLE] == pytest.approx(
+        gain * wave[MIDDLE], abs=0.002
+    )
+
+
+def test_denoising_removes_a_pop_and_keeps_a_sustained_rhythm():
+    rhythm = 100 * np.sin(2 * np.pi * 3.3 * TIME_S)
+    pop = 3000 * np.exp(-(((TIME_S - 25) / 0.05) ** 2))
+    clean, popped = denoised(np.stack([rhythm, rhythm + pop]), PREPARATION)[:, MIDDLE]
+    assert clean == pytest.approx(rhythm[MIDDLE], abs=1e-6)
+    assert np.abs(popped).max() < 400

@@ -1,0 +1,256 @@
+import contextlib
+from datetime import datetime
+
+import numpy as np
+import pyedflib
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from reviewer import Mark, ReviewerError, open_recording
+from reviewer.recording.edf.stamps import find_segments
+from tests.edf_files import Stored, noise, samples_of, sine, write_edf
+
+RAMP = np.arange(-200, 200)
+
+
+@pytest.fixture
+def opened(tmp_path):
+    def build(signals=None, records=4, **options):
+        signals = signals or [Stored("Fp1", RAMP)]
+        return open_recording(write_edf(tmp_path / "a.edf", signals, records, **options))
+
+    return build
+
+
+def spans(recording):
+    return [(segment.start_s, segment.stop_s) for segment in recording.segments]
+
+
+@pytest.mark.parametrize("bdf", [False, True])
+def test_samples_map_from_the_digital_to_the_physical_range(opened, bdf):
+    assert samples_of(opened(bdf=bdf)) == pytest.approx(RAMP / 10)
+
+
+@pytest.mark.parametrize(
+    ("unit", "factor"),
+    [("uv", 1), ("UV", 1), (b"\xb5V", 1), ("µV", 1), ("μV", 1), ("mV", 1e3), ("V", 1e6)],
+)
+def test_every_spelling_of_a_voltage_gives_microvolts(opened, unit, factor):
+    recording = opened([Stored("Fp1", RAMP, unit)])
+    assert samples_of(recording) == pytest.approx(RAMP / 10 * factor, abs=1e-6)
+    assert recording.warnings == ()
+
+
+def test_a_blank_unit_on_eeg_is_microvolts_with_a_warning(opened):
+    recording = opened([Stored("Fp1", RAMP, "")])
+    assert recording.signals[0].unit == "µV"
+    assert "Fp1" in recording.warnings[0]
+
+
+def test_oxygen_in_per_cent_is_not_the_electrode_o2(opened):
+    assert opened([Stored("O2", RAMP, "%")]).signals[0].kind == "other"
+
+
+def test_decimal_commas_and_an_inverted_range(opened):
+    recording = opened([Stored("Fp1", RAMP, physical=("3276,8", "-3276,7"))])
+    assert samples_of(recording) == pytest.approx(-RAMP / 10)
+
+
+def test_an_empty_range_or_no_samples_spoils_only_that_signal(opened):
+    recording = opened([Stored("F3", RAMP, physical=(0, 0)), Stored("F4", []), Stored("Cz", RAMP)])
+    assert [signal.usable for signal in recording.signals] == [False, False, True]
+    assert samples_of(recording, 2) == pytest.approx(RAMP / 10)
+    assert "F3, F4" in recording.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("fields", "start"),
+    [
+        ({"date": "1.3.26", "time": "21:04:00"}, datetime(2026, 3, 1, 21, 4)),
+        ({"date": "01.03.85"}, datetime(1985, 3, 1, 21, 4)),
+        ({"recording": "Startdate 02-MAR-2091 X X X"}, datetime(2091, 3, 2, 21, 4)),
+        ({"date": "42.00.00"}, None),
+        ({"time": "26.00.99"}, None),
+        ({"stamps": [0.25, 1.25, 2.25, 3.25]}, datetime(2026, 3, 1, 21, 4, 0, 250000)),
+    ],
+)
+def test_the_start(opened, fields, start):
+    recording = opened(**fields)
+    assert recording.start == start
+    assert bool(recording.warnings) == (start is None)
+
+
+@pytest.mark.parametrize("reserved", ["EDF+C", "EDF+D"])
+@pytest.mark.parametrize(
+    ("stamps", "expected"),
+    [
+        ([0, 1, 62.5, 63.5], [(0, 2), (62.5, 64.5)]),
+        ([0.5, 1.5, 2.5, 13.5], [(0, 3), (13, 14)]),
+        ([0, 1.004, 1.998, 3.002], [(0, 4)]),
+        ([0, 1, 12, None], [(0, 2), (12, 14)]),
+    ],
+)
+def test_the_stamps_decide_where_gaps_are(opened, reserved, stamps, expected):
+    assert spans(opened(stamps=stamps, reserved=reserved)) == expected
+
+
+def test_samples_and_marks_after_a_gap_stand_at_their_own_time(opened):
+    recording = opened(stamps=[0.5, 1.5, 60.5, 61.5], lists={0: b"+61\x152\x14sz\x14\0"})
+    assert recording.marks == (Mark(60.5, 2, "sz"),)
+    assert samples_of(recording, segment=1) == pytest.approx(RAMP[200:] / 10)
+
+
+def test_stamps_that_drift_stretch_the_segment_and_are_no_gaps(opened):
+    digital = np.zeros(30000)
+    digital[29900] = 1000  # The first sample of the last record.
+    stamps = np.round(np.arange(300) * 1.002, 3)
+    recording = opened([Stored("Cz", digital)], 300, stamps=stamps)
+    assert spans(recording) == [(0, pytest.approx(300.6))]
+    assert samples_of(recording).argmax() / 100 == pytest.approx(stamps[-1], abs=0.01)
+
+
+def test_backward_stamps_are_refused_unless_the_file_says_it_is_continuous(opened):
+    with pytest.raises(ReviewerError, match="run backward"):
+        opened(stamps=[0, 1, 0, 1])
+    recording = opened(stamps=[0, 0, 0, 0], reserved="EDF+C")
+    assert spans(recording) == [(0, 4)]
+    assert "run backward" in recording.warnings[0]
+
+
+@given(st.lists(st.tuples(st.integers(1, 40), st.integers(1, 10**6)), min_size=1, max_size=8))
+def test_any_pattern_of_gaps_is_found(pattern):
+    stamps, expected, now_s = [], [], 0.0
+    for records, gap_cs in pattern:
+        stamps += [round(now_s + 0.1 * record, 4) for record in range(records)]
+        expected.append(pytest.approx((now_s, now_s + 0.1 * records)))
+        now_s += 0.1 * records + gap_cs / 100
+    segments = find_segments(stamps.__getitem__, len(stamps), 0.1, 1 / 250)
+    assert [(segment.start_s, segment.stop_s) for segment in segments] == expected
+
+
+def test_opening_three_days_reads_a_few_dozen_stamps():
+    asked = []
+
+    def stamp(record):
+        asked.append(record)
+        return record + 600 * (record >= 100_000)
+
+    assert list(find_segments(stamp, 259_200, 1, 1 / 256).values()) == [0, 100_000]
+    assert len(asked) < 40
+
+
+@pytest.mark.parametrize(
+    ("count", "tail", "warns"),
+    [(-1, b"", False), (0, b"", False), (9, b"", True), (2, b"", True), (-1, b"ab", True)],
+)
+def test_every_whole_record_is_read_whatever_the_count_says(tmp_path, count, tail, warns):
+    path = write_edf(tmp_path / "a.edf", [Stored("Cz", RAMP)], 4, count=count)
+    path.write_bytes(path.read_bytes() + tail)
+    recording = open_recording(path)
+    assert recording.duration_s == 4
+    assert bool(recording.warnings) == warns
+
+
+def test_each_signal_keeps_its_own_rate(opened):
+    signals = [Stored("Cz", np.zeros(3996)), Stored("SpO2", np.zeros(20), "%")]
+    recording = opened(signals, record_s="5")
+    assert [signal.rate_hz for signal in recording.signals] == [199.8, 1]
+
+
+def test_marks_are_kept_whole(opened):
+    lists = {
+        0: b"-5\x14before\x14\0+1.5\x14one\x14two\x14\0",
+        1: "+2\x150.5\x14Anfälle\nzwei\x14\0".encode() + b"+3\x14d\xe9but\x14\0",
+        3: b"+99\x14after\x14\0",
+    }
+    assert opened(stamps=range(4), lists=lists).marks == (
+        Mark(-5, 0, "before"),
+        Mark(1.5, 0, "one"),
+        Mark(1.5, 0, "two"),
+        Mark(2, 0.5, "Anfälle\nzwei"),
+        Mark(3, 0, "début"),
+        Mark(99, 0, "after"),
+    )
+
+
+def test_a_mark_may_share_its_list_with_the_stamp_or_follow_it_unended(opened):
+    lists = {1: b"+1\x14\x14shared\x14\0", 2: b"+2\x14\x14+2.5\x14unended\x14\0"}
+    recording = opened(stamps=[0, None, None, 3], lists=lists)
+    assert recording.marks == (Mark(1, 0, "shared"), Mark(2.5, 0, "unended"))
+
+
+@pytest.mark.parametrize(
+    ("content", "sentence"),
+    [
+        (b"", "a.edf is empty."),
+        (b"%PDF-1.7" * 99, "a.edf is not an EDF or BDF file."),
+        (b"0       X", "The header of a.edf is damaged: it is cut off."),
+    ],
+)
+def test_what_is_not_edf_gets_one_sentence(tmp_path, content, sentence):
+    (tmp_path / "a.edf").write_bytes(content)
+    with pytest.raises(ReviewerError) as refusal:
+        open_recording(tmp_path / "a.edf")
+    assert str(refusal.value) == sentence
+
+
+def test_a_file_that_shrinks_while_open_gets_a_sentence(opened):
+    recording = opened()
+    recording.path.write_bytes(b"0")
+    with pytest.raises(ReviewerError, match="shorter"):
+        samples_of(recording)
+
+
+@given(st.lists(st.tuples(st.integers(0, 1400), st.sampled_from(b"\0 -.019e\x14\xff")), max_size=6))
+def test_a_damaged_file_opens_or_is_refused_with_a_sentence(tmp_path_factory, damage):
+    path = tmp_path_factory.getbasetemp() / "damaged.edf"
+    signals = noise(4, 16, labels="Fp1 F7")
+    write_edf(path, signals, 4, stamps=[0, 1, 9, 10], lists={1: b"+1\x152\x14sz\x14\0"})
+    raw = bytearray(path.read_bytes())
+    for position, byte in damage:
+        raw[position % len(raw)] = byte
+    path.write_bytes(raw)
+    with contextlib.suppress(ReviewerError):
+        recording = open_recording(path)
+        assert recording.duration_s > 0
+        assert all(mark.duration_s >= 0 for mark in recording.marks)
+
+
+def test_the_fingerprint_follows_the_samples_and_not_the_patient_or_the_marks(opened):
+    original = opened().fingerprint
+    # Stored reviews are tied to this value.
+    assert original == "7b74073343b85fcba83446f062808b72d8a70c45de2830c5caa819dc9459ebb4"
+    assert opened(patient="X F X Anna", stamps=range(4)).fingerprint == original
+    assert opened([Stored("Fp1", RAMP + 1)]).fingerprint != original
+
+
+def test_to_mne_gives_volts_marks_and_gaps_at_their_times(opened):
+    signals = [
+        sine("EEG Cz", 5, 50, 4, 100),
+        sine("EEG Cz", 5, 50, 4, 100),
+        sine("ECG", 1, 9, 4, 50),
+    ]
+    recording = opened(signals, stamps=[0, 1, 5, 6], lists={2: b"+5.5\x151\x14sz\x14\0"})
+    raw = recording.to_mne(start_s=1, stop_s=7)
+    assert raw.ch_names == ["EEG Cz", "EEG Cz (2)", "ECG"]
+    assert raw.get_channel_types() == ["eeg", "eeg", "ecg"]
+    stored = signals[0].digital / 1e7
+    assert raw.get_data()[0] == pytest.approx(np.r_[stored[100:200], np.zeros(300), stored[200:]])
+    notes = [(each["onset"], each["duration"], each["description"]) for each in raw.annotations]
+    assert notes == [(1, 3, "BAD_ACQ_SKIP"), (4.5, 1, "sz")]
+    with pytest.raises(ReviewerError, match="runs from 0 to 7 s"):
+        recording.to_mne(8, 9)
+
+
+def test_public_samples_open_and_agree_with_pyedflib(public_samples):
+    compared = 0
+    for path in set(public_samples.glob("*.?df")) - {public_samples / "annotations-only.edf"}:
+        recording = open_recording(path)
+        with contextlib.suppress(OSError), pyedflib.EdfReader(str(path)) as other:
+            factor = {"V": 1e6}.get(other.getPhysicalDimension(0), 1)
+            assert samples_of(recording) == pytest.approx(other.readSignal(0) * factor, abs=1e-3)
+            compared += 1
+    assert compared >= 10
+    with pytest.raises(ReviewerError, match="annotations only"):
+        open_recording(public_samples / "annotations-only.edf")

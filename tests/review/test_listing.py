@@ -1,0 +1,73 @@
+import pytest
+
+from reviewer import ReviewerError
+from reviewer.detection.events import Thresholds
+from reviewer.review import edits
+from reviewer.review.findings import REASONS, SEIZURE_TYPES, Finding, Source, Verdict
+from reviewer.review.listing import Listing
+from tests.scores import scores_of
+
+# At 0.8 an event from 25 to 35 s; at 0.6 from 22.5 to 37.5 s; at 0.4 from 22.5 to 77.5 s.
+SCORES = scores_of(
+    [[level] * 3 for level in [0] * 9 + [0.7] + [0.9] * 3 + [0.7] + [0.5] * 16 + [0] * 30]
+)
+
+
+def listed(kept, confidence, seizures=()):
+    return Listing(kept, SCORES.events_at(Thresholds(confidence, 2)), seizures)
+
+
+def rows(listing):
+    return [(finding.onset_s, finding.end_s, finding.status) for finding in listing]
+
+
+@pytest.mark.parametrize("confidence", [0.6, 0.8, 0.99])
+def test_no_threshold_changes_a_verdict_or_asks_for_it_again(confidence):
+    kept = edits.judge(list(listed([], 0.8)), Verdict.ACCEPTED).after
+    assert rows(listed(kept, confidence)) == [(25, 35, "accepted")]
+
+
+def test_a_rejection_does_not_hide_what_a_lower_threshold_finds_beyond_it():
+    kept = edits.judge(list(listed([], 0.8)), Verdict.REJECTED).after
+    assert rows(listed(kept, 0.4)) == [(25, 35, "rejected"), (35, 77.5, "unreviewed")]
+
+
+def test_what_is_trimmed_off_an_event_does_not_come_back():
+    assert rows(listed(edits.move(listed([], 0.4)[0], 24, 30).after, 0.4)) == [
+        (24, 30, "unreviewed")
+    ]
+
+
+def test_a_marked_seizure_is_listed_on_its_own_only_where_it_was_missed():
+    listing = listed([], 0.8, [(20, 20), (120, 130)])
+    assert [finding.source for finding in listing] == [Source.DETECTOR, Source.CLINICIAN]
+    assert listing.missed.tolist() == [False, True]
+    assert (listing.seizures_found, listing.seizures_marked) == (1, 2)
+    assert not Listing([], None, [(120, 130)]).missed.any()
+
+
+def test_splitting_and_merging_keep_what_was_said():
+    said = Finding(
+        10, 50, Source.DETECTOR, 0.9, ("a",), Verdict.ACCEPTED, "sz_foc", "", "left", (10, 50)
+    )
+    first, second = edits.split(said, 20).after
+    assert (first.end_s, second.onset_s, second.note) == (20, 20, "left")
+    assert edits.merge([first, second]).after == (said,)
+    with pytest.raises(ReviewerError, match="different verdicts"):
+        edits.merge([first, *edits.judge([second], Verdict.REJECTED).after])
+
+
+def test_annotation_texts_lead_with_the_verdict_and_fit_40_bytes():
+    event = Finding(0, 5, Source.DETECTOR, 0.931, tuple("abcdefghijklmn"))
+    (accepted,) = edits.judge([event], Verdict.ACCEPTED).after
+    assert event.text == "unreviewed detection 0.93 14ch"
+    assert accepted.text == "accepted seizure 0.93 14ch"
+    for code, seizure_type in SEIZURE_TYPES.items():
+        (typed,) = edits.set_seizure_type([accepted], code).after
+        assert typed.text.endswith(seizure_type.short)
+        assert len(typed.text.encode()) <= 40
+        assert (
+            edits.judge([typed], Verdict.REJECTED).after[0].text == "rejected detection 0.93 14ch"
+        )
+    for reason in REASONS:
+        assert edits.set_reason([accepted], reason).after[0].text == f"rejected {reason} 0.93 14ch"

@@ -1,0 +1,74 @@
+import csv
+
+import pytest
+
+from reviewer import Mark, ReviewerError, open_recording
+from reviewer.marks.lists import read_list
+from reviewer.review import edits
+from reviewer.review.annotations import Annotations
+from reviewer.review.findings import Finding, Source
+from reviewer.review.outputs import write_output, write_with_signals
+from tests.edf_files import noise, write_edf
+
+EVENT = Finding(2.5, 7.5, Source.DETECTOR, 0.9, ("Fp1-F7", "F7-T7"))
+HEADING = "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration\n"
+
+
+@pytest.fixture
+def recording(tmp_path):
+    return open_recording(write_edf(tmp_path / "a.edf", noise(10, labels="Cz"), 10))
+
+
+def table(path, **options):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file, **options))
+
+
+@pytest.mark.parametrize(
+    ("findings", "row"),
+    [([EVENT], "2.50\t5.00\tsz\t0.90\tFp1-F7,F7-T7"), ([], "0.00\t10.00\tbckg\tn/a\tn/a")],
+)
+def test_detections_are_written_as_szcore_has_them(tmp_path, recording, findings, row):
+    write_output(tmp_path / "b.tsv", recording, Annotations((), findings))
+    assert (tmp_path / "b.tsv").read_text() == f"{HEADING}{row}\t2026-03-01 21:04:00\t10.00\n"
+
+
+def test_in_a_review_only_seizures_have_an_event_type(tmp_path, recording):
+    marks = [Mark(1, 0, '=1+1\t"x"\ny'), Mark(8, 1, "Anfall")]
+    write_output(
+        tmp_path / "b.tsv",
+        recording,
+        Annotations(marks, edits.set_reason([EVENT], "chewing").after),
+    )
+    rows = table(tmp_path / "b.tsv", delimiter="\t")
+    assert [row["eventType"] for row in rows] == ["n/a", "n/a", "sz"]
+    rejected = Mark(2.5, 5, "rejected chewing 0.90 2ch")
+    assert read_list(tmp_path / "b.tsv", recording) == [marks[0], rejected, marks[1]]
+
+
+def test_a_spreadsheet_gets_clock_times_and_no_formulas(tmp_path, recording):
+    write_output(
+        tmp_path / "b.csv",
+        recording,
+        Annotations([Mark(-1, 0, "=1+1")], edits.set_note([EVENT], "@x").after, [(8, 10)]),
+    )
+    mark, event, lost = table(tmp_path / "b.csv")
+    assert (mark["onset_s"], mark["text"], event["note"]) == ("-1.00", "'=1+1", "'@x")
+    assert (event["clock_time"], event["verdict"]) == ("2026-03-01 21:04:02.500", "unreviewed")
+    assert (lost["onset_s"], lost["source"], lost["text"]) == ("8.00", "detector", "not analysed")
+
+
+@pytest.mark.parametrize("write", [write_output, write_with_signals])
+def test_no_path_or_link_leads_to_writing_over_a_recording(tmp_path, recording, write):
+    (tmp_path / "soft.edf").symlink_to(recording.path)
+    (tmp_path / "hard.edf").hardlink_to(recording.path)
+    write_edf(tmp_path / "other.edf", noise(3), 3)
+    for name in ("a.edf", "soft.edf", "hard.edf", "other.edf", "absent/../a.edf"):
+        with pytest.raises(ReviewerError, match="never written to"):
+            write(tmp_path / name, recording, Annotations())
+
+
+def test_an_annotated_copy_may_be_made_again(tmp_path, recording):
+    for findings in ([], [EVENT]):
+        write_with_signals(tmp_path / "copy.edf", recording, Annotations((), findings))
+    assert open_recording(tmp_path / "copy.edf").marks == (Mark(2.5, 5, EVENT.text),)
