@@ -15,7 +15,6 @@ from reviewer.review.annotations import Annotations, to_write
 from reviewer.review.listing import Listing
 from reviewer.review.outputs import check_output, write_output, write_with_signals
 from reviewer.review.review import Review
-from reviewer.wording import counted
 
 
 def export(
@@ -38,15 +37,11 @@ def export(
             write_with_signals(output, recording, annotations, progress)
     else:
         write_output(output, recording, annotations)
-    marks, events = (
-        counted(len(annotations.marks), "mark"),
-        counted(len(annotations.findings), "event"),
-    )
-    print(printable(f"{file.name}: {marks} and {events}, written to {output}"))
+    print(printable(f"{file.name}: {annotations.summary}, written to {output}"))
 
 
 def _as_reviewed(recording: Recording, *, rejected: bool) -> Annotations:
-    """With the detections that the reviewer had on show, so that unreviewed ones are not dropped."""
+    """With the detections that the reviewer had on show, so that unreviewed ones stay."""
     review = Review(recording)
     review.load()
     if not review.trail.changes:

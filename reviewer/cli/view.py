@@ -26,4 +26,6 @@ def view(
 
     from reviewer.ui.application import run
 
+    if model and Path(model).is_file():  # A review remembers it, and may be opened from elsewhere.
+        model = str(Path(model).absolute())
     raise typer.Exit(run(files or [], model))

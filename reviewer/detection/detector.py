@@ -15,17 +15,16 @@ from reviewer.detection.extraction import BLOCK_WINDOWS, measure_recording, thre
 from reviewer.detection.features import Features
 from reviewer.detection.model import Model
 from reviewer.detection.scores import Scores, Values
-from reviewer.detection.trends import Trends, no_trends
+from reviewer.detection.trends import TimedTrends, no_trends
 from reviewer.errors import ReviewerError, explaining
 from reviewer.progress import Progress, part_of, unwatched
 from reviewer.recording.derivations import Derivation
 from reviewer.recording.electrodes import Kind
 from reviewer.recording.recording import Recording
-from reviewer.recording.signals import Samples
 from reviewer.wording import spoken_duration
 
-WatchTrends = Callable[[Samples, Trends], None]
-"""Called once, with each window's onset and the trends, which then fill in as the work goes on."""
+WatchTrends = Callable[[TimedTrends], None]
+"""Called once, with the trends, which then fill in as the work goes on."""
 
 _CLIP_S = 3600.0
 _TOO_SHORT_S = 120.0
@@ -61,7 +60,7 @@ class Detector:
         use_cache: bool = True,
         block_windows: int = BLOCK_WINDOWS,
         progress: Progress = unwatched,
-        watch_trends: WatchTrends = lambda onsets_s, trends: None,
+        watch_trends: WatchTrends = lambda trends: None,
     ) -> Scores:
         """Score every window. The clinicians' marks play no part in it."""
         entry = cache.entry_for(self.recording, self.model)
@@ -91,7 +90,7 @@ class Detector:
     ) -> cache.Arrays:
         """Two passes, since a z-score needs the whole recording. Features wait on disk between."""
         trends = no_trends(len(self.onsets_s))
-        watch_trends(self.onsets_s, trends)
+        watch_trends(TimedTrends(self.onsets_s, self.settings.window_s, trends))
         with _spool((len(self.channels), len(self.settings.features))) as (append, replay):
             done = 0
             for measured in measure_recording(

@@ -1,6 +1,7 @@
 """Quantitative trends of each hemisphere, measured in the same pass as the features."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +35,13 @@ _AEEG_LEADS = (Lead("C3", "P3"), Lead("C4", "P4"))  # The convention for two cha
 _AEEG_PIECE_S = 0.5
 _OUT_OF_RANGE_UV = 2000.0
 _NOISY_UV = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class TimedTrends:
+    onsets_s: Samples
+    window_s: float
+    trends: Trends
 
 
 def no_trends(windows: int) -> Trends:

@@ -8,7 +8,7 @@ import numpy as np
 
 from reviewer.recording.electrodes import Kind, Lead, Side
 from reviewer.recording.recording import Recording
-from reviewer.recording.signals import Samples, Signal
+from reviewer.recording.signals import MICROVOLTS, Samples, Signal
 from reviewer.recording.timeline import Segment
 
 Terms = tuple[tuple[Signal, float], ...]
@@ -45,6 +45,10 @@ class Derivation:
     @property
     def kind(self) -> Kind:
         return self.terms[0][0].kind if self.terms else Kind.EEG
+
+    @property
+    def is_voltage(self) -> bool:
+        return all(signal.unit == MICROVOLTS for signal, _ in self.terms)
 
     @property
     def side(self) -> Side:

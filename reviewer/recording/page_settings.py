@@ -1,6 +1,6 @@
 """How a page of EEG is shown. The defaults are the conventions of the ACNS guidelines."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from reviewer.recording.montages import LONGITUDINAL
 from reviewer.recording.traces import Filters
@@ -19,4 +19,4 @@ class PageSettings:
     length_s: float = 10
     sensitivity_uv_per_mm: float = 7
     ecg_uv_per_mm: float = 150
-    filters: Filters = Filters()
+    filters: Filters = field(default_factory=Filters)

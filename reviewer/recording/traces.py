@@ -1,6 +1,7 @@
 """Derivations made ready to draw: filtered as a reader expects, and thinned to the screen."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -51,6 +52,10 @@ class Trace:
     values: Samples
 
 
+NO_TRACE = Trace(np.empty(0), np.empty(0))
+_UNFILTERED = Filters(None, None)
+
+
 def read_traces(
     recording: Recording,
     derivations: Sequence[Derivation],
@@ -61,13 +66,15 @@ def read_traces(
     """One trace for each derivation, detailed enough for a page that is `columns` pixels wide."""
     column_s = (page[1] - page[0]) / columns
     pieces: list[list[Trace]] = [[] for _ in derivations]
-    for rate_hz in {d.rate_hz for d in derivations if d.available}:
-        rows = [row for row, d in enumerate(derivations) if d.available and d.rate_hz == rate_hz]
+    alike: defaultdict[tuple[float, Filters], list[int]] = defaultdict(list)
+    for row, derivation in enumerate(derivations):
+        if derivation.available:
+            alike[derivation.rate_hz, filters if derivation.is_voltage else _UNFILTERED].append(row)
+    for (rate_hz, their_filters), rows in alike.items():
+        chosen, step = [derivations[row] for row in rows], max(1, int(column_s * rate_hz))
         for segment in recording.segments_between(*page):
-            step = max(1, int(column_s * rate_hz))
             first, stop = _whole_steps(segment, page, rate_hz, step)
-            chosen = [derivations[row] for row in rows]
-            samples = _filtered(recording, chosen, segment, first, stop, filters)
+            samples = _filtered(recording, chosen, segment, first, stop, their_filters)
             indices, samples = _extremes(np.arange(first, stop), samples, step)
             for row, values in zip(rows, samples, strict=True):
                 pieces[row].append(Trace(segment.start_s + indices / rate_hz, values))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from reviewer.recording.timeline import Mark, Stretch
 from reviewer.review.findings import Finding, Source, Verdict
+from reviewer.wording import counted
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,10 @@ class Annotations:
         return [
             Mark(start_s, stop_s - start_s, "not analysed") for start_s, stop_s in self.not_analysed
         ]
+
+    @property
+    def summary(self) -> str:
+        return f"{counted(len(self.findings), 'event')} and {counted(len(self.marks), 'mark')}"
 
     def as_marks(self) -> list[Mark]:
         events = [Mark(each.onset_s, each.duration_s, each.text) for each in self.findings]

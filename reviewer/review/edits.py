@@ -8,6 +8,8 @@ from reviewer.errors import ReviewerError
 from reviewer.review.findings import Finding, Source, Verdict
 
 SHORTEST_S = 0.1
+RESHAPING = ("move", "draw", "split", "merge")
+"""The actions that change where events lie."""
 
 _VERBS = {Verdict.ACCEPTED: "accept", Verdict.REJECTED: "reject", Verdict.UNSURE: "unsure"}
 
@@ -68,7 +70,7 @@ def split(finding: Finding, at_s: float) -> Edit:
 def merge(findings: Sequence[Finding]) -> Edit:
     """One event from the first onset to the last end, with all that was said of its parts."""
     if len(findings) < 2:
-        raise ReviewerError("There is no other event to merge this one with.")
+        raise ReviewerError("There is no event nearby to merge this one with.")
     verdicts = {finding.verdict for finding in findings} - {None}
     if len(verdicts) > 1:
         raise ReviewerError("These events have different verdicts; give them the same one first.")

@@ -70,6 +70,7 @@ class Listing:
         """Which of them the detector finds at the present thresholds."""
         self.missed: Mask = ~self.detected & (events is not None)
         self.missed &= self.marked | (self.sources == Source.REVIEWER)
+        self.events_detected = len(detected)
         self.seizures_marked = len(seizures)
         self.seizures_found = int(found.sum())
 

@@ -1,0 +1,199 @@
+"""The table of what can be done to a study, from which menus, keys and their sheet are made."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog
+
+from reviewer.recording.page_settings import PAGE_LENGTHS_S, SENSITIVITIES_UV_PER_MM
+from reviewer.review import edits
+from reviewer.review.findings import Verdict
+from reviewer.ui.dialogs.audit_trail import audit_trail
+from reviewer.ui.dialogs.go_to import GoToDialog
+from reviewer.ui.dialogs.montage_editor import MontageEditor
+from reviewer.ui.panels.sliders import CHANNELS, CONFIDENCE, Dial
+from reviewer.ui.station import Station
+from reviewer.ui.traces.gestures import Tool
+
+Run = Callable[[Station], object]
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    text: str
+    keys: tuple[str, ...]
+    run: Run
+    button: str = ""
+    """Shorter words, for a button."""
+    repeats: bool = False
+    """Whether holding its key repeats it. A verdict must never be given that way."""
+    toggles: bool = False
+
+
+def show_dialog(dialog: QDialog) -> None:
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()
+
+
+def _moving(name: str, text: str, keys: str, run: Run) -> Command:
+    return Command(name, text, tuple(keys.split()), run, repeats=True)
+
+
+def _judge(verdict: Verdict) -> Run:
+    return lambda station: station.desk.judge(verdict)
+
+
+def _shift(seconds: float) -> Run:
+    return lambda station: station.page.go_to(station.page.start_s + seconds)
+
+
+def _sensitivity(steps: int) -> Run:
+    return lambda station: station.page.step(
+        "sensitivity_uv_per_mm", SENSITIVITIES_UV_PER_MM, steps
+    )
+
+
+def _length(steps: int) -> Run:
+    return lambda station: station.page.step("length_s", PAGE_LENGTHS_S, steps)
+
+
+def _slide(dial: Dial, steps: int) -> Run:
+    def slide(station: Station) -> None:
+        slider = station.side.sliders.sliders[dial]
+        if slider.isEnabled():
+            slider.setValue(slider.value() + steps)
+
+    return slide
+
+
+def _next_montage(station: Station) -> None:
+    names = list(station.page.montages)
+    station.page.restyle(
+        montage=names[(names.index(station.page.settings.montage) + 1) % len(names)]
+    )
+
+
+def _show_trail(station: Station) -> None:
+    study = station.study
+    show_dialog(audit_trail(station.window(), study.review.trail.changes, study.recording.clock))
+
+
+# By menu, in groups.
+COMMANDS: dict[str, list[list[Command]]] = {
+    "&Review": [
+        [
+            _moving("next", "Next event", "N", lambda s: s.desk.go(1)),
+            _moving("previous", "Previous event", "P", lambda s: s.desk.go(-1)),
+        ],
+        [
+            Command("accept", "Accept", ("A",), _judge(Verdict.ACCEPTED), "✓ Accept (A)"),
+            Command("reject", "Reject", ("R",), _judge(Verdict.REJECTED), "✗ Reject (R)"),
+            Command("unsure", "Unsure", ("U",), _judge(Verdict.UNSURE), "? Unsure (U)"),
+            Command("note", "Write a note", ("T",), lambda s: s.side.type_note()),
+            Command(
+                "clear",
+                "Clear the verdict and edits",
+                ("Del",),
+                lambda s: s.desk.change(edits.clear),
+            ),
+            Command(
+                "all",
+                "Select every event in the list",
+                ("Ctrl+A",),
+                lambda s: s.selection.select_all(),
+            ),
+        ],
+        [
+            Command(
+                "draw",
+                "Draw a missed seizure",
+                ("D",),
+                lambda s: s.toggle(Tool.DRAW),
+                "Draw",
+                toggles=True,
+            ),
+            Command("onset", "Move the onset to the cursor", ("I",), lambda s: s.desk.set_onset()),
+            Command("end", "Move the end to the cursor", ("O",), lambda s: s.desk.set_end()),
+            Command("split", "Split at the cursor", ("S",), lambda s: s.desk.split()),
+            Command(
+                "merge", "Merge the selected, or with the next", ("M",), lambda s: s.desk.merge()
+            ),
+        ],
+        [
+            Command("undo", "Undo", ("Ctrl+Z",), lambda s: s.desk.undo()),
+            Command("redo", "Redo", ("Ctrl+Shift+Z", "Ctrl+Y"), lambda s: s.desk.redo()),
+            Command("trail", "Audit trail…", (), _show_trail),
+        ],
+    ],
+    "&Go": [
+        [
+            _moving("forward", "Next page", "Right", lambda s: s.page.turn(1)),
+            _moving("back", "Previous page", "Left", lambda s: s.page.turn(-1)),
+            _moving("nudge_forward", "A second on", "Shift+Right", _shift(1)),
+            _moving("nudge_back", "A second back", "Shift+Left", _shift(-1)),
+        ],
+        [
+            Command("start", "Start of the recording", ("Home",), _shift(-float("inf"))),
+            Command("finish", "End of the recording", ("End",), _shift(float("inf"))),
+            Command(
+                "go_to",
+                "Go to a time…",
+                ("G", "Ctrl+G"),
+                lambda s: show_dialog(GoToDialog(s, s.page)),
+            ),
+            Command(
+                "paging",
+                "Page by itself",
+                ("Space",),
+                lambda s: s.page.set_paging(not s.page.paging),
+                "▶ Page",
+                toggles=True,
+            ),
+        ],
+    ],
+    "&Detector": [
+        [
+            _moving("confidence_up", "Higher confidence", "]", _slide(CONFIDENCE, 5)),
+            _moving("confidence_down", "Lower confidence", "[", _slide(CONFIDENCE, -5)),
+            _moving("channels_up", "More channels", ".", _slide(CHANNELS, 1)),
+            _moving("channels_down", "Fewer channels", ",", _slide(CHANNELS, -1)),
+        ],
+    ],
+    "&View": [
+        [
+            _moving("larger", "Larger traces", "Up", _sensitivity(-1)),
+            _moving("smaller", "Smaller traces", "Down", _sensitivity(1)),
+            _moving("shorter", "Shorter page", "+ =", _length(-1)),
+            _moving("longer", "Longer page", "-", _length(1)),
+        ],
+        [
+            Command("montage", "Next montage", ("Ctrl+M",), _next_montage),
+            Command(
+                "own_montage", "Own montage…", (), lambda s: show_dialog(MontageEditor(s, s.page))
+            ),
+            Command("caliper", "Caliper", ("C",), lambda s: s.toggle(Tool.CALIPER), toggles=True),
+            Command("escape", "Put the tool away", ("Esc",), Station.escape),
+        ],
+        [
+            _moving(
+                "zoom_in", "Zoom the overview in", "Ctrl++ Ctrl+=", lambda s: s.overview.zoom(2)
+            ),
+            _moving("zoom_out", "Zoom the overview out", "Ctrl+-", lambda s: s.overview.zoom(0.5)),
+            Command(
+                "zoom_all", "Show the whole study", ("Ctrl+0",), lambda s: s.overview.show_all()
+            ),
+        ],
+    ],
+}
+
+MOUSE = (
+    ("Wheel, or drag", "Scroll the page"),
+    ("Ctrl+wheel", "Page length"),
+    ("Shift+wheel", "Sensitivity"),
+    ("Click", "Set the cursor, and select the event there"),
+    ("Drag an event's edge", "Move its onset or end"),
+    ("Shift+drag", "Draw a missed seizure"),
+    ("Wheel on the overview", "Zoom; with Shift, scroll"),
+)

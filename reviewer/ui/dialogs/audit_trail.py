@@ -1,0 +1,44 @@
+"""Who did what, and when."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QWidget
+
+from reviewer.recording.timeline import Clock
+from reviewer.review.findings import Finding
+from reviewer.review.trail import Change
+from reviewer.ui.dialogs.table_dialog import TableDialog
+from reviewer.ui.text import one_line, standing
+from reviewer.wording import listed, spoken_duration
+
+
+def audit_trail(parent: QWidget, changes: Sequence[Change], clock: Clock) -> TableDialog:
+    def described(findings: Sequence[Finding]) -> str:
+        return listed(
+            [
+                f"{clock.day_and_time(each.onset_s)} ({spoken_duration(each.duration_s)}) "
+                f"{standing(each)} {one_line(each.note)}".strip()
+                for each in findings
+            ]
+        )
+
+    def detector(change: Change) -> str:
+        if not change.model or not change.thresholds:
+            return ""
+        thresholds = change.thresholds
+        return f"{change.model} at {thresholds.confidence:.2f}, {thresholds.min_channels} ch"
+
+    rows = (
+        (
+            f"{change.at:%Y-%m-%d %H:%M:%S}",
+            change.by,
+            change.action.capitalize(),
+            described(change.before),
+            described(change.after),
+            detector(change),
+        )
+        for change in reversed(changes)
+    )
+    return TableDialog(
+        parent, "Audit trail", ("When", "Who", "What", "From", "To", "Detector"), rows
+    )

@@ -1,0 +1,84 @@
+"""Write, change and delete the user's own montages."""
+
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QLineEdit,
+    QPlainTextEdit,
+    QWidget,
+)
+
+from reviewer.errors import ReviewerError
+from reviewer.recording import own_montages
+from reviewer.recording.montages import MONTAGES, LeadMontage
+from reviewer.ui.state.page import Page
+from reviewer.ui.text import plain_label
+from reviewer.wording import counted, listed
+
+_BUTTON = QDialogButtonBox.StandardButton
+
+
+class MontageEditor(QDialog):
+    """It starts from the montage on show."""
+
+    def __init__(self, parent: QWidget, page: Page) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Own montage")
+        self._page = page
+        present = page.settings.montage
+        is_own, montage = present not in MONTAGES, page.montages[present]
+        self.name = QLineEdit(present if is_own else "")
+        self.text = QPlainTextEdit(tabChangesFocus=True)
+        self.text.setMinimumWidth(460)
+        self.verdict = plain_label(wrap=True)
+        self.buttons = QDialogButtonBox(_BUTTON.Save | _BUTTON.Cancel)
+        self.delete = self.buttons.addButton("Delete", QDialogButtonBox.ButtonRole.DestructiveRole)
+        self.delete.setEnabled(is_own)
+        form = QFormLayout(self)
+        form.addRow("&Name", self.name)
+        form.addRow(plain_label("One chain a line, such as  Fp1-F7 F7-T7  or  C3-avg C4-avg"))
+        form.addRow(self.text)
+        form.addRow(self.verdict)
+        form.addRow(self.buttons)
+
+        self.text.textChanged.connect(self._check)
+        self.buttons.accepted.connect(self._save)
+        self.buttons.rejected.connect(self.reject)
+        self.delete.clicked.connect(self._delete)
+        if isinstance(montage, LeadMontage):
+            self.text.setPlainText(own_montages.format_montage(montage))
+
+    def _check(self) -> None:
+        try:
+            chains = own_montages.parse_montage(self.text.toPlainText())(
+                self._page.recording.signals
+            )
+        except ReviewerError as error:
+            self.verdict.setText(str(error))
+            return
+        absent = [each.name for chain in chains for each in chain if not each.available]
+        words = counted(sum(map(len, chains)), "derivation")
+        self.verdict.setText(
+            f"{words}; this recording lacks {listed(absent)}." if absent else f"{words}."
+        )
+
+    def _save(self) -> None:
+        name = self.name.text().strip()
+        try:
+            own_montages.save_montage(name, own_montages.parse_montage(self.text.toPlainText()))
+            self._page.offer(dict(own_montages.own_montages()))
+        except ReviewerError as error:
+            self.verdict.setText(str(error))
+            return
+        self._page.restyle(montage=name)
+        self.accept()
+
+    def _delete(self) -> None:
+        try:
+            own_montages.delete_montage(self._page.settings.montage)
+            self._page.offer(dict(own_montages.own_montages()))
+        except ReviewerError as error:
+            self.verdict.setText(str(error))
+            return
+        self.accept()

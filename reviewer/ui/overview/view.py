@@ -1,0 +1,192 @@
+"""The widget that stacks the lanes, zooms, and goes where it is clicked."""
+
+from collections.abc import Collection
+
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QFontMetrics, QMouseEvent, QPaintEvent, QPixmap, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from reviewer.recording.timeline import Stretch
+from reviewer.ui.drawing import RIGHT, TimeAxis, painting, pen, write
+from reviewer.ui.overview.lanes import EVENTS, MARKS, SCORE, SEEN, TIME
+from reviewer.ui.overview.strip import Lane, Strip
+from reviewer.ui.overview.trend_lanes import QUALITY, TRENDS
+from reviewer.ui.state.selection import Selection
+from reviewer.ui.state.study import Study
+from reviewer.ui.text import plain_tooltip, small_font
+from reviewer.ui.theme import theme_of, tint
+from reviewer.ui.traces.layout import gutter_width
+
+_SHORTEST_S = 120.0
+_SNAP_PX = 4
+_ZOOM_A_NOTCH = 1.4
+
+
+class Overview(QWidget):
+    def __init__(self, study: Study, selection: Selection) -> None:
+        super().__init__(accessibleName="Overview", focusPolicy=Qt.FocusPolicy.ClickFocus)
+        self._study, self._selection = study, selection
+        self._pictures: dict[Lane, tuple[tuple[object, ...], QPixmap]] = {}
+        self.stretch: Stretch = (0.0, study.recording.duration_s)
+        self.show_trends(())
+        self.setMouseTracking(True)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        study.relisted.connect(self.update)
+        study.detection.progressed.connect(self._update_if_stale)
+        study.page.moved.connect(self._follow_page)
+
+    @property
+    def axis(self) -> TimeAxis:
+        left = gutter_width(self)
+        return TimeAxis(self.stretch, left, max(1, self.width() - left))
+
+    def show_trends(self, names: Collection[str]) -> None:
+        trends = [lane for name, lanes in TRENDS.items() if name in names for lane in lanes]
+        self._lanes = [MARKS, EVENTS, SCORE, *trends, QUALITY, SEEN, TIME]
+        self.setMinimumHeight(len(self._lanes) * self._line)
+        self.update()
+
+    def height_for(self, px_a_weight: int) -> int:
+        return self.minimumHeight() + round(px_a_weight * sum(lane.weight for lane in self._lanes))
+
+    def lane_boxes(self) -> dict[Lane, QRectF]:
+        axis, boxes, top = self.axis, {}, 0.0
+        spare = (self.height() - self.minimumHeight()) / sum(lane.weight for lane in self._lanes)
+        for lane in self._lanes:
+            bottom = top + self._line + lane.weight * spare
+            boxes[lane] = QRectF(axis.left, round(top), axis.width, round(bottom) - round(top) - 1)
+            top = bottom
+        return boxes
+
+    def zoom(self, factor: float, around_s: float | None = None) -> None:
+        """A factor above 1 shows less time. `around_s`, or else the page, keeps its place."""
+        start_s, stop_s = self.stretch
+        around_s = self._study.page.pointed_s if around_s is None else around_s
+        length_s = max((stop_s - start_s) / factor, _SHORTEST_S)
+        self._show(around_s - (around_s - start_s) * length_s / (stop_s - start_s), length_s)
+
+    def show_all(self) -> None:
+        self._show(0, self._study.recording.duration_s)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, axis = theme_of(self), self.axis
+        with painting(self) as painter:
+            painter.fillRect(self.rect(), theme.panel)
+            painter.setFont(small_font(self))
+            for lane, box in self.lane_boxes().items():
+                painter.drawPixmap(box.topLeft(), self._picture(lane, round(box.height())))
+                name = "Zoomed in" if lane is TIME and self._is_zoomed else lane.name
+                write(
+                    painter,
+                    QRectF(0, box.top(), box.left() - 6, box.height()),
+                    name,
+                    theme.ink,
+                    RIGHT,
+                )
+            painter.setClipRect(QRectF(axis.left, 0, axis.width, self.height()))
+            page = axis.box(self._study.page.stretch, 0, self.height() - 1).adjusted(
+                -1.5, 0, 1.5, 0
+            )
+            painter.fillRect(page, tint(theme.accent, 0.2))
+            painter.setPen(pen(theme.accent))
+            painter.drawRect(page)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        turned, (start_s, stop_s) = event.angleDelta(), self.stretch
+        if event.modifiers() or abs(turned.x()) > abs(turned.y()):
+            notches = (turned.x() or turned.y()) / 120
+            self._show(start_s - notches * (stop_s - start_s) / 10, stop_s - start_s)
+        else:
+            self.zoom(_ZOOM_A_NOTCH ** (turned.y() / 120), self.axis.time_s(event.position().x()))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """In the lanes of events and marks, a click goes to the onset of the one that it hits."""
+        point = event.position()
+        if event.button() != Qt.MouseButton.LeftButton or point.x() < self.axis.left:
+            return
+        lane, listing, time_s = (
+            self._lane_at(point),
+            self._study.listing,
+            self.axis.time_s(point.x()),
+        )
+        near = (self.axis.time_s(point.x() - _SNAP_PX), self.axis.time_s(point.x() + _SNAP_PX))
+        if lane in (EVENTS, SCORE) and (indices := listing.between(*near)):
+            nearest = min(indices, key=lambda index: abs(listing.onsets_s[index] - time_s))
+            self._selection.select([listing[nearest]], show=True)
+        elif lane is MARKS and (marks := self._study.marks.between(*near)):
+            self._study.page.show_onset(
+                min(marks, key=lambda mark: abs(mark.onset_s - time_s)).onset_s
+            )
+        else:
+            self._centre_page(time_s)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        point = event.position()
+        time_s = min(max(self.axis.time_s(point.x()), self.stretch[0]), self.stretch[1])
+        if event.buttons() & Qt.MouseButton.LeftButton:
+            self._centre_page(time_s)
+        elif lane := self._lane_at(point):
+            when = self._study.recording.clock.day_and_time(time_s)
+            self.setToolTip(
+                plain_tooltip(f"{when}\n{lane.explanation}\nClick to go; the wheel zooms.")
+            )
+
+    @property
+    def _line(self) -> int:
+        return QFontMetrics(small_font(self)).height() + 1
+
+    @property
+    def _is_zoomed(self) -> bool:
+        return self.stretch != (0, self._study.recording.duration_s)
+
+    def _lane_at(self, point: QPointF) -> Lane | None:
+        return next(
+            (lane for lane, box in self.lane_boxes().items() if point.y() <= box.bottom() + 1), None
+        )
+
+    def _centre_page(self, time_s: float) -> None:
+        self._study.page.go_to(time_s - self._study.page.settings.length_s / 2)
+
+    def _show(self, start_s: float, length_s: float) -> None:
+        duration_s = self._study.recording.duration_s
+        start_s = max(0.0, min(start_s, duration_s - length_s))
+        self.stretch = (start_s, min(start_s + length_s, duration_s))
+        self.update()
+
+    def _follow_page(self) -> None:
+        (start_s, stop_s), page = self.stretch, self._study.page.stretch
+        if page[1] < start_s or page[0] > stop_s:
+            self._show(page[0] - (stop_s - start_s) / 4, stop_s - start_s)
+        self.update()
+
+    def _update_if_stale(self) -> None:
+        if QUALITY in self._pictures and self._pictures[QUALITY][0][0] != QUALITY.depends_on(
+            self._study
+        ):
+            self.update()
+
+    def _key(self, lane: Lane, height: int) -> tuple[object, ...]:
+        ratio = self.devicePixelRatioF()
+        return lane.depends_on(self._study), self.axis, height, ratio, theme_of(self)
+
+    def _picture(self, lane: Lane, height: int) -> QPixmap:
+        key = self._key(lane, height)
+        if lane not in self._pictures or self._pictures[lane][0] != key:
+            self._pictures[lane] = key, self._draw(lane, height)
+        return self._pictures[lane][1]
+
+    def _draw(self, lane: Lane, height: int) -> QPixmap:
+        theme, ratio, width = theme_of(self), self.devicePixelRatioF(), round(self.axis.width)
+        picture = QPixmap(QSize(width, height) * ratio)
+        picture.setDevicePixelRatio(ratio)
+        picture.fill(theme.paper)
+        with painting(picture) as painter:
+            painter.setFont(small_font(self))
+            strip = Strip(painter, TimeAxis(self.stretch, 0, width), height, picture.width(), theme)
+            if lane is not TIME and (gaps := self._study.recording.gaps):
+                strip.band(
+                    theme.rule, strip.covered([gap[0] for gap in gaps], [gap[1] for gap in gaps])
+                )
+            lane.draw(strip, self._study)
+        return picture

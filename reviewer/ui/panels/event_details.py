@@ -1,0 +1,108 @@
+"""The selected event: what it is, the evidence, and what the reviewer says of it."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QWidget
+
+from reviewer.review import edits
+from reviewer.review.findings import REASONS, SEIZURE_TYPES, Source, Verdict
+from reviewer.ui.panels.event_evidence import EventEvidence
+from reviewer.ui.state.desk import Desk
+from reviewer.ui.state.selection import Selection
+from reviewer.ui.state.study import Study
+from reviewer.ui.text import named, plain_label
+from reviewer.wording import counted, spoken_duration
+
+
+class EventDetails(QWidget):
+    done_typing = Signal()
+
+    def __init__(self, study: Study, selection: Selection, desk: Desk) -> None:
+        super().__init__()
+        self._study, self._selection, self._desk = study, selection, desk
+        self.title = plain_label()
+        self.title.setMinimumWidth(1)
+        self.title.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
+        self.title.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.evidence = EventEvidence(study, selection)
+        self.seizure_type = _choice(
+            "Seizure type", {code: each.name for code, each in SEIZURE_TYPES.items()}
+        )
+        self.reason = _choice("Reject as", {reason: reason.capitalize() for reason in REASONS})
+        self.note = named(QLineEdit(placeholderText="Note"), "Note")
+
+        grid = QGridLayout(self)
+        grid.setContentsMargins(6, 4, 6, 6)
+        grid.setSpacing(4)
+        grid.addWidget(self.title, 0, 0, 1, 2)
+        grid.addWidget(self.evidence, 1, 0, 1, 2)
+        grid.addWidget(self.seizure_type, 2, 0)
+        grid.addWidget(self.reason, 2, 1)
+        grid.addWidget(self.note, 3, 0, 1, 2)
+        grid.setRowStretch(1, 1)
+
+        self.seizure_type.activated.connect(self._store_type)
+        self.reason.activated.connect(self._store_reason)
+        self.note.editingFinished.connect(self._store_note)
+        self.note.returnPressed.connect(self.done_typing)
+        selection.leaving.connect(self._store_note)
+        selection.changed.connect(self._show)
+        self._show()
+
+    def _show(self) -> None:
+        findings = self._selection.findings
+        self.title.setText(self._description())
+        self.reason.setEnabled(bool(findings))
+        self.seizure_type.setEnabled(any(each.verdict is not Verdict.REJECTED for each in findings))
+        for box, values in (
+            (self.seizure_type, {each.seizure_type for each in findings}),
+            (self.reason, {each.reason for each in findings}),
+        ):
+            box.setCurrentIndex(max(0, box.findData(values.pop())) if len(values) == 1 else 0)
+        if not self.note.isModified():  # Detection may finish while a note is being typed.
+            self.note.setText(findings[0].note if len(findings) == 1 else "")
+            self.note.setEnabled(len(findings) == 1)
+
+    def _description(self) -> str:
+        finding, listing = self._selection.only, self._study.listing
+        if not finding:
+            if count := len(self._selection.indices):
+                return f"{counted(count, 'event')} selected.\nA, R and U give them all one verdict."
+            return "No event is selected.\nN goes to the next one."
+        (index,) = self._selection.indices
+        if finding.source is Source.REVIEWER:
+            found = "Drawn in review"
+        elif listing.detected[index]:
+            found = "Detected"
+        elif self._study.detection.scores:
+            found = "Not detected at these thresholds"
+        else:
+            found = "Not analysed"
+        when = self._study.recording.clock.day_and_time(finding.onset_s)
+        marked = "marked by a clinician" if listing.marked[index] else "not marked"
+        return f"{when}, {spoken_duration(finding.duration_s)}, {finding.status}\n{found}; {marked}"
+
+    def _store_type(self) -> None:
+        self._desk.change(
+            partial(edits.set_seizure_type, seizure_type=self.seizure_type.currentData())
+        )
+
+    def _store_reason(self) -> None:
+        self._desk.change(partial(edits.set_reason, reason=self.reason.currentData()))
+
+    def _store_note(self) -> None:
+        if self.note.isModified():
+            self.note.setModified(False)
+            self._desk.change(partial(edits.set_note, note=self.note.text().strip()))
+
+
+def _choice(name: str, options: Mapping[str, str]) -> QComboBox:
+    box = named(QComboBox(minimumContentsLength=10, maxVisibleItems=len(options) + 1), name)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.addItem(f"{name}…", "")
+    for value, text in options.items():
+        box.addItem(text, value)
+    box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
+    return box

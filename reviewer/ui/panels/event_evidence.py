@@ -1,0 +1,113 @@
+"""What the selected event looks like to the detector: where, at what frequencies, and why."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from reviewer.detection.detector import Detector
+from reviewer.detection.explanation import Evidence, channel_scores, explain
+from reviewer.detection.scores import Scores
+from reviewer.progress import Progress
+from reviewer.recording.derivations import Derivation
+from reviewer.recording.electrodes import Kind
+from reviewer.recording.recording import Recording
+from reviewer.recording.spectra import Spectrogram, spectrogram
+from reviewer.review.findings import Finding
+from reviewer.ui.panels.head_map import HeadMap
+from reviewer.ui.panels.spectrogram_plot import SpectrogramPlot
+from reviewer.ui.state.selection import Selection
+from reviewer.ui.state.study import Study
+from reviewer.ui.state.task import Task
+from reviewer.ui.text import plain_label
+
+_SETTLE_MS = 120  # No work is begun for an event that a key or a slider is only passing.
+_AROUND_S = 15.0
+_LONGEST_S = 600.0
+_REASONS = 3
+
+
+class EventEvidence(QWidget):
+    def __init__(self, study: Study, selection: Selection) -> None:
+        super().__init__()
+        self._study, self._selection = study, selection
+        self._shown: object = None
+        self.head_map, self.plot, self.why = HeadMap(), SpectrogramPlot(), plain_label()
+        line = self.fontMetrics().lineSpacing()
+        self.head_map.setMinimumSize(6 * line, 5 * line)
+        self.why.setFixedHeight((_REASONS + 1) * line + 2)
+        self.why.setMinimumWidth(1)
+        self.why.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.why.setToolTip(
+            "Shares of the boosters' SHAP values, against what is usual in this recording."
+        )
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.addWidget(self.head_map, 0, 0)
+        grid.addWidget(self.plot, 0, 1)
+        grid.addWidget(self.why, 1, 0, 1, 2)
+        grid.setColumnStretch(0, 2)
+        grid.setColumnStretch(1, 3)
+
+        self._plotting, self._explaining = Task(self), Task(self)
+        self._plotting.finished.connect(self._show_spectrogram)
+        self._explaining.finished.connect(self._show_evidence)
+        for task in (self._plotting, self._explaining):
+            task.failed.connect(study.warned)
+        self._settling = QTimer(self, singleShot=True, interval=_SETTLE_MS)
+        self._settling.timeout.connect(self._begin)
+        selection.changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        finding, scores = self._selection.only, self._study.detection.scores
+        subject = finding and (finding.onset_s, finding.end_s, finding.channels, scores)
+        if subject == self._shown:
+            return
+        self._shown = subject
+        self._plotting.cancel()
+        self._explaining.cancel()
+        self._settling.start()
+        self.plot.show_spectrogram(None)
+        self.why.clear()
+        if finding and scores:
+            stretch = (finding.onset_s, finding.end_s)
+            self.head_map.show_scores(channel_scores(scores, stretch), finding.channels)
+        else:
+            self.head_map.show_scores({}, ())
+
+    def _begin(self) -> None:
+        if not (finding := self._selection.only):
+            return
+        result = self._study.detection.result
+        on_page = [each for chain in self._study.page.chains() for each in chain]
+        channels = result[0].channels if result else [d for d in on_page if d.kind is Kind.EEG]
+        voted = [channel for channel in channels if channel.name in finding.channels]
+        usable = [channel for channel in voted or channels if channel.available]
+        if usable:
+            self._plotting.start(partial(_plot, self._study.recording, usable, finding))
+        if result and finding.channels:
+            self.why.setText("Why it was flagged: working it out…")
+            self._explaining.start(partial(_explain, *result, finding))
+        else:
+            self.why.setText("The detector did not flag this." if result else "Not analysed.")
+
+    def _show_spectrogram(self, found: Spectrogram) -> None:
+        if finding := self._selection.only:
+            self.plot.show_spectrogram(found, (finding.onset_s, finding.end_s))
+
+    def _show_evidence(self, evidence: list[Evidence]) -> None:
+        lines = [f"  {each.share:.0%}  {each.words}" for each in evidence[:_REASONS]]
+        self.why.setText("\n".join(["Why it was flagged:", *lines]) if lines else "")
+
+
+def _plot(
+    recording: Recording, channels: list[Derivation], finding: Finding, progress: Progress
+) -> Spectrogram:
+    stop_s = min(finding.end_s, finding.onset_s + _LONGEST_S) + _AROUND_S
+    return spectrogram(recording, channels, (finding.onset_s - _AROUND_S, stop_s))
+
+
+def _explain(
+    detector: Detector, scores: Scores, finding: Finding, progress: Progress
+) -> list[Evidence]:
+    return explain(detector, scores, (finding.onset_s, finding.end_s))

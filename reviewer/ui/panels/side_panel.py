@@ -1,0 +1,50 @@
+"""The column beside the traces."""
+
+from collections.abc import Sequence
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+
+from reviewer.ui.panels.detector_panel import DetectorPanel
+from reviewer.ui.panels.event_details import EventDetails
+from reviewer.ui.panels.event_list import EventList
+from reviewer.ui.panels.sliders import CHANNELS, CONFIDENCE, Sliders, outcome
+from reviewer.ui.state.desk import Desk
+from reviewer.ui.state.selection import Selection
+from reviewer.ui.state.study import Study
+from reviewer.ui.text import plain_label
+
+
+class SidePanel(QWidget):
+    def __init__(
+        self, study: Study, selection: Selection, desk: Desk, verdicts: Sequence[QAction]
+    ) -> None:
+        super().__init__()
+        self._study = study
+        self.events = EventList(study, selection, verdicts)
+        self.sliders, self.outcome = Sliders(study, (CONFIDENCE, CHANNELS)), plain_label()
+        self.details, self.detector = EventDetails(study, selection, desk), DetectorPanel(study)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.details, "Selected event")
+        self.tabs.addTab(self.detector, "Detector")
+        self.tabs.setMaximumHeight(24 * self.fontMetrics().height())
+
+        column = QVBoxLayout(self)
+        column.setContentsMargins(2, 4, 6, 2)
+        column.addWidget(self.events, 3)
+        column.addWidget(self.sliders)
+        column.addWidget(self.outcome)
+        column.addWidget(self.tabs, 2)
+
+        # The lower tab follows what the reviewer is doing.
+        self.sliders.touched.connect(lambda: self.tabs.setCurrentWidget(self.detector))
+        selection.picked.connect(lambda: self.tabs.setCurrentWidget(self.details))
+        study.relisted.connect(self._show_outcome)
+        self._show_outcome()
+
+    def type_note(self) -> None:
+        self.tabs.setCurrentWidget(self.details)
+        self.details.note.setFocus()
+
+    def _show_outcome(self) -> None:
+        self.outcome.setText(outcome(self._study))

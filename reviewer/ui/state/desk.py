@@ -1,0 +1,137 @@
+"""What the reviewer's keys and clicks do to the selected events."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import QObject, Signal
+
+from reviewer.errors import ReviewerError
+from reviewer.review import edits
+from reviewer.review.edits import Edit
+from reviewer.review.findings import Finding, Verdict
+from reviewer.ui.state.selection import Selection
+from reviewer.ui.state.study import Study
+from reviewer.wording import counted, spoken_duration
+
+_NOTHING_SELECTED = "No event is selected; N goes to the next one."
+_FARTHEST_MERGE_S = 300.0
+
+
+class Desk(QObject):
+    said = Signal(str)
+    """What was done, or why nothing was."""
+
+    def __init__(self, study: Study, selection: Selection) -> None:
+        super().__init__(study)
+        self._study = study
+        self._selection = selection
+
+    def go(self, step: int) -> None:
+        if finding := self._selection.neighbour(step):
+            self._selection.select([finding], show=True)
+        else:
+            self.said.emit(f"There is no {'next' if step > 0 else 'previous'} event in the list.")
+
+    def judge(self, verdict: Verdict) -> None:
+        """Give the verdict, and go on to the next event that has none."""
+        findings = self._chosen()
+        if not findings:
+            return
+        following = self._selection.next_unreviewed()
+        if not self._study.apply(edits.judge(findings, verdict)):
+            return
+        done = f"{verdict.capitalize()}: {self._named(findings)}."
+        if following:
+            self._selection.select([following], show=True)
+        self.said.emit(done if following else f"{done} Every event in the list has a verdict.")
+
+    def change(self, edit: Callable[[Sequence[Finding]], Edit]) -> None:
+        if findings := self._chosen():
+            self._carry_out(lambda: edit(findings))
+
+    def move(self, finding: Finding, onset_s: float, end_s: float) -> None:
+        self._carry_out(lambda: edits.move(finding, self._within(onset_s), self._within(end_s)))
+
+    def set_onset(self) -> None:
+        for finding in self._chosen()[:1]:
+            self.move(finding, self._study.page.pointed_s, finding.end_s)
+
+    def set_end(self) -> None:
+        for finding in self._chosen()[-1:]:
+            self.move(finding, finding.onset_s, self._study.page.pointed_s)
+
+    def draw(self, onset_s: float, end_s: float) -> None:
+        self._carry_out(lambda: edits.draw(self._within(onset_s), self._within(end_s)))
+
+    def split(self) -> None:
+        self.change(
+            lambda findings: edits.split(findings[0], self._within(self._study.page.pointed_s))
+        )
+
+    def merge(self) -> None:
+        """The selected events with all between them, or one event with the next."""
+        self.change(lambda findings: edits.merge(self._to_merge(findings)))
+
+    def undo(self) -> None:
+        self._retrace(self._study.review.trail.undoing, "undo")
+
+    def redo(self) -> None:
+        self._retrace(self._study.review.trail.redoing, "redo")
+
+    def _retrace(self, step: Callable[[], Edit | None], verb: str) -> None:
+        self._selection.leaving.emit()
+        edit = step()
+        if edit is None:
+            self.said.emit(f"There is nothing to {verb}.")
+        elif self._study.apply(edit):
+            affected = edit.after or edit.before
+            self._selection.select(affected, show=not self._is_on_page(affected[0]))
+            self.said.emit(f"{verb.capitalize()}ne: the change to {self._named(affected)}.")
+
+    def _chosen(self) -> list[Finding]:
+        """The selected events, or else the one that is alone on the page."""
+        self._selection.leaving.emit()
+        listing = self._study.listing
+        on_page = listing.between(*self._study.page.stretch)
+        if not self._selection.indices and len(on_page) == 1:
+            self._selection.select([listing[on_page[0]]])
+        if not self._selection.indices:
+            self.said.emit(_NOTHING_SELECTED)
+        return self._selection.findings
+
+    def _carry_out(self, describe: Callable[[], Edit]) -> None:
+        try:
+            edit = describe()
+        except ReviewerError as error:
+            self.said.emit(str(error))
+            return
+        if self._study.apply(edit) and edit.action in edits.RESHAPING:
+            self._selection.select(edit.after[:1])
+            lengths = " and ".join(spoken_duration(each.duration_s) for each in edit.after)
+            self.said.emit(f"Now {counted(len(edit.after), 'event')} of {lengths}.")
+
+    def _to_merge(self, findings: Sequence[Finding]) -> list[Finding]:
+        listing, first, last = (
+            self._study.listing,
+            self._selection.indices[0],
+            self._selection.indices[-1],
+        )
+        if first == last and last + 1 < len(listing):
+            last += int(listing.onsets_s[last + 1] - findings[0].end_s <= _FARTHEST_MERGE_S)
+        if (
+            len(self._study.recording.segments_between(findings[0].onset_s, listing.ends_s[last]))
+            > 1
+        ):
+            raise ReviewerError("Events cannot be merged across a gap in the recording.")
+        return [listing[index] for index in range(first, last + 1)]
+
+    def _is_on_page(self, finding: Finding) -> bool:
+        start_s, stop_s = self._study.page.stretch
+        return finding.onset_s <= stop_s and finding.end_s >= start_s
+
+    def _within(self, time_s: float) -> float:
+        return round(min(max(time_s, 0.0), self._study.recording.duration_s), 3)
+
+    def _named(self, findings: Sequence[Finding]) -> str:
+        if len(findings) > 1:
+            return counted(len(findings), "event")
+        return f"the event at {self._study.recording.clock.time_of_day(findings[0].onset_s)}"

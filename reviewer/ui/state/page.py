@@ -1,0 +1,126 @@
+"""Which stretch of the recording is on show, and how."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from reviewer.recording.montages import AS_RECORDED, MONTAGES, Chains, Montage, fits, with_ecg
+from reviewer.recording.page_settings import PageSettings
+from reviewer.recording.recording import Recording
+from reviewer.recording.timeline import Stretch, joined
+from reviewer.review.file import Place
+
+_LEAD_IN = 0.2  # The share of the page that comes before an onset.
+_LONGEST_READABLE_S = 60  # On a longer page a seizure can be overlooked, so it is not "looked at".
+
+
+class Page(QObject):
+    moved = Signal()
+    restyled = Signal()
+    """The settings or the choice of montages have changed."""
+    paging_changed = Signal(bool)
+
+    def __init__(self, parent: QObject, recording: Recording, place: Place) -> None:
+        super().__init__(parent)
+        self.recording = recording
+        self.montages: dict[str, Montage] = dict(MONTAGES)
+        self.settings = place.page or self._conventional()
+        self.start_s = self._possible(place.position_s)
+        self.seen = list(place.seen)
+        self._cursor_s: float | None = None
+        self._pager = QTimer(self)
+        self._pager.timeout.connect(self._page_on)
+        self.set_speed(2)
+
+    @property
+    def stretch(self) -> Stretch:
+        return self.start_s, self.start_s + self.settings.length_s
+
+    @property
+    def cursor_s(self) -> float | None:
+        """The time that was last clicked, while it is on the page."""
+        start_s, stop_s = self.stretch
+        on_page = self._cursor_s is not None and start_s <= self._cursor_s <= stop_s
+        return self._cursor_s if on_page else None
+
+    @property
+    def pointed_s(self) -> float:
+        """Where a key acts: at the cursor, or else in the middle of the page."""
+        return sum(self.stretch) / 2 if self.cursor_s is None else self.cursor_s
+
+    @property
+    def paging(self) -> bool:
+        return self._pager.isActive()
+
+    def chains(self) -> Chains:
+        signals = self.recording.signals
+        montage = self.montages.get(self.settings.montage, MONTAGES[AS_RECORDED])
+        return with_ecg(montage(signals), signals)
+
+    def offer(self, own: dict[str, Montage]) -> None:
+        self.montages = MONTAGES | own
+        if self.settings.montage not in self.montages:
+            self.settings = replace(self.settings, montage=self._conventional().montage)
+        self.restyled.emit()
+
+    def restyle(self, **settings: Any) -> None:
+        self.settings = replace(self.settings, **settings)
+        self.start_s = self._possible(self.start_s)
+        self.restyled.emit()
+        self.moved.emit()
+
+    def step(self, setting: str, choices: Sequence[float], steps: int) -> None:
+        """Move a setting along its list of choices."""
+        present = getattr(self.settings, setting)
+        index = min(range(len(choices)), key=lambda index: abs(choices[index] - present))
+        self.restyle(**{setting: choices[min(max(index + steps, 0), len(choices) - 1)]})
+
+    def go_to(self, start_s: float) -> None:
+        self.start_s = self._possible(start_s)
+        self.moved.emit()
+
+    def show_onset(self, onset_s: float) -> None:
+        self.set_paging(False)
+        self.go_to(onset_s - _LEAD_IN * self.settings.length_s)
+
+    def turn(self, pages: int) -> None:
+        """A page that would be all gap is passed over, to where the gap's edge can be seen."""
+        length_s, recording = self.settings.length_s, self.recording
+        start_s = self._possible(self.start_s + pages * length_s)
+        for gap_start_s, gap_stop_s in recording.gaps:
+            if gap_start_s <= start_s and start_s + length_s <= gap_stop_s:
+                edge_s = _LEAD_IN * length_s
+                start_s = gap_stop_s - edge_s if pages > 0 else gap_start_s + edge_s - length_s
+        self.go_to(start_s)
+
+    def point_at(self, time_s: float) -> None:
+        self._cursor_s = time_s
+
+    def note_seen(self) -> None:
+        if self.settings.length_s <= _LONGEST_READABLE_S:
+            self.seen = joined([*self.seen, (round(self.start_s, 3), round(self.stretch[1], 3))])
+
+    def set_speed(self, pages_per_s: float) -> None:
+        self.pages_per_s = pages_per_s
+        self._pager.setInterval(round(1000 / pages_per_s))
+
+    def set_paging(self, paging: bool) -> None:
+        if paging != self.paging:
+            self._pager.start() if paging else self._pager.stop()
+            self.paging_changed.emit(paging)
+
+    def _page_on(self) -> None:
+        self.turn(1)
+        if self.stretch[1] >= self.recording.duration_s - 1e-6:
+            self.set_paging(False)
+
+    def _possible(self, start_s: float) -> float:
+        return max(0.0, min(start_s, self.recording.duration_s - self.settings.length_s))
+
+    def _conventional(self) -> PageSettings:
+        settings = PageSettings()
+        if fits(MONTAGES[settings.montage], self.recording.signals):
+            return settings
+        return replace(settings, montage=AS_RECORDED)

@@ -1,0 +1,103 @@
+"""The list as it is filtered and sorted, and which of its events are selected."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from reviewer.recording.timeline import Stretch
+from reviewer.review.findings import Finding
+from reviewer.review.order import Order
+from reviewer.ui.state.study import Study
+
+_FORGOTTEN_BEYOND_S = 120.0
+
+
+class Selection(QObject):
+    """It holds stretches of time, so it outlasts every change of thresholds."""
+
+    reordered = Signal()
+    changed = Signal()
+    picked = Signal()
+    """The reviewer chose some events, as against the listing changing under them."""
+    leaving = Signal()
+    """The selected events are about to change, or to be changed: the moment to store a note."""
+
+    def __init__(self, study: Study) -> None:
+        super().__init__(study)
+        self._study = study
+        self._stretches: Sequence[Stretch] = ()
+        self.order = Order()
+        self._refresh()
+        study.relisted.connect(self._refresh)
+        study.page.moved.connect(self._forget_if_far)
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [self._study.listing[index] for index in self.indices]
+
+    @property
+    def only(self) -> Finding | None:
+        return self._study.listing[self.indices[0]] if len(self.indices) == 1 else None
+
+    @property
+    def listed(self) -> list[int]:
+        """The findings among the rows, in the rows' order."""
+        return list(self.rows[self.rows >= 0].tolist())
+
+    def arrange(self, **order: Any) -> None:
+        self.order = replace(self.order, **order)
+        self._refresh()
+
+    def select(self, findings: Sequence[Finding], *, show: bool = False) -> None:
+        self.leaving.emit()
+        self._stretches = [(finding.onset_s, finding.end_s) for finding in findings]
+        self._resolve()
+        if show and findings:
+            self._study.page.show_onset(findings[0].onset_s)
+        self.changed.emit()
+        if findings:
+            self.picked.emit()
+
+    def select_all(self) -> None:
+        self.select([self._study.listing[index] for index in self.listed])
+
+    def neighbour(self, step: int) -> Finding | None:
+        """The next or previous event in the list; with none selected, from the page on show."""
+        listing, listed = self._study.listing, self.listed[::step]
+        if places := [place for place, index in enumerate(listed) if index in self._chosen]:
+            ahead = listed[places[-1] + 1 :]
+        elif self.order.key != "Time" or self.order.descending:
+            ahead = listed
+        else:
+            start_s = self._study.page.start_s
+            ahead = [i for i in listed if (listing.ends_s[i] >= start_s) == (step > 0)]
+        return listing[ahead[0]] if ahead else None
+
+    def next_unreviewed(self) -> Finding | None:
+        """The first event without a verdict after the selected ones, going round at the end."""
+        listed, unreviewed = self.listed, self._study.listing.having(None)
+        last = max((place for place, i in enumerate(listed) if i in self._chosen), default=-1)
+        ahead = listed[last + 1 :] + listed[: last + 1]
+        index = next((i for i in ahead if unreviewed[i] and i not in self._chosen), None)
+        return None if index is None else self._study.listing[index]
+
+    def _refresh(self) -> None:
+        self.rows = self.order.rows(self._study.listing, self._study.marks)
+        self._resolve()
+        self.reordered.emit()
+        self.changed.emit()
+
+    def _resolve(self) -> None:
+        closest = map(self._study.listing.closest_to, self._stretches)
+        self._chosen = {index for index in closest if index is not None}
+        self.indices = sorted(self._chosen)
+
+    def _forget_if_far(self) -> None:
+        """So that a key never gives a verdict on an event that was left behind long ago."""
+        start_s, stop_s = self._study.page.stretch
+        if len(self._stretches) == 1:
+            ((onset_s, end_s),) = self._stretches
+            if max(onset_s - stop_s, start_s - end_s) > _FORGOTTEN_BEYOND_S:
+                self.select([])

@@ -1,0 +1,58 @@
+"""What the window remembers from one run to the next."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from reviewer.documents import DocumentFormat
+from reviewer.errors import NewerVersionError, ReviewerError
+from reviewer.storage import data_folder
+
+_MOST_RECENT = 10
+
+
+@dataclass(frozen=True)
+class Settings:
+    reviewer: str = ""
+    """Empty for the login name."""
+    theme: str = "Light"
+    recent: tuple[str, ...] = ()
+    save_rejected: bool = True
+    trends: tuple[str, ...] | None = None
+    """None until they are chosen: then as many are shown as the window has room for."""
+    geometry: bytes = b""
+    side_width: int | None = None
+    overview_height: int | None = None
+
+
+_FORMAT = DocumentFormat("settings", 1, Settings)
+
+
+def read_settings() -> Settings:
+    """The defaults where there are none that can be read."""
+    try:
+        return _FORMAT.read(_path())
+    except ReviewerError:
+        return Settings()
+
+
+def change_settings(**values: Any) -> None:
+    """Change only these, so that windows do not undo each other. A newer file is left alone."""
+    try:
+        settings = _FORMAT.read(_path())
+    except NewerVersionError:
+        return
+    except ReviewerError:
+        settings = Settings()
+    with suppress(ReviewerError):
+        _FORMAT.write(_path(), replace(settings, **values))
+
+
+def add_recent(path: Path) -> None:
+    recent = dict.fromkeys([str(path.absolute()), *read_settings().recent])
+    change_settings(recent=tuple(recent)[:_MOST_RECENT])
+
+
+def _path() -> Path:
+    return data_folder() / "settings.json"

@@ -1,0 +1,106 @@
+"""The colours of the light and the dark window."""
+
+from dataclasses import dataclass
+
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication, QWidget
+
+from reviewer.recording.electrodes import Side
+from reviewer.review.findings import Finding, Source, Verdict
+
+
+@dataclass(frozen=True)
+class Theme:
+    """Red is the clinicians' and green the detector's, so no trace is either."""
+
+    paper: str
+    panel: str
+    ink: str
+    faint: str
+    rule: str
+    accent: str
+    left: str
+    right: str
+    ecg: str
+    mark: str
+    event: str
+    unsure: str
+    night: str
+    notice: str
+
+    def of_side(self, side: Side) -> str:
+        return {Side.LEFT: self.left, Side.RIGHT: self.right}.get(side, self.ink)
+
+    def of_verdict(self, verdict: Verdict | None) -> str:
+        return {Verdict.REJECTED: self.faint, Verdict.UNSURE: self.unsure, None: self.event}.get(
+            verdict, self.event
+        )
+
+    def of_finding(self, finding: Finding) -> str:
+        is_only_marked = finding.source is Source.CLINICIAN and not finding.verdict
+        return self.mark if is_only_marked else self.of_verdict(finding.verdict)
+
+
+THEMES = {
+    "Light": Theme(
+        paper="#fffefa",
+        panel="#f1f2f4",
+        ink="#1c1f24",
+        faint="#6b7280",
+        rule="#d5d8dd",
+        accent="#2563c9",
+        left="#12439c",
+        right="#7c3a0a",
+        ecg="#7a2f8f",
+        mark="#d21f2c",
+        event="#12833c",
+        unsure="#a86a00",
+        night="#c5cde6",
+        notice="#fff3cd",
+    ),
+    "Dark": Theme(
+        paper="#14171c",
+        panel="#22262d",
+        ink="#e2e5ea",
+        faint="#9098a5",
+        rule="#373d47",
+        accent="#5b9bff",
+        left="#86b7ff",
+        right="#f0b780",
+        ecg="#d59ae8",
+        mark="#ff6b70",
+        event="#45d07a",
+        unsure="#f2c037",
+        night="#27305a",
+        notice="#4a3f17",
+    ),
+}
+
+
+def theme_of(widget: QWidget) -> Theme:
+    is_dark = widget.palette().color(QPalette.ColorRole.Base).lightness() < 128
+    return THEMES["Dark" if is_dark else "Light"]
+
+
+def tint(colour: str, opacity: float) -> QColor:
+    tinted = QColor(colour)
+    tinted.setAlphaF(opacity)
+    return tinted
+
+
+def apply_theme(name: str) -> None:
+    theme, role = THEMES.get(name, THEMES["Light"]), QPalette.ColorRole
+    palette = QPalette(QColor(theme.panel))
+    colours = {
+        theme.ink: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
+        theme.paper: (role.Base, role.ToolTipBase, role.HighlightedText),
+        theme.panel: (role.Window, role.Button, role.AlternateBase),
+        theme.accent: (role.Highlight, role.Accent, role.Link),
+        theme.faint: (role.PlaceholderText,),
+    }
+    for colour, roles in colours.items():
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in colours[theme.ink]:
+        palette.setColor(QPalette.ColorGroup.Disabled, each, tint(theme.faint, 0.7))
+    QApplication.setPalette(palette)

@@ -1,0 +1,89 @@
+"""Where everything lies on the page."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QRectF
+from PySide6.QtWidgets import QWidget
+
+from reviewer.recording.derivations import Derivation
+from reviewer.recording.electrodes import Kind
+from reviewer.recording.montages import Chains
+from reviewer.recording.page_settings import PageSettings
+from reviewer.recording.timeline import Stretch
+from reviewer.ui.drawing import TimeAxis
+
+_CHAIN_GAP = 0.5  # In rows.
+_ECG_ROOM = 0.6
+
+
+@dataclass(frozen=True)
+class Row:
+    derivation: Derivation
+    y: float
+    px_per_uv: float
+    """Downward: EEG is drawn with negative up, and the ECG the other way, as cardiology has it."""
+
+
+@dataclass(frozen=True)
+class PageLayout:
+    axis: TimeAxis
+    marks_lane: QRectF
+    events_lane: QRectF
+    traces: QRectF
+    ruler: QRectF
+    rows: list[Row]
+    pitch: float
+    px_per_mm: float
+    overflow: int
+    """The pixels of rows that there is no room for."""
+
+    def row_at(self, y: float) -> int:
+        return min(range(len(self.rows)), key=lambda index: abs(self.rows[index].y - y))
+
+
+def gutter_width(widget: QWidget) -> int:
+    """The room for labels, which the page and the overview share so that they line up."""
+    return widget.fontMetrics().horizontalAdvance("Spectrogram R") + 12
+
+
+def lay_out(
+    widget: QWidget, chains: Chains, stretch: Stretch, settings: PageSettings, scrolled: int
+) -> PageLayout:
+    line = widget.fontMetrics().height()
+    lane, left = line + 4, gutter_width(widget)
+    width = max(1, widget.width() - left)
+    traces = QRectF(left, 2 * lane, width, max(1, widget.height() - 3 * lane))
+    px_per_mm = _px_per_mm(widget)
+
+    places, place = [], 0.9
+    for chain in chains:
+        for derivation in chain:
+            room = _ECG_ROOM if derivation.kind is Kind.ECG else 0
+            places.append((derivation, place + room))
+            place += 1 + room
+        place += _CHAIN_GAP
+    height = place - _CHAIN_GAP - 0.1
+    pitch = max(traces.height() / max(height, 1), line - 1)
+
+    def row(derivation: Derivation, place: float) -> Row:
+        is_ecg = derivation.kind is Kind.ECG
+        uv_per_mm = -settings.ecg_uv_per_mm if is_ecg else settings.sensitivity_uv_per_mm
+        return Row(derivation, traces.top() + place * pitch - scrolled, px_per_mm / uv_per_mm)
+
+    return PageLayout(
+        axis=TimeAxis(stretch, left, width),
+        marks_lane=QRectF(left, 0, width, lane),
+        events_lane=QRectF(left, lane, width, lane),
+        traces=traces,
+        ruler=QRectF(left, traces.bottom(), width, lane),
+        rows=[row(*each) for each in places],
+        pitch=pitch,
+        px_per_mm=px_per_mm,
+        overflow=max(0, round(height * pitch - traces.height())),
+    )
+
+
+def _px_per_mm(widget: QWidget) -> float:
+    """By the screen's own account of its size, unless that is absurd, as a projector's can be."""
+    per_inch = widget.screen().physicalDotsPerInchY()
+    return (per_inch if 60 <= per_inch <= 300 else 96) / 25.4

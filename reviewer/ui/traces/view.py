@@ -1,0 +1,248 @@
+"""The widget that shows the page, and takes the mouse."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QMouseEvent,
+    QPainter,
+    QPainterPath,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QApplication, QMenu, QScrollBar, QWidget
+
+from reviewer.errors import ReviewerError
+from reviewer.recording.page_settings import PAGE_LENGTHS_S, SENSITIVITIES_UV_PER_MM
+from reviewer.recording.traces import NO_TRACE, Trace, read_traces
+from reviewer.review.findings import Finding
+from reviewer.ui.drawing import painting, pen
+from reviewer.ui.state.desk import Desk
+from reviewer.ui.state.selection import Selection
+from reviewer.ui.state.study import Study
+from reviewer.ui.text import plain_tooltip
+from reviewer.ui.theme import Theme, theme_of
+from reviewer.ui.traces import overlay, paper
+from reviewer.ui.traces.gestures import Caliper, DrawEvent, Gesture, MoveEdge, Pan, Tool
+from reviewer.ui.traces.layout import PageLayout, lay_out
+
+_GRIP_PX = 5
+_WHEEL_NOTCH = 120
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    layout: PageLayout
+    traces: list[Trace]
+    paths: list[QPainterPath]
+
+
+class TraceView(QWidget):
+    tool_changed = Signal()
+    painted = Signal()
+
+    def __init__(self, study: Study, selection: Selection, desk: Desk) -> None:
+        super().__init__(accessibleName="EEG traces", focusPolicy=Qt.FocusPolicy.StrongFocus)
+        self._study, self._page, self._selection, self._desk = study, study.page, selection, desk
+        self._chains = self._page.chains()
+        self._sheet: _Sheet | None = None
+        self._dragged = False
+        self._wheeled = 0
+        self.gesture: Gesture | None = None
+        self.tool = Tool.POINTER
+        self.scroll_bar = QScrollBar(Qt.Orientation.Vertical)
+        """For more rows than there is room for. The view's owner places it."""
+        self.scroll_bar.setSingleStep(20)
+        self.setMinimumSize(400, 240)
+        self.setMouseTracking(True)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.scroll_bar.valueChanged.connect(self._turn_sheet)
+        self._page.moved.connect(self._turn_sheet)
+        self._page.restyled.connect(self._restyle)
+        selection.changed.connect(self.update)
+
+    @property
+    def page_layout(self) -> PageLayout:
+        scrolled = self.scroll_bar.value()
+        return lay_out(self, self._chains, self._page.stretch, self._page.settings, scrolled)
+
+    def use(self, tool: Tool) -> None:
+        self.tool, self.gesture = tool, None
+        self.setCursor(
+            Qt.CursorShape.ArrowCursor if tool is Tool.POINTER else Qt.CursorShape.CrossCursor
+        )
+        self.tool_changed.emit()
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        sheet, theme, recording = self._read_sheet(), theme_of(self), self._study.recording
+        layout = sheet.layout
+        with painting(self) as painter:
+            painter.fillRect(self.rect(), theme.paper)
+            paper.draw_ruler(painter, layout, recording.clock, theme)
+            overlay.draw_lanes(painter, layout, self._study.not_analysed, theme)
+            painter.setClipRect(
+                QRectF(0, layout.traces.top(), self.width(), layout.traces.height())
+            )
+            paper.draw_labels(
+                painter, layout, overlay.lit_rows(layout, self._selection.only), theme
+            )
+            painter.setClipRect(layout.traces.adjusted(0, -layout.traces.top(), 0, 0))
+            paper.draw_grid(painter, layout, recording, theme)
+            self._draw_overlay(painter, layout, theme)
+            painter.setClipRect(layout.traces)
+            paper.draw_traces(painter, layout, sheet.paths, theme)
+            paper.draw_scale_bar(painter, layout, self._page.settings.sensitivity_uv_per_mm, theme)
+            painter.setClipRect(layout.traces.adjusted(0, -layout.traces.top(), 0, 0))
+            if self.gesture and self._dragged:
+                self.gesture.draw(painter, theme)
+        self.painted.emit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._restyle()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self._restyle()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        turned = event.angleDelta().y() or event.angleDelta().x()
+        if not event.modifiers():
+            self._page.go_to(
+                self._page.start_s - turned / _WHEEL_NOTCH * self._page.settings.length_s / 10
+            )
+            return
+        notches = int((self._wheeled + turned) / _WHEEL_NOTCH)  # A touchpad sends small parts.
+        self._wheeled += turned - notches * _WHEEL_NOTCH
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self._page.step("length_s", PAGE_LENGTHS_S, -notches)
+        else:
+            self._page.step("sensitivity_uv_per_mm", SENSITIVITIES_UV_PER_MM, -notches)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._page.set_paging(False)
+            self._selection.leaving.emit()
+            self.gesture, self._dragged = self._gesture_for(event), False
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        point = event.position()
+        if self.gesture and event.buttons() & Qt.MouseButton.LeftButton:
+            far = (
+                point - self.gesture.start
+            ).manhattanLength() >= QApplication.startDragDistance() / 2
+            self._dragged |= far
+            if self._dragged:
+                self.gesture.drag(point)
+                self.update()
+        elif self.tool is Tool.POINTER:
+            on_edge = self._edge_at(point)
+            self.setCursor(Qt.CursorShape.SplitHCursor if on_edge else Qt.CursorShape.ArrowCursor)
+            self.setToolTip(self._tooltip_at(point))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        gesture = self.gesture
+        if event.button() != Qt.MouseButton.LeftButton or not gesture:
+            return
+        if not self._dragged:
+            self._point_at(event.position())
+        elif not isinstance(gesture, Caliper):
+            self.use(Tool.POINTER)
+            gesture.finish()
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self._point_at(QPointF(event.pos()))
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addActions(self.actions())
+        menu.popup(event.globalPos())
+
+    def _restyle(self) -> None:
+        self._chains = self._page.chains()
+        overflow = self.page_layout.overflow
+        self.scroll_bar.setRange(0, overflow)
+        self.scroll_bar.setPageStep(self.height())
+        self.scroll_bar.setVisible(overflow > 0)
+        self._turn_sheet()
+
+    def _turn_sheet(self) -> None:
+        self._sheet = None
+        if not isinstance(self.gesture, Pan):
+            self.gesture = None
+        self.update()
+
+    def _read_sheet(self) -> _Sheet:
+        if self._sheet is None:
+            layout, page = self.page_layout, self._page
+            derivations = [row.derivation for row in layout.rows]
+            columns = round(layout.axis.width * self.devicePixelRatioF())
+            try:
+                traces = read_traces(
+                    page.recording, derivations, page.stretch, page.settings.filters, columns
+                )
+                page.note_seen()
+            except ReviewerError as error:
+                traces = [NO_TRACE] * len(derivations)
+                self._study.warned.emit(str(error))
+            self._sheet = _Sheet(layout, traces, paper.trace_paths(layout, traces))
+        return self._sheet
+
+    def _draw_overlay(self, painter: QPainter, layout: PageLayout, theme: Theme) -> None:
+        listing, stretch = self._study.listing, layout.axis.stretch
+        moving = (
+            self.gesture.finding if isinstance(self.gesture, MoveEdge) and self._dragged else None
+        )
+        overlay.draw_marks(painter, layout, self._study.marks.between(*stretch), theme)
+        for index in listing.between(*stretch):
+            if (finding := listing[index]) != moving:
+                selected = index in self._selection.indices
+                overlay.draw_finding(painter, layout, finding, theme, selected=selected)
+        if (cursor_s := self._page.cursor_s) is not None:
+            painter.setPen(pen(theme.accent))
+            x = layout.axis.x(cursor_s)
+            painter.drawLine(QLineF(x, layout.traces.top(), x, layout.traces.bottom()))
+
+    def _gesture_for(self, event: QMouseEvent) -> Gesture:
+        sheet, point = self._read_sheet(), event.position()
+        layout = sheet.layout
+        if self.tool is Tool.CALIPER and layout.rows:
+            row = layout.row_at(point.y())
+            return Caliper(layout, point, point, layout.rows[row], sheet.traces[row])
+        if self.tool is Tool.DRAW or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            return DrawEvent(layout, point, point, self._desk)
+        if edge := self._edge_at(point):
+            return MoveEdge(layout, point, point, self._desk, *edge)
+        return Pan(layout, point, point, self._page)
+
+    def _edge_at(self, point: QPointF) -> tuple[Finding, str] | None:
+        """An edge can be gripped in the events' lane, and anywhere once its event is selected."""
+        layout, listing = self._read_sheet().layout, self._study.listing
+        in_lane = layout.events_lane.contains(point)
+        indices = sorted(
+            listing.between(*self._page.stretch), key=lambda i: i not in self._selection.indices
+        )
+        for index in indices:
+            for edge in ("end_s", "onset_s"):
+                near = abs(layout.axis.x(getattr(listing[index], edge)) - point.x()) <= _GRIP_PX
+                if near and (in_lane or index in self._selection.indices):
+                    return listing[index], edge
+        return None
+
+    def _point_at(self, point: QPointF) -> None:
+        """Set the cursor, and select the event there. Beside events, the selection stays."""
+        time_s, listing = self._read_sheet().layout.axis.time_s(point.x()), self._study.listing
+        self.gesture = None
+        self._page.point_at(time_s)
+        if under := listing.between(time_s, time_s):
+            self._selection.select([listing[under[0]]])
+        self.update()
+
+    def _tooltip_at(self, point: QPointF) -> str:
+        layout = self._read_sheet().layout
+        if not layout.marks_lane.contains(point):
+            return ""
+        near = (layout.axis.time_s(point.x() - 60), layout.axis.time_s(point.x() + _GRIP_PX))
+        texts = [mark.text for mark in self._study.marks.between(*near)]
+        return plain_tooltip("\n".join(texts[:20])) if texts else ""

@@ -1,0 +1,167 @@
+"""The main window: it opens and closes studies, and passes commands to the one that is open."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QFileDialog, QMainWindow, QVBoxLayout, QWidget
+
+from reviewer.errors import ReviewerError
+from reviewer.recording.formats import SUFFIXES, open_recording
+from reviewer.simulation.demo import demo_path
+from reviewer.ui import saving
+from reviewer.ui.commands import Command
+from reviewer.ui.menus import Menus
+from reviewer.ui.panels.detection_status import DetectionStatus
+from reviewer.ui.panels.notice_bar import NoticeBar
+from reviewer.ui.panels.welcome import Welcome
+from reviewer.ui.state.settings import add_recent, change_settings, read_settings
+from reviewer.ui.state.study import Study
+from reviewer.ui.state.task import Task
+from reviewer.ui.station import Station
+from reviewer.ui.text import plain_label
+from reviewer.version import DISCLAIMER, PRODUCT
+
+_SAY_FOR_MS = 8000
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, model: str | None = None) -> None:
+        super().__init__()
+        self._model = model
+        self.station: Station | None = None
+        self.menus, self.notices = Menus(self), NoticeBar()
+        self.status: DetectionStatus | None = None
+        self._content = QWidget()
+        self.setMenuBar(self.menus)
+        self.setCentralWidget(centre := QWidget())
+        self._column = QVBoxLayout(centre)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(0)
+        self._column.addWidget(self.notices)
+        self._column.addWidget(self._content, 1)
+        self.statusBar().addPermanentWidget(plain_label(DISCLAIMER))
+        self.setAcceptDrops(True)
+        self._simulating = Task(self)
+        self._connect()
+        if not self.restoreGeometry(QByteArray(read_settings().geometry)):
+            self.setGeometry(self.screen().availableGeometry())
+            self.setWindowState(Qt.WindowState.WindowMaximized)
+        self.close_study()
+
+    def open(self, path: Path) -> None:
+        """Open a recording. If that fails, the study that is open stays."""
+        try:
+            recording = open_recording(path)
+            recording.fingerprint  # noqa: B018 - a file that cannot be read through fails here
+        except ReviewerError as error:
+            self.notices.add(str(error))
+            return
+        self._shut_station()
+        self.station = station = Station(recording, self._model, read_settings(), self.menus.named)
+        self.status = DetectionStatus(station.study)
+        self.statusBar().insertPermanentWidget(0, self.status)
+        station.study.warned.connect(self.notices.add, Qt.ConnectionType.QueuedConnection)
+        station.desk.said.connect(self._say)
+        self._show_content(station, f"{path.name} – {PRODUCT}")
+        station.restore_layout(self.menus.trends())
+        station.traces.setFocus()
+        add_recent(path)
+
+    def close_study(self) -> None:
+        self._shut_station()
+        actions = [self.menus.named["open"], self.menus.named["demo"]]
+        welcome = Welcome(actions, [Path(path) for path in read_settings().recent])
+        welcome.chosen.connect(self.open)
+        self._show_content(welcome, PRODUCT)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._shut_station()
+        change_settings(geometry=bytes(self.saveGeometry().data()))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        first, *others = (
+            Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()
+        )
+        self.open(first)
+        if others:
+            self.notices.add(f"A window shows one recording, so only {first.name} was opened.")
+
+    def _connect(self) -> None:
+        slots: dict[str, Callable[[], object]] = {
+            "open": self._choose_file,
+            "demo": self._open_demo,
+            "save": lambda: self._save(saving.save),
+            "save_as": lambda: self._save(partial(saving.save_as, self)),
+            "close": self.close_study,
+            "quit": self.close,
+        }
+        for name, slot in slots.items():
+            self.menus.named[name].triggered.connect(slot)
+        self.menus.commanded.connect(self._run)
+        self.menus.recent_chosen.connect(self.open)
+        self.menus.trends_changed.connect(self._show_trends)
+        self.menus.reviewer_changed.connect(self._rename_reviewer)
+        self._simulating.finished.connect(self.open)
+        self._simulating.failed.connect(self.notices.add)
+
+    def _show_content(self, content: QWidget, title: str) -> None:
+        self._column.replaceWidget(self._content, content)
+        self._content.hide()
+        self._content.deleteLater()
+        self._content = content
+        content.show()
+        self._column.activate()
+        self.setWindowTitle(title)
+        self.menus.set_study_open(content is self.station)
+
+    def _shut_station(self) -> None:
+        self._simulating.cancel()
+        self.notices.clear()
+        self.statusBar().clearMessage()
+        if self.station and self.status:
+            self.station.shut()
+            self.statusBar().removeWidget(self.status)
+            self.status.deleteLater()
+        self.station = self.status = None
+
+    def _run(self, command: Command) -> None:
+        if self.station:
+            command.run(self.station)
+
+    def _say(self, sentence: str) -> None:
+        self.statusBar().showMessage(sentence, _SAY_FOR_MS)
+
+    def _save(self, save: Callable[[Study], str]) -> None:
+        if self.station:
+            self.station.selection.leaving.emit()
+            try:
+                self._say(save(self.station.study))
+            except ReviewerError as error:
+                self.notices.add(str(error))
+
+    def _choose_file(self) -> None:
+        folder = next((str(Path(path).parent) for path in read_settings().recent), "")
+        patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in SUFFIXES)
+        kinds = f"Recordings ({patterns});;All files (*)"
+        name, _ = QFileDialog.getOpenFileName(self, "Open a recording", folder, kinds)
+        if name:
+            self.open(Path(name))
+
+    def _open_demo(self) -> None:
+        self._say("Simulating the demo…")
+        self._simulating.start(lambda progress: demo_path())
+
+    def _show_trends(self) -> None:
+        if self.station:
+            self.station.show_trends(self.menus.trends())
+
+    def _rename_reviewer(self, name: str) -> None:
+        if self.station:
+            self.station.study.review.reviewer = name
