@@ -52,7 +52,6 @@ class Trace:
     values: Samples
 
 
-NO_TRACE = Trace(np.empty(0), np.empty(0))
 _UNFILTERED = Filters(None, None)
 
 

@@ -1,5 +1,6 @@
 """Starting Qt, and running windows until the last is closed."""
 
+import gc
 import os
 import signal
 import sys
@@ -19,6 +20,9 @@ from reviewer.version import PRODUCT
 # A background thread that runs Python, as an import does, hands the interpreter over this often.
 # At the usual 5 ms, a page with a few hundred calls into Qt and NumPy would wait for each.
 _SWITCH_INTERVAL_S = 0.0002
+# A full collection stops every thread for up to 0.1 s once the boosters are imported. At the usual
+# thresholds, importing them sets off several.
+_COLLECTION_THRESHOLDS = (20_000, 10, 100)
 
 
 def run(files: Sequence[Path], model: str | None) -> int:
@@ -46,6 +50,7 @@ def start_application() -> QApplication:
     application.setStyle("Fusion")  # The one style that follows a palette on every system.
     apply_theme(read_settings().theme)
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    gc.set_threshold(*_COLLECTION_THRESHOLDS)
     return application
 
 

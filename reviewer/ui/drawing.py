@@ -76,7 +76,7 @@ def write(
     fitted = painter.fontMetrics().elidedText(
         text, Qt.TextElideMode.ElideRight, math.ceil(box.width())
     )
-    painter.drawText(box, align | Qt.TextFlag.TextDontClip, fitted)
+    painter.drawText(box, align.value | Qt.TextFlag.TextDontClip.value, fitted)
 
 
 def hatch(painter: QPainter, box: QRectF, theme: Theme) -> None:

@@ -43,6 +43,7 @@ class MainWindow(QMainWindow):
         self._column.addWidget(self.notices)
         self._column.addWidget(self._content, 1)
         self.statusBar().addPermanentWidget(plain_label(DISCLAIMER))
+        self.statusBar().setContentsMargins(2, 0, 6, 0)
         self.setAcceptDrops(True)
         self._simulating = Task(self)
         self._connect()

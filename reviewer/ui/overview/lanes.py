@@ -38,7 +38,7 @@ def _draw_time(strip: Strip, study: Study) -> None:
 def _draw_marks(strip: Strip, study: Study) -> None:
     """Seizures at full height, other marks low, and button presses as a stem with a head."""
     marks, colour = study.marks, strip.theme.mark
-    strip.band(tint(colour, 0.4), strip.covered(marks.onsets_s, marks.ends_s, 1), 0.05, 0.35)
+    strip.band(tint(colour, 0.55), strip.covered(marks.onsets_s, marks.ends_s, 2), 0.05, 0.35)
     presses_s = marks.onsets_s[marks.is_button]
     strip.band(colour, strip.covered(presses_s, presses_s, 1), 0.05, 0.9)
     strip.band(colour, strip.covered(presses_s, presses_s, 5), 0.55, 0.9)

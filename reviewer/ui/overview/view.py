@@ -14,7 +14,7 @@ from reviewer.ui.overview.trend_lanes import QUALITY, TRENDS
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.study import Study
 from reviewer.ui.text import plain_tooltip, small_font
-from reviewer.ui.theme import theme_of, tint
+from reviewer.ui.theme import Theme, theme_of, tint
 from reviewer.ui.traces.layout import gutter_width
 
 _SHORTEST_S = 120.0
@@ -28,6 +28,7 @@ class Overview(QWidget):
         self._study, self._selection = study, selection
         self._pictures: dict[Lane, tuple[tuple[object, ...], QPixmap]] = {}
         self.stretch: Stretch = (0.0, study.recording.duration_s)
+        self._page_drawn = QRectF()
         self.show_trends(())
         self.setMouseTracking(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -75,19 +76,13 @@ class Overview(QWidget):
             painter.fillRect(self.rect(), theme.panel)
             painter.setFont(small_font(self))
             for lane, box in self.lane_boxes().items():
-                painter.drawPixmap(box.topLeft(), self._picture(lane, round(box.height())))
-                name = "Zoomed in" if lane is TIME and self._is_zoomed else lane.name
-                write(
-                    painter,
-                    QRectF(0, box.top(), box.left() - 6, box.height()),
-                    name,
-                    theme.ink,
-                    RIGHT,
-                )
+                painter.drawPixmap(box.topLeft(), self._picture(lane, box, theme))
+                if event.rect().left() < axis.left:
+                    name = "Zoomed in" if lane is TIME and self._is_zoomed else lane.name
+                    gutter = QRectF(0, box.top(), box.left() - 6, box.height())
+                    write(painter, gutter, name, theme.ink, RIGHT)
             painter.setClipRect(QRectF(axis.left, 0, axis.width, self.height()))
-            page = axis.box(self._study.page.stretch, 0, self.height() - 1).adjusted(
-                -1.5, 0, 1.5, 0
-            )
+            page = self._page_drawn = self._page_box()
             painter.fillRect(page, tint(theme.accent, 0.2))
             painter.setPen(pen(theme.accent))
             painter.drawRect(page)
@@ -158,7 +153,13 @@ class Overview(QWidget):
         (start_s, stop_s), page = self.stretch, self._study.page.stretch
         if page[1] < start_s or page[0] > stop_s:
             self._show(page[0] - (stop_s - start_s) / 4, stop_s - start_s)
-        self.update()
+        for box in (self._page_drawn, self._page_box()):
+            self.update(box.adjusted(-2, 0, 2, 1).toAlignedRect())
+
+    def _page_box(self) -> QRectF:
+        return self.axis.box(self._study.page.stretch, 0, self.height() - 1).adjusted(
+            -1.5, 0, 1.5, 0
+        )
 
     def _update_if_stale(self) -> None:
         if QUALITY in self._pictures and self._pictures[QUALITY][0][0] != QUALITY.depends_on(
@@ -166,18 +167,17 @@ class Overview(QWidget):
         ):
             self.update()
 
-    def _key(self, lane: Lane, height: int) -> tuple[object, ...]:
-        ratio = self.devicePixelRatioF()
-        return lane.depends_on(self._study), self.axis, height, ratio, theme_of(self)
-
-    def _picture(self, lane: Lane, height: int) -> QPixmap:
-        key = self._key(lane, height)
+    def _picture(self, lane: Lane, box: QRectF, theme: Theme) -> QPixmap:
+        key = (lane.depends_on(self._study), self.stretch, box, self.devicePixelRatioF(), theme)
         if lane not in self._pictures or self._pictures[lane][0] != key:
-            self._pictures[lane] = key, self._draw(lane, height)
+            self._pictures[lane] = (
+                key,
+                self._draw(lane, round(box.width()), round(box.height()), theme),
+            )
         return self._pictures[lane][1]
 
-    def _draw(self, lane: Lane, height: int) -> QPixmap:
-        theme, ratio, width = theme_of(self), self.devicePixelRatioF(), round(self.axis.width)
+    def _draw(self, lane: Lane, width: int, height: int, theme: Theme) -> QPixmap:
+        ratio = self.devicePixelRatioF()
         picture = QPixmap(QSize(width, height) * ratio)
         picture.setDevicePixelRatio(ratio)
         picture.fill(theme.paper)

@@ -34,7 +34,7 @@ class EventEvidence(QWidget):
         self._shown: object = None
         self.head_map, self.plot, self.why = HeadMap(), SpectrogramPlot(), plain_label()
         line = self.fontMetrics().lineSpacing()
-        self.head_map.setMinimumSize(6 * line, 5 * line)
+        self.head_map.setMinimumSize(7 * line, 7 * line)
         self.why.setFixedHeight((_REASONS + 1) * line + 2)
         self.why.setMinimumWidth(1)
         self.why.setAlignment(Qt.AlignmentFlag.AlignTop)

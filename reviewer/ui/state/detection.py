@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from reviewer.detection.detector import Detector
+from reviewer.detection.extraction import thread_count
 from reviewer.detection.model import load_model
 from reviewer.detection.scores import Scores
 from reviewer.detection.trends import TimedTrends
@@ -93,4 +94,5 @@ def _detect(
     recording: Recording, model: str | None, filling: _Filling, progress: Progress
 ) -> tuple[Detector, Scores]:
     detector = Detector(recording, load_model(model))
-    return detector, detector.score(progress=progress, watch_trends=filling.watch)
+    jobs = max(1, thread_count(None) - 1)  # A core is left for turning pages.
+    return detector, detector.score(jobs=jobs, progress=progress, watch_trends=filling.watch)

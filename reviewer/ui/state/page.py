@@ -28,6 +28,8 @@ class Page(QObject):
         self.montages: dict[str, Montage] = dict(MONTAGES)
         self.settings = place.page or self._conventional()
         self.start_s = self._possible(place.position_s)
+        self.direction = 1
+        """Of the last page that was turned."""
         self.seen = list(place.seen)
         self._cursor_s: float | None = None
         self._pager = QTimer(self)
@@ -86,6 +88,10 @@ class Page(QObject):
         self.go_to(onset_s - _LEAD_IN * self.settings.length_s)
 
     def turn(self, pages: int) -> None:
+        self.go_to(self.start_after(pages))
+        self.direction = pages
+
+    def start_after(self, pages: int) -> float:
         """A page that would be all gap is passed over, to where the gap's edge can be seen."""
         length_s, recording = self.settings.length_s, self.recording
         start_s = self._possible(self.start_s + pages * length_s)
@@ -93,7 +99,7 @@ class Page(QObject):
             if gap_start_s <= start_s and start_s + length_s <= gap_stop_s:
                 edge_s = _LEAD_IN * length_s
                 start_s = gap_stop_s - edge_s if pages > 0 else gap_start_s + edge_s - length_s
-        self.go_to(start_s)
+        return self._possible(start_s)
 
     def point_at(self, time_s: float) -> None:
         self._cursor_s = time_s

@@ -1,8 +1,11 @@
 """Work on a background thread, watched from the window's thread."""
 
+import os
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,6 +15,7 @@ from reviewer.errors import sentence_for
 from reviewer.progress import CancelledError, Progress
 
 _POLL_MS = 40
+_BACKGROUND_NICENESS = 15
 
 
 @dataclass
@@ -28,10 +32,21 @@ class _Run:
         self.share = share
 
     def carry_out(self, work: Callable[[Progress], object]) -> None:
+        _yield_to_window()
         try:
             self.outcome.set_result(work(self.progress))
         except Exception as error:  # noqa: BLE001 - it reaches the user through `failed`
             self.outcome.set_exception(error)
+
+
+def _yield_to_window() -> None:
+    """On Linux a priority belongs to one thread, and passes to the threads that it starts.
+
+    Windows and macOS favour the thread that has the user's input by themselves.
+    """
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _BACKGROUND_NICENESS)
 
 
 class Task(QObject):

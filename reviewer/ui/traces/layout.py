@@ -10,6 +10,7 @@ from reviewer.recording.electrodes import Kind
 from reviewer.recording.montages import Chains
 from reviewer.recording.page_settings import PageSettings
 from reviewer.recording.timeline import Stretch
+from reviewer.review.findings import Finding
 from reviewer.ui.drawing import TimeAxis
 
 _CHAIN_GAP = 0.5  # In rows.
@@ -36,6 +37,14 @@ class PageLayout:
     px_per_mm: float
     overflow: int
     """The pixels of rows that there is no room for."""
+
+    def rows_that_voted(self, finding: Finding | None) -> list[Row]:
+        """In a montage that lacks the channels that voted, the rows on their electrodes."""
+        channels = finding.channels if finding else ()
+        electrodes = {electrode for channel in channels for electrode in channel.split("-")}
+        leads = [(row, lead) for row in self.rows if (lead := row.derivation.lead)]
+        named = [row for row, lead in leads if str(lead) in channels]
+        return named or [row for row, lead in leads if lead.electrode in electrodes]
 
     def row_at(self, y: float) -> int:
         return min(range(len(self.rows)), key=lambda index: abs(self.rows[index].y - y))

@@ -5,29 +5,16 @@ from collections.abc import Sequence
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
+from reviewer.marks.seizures import names_seizure
 from reviewer.recording.timeline import Mark, Stretch
 from reviewer.review.findings import Finding, Verdict
 from reviewer.ui.drawing import RIGHT, hatch, pen, write
 from reviewer.ui.text import one_line, standing
 from reviewer.ui.theme import Theme, tint
-from reviewer.ui.traces.layout import PageLayout, Row
+from reviewer.ui.traces.layout import PageLayout
 from reviewer.wording import counted
 
 _LEAST_LABEL_PX = 24
-
-
-def lit_rows(layout: PageLayout, finding: Finding | None) -> list[Row]:
-    """The channels that voted; in a montage that lacks them, the rows on their electrodes."""
-    if finding is None:
-        return []
-    if named := [row for row in layout.rows if str(row.derivation.lead) in finding.channels]:
-        return named
-    electrodes = {electrode for channel in finding.channels for electrode in channel.split("-")}
-    return [
-        row
-        for row in layout.rows
-        if row.derivation.lead and row.derivation.lead.electrode in electrodes
-    ]
 
 
 def draw_lanes(
@@ -60,6 +47,10 @@ def draw_marks(painter: QPainter, layout: PageLayout, marks: Sequence[Mark], the
         painter.fillRect(
             layout.axis.box(stretch, lane.top() + 1, lane.height() - 2), tint(theme.mark, 0.2)
         )
+        if names_seizure(mark.text):
+            painter.fillRect(
+                layout.axis.box(stretch, area.top(), area.height()), tint(theme.mark, 0.045)
+            )
         painter.setPen(pen(theme.mark, 1.5))
         _draw_edges(painter, layout.axis.box(stretch, lane.top(), area.bottom()))
     # Marks that lie too close for a label each share one.
@@ -90,7 +81,7 @@ def draw_finding(
     painter.fillRect(bar, tint(colour, 1 if solid else 0.22))
     painter.fillRect(layout.axis.box(stretch, area.top(), area.height()), tint(colour, 0.05))
     if selected:
-        for row in lit_rows(layout, finding):
+        for row in layout.rows_that_voted(finding):
             band = layout.axis.box(stretch, row.y - 0.42 * layout.pitch, 0.84 * layout.pitch)
             painter.fillRect(band & area, tint(colour, 0.1))
         painter.setPen(pen(theme.ink, 1.5))

@@ -1,6 +1,6 @@
 """Drawing the EEG itself: second lines, gaps, traces, labels, the clock and the scale bar."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph
@@ -12,27 +12,15 @@ from reviewer.recording.electrodes import Kind
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Clock, outside
 from reviewer.recording.traces import Trace
+from reviewer.review.findings import Finding
 from reviewer.ui.drawing import CENTRE, RIGHT, hatch, pen, write
 from reviewer.ui.theme import Theme, tint
 from reviewer.ui.traces.layout import PageLayout, Row
 from reviewer.wording import spoken_duration
 
 _SCALE_BARS_UV = (5, 10, 20, 50, 100, 200, 500, 1000, 2000)
-_SCALE_BARS_S = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20)
+_SCALE_BARS_S = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30)
 _LEAST_SCALE_BAR_MM = 6
-
-
-def trace_paths(layout: PageLayout, traces: Sequence[Trace]) -> list[QPainterPath]:
-    axis, paths = layout.axis, []
-    for row, trace in zip(layout.rows, traces, strict=True):
-        offsets = trace.values * row.px_per_uv
-        if not row.derivation.is_voltage and len(offsets):  # It has no µV, so it is made to fit.
-            low, high = np.nanmin(trace.values), np.nanmax(trace.values)
-            offsets = ((low + high) / 2 - trace.values) * 0.8 * layout.pitch / (high - low or 1)
-        xs = axis.left + (trace.times_s - axis.stretch[0]) * axis.px_per_s
-        ys = np.clip(row.y + offsets, -1e4, 1e4)
-        paths.append(pyqtgraph.arrayToQPath(xs, ys, connect="finite"))
-    return paths
 
 
 def draw_grid(painter: QPainter, layout: PageLayout, recording: Recording, theme: Theme) -> None:
@@ -52,29 +40,32 @@ def draw_grid(painter: QPainter, layout: PageLayout, recording: Recording, theme
 
 
 def draw_traces(
-    painter: QPainter, layout: PageLayout, paths: Sequence[QPainterPath], theme: Theme
+    painter: QPainter, layout: PageLayout, traces: Sequence[Trace], theme: Theme
 ) -> None:
     # Qt draws a line of one device pixel many times faster than a wider one. So on a dense screen
     # a trace gets its weight from a second stroke, one pixel aside.
     ratio = painter.device().devicePixelRatioF()
     strokes = (0, 1 / ratio) if ratio >= 1.5 else (0,)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    for row, path in zip(layout.rows, paths, strict=True):
+    for row, trace in zip(layout.rows, traces, strict=True):
+        path = _path(layout, row, trace)
         painter.setPen(pen(_colour(row.derivation, theme), 0))
         for shift in strokes:
             painter.drawPath(path.translated(shift / 2, shift) if shift else path)
         if not row.derivation.available:
             box = QRectF(layout.traces.left() + 8, row.y - 10, 300, 20)
             write(painter, box, "not in this recording", tint(theme.faint, 0.8))
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
 
-def draw_labels(painter: QPainter, layout: PageLayout, lit: Collection[Row], theme: Theme) -> None:
+def draw_labels(
+    painter: QPainter, layout: PageLayout, selected: Finding | None, theme: Theme
+) -> None:
+    lit = layout.rows_that_voted(selected)
     line = min(painter.fontMetrics().height() + 2, layout.pitch)
     for row in layout.rows:
         box = QRectF(3, row.y - line / 2, layout.traces.left() - 6, line)
-        if row in lit:
-            painter.fillRect(box, tint(theme.event, 0.25))
+        if selected and row in lit:
+            painter.fillRect(box, tint(theme.of_finding(selected), 0.25))
         colour = _colour(row.derivation, theme) if row.derivation.available else theme.faint
         write(
             painter,
@@ -85,34 +76,37 @@ def draw_labels(painter: QPainter, layout: PageLayout, lit: Collection[Row], the
         )
 
 
-def draw_ruler(painter: QPainter, layout: PageLayout, clock: Clock, theme: Theme) -> None:
+def draw_ruler(
+    painter: QPainter, layout: PageLayout, clock: Clock, uv_per_mm: float, theme: Theme
+) -> None:
+    """The day, the clock, and at their end the scale bar, where it hides no EEG."""
     axis, ruler = layout.axis, layout.ruler
     day = f"Day {clock.day(axis.stretch[0])}" if clock.start else "Elapsed"
     write(painter, QRectF(0, ruler.top(), ruler.left() - 6, ruler.height()), day, theme.ink, RIGHT)
+    limit = _draw_scale_bar(painter, layout, uv_per_mm, theme)
     width = painter.fontMetrics().horizontalAdvance("00:00:00") + 4
     for time_s in axis.ticks_s(clock, least_px=1.3 * width):
-        x = axis.x(time_s)
-        painter.setPen(pen(theme.faint))
-        painter.drawLine(QLineF(x, ruler.top(), x, ruler.top() + 5))
-        if x + 3 + width <= ruler.right():
+        if (x := axis.x(time_s)) + 3 + width <= limit:
+            painter.setPen(pen(theme.faint))
+            painter.drawLine(QLineF(x, ruler.top(), x, ruler.top() + 5))
             box = QRectF(x + 3, ruler.top(), width, ruler.height())
             write(painter, box, clock.time_of_day(time_s), theme.ink)
 
 
-def draw_scale_bar(painter: QPainter, layout: PageLayout, uv_per_mm: float, theme: Theme) -> None:
-    least_px = _LEAST_SCALE_BAR_MM * layout.px_per_mm
+def _draw_scale_bar(painter: QPainter, layout: PageLayout, uv_per_mm: float, theme: Theme) -> float:
+    """Gives its left edge."""
     uv = next(uv for uv in _SCALE_BARS_UV if uv / uv_per_mm >= _LEAST_SCALE_BAR_MM)
-    duration_s = next((s for s in _SCALE_BARS_S if s * layout.axis.px_per_s >= 2.5 * least_px), 30)
+    duration_s = next((s for s in _SCALE_BARS_S if s * layout.axis.px_per_s >= 60), 60)
     height, width = uv / uv_per_mm * layout.px_per_mm, duration_s * layout.axis.px_per_s
-    right, bottom = layout.traces.right() - 10, layout.traces.bottom() - 6
-    words = f"{uv} µV, {duration_s:g} s"
-    box = QRectF(0, 0, max(width, painter.fontMetrics().horizontalAdvance(words) + 8), height)
-    box.translate(right - box.width(), bottom - height)
-    painter.fillRect(box.adjusted(-3, -3, 4, 4), tint(theme.paper, 0.85))
+    right, bottom = layout.ruler.right() - 4, layout.ruler.bottom() - 2
     painter.setPen(pen(theme.ink, 2))
     painter.drawLine(QLineF(right - width, bottom, right, bottom))
     painter.drawLine(QLineF(right, bottom + 1, right, bottom - height))
-    write(painter, box.adjusted(0, 0, -6, 0), words, theme.ink, RIGHT)
+    words = f"{duration_s:g} s, {uv} µV"
+    left = right - max(width, painter.fontMetrics().horizontalAdvance(words) + 8)
+    box = QRectF(left, layout.ruler.top(), right - left - 5, layout.ruler.height() - 3)
+    write(painter, box, words, theme.ink, RIGHT)
+    return left - 8
 
 
 def _write_on_card(painter: QPainter, box: QRectF, words: str, theme: Theme) -> None:
@@ -125,3 +119,13 @@ def _write_on_card(painter: QPainter, box: QRectF, words: str, theme: Theme) -> 
 
 def _colour(derivation: Derivation, theme: Theme) -> str:
     return theme.ecg if derivation.kind is Kind.ECG else theme.of_side(derivation.side)
+
+
+def _path(layout: PageLayout, row: Row, trace: Trace) -> QPainterPath:
+    offsets = trace.values * row.px_per_uv
+    if not row.derivation.is_voltage and len(offsets):  # It has no µV, so it is made to fit.
+        low, high = np.nanmin(trace.values), np.nanmax(trace.values)
+        offsets = ((low + high) / 2 - trace.values) * 0.8 * layout.pitch / (high - low or 1)
+    xs = layout.axis.left + (trace.times_s - layout.axis.stretch[0]) * layout.axis.px_per_s
+    path: QPainterPath = pyqtgraph.arrayToQPath(xs, np.clip(row.y + offsets, -1e4, 1e4), "finite")
+    return path

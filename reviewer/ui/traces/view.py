@@ -1,13 +1,10 @@
 """The widget that shows the page, and takes the mouse."""
 
-from dataclasses import dataclass
-
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
     QMouseEvent,
     QPainter,
-    QPainterPath,
     QPaintEvent,
     QResizeEvent,
     QWheelEvent,
@@ -16,7 +13,6 @@ from PySide6.QtWidgets import QApplication, QMenu, QScrollBar, QWidget
 
 from reviewer.errors import ReviewerError
 from reviewer.recording.page_settings import PAGE_LENGTHS_S, SENSITIVITIES_UV_PER_MM
-from reviewer.recording.traces import NO_TRACE, Trace, read_traces
 from reviewer.review.findings import Finding
 from reviewer.ui.drawing import painting, pen
 from reviewer.ui.state.desk import Desk
@@ -27,16 +23,11 @@ from reviewer.ui.theme import Theme, theme_of
 from reviewer.ui.traces import overlay, paper
 from reviewer.ui.traces.gestures import Caliper, DrawEvent, Gesture, MoveEdge, Pan, Tool
 from reviewer.ui.traces.layout import PageLayout, lay_out
+from reviewer.ui.traces.sheets import Sheet, Sheets
 
 _GRIP_PX = 5
 _WHEEL_NOTCH = 120
-
-
-@dataclass(frozen=True)
-class _Sheet:
-    layout: PageLayout
-    traces: list[Trace]
-    paths: list[QPainterPath]
+_READ_AHEAD_AFTER_MS = 30  # Longer than the pauses within a drag or a turn of the wheel.
 
 
 class TraceView(QWidget):
@@ -47,7 +38,9 @@ class TraceView(QWidget):
         super().__init__(accessibleName="EEG traces", focusPolicy=Qt.FocusPolicy.StrongFocus)
         self._study, self._page, self._selection, self._desk = study, study.page, selection, desk
         self._chains = self._page.chains()
-        self._sheet: _Sheet | None = None
+        self._sheets = Sheets(study.recording)
+        self._reading_ahead = QTimer(self, singleShot=True, interval=_READ_AHEAD_AFTER_MS)
+        self._reading_ahead.timeout.connect(self._read_ahead)
         self._dragged = False
         self._wheeled = 0
         self.gesture: Gesture | None = None
@@ -58,15 +51,14 @@ class TraceView(QWidget):
         self.setMinimumSize(400, 240)
         self.setMouseTracking(True)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.scroll_bar.valueChanged.connect(self._turn_sheet)
+        self.scroll_bar.valueChanged.connect(self._restyle)
         self._page.moved.connect(self._turn_sheet)
         self._page.restyled.connect(self._restyle)
         selection.changed.connect(self.update)
 
     @property
     def page_layout(self) -> PageLayout:
-        scrolled = self.scroll_bar.value()
-        return lay_out(self, self._chains, self._page.stretch, self._page.settings, scrolled)
+        return self._layout_from(self._page.start_s)
 
     def use(self, tool: Tool) -> None:
         self.tool, self.gesture = tool, None
@@ -77,27 +69,25 @@ class TraceView(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        sheet, theme, recording = self._read_sheet(), theme_of(self), self._study.recording
-        layout = sheet.layout
+        layout, theme, recording = self.page_layout, theme_of(self), self._study.recording
         with painting(self) as painter:
             painter.fillRect(self.rect(), theme.paper)
-            paper.draw_ruler(painter, layout, recording.clock, theme)
             overlay.draw_lanes(painter, layout, self._study.not_analysed, theme)
-            painter.setClipRect(
-                QRectF(0, layout.traces.top(), self.width(), layout.traces.height())
-            )
-            paper.draw_labels(
-                painter, layout, overlay.lit_rows(layout, self._selection.only), theme
-            )
-            painter.setClipRect(layout.traces.adjusted(0, -layout.traces.top(), 0, 0))
+            painter.setClipRect(layout.traces.adjusted(-layout.traces.left(), 0, 0, 0))
+            if event.region().intersects(QRect(0, 0, 1, round(layout.traces.bottom()))):
+                paper.draw_labels(painter, layout, self._selection.only, theme)
+            painter.setClipRect(layout.traces | layout.marks_lane)
             paper.draw_grid(painter, layout, recording, theme)
             self._draw_overlay(painter, layout, theme)
-            painter.setClipRect(layout.traces)
-            paper.draw_traces(painter, layout, sheet.paths, theme)
-            paper.draw_scale_bar(painter, layout, self._page.settings.sensitivity_uv_per_mm, theme)
-            painter.setClipRect(layout.traces.adjusted(0, -layout.traces.top(), 0, 0))
+            if sheet := self._sheet(layout):
+                painter.drawImage(layout.traces.topLeft(), sheet.picture)
+                self._page.note_seen()
+                self._reading_ahead.start()
             if self.gesture and self._dragged:
                 self.gesture.draw(painter, theme)
+            painter.setClipping(False)
+            sensitivity = self._page.settings.sensitivity_uv_per_mm
+            paper.draw_ruler(painter, layout, recording.clock, sensitivity, theme)
         self.painted.emit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -166,28 +156,32 @@ class TraceView(QWidget):
         self.scroll_bar.setPageStep(self.height())
         self.scroll_bar.setVisible(overflow > 0)
         self._turn_sheet()
-
-    def _turn_sheet(self) -> None:
-        self._sheet = None
-        if not isinstance(self.gesture, Pan):
-            self.gesture = None
         self.update()
 
-    def _read_sheet(self) -> _Sheet:
-        if self._sheet is None:
-            layout, page = self.page_layout, self._page
-            derivations = [row.derivation for row in layout.rows]
-            columns = round(layout.axis.width * self.devicePixelRatioF())
-            try:
-                traces = read_traces(
-                    page.recording, derivations, page.stretch, page.settings.filters, columns
-                )
-                page.note_seen()
-            except ReviewerError as error:
-                traces = [NO_TRACE] * len(derivations)
-                self._study.warned.emit(str(error))
-            self._sheet = _Sheet(layout, traces, paper.trace_paths(layout, traces))
-        return self._sheet
+    def _turn_sheet(self) -> None:
+        self._reading_ahead.stop()
+        if not isinstance(self.gesture, Pan):
+            self.gesture = None
+        layout = self.page_layout  # All but the rows' labels, which stay as they are.
+        self.update((layout.traces | layout.marks_lane).toAlignedRect())
+        self.update(layout.ruler.adjusted(-layout.ruler.left(), 0, 0, 0).toAlignedRect())
+
+    def _layout_from(self, start_s: float) -> PageLayout:
+        settings = self._page.settings
+        stretch = (start_s, start_s + settings.length_s)
+        return lay_out(self, self._chains, stretch, settings, self.scroll_bar.value())
+
+    def _sheet(self, layout: PageLayout) -> Sheet | None:
+        """None, with a warning, where the recording cannot be read."""
+        try:
+            filters = self._page.settings.filters
+            return self._sheets.get(layout, filters, theme_of(self), self.devicePixelRatioF())
+        except ReviewerError as error:
+            self._study.warned.emit(str(error))
+            return None
+
+    def _read_ahead(self) -> None:
+        self._sheet(self._layout_from(self._page.start_after(self._page.direction)))
 
     def _draw_overlay(self, painter: QPainter, layout: PageLayout, theme: Theme) -> None:
         listing, stretch = self._study.listing, layout.axis.stretch
@@ -205,9 +199,8 @@ class TraceView(QWidget):
             painter.drawLine(QLineF(x, layout.traces.top(), x, layout.traces.bottom()))
 
     def _gesture_for(self, event: QMouseEvent) -> Gesture:
-        sheet, point = self._read_sheet(), event.position()
-        layout = sheet.layout
-        if self.tool is Tool.CALIPER and layout.rows:
+        layout, point = self.page_layout, event.position()
+        if self.tool is Tool.CALIPER and layout.rows and (sheet := self._sheet(layout)):
             row = layout.row_at(point.y())
             return Caliper(layout, point, point, layout.rows[row], sheet.traces[row])
         if self.tool is Tool.DRAW or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
@@ -218,7 +211,7 @@ class TraceView(QWidget):
 
     def _edge_at(self, point: QPointF) -> tuple[Finding, str] | None:
         """An edge can be gripped in the events' lane, and anywhere once its event is selected."""
-        layout, listing = self._read_sheet().layout, self._study.listing
+        layout, listing = self.page_layout, self._study.listing
         in_lane = layout.events_lane.contains(point)
         indices = sorted(
             listing.between(*self._page.stretch), key=lambda i: i not in self._selection.indices
@@ -232,7 +225,7 @@ class TraceView(QWidget):
 
     def _point_at(self, point: QPointF) -> None:
         """Set the cursor, and select the event there. Beside events, the selection stays."""
-        time_s, listing = self._read_sheet().layout.axis.time_s(point.x()), self._study.listing
+        time_s, listing = self.page_layout.axis.time_s(point.x()), self._study.listing
         self.gesture = None
         self._page.point_at(time_s)
         if under := listing.between(time_s, time_s):
@@ -240,7 +233,7 @@ class TraceView(QWidget):
         self.update()
 
     def _tooltip_at(self, point: QPointF) -> str:
-        layout = self._read_sheet().layout
+        layout = self.page_layout
         if not layout.marks_lane.contains(point):
             return ""
         near = (layout.axis.time_s(point.x() - 60), layout.axis.time_s(point.x() + _GRIP_PX))

@@ -1,0 +1,36 @@
+import pytest
+
+from reviewer import open_recording
+from reviewer.detection import cache
+from reviewer.detection.model import load_model
+
+
+@pytest.fixture
+def new_window(qtbot):
+    """Makes a `Reader` at a new window, and closes the windows after the test."""
+    from reviewer.ui.theme import apply_theme
+    from tests.ui.reader import Reader
+
+    apply_theme("Light")
+    readers = []
+
+    def make(path=None, **options):
+        readers.append(Reader(qtbot, **options))
+        if path:
+            readers[-1].window.open(path)
+        return readers[-1]
+
+    yield make
+    for reader in readers:
+        reader.window.close()
+        reader.window.deleteLater()
+
+
+@pytest.fixture
+def reader(new_window, patient, patient_scores):
+    """At the simulated patient, once its events are listed. The scores come from the cache."""
+    baseline = patient_scores.baseline
+    arrays = {"values": patient_scores.values, "trends": patient_scores.trends}
+    arrays |= {"mean": baseline.mean, "spread": baseline.spread}
+    cache.keep(cache.entry_for(open_recording(patient), load_model()), arrays)
+    return new_window(patient).wait_for_events()

@@ -1,0 +1,149 @@
+import pytest
+from PySide6.QtCore import QPoint, Qt
+
+from reviewer.review.review import login_name
+
+
+def spans(reader):
+    return [(finding.onset_s, finding.end_s) for finding in reader.study.listing]
+
+
+def test_n_and_p_step_through_events_and_a_verdict_skips_those_that_have_one(reader):
+    reader.press("N N N P")
+    assert reader.selection.indices == [1]
+    assert reader.page.start_s == spans(reader)[1][0] - 2
+    reader.press("R P P A")
+    assert reader.selection.indices == [2]
+    reader.press("U A N")
+    assert reader.statuses == ["accepted", "rejected", "unsure", "accepted"]
+    assert "no next event" in reader.said
+
+
+def test_a_key_gives_no_verdict_on_an_event_that_was_left_far_behind(reader):
+    reader.press("N End A")
+    assert (reader.study.listing.reviewed, "No event is selected" in reader.said) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("shown", "rows"),
+    [
+        ("No verdict yet", ["Detected", "Marked only"]),
+        ("Accepted", ["✓ Accepted"]),
+        ("Rejected", ["✗ Rejected"]),
+        ("Missed by the detector", ["Marked only"]),
+        ("Not marked by a clinician", ["Detected"]),
+        (
+            "Clinicians' marks",
+            ["⚑ <b>x</b> & y", "⚑ Seizure", "⚑ Seizure", "⚑ Patient button", "⚑ sz"],
+        ),
+    ],
+)
+def test_filters(reader, shown, rows):
+    reader.press("N A R")
+    reader.choose(reader.side.events.filter, shown)
+    assert reader.column() == rows
+
+
+def test_a_click_on_a_heading_sorts_and_n_follows_that_order(reader):
+    reader.choose(reader.side.events.filter, "Events")
+    header = reader.side.events.table.horizontalHeader()
+    reader.click(header.viewport(), QPoint(header.sectionViewportPosition(1) + 20, 5))
+    lengths = [float(text.split()[0]) for text in reader.column(1)]
+    assert lengths == sorted(lengths)
+    reader.press("N")
+    assert reader.selection.only.duration_s == lengths[0] == 15
+
+
+def test_a_click_on_a_mark_goes_to_it_and_its_text_stays_text(reader):
+    reader.click_row(0)
+    assert reader.page.start_s == 28
+    assert "&lt;b&gt;x&lt;/b&gt; &amp; y" in reader.side.events.model.index(0, 2).data(
+        Qt.ToolTipRole
+    )
+
+
+def test_many_get_a_verdict_at_once_and_one_undo_takes_it_back(reader):
+    reader.choose(reader.side.events.filter, "Events")
+    reader.click_row(0)
+    reader.click_row(2, holding=Qt.ShiftModifier)
+    reader.press("R")
+    assert reader.statuses == ["rejected"] * 3 + ["unreviewed"]
+    reader.press("Ctrl+Z")
+    assert reader.statuses == ["unreviewed"] * 4
+    reader.press("Ctrl+Shift+Z Ctrl+A U")
+    assert reader.statuses == ["unsure"] * 4
+
+
+def test_the_selected_event_shows_its_channels_spectrogram_and_reasons(reader):
+    reader.press("N")
+    finding, evidence = reader.selection.only, reader.side.details.evidence
+    lit = reader.traces.page_layout.rows_that_voted(finding)
+    assert tuple(row.derivation.name for row in lit) == finding.channels
+    assert min(evidence.head_map.scores[name] for name in finding.channels) > 0.5
+    reader.wait(lambda: evidence.plot.spectrogram and "%" in evidence.why.text())
+    power_db = evidence.plot.spectrogram.power_db
+    assert 2.5 <= power_db[len(power_db) // 2].argmax() / 2 <= 7.5  # The simulated rhythm.
+    assert "More theta" in evidence.why.text() or "Higher amplitude" in evidence.why.text()
+
+
+def test_every_edit_can_be_made_by_hand_undone_and_redone(reader):
+    reader.press("N")
+    onset_s, end_s = spans(reader)[0]
+    details, traces, states = reader.side.details, reader.traces, [list(reader.study.listing)]
+
+    def step():
+        states.append(list(reader.study.listing))
+        assert states[-1] != states[-2]
+        return reader.selection.only
+
+    reader.drag(traces, reader.on_page(onset_s), reader.on_page(onset_s - 1.5))
+    assert step().onset_s == pytest.approx(onset_s - 1.5, abs=0.02)
+    reader.page.go_to(end_s - 5)
+    reader.drag(traces, reader.on_page(end_s), reader.on_page(end_s + 2))
+    assert step().end_s == pytest.approx(end_s + 2, abs=0.02)
+    reader.click(traces, reader.on_page(end_s - 3))
+    reader.press("S")
+    assert step().end_s == pytest.approx(end_s - 3, abs=0.02)
+    reader.press("M")
+    assert step().end_s == pytest.approx(end_s + 2, abs=0.02)
+    reader.press("O")
+    assert step().end_s == pytest.approx(end_s - 3, abs=0.02)
+    reader.choose(details.seizure_type, "Focal aware")
+    assert step().seizure_type == "sz_foc_a"
+    reader.choose(details.reason, "Chewing")
+    assert step().text.startswith("rejected chewing")
+    reader.press("T")
+    reader.type("<i>gum</i>")
+    reader.press("Return")
+    assert step().note == "<i>gum</i>"
+    reader.press("Home")
+    reader.drag(traces, reader.on_page(2), reader.on_page(7), holding=Qt.ShiftModifier)
+    assert (step().source, spans(reader)[0]) == ("reviewer", pytest.approx((2, 7), abs=0.02))
+    reader.press("Del")
+    assert step() is None
+
+    for keys, expected in (("Ctrl+Z", states[-2::-1]), ("Ctrl+Shift+Z", states[1:])):
+        for state in expected:
+            reader.press(keys)
+            assert list(reader.study.listing) == state
+
+
+def test_a_note_goes_to_the_event_it_was_typed_for_even_without_return(reader):
+    reader.press("N T")
+    reader.type("first")
+    reader.pick("next")
+    assert [finding.note for finding in reader.study.listing] == ["first", "", "", ""]
+    assert reader.side.details.note.text() == ""
+
+
+def test_the_audit_trail_says_who_what_and_when(reader):
+    reader.press("N A Ctrl+Z")
+    reader.pick("trail")
+    table = reader.dialog().table
+    undone, accepted = (
+        [table.topLevelItem(row).text(column) for column in range(6)] for row in (0, 1)
+    )
+    assert (undone[1:3], accepted[1:3]) == ([login_name(), "Undo"], [login_name(), "Accept"])
+    assert accepted[0] == f"{reader.study.review.trail.changes[0].at:%Y-%m-%d %H:%M:%S}"
+    assert "Accepted" in accepted[4]
+    assert accepted[5].endswith("at 0.60, 12 ch")

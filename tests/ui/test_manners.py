@@ -1,0 +1,122 @@
+import csv
+
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QFileDialog, QPushButton, QSplitter
+
+from reviewer.detection import extraction
+from reviewer.storage import data_folder
+from reviewer.ui.state.settings import change_settings, read_settings
+
+
+def test_the_empty_window_offers_recent_files_and_takes_a_drop(new_window, patient):
+    reader = new_window()
+    assert not reader.window.menus.named["accept"].isEnabled()
+    files = QMimeData()
+    files.setUrls([QUrl.fromLocalFile(str(patient))])
+    for kind in (QDragEnterEvent, QDropEvent):
+        QApplication.sendEvent(
+            reader.window, kind(QPointF(9, 9), Qt.CopyAction, files, Qt.LeftButton, Qt.NoModifier)
+        )
+    assert reader.window.windowTitle().startswith("patient.edf")
+    reader.wait(lambda: "simulated" in reader.notice)
+    reader.press("Ctrl+W")
+    assert reader.window.station is None
+    (link,) = (
+        each
+        for each in reader.window.findChildren(QPushButton)
+        if each.text().endswith("patient.edf")
+    )
+    reader.click(link)
+    assert reader.study.recording.path == patient
+    reader.window.menus.recent.popup(QPoint())
+    assert [action.text() for action in reader.window.menus.recent.actions()] == [str(patient)]
+    reader.window.menus.recent.close()
+
+
+def test_a_study_opens_where_it_was_left_with_its_scores_from_the_cache(
+    reader, new_window, patient, monkeypatch
+):
+    reader.press("Right Right Down Ctrl+M ]")
+    left = (reader.page.start_s, reader.page.settings, reader.study.thresholds)
+    reader.window.close()
+    monkeypatch.setattr(extraction, "measure_block", None)
+    again = new_window(patient)
+    again.wait(lambda: again.study.detection.scores or again.study.detection.failure)
+    assert again.study.detection.failure == ""
+    assert (again.page.start_s, again.page.settings, again.study.thresholds) == left
+    assert again.page.seen == [(0, 30)]
+
+
+def test_the_layout_is_remembered(reader, new_window, patient):
+    for splitter in reader.window.findChildren(QSplitter):
+        handle = splitter.handle(1)
+        reader.drag(handle, handle.rect().center(), handle.rect().center() - QPoint(60, 60))
+    sizes = (reader.side.width(), reader.overview.height())
+    assert sizes == (read_settings().side_width, read_settings().overview_height)
+    reader.window.close()
+    again = new_window(patient).wait_for_events()
+    assert (again.side.width(), again.overview.height()) == sizes
+
+
+def test_it_fits_a_small_laptop(reader):
+    needed = reader.window.minimumSizeHint()
+    assert (needed.width() <= 1366, needed.height() <= 700) == (True, True)
+
+
+def test_a_second_window_cannot_overwrite_the_first_ones_verdicts(reader, new_window, patient):
+    second = new_window(patient).wait_for_events()
+    assert "another window" in second.notice
+    reader.look_at(reader.window)
+    reader.press("N A")
+    second.look_at(second.window)
+    second.press("N R")
+    assert second.statuses[0] == "unreviewed"
+    for each in (reader, second):
+        each.window.close()
+    assert new_window(patient).statuses == ["accepted"]
+
+
+def test_the_sheet_lists_every_key_and_no_key_has_two_meanings(reader):
+    reader.press("F1")
+    table = reader.dialog().table
+    sheet = {
+        table.topLevelItem(row).text(0): table.topLevelItem(row).text(1)
+        for row in range(table.topLevelItemCount())
+    }
+    assert (sheet["A"], sheet["Space"], sheet["Ctrl+S"]) == (
+        "Accept",
+        "Page by itself",
+        "Save annotations",
+    )
+    keys = [
+        key.toString()
+        for action in reader.window.menus.named.values()
+        for key in action.shortcuts()
+    ]
+    assert sorted(keys) == sorted(set(keys))
+    assert set(keys) <= {key for line in sheet for key in line.split(" or ")}
+
+
+def test_save_as_writes_the_chosen_format_with_or_without_rejected_events(
+    reader, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(
+        QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "out"), "Spreadsheet (*.csv)")
+    )
+    reader.press("N A R")
+    reader.pick("save_rejected")
+    reader.press("Ctrl+Shift+S")
+    with (tmp_path / "out.csv").open(encoding="utf-8-sig") as file:
+        assert [row["verdict"] for row in csv.DictReader(file) if row["verdict"]] == [
+            "accepted",
+            "unreviewed",
+        ]
+
+
+def test_settings_from_a_newer_version_are_left_alone():
+    newer = '{"format": "aeeg-reviewer settings", "version": 9}'
+    data_folder().mkdir(parents=True)
+    (data_folder() / "settings.json").write_text(newer)
+    change_settings(theme="Dark")
+    assert (data_folder() / "settings.json").read_text() == newer

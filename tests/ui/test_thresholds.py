@@ -1,0 +1,70 @@
+from dataclasses import replace
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QFileDialog
+
+from reviewer.detection.events import Thresholds
+from reviewer.detection.model import Model, load_model
+
+
+def test_events_and_their_count_follow_a_slider_while_it_is_held(reader, patient_scores):
+    assert reader.side.outcome.text() == "3 events, or 432 a day\nFinds 2 of 3 marked seizures"
+    slider = next(iter(reader.side.sliders.sliders.values()))
+    handle = QPoint(round(slider.width() * 55 / 94), slider.height() // 2)
+    QTest.mousePress(slider, Qt.LeftButton, Qt.NoModifier, handle)
+    QTest.mouseMove(slider, QPoint(0, handle.y()))
+    assert slider.isSliderDown()
+    count = len(patient_scores.events(confidence=0.05))
+    assert reader.column().count("Detected") == count > 3
+    assert reader.side.outcome.text().startswith(f"{count} events")
+    curve = reader.side.detector.curve
+    assert curve.isVisible()
+    assert (curve.points()[0.05], curve.points()[0.6]) == (count, 3)
+
+
+def test_no_setting_changes_a_verdict(reader):
+    reader.press("N A R")
+    kept, detector = reader.study.review.trail.kept, reader.side.detector
+    duration, merging = detector.sliders.sliders.values()
+    for act, thresholds in (
+        (lambda: reader.press("] ] . ."), Thresholds(0.7, 14)),
+        (lambda: reader.click(detector.presets["Sensitive"]), Thresholds(0.5, 6)),
+        (lambda: merging.setValue(120), Thresholds(0.5, 6, 0, 120)),
+        (lambda: reader.click(detector.presets["Strict"]), Thresholds(0.8, 12, 10)),
+        (lambda: duration.setValue(60), Thresholds(0.8, 12, 60)),
+    ):
+        act()
+        assert reader.study.thresholds == thresholds
+        assert [finding for finding in reader.study.listing if finding.verdict] == kept
+    assert reader.side.outcome.text().startswith("0 events")
+
+
+def test_a_channel_can_be_left_out_of_the_vote(reader):
+    menu = reader.side.detector.voters.menu()
+    menu.popup(QPoint())
+    reader.click(menu, menu.actionGeometry(menu.actions()[0]).center())
+    assert reader.side.detector.voters.text() == "1 left out of the vote"
+    voted = {channel for finding in reader.study.listing for channel in finding.channels}
+    assert ("Fp1-F7" in voted, "Fp2-F8" in voted) == (False, True)
+
+
+def test_another_model_brings_its_own_events_and_keeps_the_verdicts(reader, tmp_path, monkeypatch):
+    shipped, channels = load_model(), ("Fp1-F7", "F7-T7")
+    manifest = replace(shipped.manifest, channels=channels, thresholds=Thresholds(0.7, 2))
+    Model(manifest, {name: shipped.ensembles[name] for name in channels}).save(
+        tmp_path / "own.model"
+    )
+    monkeypatch.setattr(
+        QFileDialog, "getOpenFileName", lambda *_: (str(tmp_path / "own.model"), "")
+    )
+    reader.press("N A ]")
+    kept = reader.study.review.trail.kept
+    reader.choose(reader.side.detector.model, "Another model…")
+    reader.wait_for_events()
+    assert reader.side.detector.model.currentText() == "Model: own"
+    assert (reader.study.detection.scores.channels, reader.study.thresholds) == (
+        channels,
+        Thresholds(0.7, 2),
+    )
+    assert [finding for finding in reader.study.listing if finding.verdict] == kept
