@@ -1,6 +1,7 @@
 import csv
+import gc
 
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QPushButton, QSplitter
 
@@ -120,3 +121,17 @@ def test_settings_from_a_newer_version_are_left_alone():
     (data_folder() / "settings.json").write_text(newer)
     change_settings(theme="Dark")
     assert (data_folder() / "settings.json").read_text() == newer
+
+
+def test_one_window_serves_study_after_study(reader, patient):
+    for count in (1, 2, 3):
+        reader.window.open(patient)
+        QApplication.sendPostedEvents(None, QEvent.DeferredDelete)
+        gc.collect()
+        reader.wait_for_events().press("C Space Space Home" + " N" * count)
+        (accept,) = (
+            each for each in reader.side.findChildren(QPushButton) if "Accept" in each.text()
+        )
+        reader.click(accept)
+        assert reader.study.listing.reviewed == count
+        assert all(action.text() for action in reader.window.menus.named.values())

@@ -9,9 +9,8 @@ from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
     QHeaderView,
-    QSizePolicy,
+    QPushButton,
     QTableView,
-    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -39,9 +38,9 @@ class EventList(QWidget):
         top.addStretch()
         top.addWidget(self.tally)
         for action in buttons:
-            button = QToolButton()
-            button.setDefaultAction(action)
-            button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+            # Not `setDefaultAction`: PySide would take the window's action to die with the button.
+            button = QPushButton(action.iconText())
+            button.clicked.connect(action.trigger)
             bottom.addWidget(button)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
