@@ -1,13 +1,11 @@
 """Finding the annotated recordings of a data set, and whose they are."""
 
-import csv
-import io
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
-from reviewer.errors import ReviewerError, explaining
-from reviewer.recording.edf.header import decode
+from reviewer.errors import ReviewerError
+from reviewer.marks.spreadsheets import read_rows
 from reviewer.recording.formats import SUFFIXES
 
 
@@ -38,20 +36,8 @@ def _in_folder(folder: Path) -> list[Member]:
 
 
 def _in_index(index: Path) -> list[Member]:
-    with explaining("read", index):
-        text = decode(index.read_bytes()).removeprefix("\ufeff")
-    rows = csv.DictReader(io.StringIO(text, newline=""))
-    try:
-        rows.fieldnames = [name.strip().lower() for name in rows.fieldnames or ()]
-        if "file" in rows.fieldnames:
-            return [
-                Member(index.parent / file, (row.get("person") or file).strip())
-                for row in rows
-                if (file := (row["file"] or "").strip())
-            ]
-    except csv.Error:
-        pass
-    raise ReviewerError(
-        f"{index.name} is neither a folder nor an index: a comma-separated list with the columns "
-        "file and person."
-    )
+    return [
+        Member(index.parent / row["file"], row.get("person") or row["file"])
+        for row in read_rows(index, required=("file",)).values()
+        if row.get("file")
+    ]

@@ -1,23 +1,19 @@
 """Reading a list of marks that is kept apart from its recording."""
 
-import codecs
-import csv
-import io
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from reviewer.errors import ReviewerError, explaining
-from reviewer.marks.cells import from_cell
+from reviewer.errors import ReviewerError
+from reviewer.marks.spreadsheets import from_cell, read_rows
 from reviewer.recording.edf.annotation_lists import DECIMALS
 from reviewer.recording.edf.file import EdfFile
-from reviewer.recording.edf.header import decode
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark
 
 _UNKNOWN = ("", "n/a")
-_TEXT_COLUMNS = ("text", "eventtype", "trial_type")
+_TEXT_COLUMNS = ("text", "eventtype", "trialtype")
 
 
 def read_list(path: Path, recording: Recording) -> list[Mark]:
@@ -39,20 +35,8 @@ def _read_edf(path: Path, recording: Recording) -> list[Mark]:
 
 
 def _read_events(path: Path, recording: Recording) -> list[Mark]:
-    with explaining("read", path):
-        raw = path.read_bytes()
-    is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = raw.decode("utf-16", "replace") if is_utf16 else decode(raw).removeprefix("\ufeff")
-    rows = csv.reader(io.StringIO(text, newline=""), delimiter="\t")
-    filled = ([cell.strip() for cell in row] for row in rows if "".join(row).strip())
-    headings = ([cell.lower() for cell in row] for row in filled)
-    columns = next((row for row in headings if {"onset", "duration"} <= set(row)), None)
-    if columns is None:
-        raise ReviewerError(f"{path.name} has no tab-separated columns named onset and duration.")
-    marks = [
-        _event_mark(dict(zip(columns, row, strict=False)), f"Line {rows.line_num} of {path.name}")
-        for row in filled
-    ]
+    rows = read_rows(path, required=("onset", "duration"))
+    marks = [_event_mark(row, f"Line {line} of {path.name}") for line, row in rows.items()]
     return [mark for mark in marks if mark.text.lower() != "bckg"]
 
 

@@ -4,8 +4,8 @@ import csv
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from reviewer.marks.cells import as_cell
 from reviewer.marks.seizures import marked_seizures
+from reviewer.marks.spreadsheets import as_cell
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark
 from reviewer.review.annotations import Annotations

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reviewer import Mark, ReviewerError, open_recording
-from reviewer.marks.cells import as_cell, from_cell
 from reviewer.marks.lists import read_list
+from reviewer.marks.spreadsheets import as_cell, from_cell
 from reviewer.recording.edf.writer import write_annotations
 from tests.edf_files import noise, write_edf
 

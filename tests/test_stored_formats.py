@@ -1,0 +1,45 @@
+"""A sample of every version of every stored format, which each later release must still open."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import reviewer
+from reviewer.detection.events import Thresholds
+from reviewer.recording.own_montages import format_montage, own_montages
+from reviewer.review.review import Review
+from reviewer.storage import data_folder
+from reviewer.ui.state.settings import read_settings
+from tests.edf_files import Stored, write_edf
+from tests.learning.test_training import person
+
+SAMPLES = Path(__file__).with_name("stored")
+
+
+def test_review_1(tmp_path):
+    shutil.copy(SAMPLES / "review-1.json", tmp_path / "a.review.json")
+    path = write_edf(tmp_path / "a.edf", [Stored("Cz", np.arange(1000))], 10)
+    review = Review(reviewer.open_recording(path))
+    review.load()
+    kept = [(each.onset_s, each.end_s, each.text) for each in review.trail.kept]
+    assert kept == [(1, 3, "rejected chewing 0.90 1ch"), (5, 8, "accepted seizure")]
+    assert review.trail.redoing().after[0].note == "left arm"
+    assert review.place.thresholds == Thresholds(0.7, 10, 5, 2, ("Fz-Cz",))
+    assert (review.place.page.montage, review.place.seen) == ("Average", ((0, 10),))
+
+
+def test_model_1(tmp_path):
+    recording = reviewer.open_recording(person(tmp_path / "a.edf", 7))
+    (event,) = reviewer.score(recording, SAMPLES / "model-1.model").events()
+    assert (event.onset_s, event.end_s) == pytest.approx((100, 160), abs=5)
+
+
+def test_montages_1_and_settings_1():
+    data_folder().mkdir(parents=True)
+    for name in ("montages", "settings"):
+        shutil.copy(SAMPLES / f"{name}-1.json", data_folder() / f"{name}.json")
+    assert format_montage(own_montages()["Temporal"]) == "F7-T7 T7-avg"
+    settings = read_settings()
+    assert (settings.theme, settings.reviewer, settings.side_width) == ("Dark", "reader", 400)
