@@ -1,5 +1,6 @@
 """`aeeg-reviewer detect`"""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -24,7 +25,7 @@ _OWN = "the model's own"
 def detect(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
     output: Annotated[
-        Path,
+        str,
         typer.Option(
             "--output", "-o", metavar="OUT", help="A .tsv, .csv or .edf file, or a folder."
         ),
@@ -85,11 +86,13 @@ def scored(
     return scores
 
 
-def _outputs(files: Sequence[Path], output: Path) -> list[Path]:
+def _outputs(files: Sequence[Path], out: str) -> list[Path]:
     """A path for each input. In a folder, inputs of one name are numbered in the order given."""
-    if not output.is_dir() and len(files) == 1 and output.suffix:
+    output = Path(out)
+    is_folder = output.is_dir() or out.endswith(("/", os.sep))
+    if not is_folder and len(files) == 1 and output.suffix:
         return [output]
-    if not output.is_dir() and output.suffix.lower() in WRITERS:
+    if not is_folder and output.suffix.lower() in WRITERS:
         raise ReviewerError(
             f"Several recordings need a folder for their events, not {output.name}."
         )

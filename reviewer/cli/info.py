@@ -30,9 +30,12 @@ def info(
     recording = open_recording(file)
     added = read_list(marks, recording) if marks else []
     all_marks = sorted([*recording.marks, *added], key=lambda mark: mark.onset_s)
-    warn(file.name, recording.warnings)
+    warnings = list(recording.warnings)
+    if strays := sum(not 0 <= mark.onset_s <= recording.duration_s for mark in added):
+        warnings.append(f"{strays:,} of the list's {len(added):,} marks lie outside the recording.")
+    warn(file.name, warnings)
     if as_json:
-        print(json.dumps(_as_json(recording, all_marks)))
+        print(json.dumps(_as_json(recording, all_marks) | {"warnings": warnings}))
     else:
         print("\n".join(map(printable, _as_lines(recording, all_marks))))
 
@@ -47,7 +50,6 @@ def _as_json(recording: Recording, marks: Sequence[Mark]) -> dict[str, Any]:
             for signal in recording.signals
         ],
         "marks": [asdict(mark) for mark in marks],
-        "warnings": recording.warnings,
     }
 
 

@@ -21,7 +21,7 @@ from reviewer.progress import Progress, part_of, unwatched
 from reviewer.recording.derivations import Derivation
 from reviewer.recording.electrodes import Kind
 from reviewer.recording.recording import Recording
-from reviewer.wording import spoken_duration
+from reviewer.wording import listed, spoken_duration
 
 WatchTrends = Callable[[TimedTrends], None]
 """Called once, with the trends, which then fill in as the work goes on."""
@@ -47,11 +47,6 @@ class Detector:
                 f"{recording.path.name} is too short to analyse: the detector needs "
                 f"{self.settings.window_s:g} s without a gap."
             )
-
-    @property
-    def defaults(self) -> Thresholds:
-        manifest = self.model.manifest
-        return manifest.thresholds.scaled(len(manifest.channels), len(self.channels))
 
     def score(
         self,
@@ -79,10 +74,10 @@ class Detector:
             onsets_s=self.onsets_s,
             window_s=self.settings.window_s,
             segments=self.recording.segments,
-            defaults=self.defaults,
+            defaults=self._defaults(arrays["values"]),
             baseline=Baseline(arrays["mean"], arrays["spread"]),
             trends=arrays["trends"],
-            warnings=tuple(self._warnings()),
+            warnings=tuple(self._warnings(arrays["values"])),
         )
 
     def _compute(
@@ -143,14 +138,27 @@ class Detector:
         line_lengths = features[..., self.settings.features.index("line_length")]
         loudness = np.ma.log(line_lengths).mean(axis=1).filled(np.inf)
         quiet = np.argsort(loudness)[: 1 + int(_QUIET_SHARE * np.isfinite(loudness).sum())]
-        votes = (
-            classify(Baseline.of([features[quiet]]).z_scores(features)) >= self.defaults.confidence
-        )
-        usual = votes.sum(axis=1) < self.defaults.min_channels
+        values = classify(Baseline.of([features[quiet]]).z_scores(features))
+        thresholds = self._defaults(values)
+        usual = (values >= thresholds.confidence).sum(axis=1) < thresholds.min_channels
         usual[quiet] = True
         return Baseline.of([features[usual]])
 
-    def _warnings(self) -> Iterator[str]:
+    def _defaults(self, values: Values) -> Thresholds:
+        """The model's share of the votes, among the channels that are mostly alive."""
+        manifest = self.model.manifest
+        alive = len(self.channels) - len(self._mostly_flat(values))
+        return manifest.thresholds.scaled(len(manifest.channels), alive or len(self.channels))
+
+    def _mostly_flat(self, values: Values) -> list[str]:
+        """Those that are flat for over half of the time in which any channel is not."""
+        known = np.isfinite(values)
+        shares = known.sum(axis=0) / max(1, known.any(axis=1).sum())
+        return [each.name for each, share in zip(self.channels, shares, strict=True) if share < 0.5]
+
+    def _warnings(self, values: Values) -> Iterator[str]:
+        if flat := self._mostly_flat(values):
+            yield f"These channels are mostly flat, and so have no vote: {listed(flat)}."
         have, all_channels = len(self.channels), len(self.model.manifest.channels)
         if have < all_channels:
             yield f"The recording gives {have} of the model's {all_channels} channels."

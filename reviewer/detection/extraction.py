@@ -22,7 +22,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 BLOCK_WINDOWS = 120
-_FLAT_UV = 0.05  # An order of magnitude under any amplifier's own noise.
+_FLAT_UV = 0.3  # An amplifier's own noise. Even suppressed EEG has several times as much.
 _MOST_THREADS = 8  # Each holds a block in memory, and the interpreter lock limits what more gain.
 
 
@@ -68,7 +68,7 @@ def measure_block(
 
 
 def thread_count(jobs: int | None) -> int:
-    return jobs or min(os.cpu_count() or 1, _MOST_THREADS)
+    return jobs if jobs and jobs > 0 else min(os.cpu_count() or 1, _MOST_THREADS)
 
 
 def _on_threads(

@@ -47,17 +47,18 @@ class Scores:
         self, confidence: float | None, min_channels: int | None, min_duration_s: float | None
     ) -> Thresholds:
         """The defaults, but for what is given."""
-        if min_channels is not None and min_channels > len(self.channels):
+        usable = int(np.isfinite(self.values).sum(axis=1).max())
+        if min_channels is not None and min_channels > usable:
             raise ReviewerError(
                 f"No event can have {min_channels} channels, since the model can score only "
-                f"{len(self.channels)} in this recording."
+                f"{usable} in this recording."
             )
         defaults = self.defaults
         try:
             return replace(
                 defaults,
                 confidence=defaults.confidence if confidence is None else confidence,
-                min_channels=defaults.min_channels if min_channels is None else min_channels,
+                min_channels=defaults.min_channels if min_channels is None else int(min_channels),
                 min_duration_s=defaults.min_duration_s
                 if min_duration_s is None
                 else min_duration_s,

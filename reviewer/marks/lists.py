@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
+from reviewer.marks.seizures import names_seizure
 from reviewer.marks.spreadsheets import from_cell, read_rows
 from reviewer.recording.edf.annotation_lists import DECIMALS
 from reviewer.recording.edf.file import EdfFile
@@ -51,6 +52,9 @@ def _event_mark(row: Mapping[str, str], where: str) -> Mark:
         return number
 
     texts = [row[name] for name in _TEXT_COLUMNS if row.get(name, "").lower() not in _UNKNOWN]
+    # A list from elsewhere may describe a seizure in its text, and say that it is one in its type.
+    if len(texts) > 1 and "verdict" not in row and names_seizure(texts[1]):
+        texts[0] = f"{texts[1]}: {texts[0]}"
     has_duration = row.get("duration", "").lower() not in _UNKNOWN
     return Mark(
         onset_s=seconds("onset", least=-1e9),

@@ -6,40 +6,63 @@ from dataclasses import replace
 
 from reviewer.recording.timeline import Mark, Stretch, joined
 
-
-def _any_word(words: str) -> re.Pattern[str]:
-    """Digits and underscores end a word here, as in `sz2` and `sz_foc_ia`."""
-    return re.compile(rf"(?<![^\W\d_])({'|'.join(words.split())})(?![^\W\d_])", re.IGNORECASE)
-
-
-_SEIZURE = _any_word(
-    r"seizures? seiz szs? ictal gtcs? convulsions? \w*anfall anfälle crises? crisis? aanval"
+# These are matched against a text as `_words` gives it.
+_SEIZURE = (
+    r"(?:seizures?|seiz|szs?|ictal|gtcs?|convulsions?|\w*anfall(?:sbeginn|sende)?|anfälle|crises?"
+    r"|crisis?|aanval)"
 )
-_NOT_ONE = _any_word(
-    "no not non without free keine? pas sans pre post inter after before pseudo psychogenic pnes "
-    r"possibl[ey] poss probabl[ey] maybe doubtful questionable query suspect\w* unlikely r/o "
-    r"fraglich\w* button detect\w* false rejected unsure unreviewed"
+_DENIES = r"no|not|non|never|denies|denied|\w+n t|without|kein\w*|pas|sans|after|before"
+_DOUBTS = (
+    r"possibl[ey]|poss|probabl[ey]|maybe|doubtful|questionable|query|suspect\w*|unlikely|r o|v a"
+    r"|fraglich\w*|pseudo|psychogenic|pnes|non ?epileptic|button|detect\w*|false|rejected|unsure"
+    r"|unreviewed"
 )
-_END = _any_word("ends? ended ende offset off stops? over fin")
-_BUTTON = _any_word(r"\w*button push\w* pb \w*taste bouton patient.?event")
+_ENDS = r"(?:ends?|ended|ende|offset|off|stops?|stopped|over|fin)"
+
+_NAMES_ONE = re.compile(rf"\b{_SEIZURE}\b")
+# A denial counts only ahead of the seizure and in its clause: "sz, no clinical signs" is one.
+_TAKES_IT_BACK = re.compile(
+    rf"\?|\b(?:{_DOUBTS})\b"
+    rf"|\b(?:{_DENIES})\b(?! (?:motor|convulsive))[\w ]* {_SEIZURE}\b"
+    rf"|\b(?:pre|post|inter) {_SEIZURE}\b"
+    rf"|\b{_SEIZURE} (?:free|like|precautions?|medications?|meds|diary|history)\b"
+)
+_ENDS_ONE = re.compile(
+    rf"\b{_SEIZURE} (?:, )?{_ENDS}$|^{_ENDS} (?:\w+ ){{0,2}}{_SEIZURE}\b|anfallsende"
+)
+_BUTTON = re.compile(r"\b(?:\w*button|push\w*|pb|\w*taste|bouton|patient event)\b")
+
+_INSTANT_S = 2.0  # Some recorders give every mark a sample or a second.
 _LONGEST_PAIR_S = 3600.0
+_SAME_SEIZURE_S = 300.0
 
 
 def names_seizure(text: str) -> bool:
     """Whether the text names a seizure, and neither denies nor doubts it."""
-    return bool(_SEIZURE.search(text)) and not _NOT_ONE.search(text) and "?" not in text
+    words = _words(text)
+    return bool(_NAMES_ONE.search(words)) and not _TAKES_IT_BACK.search(words)
+
+
+def is_button_press(text: str) -> bool:
+    return bool(_BUTTON.search(_words(text)))
 
 
 def marked_seizures(marks: Iterable[Mark]) -> list[Mark]:
-    """One mark a seizure: `sz onset` and a later `sz end` become one that spans them."""
+    """One mark a seizure: `sz onset`, `sz spreads` and `sz end` become one that spans them."""
     seizures: list[Mark] = []
+    unended = 0  # How many of the last are instants that an end may yet close.
     for mark in sorted(mark for mark in set(marks) if names_seizure(mark.text)):
-        if mark.duration_s or not _END.search(mark.text):
+        if mark.duration_s > _INSTANT_S:
             seizures.append(mark)
-        elif seizures and not seizures[-1].duration_s:
-            length_s = mark.onset_s - seizures[-1].onset_s
-            if length_s <= _LONGEST_PAIR_S:
-                seizures[-1] = replace(seizures[-1], duration_s=length_s)
+            unended = 0
+        elif not _ENDS_ONE.search(_words(mark.text)):
+            follows = unended and mark.onset_s - seizures[-1].onset_s <= _SAME_SEIZURE_S
+            seizures.append(mark)
+            unended = unended + 1 if follows else 1
+        elif unended and mark.onset_s - seizures[-1].onset_s <= _LONGEST_PAIR_S:
+            first = seizures[-unended]
+            seizures[-unended:] = [replace(first, duration_s=mark.onset_s - first.onset_s)]
+            unended = 0
     return seizures
 
 
@@ -52,5 +75,8 @@ def seizure_stretches(marks: Iterable[Mark], duration_s: float) -> list[Stretch]
     )
 
 
-def is_button_press(text: str) -> bool:
-    return bool(_BUTTON.search(text))
+def _words(text: str) -> str:
+    """Lower-case words with single spaces, `?` kept, and `,` for whatever ends a clause."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).lower()
+    clauses = re.sub(r"[;:(\n]| - |(?<=\w\w)\. ", ",", spaced)
+    return " ".join(re.findall(r"[^\W\d_]+|[?,]", clauses)).strip(" ,")

@@ -34,7 +34,8 @@ def read_rows(path: Path, required: Sequence[str]) -> dict[int, dict[str, str]]:
         headings = ([re.sub(r"[^a-z0-9]", "", cell.lower()) for cell in line] for line in filled)
         with suppress(csv.Error):
             if columns := next((each for each in headings if set(required) <= set(each)), None):
-                return {lines.line_num: dict(zip(columns, line, strict=False)) for line in filled}
+                numbered = ((lines.line_num, line) for line in filled)
+                return {at: dict(zip(columns, line, strict=False)) for at, line in numbered}
     raise ReviewerError(
         f"{path.name} is not a table with a column named {' and one named '.join(required)}."
     )

@@ -71,8 +71,8 @@ _KIND_WORDS = {
     Kind.OTHER: re.compile(r"PHOT|RESP|PULSE|S[PA]O2|TRIG|EVENT|MARK|STATUS|\$"),
 }
 _TYPE_PREFIX = re.compile(r"^(EEG|POL)")
-# A label that no scalp electrode has and a numbered bank does: `C11` (of C1 to C32), or `03`.
-_BANK_MEMBER = re.compile(r"([A-Z]+)11|(0)3")
+# A label that no scalp electrode has and a numbered bank does: `C13` (of C1 to C32), or `03`.
+_BANK_MEMBER = re.compile(r"([A-Z]+)13|(0)3")
 
 
 def electrode_named(name: str) -> str | None:

@@ -46,6 +46,8 @@ def write_with_signals(
 
 def check_output(path: Path) -> None:
     check_is_no_recording(path)
+    if _has_foreign_marks(path):
+        raise ReviewerError(f"{path} holds marks from another program; choose another name.")
     if path.suffix.lower() not in WRITERS:
         raise ReviewerError(f"{path.name} must end in one of {', '.join(WRITERS)}.")
 
@@ -67,10 +69,10 @@ def annotations_path(recording: Recording) -> Path:
     return recording.path.with_name(f"{recording.path.stem}.annotations.edf")
 
 
-def is_free_for_annotations(path: Path) -> bool:
-    """Whether writing there loses nothing but annotations that this program saved earlier."""
+def _has_foreign_marks(path: Path) -> bool:
     try:
-        return not path.exists() or EdfFile(path).header.names_equipment(EQUIPMENT)
+        file = EdfFile(Path(os.path.realpath(path)))
+        return not file.header.names_equipment(EQUIPMENT) and bool(file.read_marks())
     except ReviewerError:
         return False
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from reviewer.errors import ReviewerError
-from reviewer.review.outputs import WRITERS, annotations_path, is_free_for_annotations, write_output
+from reviewer.review.outputs import WRITERS, annotations_path, write_output
 from reviewer.ui.state.settings import read_settings
 from reviewer.ui.state.study import Study
 
@@ -18,10 +18,10 @@ _FORMATS = {
 
 def save(study: Study) -> str:
     """Save beside the recording, and say what was saved."""
-    path = annotations_path(study.recording)
-    if not is_free_for_annotations(path):
-        raise ReviewerError(f"{path.name} comes from another program, and is kept; use Save as.")
-    return _write(study, path)
+    try:
+        return _write(study, annotations_path(study.recording))
+    except ReviewerError as error:
+        raise ReviewerError(f"{error} File > Save annotations as can write elsewhere.") from error
 
 
 def save_as(parent: QWidget, study: Study) -> str:

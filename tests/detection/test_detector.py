@@ -97,6 +97,15 @@ def test_flat_time_is_not_analysed_and_a_flat_recording_is_refused(tmp_path):
         reviewer.score(opened(tmp_path, [sine("Fp1", 1, 0, 20), sine("F7", 1, 0, 20)], 20))
 
 
+def test_dead_channels_are_named_and_the_threshold_is_a_share_of_the_others(tmp_path):
+    signals = noise(30, labels="Fp1-F7 F7-T7 T7-P7 P7-O1 Fz-Cz Cz-Pz")
+    for signal in signals[:3]:
+        signal.digital = np.sign(signal.digital) * 2
+    scores = reviewer.score(opened(tmp_path, signals, 30))
+    assert (scores.defaults.min_channels, scores.not_analysed(scores.defaults)) == (2, [])
+    assert "no vote: Fp1-F7, F7-T7, T7-P7." in scores.warnings[0]
+
+
 def test_the_channel_threshold_is_scaled_to_the_channels_there_are(tmp_path):
     scores = reviewer.score(opened(tmp_path, noise(20, labels="Fp1 F7 T3 T5 Fp2 F8 T4 T6"), 20))
     assert scores.defaults.min_channels == 4

@@ -1,33 +1,40 @@
+import re
+
 import pytest
 
 from reviewer import Mark
-from reviewer.marks.seizures import marked_seizures, names_seizure, seizure_stretches
+from reviewer.marks.seizures import marked_seizures, seizure_stretches
+
+SEIZURES = """Sz|SEIZURE|Anfall|crise|sz_foc_ia|Sz2 onset|accepted seizure 0.93 14ch|SeizureOnset
+Focal non-motor seizure|non-convulsive seizure|focal seizure without awareness|Anfallsbeginn
+Sz, no clinical signs|no warning; seizure|seizure after HV
+sz over left temporal|Sz - stops talking"""
+NOT_SEIZURES = """no seizure|?sz|patient button|kein Anfall|post-ictal|interictal|size 3|V.a. Anfall
+denies seizure|didn't have a seizure|no clinical seizure|seizure precautions|seizure-free|r/o sz
+non-epileptic seizure|@SeizureDetected|confused after seizure|sz end"""
 
 
-@pytest.mark.parametrize(
-    "text",
-    ["Sz", "SEIZURE", "Anfall", "crise", "sz_foc_ia", "Sz2 onset", "accepted seizure 0.93 14ch"],
-)
+@pytest.mark.parametrize("text", re.split(r"[|\n]", SEIZURES))
 def test_these_are_seizures(text):
-    assert names_seizure(text)
+    assert marked_seizures([Mark(5, 0, text)]) == [Mark(5, 0, text)]
 
 
-@pytest.mark.parametrize(
-    "text",
-    ["no seizure", "?sz", "patient button", "kein Anfall", "post-ictal", "interictal", "size 3"],
-)
+@pytest.mark.parametrize("text", re.split(r"[|\n]", NOT_SEIZURES))
 def test_these_are_not(text):
-    assert not names_seizure(text)
+    assert marked_seizures([Mark(5, 0, text)]) == []
 
 
-def test_an_onset_and_an_end_are_one_seizure():
+@pytest.mark.parametrize("end", ["sz end", "Seizure 2 OFFSET", "end of the seizure", "Anfallsende"])
+@pytest.mark.parametrize("tick_s", [0, 1])
+def test_what_lies_between_an_onset_and_an_end_is_one_seizure(end, tick_s):
     marks = [
-        Mark(10, 0, "sz onset"),
-        Mark(20, 0, "eyes open"),
-        Mark(55, 0, "sz end"),
-        Mark(90, 0, "sz"),
+        Mark(0, 0, "sz"),
+        *(
+            Mark(at_s, tick_s, text)
+            for at_s, text in ((900, "sz onset"), (910, "sz spreads"), (950, end))
+        ),
     ]
-    assert marked_seizures(marks) == [Mark(10, 45, "sz onset"), Mark(90, 0, "sz")]
+    assert marked_seizures(marks) == [marks[0], Mark(900, 50, "sz onset")]
 
 
 def test_a_seizure_that_two_people_marked_counts_once_and_one_outside_not_at_all():

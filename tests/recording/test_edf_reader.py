@@ -34,7 +34,16 @@ def test_samples_map_from_the_digital_to_the_physical_range(opened, bdf):
 
 @pytest.mark.parametrize(
     ("unit", "factor"),
-    [("uv", 1), ("UV", 1), (b"\xb5V", 1), ("µV", 1), ("μV", 1), ("mV", 1e3), ("V", 1e6)],
+    [
+        ("uv", 1),
+        ("UV", 1),
+        ("uVolt", 1),
+        (b"\xb5V", 1),
+        ("µV", 1),
+        ("μV", 1),
+        ("mV", 1e3),
+        ("V", 1e6),
+    ],
 )
 def test_every_spelling_of_a_voltage_gives_microvolts(opened, unit, factor):
     recording = opened([Stored("Fp1", RAMP, unit)])
@@ -89,6 +98,7 @@ def test_the_start(opened, fields, start):
         ([0.5, 1.5, 2.5, 13.5], [(0, 3), (13, 14)]),
         ([0, 1.004, 1.998, 3.002], [(0, 4)]),
         ([0, 1, 12, None], [(0, 2), (12, 14)]),
+        ([0, 1, 12, 0], [(0, 2), (12, 14)]),
     ],
 )
 def test_the_stamps_decide_where_gaps_are(opened, reserved, stamps, expected):
@@ -112,8 +122,8 @@ def test_stamps_that_drift_stretch_the_segment_and_are_no_gaps(opened):
 
 def test_backward_stamps_are_refused_unless_the_file_says_it_is_continuous(opened):
     with pytest.raises(ReviewerError, match="run backward"):
-        opened(stamps=[0, 1, 0, 1])
-    recording = opened(stamps=[0, 0, 0, 0], reserved="EDF+C")
+        opened(stamps=[0, 5, 1, 2])
+    recording = opened(stamps=[0, 5, 1, 2], reserved="EDF+C")
     assert spans(recording) == [(0, 4)]
     assert "run backward" in recording.warnings[0]
 
@@ -129,6 +139,16 @@ def test_any_pattern_of_gaps_is_found(pattern):
     assert [(segment.start_s, segment.stop_s) for segment in segments] == expected
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_jitter_in_the_stamps_is_no_gap_and_hides_none(seed):
+    jitter_s = np.random.default_rng(seed).uniform(-0.003, 0.003, 500)
+    stamps = np.arange(500) + 600 * (np.arange(500) >= 123) + jitter_s
+    first, second = find_segments(stamps.__getitem__, 500, 1, 1 / 256)
+    assert (first.stop_s, second.start_s, second.stop_s) == pytest.approx(
+        (123, 723, 1100), abs=0.007
+    )
+
+
 def test_opening_three_days_reads_a_few_dozen_stamps():
     asked = []
 
@@ -137,7 +157,7 @@ def test_opening_three_days_reads_a_few_dozen_stamps():
         return record + 600 * (record >= 100_000)
 
     assert list(find_segments(stamp, 259_200, 1, 1 / 256).values()) == [0, 100_000]
-    assert len(asked) < 40
+    assert len(asked) < 60
 
 
 @pytest.mark.parametrize(

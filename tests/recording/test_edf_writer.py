@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from reviewer import Mark, open_recording
 from reviewer.recording.edf.file import EdfFile
 from reviewer.recording.edf.writer import write_annotated_copy, write_annotations
-from tests.edf_files import noise, samples_of, write_edf
+from tests.edf_files import Stored, noise, samples_of, write_edf
 
 MARKS = [Mark(0, 0, "Anfall ü"), Mark(12.25, 42, "accepted seizure"), Mark(259_000.5, 3, "день 3")]
 MANY = [Mark(25.5 * index, 1, f"mark {index}") for index in range(10_000)]
@@ -71,3 +71,15 @@ def test_a_copy_of_plain_edf_is_edf_plus_that_pyedflib_accepts(tmp_path):
         assert np.array_equal(reader.readSignal(3, digital=True), signals[3].digital)
         assert list(reader.readAnnotations()[0]) == [0, 12.25]
         assert reader.getStartdatetime() == datetime(2026, 3, 1, 21, 4)
+
+
+@pytest.mark.parametrize("unit", ["µV", b"\xb5V", "uv", "", b"uV\0\0"])
+def test_a_copy_mends_the_spellings_that_other_readers_get_wrong(tmp_path, unit):
+    signal = Stored("Cz", np.full(512, 200), unit, ("-3276,8", "3276,7"))
+    path = write_edf(tmp_path / "a.edf", [signal], 2, stamps=[0, 1], patient="Jörg M")
+    write_annotated_copy(tmp_path / "b.edf", open_recording(path), [])
+    with pyedflib.EdfReader(str(tmp_path / "b.edf")) as reader:
+        assert reader.readSignal(0) == pytest.approx(20)
+    assert mne.io.read_raw_edf(tmp_path / "b.edf", verbose="error").get_data() == pytest.approx(
+        20e-6
+    )

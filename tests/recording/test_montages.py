@@ -52,6 +52,7 @@ def test_labels_are_recognised(label, kind, lead):
 
 def test_contacts_of_a_numbered_bank_are_not_places_on_the_scalp():
     assert {lead for _, lead in recognise([f"C{number}" for number in range(1, 17)])} == {None}
+    assert str(recognise(["F3", "F11", "F12"])[0][1]) == "F3-REF"
 
 
 @pytest.mark.parametrize(

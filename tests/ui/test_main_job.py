@@ -137,7 +137,9 @@ def test_a_recording_that_cannot_be_scored_can_still_be_read_and_marked(new_wind
 
 
 def test_saving_keeps_a_file_of_that_name_from_another_program(reader, patient):
-    patient.with_suffix(".annotations.edf").write_text("theirs")
+    theirs = write_edf(
+        patient.with_suffix(".annotations.edf"), [], 1, stamps=[0], lists={0: b"+1\x14sz\x14\0"}
+    )
     reader.press("Ctrl+S")
-    assert "comes from another program" in reader.notice
-    assert patient.with_suffix(".annotations.edf").read_text() == "theirs"
+    assert "marks from another program" in reader.notice
+    assert list(mne.read_annotations(theirs).description) == ["sz"]

@@ -37,6 +37,13 @@ _SIGNAL_WIDTHS = {
     "reserved": 32,
 }
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_VOLTAGE_UNITS = {
+    "nv": "nV",
+    # Micro as `u`, as either Unicode letter, lost in an export, and in Shift JIS.
+    **dict.fromkeys(("uv", "µv", "μv", "microv", "?v", "\ufffdv", "ƒêv"), "uV"),
+    **dict.fromkeys(("mv", "milliv"), "mV"),
+    "v": "V",
+}
 _THREE_NUMBERS = re.compile(r"(\d+)\D+(\d+)\D+(\d+|yy)")
 _FULL_DATE = re.compile(rf"STARTDATE (\d\d?)-({'|'.join(_MONTHS)})-(\d{{4}})")
 
@@ -56,6 +63,11 @@ class SignalHeader:
     """Its bytes within a record."""
     scale: tuple[float, float] | None
     """Gain and offset to physical values; None where a range is empty or unreadable."""
+
+    @property
+    def voltage_unit(self) -> str:
+        """`nV`, `uV`, `mV` or `V`, however it was spelled; empty for any other unit."""
+        return _VOLTAGE_UNITS.get(re.sub(r" |olts?$", "", self.unit.lower()), "")
 
     @property
     def holds_annotations(self) -> bool:

@@ -21,13 +21,7 @@ from reviewer.wording import listed, spoken_duration
 SIMULATOR = "aEEG_Reviewer_simulator"
 """The equipment that a simulated recording names in its header."""
 
-_MICROVOLTS_IN = {
-    "nv": 1e-3,
-    # Micro as `u`, as either Unicode letter, lost in an export, and in Shift JIS.
-    **dict.fromkeys(("uv", "µv", "μv", "microv", "?v", "\ufffdv", "ƒêv"), 1.0),
-    "mv": 1e3,
-    "v": 1e6,
-}
+_MICROVOLTS_IN = {"nV": 1e-3, "uV": 1.0, "mV": 1e3, "V": 1e6}
 _LONGEST_DAYS = 366
 _FASTEST_HZ = 1e6
 _FINGERPRINT_RECORDS = 64
@@ -111,7 +105,7 @@ class EdfRecording(Recording):
 
     def _signal(self, index: int, kind: Kind, lead: Lead | None) -> Signal:
         stored = self._stored[index]
-        is_voltage = stored.unit.lower() in _MICROVOLTS_IN or (kind is Kind.EEG and not stored.unit)
+        is_voltage = bool(stored.voltage_unit) or (kind is Kind.EEG and not stored.unit)
         if kind is Kind.EEG and not is_voltage:  # Such as `O2` in per cent, or `T1` in degrees.
             kind, lead = Kind.OTHER, None
         return Signal(
@@ -164,7 +158,7 @@ class EdfRecording(Recording):
 
 def _scale(signal: SignalHeader) -> tuple[float, float]:
     gain, offset = signal.scale or (0.0, 0.0)
-    factor = _MICROVOLTS_IN.get(signal.unit.lower(), 1.0)
+    factor = _MICROVOLTS_IN.get(signal.voltage_unit, 1.0)
     return gain * factor, offset * factor
 
 

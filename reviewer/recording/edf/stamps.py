@@ -8,6 +8,8 @@ from reviewer.recording.timeline import Segment
 
 Stamp = Callable[[int], float | None]
 
+_WITNESSES = 8  # A small jump is a gap only if it holds for this many records on either side.
+
 
 class BackwardStampError(ValueError):
     """A record is stamped as starting before the one ahead of it has ended."""
@@ -19,14 +21,15 @@ class BackwardStampError(ValueError):
 def find_segments(stamp: Stamp, count: int, record_s: float, sample_s: float) -> dict[Segment, int]:
     """Each segment, in order, with the index of its first record.
 
-    A jump of less than `sample_s` is no gap. A record with no stamp follows on from the one before.
+    A jump of less than `sample_s` is no gap, nor is the jitter of stamps that were rounded. A
+    record with no stamp, or with 0 for one, follows on from the one before.
     """
 
     @cache
     def delay_s(record: int) -> float:
         """How much later the record starts than it would in a file without gaps."""
         for earlier in range(record, -1, -1):
-            if (start_s := stamp(earlier)) is not None:
+            if start_s := stamp(earlier):
                 return start_s - earlier * record_s
         return 0.0
 
@@ -38,9 +41,11 @@ def find_segments(stamp: Stamp, count: int, record_s: float, sample_s: float) ->
         if high - low > 1:
             middle = (low + high) // 2
             return breaks(low, middle) + breaks(middle, high)
-        if jump_s < 0:
+        if jump_s <= -record_s / 2:
             raise BackwardStampError(high)
-        return [high]
+        before = max(map(delay_s, range(max(0, high - _WITNESSES), high)))
+        after = min(map(delay_s, range(high, min(count, high + _WITNESSES))))
+        return [high] if jump_s >= record_s / 2 or after - before >= 0.999 * sample_s else []
 
     firsts = [0, *breaks(0, count - 1)]
     segments = {}

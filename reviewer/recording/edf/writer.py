@@ -1,5 +1,7 @@
 """Writing marks as EDF+: in a file of their own, or into a copy of their recording."""
 
+import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -8,8 +10,16 @@ import numpy as np
 
 from reviewer.progress import Progress, unwatched
 from reviewer.recording.edf.annotation_lists import format_mark, format_stamp
-from reviewer.recording.edf.header import Fields, Header, decode, format_header, start_fields
+from reviewer.recording.edf.header import (
+    Fields,
+    Header,
+    SignalHeader,
+    decode,
+    format_header,
+    start_fields,
+)
 from reviewer.recording.edf.reader import EdfRecording
+from reviewer.recording.signals import MICROVOLTS, Signal
 from reviewer.recording.timeline import Mark
 from reviewer.storage import replacing
 
@@ -19,7 +29,8 @@ EQUIPMENT = "aEEG_Reviewer"
 _ADVISED_RECORD_BYTES = 61440  # The EDF specification's advice, which some readers enforce.
 _FIELD_BYTES = 80
 _UNKNOWN_PATIENT = b"X X X X"
-_ASCII = bytes(byte if 32 <= byte < 127 else ord("_") for byte in range(256))
+_PATIENT_SUBFIELDS = re.compile(rb"\S+ [MFX] (X|\d\d-[A-Z]{3}-\d{4}) \S")
+_RECORDING_SUBFIELDS = re.compile(rb"Startdate( \S+){4}")
 
 
 def write_annotations(path: Path, start: datetime | None, marks: Sequence[Mark]) -> None:
@@ -52,7 +63,7 @@ def write_annotated_copy(
     lists = _spread([format_mark(mark, origin_s) for mark in marks], source.record_count)
     stamp_bytes = len(format_stamp(0.1234567)) + len(str(int(recording.duration_s) + 1))
     samples = -(-(stamp_bytes + max(map(len, lists))) // header.sample_bytes)
-    signals = [signal.fields for signal in header.data_signals]
+    signals = list(map(_signal_fields, header.data_signals, recording.signals))
     signals.append(_annotation_signal(samples, header.sample_bytes))
 
     with replacing(path) as temporary, temporary.open("wb") as file:
@@ -80,22 +91,36 @@ def _copy_fields(recording: EdfRecording) -> Fields:
         **_identity(header, start["recording"]),
         "reserved": _family(header.sample_bytes) + (b"+C" if continuous else b"+D"),
         "record_count": b"%d" % recording.file.record_count,
-        "record_s": header.fields["record_s"].replace(b",", b".").replace(b"\0", b" "),
+        "record_s": _ascii(header.fields["record_s"]).replace(b",", b"."),
     }
 
 
+def _signal_fields(stored: SignalHeader, signal: Signal) -> Fields:
+    """The same meaning as we read, in the spelling that other readers need."""
+    fields = {name: _ascii(raw) for name, raw in stored.fields.items()}
+    for name in ("physical_min", "physical_max", "digital_min", "digital_max"):
+        fields[name] = fields[name].replace(b",", b".")
+    if signal.unit == MICROVOLTS:
+        fields["unit"] = (stored.voltage_unit or "uV").encode()
+    return fields
+
+
 def _identity(header: Header, start: bytes) -> Fields:
-    """The patient and recording fields. Plain EDF's free text follows EDF+'s fixed subfields."""
-    patient, recording = (
-        decode(header.fields[name]).strip("\0 ").encode("ascii", "replace").translate(_ASCII)
-        for name in ("patient", "recording")
-    )
-    if header.fields["reserved"][3:4] != b"+":
-        return {"patient": _UNKNOWN_PATIENT + b" " + patient, "recording": start + b" " + recording}
-    # After the date: hospital code, technician, equipment. This program's name goes last.
-    subfields = [*recording.split()[2:], b"X", b"X", b"X"][: max(3, len(recording.split()) - 2)]
-    kept = b" ".join(start.split()[:2] + subfields)[: _FIELD_BYTES - len(EQUIPMENT) - 1]
-    return {"patient": patient or _UNKNOWN_PATIENT, "recording": kept + b" " + EQUIPMENT.encode()}
+    """The patient and recording fields. Free text follows EDF+'s fixed subfields."""
+    patient, recording = _ascii(header.fields["patient"]), _ascii(header.fields["recording"])
+    if not _PATIENT_SUBFIELDS.match(patient):
+        patient = _UNKNOWN_PATIENT + b" " + patient
+    if not _RECORDING_SUBFIELDS.match(recording):
+        return {"patient": patient, "recording": start + b" " + recording}
+    kept = b" ".join(start.split()[:2] + recording.split()[2:])[: _FIELD_BYTES - len(EQUIPMENT) - 1]
+    return {"patient": patient, "recording": kept + b" " + EQUIPMENT.encode()}
+
+
+def _ascii(raw: bytes) -> bytes:
+    """EDF allows nothing else in a header, so accents are dropped."""
+    letters = unicodedata.normalize("NFKD", decode(raw.replace(b"\0", b" ")).strip())
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return re.sub(r"[^ -~]", "_", plain).encode()
 
 
 def _packed(lists: Sequence[bytes], most_bytes: int) -> Iterator[bytes]:
