@@ -8,8 +8,6 @@ from reviewer.errors import ReviewerError
 from reviewer.review.findings import Finding, Source, Verdict
 
 SHORTEST_S = 0.1
-RESHAPING = ("move", "draw", "split", "merge")
-"""The actions that change where events lie."""
 
 _VERBS = {Verdict.ACCEPTED: "accept", Verdict.REJECTED: "reject", Verdict.UNSURE: "unsure"}
 
@@ -44,7 +42,9 @@ def set_note(findings: Sequence[Finding], note: str) -> Edit:
 
 def move(finding: Finding, onset_s: float, end_s: float) -> Edit:
     _check_length(onset_s, end_s)
-    covers = (min(onset_s, finding.reach[0]), max(end_s, finding.reach[1]))
+    covers = (
+        (onset_s, end_s) if finding.source is Source.REVIEWER else finding.covers or finding.reach
+    )
     return Edit(
         "move", (finding,), (replace(finding, onset_s=onset_s, end_s=end_s, covers=covers),)
     )
@@ -71,14 +71,16 @@ def merge(findings: Sequence[Finding]) -> Edit:
     """One event from the first onset to the last end, with all that was said of its parts."""
     if len(findings) < 2:
         raise ReviewerError("There is no event nearby to merge this one with.")
-    verdicts = {finding.verdict for finding in findings} - {None}
+    verdicts = {finding.verdict for finding in findings}
+    if Verdict.ACCEPTED in verdicts:  # A seizure may take in its unreviewed parts; a rejection not.
+        verdicts.discard(None)
     if len(verdicts) > 1:
         raise ReviewerError("These events have different verdicts; give them the same one first.")
     merged = replace(
         max(findings, key=lambda finding: finding.confidence or 0.0),
         onset_s=min(finding.onset_s for finding in findings),
         end_s=max(finding.end_s for finding in findings),
-        verdict=verdicts.pop() if verdicts else None,
+        verdict=verdicts.pop(),
         seizure_type=next((f.seizure_type for f in findings if f.seizure_type), ""),
         reason=next((f.reason for f in findings if f.reason), ""),
         note="; ".join(dict.fromkeys(f.note for f in findings if f.note)),
@@ -88,13 +90,17 @@ def merge(findings: Sequence[Finding]) -> Edit:
 
 
 def clear(findings: Sequence[Finding]) -> Edit:
-    """Take back all that was said of them. A drawn event goes; a detected one is new again."""
-    return Edit("clear", tuple(finding for finding in findings if finding.covers), ())
+    """Take back what was said of them, or else their edits. A drawn event goes at once."""
+    proposed = [finding for finding in findings if finding.source is not Source.REVIEWER]
+    wiped = _set("clear", proposed, verdict=None, seizure_type="", reason="", note="")
+    return Edit("clear", tuple(finding for finding in findings if finding.covers), wiped.after)
 
 
 def _set(action: str, findings: Sequence[Finding], **values: Any) -> Edit:
     changed = [finding for finding in findings if replace(finding, **values) != finding]
-    after = (replace(finding, covers=finding.reach, **values) for finding in changed)
+    after = (
+        replace(finding, covers=finding.covers or finding.reach, **values) for finding in changed
+    )
     return Edit(action, tuple(changed), tuple(after))
 
 

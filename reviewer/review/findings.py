@@ -58,10 +58,7 @@ class Finding:
     reason: str = ""
     note: str = ""
     covers: Stretch | None = None
-    """All the time that it has spanned since a person first touched it; None until then.
-
-    Detections in that time are dealt with, so what was trimmed off does not come back as new.
-    """
+    """The time that it spanned when a person first touched it; None until then."""
 
     @classmethod
     def of(cls, event: Event) -> "Finding":
@@ -73,7 +70,9 @@ class Finding:
 
     @property
     def reach(self) -> Stretch:
-        return self.covers or (self.onset_s, self.end_s)
+        """Detections in this time are dealt with, so what was trimmed off does not come back."""
+        start_s, stop_s = self.covers or (self.onset_s, self.end_s)
+        return min(start_s, self.onset_s), max(stop_s, self.end_s)
 
     @property
     def status(self) -> str:

@@ -16,7 +16,8 @@ Mask = NDArray[np.bool_]
 
 # A lower threshold widens an event by a window or two, which asks for no second verdict. More than
 # this may be something else, which the earlier verdict must not hide.
-_LEEWAY_S = 10.0
+_LEEWAY_S = 5.0
+_SEIZURE_LEEWAY_S = 10.0
 _INSTANT_REACH_S = 30.0  # A seizure that is marked at an instant is met by an event this near.
 
 
@@ -42,12 +43,7 @@ class Listing:
         answered = found | overlapping(targets[:, 0], targets[:, 1], covered)
         self._others = others = [
             *kept,
-            *(
-                replace(Finding.of(event), onset_s=start_s, end_s=stop_s)
-                for event in map(detected.__getitem__, np.flatnonzero(dealt_with).tolist())
-                for start_s, stop_s in outside((event.onset_s, event.end_s), covered)
-                if stop_s - start_s > _LEEWAY_S
-            ),
+            *_remainders(detected, covered, kept),
             *(
                 Finding(start_s, stop_s, Source.CLINICIAN)
                 for start_s, stop_s in compress(seizures, ~answered)
@@ -98,10 +94,11 @@ class Listing:
         return np.flatnonzero((self.onsets_s <= stop_s) & (self.ends_s >= start_s)).tolist()
 
     def closest_to(self, stretch: Stretch) -> int | None:
-        """The finding that is most nearly this stretch, among those that meet it."""
+        """The finding that is most nearly this stretch, among those that overlap it."""
         start_s, stop_s = stretch
+        inset_s = min(1e-3, (stop_s - start_s) / 2)  # A neighbour that only touches it is not it.
         return min(
-            self.between(start_s, stop_s),
+            self.between(start_s + inset_s, stop_s - inset_s),
             key=lambda i: abs(self.onsets_s[i] - start_s) + abs(self.ends_s[i] - stop_s),
             default=None,
         )
@@ -109,6 +106,22 @@ class Listing:
     def _column(self, of_others: list[str], of_fresh: str) -> NDArray[np.str_]:
         column = np.append(np.array(of_others, dtype=np.str_), np.full(len(self._fresh), of_fresh))
         return column[self._order]
+
+
+def _remainders(
+    events: Events, covered: list[Stretch], kept: Sequence[Finding]
+) -> Iterator[Finding]:
+    """The parts of events that reach well beyond the time that is dealt with."""
+    seizure_edges_s = {t for each in kept if each.verdict is Verdict.ACCEPTED for t in each.reach}
+    starts_s, stops_s = np.reshape(covered, (-1, 2)).T
+    firsts = np.searchsorted(stops_s, events.onsets_s, side="right")
+    stops = np.searchsorted(starts_s, events.ends_s)
+    for index in np.flatnonzero(stops > firsts).tolist():
+        whole = (float(events.onsets_s[index]), float(events.ends_s[index]))
+        for start_s, stop_s in outside(whole, covered[firsts[index] : stops[index]]):
+            beside_seizure = {start_s, stop_s} & seizure_edges_s
+            if stop_s - start_s > (_SEIZURE_LEEWAY_S if beside_seizure else _LEEWAY_S):
+                yield replace(Finding.of(events[index]), onset_s=start_s, end_s=stop_s)
 
 
 def _widened(seizures: Sequence[Stretch]) -> Samples:

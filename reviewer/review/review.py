@@ -5,14 +5,15 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
+import numpy as np
 from filelock import FileLock, Timeout
 
 from reviewer.detection.events import Thresholds
 from reviewer.errors import ReviewerError
 from reviewer.recording.recording import Recording
+from reviewer.recording.timeline import overlapping
 from reviewer.review.edits import Edit
 from reviewer.review.file import Contents, Place, ReviewFile
-from reviewer.review.findings import Finding
 from reviewer.review.trail import Change, Trail
 
 
@@ -57,7 +58,7 @@ class Review:
         if not edit.before and not edit.after:
             return
         self.claim()
-        if self._catch_up():
+        if self.catch_up():
             raise ReviewerError(
                 "This review was changed in another window, and is now shown as it stands; "
                 "give your last verdict again."
@@ -70,10 +71,10 @@ class Review:
 
     def save_place(self) -> None:
         self.claim()
-        self._catch_up()
+        self.catch_up()
         self._write(tuple(self.trail.changes))
 
-    def _catch_up(self) -> bool:
+    def catch_up(self) -> bool:
         """Take in what someone else has stored since, and say whether there was anything."""
         known = {(change.at, change.by) for change in self.trail.changes}
         unknown = [c for c in self._file.read().trail if (c.at, c.by) not in known]
@@ -85,13 +86,11 @@ class Review:
         """No time may have two verdicts."""
         replaced = set(edit.before)
         others = [finding for finding in self.trail.kept if finding not in replaced]
-        for finding in edit.after:
-            clash = next((other for other in others if _overlap(finding, other)), None)
-            if clash and finding.covers:
-                when = self._recording.clock.time_of_day(clash.onset_s)
-                raise ReviewerError(
-                    f"That would overlap the event at {when}; merge the two instead."
-                )
+        starts_s, ends_s = np.reshape([(each.onset_s, each.end_s) for each in others], (-1, 2)).T
+        added = [(each.onset_s, each.end_s) for each in edit.after if each.covers]
+        if clashes_s := starts_s[overlapping(starts_s, ends_s, added)].tolist():
+            when = self._recording.clock.time_of_day(clashes_s[0])
+            raise ReviewerError(f"That would overlap the event at {when}; merge the two instead.")
 
     def _write(self, trail: tuple[Change, ...]) -> None:
         self.path = self._file.write(Contents(self._recording.fingerprint, self.place, trail))
@@ -102,7 +101,3 @@ def login_name() -> str:
         return getpass.getuser()
     except (KeyError, OSError):
         return "unknown"
-
-
-def _overlap(one: Finding, other: Finding) -> bool:
-    return one.onset_s < other.end_s and other.onset_s < one.end_s

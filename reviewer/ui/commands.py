@@ -94,7 +94,7 @@ COMMANDS: dict[str, list[list[Command]]] = {
             Command("note", "Write a note", ("T",), lambda s: s.side.type_note()),
             Command(
                 "clear",
-                "Clear the verdict and edits",
+                "Clear the verdict, then the edits",
                 ("Del",),
                 lambda s: s.desk.change(edits.clear),
             ),

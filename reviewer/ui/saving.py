@@ -39,5 +39,8 @@ def save_as(parent: QWidget, study: Study) -> str:
 def _write(study: Study, path: Path) -> str:
     annotations = study.annotations(rejected=read_settings().save_rejected)
     write_output(path, study.recording, annotations)
-    caveat = "" if study.detection.scores else " Detection has not finished, and the file says so."
-    return f"Saved {annotations.summary} to {path}.{caveat}"
+    if not study.detection.scores:
+        study.warned.emit(
+            f"{path.name} was saved without the detector's events: nothing is analysed."
+        )
+    return f"Saved {annotations.summary} to {path.name}."

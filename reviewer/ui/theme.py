@@ -15,6 +15,7 @@ class Theme:
 
     paper: str
     panel: str
+    button: str
     ink: str
     faint: str
     rule: str
@@ -45,6 +46,7 @@ THEMES = {
     "Light": Theme(
         paper="#fffefa",
         panel="#f1f2f4",
+        button="#f1f2f4",
         ink="#1c1f24",
         faint="#6b7280",
         rule="#d5d8dd",
@@ -61,6 +63,7 @@ THEMES = {
     "Dark": Theme(
         paper="#14171c",
         panel="#22262d",
+        button="#414957",
         ink="#e2e5ea",
         faint="#9098a5",
         rule="#373d47",
@@ -94,10 +97,11 @@ def apply_theme(name: str) -> None:
     colours = {
         theme.ink: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
         theme.paper: (role.Base, role.ToolTipBase, role.HighlightedText),
-        theme.panel: (role.Window, role.Button, role.AlternateBase),
+        theme.panel: (role.Window, role.AlternateBase),
         theme.accent: (role.Highlight, role.Accent, role.Link),
         theme.faint: (role.PlaceholderText,),
     }
+    palette.setColor(role.Button, QColor(theme.button))
     for colour, roles in colours.items():
         for each in roles:
             palette.setColor(each, QColor(colour))

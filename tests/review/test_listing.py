@@ -38,6 +38,31 @@ def test_what_is_trimmed_off_an_event_does_not_come_back():
     ]
 
 
+def test_an_edge_that_is_dragged_over_an_event_and_back_does_not_hide_it():
+    (drawn,) = edits.draw(2, 6).after
+    for finding in (drawn, Finding(2, 6, Source.CLINICIAN)):
+        (too_far,) = edits.move(finding, 2, 40).after
+        assert len(listed([too_far], 0.8)) == 1
+        assert len(listed(edits.move(too_far, 2, 7).after, 0.8)) == 2
+
+
+def test_a_rejection_never_spreads_to_an_unreviewed_event_by_merging():
+    first, second = Finding(0, 5, Source.DETECTOR), Finding(9, 50, Source.DETECTOR)
+    with pytest.raises(ReviewerError, match="different verdicts"):
+        edits.merge([*edits.judge([first], Verdict.REJECTED).after, second])
+    assert (
+        edits.merge([*edits.judge([first], Verdict.ACCEPTED).after, second]).after[0].verdict
+        == "accepted"
+    )
+
+
+def test_clearing_takes_back_the_verdict_first_and_then_the_edits():
+    (trimmed,) = edits.move(listed([], 0.8)[0], 26, 30).after
+    once = edits.clear(edits.judge([trimmed], Verdict.REJECTED).after).after
+    assert rows(listed(once, 0.8)) == [(26, 30, "unreviewed")]
+    assert rows(listed(edits.clear(once).after, 0.8)) == [(25, 35, "unreviewed")]
+
+
 def test_a_marked_seizure_is_listed_on_its_own_only_where_it_was_missed():
     listing = listed([], 0.8, [(20, 20), (120, 130)])
     assert [finding.source for finding in listing] == [Source.DETECTOR, Source.CLINICIAN]

@@ -1,7 +1,11 @@
+from dataclasses import replace
+
 import pytest
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
 
 from reviewer.review.review import login_name
+from tests.edf_files import noise, write_edf
 
 
 def spans(reader):
@@ -147,3 +151,63 @@ def test_the_audit_trail_says_who_what_and_when(reader):
     assert accepted[0] == f"{reader.study.review.trail.changes[0].at:%Y-%m-%d %H:%M:%S}"
     assert "Accepted" in accepted[4]
     assert accepted[5].endswith("at 0.60, 12 ch")
+
+
+def test_a_key_gives_no_verdict_on_one_event_while_another_is_on_show(reader):
+    reader.press("N N N")
+    reader.page.go_to(545)
+    reader.press("R")
+    assert (reader.study.listing.reviewed, "another is on show" in reader.said) == (0, True)
+
+
+def test_the_wheel_or_a_stray_key_over_a_choice_changes_no_verdict(reader):
+    reader.press("N A P")
+    reason = reader.side.details.reason
+    reader.wheel(reason, -1)
+    reason.setFocus()
+    reader.press("PgDown E")
+    assert reader.statuses[0] == "accepted"
+
+
+@pytest.mark.parametrize("keys", ["T", "Ctrl+A T"])
+def test_typing_a_note_never_gives_verdicts(reader, keys):
+    reader.press(keys)
+    reader.type("artifact")
+    assert reader.study.listing.reviewed == 0
+
+
+def test_no_event_is_drawn_into_a_gap(new_window, tmp_path):
+    reader = new_window(
+        write_edf(tmp_path / "a.edf", noise(10), 10, stamps=[*range(5), *range(20, 25)])
+    )
+    reader.drag(reader.traces, reader.on_page(6), reader.on_page(9), holding=Qt.ShiftModifier)
+    assert reader.said == "Nothing was recorded there."
+    reader.drag(reader.traces, reader.on_page(2), reader.on_page(9), holding=Qt.ShiftModifier)
+    assert spans(reader) == [(pytest.approx(2, abs=0.02), 5)]
+
+
+def test_in_another_montage_the_electrodes_that_voted_are_lit(reader):
+    reader.press("N")
+    reader.choose(reader.bar.montage, "Referential to Cz")
+    voted = replace(reader.selection.only, channels=("F7-T7", "Fz-Cz"))
+    lit = reader.traces.page_layout.rows_that_voted(voted)
+    assert [row.derivation.name for row in lit] == ["F7-Cz", "T7-Cz", "Fz-Cz"]
+
+
+def test_the_list_follows_the_page(new_window, tmp_path):
+    lists = {second: b"+%d\x14spike\x14\0" % second for second in range(200)}
+    path = write_edf(
+        tmp_path / "a.edf", noise(200, labels="Cz"), 200, stamps=range(200), lists=lists
+    )
+    reader = new_window(path)
+    reader.press("End")
+    table = reader.side.events.table
+    reader.wait(lambda: 170 < table.rowAt(0) <= 190)
+
+
+def test_an_event_longer_than_the_page_is_drawn_by_paging_on_during_the_drag(reader):
+    QTest.mousePress(reader.traces, Qt.LeftButton, Qt.ShiftModifier, reader.on_page(2))
+    reader.press("Right Right")
+    QTest.mouseMove(reader.traces, reader.on_page(27))
+    QTest.mouseRelease(reader.traces, Qt.LeftButton, Qt.ShiftModifier, reader.on_page(27))
+    assert spans(reader)[0] == pytest.approx((2, 27), abs=0.02)

@@ -73,6 +73,8 @@ def test_a_second_window_cannot_overwrite_the_first_ones_verdicts(reader, new_wi
     second.look_at(second.window)
     second.press("N R")
     assert second.statuses[0] == "unreviewed"
+    second.press("Ctrl+S")
+    assert b"accepted seizure" in patient.with_suffix(".annotations.edf").read_bytes()
     for each in (reader, second):
         each.window.close()
     assert new_window(patient).statuses == ["accepted"]

@@ -157,7 +157,7 @@ class Overview(QWidget):
             self.update(box.adjusted(-2, 0, 2, 1).toAlignedRect())
 
     def _page_box(self) -> QRectF:
-        return self.axis.box(self._study.page.stretch, 0, self.height() - 1).adjusted(
+        return self.axis.box(self._study.page.stretch, 0, self.height() - self._line).adjusted(
             -1.5, 0, 1.5, 0
         )
 

@@ -4,14 +4,14 @@ from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox, QFileDialog, QGridLayout, QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QFileDialog, QGridLayout, QMenu, QPushButton, QWidget
 
 from reviewer.detection.events import Thresholds, presets
 from reviewer.detection.model import DEFAULT_MODEL, SUFFIX, shipped_models
+from reviewer.ui.panels.choice import Choice
 from reviewer.ui.panels.event_curve import EventCurve
 from reviewer.ui.panels.sliders import DURATION, MERGING, Sliders
 from reviewer.ui.state.study import Study
-from reviewer.ui.text import named
 
 _PRESET_NAMES = tuple(presets(Thresholds(0.5, 1)))
 
@@ -24,10 +24,7 @@ class DetectorPanel(QWidget):
         self.presets = {name: QPushButton(name) for name in _PRESET_NAMES}
         self.voters = QPushButton()
         self.voters.setMenu(QMenu(self.voters))
-        self.model = named(QComboBox(minimumContentsLength=10), "Model")
-        self.model.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
+        self.model = Choice("Model")
 
         grid = QGridLayout(self)
         grid.setContentsMargins(6, 6, 6, 6)
@@ -63,6 +60,7 @@ class DetectorPanel(QWidget):
         for name, button in self.presets.items():
             button.setEnabled(name in offered)
             button.setChecked(name in offered and offered[name] == thresholds)
+            button.setText(f"✓ {name}" if button.isChecked() else name)
         self.voters.setEnabled(bool(offered))
         left_out = len(thresholds.left_out) if thresholds else 0
         self.voters.setText(f"{left_out} left out of the vote" if left_out else "All channels vote")

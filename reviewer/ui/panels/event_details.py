@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from reviewer.review import edits
 from reviewer.review.findings import REASONS, SEIZURE_TYPES, Source, Verdict
+from reviewer.ui.panels.choice import Choice
 from reviewer.ui.panels.event_evidence import EventEvidence
 from reviewer.ui.state.desk import Desk
 from reviewer.ui.state.selection import Selection
@@ -62,8 +63,8 @@ class EventDetails(QWidget):
         ):
             box.setCurrentIndex(max(0, box.findData(values.pop())) if len(values) == 1 else 0)
         if not self.note.isModified():  # Detection may finish while a note is being typed.
-            self.note.setText(findings[0].note if len(findings) == 1 else "")
-            self.note.setEnabled(len(findings) == 1)
+            notes = {each.note for each in findings}
+            self.note.setText(notes.pop() if len(notes) == 1 else "")
 
     def _description(self) -> str:
         finding, listing = self._selection.only, self._study.listing
@@ -98,9 +99,8 @@ class EventDetails(QWidget):
             self._desk.change(partial(edits.set_note, note=self.note.text().strip()))
 
 
-def _choice(name: str, options: Mapping[str, str]) -> QComboBox:
-    box = named(QComboBox(minimumContentsLength=10, maxVisibleItems=len(options) + 1), name)
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+def _choice(name: str, options: Mapping[str, str]) -> Choice:
+    box = Choice(name)
     box.addItem(f"{name}…", "")
     for value, text in options.items():
         box.addItem(text, value)

@@ -89,7 +89,9 @@ class EventEvidence(QWidget):
             self.why.setText("Why it was flagged: working it out…")
             self._explaining.start(partial(_explain, *result, finding))
         else:
-            self.why.setText("The detector did not flag this." if result else "Not analysed.")
+            self.why.setText(
+                "This is not one of the detector's own events." if result else "Not analysed."
+            )
 
     def _show_spectrogram(self, found: Spectrogram) -> None:
         if finding := self._selection.only:

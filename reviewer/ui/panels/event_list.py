@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QModelIndex, Qt
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QModelIndex, Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QComboBox,
@@ -20,6 +20,8 @@ from reviewer.ui.panels.event_table import COLUMNS, EVENT_COLUMN, EventTable
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.study import Study
 from reviewer.ui.text import named, plain_label
+
+_FOLLOW_AFTER_MS = 400
 
 
 class EventList(QWidget):
@@ -55,6 +57,10 @@ class EventList(QWidget):
         self.table.clicked.connect(self._take_selection)
         selection.reordered.connect(self._refresh)
         selection.changed.connect(self._show_selection)
+        self._following = QTimer(self, singleShot=True, interval=_FOLLOW_AFTER_MS)
+        self._following.timeout.connect(self._follow_page)
+        study.page.moved.connect(self._following.start)
+        study.relisted.connect(self._following.start)
         self._refresh()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -93,6 +99,12 @@ class EventList(QWidget):
         self.model.refresh()
         self.table.verticalScrollBar().setValue(scrolled)
         self.tally.setText(f"{listing.reviewed:,} of {len(listing):,} reviewed")
+
+    def _follow_page(self) -> None:
+        """With nothing selected, keep in sight what is on the page or comes next."""
+        row = self._selection.row_at_page()
+        if row is not None and not self.table.selectionModel().hasSelection():
+            self.table.scrollTo(self.model.index(row, 0))
 
     def _take_selection(self) -> None:
         if self._mirroring:

@@ -93,7 +93,7 @@ def outcome(study: Study) -> str:
     analysed_s = study.analysed_s
     listing = study.listing
     if not study.detection.scores or analysed_s < 1:
-        return "Nothing is analysed yet.\n"
+        return "Nothing has been analysed.\n"
     a_day = listing.events_detected * 86400 / analysed_s
     found = (
         f"Finds {listing.seizures_found} of {counted(listing.seizures_marked, 'marked seizure')}"

@@ -5,12 +5,13 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import QObject, Signal
 
 from reviewer.errors import ReviewerError
+from reviewer.recording.timeline import Stretch
 from reviewer.review import edits
 from reviewer.review.edits import Edit
 from reviewer.review.findings import Finding, Verdict
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.study import Study
-from reviewer.wording import counted, spoken_duration
+from reviewer.wording import counted, listed, spoken_duration
 
 _NOTHING_SELECTED = "No event is selected; N goes to the next one."
 _FARTHEST_MERGE_S = 300.0
@@ -45,27 +46,25 @@ class Desk(QObject):
         self.said.emit(done if following else f"{done} Every event in the list has a verdict.")
 
     def change(self, edit: Callable[[Sequence[Finding]], Edit]) -> None:
-        if findings := self._chosen():
+        if findings := self._chosen(anywhere=True):
             self._carry_out(lambda: edit(findings))
 
     def move(self, finding: Finding, onset_s: float, end_s: float) -> None:
-        self._carry_out(lambda: edits.move(finding, self._within(onset_s), self._within(end_s)))
+        self._carry_out(lambda: edits.move(finding, *self._recorded(onset_s, end_s)))
 
     def set_onset(self) -> None:
-        for finding in self._chosen()[:1]:
+        for finding in self._chosen(anywhere=True)[:1]:
             self.move(finding, self._study.page.pointed_s, finding.end_s)
 
     def set_end(self) -> None:
-        for finding in self._chosen()[-1:]:
+        for finding in self._chosen(anywhere=True)[-1:]:
             self.move(finding, finding.onset_s, self._study.page.pointed_s)
 
     def draw(self, onset_s: float, end_s: float) -> None:
-        self._carry_out(lambda: edits.draw(self._within(onset_s), self._within(end_s)))
+        self._carry_out(lambda: edits.draw(*self._recorded(onset_s, end_s)))
 
     def split(self) -> None:
-        self.change(
-            lambda findings: edits.split(findings[0], self._within(self._study.page.pointed_s))
-        )
+        self.change(lambda findings: edits.split(findings[0], round(self._study.page.pointed_s, 3)))
 
     def merge(self) -> None:
         """The selected events with all between them, or one event with the next."""
@@ -87,8 +86,11 @@ class Desk(QObject):
             self._selection.select(affected, show=not self._is_on_page(affected[0]))
             self.said.emit(f"{verb.capitalize()}ne: the change to {self._named(affected)}.")
 
-    def _chosen(self) -> list[Finding]:
-        """The selected events, or else the one that is alone on the page."""
+    def _chosen(self, *, anywhere: bool = False) -> list[Finding]:
+        """The selected events, or else the one that is alone on the page.
+
+        Unless it may be `anywhere`, a selected event is not taken while only others are on show.
+        """
         self._selection.leaving.emit()
         listing = self._study.listing
         on_page = listing.between(*self._study.page.stretch)
@@ -96,6 +98,16 @@ class Desk(QObject):
             self._selection.select([listing[on_page[0]]])
         if not self._selection.indices:
             self.said.emit(_NOTHING_SELECTED)
+        elif (
+            (only := self._selection.only)
+            and on_page
+            and not self._is_on_page(only)
+            and not anywhere
+        ):
+            self.said.emit(
+                f"Nothing done: {self._named([only])} is selected, but another is on show."
+            )
+            return []
         return self._selection.findings
 
     def _carry_out(self, describe: Callable[[], Edit]) -> None:
@@ -104,10 +116,12 @@ class Desk(QObject):
         except ReviewerError as error:
             self.said.emit(str(error))
             return
-        if self._study.apply(edit) and edit.action in edits.RESHAPING:
-            self._selection.select(edit.after[:1])
-            lengths = " and ".join(spoken_duration(each.duration_s) for each in edit.after)
-            self.said.emit(f"Now {counted(len(edit.after), 'event')} of {lengths}.")
+        if (edit.before or edit.after) and self._study.apply(edit):
+            self._selection.select(
+                edit.after[:1] if edit.action == "split" else edit.after or edit.before
+            )
+            now = [f"{each.text} ({spoken_duration(each.duration_s)})" for each in edit.after]
+            self.said.emit(f"Now: {listed(now, 2)}." if now else "Cleared.")
 
     def _to_merge(self, findings: Sequence[Finding]) -> list[Finding]:
         listing, first, last = (
@@ -128,8 +142,15 @@ class Desk(QObject):
         start_s, stop_s = self._study.page.stretch
         return finding.onset_s <= stop_s and finding.end_s >= start_s
 
-    def _within(self, time_s: float) -> float:
-        return round(min(max(time_s, 0.0), self._study.recording.duration_s), 3)
+    def _recorded(self, onset_s: float, end_s: float) -> Stretch:
+        """With an edge that lies in a gap drawn in to where there is signal."""
+        onset_s, end_s = round(onset_s, 3), round(end_s, 3)
+        segments = self._study.recording.segments_between(onset_s, end_s)
+        if not segments and onset_s < end_s:
+            raise ReviewerError("Nothing was recorded there.")
+        if segments:
+            return max(onset_s, segments[0].start_s), min(end_s, segments[-1].stop_s)
+        return onset_s, end_s
 
     def _named(self, findings: Sequence[Finding]) -> str:
         if len(findings) > 1:

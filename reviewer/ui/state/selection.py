@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from reviewer.recording.timeline import Stretch
@@ -74,6 +75,14 @@ class Selection(QObject):
             start_s = self._study.page.start_s
             ahead = [i for i in listed if (listing.ends_s[i] >= start_s) == (step > 0)]
         return listing[ahead[0]] if ahead else None
+
+    def row_at_page(self) -> int | None:
+        """The first row from the page on, where the list is in order of time."""
+        if self.order.key != "Time" or self.order.descending or not len(self.rows):
+            return None
+        study = self._study
+        onsets_s = np.concatenate([study.listing.onsets_s, study.marks.onsets_s[::-1]])[self.rows]
+        return min(int(np.searchsorted(onsets_s, study.page.start_s)), len(self.rows) - 1)
 
     def next_unreviewed(self) -> Finding | None:
         """The first event without a verdict after the selected ones, going round at the end."""

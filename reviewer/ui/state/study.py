@@ -108,6 +108,9 @@ class Study(QObject):
         return True
 
     def annotations(self, *, rejected: bool) -> Annotations:
+        """As the review stands on disk, where another window may have added to it."""
+        if self.review.catch_up():
+            self._relist()
         marks = self.marks.all or self.recording.marks  # They may not have been read yet.
         return Annotations(marks, to_write(self.listing, rejected=rejected), self.not_analysed)
 

@@ -27,12 +27,16 @@ class Tool(Enum):
 @dataclass
 class Gesture:
     layout: PageLayout
-    """As it was at the press."""
     start: QPointF
     end: QPointF
 
     def drag(self, point: QPointF) -> None:
         self.end = point
+
+    def on(self, layout: PageLayout) -> "Gesture | None":
+        """The same drag once the page has moved under it, still begun at the same second."""
+        start = QPointF(layout.axis.x(self.layout.axis.time_s(self.start.x())), self.start.y())
+        return replace(self, layout=layout, start=start)
 
     def finish(self) -> None:
         """The button is released after a drag."""
@@ -49,6 +53,9 @@ class Gesture:
 @dataclass
 class Pan(Gesture):
     page: Page
+
+    def on(self, layout: PageLayout) -> Gesture:
+        return self
 
     def drag(self, point: QPointF) -> None:
         axis = self.layout.axis
@@ -95,6 +102,9 @@ class Caliper(Gesture):
 
     row: Row
     trace: Trace
+
+    def on(self, layout: PageLayout) -> None:
+        return None
 
     def reading(self) -> list[str]:
         """Between the two points; then, over a longer stretch, what the trace itself does there."""

@@ -43,8 +43,9 @@ class PageLayout:
         channels = finding.channels if finding else ()
         electrodes = {electrode for channel in channels for electrode in channel.split("-")}
         leads = [(row, lead) for row in self.rows if (lead := row.derivation.lead)]
-        named = [row for row, lead in leads if str(lead) in channels]
-        return named or [row for row, lead in leads if lead.electrode in electrodes]
+        if set(channels) <= {str(lead) for _, lead in leads}:
+            return [row for row, lead in leads if str(lead) in channels]
+        return [row for row, lead in leads if lead.electrode in electrodes]
 
     def row_at(self, y: float) -> int:
         return min(range(len(self.rows)), key=lambda index: abs(self.rows[index].y - y))

@@ -52,9 +52,6 @@ def draw_traces(
         painter.setPen(pen(_colour(row.derivation, theme), 0))
         for shift in strokes:
             painter.drawPath(path.translated(shift / 2, shift) if shift else path)
-        if not row.derivation.available:
-            box = QRectF(layout.traces.left() + 8, row.y - 10, 300, 20)
-            write(painter, box, "not in this recording", tint(theme.faint, 0.8))
 
 
 def draw_labels(
@@ -67,13 +64,10 @@ def draw_labels(
         if selected and row in lit:
             painter.fillRect(box, tint(theme.of_finding(selected), 0.25))
         colour = _colour(row.derivation, theme) if row.derivation.available else theme.faint
-        write(
-            painter,
-            box.adjusted(0, 0, -3, 0),
-            row.derivation.name.removeprefix("EEG "),
-            colour,
-            RIGHT,
+        name = row.derivation.name.removeprefix("EEG ") + (
+            "" if row.derivation.available else " n/a"
         )
+        write(painter, box.adjusted(0, 0, -3, 0), name, colour, RIGHT)
 
 
 def draw_ruler(

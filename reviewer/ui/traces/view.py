@@ -160,9 +160,9 @@ class TraceView(QWidget):
 
     def _turn_sheet(self) -> None:
         self._reading_ahead.stop()
-        if not isinstance(self.gesture, Pan):
-            self.gesture = None
-        layout = self.page_layout  # All but the rows' labels, which stay as they are.
+        layout = self.page_layout
+        self.gesture = self.gesture and self.gesture.on(layout)
+        # All but the rows' labels, which stay as they are.
         self.update((layout.traces | layout.marks_lane).toAlignedRect())
         self.update(layout.ruler.adjusted(-layout.ruler.left(), 0, 0, 0).toAlignedRect())
 
