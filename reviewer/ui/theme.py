@@ -63,7 +63,7 @@ THEMES = {
     "Dark": Theme(
         paper="#14171c",
         panel="#22262d",
-        button="#414957",
+        button="#39404c",
         ink="#e2e5ea",
         faint="#9098a5",
         rule="#373d47",

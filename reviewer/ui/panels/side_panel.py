@@ -25,8 +25,9 @@ class SidePanel(QWidget):
         self.sliders, self.outcome = Sliders(study, (CONFIDENCE, CHANNELS)), plain_label()
         self.details, self.detector = EventDetails(study, selection, desk), DetectorPanel(study)
         self.tabs = QTabWidget()
-        self.tabs.addTab(self.details, "Selected event")
-        self.tabs.addTab(self.detector, "Detector")
+        for page, name in ((self.details, "Selected event"), (self.detector, "Detector")):
+            page.setAutoFillBackground(True)  # Or it takes the buttons' colour.
+            self.tabs.addTab(page, name)
         self.tabs.setMaximumHeight(24 * self.fontMetrics().height())
 
         column = QVBoxLayout(self)

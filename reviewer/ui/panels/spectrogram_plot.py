@@ -9,7 +9,7 @@ from reviewer.recording.spectra import HIGHEST_HZ, Spectrogram
 from reviewer.recording.timeline import Stretch
 from reviewer.ui.drawing import CENTRE, RIGHT, TimeAxis, hatch, heat_image, painting, pen, write
 from reviewer.ui.text import small_font
-from reviewer.ui.theme import theme_of
+from reviewer.ui.theme import theme_of, tint
 from reviewer.wording import spoken_duration
 
 _RANGE_DB = 35
@@ -38,7 +38,7 @@ class SpectrogramPlot(QWidget):
             for hz, words in ((0, "0"), (10, "10"), (20, "20"), (HIGHEST_HZ, "Hz")):
                 y = area.bottom() - hz / HIGHEST_HZ * area.height()
                 write(painter, QRectF(0, y - line / 2, left - 3, line), words, theme.faint, RIGHT)
-            painter.fillRect(area, theme.paper)
+            painter.fillRect(area, tint(theme.rule, 0.5))
             if not self.spectrogram or np.isnan(self.spectrogram.power_db).all():
                 return
             hatch(painter, area, theme)

@@ -49,7 +49,7 @@ def draw_marks(painter: QPainter, layout: PageLayout, marks: Sequence[Mark], the
         )
         if names_seizure(mark.text):
             painter.fillRect(
-                layout.axis.box(stretch, area.top(), area.height()), tint(theme.mark, 0.045)
+                layout.axis.box(stretch, area.top(), area.height()), tint(theme.mark, 0.035)
             )
         painter.setPen(pen(theme.mark, 1.5))
         _draw_edges(painter, layout.axis.box(stretch, lane.top(), area.bottom()))
@@ -79,11 +79,11 @@ def draw_finding(
     solid = finding.verdict is Verdict.ACCEPTED
     painter.fillRect(bar, theme.paper)
     painter.fillRect(bar, tint(colour, 1 if solid else 0.22))
-    painter.fillRect(layout.axis.box(stretch, area.top(), area.height()), tint(colour, 0.05))
+    painter.fillRect(layout.axis.box(stretch, area.top(), area.height()), tint(colour, 0.03))
     if selected:
         for row in layout.rows_that_voted(finding):
             band = layout.axis.box(stretch, row.y - 0.42 * layout.pitch, 0.84 * layout.pitch)
-            painter.fillRect(band & area, tint(colour, 0.1))
+            painter.fillRect(band & area, tint(colour, 0.08))
         painter.setPen(pen(theme.ink, 1.5))
         painter.drawRect(bar)
     painter.setPen(pen(colour, 2 if selected else 1.5, Qt.PenStyle.DashLine))
