@@ -17,3 +17,8 @@ def unwatched(share: float) -> None:
 def part_of(progress: Progress, start: float, stop: float) -> Progress:
     """The `Progress` of a step that makes up `start` to `stop` of the whole."""
     return lambda share: progress(start + share * (stop - start))
+
+
+def step_of(progress: Progress, done: int, steps: int) -> Progress:
+    """The `Progress` of the next of some equal steps."""
+    return part_of(progress, done / steps, (done + 1) / steps)

@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -49,6 +50,13 @@ def replacing(path: Path) -> Iterator[Path]:
                 temporary.unlink()
     with suppress(OSError):  # Windows and some network drives cannot flush a folder.
         _flush(target.parent, os.O_RDONLY)
+
+
+def check_can_write(path: Path) -> None:
+    """For long work, which is not to learn only at its end that its result has no place."""
+    with explaining("write", path):
+        folder = next(each for each in path.absolute().parents if each.exists())
+        tempfile.TemporaryFile(dir=folder).close()
 
 
 def _flush(path: Path, mode: int) -> None:

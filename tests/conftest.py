@@ -9,6 +9,7 @@ from hypothesis import settings
 import reviewer
 from reviewer.errors import NoWindowError
 from reviewer.ui.display import QT_LIBRARIES, check_libraries
+from tests.clinic import write_clinic
 from tests.simulated import write_patient
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -61,6 +62,11 @@ def patient(_patient, tmp_path):
 @pytest.fixture(scope="session")
 def patient_scores(_patient):
     return reviewer.score(reviewer.open_recording(_patient), cache=False)
+
+
+@pytest.fixture(scope="session")
+def clinic(tmp_path_factory):
+    return write_clinic(tmp_path_factory.mktemp("clinic"))
 
 
 @pytest.fixture

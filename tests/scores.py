@@ -22,7 +22,15 @@ def scores_of(*segments):
         onsets_s=np.array(onsets_s),
         window_s=5.0,
         segments=tuple(timeline),
+        voters=3,
+        signatures=np.zeros((len(onsets_s), 1), np.float16),
         defaults=Thresholds(0.6, 2),
-        baseline=Baseline(np.zeros((3, 1)), np.ones((3, 1))),
+        baseline=Baseline(np.zeros(1), np.zeros((1, 3, 1)), np.ones((1, 3, 1))),
         trends=no_trends(len(onsets_s)),
     )
+
+
+def arrays_of(scores):
+    """As the cache keeps them."""
+    names = ("values", "signatures", "trends")
+    return {name: getattr(scores, name) for name in names} | vars(scores.baseline)

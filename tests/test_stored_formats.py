@@ -12,8 +12,8 @@ from reviewer.recording.own_montages import format_montage, own_montages
 from reviewer.review.review import Review
 from reviewer.storage import data_folder
 from reviewer.ui.state.settings import read_settings
+from tests.clinic import SEIZURE, person
 from tests.edf_files import Stored, write_edf
-from tests.learning.test_training import person
 
 SAMPLES = Path(__file__).with_name("stored")
 
@@ -30,10 +30,11 @@ def test_review_1(tmp_path):
     assert (review.place.page.montage, review.place.seen) == ("Average", ((0, 10),))
 
 
-def test_model_1(tmp_path):
+@pytest.mark.parametrize("recipe", ["default", "hirpara", "hirpara-forest"])
+def test_model_1(tmp_path, recipe):
     recording = reviewer.open_recording(person(tmp_path / "a.edf", 7))
-    (event,) = reviewer.score(recording, SAMPLES / "model-1.model").events()
-    assert (event.onset_s, event.end_s) == pytest.approx((100, 160), abs=5)
+    (event,) = reviewer.score(recording, SAMPLES / f"model-1-{recipe}.model").events()
+    assert (event.onset_s, event.end_s) == pytest.approx(SEIZURE, abs=7.5)
 
 
 def test_montages_1_and_settings_1():

@@ -38,9 +38,9 @@ def _without_window(recording: Recording) -> None:
         length = spoken_duration(finding.duration_s)
         print(f"  {when}  {length:>7}  {what:32}{'marked as a seizure' if marked else ''}".rstrip())
     print(f"The detector found {listing.seizures_found} of {len(seizures)} marked seizures.")
+    findings, not_analysed = to_write(listing, rejected=False), scores.not_analysed(scores.defaults)
+    annotations = Annotations(recording.marks, findings, not_analysed)
     for suffix in (".edf", ".tsv"):
         output = recording.path.with_name(f"{recording.path.stem}.detections{suffix}")
-        write_output(
-            output, recording, Annotations(recording.marks, to_write(listing, rejected=False))
-        )
+        write_output(output, recording, annotations)
         print(printable(f"Wrote {output}"))

@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from reviewer.cli.terminal import Jobs, printable, progress_bar, tell, warn
+from reviewer.cli.options import Confidence, Jobs, MinChannels, MinDuration, ModelName
+from reviewer.cli.terminal import printable, progress_bar, tell, warn
 from reviewer.detection.detector import Detector
 from reviewer.detection.model import DEFAULT_MODEL, Model, load_model
 from reviewer.detection.scores import Scores
@@ -19,8 +20,6 @@ from reviewer.review.findings import Finding
 from reviewer.review.outputs import WRITERS, check_output, write_output
 from reviewer.wording import counted, spoken_duration
 
-_OWN = "the model's own"
-
 
 def detect(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
@@ -30,21 +29,10 @@ def detect(
             "--output", "-o", metavar="OUT", help="A .tsv, .csv or .edf file, or a folder."
         ),
     ],
-    model: Annotated[
-        str, typer.Option(metavar="NAME_OR_FILE", help="The model to detect with.")
-    ] = DEFAULT_MODEL,
-    confidence: Annotated[
-        float | None,
-        typer.Option(min=0, max=1, metavar="P", help="The score for a vote.", show_default=_OWN),
-    ] = None,
-    min_channels: Annotated[
-        int | None,
-        typer.Option(min=1, metavar="N", help="The votes for a seizure.", show_default=_OWN),
-    ] = None,
-    min_duration: Annotated[
-        float | None,
-        typer.Option(min=0, metavar="S", help="The shortest event, in seconds.", show_default=_OWN),
-    ] = None,
+    model: ModelName = DEFAULT_MODEL,
+    confidence: Confidence = None,
+    min_channels: MinChannels = None,
+    min_duration: MinDuration = None,
     jobs: Jobs = None,
     no_cache: Annotated[
         bool, typer.Option("--no-cache", help="Neither read nor write the score cache.")
@@ -70,7 +58,7 @@ def detect(
         lost = [*recording.gaps, *not_analysed]
         if lost_s := sum(stop_s - start_s for start_s, stop_s in lost):
             warn(
-                file.name, [f"{spoken_duration(lost_s)} of gaps or flat signal were not analysed."]
+                file.name, [f"{spoken_duration(lost_s)} of gaps or poor signal were not analysed."]
             )
         print(printable(f"{file.name}: {counted(len(findings), 'event')}, written to {path}"))
     raise typer.Exit(failed)

@@ -9,8 +9,10 @@ from typing import Annotated
 
 import typer
 
+from reviewer.cli.compare import compare
 from reviewer.cli.demo import demo
 from reviewer.cli.detect import detect
+from reviewer.cli.evaluate import evaluate
 from reviewer.cli.export import export
 from reviewer.cli.info import info
 from reviewer.cli.terminal import tell
@@ -19,7 +21,10 @@ from reviewer.cli.view import view
 from reviewer.errors import ReviewerError, sentence_for
 from reviewer.version import COMMAND, DISCLAIMER, VERSION
 
-_COMMANDS = {command.__name__: command for command in (view, demo, info, detect, export, train)}
+_COMMANDS = {
+    command.__name__: command
+    for command in (view, demo, info, detect, export, train, evaluate, compare)
+}
 _USAGE_ERROR = 2
 
 _app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})

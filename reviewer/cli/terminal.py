@@ -1,18 +1,10 @@
-"""What the commands share: warnings and progress on standard error, and common options."""
+"""What the commands share: warnings and progress on standard error."""
 
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Annotated
-
-import typer
 
 from reviewer.progress import Progress, unwatched
-
-Jobs = Annotated[
-    int | None,
-    typer.Option(min=1, metavar="N", help="Threads to use.", show_default="one a core, up to 8"),
-]
 
 
 def tell(sentence: str) -> None:
@@ -30,10 +22,10 @@ def printable(text: str) -> str:
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Progress]:
-    """A bar on a terminal, and nothing in a log."""
+def progress_bar(title: str, *, in_logs: bool = False) -> Iterator[Progress]:
+    """A bar on a terminal. Elsewhere nothing, or with `in_logs` a line for every tenth."""
     if not sys.stderr.isatty():
-        yield unwatched
+        yield _by_tenths(title) if in_logs else unwatched
         return
 
     from rich import console, markup, progress
@@ -41,3 +33,15 @@ def progress_bar(title: str) -> Iterator[Progress]:
     with progress.Progress(console=console.Console(stderr=True), transient=True) as bar:
         task = bar.add_task(markup.escape(printable(title)), total=1)
         yield lambda share: bar.update(task, completed=share)
+
+
+def _by_tenths(title: str) -> Progress:
+    told = 0
+
+    def progress(share: float) -> None:
+        nonlocal told
+        if (tenths := int(10 * share + 1e-9)) > told:
+            told = tenths
+            tell(f"{title}: {10 * tenths} %")
+
+    return progress

@@ -5,53 +5,85 @@ from typing import Annotated
 
 import typer
 
-from reviewer.cli.terminal import Jobs, printable, progress_bar, tell
-from reviewer.detection.model import DEFAULT_MODEL
-from reviewer.errors import explaining
+from reviewer.cli.options import Data, Jobs, LeaveOut, Search, Seed, Splice
+from reviewer.cli.terminal import printable, progress_bar, tell
+from reviewer.detection.extraction import thread_count
+from reviewer.detection.model import DEFAULT_MODEL, SUFFIX, Manifest
+from reviewer.errors import ReviewerError
 from reviewer.learning import training
+from reviewer.learning.cases import Run
 from reviewer.learning.datasets import find_members
-from reviewer.learning.recipes import recipe_named
-from reviewer.recording.edf.header import decode
+from reviewer.learning.figures import FIGURES
+from reviewer.learning.recipes import recipes_named
+from reviewer.marks.spreadsheets import read_text
 from reviewer.review.outputs import check_is_no_recording
+from reviewer.storage import check_can_write
 from reviewer.wording import counted
+
+_HEADLINE = ("sensitivity", "flagged_share", "false_alarms_per_hour")
 
 
 def train(
-    data: Annotated[Path, typer.Argument(help="A folder of annotated recordings, or an index.")],
+    data: Data,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="MODEL", help="The model file; for several recipes, a folder."
+        ),
     ],
-    recipe: Annotated[str, typer.Option(metavar="NAME", help="How to train.")] = DEFAULT_MODEL,
-    leave_out: Annotated[
+    recipe: Annotated[
         list[str] | None,
-        typer.Option(metavar="PERSON", help="Train without this person. It can be repeated."),
+        typer.Option(
+            metavar="NAME", help="How to train. It can be repeated.", show_default=DEFAULT_MODEL
+        ),
     ] = None,
+    search: Search = 0,
+    splice: Splice = True,
+    leave_out: LeaveOut = None,
     credits: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Lines of credit for the data, kept in the model."),
     ] = None,
-    seed: Annotated[int, typer.Option(min=0, metavar="N", help="For every random choice.")] = 0,
+    seed: Seed = 0,
     jobs: Jobs = None,
 ) -> None:
-    """Make a model from recordings whose seizures are marked."""
-    check_is_no_recording(output)
-    chosen, members = recipe_named(recipe), find_members(data, leave_out or ())
-    lines = _lines(credits) if credits else []
-    with progress_bar("Training") as progress:
-        model = training.train(
-            members, chosen, credits=lines, seed=seed, jobs=jobs, progress=progress, warn=tell
-        )
-    model.save(output)
-    learned = model.manifest.training
-    seizures, recordings = (
-        counted(learned.seizures, "seizure"),
-        counted(learned.recordings, "recording"),
-    )
-    print(
-        printable(f"Learned from {seizures} in {recordings} ({learned.hours:g} h); wrote {output}")
-    )
+    """Make a model from recordings whose seizures are marked or reviewed."""
+    recipes = recipes_named(recipe or [DEFAULT_MODEL], search)
+    paths = _outputs(output, [each.name for each in recipes])
+    members, run = find_members(data, leave_out or ()), Run(seed, thread_count(jobs), tell, splice)
+    lines = [line for line in read_text(credits).splitlines() if line.strip()] if credits else []
+    for each, path in zip(recipes, paths, strict=True):
+        with progress_bar(f"Training {each.name}", in_logs=True) as progress:
+            model = training.train(members, each, run, credits=lines, progress=progress)
+        model.save(path)
+        print(*_summary(model.manifest), printable(f"Wrote {path}"), sep="\n")
 
 
-def _lines(path: Path) -> list[str]:
-    with explaining("read", path):
-        return [line for line in decode(path.read_bytes()).splitlines() if line.strip()]
+def _outputs(output: Path, recipes: list[str]) -> list[Path]:
+    """Checked before hours of work are spent."""
+    paths = [output]
+    if len(recipes) > 1 and output.suffix == SUFFIX:
+        raise ReviewerError(f"Several recipes need a folder for their models, not {output.name}.")
+    if len(recipes) > 1 or output.is_dir():
+        paths = [output / f"{name}{SUFFIX}" for name in recipes]
+    for path in paths:
+        check_is_no_recording(path)
+        check_can_write(path)
+    return paths
+
+
+def _summary(manifest: Manifest) -> list[str]:
+    learned, thresholds = manifest.training, manifest.thresholds
+    lines = [
+        f"{manifest.recipe} learned from {counted(learned.seizures, 'seizure')} and "
+        f"{counted(learned.rejected, 'rejected event')} in "
+        f"{counted(learned.recordings, 'recording')} ({learned.hours:g} h).",
+        f"Its thresholds are a confidence of {thresholds.confidence:g} in "
+        f"{thresholds.min_channels} of {counted(manifest.full_channels, 'channel')}.",
+    ]
+    if figures := [name for name in _HEADLINE if name in learned.figures]:
+        lines.append("At those, in folds by person within this data:")
+        lines += [
+            f"  {FIGURES[n].title}: {FIGURES[n].form.format(learned.figures[n])}" for n in figures
+        ]
+    return lines

@@ -3,7 +3,7 @@
 import importlib
 import tempfile
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from reviewer.errors import ReviewerError
 
 Rows = NDArray[np.float32]
-"""(examples, features)."""
+"""(examples, inputs)."""
 Predict = Callable[[Rows], NDArray[np.floating]]
 """Gives each row's probability of seizure."""
 
@@ -37,20 +37,26 @@ class Growth:
     learning_rate: float
     row_share: float
     feature_share: float
+    least_leaf: int = 20
+    """The fewest examples in a leaf."""
+    l2: float = 1.0
+    bins: int = 255
+    random_splits: bool = False
+    """Splits that are partly left to chance carry over better from a few people to others."""
 
 
 @dataclass(frozen=True)
-class Booster:
+class Learner:
     suffix: str
-    fit: Callable[[Examples, Growth, int], bytes]
-    """From examples, growth and a seed to the stored trees."""
+    fit: Callable[[Examples, Growth, int, int], bytes]
+    """From examples, growth, a seed and a number of threads to the stored trees."""
     load: Callable[[bytes, int], Predict]
     """From the stored trees and a number of threads."""
-    shap: Callable[[bytes, Rows], NDArray[np.floating]]
-    """What each feature adds to each row's log-odds, with the base value in a last column."""
+    shap: Callable[[bytes, Rows], NDArray[np.floating]] | None = None
+    """What each input adds to each row's log-odds, with the base value in a last column."""
 
 
-def _library(name: str) -> Any:
+def library(name: str) -> Any:
     """Import on first use: together the three take two seconds."""
     try:
         with _IMPORTING:
@@ -62,33 +68,38 @@ def _library(name: str) -> Any:
         ) from error
 
 
-def _fit_xgboost(examples: Examples, growth: Growth, seed: int) -> bytes:
-    xgboost = _library("xgboost")
+def _fit_xgboost(examples: Examples, growth: Growth, seed: int, threads: int) -> bytes:
+    xgboost = library("xgboost")
     settings = {
         "objective": "binary:logistic",
         "max_depth": growth.depth,
         "learning_rate": growth.learning_rate,
         "subsample": growth.row_share,
         "colsample_bytree": growth.feature_share,
+        "colsample_bynode": 0.25 if growth.random_splits else 1.0,
+        "min_child_weight": growth.least_leaf / 20,  # A sum of p(1 - p), here at p near 0.05.
+        "lambda": growth.l2,
+        "max_bin": growth.bins,
         "seed": seed,
+        "nthread": threads,
     }
     matrix = xgboost.DMatrix(examples.rows, examples.is_seizure, weight=examples.weights)
     return bytes(xgboost.train(settings, matrix, growth.trees).save_raw("ubj"))
 
 
 def _load_xgboost(stored: bytes, threads: int) -> Predict:
-    booster = _library("xgboost").Booster({"nthread": threads}, model_file=bytearray(stored))
+    booster = library("xgboost").Booster({"nthread": threads}, model_file=bytearray(stored))
     return lambda rows: np.asarray(booster.inplace_predict(rows))
 
 
 def _shap_xgboost(stored: bytes, rows: Rows) -> NDArray[np.floating]:
-    xgboost = _library("xgboost")
+    xgboost = library("xgboost")
     booster = xgboost.Booster({"nthread": 1}, model_file=bytearray(stored))
     return np.asarray(booster.predict(xgboost.DMatrix(rows, nthread=1), pred_contribs=True))
 
 
-def _fit_lightgbm(examples: Examples, growth: Growth, seed: int) -> bytes:
-    lightgbm = _library("lightgbm")
+def _fit_lightgbm(examples: Examples, growth: Growth, seed: int, threads: int) -> bytes:
+    lightgbm = library("lightgbm")
     settings = {
         "objective": "binary",
         "max_depth": growth.depth,
@@ -97,7 +108,12 @@ def _fit_lightgbm(examples: Examples, growth: Growth, seed: int) -> bytes:
         "bagging_fraction": growth.row_share,
         "bagging_freq": 1,
         "feature_fraction": growth.feature_share,
+        "min_data_in_leaf": growth.least_leaf,
+        "lambda_l2": growth.l2,
+        "max_bin": growth.bins,
+        "extra_trees": growth.random_splits,
         "seed": seed,
+        "num_threads": threads,
         "deterministic": True,
         "force_col_wise": True,
         "verbosity": -1,
@@ -107,30 +123,34 @@ def _fit_lightgbm(examples: Examples, growth: Growth, seed: int) -> bytes:
 
 
 def _load_lightgbm(stored: bytes, threads: int) -> Predict:
-    booster = _library("lightgbm").Booster(model_str=stored.decode())
+    booster = library("lightgbm").Booster(model_str=stored.decode())
     return lambda rows: np.asarray(booster.predict(rows, num_threads=threads))
 
 
 def _shap_lightgbm(stored: bytes, rows: Rows) -> NDArray[np.floating]:
-    booster = _library("lightgbm").Booster(model_str=stored.decode())
+    booster = library("lightgbm").Booster(model_str=stored.decode())
     return np.asarray(booster.predict(rows, pred_contrib=True, num_threads=1))
 
 
-def _fit_catboost(examples: Examples, growth: Growth, seed: int) -> bytes:
-    booster = _library("catboost").CatBoostClassifier(
+def _fit_catboost(examples: Examples, growth: Growth, seed: int, threads: int) -> bytes:
+    booster = library("catboost").CatBoostClassifier(
         iterations=growth.trees,
         depth=growth.depth,
         learning_rate=growth.learning_rate,
         bootstrap_type="Bernoulli",
         subsample=growth.row_share,
         rsm=growth.feature_share,
+        l2_leaf_reg=growth.l2,
+        border_count=growth.bins,
+        random_strength=10 if growth.random_splits else 1,
         random_seed=seed,
+        thread_count=threads,
         silent=True,
         allow_writing_files=False,
     )
     booster.fit(examples.rows, examples.is_seizure.astype(int), sample_weight=examples.weights)
     notes = booster.get_metadata()
-    for key in set(notes.keys()) - {"params", "class_params"}:  # Dates, a random id, build paths.
+    for key in set(notes.keys()) - {"class_params"}:  # Dates, a random id, paths, threads.
         del notes[key]
     with tempfile.TemporaryDirectory() as folder:  # CatBoost saves only to a path.
         path = Path(folder, "booster.cbm")
@@ -139,38 +159,19 @@ def _fit_catboost(examples: Examples, growth: Growth, seed: int) -> bytes:
 
 
 def _load_catboost(stored: bytes, threads: int) -> Predict:
-    booster = _library("catboost").CatBoostClassifier().load_model(blob=stored)
+    booster = library("catboost").CatBoostClassifier().load_model(blob=stored)
     return lambda rows: np.asarray(booster.predict_proba(rows, thread_count=threads))[:, 1]
 
 
 def _shap_catboost(stored: bytes, rows: Rows) -> NDArray[np.floating]:
-    catboost = _library("catboost")
+    catboost = library("catboost")
     booster = catboost.CatBoostClassifier().load_model(blob=stored)
     pool = catboost.Pool(rows, thread_count=1)
     return np.asarray(booster.get_feature_importance(pool, type="ShapValues", thread_count=1))
 
 
 BOOSTERS = {
-    "xgboost": Booster("ubj", _fit_xgboost, _load_xgboost, _shap_xgboost),
-    "lightgbm": Booster("txt", _fit_lightgbm, _load_lightgbm, _shap_lightgbm),
-    "catboost": Booster("cbm", _fit_catboost, _load_catboost, _shap_catboost),
+    "xgboost": Learner("ubj", _fit_xgboost, _load_xgboost, _shap_xgboost),
+    "lightgbm": Learner("txt", _fit_lightgbm, _load_lightgbm, _shap_lightgbm),
+    "catboost": Learner("cbm", _fit_catboost, _load_catboost, _shap_catboost),
 }
-
-Ensemble = Mapping[str, bytes]
-"""The stored trees of each booster, by its name."""
-
-
-def fit_ensemble(examples: Examples, growth: Growth, seed: int) -> Ensemble:
-    return {name: booster.fit(examples, growth, seed) for name, booster in BOOSTERS.items()}
-
-
-def load_ensemble(ensemble: Ensemble, threads: int) -> Predict:
-    """The boosters' vote. Two of three pass a threshold exactly when their median does."""
-    voters = [BOOSTERS[name].load(stored, threads) for name, stored in ensemble.items()]
-    return lambda rows: np.median([predict(rows) for predict in voters], axis=0)
-
-
-def ensemble_shap(ensemble: Ensemble, rows: Rows) -> NDArray[np.floating]:
-    """(rows, features): the boosters' own SHAP values in log-odds, averaged over the three."""
-    values = [BOOSTERS[name].shap(stored, rows)[:, :-1] for name, stored in ensemble.items()]
-    return np.asarray(np.mean(values, axis=0))

@@ -1,5 +1,6 @@
 """Events, and the thresholds that make them from scores."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
@@ -7,6 +8,7 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.errors import ReviewerError
 from reviewer.recording.signals import Samples
 
 
@@ -30,10 +32,24 @@ class Thresholds:
         if not (self.min_duration_s >= 0 and self.merge_gap_s >= 0):
             raise ValueError("a duration must be 0 s or more")
 
+    def but(
+        self, confidence: float | None, min_channels: int | None, min_duration_s: float | None
+    ) -> "Thresholds":
+        """These, but for what a user has given."""
+        try:
+            return replace(
+                self,
+                confidence=self.confidence if confidence is None else confidence,
+                min_channels=self.min_channels if min_channels is None else int(min_channels),
+                min_duration_s=self.min_duration_s if min_duration_s is None else min_duration_s,
+            )
+        except ValueError as error:
+            raise ReviewerError(f"{str(error).capitalize()}.") from error
+
     def scaled(self, from_channels: int, to_channels: int) -> "Thresholds":
-        """The same share of the votes, among another number of channels."""
+        """The same share of the votes, among another number of channels, rounded up."""
         share = self.min_channels / from_channels
-        return replace(self, min_channels=max(1, round(share * to_channels)))
+        return replace(self, min_channels=max(1, math.ceil(share * to_channels - 1e-9)))
 
 
 def presets(balanced: Thresholds) -> dict[str, Thresholds]:

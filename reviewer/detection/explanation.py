@@ -1,12 +1,15 @@
 """Why a stretch looks like a seizure to the boosters, in a reader's words."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reviewer.detection.boosters import ensemble_shap
 from reviewer.detection.detector import Detector
 from reviewer.detection.extraction import measure_block
+from reviewer.detection.features.table import Features
+from reviewer.detection.inputs import Measurement
+from reviewer.detection.learners import ensemble_shap
 from reviewer.detection.scores import Scores
 from reviewer.recording.timeline import Stretch
 
@@ -15,18 +18,33 @@ _AROUND_PEAK_S = 10.0
 
 # Features that a reader sees as one thing: its name when above the baseline, and when below.
 _QUALITIES = {
-    ("standard_deviation", "power", "log_power"): ("Higher amplitude", "Lower amplitude"),
-    ("line_length",): ("Steeper, busier trace", "Smoother trace"),
-    ("kurtosis",): ("Spikier waves", "More even waves"),
-    ("mobility", "peak_count", "zero_crossings"): ("Faster waves", "Slower waves"),
-    ("complexity", "fractal_dimension"): ("More irregular waves", "More regular waves"),
-    ("mean",): ("Shifted baseline", "Shifted baseline"),
-    ("delta_power",): ("More delta (1–3 Hz)", "Less delta (1–3 Hz)"),
-    ("theta_power",): ("More theta (4–7 Hz)", "Less theta (4–7 Hz)"),
-    ("alpha_power",): ("More alpha (8–12 Hz)", "Less alpha (8–12 Hz)"),
-    ("beta_power",): ("More beta (13–30 Hz)", "Less beta (13–30 Hz)"),
-    ("gamma_power",): ("More 30–40 Hz (may be muscle)", "Less 30–40 Hz"),
+    "standard_deviation power log_power ln_amplitude ln_quietest_second": (
+        "Higher amplitude",
+        "Lower amplitude",
+    ),
+    "line_length ln_line_length": ("Steeper, busier trace", "Smoother trace"),
+    "kurtosis ln_kurtosis ln_slope_kurtosis burstiness": ("Spikier waves", "More even waves"),
+    "mobility peak_count zero_crossings ln_mobility ln_peak_count ln_zero_crossings "
+    "ln_peak_frequency": ("Faster waves", "Slower waves"),
+    "ln_period": ("Slower waves", "Faster waves"),
+    "complexity fractal_dimension ln_complexity tilted_entropy": (
+        "More irregular waves",
+        "More regular waves",
+    ),
+    "rhythmicity lasting_rhythmicity tilted_rhythmicity lasting_tilted_rhythmicity peak_share "
+    "ln_peak_amplitude": ("A stronger rhythm", "A weaker rhythm"),
+    "lopsidedness slope_lopsidedness": ("More lopsided waves", "More symmetric waves"),
+    "ln_steadiness": ("Steadier amplitude", "Less steady amplitude"),
+    "mean": ("Shifted baseline", "Shifted baseline"),
+    "delta_power ln_1_3_hz": ("More delta (1–3 Hz)", "Less delta (1–3 Hz)"),
+    "ln_3_5_hz": ("More 3–5 Hz", "Less 3–5 Hz"),
+    "theta_power ln_5_8_hz": ("More theta", "Less theta"),
+    "alpha_power ln_8_13_hz": ("More alpha", "Less alpha"),
+    "beta_power ln_13_20_hz ln_20_30_hz": ("More beta", "Less beta"),
+    "gamma_power ln_30_40_hz": ("More 30–40 Hz (may be muscle)", "Less 30–40 Hz"),
 }
+WORDS = {name: words for names, words in _QUALITIES.items() for name in names.split()}
+_OF_STATISTICS = {"wavering": "How steadily it goes on", "trend": "How it evolves"}
 
 
 @dataclass(frozen=True)
@@ -54,30 +72,48 @@ def explain(detector: Detector, scores: Scores, stretch: Stretch) -> list[Eviden
     peak = _peak_window(scores, stretch)
     if peak is None:
         return []
+    inputs, z_scores = _around(detector, scores, stretch, peak)
+    strongest = [
+        i for i in np.argsort(-scores.values[peak])[:_CHANNELS] if scores.values[peak, i] > 0
+    ]
+    good = np.isfinite(inputs[..., 0])
+    shap = [
+        ensemble_shap(detector.model.ensemble_for(scores.channels[i]), inputs[good[:, i], i])
+        for i in strongest
+    ]
+    settings = detector.settings
+    mean_z = z_scores[:, strongest][good[:, strongest]].mean(axis=0)
+    is_above = dict(zip(settings.features, mean_z > 0, strict=True))
+    words = [
+        _OF_STATISTICS.get(view.statistic) or WORDS[name][0 if is_above[name] else 1]
+        for view in settings.views
+        for name in view.features
+    ]
+    pushes: defaultdict[str, float] = defaultdict(float)
+    for each, push in zip(words, np.concatenate(shap).mean(axis=0).tolist(), strict=True):
+        pushes[each] += push
+    total = sum(push for push in pushes.values() if push > 0)
+    evidence = [Evidence(each, push / total) for each, push in pushes.items() if push > 0]
+    return sorted(evidence, key=lambda each: -each.share)
+
+
+def _around(
+    detector: Detector, scores: Scores, stretch: Stretch, peak: int
+) -> tuple[Features, Features]:
+    """The inputs and the z-scores of the stretch's windows near its peak, measured again."""
     settings, middle_s = detector.settings, scores.onsets_s[peak] + scores.window_s / 2
     (segment,) = detector.recording.segments_between(middle_s, middle_s)
+    reach_s = _AROUND_PEAK_S + settings.reach * settings.step_s
+    block = settings.block_within(segment, middle_s - reach_s, middle_s + reach_s)
+    features = measure_block(detector.recording, detector.channels, settings, block).features
+    first = int(np.searchsorted(scores.onsets_s, segment.start_s)) + block.windows.start
+    onsets_s = scores.onsets_s[first : first + len(features)]
+    baseline = replace(scores.baseline, knots=scores.baseline.knots - first)
     start_s = min(max(stretch[0], middle_s - _AROUND_PEAK_S), middle_s - settings.step_s / 2)
     stop_s = max(min(stretch[1], middle_s + _AROUND_PEAK_S), middle_s + settings.step_s / 2)
-    block = settings.block_within(segment, start_s, stop_s)
-    features = measure_block(detector.recording, detector.channels, settings, block).features
-    z_scores = scores.baseline.z_scores(features)
-
-    strongest = np.argsort(-scores.values[peak])[:_CHANNELS]
-    rows = {scores.channels[i]: z_scores[np.isfinite(z_scores[:, i, 0]), i] for i in strongest}
-    rows = {name: each for name, each in rows.items() if len(each)}
-    shap = np.concatenate(
-        [ensemble_shap(detector.model.ensembles[n], each) for n, each in rows.items()]
-    )
-    pushes = dict(zip(settings.features, shap.mean(axis=0).tolist(), strict=True))
-    levels = dict(zip(settings.features, np.vstack(list(rows.values())).mean(axis=0), strict=True))
-
-    weighed = {}
-    for names, (above, below) in _QUALITIES.items():
-        present = [name for name in names if name in pushes]
-        if (push := sum(pushes[name] for name in present)) > 0:
-            weighed[above if levels[max(present, key=pushes.__getitem__)] > 0 else below] = push
-    evidence = [Evidence(words, push / sum(weighed.values())) for words, push in weighed.items()]
-    return sorted(evidence, key=lambda each: -each.share)
+    near = slice(*np.searchsorted(onsets_s + scores.window_s / 2, (start_s, stop_s)))
+    measurement = Measurement(settings, scores.channels, onsets_s, (segment,), features, baseline)
+    return measurement.inputs(near), baseline.z_scores(features)[near]
 
 
 def _peak_window(scores: Scores, stretch: Stretch) -> int | None:

@@ -10,8 +10,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from reviewer.detection.features import Features, Windows, measure
+from reviewer.detection.features.table import Features, measure
+from reviewer.detection.features.windows import Windows
 from reviewer.detection.preparation import read_prepared
+from reviewer.detection.quality import FLAT_UV, poor_windows
 from reviewer.detection.trends import TrendMeter, Trends
 from reviewer.detection.windowing import Block, FeatureSettings
 from reviewer.progress import Progress, unwatched
@@ -22,14 +24,13 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 BLOCK_WINDOWS = 120
-_FLAT_UV = 0.3  # An amplifier's own noise. Even suppressed EEG has several times as much.
 _MOST_THREADS = 8  # Each holds a block in memory, and the interpreter lock limits what more gain.
 
 
 @dataclass(frozen=True, eq=False)
 class Measured:
     features: Features
-    """NaN where a channel is flat."""
+    """NaN where a channel is poor."""
     trends: Trends
 
 
@@ -56,15 +57,17 @@ def measure_block(
     resampled, prepared = read_prepared(
         recording, channels, block.segment, settings.samples_of(block), settings.preparation
     )
-    features = np.empty((len(block.windows), len(channels), len(settings.features)), np.float32)
+    starts_s, names = np.array(block.windows) * settings.step_s, settings.features
+    poor = poor_windows(recording, channels, block.segment, starts_s, settings.window_s)
+    features = np.empty((len(block.windows), len(channels), len(names)), np.float32)
     meter = TrendMeter(channels, settings, len(block.windows))
     for index, channel in enumerate(channels):  # One at a time stays in the processor's cache.
         windows = Windows(settings.cut(prepared[index]), settings.preparation.rate_hz)
-        flat = windows.variance < _FLAT_UV**2
-        features[:, index] = measure(windows, settings.features)
-        features[flat, index] = np.nan
-        meter.add(channel, settings.cut(resampled[index]), windows, flat)
-    return Measured(features, meter.trends())
+        poor[:, index] |= windows.variance < FLAT_UV**2
+        features[:, index] = measure(windows, names)
+        meter.add(channel, settings.cut(resampled[index]), windows)
+    features[poor] = np.nan
+    return Measured(features, meter.trends(poor_share=poor.mean(axis=1)))
 
 
 def thread_count(jobs: int | None) -> int:

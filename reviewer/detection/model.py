@@ -9,14 +9,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from reviewer.detection.boosters import BOOSTERS, Ensemble, Growth
+from reviewer.detection.boosters import Growth
 from reviewer.detection.events import Thresholds
+from reviewer.detection.learners import LEARNERS, Ensemble
 from reviewer.detection.windowing import FeatureSettings
 from reviewer.documents import DocumentFormat
 from reviewer.errors import DamagedFileError, ReviewerError, explaining
 from reviewer.storage import replacing, resources_folder
 
-DEFAULT_MODEL = "hirpara"
+DEFAULT_MODEL = "default"
+ANY_CHANNEL = "any"
+"""Names the one ensemble of a model that scores every channel alike."""
 SUFFIX = ".model"
 
 _MANIFEST_NAME = "manifest.json"
@@ -31,20 +34,34 @@ class Training:
     recordings: int
     hours: float
     seizures: int
+    rejected: int
     credits: tuple[str, ...]
     growth: Growth
     seed: int
+    figures: Mapping[str, float]
+    """Cross-validated by person within that data; empty where it has too few patients."""
 
 
 @dataclass(frozen=True)
 class Manifest:
     recipe: str
     settings: FeatureSettings
+    learners: tuple[str, ...]
     channels: tuple[str, ...]
-    """Each has boosters of its own."""
+    """Those that have an ensemble of their own. With none, one ensemble scores them all."""
+    corroborated: bool
+    """Whether a channel's score needs the backing of a channel with other electrodes."""
     thresholds: Thresholds
-    """For a recording that has all of `channels`."""
+    """For a recording that has `full_channels`."""
     training: Training
+
+    def __post_init__(self) -> None:
+        if not self.learners or not set(self.learners) <= set(LEARNERS):
+            raise ValueError("unknown learner")
+
+    @property
+    def full_channels(self) -> int:
+        return len(self.channels) or self.settings.montage_size
 
 
 _MANIFEST = DocumentFormat("model", 1, Manifest)
@@ -54,7 +71,10 @@ _MANIFEST = DocumentFormat("model", 1, Manifest)
 class Model:
     manifest: Manifest
     ensembles: Mapping[str, Ensemble]
-    """By channel."""
+    """By channel, or under `ANY_CHANNEL`."""
+
+    def ensemble_for(self, channel: str) -> Ensemble:
+        return self.ensembles[channel if self.manifest.channels else ANY_CHANNEL]
 
     @cached_property
     def digest(self) -> str:
@@ -76,9 +96,9 @@ class Model:
 
     def _members(self) -> dict[str, bytes]:
         return {_MANIFEST_NAME: _MANIFEST.encode(self.manifest)} | {
-            _member_name(channel, booster): stored
+            _member_name(channel, learner): stored
             for channel, ensemble in self.ensembles.items()
-            for booster, stored in ensemble.items()
+            for learner, stored in ensemble.items()
         }
 
 
@@ -88,7 +108,7 @@ def shipped_models() -> dict[str, Path]:
 
 def load_model(name_or_file: str | os.PathLike[str] | None = None) -> Model:
     """A shipped model by its name, or a model file. Opening one runs no code."""
-    name = DEFAULT_MODEL if name_or_file in (None, "default") else str(name_or_file)
+    name = DEFAULT_MODEL if name_or_file is None else str(name_or_file)
     path = shipped_models().get(name, Path(name))
     if not path.exists():
         raise ReviewerError(
@@ -107,11 +127,11 @@ def _read_model(archive: zipfile.ZipFile, path: Path) -> Model:
         raise ReviewerError(f"{path.name} unpacks to more than {_MOST_UNPACKED_BYTES >> 20} MB.")
     manifest = _MANIFEST.decode(archive.read(_MANIFEST_NAME), path)
     ensembles = {
-        channel: {booster: archive.read(_member_name(channel, booster)) for booster in BOOSTERS}
-        for channel in manifest.channels
+        channel: {name: archive.read(_member_name(channel, name)) for name in manifest.learners}
+        for channel in manifest.channels or (ANY_CHANNEL,)
     }
     return Model(manifest, ensembles)
 
 
-def _member_name(channel: str, booster: str) -> str:
-    return f"{channel}/{booster}.{BOOSTERS[booster].suffix}"
+def _member_name(channel: str, learner: str) -> str:
+    return f"{channel}/{learner}.{LEARNERS[learner].suffix}"

@@ -11,9 +11,18 @@ from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Segment
 
 _MAD_TO_SD = 1.4826
-# One epoch whose coefficients reach into the stretch, and one in which the filter settles: at 1 Hz
-# and fourth order, what it remembers falls by 1e-10 in ten seconds.
-_MARGIN_EPOCHS = 2
+_SETTLING_S = 10.0  # At 1 Hz and fourth order, what the filter remembers falls by 1e-10 in this.
+_MARGIN_EPOCHS = 2  # One whose coefficients reach into the stretch, and one for settling.
+
+
+@dataclass(frozen=True)
+class Denoising:
+    wavelet: str
+    levels: int
+    epoch_s: float
+    """The stretch over which each median absolute deviation is taken. Epochs count from the start
+    of their segment, so the result is the same wherever a block begins."""
+    outlier_sd: float
 
 
 @dataclass(frozen=True)
@@ -21,20 +30,16 @@ class Preparation:
     rate_hz: float
     band_hz: tuple[float, float]
     filter_order: int
-    wavelet: str
-    wavelet_levels: int
-    epoch_s: float
-    """The stretch over which each median absolute deviation is taken. Epochs count from the start
-    of their segment, so the result is the same wherever a block begins."""
-    outlier_sd: float
+    denoising: Denoising | None = None
 
     def __post_init__(self) -> None:
-        if self.epoch_samples <= 0 or self.epoch_samples % 2**self.wavelet_levels:
+        levels = self.denoising.levels if self.denoising else 0
+        if self.epoch_samples <= 0 or self.epoch_samples % 2**levels:
             raise ValueError("an epoch must hold a whole number of coefficients at every level")
 
     @property
     def epoch_samples(self) -> int:
-        return round(self.epoch_s * self.rate_hz)
+        return round((self.denoising.epoch_s if self.denoising else _SETTLING_S / 2) * self.rate_hz)
 
 
 def read_prepared(
@@ -70,15 +75,18 @@ def band_passed(samples: Samples, preparation: Preparation) -> Samples:
 
 def denoised(samples: Samples, preparation: Preparation) -> Samples:
     """Whole epochs, with each outlying wavelet coefficient replaced by its band's median."""
+    if not (denoising := preparation.denoising):
+        return samples
+
     import pywt
 
     channels, epochs = len(samples), samples.shape[1] // preparation.epoch_samples
-    bands = pywt.wavedec(samples, preparation.wavelet, "periodization", preparation.wavelet_levels)
+    bands = pywt.wavedec(samples, denoising.wavelet, "periodization", denoising.levels)
     cleaned = []
     for band in bands:
         coefficients = band.reshape(channels, epochs, -1)
         median = np.median(coefficients, axis=2, keepdims=True)
         deviation = np.abs(coefficients - median)
-        limit = preparation.outlier_sd * _MAD_TO_SD * np.median(deviation, axis=2, keepdims=True)
+        limit = denoising.outlier_sd * _MAD_TO_SD * np.median(deviation, axis=2, keepdims=True)
         cleaned.append(np.where(deviation > limit, median, coefficients).reshape(channels, -1))
-    return np.asarray(pywt.waverec(cleaned, preparation.wavelet, "periodization"))
+    return np.asarray(pywt.waverec(cleaned, denoising.wavelet, "periodization"))

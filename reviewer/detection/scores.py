@@ -1,7 +1,7 @@
 """The detector's scores, from which events are derived at any thresholds."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Segment, Stretch, outside
 
 Values = NDArray[np.float32]
+Signatures = NDArray[np.float16]
 Indices = NDArray[np.intp]
 
 
@@ -27,9 +28,13 @@ class Scores:
     onsets_s: Samples
     window_s: float
     segments: tuple[Segment, ...]
+    voters: int
+    """How many of the channels are mostly good."""
     defaults: Thresholds
-    """The model's own thresholds, scaled to the channels that this recording has."""
+    """The model's own thresholds, scaled to those."""
     baseline: Baseline
+    signatures: Signatures
+    """(windows, features): the z-scores of the channels that score highest, on an asinh scale."""
     trends: Trends
     warnings: tuple[str, ...] = ()
     _ranked: dict[tuple[str, ...], Values] = field(default_factory=dict, init=False)
@@ -53,18 +58,7 @@ class Scores:
                 f"No event can have {min_channels} channels, since the model can score only "
                 f"{usable} in this recording."
             )
-        defaults = self.defaults
-        try:
-            return replace(
-                defaults,
-                confidence=defaults.confidence if confidence is None else confidence,
-                min_channels=defaults.min_channels if min_channels is None else int(min_channels),
-                min_duration_s=defaults.min_duration_s
-                if min_duration_s is None
-                else min_duration_s,
-            )
-        except ValueError as error:
-            raise ReviewerError(f"{str(error).capitalize()}.") from error
+        return self.defaults.but(confidence, min_channels, min_duration_s)
 
     def events_at(self, thresholds: Thresholds) -> Events:
         level = self.level(thresholds)

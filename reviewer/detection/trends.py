@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.detection.features import Windows
+from reviewer.detection.features.windows import Windows
 from reviewer.detection.windowing import FeatureSettings
 from reviewer.recording.derivations import Derivation
 from reviewer.recording.electrodes import Lead, Side, mirrored
@@ -23,7 +23,7 @@ TREND_ROW = np.dtype(
         ("aeeg_uv", np.float16, (len(HEMISPHERES), 2)),
         # (right - left) / (right + left) of the amplitude in mirrored pairs of channels.
         ("asymmetry", np.float16),
-        # The share of channels that are flat, out of range or noisy.
+        # The share of channels that are too poor to have a vote.
         ("poor_share", np.float16),
     ]
 )
@@ -33,8 +33,6 @@ Trends = NDArray[np.void]
 _AEEG_BAND_HZ = (2.0, 15.0)
 _AEEG_LEADS = (Lead("C3", "P3"), Lead("C4", "P4"))  # The convention for two channels.
 _AEEG_PIECE_S = 0.5
-_OUT_OF_RANGE_UV = 2000.0
-_NOISY_UV = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +69,8 @@ class TrendMeter:
         self._trends = no_trends(windows)
         self._spectra: list[list[Samples]] = [[] for _ in HEMISPHERES]
         self._paired_uv = np.zeros((len(HEMISPHERES), windows))
-        self._poor: list[NDArray[np.bool_]] = []
 
-    def add(
-        self, channel: Derivation, unfiltered: Samples, prepared: Windows, flat: NDArray[np.bool_]
-    ) -> None:
-        self._poor.append(flat | _is_disturbed(unfiltered))
+    def add(self, channel: Derivation, unfiltered: Samples, prepared: Windows) -> None:
         if channel.side is Side.MIDDLE:
             return
         side = HEMISPHERES.index(channel.side)
@@ -87,7 +81,7 @@ class TrendMeter:
         if channel is self._aeeg_channels[side]:
             self._trends["aeeg_uv"][:, side] = _aeeg_margins(unfiltered, self._rate_hz)
 
-    def trends(self) -> Trends:
+    def trends(self, poor_share: Samples) -> Trends:
         for side, spectra in enumerate(self._spectra):
             if spectra:
                 density = np.mean(spectra, axis=0) / np.diff(SPECTRUM_EDGES_HZ)
@@ -95,14 +89,8 @@ class TrendMeter:
         left, right = self._paired_uv
         if self._paired_uv.any():
             self._trends["asymmetry"] = (right - left) / (right + left + 1e-3)
-        self._trends["poor_share"] = np.mean(self._poor, axis=0)
+        self._trends["poor_share"] = poor_share
         return self._trends
-
-
-def _is_disturbed(windows: Samples) -> NDArray[np.bool_]:
-    # At 200 Hz, half the second difference passes hum and muscle and keeps 5 % of a 10 Hz rhythm.
-    fast_uv = np.diff(windows, n=2).std(axis=1) / 2
-    return np.asarray((np.ptp(windows, axis=1) > _OUT_OF_RANGE_UV) | (fast_uv > _NOISY_UV))
 
 
 def _aeeg_margins(windows: Samples, rate_hz: float) -> Samples:

@@ -1,17 +1,24 @@
 """How a model cuts a recording into windows, and what it measures in each."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from reviewer.detection.features import FEATURES
+from reviewer.detection.features.table import FEATURES
 from reviewer.detection.preparation import Preparation
+from reviewer.errors import ReviewerError
 from reviewer.recording.derivations import Derivation
+from reviewer.recording.electrodes import Kind
 from reviewer.recording.montages import MONTAGES
+from reviewer.recording.neighbours import completed
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Segment
+
+_ENOUGH_OF_A_MONTAGE = 2 / 3
 
 
 @dataclass(frozen=True)
@@ -23,12 +30,50 @@ class Block:
 
 
 @dataclass(frozen=True)
+class Rolling:
+    """A baseline that follows the recording, from the windows of middling loudness nearby."""
+
+    span_s: float
+    every_s: float
+    loudness: tuple[str, ...]
+    """The features whose mean ranks a channel's windows."""
+    usual: tuple[float, float]
+    """The ranks that count. Below them lies suppression; above them, seizures and artifacts."""
+    loudest_s: float
+    """At least this much never counts, since a clip is often cut around a seizure."""
+    always_usual: float
+    """Yet the ranks up to this one do, however short the clip."""
+    least_spread: float
+
+    def usual_ranks(self, duration_s: float) -> tuple[float, float]:
+        low, high = self.usual
+        return low, min(high, max(self.always_usual, 1 - self.loudest_s / duration_s))
+
+
+@dataclass(frozen=True)
+class View:
+    """Some features over some windows, as inputs to the boosters."""
+
+    features: tuple[str, ...]
+    relative: bool = True
+    """As z-scores against the baseline, or else as they were measured."""
+    windows: tuple[int, int] = (0, 0)
+    """The first and the last, counted from the one that is being scored."""
+    statistic: Literal["mean", "wavering", "trend"] = "mean"
+    """`wavering` is the mean step between windows, and `trend` the later half less the earlier."""
+
+
+@dataclass(frozen=True)
 class FeatureSettings:
     montage: str
     preparation: Preparation
     window_s: float
     step_s: float
-    features: tuple[str, ...]
+    views: tuple[View, ...]
+    rolling: Rolling | None = None
+    """Without it, one baseline stands for the whole recording."""
+    any_montage: bool = False
+    """Whether other derivations make up for a montage that the recording mostly lacks."""
 
     def __post_init__(self) -> None:
         if self.montage not in MONTAGES or not set(self.features) <= set(FEATURES):
@@ -37,13 +82,33 @@ class FeatureSettings:
             raise ValueError("windows must advance, and leave nothing out")
 
     @property
+    def features(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for view in self.views for name in view.features))
+
+    @property
+    def reach(self) -> int:
+        """How many windows to either side a window's inputs depend on."""
+        return max(abs(offset) for view in self.views for offset in view.windows)
+
+    @property
     def montage_size(self) -> int:
         return sum(map(len, MONTAGES[self.montage](())))
 
-    def channels(self, recording: Recording) -> list[Derivation]:
-        """The derivations of the montage that the recording can give."""
+    def channels(self, recording: Recording, only: Collection[str] = ()) -> list[Derivation]:
+        """The derivations to score, or a sentence on why there are none."""
         chains = MONTAGES[self.montage](recording.signals)
-        return [derivation for chain in chains for derivation in chain if derivation.available]
+        channels = [derivation for chain in chains for derivation in chain if derivation.available]
+        if self.any_montage and len(channels) < _ENOUGH_OF_A_MONTAGE * self.montage_size:
+            channels = completed(channels, recording.signals)
+        if channels := [channel for channel in channels if channel.name in only or not only]:
+            return channels
+        name = recording.path.name
+        if not any(signal.kind is Kind.EEG and signal.usable for signal in recording.signals):
+            raise ReviewerError(f"{name} has no EEG in which to look for seizures.")
+        raise ReviewerError(
+            f"The electrodes of {name} give none of the {self.montage.lower()} channels that this "
+            "model scores; the default model takes any."
+        )
 
     def blocks(self, recording: Recording, most_windows: int) -> list[Block]:
         return [
@@ -59,7 +124,13 @@ class FeatureSettings:
 
     def onsets_s(self, recording: Recording) -> Samples:
         """When each window starts. None spans a gap."""
-        return np.concatenate([self._onsets_s(segment) for segment in recording.segments])
+        onsets_s = np.concatenate([self._onsets_s(segment) for segment in recording.segments])
+        if not len(onsets_s):
+            raise ReviewerError(
+                f"{recording.path.name} is too short to analyse: the detector needs "
+                f"{self.window_s:g} s without a gap."
+            )
+        return onsets_s
 
     def samples_of(self, block: Block) -> slice:
         length, step = self._samples(self.window_s), self._samples(self.step_s)

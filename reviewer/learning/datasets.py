@@ -1,6 +1,7 @@
 """Finding the annotated recordings of a data set, and whose they are."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,36 +9,71 @@ from reviewer.errors import ReviewerError
 from reviewer.marks.spreadsheets import read_rows
 from reviewer.recording.formats import SUFFIXES
 
+# By corpus, how the name of a recording begins with its person's.
+_LAYOUTS = {
+    "chbmit": re.compile(r"chb\d\d(?=[a-c]?(_|$))"),
+    "siena": re.compile(r"PN\d\d(?=-|$)"),
+    "tuh": re.compile(r"([a-z]{8}|\d{8})(?=_s\d{3}_t\d{3})"),
+    "bids": re.compile(r"sub-[a-zA-Z0-9]+(?=_)"),
+}
+_SAME_PERSON = {"chb21": "chb01"}
+_COPIES = {"derivatives", "sourcedata"}  # Where BIDS keeps other forms of the same recordings.
+
 
 @dataclass(frozen=True)
 class Member:
     path: Path
     person: str
+    corpus: str
 
 
-def find_members(data: Path, leave_out: Collection[str] = ()) -> list[Member]:
-    """The recordings of an index, or of a folder: by its `index.csv`, or else one a person."""
-    index = data / "index.csv" if data.is_dir() else data
-    members = _in_folder(data) if data.is_dir() and not index.exists() else _in_index(index)
-    if unknown := set(leave_out) - {member.person for member in members}:
-        raise ReviewerError(f"{data} has nobody called {', '.join(sorted(unknown))} to leave out.")
-    members = [member for member in members if member.person not in leave_out]
+def find_members(data: Sequence[Path], leave_out: Collection[str] = ()) -> list[Member]:
+    """The recordings of each index, folder or single recording."""
+    found = {member.path.resolve(): member for each in data for member in _members_of(each)}
+    places = ", ".join(map(str, data))
+    if unknown := set(leave_out) - {member.person for member in found.values()}:
+        raise ReviewerError(
+            f"{places} has nobody called {', '.join(sorted(unknown))} to leave out."
+        )
+    members = [member for member in found.values() if member.person not in leave_out]
     if not members:
-        raise ReviewerError(f"{data} has no EDF or BDF recordings to learn from.")
+        raise ReviewerError(f"{places} has no EDF or BDF recordings.")
     return members
 
 
-def _in_folder(folder: Path) -> list[Member]:
+def _members_of(data: Path) -> list[Member]:
+    if data.suffix.lower() in SUFFIXES:
+        return [_member(data, data.parent)]
+    if not data.is_dir():
+        return _in_index(data)
+    if (data / "index.csv").exists():
+        return _in_index(data / "index.csv")
     return [
-        Member(path, path.relative_to(folder).with_suffix("").as_posix())
-        for path in sorted(folder.rglob("*"))
-        if path.suffix.lower() in SUFFIXES and not path.name.startswith(".")
+        _member(path, data)
+        for path in sorted(data.rglob("*"))
+        if path.suffix.lower() in SUFFIXES
+        and not path.stem.endswith(".annotations")
+        and not any(part[0] == "." or part in _COPIES for part in path.relative_to(data).parts)
     ]
 
 
+def _member(path: Path, folder: Path) -> Member:
+    """Where its name tells no more, each subfolder is a person, and so is each loose file."""
+    for corpus, pattern in _LAYOUTS.items():
+        if named := pattern.match(path.stem):
+            person = _SAME_PERSON.get(named[0], named[0])
+            return Member(path, person, folder.resolve().name if corpus == "bids" else corpus)
+    return Member(path, path.relative_to(folder).with_suffix("").parts[0], folder.resolve().name)
+
+
 def _in_index(index: Path) -> list[Member]:
+    folder = index.parent
     return [
-        Member(index.parent / row["file"], row.get("person") or row["file"])
+        Member(
+            folder / row["file"],
+            row.get("person") or row["file"],
+            row.get("corpus") or folder.resolve().name,
+        )
         for row in read_rows(index, required=("file",)).values()
         if row.get("file")
     ]

@@ -1,166 +1,155 @@
 """Making a model from annotated recordings."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from reviewer.detection.baseline import Baseline
-from reviewer.detection.boosters import Examples, fit_ensemble
-from reviewer.detection.extraction import measure_recording
-from reviewer.detection.features import Features
-from reviewer.detection.model import Manifest, Model, Training
+from reviewer.detection.boosters import Growth
+from reviewer.detection.learners import fit_ensemble
+from reviewer.detection.model import ANY_CHANNEL, Manifest, Model, Training
 from reviewer.errors import ReviewerError
+from reviewer.learning import folds
+from reviewer.learning.cases import Case, Form, Run, cases_of, scoring
 from reviewer.learning.datasets import Member
+from reviewer.learning.drawing import Lesson, examples_of, lessons_of
+from reviewer.learning.figures import FIGURES, figure
+from reviewer.learning.operating_point import Scored, by_person, chosen_thresholds, tallied
 from reviewer.learning.recipes import Recipe
-from reviewer.marks.seizures import marked_seizures
-from reviewer.progress import Progress, part_of, unwatched
-from reviewer.recording.formats import open_recording
-from reviewer.recording.signals import Samples
-from reviewer.recording.timeline import Mark
+from reviewer.learning.search import searched
+from reviewer.progress import Progress, part_of, step_of, unwatched
 
-Mask = NDArray[np.bool_]
-
-_FEWEST_WINDOWS = 5
-_UNKNOWN_LENGTH_S = 300.0
-
-
-@dataclass(frozen=True, eq=False)
-class _Lesson:
-    """The windows drawn from one recording."""
-
-    person: str
-    channels: list[str]
-    z_scores: Features
-    is_seizure: Mask
-    recorded_s: float
-    seizures: int
+_FEWEST_EXAMPLES = 5
+_FEWEST_PATIENTS = 3
+# With fewer, their models are too unlike the final one for a confidence to carry over.
+_INNER_FOLDS = 5
+_MEASURING_SHARE = 0.4
 
 
 def train(
     members: Sequence[Member],
     recipe: Recipe,
+    run: Run,
     *,
     credits: Sequence[str] = (),
-    seed: int = 0,
-    jobs: int | None = None,
     progress: Progress = unwatched,
-    warn: Callable[[str], None] = lambda sentence: None,
 ) -> Model:
-    """Train on every recording that can teach something, and `warn` of each that cannot."""
-    random = np.random.default_rng(seed)
-    lessons = []
-    for done, member in enumerate(members):
-        reading = part_of(progress, done / len(members) / 2, (done + 1) / len(members) / 2)
-        try:
-            lessons.append(_lesson(member, recipe, random, jobs, reading))
-        except ReviewerError as error:
-            warn(f"Left out of training: {error}")
+    """Train on every recording that can teach something, and warn of each that cannot."""
+    reading = part_of(progress, 0, _MEASURING_SHARE)
+    with cases_of(
+        members, recipe.settings, run, artifacts=recipe.artifacts, progress=reading
+    ) as cases:
+        lessons = list(lessons_of(cases, recipe.drawing, run))
+        if not can_validate(lessons) and (recipe.budget or recipe.search_trials):
+            run.warn(
+                f"With fewer than {_FEWEST_PATIENTS} patients nothing can be cross-validated, so "
+                "the model keeps its recipe's thresholds and growth."
+            )
+        model = validated(lessons, recipe, run, part_of(progress, _MEASURING_SHARE, 1))
+    training = replace(model.manifest.training, credits=tuple(credits))
+    return Model(replace(model.manifest, training=training), model.ensembles)
 
-    names = list(dict.fromkeys(name for lesson in lessons for name in lesson.channels))
+
+def validated(
+    lessons: Sequence[Lesson], recipe: Recipe, run: Run, progress: Progress = unwatched
+) -> Model:
+    """A model whose growth, thresholds and figures come from folds within these lessons."""
+    if not can_validate(lessons):
+        return fit(lessons, recipe, run, progress)
+    size = recipe.settings.montage_size
+    rounds = 1 + (recipe.search_trials + 1 if recipe.search_trials else 0)
+    folding_share = 1 - 1 / (1 + rounds * _INNER_FOLDS)
+    folding = part_of(progress, 0, folding_share)
+    if recipe.search_trials:
+
+        def merit(number: int, growth: Growth) -> float:
+            trial = replace(recipe, growth=growth)
+            scored = _out_of_fold(lessons, trial, run, step_of(folding, number, rounds))
+            people = by_person(tallied(scored, recipe.thresholds, size))
+            return figure("window_auc", list(people.values()))
+
+        recipe = replace(recipe, growth=searched(recipe.growth, recipe.search_trials, merit, run))
+    scored = _out_of_fold(lessons, recipe, run, step_of(folding, rounds - 1, rounds))
+    if recipe.budget:
+        recipe = replace(
+            recipe, thresholds=chosen_thresholds(scored, recipe.budget, recipe.thresholds, size)
+        )
+    people = list(by_person(tallied(scored, recipe.thresholds, size)).values())
+    figures = {name: round(figure(name, people), 5) for name in FIGURES}
+    model = fit(lessons, recipe, run, part_of(progress, folding_share, 1))
+    known = {name: value for name, value in figures.items() if math.isfinite(value)}
+    training = replace(model.manifest.training, figures=known)
+    return Model(replace(model.manifest, training=training), model.ensembles)
+
+
+def fit(
+    lessons: Sequence[Lesson], recipe: Recipe, run: Run, progress: Progress = unwatched
+) -> Model:
+    """Just as the recipe says."""
+    names = dict.fromkeys(name for each in lessons for name in each.case.measurement.channels)
+    channels: list[str | None] = [*names] if recipe.by_channel or not names else [None]
     ensembles = {}
-    for done, name in enumerate(names, start=1):
-        examples = _examples(lessons, name)
-        if min(examples.is_seizure.sum(), (~examples.is_seizure).sum()) >= _FEWEST_WINDOWS:
-            ensembles[name] = fit_ensemble(examples, recipe.growth, seed)
-        progress(0.5 + done / len(names) / 2)
+    for done, channel in enumerate(channels, start=1):
+        examples = examples_of(lessons, channel)
+        if np.bincount(examples.is_seizure, minlength=2).min() >= _FEWEST_EXAMPLES:
+            ensembles[channel or ANY_CHANNEL] = fit_ensemble(
+                recipe.learners, examples, recipe.growth, run.seed, run.threads
+            )
+        progress(done / len(channels))
     if not ensembles:
         raise ReviewerError(
             "There is too little to learn from: training needs recordings with marks that say "
             "'seizure' and have a duration, and with other time around them."
         )
-
-    training = Training(
-        people=tuple(sorted({lesson.person for lesson in lessons})),
-        recordings=len(lessons),
-        hours=round(sum(lesson.recorded_s for lesson in lessons) / 3600, 2),
-        seizures=sum(lesson.seizures for lesson in lessons),
-        credits=tuple(credits),
-        growth=recipe.growth,
-        seed=seed,
+    own = tuple(ensembles) if recipe.by_channel else ()
+    size = recipe.settings.montage_size
+    manifest = Manifest(
+        recipe=recipe.name,
+        settings=recipe.settings,
+        learners=recipe.learners,
+        channels=own,
+        corroborated=recipe.corroborated,
+        thresholds=recipe.thresholds.scaled(size, len(own) or size),
+        training=_training([lesson.case for lesson in lessons], recipe, run),
     )
-    thresholds = recipe.thresholds.scaled(recipe.settings.montage_size, len(ensembles))
-    return Model(
-        Manifest(recipe.name, recipe.settings, tuple(ensembles), thresholds, training), ensembles
-    )
+    return Model(manifest, ensembles)
 
 
-def label_windows(
-    onsets_s: Samples, window_s: float, seizures: Sequence[Mark]
-) -> tuple[Mask, Mask]:
-    """Which windows are at least half seizure, and which have none. The rest teach nothing.
-
-    Nor do the five minutes after a seizure whose end nobody marked.
-    """
-    seizure, background = np.zeros(len(onsets_s), bool), np.ones(len(onsets_s), bool)
-    for mark in seizures:
-        end_s = mark.onset_s + (mark.duration_s or _UNKNOWN_LENGTH_S)
-        overlap_s = np.minimum(onsets_s + window_s, end_s) - np.maximum(onsets_s, mark.onset_s)
-        background &= overlap_s <= 0
-        if mark.duration_s:
-            seizure |= overlap_s >= window_s / 2
-    return seizure, background
+def patients_of(lessons: Sequence[Lesson]) -> set[str]:
+    return {each.case.member.person for each in lessons if each.examples.is_seizure.any()}
 
 
-def _lesson(
-    member: Member,
-    recipe: Recipe,
-    random: np.random.Generator,
-    jobs: int | None,
-    progress: Progress,
-) -> _Lesson:
-    recording, settings = open_recording(member.path), recipe.settings
-    channels = settings.channels(recording)
-    if not channels:
-        raise ReviewerError(f"{member.path.name} has no {settings.montage.lower()} channel.")
-    seizures = marked_seizures(recording.marks)
-    seizure, background = label_windows(settings.onsets_s(recording), settings.window_s, seizures)
-    if background.sum() < _FEWEST_WINDOWS:
-        raise ReviewerError(f"{member.path.name} has too little time outside seizures.")
-    drawn = seizure.copy()
-    most = round(recipe.background_s / settings.step_s)
-    drawn[random.permutation(np.flatnonzero(background))[:most]] = True
-
-    # Excerpts can be half seizure, where a long recording has under 1 %. A baseline from the
-    # unmarked time is the one that a long recording would have given.
-    kept: list[Features] = []
-
-    def background_blocks() -> Iterator[Features]:
-        done = 0
-        for measured in measure_recording(
-            recording, channels, settings, jobs=jobs, progress=progress
-        ):
-            block = slice(done, done := done + len(measured.features))
-            kept.append(measured.features[drawn[block]])
-            yield measured.features[background[block]]
-
-    baseline = Baseline.of(background_blocks())
-    return _Lesson(
-        person=member.person,
-        channels=[channel.name for channel in channels],
-        z_scores=baseline.z_scores(np.concatenate(kept)),
-        is_seizure=seizure[drawn],
-        recorded_s=recording.recorded_s,
-        seizures=len(seizures),
-    )
+def can_validate(lessons: Sequence[Lesson]) -> bool:
+    return len(patients_of(lessons)) >= _FEWEST_PATIENTS
 
 
-def _examples(lessons: Sequence[_Lesson], channel: str) -> Examples:
-    """One channel's windows. Every patient's seizures weigh the same, however many there are."""
-    lessons = [lesson for lesson in lessons if channel in lesson.channels]
-    seizure_windows: Counter[str] = Counter()
-    for lesson in lessons:
-        seizure_windows += Counter({lesson.person: int(lesson.is_seizure.sum())})
-    fair_share = seizure_windows.total() / max(1, len(seizure_windows))
-    rows = np.concatenate([each.z_scores[:, each.channels.index(channel)] for each in lessons])
-    is_seizure = np.concatenate([each.is_seizure for each in lessons])
-    weights = np.concatenate(
-        [
-            np.where(each.is_seizure, fair_share / max(1, seizure_windows[each.person]), 1.0)
-            for each in lessons
+def _out_of_fold(
+    lessons: Sequence[Lesson], recipe: Recipe, run: Run, progress: Progress
+) -> list[Scored]:
+    cases, scored = [lesson.case for lesson in lessons], []
+    inner = folds.by_person([c.member for c in cases], patients_of(lessons), _INNER_FOLDS, run)
+    for done, held in enumerate(inner):
+        others = [lesson for lesson in lessons if lesson.case.member.person not in held]
+        score = scoring(fit(others, recipe, run, step_of(progress, done, len(inner))), run.threads)
+        scored += [
+            (case, score(case))
+            for case in cases
+            if case.member.person in held and case.form is not Form.ARTIFACTS
         ]
+    return scored
+
+
+def _training(cases: Sequence[Case], recipe: Recipe, run: Run) -> Training:
+    real = [case for case in cases if case.form is not Form.ARTIFACTS]
+    return Training(
+        people=tuple(sorted({case.member.person for case in real})),
+        recordings=len(real),
+        hours=round(sum(case.source_s for case in real) / 3600, 2),
+        seizures=sum(len(case.labels.seizures) for case in real),
+        rejected=sum(len(case.labels.rejected) for case in real),
+        credits=(),
+        growth=recipe.growth,
+        seed=run.seed,
+        figures={},
     )
-    usable = np.isfinite(rows).all(axis=1)
-    return Examples(rows[usable], is_seizure[usable], weights[usable])

@@ -9,7 +9,7 @@ from reviewer.recording.timeline import Mark, Stretch, joined
 # These are matched against a text as `_words` gives it.
 _SEIZURE = (
     r"(?:seizures?|seiz|szs?|ictal|gtcs?|convulsions?|\w*anfall(?:sbeginn|sende)?|anfälle|crises?"
-    r"|crisis?|aanval)"
+    r"|crisis?|aanval|(?:fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz)"  # The last are TUH's kinds.
 )
 _DENIES = r"no|not|non|never|denies|denied|\w+n t|without|kein\w*|pas|sans|after|before"
 _DOUBTS = (
@@ -32,7 +32,7 @@ _ENDS_ONE = re.compile(
 )
 _BUTTON = re.compile(r"\b(?:\w*button|push\w*|pb|\w*taste|bouton|patient event)\b")
 
-_INSTANT_S = 2.0  # Some recorders give every mark a sample or a second.
+INSTANT_S = 2.0  # Some recorders give every mark a sample or a second.
 _LONGEST_PAIR_S = 3600.0
 _SAME_SEIZURE_S = 300.0
 
@@ -52,7 +52,7 @@ def marked_seizures(marks: Iterable[Mark]) -> list[Mark]:
     seizures: list[Mark] = []
     unended = 0  # How many of the last are instants that an end may yet close.
     for mark in sorted(mark for mark in set(marks) if names_seizure(mark.text)):
-        if mark.duration_s > _INSTANT_S:
+        if mark.duration_s > INSTANT_S:
             seizures.append(mark)
             unended = 0
         elif not _ENDS_ONE.search(_words(mark.text)):

@@ -15,11 +15,7 @@ _LIKE_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _MOST_BYTES = 256 << 20
 
 
-def read_rows(path: Path, required: Sequence[str]) -> dict[int, dict[str, str]]:
-    """The rows by their line number, with columns named in lower-case letters and digits alone.
-
-    The heading is the first line that has the required columns, and it decides the separator.
-    """
+def read_text(path: Path) -> str:
     with explaining("read", path), path.open("rb") as file:
         raw = file.read(_MOST_BYTES)
         if file.read(1):
@@ -27,7 +23,17 @@ def read_rows(path: Path, required: Sequence[str]) -> dict[int, dict[str, str]]:
                 f"{path.name} is too large to be a table, at over {_MOST_BYTES >> 20} MB."
             )
     is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = raw.decode("utf-16", "replace") if is_utf16 else decode(raw)
+    return (
+        raw.decode("utf-16", "replace") if is_utf16 else decode(raw.removeprefix(codecs.BOM_UTF8))
+    )
+
+
+def read_rows(path: Path, required: Sequence[str]) -> dict[int, dict[str, str]]:
+    """The rows by their line number, with columns named in lower-case letters and digits alone.
+
+    The heading is the first line that has the required columns, and it decides the separator.
+    """
+    text = read_text(path)
     for separator in "\t,;":
         lines = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
         filled = ([cell.strip() for cell in line] for line in lines if "".join(line).strip())

@@ -107,9 +107,18 @@ def read_derivations(
     stop: int,
 ) -> Samples:
     """(derivations, samples), counted as `Recording.read` counts them."""
-    signals = list(dict.fromkeys(signal for d in derivations for signal, _ in d.terms))
-    rows = dict(zip(signals, recording.read(signals, segment, rate_hz, first, stop), strict=True))
-    samples = np.zeros((len(derivations), stop - first))
+    signals = signals_of(derivations)
+    return combined(derivations, recording.read(signals, segment, rate_hz, first, stop))
+
+
+def signals_of(derivations: Sequence[Derivation]) -> list[Signal]:
+    return list(dict.fromkeys(signal for d in derivations for signal, _ in d.terms))
+
+
+def combined(derivations: Sequence[Derivation], of_signals: Samples) -> Samples:
+    """(derivations, samples), from the samples of `signals_of(derivations)`."""
+    rows = dict(zip(signals_of(derivations), of_signals, strict=True))
+    samples = np.zeros((len(derivations), of_signals.shape[1]))
     for total, derivation in zip(samples, derivations, strict=True):
         for signal, weight in derivation.terms:
             total += weight * rows[signal]

@@ -10,6 +10,7 @@ from reviewer.marks.seizures import is_button_press
 from reviewer.recording.timeline import Mark
 from reviewer.review.findings import Verdict
 from reviewer.review.listing import Listing, Mask
+from reviewer.review.ranking import Ranking
 
 Rows = NDArray[np.intp]
 """A finding by its index in the listing, or a mark by its index `i` as `~i`."""
@@ -72,10 +73,18 @@ class Order:
     filter: str = "Events and marks"
     key: str = "Time"
     descending: bool = False
+    ranked: bool = False
+    """By the reviewer's verdicts, in place of the key."""
 
-    def rows(self, listing: Listing, marks: MarkColumns) -> Rows:
+    @property
+    def by_time(self) -> bool:
+        return self.key == "Time" and not (self.descending or self.ranked)
+
+    def rows(self, listing: Listing, marks: MarkColumns, ranking: Ranking | None = None) -> Rows:
         chosen = FILTERS[self.filter]
         of_findings, of_marks = SORT_KEYS[self.key](listing, marks)
+        if ranking:
+            of_findings, of_marks = -ranking.merits, marks.onsets_s * np.nan
         rows = np.concatenate([~np.arange(len(of_marks)), np.arange(len(of_findings))])
         shown = np.concatenate(
             [
@@ -85,5 +94,7 @@ class Order:
         )
         keys = np.concatenate([of_marks, of_findings])[shown]
         return np.asarray(
-            rows[shown][np.argsort(-keys if self.descending else keys, kind="stable")]
+            rows[shown][
+                np.argsort(-keys if self.descending and not ranking else keys, kind="stable")
+            ]
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 from reviewer.marks.seizures import marked_seizures
 from reviewer.marks.spreadsheets import as_cell
 from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import Mark
+from reviewer.recording.timeline import Mark, outside
 from reviewer.review.annotations import Annotations
 from reviewer.review.findings import SEIZURE_TYPES, Finding, Source, Verdict
 from reviewer.storage import replacing
@@ -38,7 +38,8 @@ _CSV_COLUMNS = (
 def write_tsv(path: Path, recording: Recording, annotations: Annotations) -> None:
     """SzCORE's columns alone for what a detector proposes; more where people had a say.
 
-    Time that was not analysed has no row, since scorers take any row but `bckg` for a seizure.
+    Time that was not analysed says so in `text`. Its type is `bckg`, since scorers take any other
+    for a seizure.
     """
     marks, findings = annotations.marks, annotations.findings
     seizures = set(marked_seizures(marks))
@@ -47,14 +48,17 @@ def write_tsv(path: Path, recording: Recording, annotations: Annotations) -> Non
     rows += [_mark_row(pair) | {"eventType": "sz", "text": None} for pair in seizures - set(marks)]
     rows += [_finding_row(finding) | {"eventType": _event_type(finding)} for finding in findings]
     if not any(row["eventType"] for row in rows):
-        rows.append({"onset_s": 0.0, "duration_s": recording.duration_s, "eventType": "bckg"})
+        judged = outside((0.0, recording.duration_s), annotations.not_analysed)
+        rows += [{"onset_s": a, "duration_s": b - a, "eventType": "bckg"} for a, b in judged]
+    rows += [_not_analysed_row(m) | {"eventType": "bckg"} for m in annotations.not_analysed_marks]
     common = {
         "dateTime": f"{recording.start:%Y-%m-%d %H:%M:%S}" if recording.start else None,
         "recordingDuration": recording.duration_s,
     }
     rows = [row | common | {"onset": row["onset_s"], "duration": row["duration_s"]} for row in rows]
     from_people = marks or any(finding.covers for finding in findings)
-    columns = _SZCORE_COLUMNS + (_REVIEW_COLUMNS if from_people else ())
+    more = _REVIEW_COLUMNS if from_people else ("text",) if annotations.not_analysed else ()
+    columns = _SZCORE_COLUMNS + more
     _write_table(path, columns, rows, delimiter="\t", unknown="n/a", encoding="utf-8")
 
 
@@ -67,7 +71,7 @@ def write_csv(path: Path, recording: Recording, annotations: Annotations) -> Non
         *({**_mark_row(mark), **clock_time(mark.onset_s)} for mark in annotations.marks),
         *({**_finding_row(each), **clock_time(each.onset_s)} for each in annotations.findings),
         *(
-            {**_mark_row(mark), **clock_time(mark.onset_s), "source": Source.DETECTOR}
+            {**_not_analysed_row(mark), **clock_time(mark.onset_s)}
             for mark in annotations.not_analysed_marks
         ),
     ]
@@ -82,6 +86,10 @@ def _mark_row(mark: Mark) -> dict[str, str | float | None]:
         "source": Source.CLINICIAN,
         "text": mark.text,
     }
+
+
+def _not_analysed_row(mark: Mark) -> dict[str, str | float | None]:
+    return _mark_row(mark) | {"source": Source.DETECTOR}
 
 
 def _finding_row(finding: Finding) -> dict[str, str | float | None]:

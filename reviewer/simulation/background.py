@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from reviewer.recording.timeline import Stretch
-from reviewer.simulation.head import ELECTRODES, RATE_HZ, Head, bump, field, swell, times
+from reviewer.simulation.head import ELECTRODES, RATE_HZ, Head, bump, swell, times
 
 
 def add_ongoing(head: Head) -> None:
     """The irregular activity that lies under everything else."""
     for name in ELECTRODES:
-        head.add(0, 6 * head.noise(head.duration_s, 0.6, 55, slope=1.25), field(name, 0.3))
+        head.add(0, 6 * head.noise(head.duration_s, 0.6, 55, slope=1.25), head.field(name, 0.3))
 
 
 def add_waking(head: Head, start_s: float, stop_s: float) -> None:
@@ -21,9 +21,9 @@ def add_waking(head: Head, start_s: float, stop_s: float) -> None:
     alpha = head.noise(length_s, 9.4, 10.6)
     for centre in ("O1", "O2"):
         own = head.noise(length_s, 9.2, 10.8)
-        head.add(start_s, fade * (13 * alpha + 8 * own), field(centre, 0.55))
+        head.add(start_s, fade * (13 * alpha + 8 * own), head.field(centre, 0.55))
     for centre in ("F3", "F4"):
-        head.add(start_s, 2.5 * fade * head.noise(length_s, 16, 26), field(centre, 0.4))
+        head.add(start_s, 2.5 * fade * head.noise(length_s, 16, 26), head.field(centre, 0.4))
 
 
 def add_sleep(head: Head, start_s: float, stop_s: float) -> None:
@@ -31,20 +31,20 @@ def add_sleep(head: Head, start_s: float, stop_s: float) -> None:
     length_s = stop_s - start_s
     fade = swell(length_s, length_s / 6, 3)
     for name in ELECTRODES:
-        head.add(start_s, 7 * fade * head.noise(length_s, 0.8, 6, slope=1), field(name, 0.4))
+        head.add(start_s, 7 * fade * head.noise(length_s, 0.8, 6, slope=1), head.field(name, 0.4))
     asleep_s = start_s + length_s / 8
     for onset_s in head.now_and_then(asleep_s, stop_s - 3, 14):
         spindle_s, hz = head.random.uniform(0.8, 1.8), head.random.uniform(12, 14)
         wave = np.sin(2 * np.pi * hz * times(spindle_s)) * swell(
             spindle_s, spindle_s / 2, spindle_s / 2
         )
-        head.add(onset_s, 30 * wave, field("Cz", 0.55))
+        head.add(onset_s, 30 * wave, head.field("Cz", 0.55))
     time_s = times(2)
     k_complex = 70 * bump(time_s, 0.85, 0.22) - 120 * bump(time_s, 0.45, 0.1)
     for onset_s in head.now_and_then(asleep_s, stop_s - 3, 40):
-        head.add(onset_s, head.random.uniform(0.7, 1.3) * k_complex, field("Fz", 0.65))
+        head.add(onset_s, head.random.uniform(0.7, 1.3) * k_complex, head.field("Fz", 0.65))
     for onset_s in head.now_and_then(start_s, asleep_s, 15):
-        head.add(onset_s, -80 * bump(time_s, 0.3, 0.045), field("Cz", 0.4))
+        head.add(onset_s, -80 * bump(time_s, 0.3, 0.045), head.field("Cz", 0.4))
 
 
 def add_heart(head: Head, racing: Sequence[Stretch]) -> None:
@@ -61,5 +61,5 @@ def add_heart(head: Head, racing: Sequence[Stretch]) -> None:
     beat += 260 * bump(time_s, 0.45, 0.04)
     for first in (beat_times_s * RATE_HZ).astype(int):
         head.ecg_uv[first : first + len(time_s)] += beat
-    head.add(0, 0.004 * head.ecg_uv, field("T7", 0.5) - field("T8", 0.5))
+    head.add(0, 0.004 * head.ecg_uv, head.field("T7", 0.5) - head.field("T8", 0.5))
     head.ecg_uv += 8 * head.noise(head.duration_s, 0.2, 60, slope=1)

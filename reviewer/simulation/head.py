@@ -1,5 +1,7 @@
 """A simulated head, to which waves are added where and when they happen."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from reviewer.recording.derivations import TEN_TWENTY
@@ -9,14 +11,13 @@ from reviewer.recording.signals import Samples
 ELECTRODES = tuple(name for chain in TEN_TWENTY for name in chain)
 RATE_HZ = 256
 
-_POSITIONS = np.array([position(name) for name in ELECTRODES])
-
 
 class Head:
-    def __init__(self, duration_s: int, seed: int) -> None:
+    def __init__(self, duration_s: int, seed: int, electrodes: Sequence[str] = ELECTRODES) -> None:
+        self.electrodes = electrodes
         self.duration_s = duration_s
         self.random = np.random.default_rng(seed)
-        self.scalp_uv = np.zeros((len(ELECTRODES), duration_s * RATE_HZ))
+        self.scalp_uv = np.zeros((len(electrodes), duration_s * RATE_HZ))
         self.ecg_uv = np.zeros(duration_s * RATE_HZ)
 
     def add(self, onset_s: float, wave: Samples, strengths: Samples) -> None:
@@ -34,17 +35,21 @@ class Head:
         wave = np.fft.irfft(spectrum)[:count]
         return np.asarray(wave / wave.std())
 
-    def now_and_then(self, start_s: float, stop_s: float, every_s: float) -> Samples:
+    def now_and_then(
+        self, start_s: float, stop_s: float, every_s: float, evenness: float = 3
+    ) -> Samples:
         """Irregular times, that far apart on average."""
-        steps = self.random.gamma(3, every_s / 3, int(2 * (stop_s - start_s) / every_s) + 2)
+        steps = self.random.gamma(
+            evenness, every_s / evenness, int(2 * (stop_s - start_s) / every_s) + 2
+        )
         moments = start_s + np.cumsum(steps)
         return moments[moments < stop_s]
 
-
-def field(centre: str, width: float) -> Samples:
-    """A source's strength at each electrode: 1 at its centre, and fading with distance."""
-    distances = np.linalg.norm(_POSITIONS - np.array(position(centre)), axis=1)
-    return np.asarray(np.exp(-0.5 * (distances / width) ** 2))
+    def field(self, centre: str, width: float) -> Samples:
+        """A source's strength at each electrode: 1 at its centre, and fading with distance."""
+        places = np.array([position(name) for name in self.electrodes])
+        distances = np.linalg.norm(places - np.array(position(centre)), axis=1)
+        return np.asarray(np.exp(-0.5 * (distances / width) ** 2))
 
 
 def times(duration_s: float) -> Samples:

@@ -4,7 +4,7 @@ import numpy as np
 
 from reviewer.recording.scalp import position
 from reviewer.recording.signals import Samples
-from reviewer.simulation.head import ELECTRODES, RATE_HZ, Head, bump, field, swell, times
+from reviewer.simulation.head import ELECTRODES, RATE_HZ, Head, bump, swell, times
 
 
 def add_focal_seizure(
@@ -17,8 +17,8 @@ def add_focal_seizure(
     length_s = stop_s - start_s
     cycles = _cycles(head, length_s, 7.5, 2.5)
     growth = np.linspace(0.35, 1, len(cycles)) * swell(length_s, 2, 1.5)
-    head.add(start_s, 110 * growth * _sharp_rhythm(head, cycles), field(focus, 0.42))
-    head.add(stop_s, 22 * swell(40, 1, 35) * head.noise(40, 1, 3), field(focus, 0.6))
+    head.add(start_s, 110 * growth * _sharp_rhythm(head, cycles), head.field(focus, 0.42))
+    head.add(stop_s, 22 * swell(40, 1, 35) * head.noise(40, 1, 3), head.field(focus, 0.6))
     if not spreads:
         return
     for name in ELECTRODES:
@@ -26,12 +26,12 @@ def add_focal_seizure(
         recruited = np.clip((times(length_s) - 0.15 * length_s * (0.5 + distance)) / 4, 0, 1)
         wave = _sharp_rhythm(head, cycles - 0.3 * distance - head.random.uniform(0, 0.15))
         head.add(
-            start_s, head.random.uniform(55, 85) * growth * recruited * wave, field(name, 0.25)
+            start_s, head.random.uniform(55, 85) * growth * recruited * wave, head.field(name, 0.25)
         )
     tense_s = 0.55 * length_s
     for centre in ("T7", "F7", "F3", "T8", "F8", "F4"):
         muscle = 14 * swell(tense_s, 6, 2) * head.noise(tense_s, 22, 100)
-        head.add(stop_s - tense_s, muscle, field(centre, 0.3))
+        head.add(stop_s - tense_s, muscle, head.field(centre, 0.3))
 
 
 def add_spike_and_wave(head: Head, start_s: float, stop_s: float) -> None:
@@ -45,7 +45,7 @@ def add_spike_and_wave(head: Head, start_s: float, stop_s: float) -> None:
             0.5 * bump(place, 0.24, 0.06) - bump(place, 0.12, 0.03) - 0.9 * bump(place, 0.6, 0.15)
         )
         wobble = 1 + 0.12 * head.noise(length_s, 0.3, 3)
-        head.add(start_s, uv * fade * wobble * (wave - wave.mean()), field(centre, 0.5))
+        head.add(start_s, uv * fade * wobble * (wave - wave.mean()), head.field(centre, 0.5))
 
 
 def _cycles(head: Head, length_s: float, from_hz: float, to_hz: float) -> Samples:

@@ -104,6 +104,13 @@ COMMANDS: dict[str, list[list[Command]]] = {
                 ("Ctrl+A",),
                 lambda s: s.selection.select_all(),
             ),
+            Command(
+                "rank",
+                "Rank by my verdicts",
+                ("K",),
+                lambda s: s.desk.toggle_ranking(),
+                toggles=True,
+            ),
         ],
         [
             Command(

@@ -43,13 +43,18 @@ class Station(QWidget):
         self.overview = Overview(study, self.selection)
         self.overview.addActions(self._some("zoom_in", "zoom_out", "zoom_all"))
         self.side = SidePanel(
-            study, self.selection, self.desk, self._some("accept", "reject", "unsure")
+            study,
+            self.selection,
+            self.desk,
+            self._some("accept", "reject", "unsure"),
+            actions["rank"],
         )
         self._arrange()
 
         self.side.details.done_typing.connect(self.traces.setFocus)
         self.traces.tool_changed.connect(self._show_modes)
         self.page.paging_changed.connect(self._show_modes)
+        self.selection.reordered.connect(self._show_modes)
         self._show_modes()
         self._starting = QTimer(self, singleShot=True)
         self._starting.timeout.connect(study.start)
@@ -107,6 +112,7 @@ class Station(QWidget):
         self._actions["paging"].setChecked(self.page.paging)
         self._actions["caliper"].setChecked(self.traces.tool is Tool.CALIPER)
         self._actions["draw"].setChecked(self.traces.tool is Tool.DRAW)
+        self._actions["rank"].setChecked(self.selection.order.ranked)
 
     def _some(self, *names: str) -> list[QAction]:
         return [self._actions[name] for name in names]

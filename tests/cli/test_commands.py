@@ -7,24 +7,14 @@ import mne
 import pytest
 
 import reviewer
-from reviewer.cli.main import main
 from reviewer.review import edits
 from reviewer.review.findings import Finding, Verdict
 from reviewer.review.review import Review
 from reviewer.ui import display
 from tests.edf_files import noise, write_edf
-from tests.simulated import MARKS, write_patient
+from tests.simulated import MARKS
 
 on_linux = pytest.mark.skipif(not sys.platform.startswith("linux"), reason="X11 is Linux's")
-
-
-@pytest.fixture
-def run(capsys):
-    def command(*arguments):
-        status = main(list(map(str, arguments)))
-        return status, *capsys.readouterr()
-
-    return command
 
 
 @pytest.fixture
@@ -99,16 +89,14 @@ def test_export_gives_marks_verdicts_and_what_is_still_unreviewed(
     )
 
 
-def test_train_makes_a_model_that_detect_takes(tmp_path, run, patient):
-    (tmp_path / "data").mkdir()
-    marks = [reviewer.Mark(100, 60, "seizure")]
-    write_patient(tmp_path / "data" / "one.edf", 5, marks, [(100, 160)], duration_s=300)
-    status, out, _ = run("train", tmp_path / "data", "-o", tmp_path / "own.model")
-    assert (status, "1 seizure in 1 recording" in out) == (0, True)
-    status, out, _ = run(
-        "detect", patient, "-o", tmp_path / "out.csv", "--model", tmp_path / "own.model"
-    )
-    assert (status, "3 events" in out) == (0, True)
+@pytest.mark.parametrize("suffix", [".tsv", ".csv", ".edf"])
+def test_every_output_says_what_was_not_analysed(tmp_path, run, suffix):
+    signals = noise(200, labels="Fp1 F7")
+    signals[0].digital[60 * 256 : 140 * 256] = 0
+    out = tmp_path / f"out{suffix}"
+    _, _, err = run("detect", write_edf(tmp_path / "a.edf", signals, 200), "-o", out)
+    assert "80 s of gaps or poor signal were not analysed" in err
+    assert out.read_bytes().count(b"not analysed") == 1
 
 
 @pytest.mark.usefixtures("_no_display")
@@ -158,4 +146,6 @@ def test_a_missing_library_is_named_by_its_package(monkeypatch, run):
 def test_the_command_line_starts_without_the_heavy_libraries():
     script = "import sys, reviewer.cli.main; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert not {"PySide6", "catboost", "lightgbm", "mne", "scipy", "xgboost"} & set(loaded)
+    assert not {"PySide6", "catboost", "lightgbm", "mne", "scipy", "sklearn", "xgboost"} & set(
+        loaded
+    )

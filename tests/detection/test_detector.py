@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import reviewer
-from reviewer.detection import cache, detector
-from reviewer.detection.baseline import Baseline
+from reviewer.detection import cache
 from reviewer.detection.detector import Detector
 from reviewer.detection.extraction import measure_recording
 from reviewer.detection.model import load_model
@@ -20,13 +19,14 @@ def opened(tmp_path, signals, records, **options):
     return reviewer.open_recording(write_edf(tmp_path / "a.edf", signals, records, **options))
 
 
-def measured(recording, field="features", **options):
-    blocks = measure_recording(recording, SETTINGS.channels(recording), SETTINGS, **options)
+def measured(recording, field="features", settings=SETTINGS, **options):
+    blocks = measure_recording(recording, settings.channels(recording), settings, **options)
     return np.concatenate([getattr(block, field) for block in blocks])
 
 
-def test_the_shipped_model_finds_the_simulated_seizures_and_nothing_else(patient_scores):
-    events = patient_scores.events()
+@pytest.mark.parametrize("model", ["default", "hirpara"])
+def test_a_shipped_model_finds_the_simulated_seizures_and_nothing_else(patient, model):
+    events = reviewer.score(reviewer.open_recording(patient), model).events()
     assert len(events) == len(SEIZURES)
     for event, (start_s, stop_s) in zip(events, SEIZURES, strict=True):
         assert start_s - 5 <= event.onset_s < event.end_s <= stop_s + 5
@@ -45,12 +45,14 @@ def test_scores_do_not_depend_on_blocks_or_threads(patient, patient_scores):
 
 
 @pytest.mark.parametrize(("rate_hz", "record_s"), [(256, 1), (199.8, 5), (173.6, 5)])
-def test_features_do_not_depend_on_where_blocks_are_cut(tmp_path, rate_hz, record_s):
+@pytest.mark.parametrize("model", ["default", "hirpara"])
+def test_features_do_not_depend_on_where_blocks_are_cut(tmp_path, rate_hz, record_s, model):
+    settings = load_model(model).manifest.settings
     signals = noise(95, rate_hz, labels="Fp1 F7 T3")
     recording = opened(tmp_path, signals, 95 // record_s, record_s=record_s)
-    whole = measured(recording, block_windows=1000)
+    whole = measured(recording, settings=settings, block_windows=1000)
     for block_windows in (1, 7):
-        assert measured(recording, block_windows=block_windows) == pytest.approx(
+        assert measured(recording, settings=settings, block_windows=block_windows) == pytest.approx(
             whole, rel=1e-5, abs=1e-6
         )
 
@@ -65,26 +67,16 @@ def test_nothing_spans_a_gap_so_a_jump_at_one_changes_nothing(tmp_path):
     assert SETTINGS.onsets_s(recording)[6:8].tolist() == [15, 100]
 
 
-def test_z_scores_have_mean_0_and_deviation_1_and_skip_flat_windows():
-    features = np.random.default_rng(0).normal(50, 9, (500, 2, 3)).astype(np.float32)
-    features[:40, 1] = np.nan
-    features[:, 0, 2] = 7
-    z_scores = Baseline.of(np.array_split(features, 7)).z_scores(features)
-    assert np.nanmean(z_scores, axis=0) == pytest.approx(np.zeros((2, 3)), abs=1e-5)
-    assert np.nanstd(z_scores, axis=0) == pytest.approx(np.array([[1, 1, 0], [1, 1, 1]]), abs=1e-5)
-
-
-def test_a_long_recording_is_z_scored_whole_and_in_flat_memory(tmp_path, monkeypatch):
-    monkeypatch.setattr(detector, "_SCORED_AT_ONCE", 256)
+def test_memory_is_flat_in_a_recordings_length(tmp_path):
     model, peaks = load_model(), []
-    for duration_s in (3600, 3600, 4 * 3600):  # The first run pays for the imports.
+    for duration_s in (30, 7200, 3 * 7200):  # The first run pays for the imports.
         recording = opened(tmp_path, noise(duration_s, 100, labels="Fp1 F7"), duration_s)
         tracemalloc.start()
         scores = Detector(recording, model).score(jobs=1, use_cache=False)
-        peaks.append(tracemalloc.get_traced_memory()[1] - scores.trends.nbytes)
+        kept = scores.trends.nbytes + scores.signatures.nbytes
+        peaks.append(tracemalloc.get_traced_memory()[1] - kept)
         tracemalloc.stop()
     assert peaks[2] < 1.15 * peaks[1]
-    assert scores.baseline.mean == pytest.approx(measured(recording).mean(axis=0, dtype=float))
 
 
 def test_flat_time_is_not_analysed_and_a_flat_recording_is_refused(tmp_path):
@@ -101,13 +93,15 @@ def test_dead_channels_are_named_and_the_threshold_is_a_share_of_the_others(tmp_
     signals = noise(30, labels="Fp1-F7 F7-T7 T7-P7 P7-O1 Fz-Cz Cz-Pz")
     for signal in signals[:3]:
         signal.digital = np.sign(signal.digital) * 2
-    scores = reviewer.score(opened(tmp_path, signals, 30))
+    scores = reviewer.score(opened(tmp_path, signals, 30), "hirpara")
     assert (scores.defaults.min_channels, scores.not_analysed(scores.defaults)) == (2, [])
     assert "no vote: Fp1-F7, F7-T7, T7-P7." in scores.warnings[0]
 
 
 def test_the_channel_threshold_is_scaled_to_the_channels_there_are(tmp_path):
-    scores = reviewer.score(opened(tmp_path, noise(20, labels="Fp1 F7 T3 T5 Fp2 F8 T4 T6"), 20))
+    scores = reviewer.score(
+        opened(tmp_path, noise(20, labels="Fp1 F7 T3 T5 Fp2 F8 T4 T6"), 20), "hirpara"
+    )
     assert scores.defaults.min_channels == 4
     assert "6 of the model's 18" in scores.warnings[0]
     assert "too short" in scores.warnings[1]
@@ -119,7 +113,7 @@ def test_the_channel_threshold_is_scaled_to_the_channels_there_are(tmp_path):
 )
 def test_what_cannot_be_scored_gets_its_cause(tmp_path, labels, duration_s, cause):
     with pytest.raises(reviewer.ReviewerError, match=cause):
-        reviewer.score(opened(tmp_path, noise(duration_s, labels=labels), duration_s))
+        reviewer.score(opened(tmp_path, noise(duration_s, labels=labels), duration_s), "hirpara")
 
 
 def test_progress_rises_to_1_and_a_cancelled_run_leaves_nothing(tmp_path):
@@ -156,9 +150,9 @@ def test_the_cache_is_bounded(tmp_path, monkeypatch):
 def test_trends_show_a_rhythm_on_its_own_side(tmp_path):
     signals = [
         sine("C3", 6.5, 60, 40),
-        sine("P3", 1, 0, 40),
+        sine("P3", 20, 1, 40),
         sine("C4", 6.5, 20, 40),
-        sine("P4", 1, 0, 40),
+        sine("P4", 20, 1, 40),
     ]
     row = measured(opened(tmp_path, signals, 40), "trends")[7]
     assert row["spectrum_db"][:, 5] == pytest.approx(10 * np.log10([1800, 200]), abs=0.2)
@@ -168,7 +162,7 @@ def test_trends_show_a_rhythm_on_its_own_side(tmp_path):
 
 
 def test_hum_and_flat_channels_count_as_poor_signal(tmp_path):
-    signals = [sine("Fp1-F7", 50, 200, 20), sine("F7-T7", 1, 0, 20), sine("T7-P7", 9, 90, 20)]
+    signals = [sine("Fp1-F7", 50, 400, 20), sine("F7-T7", 1, 0, 20), sine("T7-P7", 9, 90, 20)]
     assert measured(opened(tmp_path, signals, 20), "trends")["poor_share"][3] == pytest.approx(
         2 / 3, abs=0.01
     )

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
-from reviewer.detection.features import FEATURES, Windows, measure
+from reviewer.detection.explanation import WORDS
+from reviewer.detection.features.table import FEATURES, measure
+from reviewer.detection.features.windows import Windows
 
 TIME_S = np.arange(1000) / 200
 BANDS = {2: "delta", 5.4: "theta", 10: "alpha", 20: "beta", 35: "gamma"}
@@ -39,6 +41,35 @@ KNOWN = [
         (f"{band}_power", sum(sine(f, uv=f) for f in BANDS), hz**2 / 2)
         for hz, band in BANDS.items()
     ),
+    ("lopsidedness", -(TIME_S < 1).astype(float), 1.5),
+    ("slope_lopsidedness", np.minimum(TIME_S, 1), 5**0.5),
+    ("burstiness", sine(20) * (TIME_S < 2.5), 1),
+    ("rhythmicity", sine(5), 2),
+    ("lasting_rhythmicity", sine(5), 1),
+    ("tilted_rhythmicity", sine(5) + sine(35), 2),
+    ("lasting_tilted_rhythmicity", sine(5) + sine(33.3), 1),
+    ("peak_share", sine(4) + sine(12), 0.75),
+    ("tilted_entropy", sine(10), -np.log(2 / 3) * 2 / 3 - np.log(1 / 6) / 3),
+]
+KNOWN += [
+    (f"ln_{name}", samples, np.log(answer))
+    for name, samples, answer in [
+        *(each for each in KNOWN if f"ln_{each[0]}" in FEATURES and each[2] != 1),
+        ("amplitude", sine(2), 50 / np.sqrt(2)),
+        ("quietest_second", sine(2) * np.where(TIME_S < 1, 1, 4), 50 / np.sqrt(2)),
+        ("steadiness", sine(2) * np.where(TIME_S < 1, 1, 4), 1 / 4),
+        ("slope_kurtosis", sine(2), 1.5),
+        ("period", sine(1.6), 0.625),
+        ("peak_frequency", sine(2) + sine(9, uv=30), 9),
+        ("peak_amplitude", sine(9), 3 * 50 / np.sqrt(2)),
+        *(
+            (f"{low}_{high}_hz", sum(sine(f, uv=f) for f in (2, 4, 6, 10, 16, 25, 35)), hz / 2**0.5)
+            for low, hz, high in [
+                *((1, 2, 3), (3, 4, 5), (5, 6, 8), (8, 10, 13)),
+                *((13, 16, 20), (20, 25, 30), (30, 35, 40)),
+            ]
+        ),
+    ]
 ]
 
 
@@ -47,8 +78,8 @@ def test_each_feature_gives_the_known_answer(name, samples, answer):
     assert feature(name, samples) == pytest.approx(answer, rel=0.01)
 
 
-def test_no_feature_lacks_a_known_answer():
-    assert {name for name, *_ in KNOWN} == set(FEATURES)
+def test_no_feature_lacks_a_known_answer_or_a_readers_words():
+    assert {name for name, *_ in KNOWN} == set(FEATURES) == set(WORDS)
 
 
 @pytest.mark.parametrize("level", [0, 800])

@@ -3,17 +3,21 @@ import zipfile
 
 import numpy as np
 import pytest
+from imblearn.ensemble import BalancedRandomForestClassifier
 from scipy.special import logit
 
 from reviewer import ReviewerError
-from reviewer.detection.boosters import BOOSTERS, load_ensemble
+from reviewer.detection.boosters import BOOSTERS, Examples
+from reviewer.detection.learners import fit_ensemble, load_ensemble
 from reviewer.detection.model import load_model, shipped_models
+from reviewer.learning.recipes import RECIPES
 
 ROWS = np.random.default_rng(0).normal(1, 2, (200, 16)).astype(np.float32)
 
 
-def test_the_shipped_model_is_small_credited_and_holds_no_pickle():
-    path = shipped_models()["hirpara"]
+@pytest.mark.parametrize(("name", "ensembles"), [("default", 1), ("hirpara", 18)])
+def test_a_shipped_model_is_its_recipes_small_credited_and_holds_no_pickle(name, ensembles):
+    path = shipped_models()[name]
     assert path.stat().st_size < 10e6
     with zipfile.ZipFile(path) as archive:
         assert {name.rpartition(".")[2] for name in archive.namelist()} == {
@@ -22,13 +26,15 @@ def test_the_shipped_model_is_small_credited_and_holds_no_pickle():
             "txt",
             "cbm",
         }
-    model = load_model("hirpara")
-    assert len(model.ensembles) == 18
+    model = load_model(name)
+    assert len(model.ensembles) == ensembles
+    assert model.manifest.settings == RECIPES[name].settings
+    assert model.manifest.training.growth == RECIPES[name].growth
     assert "CHB-MIT" in model.manifest.training.credits[0]
 
 
 def test_the_score_passes_a_threshold_exactly_when_two_of_three_boosters_do():
-    ensemble = load_model().ensembles["Fp1-F7"]
+    ensemble = load_model("hirpara").ensembles["Fp1-F7"]
     votes = sum(BOOSTERS[name].load(stored, 1)(ROWS) >= 0.6 for name, stored in ensemble.items())
     assert set(votes) == {0, 1, 2, 3}
     assert np.array_equal(load_ensemble(ensemble, 1)(ROWS) >= 0.6, votes >= 2)
@@ -36,9 +42,19 @@ def test_the_score_passes_a_threshold_exactly_when_two_of_three_boosters_do():
 
 @pytest.mark.parametrize("name", BOOSTERS)
 def test_shap_values_add_up_to_the_log_odds(name):
-    booster, stored = BOOSTERS[name], load_model().ensembles["Fp1-F7"][name]
+    booster, stored = BOOSTERS[name], load_model("hirpara").ensembles["Fp1-F7"][name]
     log_odds = logit(booster.load(stored, 1)(ROWS))
     assert booster.shap(stored, ROWS).sum(axis=1) == pytest.approx(log_odds, abs=1e-3)
+
+
+def test_a_stored_forest_scores_as_the_library_that_grew_it():
+    is_seizure, growth = ROWS[:, 0] + ROWS[:, 1] > 4, RECIPES["hirpara-forest"].growth
+    examples = Examples(ROWS, is_seizure, np.ones(len(ROWS)))
+    ours = load_ensemble(fit_ensemble(["balanced_forest"], examples, growth, 0, 1), 1)
+    theirs = BalancedRandomForestClassifier(
+        growth.trees, max_depth=8, max_features=0.25, min_samples_leaf=20, random_state=0
+    ).fit(ROWS, is_seizure, examples.weights)
+    assert ours(ROWS + 1) == pytest.approx(theirs.predict_proba(ROWS + 1)[:, 1])
 
 
 def test_saving_and_loading_changes_nothing(tmp_path):

@@ -4,52 +4,85 @@ import numpy as np
 import pytest
 
 import reviewer
-from reviewer.learning.datasets import Member, find_members
+from reviewer.detection.detector import Detector
+from reviewer.detection.explanation import explain
+from reviewer.learning.cases import Run
+from reviewer.learning.datasets import find_members
 from reviewer.learning.recipes import RECIPES
-from reviewer.learning.training import label_windows, train
-from tests.edf_files import noise, sine, write_edf
-
-RECIPE = replace(RECIPES["hirpara"], growth=replace(RECIPES["hirpara"].growth, trees=40))
-
-
-def person(path, seed, marked=True):
-    """Its "seizure" is fast and no louder than the rest, so only training can have taught it."""
-    signals = noise(400, seed=seed, labels="Fp1-F7 F7-T7")
-    for signal in signals:
-        signal.digital[100 * 256 : 160 * 256] = (
-            sine("", 24, 15, 60).digital + signal.digital[: 60 * 256] / 3
-        )
-    lists = {0: b"+100\x1560\x14seizure\x14\0"} if marked else {}
-    return write_edf(path, signals, 400, stamps=range(400), lists=lists)
+from reviewer.learning.search import searched
+from reviewer.learning.training import train
+from reviewer.review import edits
+from reviewer.review.findings import Finding, Source, Verdict
+from reviewer.review.review import Review
+from tests.clinic import SEIZURE, person, quick
 
 
-def test_a_model_learns_what_is_marked_and_is_the_same_each_time(tmp_path):
-    members = [Member(person(tmp_path / f"{seed}.edf", seed), str(seed)) for seed in range(3)]
-    model = train(members, RECIPE, credits=["Simulated"])
-    assert train(members, RECIPE, credits=["Simulated"]).digest == model.digest
+@pytest.mark.parametrize("name", RECIPES)
+def test_each_recipe_learns_what_is_marked_and_gives_the_same_model_each_time(
+    tmp_path, clinic, name
+):
+    members = find_members([clinic / "0.edf", clinic / "1.edf"])
+    model = train(members, quick(name), Run(), credits=["Simulated"])
+    assert train(members, quick(name), Run(), credits=["Simulated"]).digest == model.digest
+    assert train(members, quick(name), Run(seed=1)).ensembles != model.ensembles
     model.save(tmp_path / "own.model")
     unseen = reviewer.open_recording(person(tmp_path / "unseen.edf", 9, marked=False))
-    (event,) = reviewer.score(unseen, tmp_path / "own.model").events()
-    assert (event.onset_s, event.end_s) == pytest.approx((100, 160), abs=5)
+    scores = reviewer.score(unseen, tmp_path / "own.model")
+    (event,) = scores.events()
+    assert (event.onset_s, event.end_s) == pytest.approx(SEIZURE, abs=7.5)
+    evidence = explain(Detector(unseen, model), scores, SEIZURE)
+    assert bool(evidence) == (name in ("default", "hirpara"))
+
+
+def test_thresholds_growth_and_figures_come_from_folds_and_progress_rises(clinic):
+    timid = replace(RECIPES["default"].thresholds, confidence=0.9999)
+    recipe, shares = quick("default", thresholds=timid, search_trials=1), []
+    manifest = train(find_members([clinic]), recipe, Run(), progress=shares.append).manifest
+    assert manifest.thresholds.confidence < 0.99
+    assert manifest.training.figures["sensitivity"] == 1
+    assert shares == sorted(shares)
+    assert shares[-1] == pytest.approx(1)
+
+
+def test_the_search_keeps_the_best_of_its_seeded_trials():
+    tried = []
+
+    def merit(number, growth):
+        tried.append(growth)
+        return -abs(number % 6 - 3)
+
+    own = RECIPES["hirpara"].growth
+    assert searched(own, 5, merit, Run()) == searched(own, 5, merit, Run()) == tried[3]
+    assert (tried[0], len(set(tried))) == (own, 6)
+
+
+@pytest.mark.parametrize("name", ["default", "hirpara"])
+def test_a_rejected_event_teaches_what_is_no_seizure(tmp_path, name):
+    rhythms = ((*SEIZURE, 24), (250, 280, 21))
+    unseen = reviewer.open_recording(person(tmp_path / "unseen.edf", 9, rhythms=rhythms))
+
+    def score_of_the_look_alike(verdict):
+        for seed in range(2):
+            path = person(tmp_path / verdict / f"{seed}.edf", seed, marked=False, rhythms=rhythms)
+            review = Review(reviewer.open_recording(path))
+            review.apply(edits.judge([Finding(*SEIZURE, Source.DETECTOR)], Verdict.ACCEPTED))
+            review.apply(edits.judge([Finding(248, 282, Source.DETECTOR)], verdict))
+        model = train(find_members([tmp_path / verdict]), quick(name), Run())
+        scores = Detector(unseen, model).score()
+        assert np.median(scores.values[41:49]) > 0.7
+        return np.median(scores.values[101:109])
+
+    assert score_of_the_look_alike(Verdict.UNSURE) > 0.5 > score_of_the_look_alike(Verdict.REJECTED)
 
 
 def test_training_names_what_it_leaves_out_and_needs_seizures(tmp_path):
-    person(tmp_path / "healthy.edf", 0, marked=False)
+    for name in ("healthy.edf", "same.edf"):
+        person(tmp_path / name, 0, marked=False)
     (tmp_path / "broken.edf").write_text("not EDF")
     warnings = []
     with pytest.raises(reviewer.ReviewerError, match="too little to learn from"):
-        train(find_members(tmp_path), RECIPE, warn=warnings.append)
-    assert warnings == ["Left out of training: broken.edf is not an EDF or BDF file."]
-
-
-def test_windows_at_a_seizures_edge_are_neither_seizure_nor_background():
-    seizure, background = label_windows(np.arange(8) * 2.5, 5, [reviewer.Mark(6, 7.5, "sz")])
-    assert seizure.tolist() == [0, 0, 1, 1, 1, 0, 0, 0]
-    assert background.tolist() == [1, 0, 0, 0, 0, 0, 1, 1]
-
-
-def test_leaving_a_person_out_drops_all_their_files(tmp_path):
-    (tmp_path / "index.csv").write_text("file,person\na.edf,one\nb.edf,two\nc.edf,one\n")
-    assert find_members(tmp_path, ["one"]) == [Member(tmp_path / "b.edf", "two")]
-    with pytest.raises(reviewer.ReviewerError, match="nobody called three"):
-        find_members(tmp_path / "index.csv", ["three"])
+        train(find_members([tmp_path]), quick("hirpara"), Run(warn=warnings.append))
+    assert warnings == [
+        "broken.edf is left out. broken.edf is not an EDF or BDF file.",
+        "same.edf is left out. It is a copy of healthy.edf.",
+    ]

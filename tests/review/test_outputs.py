@@ -33,6 +33,16 @@ def test_detections_are_written_as_szcore_has_them(tmp_path, recording, findings
     assert (tmp_path / "b.tsv").read_text() == f"{HEADING}{row}\t2026-03-01 21:04:00\t10.00\n"
 
 
+def test_time_that_was_not_analysed_is_neither_a_seizure_nor_plain_background(tmp_path, recording):
+    write_output(tmp_path / "b.tsv", recording, Annotations(not_analysed=[(4, 10)]))
+    rows = table(tmp_path / "b.tsv", delimiter="\t")
+    assert [(row["onset"], row["duration"], row["eventType"], row["text"]) for row in rows] == [
+        ("0.00", "4.00", "bckg", "n/a"),
+        ("4.00", "6.00", "bckg", "not analysed"),
+    ]
+    assert read_list(tmp_path / "b.tsv", recording) == []
+
+
 def test_in_a_review_only_seizures_have_an_event_type(tmp_path, recording):
     marks = [Mark(1, 0, '=1+1\t"x"\ny'), Mark(8, 1, "Anfall")]
     write_output(

@@ -3,6 +3,7 @@ import pytest
 from reviewer import open_recording
 from reviewer.detection import cache
 from reviewer.detection.model import load_model
+from tests.scores import arrays_of
 
 
 @pytest.fixture
@@ -29,8 +30,5 @@ def new_window(qtbot):
 @pytest.fixture
 def reader(new_window, patient, patient_scores):
     """At the simulated patient, once its events are listed. The scores come from the cache."""
-    baseline = patient_scores.baseline
-    arrays = {"values": patient_scores.values, "trends": patient_scores.trends}
-    arrays |= {"mean": baseline.mean, "spread": baseline.spread}
-    cache.keep(cache.entry_for(open_recording(patient), load_model()), arrays)
+    cache.keep(cache.entry_for(open_recording(patient), load_model()), arrays_of(patient_scores))
     return new_window(patient).wait_for_events()

@@ -128,7 +128,9 @@ def test_a_file_that_is_not_edf_gets_one_sentence_and_the_open_study_stays(reade
 
 
 def test_a_recording_that_cannot_be_scored_can_still_be_read_and_marked(new_window, tmp_path):
-    reader = new_window(write_edf(tmp_path / "a.edf", noise(30, labels="Pz-Oz"), 30))
+    reader = new_window(
+        write_edf(tmp_path / "a.edf", noise(30, labels="Pz-Oz"), 30), model="hirpara"
+    )
     reader.wait(lambda: "give none of" in reader.notice)
     assert reader.bar.montage.currentText() == "As recorded"
     reader.press("D")

@@ -8,14 +8,15 @@ from reviewer.detection.events import Thresholds
 from reviewer.detection.model import Model, load_model
 
 
-def test_events_and_their_count_follow_a_slider_while_it_is_held(reader, patient_scores):
+def test_events_and_their_count_follow_a_slider_while_it_is_held(new_window, patient):
+    reader = new_window(patient, model="hirpara").wait_for_events()
     assert reader.side.outcome.text() == "3 events, or 432 a day\nFinds 2 of 3 marked seizures"
     slider = next(iter(reader.side.sliders.sliders.values()))
-    handle = QPoint(round(slider.width() * 55 / 94), slider.height() // 2)
+    handle = QPoint(round(slider.width() * (slider.value() - 5) / 94), slider.height() // 2)
     QTest.mousePress(slider, Qt.LeftButton, Qt.NoModifier, handle)
     QTest.mouseMove(slider, QPoint(0, handle.y()))
     assert slider.isSliderDown()
-    count = len(patient_scores.events(confidence=0.05))
+    count = len(reader.study.detection.scores.events(confidence=0.05))
     assert reader.column().count("Detected") == count > 3
     assert reader.side.outcome.text().startswith(f"{count} events")
     curve = reader.side.detector.curve
@@ -23,7 +24,8 @@ def test_events_and_their_count_follow_a_slider_while_it_is_held(reader, patient
     assert (curve.points()[0.05], curve.points()[0.6]) == (count, 3)
 
 
-def test_no_setting_changes_a_verdict(reader):
+def test_no_setting_changes_a_verdict(new_window, patient):
+    reader = new_window(patient, model="hirpara").wait_for_events()
     reader.press("N A R")
     kept, detector = reader.study.review.trail.kept, reader.side.detector
     duration, merging = detector.sliders.sliders.values()
@@ -50,7 +52,7 @@ def test_a_channel_can_be_left_out_of_the_vote(reader):
 
 
 def test_another_model_brings_its_own_events_and_keeps_the_verdicts(reader, tmp_path, monkeypatch):
-    shipped, channels = load_model(), ("Fp1-F7", "F7-T7")
+    shipped, channels = load_model("hirpara"), ("Fp1-F7", "F7-T7")
     manifest = replace(shipped.manifest, channels=channels, thresholds=Thresholds(0.7, 2))
     Model(manifest, {name: shipped.ensembles[name] for name in channels}).save(
         tmp_path / "own.model"

@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QModelIndex, Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QHBoxLayout,
     QHeaderView,
@@ -25,7 +26,9 @@ _FOLLOW_AFTER_MS = 400
 
 
 class EventList(QWidget):
-    def __init__(self, study: Study, selection: Selection, buttons: Sequence[QAction]) -> None:
+    def __init__(
+        self, study: Study, selection: Selection, buttons: Sequence[QAction], rank: QAction
+    ) -> None:
         super().__init__()
         self._study, self._selection = study, selection
         self._mirroring = False  # While the table and the selection are being made to agree.
@@ -34,6 +37,9 @@ class EventList(QWidget):
         self.filter = named(QComboBox(maxVisibleItems=len(FILTERS)), "Show")
         self.filter.addItems(list(FILTERS))
         self.tally = plain_label()
+        self.ranked = QCheckBox(rank.text())
+        self.ranked.setToolTip(rank.toolTip())
+        self.ranked.clicked.connect(rank.trigger)
 
         top, bottom = QHBoxLayout(), QHBoxLayout()
         top.addWidget(self.filter)
@@ -48,6 +54,7 @@ class EventList(QWidget):
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(4)
         column.addLayout(top)
+        column.addWidget(self.ranked)
         column.addWidget(self.table)
         column.addLayout(bottom)
 
@@ -82,7 +89,6 @@ class EventList(QWidget):
         table.setMinimumHeight(5 * rows.defaultSectionSize())
         header.setHighlightSections(False)
         header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
-        header.setSortIndicatorShown(True)
         for column, name in enumerate(COLUMNS):
             widest = self.model.widest_time() if name == "Time" else name
             header.resizeSection(column, metrics.horizontalAdvance(widest) + 14)
@@ -91,7 +97,7 @@ class EventList(QWidget):
 
     def _sort(self, column: int, order: Qt.SortOrder) -> None:
         self._selection.arrange(
-            key=COLUMNS[column], descending=order is Qt.SortOrder.DescendingOrder
+            key=COLUMNS[column], descending=order is Qt.SortOrder.DescendingOrder, ranked=False
         )
 
     def _refresh(self) -> None:
@@ -99,6 +105,8 @@ class EventList(QWidget):
         self.model.refresh()
         self.table.verticalScrollBar().setValue(scrolled)
         self.tally.setText(f"{listing.reviewed:,} of {len(listing):,} reviewed")
+        self.ranked.setChecked(self._selection.order.ranked)
+        self.table.horizontalHeader().setSortIndicatorShown(not self.ranked.isChecked())
 
     def _follow_page(self) -> None:
         """With nothing selected, keep in sight what is on the page or comes next."""

@@ -80,9 +80,14 @@ class EventTable(QAbstractTableModel):
         figures = ("", "")
         if finding.confidence is not None:
             figures = (f"{finding.confidence:.2f}", str(len(finding.channels)))
-        words = standing(finding) + (" ✎" if finding.note else "")
+        words, tooltip = standing(finding), f"{standing(finding)}\n{finding.note}".strip()
+        if (ranking := self._selection.ranking) and ranking.resembles[index] >= 0:
+            judged = self._study.listing[ranking.resembles[index]]
+            words = f"Like {judged.status}"
+            tooltip += f"\nNo verdict yet. Most like the {judged.status} event at "
+            tooltip += f"{self._time(judged.onset_s)}."
+        words += " ✎" if finding.note else ""
         cells = (self._time(finding.onset_s), _length(finding.duration_s), words, *figures)
-        tooltip = f"{standing(finding)}\n{finding.note}".strip()
         return _Line(cells, theme_of(self._widget).of_finding(finding), tooltip)
 
     def _mark_line(self, index: int) -> _Line:

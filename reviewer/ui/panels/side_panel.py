@@ -17,11 +17,16 @@ from reviewer.ui.text import plain_label
 
 class SidePanel(QWidget):
     def __init__(
-        self, study: Study, selection: Selection, desk: Desk, verdicts: Sequence[QAction]
+        self,
+        study: Study,
+        selection: Selection,
+        desk: Desk,
+        verdicts: Sequence[QAction],
+        rank: QAction,
     ) -> None:
         super().__init__()
         self._study = study
-        self.events = EventList(study, selection, verdicts)
+        self.events = EventList(study, selection, verdicts, rank)
         self.sliders, self.outcome = Sliders(study, (CONFIDENCE, CHANNELS)), plain_label()
         self.details, self.detector = EventDetails(study, selection, desk), DetectorPanel(study)
         self.tabs = QTabWidget()

@@ -40,10 +40,22 @@ class Desk(QObject):
         following = self._selection.next_unreviewed()
         if not self._study.apply(edits.judge(findings, verdict)):
             return
+        if self._selection.ranking:  # The verdict has changed it.
+            following = self._selection.next_unreviewed()
         done = f"{verdict.capitalize()}: {self._named(findings)}."
         if following:
             self._selection.select([following], show=True)
         self.said.emit(done if following else f"{done} Every event in the list has a verdict.")
+
+    def toggle_ranking(self) -> None:
+        self._selection.arrange(ranked=not self._selection.order.ranked)
+        listing = self._study.listing
+        if not self._selection.order.ranked:
+            self.said.emit("The list is in its own order again.")
+        elif (listing.having(Verdict.ACCEPTED) | listing.having(Verdict.REJECTED)).any():
+            self.said.emit("Events like those you accepted come first. None is hidden.")
+        else:
+            self.said.emit("Events are in order of confidence until you accept or reject one.")
 
     def change(self, edit: Callable[[Sequence[Finding]], Edit]) -> None:
         if findings := self._chosen(anywhere=True):

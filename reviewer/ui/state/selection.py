@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from reviewer.recording.timeline import Stretch
 from reviewer.review.findings import Finding
 from reviewer.review.order import Order
+from reviewer.review.ranking import rank
 from reviewer.ui.state.study import Study
 
 _FORGOTTEN_BEYOND_S = 120.0
@@ -69,7 +70,7 @@ class Selection(QObject):
         listing, listed = self._study.listing, self.listed[::step]
         if places := [place for place, index in enumerate(listed) if index in self._chosen]:
             ahead = listed[places[-1] + 1 :]
-        elif self.order.key != "Time" or self.order.descending:
+        elif not self.order.by_time:
             ahead = listed
         else:
             start_s = self._study.page.start_s
@@ -78,22 +79,27 @@ class Selection(QObject):
 
     def row_at_page(self) -> int | None:
         """The first row from the page on, where the list is in order of time."""
-        if self.order.key != "Time" or self.order.descending or not len(self.rows):
+        if not self.order.by_time or not len(self.rows):
             return None
         study = self._study
         onsets_s = np.concatenate([study.listing.onsets_s, study.marks.onsets_s[::-1]])[self.rows]
         return min(int(np.searchsorted(onsets_s, study.page.start_s)), len(self.rows) - 1)
 
     def next_unreviewed(self) -> Finding | None:
-        """The first event without a verdict after the selected ones, going round at the end."""
+        """The first event without a verdict after the selected ones, going round at the end.
+
+        In a ranked list it is the first of all.
+        """
         listed, unreviewed = self.listed, self._study.listing.having(None)
         last = max((place for place, i in enumerate(listed) if i in self._chosen), default=-1)
-        ahead = listed[last + 1 :] + listed[: last + 1]
+        ahead = listed if self.ranking else listed[last + 1 :] + listed[: last + 1]
         index = next((i for i in ahead if unreviewed[i] and i not in self._chosen), None)
         return None if index is None else self._study.listing[index]
 
     def _refresh(self) -> None:
-        self.rows = self.order.rows(self._study.listing, self._study.marks)
+        study, scores = self._study, self._study.detection.scores
+        self.ranking = rank(study.listing, scores) if self.order.ranked and scores else None
+        self.rows = self.order.rows(study.listing, study.marks, self.ranking)
         self._resolve()
         self.reordered.emit()
         self.changed.emit()

@@ -1,0 +1,45 @@
+"""`aeeg-reviewer evaluate`"""
+
+from reviewer.cli import options
+from reviewer.cli.results import check_results_path, present
+from reviewer.cli.terminal import progress_bar, tell
+from reviewer.detection.extraction import thread_count
+from reviewer.detection.model import DEFAULT_MODEL, load_model
+from reviewer.learning import evaluation
+from reviewer.learning.cases import Run
+from reviewer.learning.datasets import find_members
+from reviewer.learning.results import document
+from reviewer.wording import listed
+
+
+def evaluate(
+    data: options.Data,
+    output: options.ResultsPath = None,
+    model: options.ModelName = DEFAULT_MODEL,
+    confidence: options.Confidence = None,
+    min_channels: options.MinChannels = None,
+    min_duration: options.MinDuration = None,
+    artifacts: options.Artifacts = False,
+    splice: options.Splice = True,
+    leave_out: options.LeaveOut = None,
+    as_json: options.AsJson = False,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = None,
+) -> None:
+    """Score a model on recordings whose seizures are marked or reviewed."""
+    loaded, members = load_model(model), find_members(data, leave_out or ())
+    check_results_path(output)
+    thresholds = loaded.manifest.thresholds.but(confidence, min_channels, min_duration)
+    protocol = "a finished model, as it is"
+    if seen := evaluation.already_seen(members, loaded):
+        protocol += f": this LEAKS, since it learned from people named {listed(seen)}"
+    with progress_bar("Evaluating", in_logs=True) as progress:
+        result = evaluation.evaluate(
+            members,
+            loaded,
+            thresholds,
+            Run(seed, thread_count(jobs), tell, splice),
+            artifacts=artifacts,
+            progress=progress,
+        )
+    present(document(protocol, [result], seed, leaks=bool(seen)), output, as_json=as_json)

@@ -1,0 +1,56 @@
+"""The options that several commands have."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+_OWN = "the model's own"
+
+Jobs = Annotated[
+    int | None,
+    typer.Option(min=1, metavar="N", help="Threads to use.", show_default="one a core, up to 8"),
+]
+ModelName = Annotated[str, typer.Option(metavar="NAME_OR_FILE", help="The model to detect with.")]
+Confidence = Annotated[
+    float | None,
+    typer.Option(min=0, max=1, metavar="P", help="The score for a vote.", show_default=_OWN),
+]
+MinChannels = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="The votes for a seizure.", show_default=_OWN)
+]
+MinDuration = Annotated[
+    float | None,
+    typer.Option(min=0, metavar="S", help="The shortest event, in seconds.", show_default=_OWN),
+]
+
+Data = Annotated[
+    list[Path],
+    typer.Argument(metavar="DATA...", help="Annotated recordings, folders of them, or an index."),
+]
+LeaveOut = Annotated[
+    list[str] | None,
+    typer.Option(metavar="PERSON", help="Do without this person. It can be repeated."),
+]
+Seed = Annotated[
+    int, typer.Option(min=0, max=2**31 - 1, metavar="N", help="For every random choice.")
+]
+Search = Annotated[
+    int, typer.Option(min=0, metavar="N", help="Try this many other ways to grow the trees.")
+]
+Splice = Annotated[
+    bool, typer.Option(help="Set the seizures of excerpts into their own person's background.")
+]
+Artifacts = Annotated[
+    bool, typer.Option("--artifacts", help="Also count the alarms in simulated artifacts.")
+]
+ResultsPath = Annotated[
+    Path | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="OUT",
+        help="A folder for tables, JSON and plots, or a .json file.",
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of the tables.")]

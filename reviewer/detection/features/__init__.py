@@ -1,0 +1,1 @@
+"""What is measured in each window of each channel."""

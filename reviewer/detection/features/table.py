@@ -1,0 +1,77 @@
+"""The table of features. Model files name them, so what a name computes must never change."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reviewer.detection.features import classic, shape
+from reviewer.detection.features.rhythm import peak, repetition, tilted_repetition
+from reviewer.detection.features.windows import TINY, Feature, Windows
+from reviewer.recording.signals import Samples
+
+Features = NDArray[np.float32]
+"""(windows, channels, features)."""
+
+
+def _ln(feature: Feature, exponent: float = 1) -> Feature:
+    """A logarithm makes a gain an offset, which a baseline takes away."""
+    return lambda windows: exponent * np.log(feature(windows) + 1e-4)
+
+
+def _ln_amplitude(low_hz: float, high_hz: float) -> Feature:
+    return _ln(classic.band_power(low_hz, high_hz), 0.5)
+
+
+FEATURES: dict[str, Feature] = {
+    "mean": lambda windows: windows.mean,
+    "standard_deviation": classic.deviation,
+    "kurtosis": classic.kurtosis,
+    "line_length": classic.line_length,
+    "power": classic.power,
+    "log_power": lambda windows: np.log10(classic.power(windows) + TINY),
+    "mobility": classic.mobility,
+    "complexity": classic.complexity,
+    "peak_count": classic.peak_count,
+    "fractal_dimension": classic.fractal_dimension,
+    "zero_crossings": classic.zero_crossings,
+    "delta_power": classic.band_power(1, 3),
+    "theta_power": classic.band_power(4, 7),
+    "alpha_power": classic.band_power(8, 12),
+    "beta_power": classic.band_power(13, 30),
+    "gamma_power": classic.band_power(30, 40),
+    "ln_amplitude": _ln(classic.deviation),
+    "ln_line_length": _ln(classic.line_length),
+    "ln_quietest_second": _ln(shape.quietest_second),
+    "ln_1_3_hz": _ln_amplitude(1, 3),
+    "ln_3_5_hz": _ln_amplitude(3, 5),
+    "ln_5_8_hz": _ln_amplitude(5, 8),
+    "ln_8_13_hz": _ln_amplitude(8, 13),
+    "ln_13_20_hz": _ln_amplitude(13, 20),
+    "ln_20_30_hz": _ln_amplitude(20, 30),
+    "ln_30_40_hz": _ln_amplitude(30, 40),
+    "ln_peak_amplitude": _ln(lambda windows: windows.shared(peak).power, 0.5),
+    "ln_mobility": _ln(classic.mobility),
+    "ln_complexity": _ln(classic.complexity),
+    "ln_zero_crossings": _ln(classic.zero_crossings),
+    "ln_peak_count": _ln(classic.peak_count),
+    "ln_kurtosis": _ln(classic.kurtosis),
+    "ln_slope_kurtosis": _ln(shape.slope_kurtosis),
+    "lopsidedness": shape.lopsidedness,
+    "slope_lopsidedness": shape.slope_lopsidedness,
+    "ln_steadiness": _ln(shape.steadiness),
+    "burstiness": shape.burstiness,
+    "rhythmicity": lambda windows: windows.shared(repetition).rise,
+    "lasting_rhythmicity": lambda windows: windows.shared(repetition).lasting,
+    "ln_period": _ln(lambda windows: windows.shared(repetition).period_s),
+    "tilted_rhythmicity": lambda windows: windows.shared(tilted_repetition).rise,
+    "lasting_tilted_rhythmicity": lambda windows: windows.shared(tilted_repetition).lasting,
+    "ln_peak_frequency": _ln(lambda windows: windows.shared(peak).frequency_hz),
+    "peak_share": lambda windows: windows.shared(peak).share,
+    "tilted_entropy": lambda windows: windows.shared(peak).entropy,
+}
+
+
+def measure(windows: Windows, names: Sequence[str]) -> Samples:
+    """(..., features)."""
+    return np.stack([FEATURES[name](windows) for name in names], axis=-1)

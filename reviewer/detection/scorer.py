@@ -1,0 +1,138 @@
+"""From a recording's measurement to its scores: the boosters' vote, and what must back it."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from reviewer.detection.baseline import CLIP_S, Baseline
+from reviewer.detection.inputs import Measurement
+from reviewer.detection.learners import load_ensemble
+from reviewer.detection.model import ANY_CHANNEL, Manifest, Model
+from reviewer.detection.scores import Scores, Signatures, Values
+from reviewer.detection.spool import chunks
+from reviewer.detection.trends import Trends
+from reviewer.progress import Progress, unwatched
+from reviewer.recording.signals import Samples
+from reviewer.recording.timeline import Segment
+from reviewer.wording import counted, listed, spoken_duration
+
+# With up to three channels a side, a focal seizure may show only in channels that share an
+# electrode.
+_SPARSE = 6
+_LEAST_GOOD_SHARE = 1 / 3
+_TOO_SHORT_S = 120.0
+_SHORT_FOR_ROLLING_S = 300.0
+
+
+class Scorer:
+    def __init__(self, model: Model, threads: int) -> None:
+        self._manifest = model.manifest
+        self._votes = {name: load_ensemble(each, threads) for name, each in model.ensembles.items()}
+
+    def score(
+        self, measurement: Measurement, progress: Progress = unwatched
+    ) -> tuple[Values, Signatures]:
+        windows, settings = len(measurement.onsets_s), measurement.settings
+        values = np.empty((windows, len(measurement.channels)), np.float32)
+        signatures = np.empty((windows, len(settings.features)), np.float16)
+        for chunk in chunks(windows):
+            values[chunk] = self._voted(measurement, chunk)
+            z_scores = measurement.baseline.z_scores(measurement.features[chunk], chunk.start)
+            signatures[chunk] = _signatures(z_scores, values[chunk])
+            if self._manifest.corroborated:
+                values[chunk] = corroborated(values[chunk], measurement.channels)
+            progress(chunk.stop / windows)
+        good = np.isfinite(values).sum(axis=1)
+        values[good < _LEAST_GOOD_SHARE * good.max()] = np.nan
+        return values, signatures
+
+    def _voted(self, measurement: Measurement, chunk: slice) -> Values:
+        inputs = measurement.inputs(chunk)
+        values = np.full(inputs.shape[:2], np.nan, np.float32)
+        for name, vote in self._votes.items():
+            its_own = [name in (channel, ANY_CHANNEL) for channel in measurement.channels]
+            if (judged := np.isfinite(inputs[..., 0]) & its_own).any():
+                values[judged] = vote(inputs[judged])
+        return values
+
+
+def corroborated(values: Values, channels: Sequence[str]) -> Values:
+    """No channel scores above the best of those with which it shares no electrode.
+
+    A bad electrode shows in its own channels and nowhere else; a seizure has a field. Where all of
+    those are poor, any other channel will do.
+    """
+    if len(channels) <= _SPARSE:
+        return values
+    ends = [set(channel.split("-")) for channel in channels]
+    common = set.intersection(*ends)  # A reference that all of them have.
+    backed = values.copy()
+    for index, own in enumerate(ends):
+        others = np.arange(len(channels)) != index
+        apart = others & [own & other <= common for other in ends]
+        best = _best(values[:, apart])
+        best[np.isnan(best)] = _best(values[np.isnan(best)][:, others])
+        backed[:, index] = np.where(best < values[:, index], best, values[:, index])
+    return backed
+
+
+def _best(values: Values) -> Values:
+    return np.asarray(np.fmax.reduce(values, axis=1, initial=np.nan))
+
+
+def _signatures(z_scores: Values, values: Values) -> Signatures:
+    weights = np.nan_to_num(values) + 1e-6
+    tamed = np.arcsinh(np.nan_to_num(z_scores))
+    mean = np.einsum("wc,wcf->wf", weights, tamed) / weights.sum(axis=1, keepdims=True)
+    return np.asarray(mean, np.float16)
+
+
+def scores_of(
+    manifest: Manifest,
+    channels: tuple[str, ...],
+    onsets_s: Samples,
+    segments: tuple[Segment, ...],
+    *,
+    values: Values,
+    signatures: Signatures,
+    baseline: Baseline,
+    trends: Trends,
+) -> Scores:
+    """With the model's share of the votes among the channels that are mostly good."""
+    good = np.isfinite(values)
+    shares = good.sum(axis=0) / max(1, good.any(axis=1).sum())
+    poor = [name for name, share in zip(channels, shares, strict=True) if share < 0.5]
+    voters = len(channels) - len(poor) or len(channels)
+    recorded_s = sum(segment.duration_s for segment in segments)
+    return Scores(
+        values=values,
+        channels=channels,
+        onsets_s=onsets_s,
+        window_s=manifest.settings.window_s,
+        segments=segments,
+        voters=voters,
+        defaults=manifest.thresholds.scaled(manifest.full_channels, voters),
+        baseline=baseline,
+        signatures=signatures,
+        trends=trends,
+        warnings=tuple(_warnings(manifest, len(channels), poor, recorded_s)),
+    )
+
+
+def _warnings(
+    manifest: Manifest, channels: int, poor: Sequence[str], recorded_s: float
+) -> Iterator[str]:
+    if poor:
+        yield f"These channels are mostly flat or noisy, and then have no vote: {listed(poor)}."
+    if channels < len(manifest.channels):
+        yield f"The recording gives {channels} of the model's {len(manifest.channels)} channels."
+    elif channels <= _SPARSE:
+        yield (
+            f"With {counted(channels, 'channel')} the detector sees only part of the head, and "
+            "takes artifacts for seizures more often."
+        )
+    length = spoken_duration(recorded_s)
+    if recorded_s < _TOO_SHORT_S:
+        yield f"{length} is too short for the detector to tell what is usual: read it all."
+    elif recorded_s < (_SHORT_FOR_ROLLING_S if manifest.settings.rolling else CLIP_S):
+        yield f"With only {length} to tell what is usual, the detector is less reliable."

@@ -1,0 +1,55 @@
+"""Features that wait in a temporary file, so that memory is flat in a recording's length."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Protocol
+
+import numpy as np
+
+from reviewer.detection.features.table import Features
+from reviewer.errors import explaining
+
+
+class FeatureRows(Protocol):
+    """The features of a recording's windows, wherever they are kept."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, windows: slice, /) -> Features: ...
+
+
+class Spool:
+    """It takes the end of a file. Several can share one, if each is filled before the next."""
+
+    def __init__(self, file: IO[bytes], channels: int, features: int) -> None:
+        self._file, self._shape = file, (channels, features)
+        self._origin, self._windows = file.seek(0, os.SEEK_END), 0
+
+    def append(self, features: Features) -> None:
+        with explaining("write to", Path(tempfile.gettempdir())):
+            self._file.seek(0, os.SEEK_END)
+            self._file.write(features.tobytes())
+        self._windows += len(features)
+
+    def __len__(self) -> int:
+        return self._windows
+
+    def __getitem__(self, windows: slice, /) -> Features:
+        first, stop, _ = windows.indices(self._windows)
+        window_bytes = self._shape[0] * self._shape[1] * 4
+        self._file.seek(self._origin + first * window_bytes)
+        raw = self._file.read(max(0, stop - first) * window_bytes)
+        return np.frombuffer(raw, np.float32).reshape(-1, *self._shape)
+
+
+@contextmanager
+def spool_file() -> Iterator[IO[bytes]]:
+    with explaining("write to", Path(tempfile.gettempdir())), tempfile.TemporaryFile() as file:
+        yield file
+
+
+def chunks(windows: int, most: int = 1024) -> list[slice]:
+    return [slice(first, min(first + most, windows)) for first in range(0, windows, most)]

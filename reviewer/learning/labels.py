@@ -1,0 +1,104 @@
+"""What is known of a recording: from its own marks, the lists beside it, and its review."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reviewer.detection.detector import Detector
+from reviewer.detection.model import load_model
+from reviewer.marks.lists import lists_beside, read_list
+from reviewer.marks.seizures import INSTANT_S, marked_seizures
+from reviewer.recording.recording import Recording
+from reviewer.recording.signals import Samples
+from reviewer.recording.timeline import Mark, Stretch, joined, outside, overlapping
+from reviewer.review.findings import Finding, Verdict
+from reviewer.review.listing import Listing
+from reviewer.review.review import Review
+
+Mask = NDArray[np.bool_]
+Warn = Callable[[str], None]
+
+_UNKNOWN_LENGTH_S = 300.0
+_LATEST_END_S = 60.0  # After the end of the recording. Any later is a typing error.
+
+
+@dataclass(frozen=True)
+class Labels:
+    seizures: Sequence[Stretch] = ()
+    rejected: Sequence[Mark] = ()
+    """What looks like a seizure and is none. Each text says what it is."""
+    unknown: Sequence[Stretch] = ()
+    """Time that may or may not be seizure."""
+
+    def seizure_windows(self, onsets_s: Samples, window_s: float) -> Mask:
+        return mostly_within(onsets_s, window_s, self.seizures)
+
+    def background_windows(self, onsets_s: Samples, window_s: float) -> Mask:
+        """Those with no seizure in them. One at a seizure's edge is of neither kind."""
+        return ~overlapping(onsets_s, onsets_s + window_s, [*self.seizures, *self.unknown])
+
+
+def mostly_within(onsets_s: Samples, window_s: float, stretches: Sequence[Stretch]) -> Mask:
+    """The windows of which at least half lies in one of the stretches."""
+    within = np.zeros(len(onsets_s), bool)
+    for start_s, stop_s in stretches:
+        overlap_s = np.minimum(onsets_s + window_s, stop_s) - np.maximum(onsets_s, start_s)
+        within |= overlap_s >= window_s / 2
+    return within
+
+
+def labels_of(recording: Recording, warn: Warn) -> Labels:
+    """A reviewer's verdict outranks a clinician's mark."""
+    findings = _findings(recording)
+    judged = [finding.reach for finding in findings if finding.verdict]
+    seizures = [(f.onset_s, f.end_s) for f in findings if f.verdict is Verdict.ACCEPTED]
+    marked, unknown = _marked(recording, warn)
+    starts_s, stops_s = np.reshape(marked, (-1, 2)).T
+    seizures += compress(marked, ~overlapping(starts_s, stops_s, judged))
+    unknown += [f.reach for f in findings if f.verdict in (Verdict.UNSURE, None)]
+    return Labels(
+        seizures=joined(seizures),
+        rejected=[
+            Mark(finding.onset_s, finding.duration_s, finding.reason or "rejected")
+            for finding in findings
+            if finding.verdict is Verdict.REJECTED
+        ],
+        unknown=[part for each in joined(unknown) for part in outside(each, seizures)],
+    )
+
+
+def _marked(recording: Recording, warn: Warn) -> tuple[list[Stretch], list[Stretch]]:
+    """The marked seizures, and the time after those whose end is not known."""
+    marks = list(recording.marks)
+    for path in lists_beside(recording.path):
+        marks += read_list(path, recording)
+    seizures, unknown = [], []
+    for mark in marked_seizures(marks):
+        if mark.onset_s >= recording.duration_s or mark.end_s < 0:
+            warn(f"{recording.path.name}: a seizure is marked outside it, at {mark.onset_s:g} s.")
+            continue
+        start_s, stop_s = max(0.0, mark.onset_s), min(mark.end_s, recording.duration_s)
+        if overruns := mark.end_s > recording.duration_s + _LATEST_END_S:
+            warn(
+                f"{recording.path.name}: the seizure at {start_s:g} s ends long after the "
+                "recording, so only its onset is used."
+            )
+        if overruns or mark.duration_s <= INSTANT_S:
+            stop_s = min(start_s + INSTANT_S, recording.duration_s)
+            unknown.append((start_s, start_s + _UNKNOWN_LENGTH_S))
+        seizures.append((start_s, stop_s))
+    return seizures, unknown
+
+
+def _findings(recording: Recording) -> list[Finding]:
+    """With the detections that still wait for a verdict, which must not pass for background."""
+    review = Review(recording)
+    review.load()
+    if not review.trail.kept:
+        return []
+    scores = Detector(recording, load_model(review.place.model)).score()
+    events = scores.events_at(review.place.thresholds or scores.defaults)
+    return list(Listing(review.trail.kept, events, []))

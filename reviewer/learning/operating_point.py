@@ -1,0 +1,76 @@
+"""Choosing the confidence that finds most seizures within a budget of false alarms."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from reviewer.detection.events import Thresholds
+from reviewer.detection.scores import Scores
+from reviewer.learning.cases import Case, Form
+from reviewer.learning.figures import figure
+from reviewer.learning.tally import Tally, tally
+
+Scored = tuple[Case, Scores]
+
+_CONFIDENCES = tuple(step / 100 for step in range(40, 100))
+
+
+@dataclass(frozen=True)
+class Budget:
+    flagged_share: float
+    """Of the patients' time outside seizures."""
+    alarms_an_hour: float
+    """Over all that was not spliced: repeated background repeats its alarms."""
+    alarms_an_hour_in_a_corpus: float
+
+
+def chosen_thresholds(
+    scored: Sequence[Scored], budget: Budget, usual: Thresholds, full_channels: int
+) -> Thresholds:
+    """`usual`, with the best confidence; of those that are equally good, the nearest to its own.
+
+    Two, three or four channels do equally well, each at its confidence, so a choice among them
+    would be chance. It would also move the confidence for sparse montages, which always need one.
+    """
+    scored = [(case, scores) for case, scores in scored if case.form is not Form.ARTIFACTS]
+
+    def merit(thresholds: Thresholds) -> tuple[float, ...]:
+        tallies = tallied(scored, thresholds, full_channels)
+        people = list(by_person(tallies).values())
+        spent = max(
+            [figure("flagged_share", people) / budget.flagged_share, *_spent(tallies, budget)]
+        )
+        nearness = -abs(thresholds.confidence - usual.confidence)
+        return -max(1.0, spent), round(figure("sensitivity", people), 6), nearness
+
+    return max((replace(usual, confidence=each) for each in _CONFIDENCES), key=merit)
+
+
+def tallied(
+    scored: Iterable[Scored], thresholds: Thresholds, full_channels: int
+) -> list[tuple[Case, Tally]]:
+    return [
+        (case, tally(case, scores, thresholds.scaled(full_channels, scores.voters)))
+        for case, scores in scored
+    ]
+
+
+def by_person(tallies: Iterable[tuple[Case, Tally]]) -> dict[str, Tally]:
+    people: defaultdict[str, Tally] = defaultdict(Tally)
+    for case, each in tallies:
+        people[case.member.person] += each
+    return dict(people)
+
+
+def _spent(tallies: Sequence[tuple[Case, Tally]], budget: Budget) -> list[float]:
+    """The share of each allowance of alarms that is used."""
+    corpora: defaultdict[str, Tally] = defaultdict(Tally)
+    for case, each in tallies:
+        if case.form is Form.RECORDED:
+            corpora[case.member.corpus] += each
+    allowances = [(each, budget.alarms_an_hour_in_a_corpus) for each in corpora.values()]
+    allowances.append((sum(corpora.values(), Tally()), budget.alarms_an_hour))
+    return [
+        3600 * each.counts["false"] / max(1, each.counts["analysed_s"]) / allowed
+        for each, allowed in allowances
+    ]

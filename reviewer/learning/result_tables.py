@@ -1,0 +1,103 @@
+"""An evaluation as tables, which read in a terminal and are Markdown too."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from reviewer.learning.figures import FIGURES
+from reviewer.learning.results import Data
+from reviewer.wording import counted
+
+_UNKNOWN = "–"
+_HEADINGS = {
+    "sensitivity": "Sensitivity",
+    "precision": "Precision",
+    "f1": "F1",
+    "flagged_share": "Other time flagged",
+    "window_sensitivity": "Seizure windows flagged",
+    "window_auc": "AUC",
+    "onset_error_s": "Onset error",
+    "analysed_share": "Analysed",
+}
+
+
+def tables(document: Data) -> Iterator[str]:
+    """Line by line: the results side by side, then each by corpus and by person."""
+    results = document["results"]
+    yield f"Protocol: {_text(document['protocol'])}."
+    yield "Patients' figures are means over patients, with 95 % intervals from resampling people."
+    if spliced := max(result["spliced_recordings"] for result in results):
+        yield (
+            f"In {counted(spliced, 'recording')} with over a tenth seizure, the seizures were "
+            "spliced into that person's own background, which repeats."
+        )
+    yield from _table(["", *(result["name"] for result in results)], _side_by_side(results))
+    for result in results:
+        for key, heading in (("by_corpus", "corpus"), ("by_person", "person")):
+            rows = {name: _cells(each) for name, each in result[key].items()}
+            columns = [c for c in next(iter(rows.values())) if any(r[c] for r in rows.values())]
+            yield from _table(
+                [f"{result['name']}, by {heading}", *columns],
+                [[name, *(row[column] for column in columns)] for name, row in rows.items()],
+            )
+
+
+def _side_by_side(results: Sequence[Data]) -> list[list[str]]:
+    overall = [result["overall"] for result in results]
+    rows = [
+        ["Confidence; channels", *(_thresholds(result["thresholds"]) for result in results)],
+        *([name, *(_counts(each)[name] for each in overall)] for name in _counts(overall[0])),
+        *([f.title, *(_figure(name, each) for each in overall)] for name, f in FIGURES.items()),
+        *(
+            [f"Windows, {name.replace('_', ' ')}", *(f"{o['confusion'][name]:,}" for o in overall)]
+            for name in overall[0]["confusion"]
+        ),
+    ]
+    return [row for row in rows if any(row[1:])]
+
+
+def _cells(summary: Data) -> dict[str, str]:
+    figures = {heading: _figure(name, summary) for name, heading in _HEADINGS.items()}
+    alarms = ("false_alarms_per_hour", "patients_false_alarms_per_hour")
+    an_hour = next((_figure(name, summary) for name in alarms if name in summary), "")
+    figures["Other time flagged"] = figures["Other time flagged"] or _figure(
+        "seizure_free_flagged_share", summary
+    )
+    return _counts(summary) | {"An hour": an_hour} | figures
+
+
+def _counts(summary: Data) -> dict[str, str]:
+    if "seizures" not in summary:
+        return {}
+    found = f"{summary['seizures_found']} of {summary['seizures']}"
+    return {
+        "Hours": f"{summary['analysed_hours']:.1f}",
+        "Seizures found": found if summary["seizures"] else "",
+        "False alarms": f"{summary['false_alarms']:,}",
+    }
+
+
+def _figure(name: str, summary: Data) -> str:
+    if name not in summary:
+        return ""
+    form, span = FIGURES[name].form.format, summary["intervals"].get(name)
+    low, high = map(form, span or (0, 0))
+    return form(summary[name]) + (f" ({low.rstrip('% s')}–{high})" if low != high else "")
+
+
+def _thresholds(of_folds: Sequence[Data]) -> str:
+    spans = [sorted({each[name] for each in of_folds}) for name in ("confidence", "min_channels")]
+    return "; ".join(f"{s[0]:g}–{s[-1]:g}" if len(s) > 1 else f"{s[0]:g}" for s in spans)
+
+
+def _table(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    lines = [[*map(_text, heading)], *([_text(cell) or _UNKNOWN for cell in row] for row in rows)]
+    widths = [max(3, *map(len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    yield ""
+    for line in lines:
+        yield f"| {' | '.join(map(str.ljust, line, widths))} |"
+
+
+def _text(text: str) -> str:
+    """A name may hold what Markdown would obey."""
+    return re.sub(r"([\\`*<>\[\]|&])", r"\\\1", text)

@@ -1,0 +1,63 @@
+"""What the benchmarks of the detector share: real people, each with a model that never saw them."""
+
+import argparse
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from reviewer import Recording, open_recording
+from reviewer.cli.terminal import tell
+from reviewer.detection.detector import Detector
+from reviewer.detection.extraction import thread_count
+from reviewer.detection.model import Model, load_model
+from reviewer.learning.cases import Run, cases_of
+from reviewer.learning.datasets import find_members
+from reviewer.learning.drawing import lessons_of
+from reviewer.learning.evaluation import by_person
+from reviewer.learning.labels import Labels, labels_of
+from reviewer.learning.recipes import RECIPES
+
+RUN = Run(threads=thread_count(None), warn=tell)
+
+
+@dataclass(frozen=True)
+class Unseen:
+    person: str
+    recording: Recording
+    labels: Labels
+    model: Model
+
+    def score(self, recording):
+        """Just as `detect` does, with no help from the marks."""
+        return Detector(recording, self.model).score(use_cache=False)
+
+    def random(self):
+        return RUN.random(self.recording.fingerprint)
+
+
+def unseen_people(description):
+    """Those of the command line's data, in the folds of `compare`, at the shipped thresholds."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("data", type=Path, nargs="+")
+    parser.add_argument("--models", type=Path, help="a folder that keeps the folds' models")
+    options = parser.parse_args()
+    members = find_members(options.data)
+    protocol = by_person(members, 5, RUN)
+    kept = sorted(options.models.glob("fold-*.model")) if options.models else []
+    models = list(map(load_model, kept)) or _fitted(members, protocol, options.models)
+    people = []
+    for member in members:
+        (model,) = (m for m in models if member.person not in m.manifest.training.people)
+        recording = open_recording(member.path)
+        people.append(Unseen(member.person, recording, labels_of(recording, tell), model))
+    return people
+
+
+def _fitted(members, protocol, folder):
+    shipped = load_model().manifest.thresholds
+    recipe = replace(RECIPES["default"], thresholds=shipped, budget=None)
+    with cases_of(members, recipe.settings, RUN, artifacts=True) as cases:
+        lessons = list(lessons_of(cases, recipe.drawing, RUN))
+        models = [model for _, model in protocol.models(lessons, recipe, RUN, lambda share: None)]
+    for number, model in enumerate(models if folder else ()):
+        model.save(folder / f"fold-{number}.model")
+    return models

@@ -1,0 +1,96 @@
+from collections import Counter
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from sklearn.metrics import roc_auc_score
+
+from reviewer.detection.events import Thresholds
+from reviewer.learning.cases import Form
+from reviewer.learning.datasets import Member
+from reviewer.learning.figures import figure, intervals
+from reviewer.learning.labels import Labels
+from reviewer.learning.operating_point import Budget, chosen_thresholds
+from reviewer.learning.tally import Tally, event_counts, onset_counts, tally
+from tests.scores import scores_of
+
+HOUR = 1439  # Windows.
+
+
+def scored(seizures, *levels):
+    """An hour in which all channels have each level from its start to its stop."""
+    values = np.zeros((HOUR, 3))
+    for start_s, stop_s, level in levels:
+        values[round(start_s / 2.5) : round(stop_s / 2.5) - 1] = level
+    case = SimpleNamespace(form=Form.RECORDED, labels=Labels(seizures), member=Member("", "a", "x"))
+    return case, scores_of(values)
+
+
+def tally_of(seizures, *levels):
+    return tally(*scored(seizures, *levels), Thresholds(0.6, 2))
+
+
+def test_events_are_counted_as_szcore_does():
+    events = [(975, 980), (2085, 2100), (3000, 3010), (3050, 3060)]
+    counts = event_counts([(1000, 1030), (2000, 2030), (2500, 2530)], events, 3600)
+    assert counts == Counter(seizures=3, found=2, false=1)
+
+
+def test_an_alarm_that_is_always_on_is_given_away_by_its_share_of_time():
+    always = [tally_of([(1000, 1030)], (0, 3600, 1))]
+    assert (figure("sensitivity", always), figure("flagged_share", always)) == (1, 1)
+
+
+def test_figures_are_means_over_patients_and_alarms_are_over_analysed_hours():
+    people = [
+        tally_of([(500, 530), (1000, 1030), (1500, 1530)], (500, 530, 1), (3000, 3035, 1)),
+        tally_of([(500, 530)], (510, 530, 1)),
+        tally_of([], (100, 110, 1), (1800, 3605, np.nan)),
+    ]
+    expected = {
+        "sensitivity": (1 / 3 + 1) / 2,
+        "precision": (1 / 2 + 1) / 2,
+        "f1": (2 / 5 + 1) / 2,
+        "false_alarms_per_hour": 2,
+        "patients_false_alarms_per_hour": 0.5,
+        "flagged_share": 35 / 3500 / 2,
+        "analysed_share": 5 / 6,
+        "onset_error_s": (120 / 3 + 10) / 2,
+        "wki": 2 * 2 / (2 + 4 + 1),
+    }
+    assert {name: figure(name, people) for name in expected} == pytest.approx(expected, rel=0.01)
+
+
+def test_a_seizure_in_time_that_was_not_analysed_is_missed():
+    assert figure("sensitivity", [tally_of([(500, 530)], (400, 700, np.nan))]) == 0
+
+
+def test_an_onset_is_hit_within_30_s_and_its_error_is_capped():
+    counts = onset_counts([(100, 130), (500, 530), (900, 930)], [110, 120, 545])
+    assert counts == Counter(onsets=3, onsets_hit=1, onset_error_s=10 + 45 + 60)
+
+
+def test_the_auc_is_scikit_learns():
+    case, scores = scored([(1000, 1500)])
+    is_seizure = case.labels.seizure_windows(scores.onsets_s, 5)
+    levels = 1 / (1 + np.exp(-np.random.default_rng(0).normal(2 * is_seizure - 3, 2)))
+    auc = figure(
+        "window_auc", [tally(case, scores_of(np.c_[levels, levels, levels]), scores.defaults)]
+    )
+    assert auc == pytest.approx(roc_auc_score(is_seizure, levels), abs=0.002)
+
+
+def test_the_interval_of_a_mean_is_two_standard_errors_to_either_side():
+    people = [Tally(Counter(seizures=1, found=number % 2)) for number in range(100)]
+    span = intervals(people, np.random.default_rng(0))["sensitivity"]
+    assert span == pytest.approx((0.4, 0.6), abs=0.015)
+
+
+@pytest.mark.parametrize(("alarms_an_hour", "finds_the_faint_one"), [(1.5, True), (0.5, False)])
+def test_thresholds_find_most_within_the_budget(alarms_an_hour, finds_the_faint_one):
+    hour = scored(
+        [(500, 530), (1000, 1030)], (500, 530, 0.9), (1000, 1030, 0.55), (2000, 2010, 0.75)
+    )
+    chosen = chosen_thresholds([hour], Budget(0.01, alarms_an_hour, 9), Thresholds(0.7, 3), 3)
+    low, high = (0.4, 0.55) if finds_the_faint_one else (0.75, 0.9)
+    assert low <= chosen.confidence <= high
