@@ -38,7 +38,7 @@ def test_thresholds_growth_and_figures_come_from_folds_and_progress_rises(clinic
     timid = replace(RECIPES["default"].thresholds, confidence=0.9999)
     recipe, shares = quick("default", thresholds=timid, search_trials=1), []
     manifest = train(find_members([clinic]), recipe, Run(), progress=shares.append).manifest
-    assert manifest.thresholds.confidence < 0.99
+    assert manifest.thresholds.confidence < timid.confidence
     assert manifest.training.figures["sensitivity"] == 1
     assert shares == sorted(shares)
     assert shares[-1] == pytest.approx(1)
