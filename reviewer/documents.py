@@ -6,8 +6,9 @@ from typing import Generic, TypeVar
 
 import msgspec
 
+from reviewer import limits
 from reviewer.errors import DamagedFileError, NewerVersionError, explaining
-from reviewer.storage import replacing
+from reviewer.storage import write_bytes
 from reviewer.version import COMMAND, PRODUCT
 
 Content = TypeVar("Content")
@@ -45,15 +46,15 @@ class DocumentFormat(Generic[Content]):
                     f"{heading.version}); update the program to open it."
                 )
             return msgspec.json.decode(raw, type=self.content)
-        except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
             raise DamagedFileError(
                 f"The {self.kind} file {path.name} is damaged ({error})."
             ) from error
 
     def read(self, path: Path) -> Content:
         with explaining("read", path):
+            limits.STORED_MB.check(path.stat().st_size / limits.MB, path.name)
             return self.decode(path.read_bytes(), path)
 
     def write(self, path: Path, content: Content) -> None:
-        with replacing(path) as temporary:
-            temporary.write_bytes(self.encode(content))
+        write_bytes(path, self.encode(content))

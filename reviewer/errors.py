@@ -17,6 +17,10 @@ class DamagedFileError(ReviewerError):
     """A stored file cannot be understood."""
 
 
+class NoRecordingError(ReviewerError):
+    """The file holds marks, and no signals."""
+
+
 class NoWindowError(ReviewerError):
     """This computer cannot show a window."""
 
@@ -29,11 +33,3 @@ def explaining(verb: str, path: Path) -> Iterator[None]:
     except OSError as error:
         cause = (error.strerror or str(error)).rstrip(".")
         raise ReviewerError(f"Cannot {verb} {path}: {cause[:1].lower()}{cause[1:]}.") from error
-
-
-def sentence_for(error: BaseException) -> str:
-    """What to tell the user about any error, foreseen or not."""
-    if isinstance(error, ReviewerError):
-        return str(error)
-    detail = " ".join(str(error).split()).rstrip(".")
-    return f"The program met an error that it did not expect ({type(error).__name__}: {detail})."

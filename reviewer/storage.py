@@ -4,6 +4,7 @@ import os
 import secrets
 import shutil
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,6 +13,8 @@ import platformdirs
 
 from reviewer.errors import explaining
 from reviewer.version import COMMAND
+
+_LEFT_OVER_AFTER_S = 86400
 
 
 def resources_folder() -> Path:
@@ -36,10 +39,11 @@ def data_folder() -> Path:
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path to write, which becomes `path` only once it is whole and on disk."""
     target = Path(os.path.realpath(path))
-    temporary = target.with_name(f".{secrets.token_hex(8)}.part")
+    temporary = target.with_name(f".{COMMAND}-{secrets.token_hex(8)}.part")
     with explaining("write", path):
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
+            _drop_leftovers(target.parent)
             yield temporary
             _flush(temporary, os.O_RDWR)
             with suppress(OSError):  # There may be no older file, or no modes on this drive.
@@ -52,11 +56,24 @@ def replacing(path: Path) -> Iterator[Path]:
         _flush(target.parent, os.O_RDONLY)
 
 
+def write_bytes(path: Path, content: bytes) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)
+
+
 def check_can_write(path: Path) -> None:
     """For long work, which is not to learn only at its end that its result has no place."""
     with explaining("write", path):
         folder = next(each for each in path.absolute().parents if each.exists())
         tempfile.TemporaryFile(dir=folder).close()
+
+
+def _drop_leftovers(folder: Path) -> None:
+    """Of a program that was killed while it wrote."""
+    with suppress(OSError):
+        for path in folder.glob(f".{COMMAND}-*.part"):
+            if time.time() - path.stat().st_mtime > _LEFT_OVER_AFTER_S:
+                path.unlink()
 
 
 def _flush(path: Path, mode: int) -> None:

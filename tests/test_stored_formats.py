@@ -30,6 +30,18 @@ def test_review_1(tmp_path):
     assert (review.place.page.montage, review.place.seen) == ("Average", ((0, 10),))
 
 
+def test_review_1_of_a_study_with_imported_marks(tmp_path):
+    shutil.copy(SAMPLES / "review-1-study.json", tmp_path / "a.study.review.json")
+    for name, time in {"a": "21.04.00", "b": "21.05.00"}.items():
+        write_edf(
+            tmp_path / f"{name}.edf", [Stored("Cz", np.arange(1000) + ord(name))], 10, time=time
+        )
+    review = Review(reviewer.open_recording(tmp_path))
+    review.load()
+    assert review.trail.marks == (reviewer.Mark(62, 3, "fall"),)
+    assert review.trail.meanings == {"fall": True}
+
+
 @pytest.mark.parametrize("recipe", ["default", "hirpara", "hirpara-forest"])
 def test_model_1(tmp_path, recipe):
     recording = reviewer.open_recording(person(tmp_path / "a.edf", 7))

@@ -37,15 +37,20 @@ def detect(
     no_cache: Annotated[
         bool, typer.Option("--no-cache", help="Neither read nor write the score cache.")
     ] = False,
+    join: Annotated[
+        bool, typer.Option("--join", help="Take the files for one study, as a folder is taken.")
+    ] = False,
 ) -> None:
     """Detect seizures, and write the events."""
-    outputs = _outputs(files, output)
+    studies = [files] if join else [[file] for file in files]
+    outputs = _outputs([study[0] for study in studies], output)
     loaded = load_model(model)
     failed = False
-    for file, path in zip(files, outputs, strict=True):
+    for study, path in zip(studies, outputs, strict=True):
         try:
             check_output(path)
-            recording = open_recording(file)
+            recording = open_recording(study)
+            check_output(path, recording)
             scores = scored(recording, loaded, jobs=jobs, use_cache=not no_cache)
             thresholds = scores.thresholds(confidence, min_channels, min_duration)
             findings = [Finding.of(event) for event in scores.events_at(thresholds)]
@@ -58,9 +63,10 @@ def detect(
         lost = [*recording.gaps, *not_analysed]
         if lost_s := sum(stop_s - start_s for start_s, stop_s in lost):
             warn(
-                file.name, [f"{spoken_duration(lost_s)} of gaps or poor signal were not analysed."]
+                recording.name,
+                [f"{spoken_duration(lost_s)} of gaps or poor signal were not analysed."],
             )
-        print(printable(f"{file.name}: {counted(len(findings), 'event')}, written to {path}"))
+        print(printable(f"{recording.name}: {counted(len(findings), 'event')}, written to {path}"))
     raise typer.Exit(failed)
 
 
@@ -68,9 +74,9 @@ def scored(
     recording: Recording, model: Model, *, jobs: int | None = None, use_cache: bool = True
 ) -> Scores:
     """Score a recording behind a progress bar, and pass on the warnings."""
-    with progress_bar(recording.path.name) as progress:
+    with progress_bar(recording.name) as progress:
         scores = Detector(recording, model).score(jobs=jobs, use_cache=use_cache, progress=progress)
-    warn(recording.path.name, (*recording.warnings, *scores.warnings))
+    warn(recording.name, (*recording.warnings, *scores.warnings))
     return scores
 
 
@@ -82,12 +88,13 @@ def _outputs(files: Sequence[Path], out: str) -> list[Path]:
         return [output]
     if not is_folder and output.suffix.lower() in WRITERS:
         raise ReviewerError(
-            f"Several recordings need a folder for their events, not {output.name}."
+            f"Several recordings need a folder for their events, not {output.name}; --join takes "
+            "them for one study."
         )
     names: dict[str, str] = {}
     for file in files:
-        name, number = file.stem, 1
+        name, number = (stem := file.stem or file.resolve().name), 1
         while name.casefold() in names:
-            name = f"{file.stem}-{(number := number + 1)}"
+            name = f"{stem}-{(number := number + 1)}"
         names[name.casefold()] = name
     return [output / f"{name}_events.tsv" for name in names.values()]

@@ -1,24 +1,31 @@
 """`aeeg-reviewer export`"""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from reviewer.cli import marks
 from reviewer.cli.detect import scored
+from reviewer.cli.options import Study
 from reviewer.cli.terminal import printable, progress_bar, warn
 from reviewer.detection.model import load_model
 from reviewer.errors import ReviewerError
+from reviewer.marks.mark_list import Answers, MarkList
 from reviewer.recording.formats import open_recording
 from reviewer.recording.recording import Recording
+from reviewer.review.additions import together
 from reviewer.review.annotations import Annotations, to_write
+from reviewer.review.copies import check_copy, write_with_signals
+from reviewer.review.imports import planned
 from reviewer.review.listing import Listing
-from reviewer.review.outputs import check_output, write_output, write_with_signals
+from reviewer.review.outputs import check_output, write_output
 from reviewer.review.review import Review
 
 
 def export(
-    file: Path,
+    files: Study,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="OUT", help="A .edf, .tsv or .csv file.")
     ],
@@ -26,35 +33,66 @@ def export(
     with_signals: Annotated[
         bool, typer.Option("--with-signals", help="Write an annotated copy of the recording.")
     ] = False,
+    clip: Annotated[
+        tuple[float, float] | None,
+        typer.Option(metavar="START_S STOP_S", help="Write just that stretch, with its signals."),
+    ] = None,
+    anonymous: Annotated[
+        bool,
+        typer.Option("--anonymous", help="Remove the patient's identity and dates from a copy."),
+    ] = False,
+    lists: marks.Lists = None,
+    beside: marks.Beside = True,
+    day: marks.Day = None,
+    times: marks.TimesAre = None,
+    encoding: marks.Encoding = None,
 ) -> None:
     """Write a recording's marks and its review."""
-    recording = open_recording(file)
-    if not with_signals:
-        check_output(output)
-    annotations = _as_reviewed(recording, rejected=rejected)
-    if with_signals:
+    recording, is_copy = open_recording(files), with_signals or bool(clip)
+    if is_copy:
+        check_copy(output, recording, is_clip=bool(clip))
+    elif anonymous:
+        raise ReviewerError("--anonymous is for signals; add --clip or --with-signals.")
+    else:
+        check_output(output, recording)
+    found, warnings = marks.chosen_lists(
+        recording, lists, Answers(day, times, encoding), beside=beside
+    )
+    warn(recording.name, warnings)
+    annotations = _as_reviewed(recording, found, rejected=rejected)
+    summary = annotations.summary
+    if is_copy:
         with progress_bar(output.name) as progress:
-            write_with_signals(output, recording, annotations, progress)
+            written = write_with_signals(
+                output, recording, annotations, progress, clip=clip, anonymous=anonymous
+            )
+        warn(output.name, written.remarks)
+        summary = written.summary
     else:
         write_output(output, recording, annotations)
-    print(printable(f"{file.name}: {annotations.summary}, written to {output}"))
+    print(printable(f"{recording.name}: {summary}, written to {output}"))
 
 
-def _as_reviewed(recording: Recording, *, rejected: bool) -> Annotations:
+def _as_reviewed(recording: Recording, lists: Sequence[MarkList], *, rejected: bool) -> Annotations:
     """With the detections that the reviewer had on show, so that unreviewed ones stay."""
     review = Review(recording)
     review.load()
+    warn(recording.name, review.new_warnings())
+    all_marks, kept = together(recording.marks, review.trail.marks), review.trail.kept
+    for each in lists:
+        more = planned(each, all_marks, kept)
+        all_marks, kept = together(all_marks, more.marks), [*kept, *more.findings]
+    events, not_analysed = None, []
     if not review.trail.changes:
-        warn(
-            recording.path.name, [*recording.warnings, "It has no review; only marks are written."]
-        )
-        return Annotations(recording.marks)
-    try:
-        scores = scored(recording, load_model(review.place.model))
-    except ReviewerError as error:
-        warn(recording.path.name, [f"Unreviewed detections are left out. {error}"])
-        return Annotations(recording.marks, to_write(review.trail.kept, rejected=rejected))
-    thresholds = review.place.thresholds or scores.defaults
-    listing = Listing(review.trail.kept, scores.events_at(thresholds), [])
-    findings = to_write(listing, rejected=rejected)
-    return Annotations(recording.marks, findings, scores.not_analysed(thresholds))
+        only_marks = [] if kept else ["It has no review; only marks are written."]
+        warn(recording.name, [*recording.warnings, *only_marks])
+    else:
+        try:
+            scores = scored(recording, load_model(review.place.model))
+        except ReviewerError as error:
+            warn(recording.name, [f"Unreviewed detections are left out. {error}"])
+        else:
+            thresholds = review.place.thresholds or scores.defaults
+            events, not_analysed = scores.events_at(thresholds), scores.not_analysed(thresholds)
+    findings = to_write(Listing(kept, events, []), rejected=rejected)
+    return Annotations(all_marks, findings, not_analysed, review.trail.meanings)

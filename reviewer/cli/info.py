@@ -2,38 +2,42 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from reviewer.cli import marks
+from reviewer.cli.options import Study
 from reviewer.cli.terminal import printable, warn
-from reviewer.marks.lists import read_list
+from reviewer.marks.mark_list import Answers
 from reviewer.marks.seizures import marked_seizures
 from reviewer.recording.formats import open_recording
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark
+from reviewer.review.additions import together
 from reviewer.wording import counted, spoken_duration
 
 _MOST_LINES = 40
 
 
 def info(
-    file: Path,
-    marks: Annotated[
-        Path | None, typer.Option(metavar="LIST", help="Add the marks of an .edf or .tsv list.")
-    ] = None,
+    files: Study,
+    lists: marks.Lists = None,
+    beside: marks.Beside = True,
+    day: marks.Day = None,
+    times: marks.TimesAre = None,
+    encoding: marks.Encoding = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every mark.")] = False,
 ) -> None:
     """Say what is in a recording."""
-    recording = open_recording(file)
-    added = read_list(marks, recording) if marks else []
-    all_marks = sorted([*recording.marks, *added], key=lambda mark: mark.onset_s)
-    warnings = list(recording.warnings)
-    if strays := sum(not 0 <= mark.onset_s <= recording.duration_s for mark in added):
-        warnings.append(f"{strays:,} of the list's {len(added):,} marks lie outside the recording.")
-    warn(file.name, warnings)
+    recording = open_recording(files)
+    found, warnings = marks.chosen_lists(
+        recording, lists, Answers(day, times, encoding), beside=beside
+    )
+    all_marks, warnings = list(recording.marks), [*recording.warnings, *warnings]
+    for each in found:
+        all_marks = together(all_marks, each.marks)
+    warn(recording.name, warnings)
     if as_json:
         print(json.dumps(_as_json(recording, all_marks) | {"warnings": warnings}))
     else:
@@ -49,12 +53,12 @@ def _as_json(recording: Recording, marks: Sequence[Mark]) -> dict[str, Any]:
             {"label": signal.label, "kind": signal.kind, "rate_hz": signal.rate_hz}
             for signal in recording.signals
         ],
-        "marks": [asdict(mark) for mark in marks],
+        "marks": [vars(mark) for mark in marks],
     }
 
 
 def _as_lines(recording: Recording, marks: Sequence[Mark]) -> Iterator[str]:
-    yield recording.path.name
+    yield recording.name
     yield f"Start     {recording.start or 'unknown'}"
     length = spoken_duration(recording.duration_s)
     if gaps := recording.gaps:
@@ -62,6 +66,10 @@ def _as_lines(recording: Recording, marks: Sequence[Mark]) -> Iterator[str]:
             f", with {counted(len(gaps), 'gap')}: {spoken_duration(recording.recorded_s)} recorded"
         )
     yield f"Duration  {length}"
+    if len(recording.parts) > 1:
+        yield f"Files     {len(recording.parts)}"
+        for part in recording.parts:
+            yield f"  {recording.clock.day_and_time(part.offset_s)}  {part.recording.name}"
     yield f"Signals   {len(recording.signals)}"
     for signal in recording.signals:
         remark = "" if signal.usable else "  unusable"

@@ -18,7 +18,8 @@ from reviewer.cli.info import info
 from reviewer.cli.terminal import tell
 from reviewer.cli.train import train
 from reviewer.cli.view import view
-from reviewer.errors import ReviewerError, sentence_for
+from reviewer.errors import ReviewerError
+from reviewer.log import sentence_for
 from reviewer.version import COMMAND, DISCLAIMER, VERSION
 
 _COMMANDS = {

@@ -7,6 +7,10 @@ import typer
 
 _OWN = "the model's own"
 
+Study = Annotated[
+    list[Path],
+    typer.Argument(metavar="FILE...", help="A recording, or the files or folder of one study."),
+]
 Jobs = Annotated[
     int | None,
     typer.Option(min=1, metavar="N", help="Threads to use.", show_default="one a core, up to 8"),

@@ -15,7 +15,7 @@ from reviewer.learning.cases import Run
 from reviewer.learning.datasets import find_members
 from reviewer.learning.figures import FIGURES
 from reviewer.learning.recipes import recipes_named
-from reviewer.marks.spreadsheets import read_text
+from reviewer.recording.text import read_text
 from reviewer.review.outputs import check_is_no_recording
 from reviewer.storage import check_can_write
 from reviewer.wording import counted

@@ -16,7 +16,7 @@ def view(
         str | None, typer.Option(metavar="NAME_OR_FILE", help="The model to detect with.")
     ] = None,
 ) -> None:
-    """Open the window, one for each FILE. This is what happens without a command."""
+    """Open the window. Several files, or a folder, are one study. No command means this one."""
     try:
         check_display()
     except NoWindowError:

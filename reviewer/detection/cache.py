@@ -2,7 +2,8 @@
 
 import hashlib
 import zipfile
-from collections.abc import Mapping
+import zlib
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -25,24 +26,28 @@ _LAYOUT = 2  # Raise it with any change to what is kept, or to how that is compu
 def entry_for(recording: Recording, model: Model) -> Path:
     # The fingerprint samples the file, so its size and date guard against an edit in between.
     with explaining("read", recording.path):
-        status = recording.path.stat()
-    key = (
-        _LAYOUT,
-        VERSION,
-        recording.fingerprint,
-        status.st_size,
-        status.st_mtime_ns,
-        model.digest,
-    )
+        files = [(each.st_size, each.st_mtime_ns) for each in map(Path.stat, recording.files)]
+    key = (_LAYOUT, VERSION, recording.fingerprint, files, model.digest)
     return cache_folder() / "scores" / f"{hashlib.sha256(repr(key).encode()).hexdigest()[:32]}.npz"
 
 
-def recall(entry: Path) -> Arrays | None:
+def recall(entry: Path, names: Iterable[str]) -> Arrays | None:
     """What was kept, or None where it is absent or damaged."""
     try:
-        with entry.open("rb") as file, np.lib.npyio.NpzFile(file) as stored:
-            arrays = dict(stored)
-    except (OSError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile):
+        with entry.open("rb") as file:
+            if zipfile.ZipFile(file).testzip():  # NumPy would believe a damaged shape.
+                return None
+            with np.lib.npyio.NpzFile(file) as stored:
+                arrays = {name: stored[name] for name in names}
+    except (
+        OSError,
+        ValueError,
+        LookupError,
+        EOFError,
+        RuntimeError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ):
         return None
     with suppress(OSError):
         entry.touch()

@@ -1,6 +1,8 @@
 """Running a model over a recording."""
 
+import os
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,6 +23,7 @@ WatchTrends = Callable[[TimedTrends], None]
 """Called once, with the trends, which then fill in as the work goes on."""
 
 _MEASURING_SHARE = 0.7
+_KEPT = ("values", "signatures", "trends", "knots", "mean", "spread")
 
 
 class Detector:
@@ -45,17 +48,18 @@ class Detector:
     ) -> Scores:
         """Score every window. The clinicians' marks play no part in it."""
         entry = cache.entry_for(self.recording, self.model)
-        arrays = cache.recall(entry) if use_cache else None
+        arrays = cache.recall(entry, _KEPT) if use_cache else None
+        was_damaged = use_cache and arrays is None and os.access(entry, os.F_OK)
         if arrays is None:
             arrays = self._compute(thread_count(jobs), block_windows, progress, watch_trends)
             if use_cache:
                 cache.keep(entry, arrays)
         if np.isnan(arrays["values"]).all():
             raise ReviewerError(
-                f"Nothing in {self.recording.path.name} can be analysed: it is flat, saturated "
+                f"Nothing in {self.recording.name} can be analysed: it is flat, saturated "
                 "or drowned in noise throughout."
             )
-        return scores_of(
+        scores = scores_of(
             self.model.manifest,
             self._names,
             self.onsets_s,
@@ -65,6 +69,8 @@ class Detector:
             baseline=Baseline(arrays["knots"], arrays["mean"], arrays["spread"]),
             trends=arrays["trends"],
         )
+        redone = ["The cached scores were damaged, so they were computed again."] * was_damaged
+        return replace(scores, warnings=(*scores.warnings, *redone))
 
     def _compute(
         self, threads: int, block_windows: int, progress: Progress, watch_trends: WatchTrends

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from reviewer import limits
 from reviewer.detection.boosters import Growth
 from reviewer.detection.events import Thresholds
 from reviewer.detection.learners import LEARNERS, Ensemble
@@ -23,7 +24,6 @@ ANY_CHANNEL = "any"
 SUFFIX = ".model"
 
 _MANIFEST_NAME = "manifest.json"
-_MOST_UNPACKED_BYTES = 512 << 20
 
 
 @dataclass(frozen=True)
@@ -123,8 +123,8 @@ def load_model(name_or_file: str | os.PathLike[str] | None = None) -> Model:
 
 
 def _read_model(archive: zipfile.ZipFile, path: Path) -> Model:
-    if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED_BYTES:
-        raise ReviewerError(f"{path.name} unpacks to more than {_MOST_UNPACKED_BYTES >> 20} MB.")
+    unpacked = sum(member.file_size for member in archive.infolist())
+    limits.STORED_MB.check(unpacked / limits.MB, path.name)
     manifest = _MANIFEST.decode(archive.read(_MANIFEST_NAME), path)
     ensembles = {
         channel: {name: archive.read(_member_name(channel, name)) for name in manifest.learners}

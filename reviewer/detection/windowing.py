@@ -18,6 +18,7 @@ from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Segment
 
+_SLOWEST_HZ = 32.0
 _ENOUGH_OF_A_MONTAGE = 2 / 3
 
 
@@ -100,9 +101,11 @@ class FeatureSettings:
         channels = [derivation for chain in chains for derivation in chain if derivation.available]
         if self.any_montage and len(channels) < _ENOUGH_OF_A_MONTAGE * self.montage_size:
             channels = completed(channels, recording.signals)
-        if channels := [channel for channel in channels if channel.name in only or not only]:
+        name, channels = recording.name, [c for c in channels if c.name in only or not only]
+        if channels and (rate_hz := max(c.rate_hz for c in channels)) < _SLOWEST_HZ:
+            raise ReviewerError(f"The EEG of {name}, at {rate_hz:g} Hz, is too coarse to analyse.")
+        if channels:
             return channels
-        name = recording.path.name
         if not any(signal.kind is Kind.EEG and signal.usable for signal in recording.signals):
             raise ReviewerError(f"{name} has no EEG in which to look for seizures.")
         raise ReviewerError(
@@ -127,7 +130,7 @@ class FeatureSettings:
         onsets_s = np.concatenate([self._onsets_s(segment) for segment in recording.segments])
         if not len(onsets_s):
             raise ReviewerError(
-                f"{recording.path.name} is too short to analyse: the detector needs "
+                f"{recording.name} is too short to analyse: the detector needs "
                 f"{self.window_s:g} s without a gap."
             )
         return onsets_s

@@ -129,7 +129,7 @@ def measured_for(
     channels, onsets_s = settings.channels(recording), settings.onsets_s(recording)
     unmarked = labels.background_windows(onsets_s, settings.window_s)
     if not unmarked.any():
-        raise ReviewerError(f"{recording.path.name} has too little time outside seizures.")
+        raise ReviewerError(f"{recording.name} has too little time outside seizures.")
     spool = Spool(file, len(channels), len(settings.features))
     for block in measure_recording(recording, channels, settings, jobs=threads, progress=progress):
         spool.append(block.features)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from reviewer.errors import ReviewerError
 from reviewer.marks.spreadsheets import read_rows
-from reviewer.recording.formats import SUFFIXES
+from reviewer.recording.formats import SUFFIXES, main_file
 
 # By corpus, how the name of a recording begins with its person's.
 _LAYOUTS = {
@@ -37,7 +37,7 @@ def find_members(data: Sequence[Path], leave_out: Collection[str] = ()) -> list[
         )
     members = [member for member in found.values() if member.person not in leave_out]
     if not members:
-        raise ReviewerError(f"{places} has no EDF or BDF recordings.")
+        raise ReviewerError(f"{places} has no recordings.")
     return members
 
 
@@ -52,6 +52,7 @@ def _members_of(data: Path) -> list[Member]:
         _member(path, data)
         for path in sorted(data.rglob("*"))
         if path.suffix.lower() in SUFFIXES
+        and main_file(path) == path
         and not path.stem.endswith(".annotations")
         and not any(part[0] == "." or part in _COPIES for part in path.relative_to(data).parts)
     ]
@@ -74,6 +75,6 @@ def _in_index(index: Path) -> list[Member]:
             row.get("person") or row["file"],
             row.get("corpus") or folder.resolve().name,
         )
-        for row in read_rows(index, required=("file",)).values()
+        for row in read_rows(index, required=("file",))
         if row.get("file")
     ]

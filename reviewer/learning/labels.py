@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from reviewer.detection.detector import Detector
 from reviewer.detection.model import load_model
-from reviewer.marks.lists import lists_beside, read_list
+from reviewer.errors import ReviewerError
+from reviewer.marks.beside import lists_beside
 from reviewer.marks.seizures import INSTANT_S, marked_seizures
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Samples
@@ -52,10 +53,12 @@ def mostly_within(onsets_s: Samples, window_s: float, stretches: Sequence[Stretc
 
 def labels_of(recording: Recording, warn: Warn) -> Labels:
     """A reviewer's verdict outranks a clinician's mark."""
-    findings = _findings(recording)
+    review = Review(recording)
+    review.load()
+    findings = _findings(recording, review)
     judged = [finding.reach for finding in findings if finding.verdict]
     seizures = [(f.onset_s, f.end_s) for f in findings if f.verdict is Verdict.ACCEPTED]
-    marked, unknown = _marked(recording, warn)
+    marked, unknown = _marked(recording, review, warn)
     starts_s, stops_s = np.reshape(marked, (-1, 2)).T
     seizures += compress(marked, ~overlapping(starts_s, stops_s, judged))
     unknown += [f.reach for f in findings if f.verdict in (Verdict.UNSURE, None)]
@@ -70,20 +73,24 @@ def labels_of(recording: Recording, warn: Warn) -> Labels:
     )
 
 
-def _marked(recording: Recording, warn: Warn) -> tuple[list[Stretch], list[Stretch]]:
+def _marked(
+    recording: Recording, review: Review, warn: Warn
+) -> tuple[list[Stretch], list[Stretch]]:
     """The marked seizures, and the time after those whose end is not known."""
-    marks = list(recording.marks)
-    for path in lists_beside(recording.path):
-        marks += read_list(path, recording)
+    marks = [*recording.marks, *review.trail.marks]
+    for found in lists_beside(recording).values():
+        if isinstance(found, ReviewerError):
+            raise found
+        marks += found.marks if not (found.is_export and review.trail.changes) else ()
     seizures, unknown = [], []
-    for mark in marked_seizures(marks):
+    for mark in marked_seizures(marks, review.trail.meanings):
         if mark.onset_s >= recording.duration_s or mark.end_s < 0:
-            warn(f"{recording.path.name}: a seizure is marked outside it, at {mark.onset_s:g} s.")
+            warn(f"{recording.name}: a seizure is marked outside it, at {mark.onset_s:g} s.")
             continue
         start_s, stop_s = max(0.0, mark.onset_s), min(mark.end_s, recording.duration_s)
         if overruns := mark.end_s > recording.duration_s + _LATEST_END_S:
             warn(
-                f"{recording.path.name}: the seizure at {start_s:g} s ends long after the "
+                f"{recording.name}: the seizure at {start_s:g} s ends long after the "
                 "recording, so only its onset is used."
             )
         if overruns or mark.duration_s <= INSTANT_S:
@@ -93,10 +100,8 @@ def _marked(recording: Recording, warn: Warn) -> tuple[list[Stretch], list[Stret
     return seizures, unknown
 
 
-def _findings(recording: Recording) -> list[Finding]:
+def _findings(recording: Recording, review: Review) -> list[Finding]:
     """With the detections that still wait for a verdict, which must not pass for background."""
-    review = Review(recording)
-    review.load()
     if not review.trail.kept:
         return []
     scores = Detector(recording, load_model(review.place.model)).score()

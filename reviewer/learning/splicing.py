@@ -121,7 +121,7 @@ def background_pieces(
     wholes = [piece for stretch in free for piece in pieces_of(recording, stretch)]
     wholes = [piece for piece in wholes if piece.duration_s >= _SHORTEST_PIECE_S]
     if not wholes:
-        raise ReviewerError(f"{recording.path.name} has too little time outside seizures.")
+        raise ReviewerError(f"{recording.name} has too little time outside seizures.")
     lengths_s = np.array([piece.duration_s for piece in wholes])
     while duration_s > 0:
         whole = wholes[random.choice(len(wholes), p=lengths_s / lengths_s.sum())]

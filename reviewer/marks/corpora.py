@@ -3,52 +3,49 @@
 import difflib
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
-from reviewer.marks.spreadsheets import read_rows, read_text
-from reviewer.recording.formats import SUFFIXES
+from reviewer.marks.mark_list import MarkList
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark, Stretch, joined
 
+BACKGROUND = "bckg"
+
 _DAY_S = 86400
 _FILE_NAME = re.compile(r"file\s*name\s*:\s*(.*)", re.IGNORECASE)
-_TIME = re.compile(
-    r"(registration|file|seizure)?\s*\d*\s*(start|end)\s*time\s*:(.*)", re.IGNORECASE
-)
-_SECONDS = re.compile(r"(\d+(?:\.\d+)?)sec", re.IGNORECASE)
+_TIME = re.compile(r"(registration|file|seizure)?[\s\d]*+(start|end)\s*time\s*:(.*)", re.IGNORECASE)
+_COUNT = re.compile(r"number of seizures", re.IGNORECASE)
+_NUMBER = r"\d{1,9}(?:\.\d+)?"
+_SECONDS = re.compile(rf"({_NUMBER})sec", re.IGNORECASE)
+_TERM = re.compile(rf"\s*({_NUMBER})\s+({_NUMBER})\s+([a-z_]+)(?:\s|$)")
 _CLOCK = re.compile(r"(\d\d?)[.:](\d\d)[.:](\d\d)")
 
 
-def read_tuh_table(path: Path, recording: Recording) -> list[Mark]:
-    rows = read_rows(path, required=("starttime", "stoptime", "label"))
-    columns = ("starttime", "stoptime", "label")
-    return _tuh_marks(path, {at: [row.get(n, "") for n in columns] for at, row in rows.items()})
+def is_tuh_terms(path: Path, text: str) -> bool:
+    return path.suffix.lower() in (".tse", ".tse_bi") or bool(re.match(r"\s*version *= *tse", text))
 
 
-def read_tuh_terms(path: Path, recording: Recording) -> list[Mark]:
-    lines = enumerate(read_text(path).splitlines(), start=1)
-    return _tuh_marks(
-        path, {at: line.split() for at, line in lines if not re.match(r"\s*(version|#|$)", line)}
-    )
+def read_tuh_terms(path: Path, text: str) -> MarkList:
+    marks = []
+    for number, line in enumerate(text.splitlines(), start=1):
+        if not re.match(r"\s*(version|#|$)", line):
+            term = _TERM.match(line.lower().replace(",", "."))
+            if not term or float(term[2]) < float(term[1]):
+                raise ReviewerError(
+                    f"Line {number} of {path.name} is not a start, a stop and a TUH label."
+                )
+            marks.append(Mark(float(term[1]), float(term[2]) - float(term[1]), term[3]))
+    return MarkList(path, merged_by_label(marks), "TUH's labels, without their background.")
 
 
-def _tuh_marks(path: Path, rows: dict[int, list[str]]) -> list[Mark]:
-    """A seizure may have a row for each channel."""
+def merged_by_label(marks: Iterable[Mark]) -> list[Mark]:
+    """In TUH's lists a seizure may have a row for each channel."""
     stretches: defaultdict[str, list[Stretch]] = defaultdict(list)
-    for line, cells in rows.items():
-        try:
-            start_s, stop_s = (float(cell.replace(",", ".")) for cell in cells[:2])
-            label = cells[2].lower()
-        except (ValueError, IndexError):
-            start_s, stop_s, label = 0.0, -1.0, ""
-        if not (0 <= start_s <= stop_s < 1e9 and re.fullmatch("[a-z_]+", label)):
-            raise ReviewerError(
-                f"Line {line} of {path.name} is not a start, a stop and a TUH label."
-            )
-        stretches[label].append((start_s, stop_s))
-    stretches.pop("bckg", None)
+    for mark in marks:
+        stretches[mark.text].append((mark.onset_s, round(mark.end_s, 6)))
+    stretches.pop(BACKGROUND, None)
     return sorted(
         Mark(start_s, round(stop_s - start_s, 6), label)
         for label, each in stretches.items()
@@ -56,11 +53,30 @@ def _tuh_marks(path: Path, rows: dict[int, list[str]]) -> list[Mark]:
     )
 
 
-def read_summary(path: Path, recording: Recording) -> list[Mark]:
+def is_summary(text: str) -> bool:
+    lines = [line.strip() for line in text[:100_000].splitlines()]
+    has_files = any(_FILE_NAME.match(line) for line in lines)
+    return has_files and any(_TIME.match(line) or _COUNT.match(line) for line in lines)
+
+
+def read_summary(path: Path, text: str, recording: Recording) -> MarkList:
     """CHB-MIT's `chb01-summary.txt` or Siena's `Seizures-list-PN00.txt`, which cover a folder."""
+    lines = [line.strip() for line in text.splitlines()]
+    names = {match[1] for line in lines if (match := _FILE_NAME.match(line))}
+    own = {part: _own_names(names, part.recording.path) for part in recording.parts}
+    marks = [
+        mark.shifted(part.offset_s)
+        for part in recording.parts
+        for mark in _seizures(_times_of(path, lines, own[part]), part.recording)
+    ]
+    warnings = [] if any(own.values()) else [f"{path.name} has no entry for {recording.name}."]
+    return MarkList(path, marks, f"The seizures that it lists for {recording.name}.", warnings)
+
+
+def _seizures(times: Iterable[tuple[str, str, str, str]], recording: Recording) -> list[Mark]:
     marks: list[Mark] = []
     began_s = None
-    for where, subject, edge, value in _times_of(path, recording):
+    for where, subject, edge, value in times:
         if subject == "file":
             continue
         if subject == "registration":
@@ -76,19 +92,15 @@ def read_summary(path: Path, recording: Recording) -> list[Mark]:
     return marks
 
 
-def _times_of(path: Path, recording: Recording) -> Iterator[tuple[str, str, str, str]]:
+def _times_of(path: Path, lines: list[str], own: set[str]) -> Iterator[tuple[str, str, str, str]]:
     """The lines with a time in the recording's own blocks: where, of what, which end, and when."""
-    lines = [line.strip() for line in read_text(path).splitlines()]
-    names = {match[1] for line in lines if (match := _FILE_NAME.match(line))}
-    if not names:
-        raise ReviewerError(f"{path.name} is not a list of seizures as CHB-MIT or Siena has them.")
-    own, is_own = _own_names(names, recording.path), False
+    is_own = False
     for number, line in enumerate(lines, start=1):
         if match := _FILE_NAME.match(line):
             is_own = match[1] in own
         elif is_own and (match := _TIME.match(line)):
             subject, edge = (match[1] or "seizure").lower(), match[2].lower()
-            yield f"Line {number} of {path.name}", subject, edge, match[3].replace(" ", "")
+            yield f"Line {number} of {path.name}", subject, edge, "".join(match[3].split())
 
 
 def _own_names(names: set[str], path: Path) -> set[str]:
@@ -97,8 +109,8 @@ def _own_names(names: set[str], path: Path) -> set[str]:
     def plain(name: str) -> str:
         return name.lower().replace("o", "0").replace(" ", "")
 
-    files = [plain(each.name) for each in path.parent.iterdir() if each.suffix.lower() in SUFFIXES]
-    alone = len(files) == len(names) == 1
+    files = [plain(each.name) for each in path.parent.glob("*.edf")] if len(names) == 1 else []
+    alone = len(files) == 1
     return {
         name
         for name in names
@@ -124,4 +136,6 @@ def _onset_s(
 def _clock_s(value: str, where: str) -> float:
     if not (clock := _CLOCK.match(value)):
         raise ReviewerError(f"{where} has {value!r} for a time.")
+    if int(clock[2]) > 59 or int(clock[3]) > 60:
+        raise ReviewerError(f"{where} has {value!r}, which is no time of day.")
     return 3600.0 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3])

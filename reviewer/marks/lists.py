@@ -1,107 +1,118 @@
-"""Reading a list of marks that is kept apart from its recording."""
+"""Reading a list of marks that is kept apart from its recording, whatever its format."""
 
-import math
 import re
-from collections.abc import Callable, Mapping
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
-from reviewer.errors import ReviewerError
-from reviewer.marks import corpora
-from reviewer.marks.seizures import names_seizure
-from reviewer.marks.spreadsheets import from_cell, read_rows, read_text
-from reviewer.recording.edf.annotation_lists import DECIMALS
+from reviewer import limits
+from reviewer.marks import corpora, tables, workbooks
+from reviewer.marks.mark_list import NO_ANSWERS, NOT_ANALYSED, Answers, MarkList, NotAListError
+from reviewer.marks.spreadsheets import list_text
 from reviewer.recording.edf.file import EdfFile
-from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import Mark
+from reviewer.recording.edf.header import EQUIPMENT, UNKNOWN_START, looks_like_edf
+from reviewer.recording.open_file import OpenFile
+from reviewer.recording.recording import Part, Recording
+from reviewer.recording.text import read_bytes
+from reviewer.recording.vendors.persyst import Layout
+from reviewer.wording import counted
 
-_UNKNOWN = ("", "n/a")
-_SUMMARY = re.compile(r"chb.*summary\.txt|seizures-list.*\.txt", re.IGNORECASE)
-_TEXT_COLUMNS = ("text", "eventtype", "trialtype")
+SUFFIXES = (".csv_bi", ".tse_bi", ".tse", ".csv", ".tsv", ".txt", ".xlsx", ".lay", ".edf", ".bdf")
 
-
-def read_list(path: Path, recording: Recording) -> list[Mark]:
-    """The marks of a list, on the recording's clock."""
-    if path.suffix.lower() not in _READERS:
-        raise ReviewerError(
-            f"{path.name} is not a list of marks that can be read: its name must end in "
-            f"one of {', '.join(_READERS)}."
-        )
-    return _READERS[path.suffix.lower()](path, recording)
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_LAYOUT = re.compile(r"(?:\s*+[;#`].*+)*+\s*+\[[^\]\n]+\][ \t]*\n")  # It opens with a section.
+_AFTER_STEM = r"(?:[ ._-]*(?:events?|annotations?|annot|marks?|markers|seizures?|notes|comments))?"
+_LATEST_END_S = 60.0
 
 
-def lists_beside(recording: Path) -> list[Path]:
-    """The lists that BIDS, TUH, CHB-MIT or Siena would keep beside a recording.
+def read_list(path: Path, recording: Recording, answers: Answers = NO_ANSWERS) -> MarkList:
+    """Whatever its suffix. A list that is named after one file of a study is that file's."""
+    part = next((p for p in recording.parts if is_named_after(path, p.recording)), Part(recording))
+    found = _read(path, part.recording, answers)
+    limits.MARKS.check(len(found.marks), path.name)
+    found = replace(found, warnings=[*found.warnings, *_warnings(found, part.recording)])
+    if part.offset_s:
+        found = replace(found, marks=[mark.shifted(part.offset_s) for mark in found.marks])
+    if part.recording is not recording:
+        found = replace(found, understood=f"{found.understood} It is for {part.recording.name}.")
+    return found
 
-    A detector's output may have such a name too, but is nobody's marks.
+
+def is_named_after(path: Path, recording: Recording) -> bool:
+    """Such as `a.csv`, `a_annotations.txt`, or BIDS's `a_events.tsv` for `a_eeg.edf`.
+
+    A study in many files also goes by the name of its folder.
     """
-    stem, folder = recording.stem, recording.parent
-    events = {f"{stem.removesuffix('_eeg')}_events.tsv", f"{stem}_events.tsv", f"{stem}.tsv"}
-    found = [path for name in sorted(events) if (path := folder / name).is_file()]
-    found = [path for path in found if not _is_detected(path)]
-    tuh = (folder / f"{stem}{suffix}" for suffix in (".csv_bi", ".tse_bi", ".tse", ".csv"))
-    found += [path for path in tuh if path.is_file() and _may_be_tuh(path)][:1]  # They all agree.
-    return found + sorted(path for path in folder.glob("*.txt") if _SUMMARY.fullmatch(path.name))
+    stems = [recording.stem.removesuffix("_eeg")]
+    stems += [recording.path.absolute().parent.name] if len(recording.parts) > 1 else []
+    pattern = rf"(?:{'|'.join(map(re.escape, stems))})(?:_eeg)?(?:\.[eb]df)?{_AFTER_STEM}"
+    return bool(re.fullmatch(pattern, path.stem, re.IGNORECASE))
 
 
-def _may_be_tuh(path: Path) -> bool:
-    return path.suffix != ".csv" or "stop_time" in read_text(path)
-
-
-def _is_detected(path: Path) -> bool:
-    """A detector gives a confidence short of 1, and never a verdict."""
-    return any(
-        "verdict" not in row and re.fullmatch(r"0\.\d+", row.get("confidence", ""))
-        for row in read_rows(path, required=("onset", "duration")).values()
+def _read(path: Path, recording: Recording, answers: Answers) -> MarkList:
+    beginning = OpenFile(path).read(0, 8)
+    if not beginning:
+        raise NotAListError(f"{path.name} is empty.")
+    if looks_like_edf(beginning):
+        return _read_edf(path, recording)
+    if beginning.startswith(_OLD_EXCEL):
+        raise NotAListError(f"{path.name} is an old or locked workbook; save it as .xlsx or CSV.")
+    raw = read_bytes(path)
+    if raw.startswith(workbooks.SIGNATURE):
+        return tables.read_workbook(path, workbooks.read_sheets(path, raw), recording, answers)
+    text, warnings = list_text(path, raw, answers.encoding)
+    found = _read_text(path, text, recording, answers)
+    if not warnings or all(mark.text.isascii() for mark in found.marks):
+        return found
+    return replace(
+        found, warnings=[*warnings, *found.warnings], assumed=[*found.assumed, "encoding"]
     )
 
 
-def _read_edf(path: Path, recording: Recording) -> list[Mark]:
+def _read_text(path: Path, text: str, recording: Recording, answers: Answers) -> MarkList:
+    if _LAYOUT.match(text[:10_000].replace("\r", "\n")) and re.search(
+        r"(?i)\[(comments|fileinfo)\]", text
+    ):
+        layout = Layout(path, text)
+        marks = list(map(layout.pauses().placed, layout.comments()))
+        return MarkList(path, marks, "The comments of a Persyst layout.")
+    if corpora.is_tuh_terms(path, text):
+        return corpora.read_tuh_terms(path, text)
+    if corpora.is_summary(text) and not tables.has_heading(text):
+        return corpora.read_summary(path, text, recording)
+    return tables.read_table(path, text, recording, answers)
+
+
+def _read_edf(path: Path, recording: Recording) -> MarkList:
     file = EdfFile(path)
-    shift_s = 0.0
-    if file.start and recording.start:
+    is_export = file.header.names_equipment(EQUIPMENT)
+    marks = [m for m in file.read_marks() if not (is_export and m.text == NOT_ANALYSED)]
+    warnings = []
+    if file.header.patient.differs_from(recording.patient):
+        warnings.append(f"{path.name} names another patient than the recording does.")
+    if file.start and recording.start and _is_dated(file.start) == _is_dated(recording.start):
         shift_s = (file.start - recording.start).total_seconds()
-    return [replace(m, onset_s=round(m.onset_s + shift_s, DECIMALS)) for m in file.read_marks()]
+        marks, how = [mark.shifted(shift_s) for mark in marks], "aligned by the two starts"
+    else:
+        how = "taken to start with the recording"
+        if marks and (recording.start or (file.start and _is_dated(file.start))):
+            warnings.append(f"{path.name} is {how}, since one of the two has no date.")
+    return MarkList(path, marks, f"EDF+ annotations, {how}.", warnings, is_export=is_export)
 
 
-def _read_events(path: Path, recording: Recording) -> list[Mark]:
-    rows = read_rows(path, required=("onset", "duration"))
-    return [
-        _event_mark(row, f"Line {line} of {path.name}")
-        for line, row in rows.items()
-        if not any(row.get(name, "").lower() == "bckg" for name in _TEXT_COLUMNS[1:])
-    ]
+def _is_dated(start: datetime) -> bool:
+    return start.date() != UNKNOWN_START.date()
 
 
-def _event_mark(row: Mapping[str, str], where: str) -> Mark:
-    def seconds(column: str, least: float) -> float:
-        try:
-            number = float(row[column].replace(",", "."))
-        except (KeyError, ValueError):
-            number = math.nan
-        if not least <= number < math.inf:
-            raise ReviewerError(f"{where} has {row.get(column, '')!r} for its {column} in seconds.")
-        return number
-
-    texts = [row[name] for name in _TEXT_COLUMNS if row.get(name, "").lower() not in _UNKNOWN]
-    # A list from elsewhere may describe a seizure in its text, and say that it is one in its type.
-    if len(texts) > 1 and "verdict" not in row and names_seizure(texts[1]):
-        texts[0] = f"{texts[1]}: {texts[0]}"
-    has_duration = row.get("duration", "").lower() not in _UNKNOWN
-    return Mark(
-        onset_s=seconds("onset", least=-1e9),
-        duration_s=seconds("duration", least=0) if has_duration else 0.0,
-        text=from_cell(texts[0]) if texts else "event",
-    )
-
-
-_READERS: dict[str, Callable[[Path, Recording], list[Mark]]] = {
-    ".edf": _read_edf,
-    ".bdf": _read_edf,
-    ".tsv": _read_events,
-    ".csv": corpora.read_tuh_table,
-    ".csv_bi": corpora.read_tuh_table,
-    ".tse": corpora.read_tuh_terms,
-    ".tse_bi": corpora.read_tuh_terms,
-    ".txt": corpora.read_summary,
-}
+def _warnings(found: MarkList, recording: Recording) -> list[str]:
+    name, marks, warnings = found.path.name, found.marks, []
+    if outside := sum(not -1 <= mark.onset_s <= recording.duration_s for mark in marks):
+        total = counted(len(marks), "mark")
+        warnings.append(f"{name} has {outside:,} of its {total} outside {recording.name}.")
+    latest_s = recording.duration_s + _LATEST_END_S
+    if late := [m for m in marks if m.onset_s <= recording.duration_s and m.end_s > latest_s]:
+        when = recording.clock.day_and_time(late[0].onset_s)
+        warnings.append(f"In {name}, the mark at {when} ends long after the recording.")
+    if found.has_confidences:
+        warnings.append(f"{name} has confidences, so it may be a detector's and no clinician's.")
+    return warnings

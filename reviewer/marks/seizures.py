@@ -1,10 +1,17 @@
 """Which of the clinicians' marks say that there was a seizure."""
 
 import re
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import lru_cache
+from types import MappingProxyType
 
 from reviewer.recording.timeline import Mark, Stretch, joined
+
+Meanings = Mapping[str, bool]
+"""The texts of which a reviewer has said whether they are seizures."""
+AS_WORDED: Meanings = MappingProxyType({})
 
 # These are matched against a text as `_words` gives it.
 _SEIZURE = (
@@ -14,9 +21,10 @@ _SEIZURE = (
 _DENIES = r"no|not|non|never|denies|denied|\w+n t|without|kein\w*|pas|sans|after|before"
 _DOUBTS = (
     r"possibl[ey]|poss|probabl[ey]|maybe|doubtful|questionable|query|suspect\w*|unlikely|r o|v a"
-    r"|fraglich\w*|pseudo|psychogenic|pnes|non ?epileptic|button|detect\w*|false|rejected|unsure"
+    r"|fraglich\w*|pseudo|psychogenic|pnes|non ?epileptic|false|rejected|unsure"
     r"|unreviewed"
 )
+_ALARM = r"button|detect\w*"
 _ENDS = r"(?:ends?|ended|ende|offset|off|stops?|stopped|over|fin)"
 
 _NAMES_ONE = re.compile(rf"\b{_SEIZURE}\b")
@@ -24,6 +32,7 @@ _NAMES_ONE = re.compile(rf"\b{_SEIZURE}\b")
 _TAKES_IT_BACK = re.compile(
     rf"\?|\b(?:{_DOUBTS})\b"
     rf"|\b(?:{_DENIES})\b(?! (?:motor|convulsive))[\w ]* {_SEIZURE}\b"
+    rf"|\b(?:{_ALARM})\b.* {_SEIZURE}\b|\b{_SEIZURE}[\w ]* (?:{_ALARM})\b"
     rf"|\b(?:pre|post|inter) {_SEIZURE}\b"
     rf"|\b{_SEIZURE} (?:free|like|precautions?|medications?|meds|diary|history)\b"
 )
@@ -35,10 +44,13 @@ _BUTTON = re.compile(r"\b(?:\w*button|push\w*|pb|\w*taste|bouton|patient event)\
 INSTANT_S = 2.0  # Some recorders give every mark a sample or a second.
 _LONGEST_PAIR_S = 3600.0
 _SAME_SEIZURE_S = 300.0
+_LONGEST_TEXT = 1000  # The time that these patterns take grows with its square.
 
 
-def names_seizure(text: str) -> bool:
+def names_seizure(text: str, meanings: Meanings = AS_WORDED) -> bool:
     """Whether the text names a seizure, and neither denies nor doubts it."""
+    if text in meanings:
+        return meanings[text]
     words = _words(text)
     return bool(_NAMES_ONE.search(words)) and not _TAKES_IT_BACK.search(words)
 
@@ -47,11 +59,11 @@ def is_button_press(text: str) -> bool:
     return bool(_BUTTON.search(_words(text)))
 
 
-def marked_seizures(marks: Iterable[Mark]) -> list[Mark]:
+def marked_seizures(marks: Iterable[Mark], meanings: Meanings = AS_WORDED) -> list[Mark]:
     """One mark a seizure: `sz onset`, `sz spreads` and `sz end` become one that spans them."""
     seizures: list[Mark] = []
     unended = 0  # How many of the last are instants that an end may yet close.
-    for mark in sorted(mark for mark in set(marks) if names_seizure(mark.text)):
+    for mark in sorted(mark for mark in set(marks) if names_seizure(mark.text, meanings)):
         if mark.duration_s > INSTANT_S:
             seizures.append(mark)
             unended = 0
@@ -66,17 +78,21 @@ def marked_seizures(marks: Iterable[Mark]) -> list[Mark]:
     return seizures
 
 
-def seizure_stretches(marks: Iterable[Mark], duration_s: float) -> list[Stretch]:
+def seizure_stretches(
+    marks: Iterable[Mark], duration_s: float, meanings: Meanings = AS_WORDED
+) -> list[Stretch]:
     """The marked seizures within a recording. One that two people marked counts once."""
     return joined(
         (max(0.0, mark.onset_s), min(mark.end_s, duration_s))
-        for mark in marked_seizures(marks)
+        for mark in marked_seizures(marks, meanings)
         if mark.onset_s < duration_s and mark.end_s >= 0
     )
 
 
+@lru_cache(maxsize=4096)
 def _words(text: str) -> str:
     """Lower-case words with single spaces, `?` kept, and `,` for whatever ends a clause."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).lower()
+    beginning = unicodedata.normalize("NFKC", text[:_LONGEST_TEXT])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", beginning).lower()
     clauses = re.sub(r"[;:(\n]| - |(?<=\w\w)\. ", ",", spaced)
     return " ".join(re.findall(r"[^\W\d_]+|[?,]", clauses)).strip(" ,")

@@ -1,17 +1,141 @@
-"""Opening a recording, whatever its format."""
+"""Opening a recording, whatever its format, from one file or from many."""
 
 import os
+import re
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
+from reviewer.errors import NoRecordingError, ReviewerError, explaining
+from reviewer.recording.edf.header import looks_like_edf
 from reviewer.recording.edf.reader import EdfRecording
+from reviewer.recording.joined import JoinedRecording
+from reviewer.recording.open_file import OpenFile
 from reviewer.recording.recording import Recording
+from reviewer.recording.vendors.brainvision import BrainVisionRecording
+from reviewer.recording.vendors.nihon_kohden import NihonKohdenRecording
+from reviewer.recording.vendors.persyst import PersystRecording
+from reviewer.recording.vendors.stream import beside
+from reviewer.recording.vendors.through_mne import EeglabRecording, FifRecording, NicoletRecording
 
-SUFFIXES = (".edf", ".bdf")
+PathName = str | os.PathLike[str]
+
+READERS: dict[str, Callable[[Path], Recording]] = {
+    ".edf": EdfRecording,
+    ".bdf": EdfRecording,
+    ".rec": EdfRecording,
+    ".eeg": NihonKohdenRecording,
+    ".lay": PersystRecording,
+    ".data": NicoletRecording,
+    ".vhdr": BrainVisionRecording,
+    ".set": EeglabRecording,
+    ".fif": FifRecording,
+}
+SUFFIXES = tuple(READERS)
+
+# A recording's other files, and the one beside them by which it is opened.
+_COMPANIONS = {
+    ".eeg": (".vhdr",),
+    ".vmrk": (".vhdr",),
+    ".dat": (".lay", ".vhdr"),
+    ".head": (".data",),
+    ".fdt": (".set",),
+    ".21e": (".eeg",),
+    ".pnt": (".eeg",),
+    ".log": (".eeg",),
+}
+_CLOSED_FORMATS = {".e": "Nicolet's .e", ".erd": "Natus's .erd", ".trc": "Micromed's .trc"}
+_MOST_KEPT_OPEN = 32
 
 
-def open_recording(path: str | os.PathLike[str]) -> Recording:
-    """Open an EDF, EDF+ or BDF file for reading, in a time that does not grow with its length.
+def open_recording(path: PathName | Iterable[PathName]) -> Recording:
+    """Open a file, or as one timeline a folder or several files. No samples are loaded.
 
-    Raises `ReviewerError` where the file cannot be read or is no recording.
+    Raises `ReviewerError` where they cannot be read, are no recording, or are not one study.
     """
-    return EdfRecording(Path(path))
+    paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(each) for each in path]
+    if not paths:
+        raise ReviewerError("No file was given to open.")
+    if len(paths) == 1 and not _is_folder(paths[0]):
+        return _open_file(main_file(paths[0]))
+    recordings, warnings = _open_each(paths)
+    if len(recordings) > 1:
+        return JoinedRecording(recordings, warnings)
+    recordings[0].warnings += tuple(warnings)
+    return recordings[0]
+
+
+def main_file(path: Path) -> Path:
+    """The file by which a recording is opened, from any of its files."""
+    others = (beside(path, suffix) for suffix in _COMPANIONS.get(path.suffix.lower(), ()))
+    return next(filter(None, others), path)
+
+
+def is_vendors_file(path: Path) -> bool:
+    """Whether its name is that of one of a recording's files, in another format than EDF."""
+    reader = READERS.get(main_file(path).suffix.lower(), EdfRecording)
+    return reader is not EdfRecording or path.suffix.lower() in _CLOSED_FORMATS
+
+
+def _open_file(path: Path) -> Recording:
+    suffix = path.suffix.lower()
+    reader = READERS.get(suffix, EdfRecording)
+    if reader is EdfRecording and suffix not in _CLOSED_FORMATS:
+        return EdfRecording(path)
+    if looks_like_edf(OpenFile(path).read(0, 8)):
+        return EdfRecording(path)
+    if suffix in _CLOSED_FORMATS:
+        raise ReviewerError(
+            f"{path.name} is in {_CLOSED_FORMATS[suffix]} format, which cannot be read; export it "
+            "as EDF+ from the recorder's own program."
+        )
+    return reader(path)
+
+
+def _open_each(paths: Sequence[Path]) -> tuple[list[Recording], list[str]]:
+    """A broken file is named, and leaves a gap."""
+    files = dict.fromkeys(
+        main_file(file) for path in paths for file in (_in(path) if _is_folder(path) else [path])
+    )
+    recordings: list[Recording] = []
+    faults: list[ReviewerError] = []
+    taken: set[Path] = set()
+    for file in sorted(files, key=_as_people_sort):
+        try:
+            if file.resolve() not in taken:
+                recordings.append(_open_file(file))
+                taken.update(each.resolve() for each in recordings[-1].files)
+                if len(recordings) > _MOST_KEPT_OPEN:
+                    recordings[-1].let_go()
+        except NoRecordingError as error:
+            faults += [error] if file in paths else []
+        except ReviewerError as error:
+            faults.append(error)
+    if not recordings:
+        place = ", ".join(map(str, paths))
+        raise faults[0] if faults else ReviewerError(f"There is no recording in {place}.")
+    return _originals(recordings, paths), [f"A file is left out. {each}" for each in faults]
+
+
+def _originals(recordings: Sequence[Recording], chosen: Sequence[Path]) -> list[Recording]:
+    """Without what is there twice, and the copies and clips that this program put in a folder."""
+    wanted = [each for each in recordings if not each.is_export or each.path in chosen]
+    unique: dict[object, Recording] = {}
+    for recording in sorted(wanted or recordings, key=lambda each: each.is_export):
+        unique.setdefault((recording.start, recording.fingerprint), recording)
+    return list(unique.values())
+
+
+def _in(folder: Path) -> list[Path]:
+    with explaining("read", folder):
+        visible = [path for path in folder.iterdir() if not path.name.startswith(".")]
+        return [path for path in visible if path.suffix.lower() in READERS and path.is_file()]
+
+
+def _is_folder(path: Path) -> bool:
+    with explaining("read", path):
+        return path.is_dir()
+
+
+def _as_people_sort(path: Path) -> list[str]:
+    """`raw.fif` comes before `raw-1.fif`, which continues it."""
+    return [part.zfill(20) for part in re.split(r"(\d+)", str(path.with_suffix("")))]

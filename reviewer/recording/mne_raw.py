@@ -23,12 +23,12 @@ def to_raw(recording: "Recording", start_s: float, stop_s: float) -> "mne.io.Bas
 
     signals = [signal for signal in recording.signals if signal.usable]
     if not signals:
-        raise ReviewerError(f"{recording.path.name} has no usable signal.")
+        raise ReviewerError(f"{recording.name} has no usable signal.")
     rate_hz = max(s.rate_hz for s in [s for s in signals if s.kind is Kind.EEG] or signals)
     count = round((min(stop_s, recording.duration_s) - start_s) * rate_hz)
     if start_s < 0 or count < 1:
         raise ReviewerError(
-            f"{recording.path.name} runs from 0 to {recording.duration_s:g} s, and has no stretch "
+            f"{recording.name} runs from 0 to {recording.duration_s:g} s, and has no stretch "
             f"from {start_s:g} to {stop_s:g} s."
         )
     samples = _with_zeros_in_gaps(recording, signals, rate_hz, start_s, count)

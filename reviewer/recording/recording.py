@@ -1,7 +1,9 @@
 """A recording, which is never loaded: everything asks it for a stretch of time."""
 
 from abc import ABC, abstractmethod
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property, partial
 from pathlib import Path
@@ -9,14 +11,31 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reviewer import limits
 from reviewer.progress import Progress, unwatched
 from reviewer.recording.mne_raw import to_raw
+from reviewer.recording.patient import Patient
 from reviewer.recording.resampling import resampled
 from reviewer.recording.signals import Samples, Signal
 from reviewer.recording.timeline import Clock, Mark, Segment, Stretch, outside
 
 if TYPE_CHECKING:
     import mne
+
+
+@dataclass(frozen=True)
+class Part:
+    """One of the files of a study."""
+
+    recording: "Recording"
+    offset_s: float = 0.0
+    """Where its first sample stands in the study."""
+    from_s: float = 0.0
+    """How much of its beginning the file before it has covered."""
+
+    @property
+    def stop_s(self) -> float:
+        return self.offset_s + self.recording.duration_s
 
 
 class Recording(ABC):
@@ -27,12 +46,16 @@ class Recording(ABC):
     """
 
     path: Path
+    """The file by which it is opened; of a study in many files, the first."""
     start: datetime | None
     """The local time of the first sample, where the file gives a possible one."""
     segments: tuple[Segment, ...]
     signals: tuple[Signal, ...]
     warnings: tuple[str, ...]
     """Sentences about whatever is odd in the file."""
+    patient = Patient()
+    is_export = False
+    """Whether this program wrote it, as a copy or a clip of another."""
 
     @abstractmethod
     def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
@@ -59,6 +82,32 @@ class Recording(ABC):
         return self._digest()
 
     @property
+    def name(self) -> str:
+        """For messages."""
+        return self.path.name
+
+    @property
+    def stem(self) -> str:
+        """How the names of its review and its outputs begin."""
+        return self.path.stem
+
+    @property
+    def parts(self) -> Sequence[Part]:
+        return [Part(self)]
+
+    @property
+    def files(self) -> Sequence[Path]:
+        """All that its samples are read from."""
+        return [self.path]
+
+    def let_go(self) -> None:  # noqa: B027 - most readers hold no file open
+        """Hold no file open between reads."""
+
+    def check_limits(self) -> None:
+        limits.GAPS.check(len(self.segments) - 1, self.name)
+        limits.DAYS.check(self.duration_s / 86400, self.name)
+
+    @property
     def duration_s(self) -> float:
         return self.segments[-1].stop_s
 
@@ -76,7 +125,9 @@ class Recording(ABC):
         return Clock(self.start)
 
     def segments_between(self, start_s: float, stop_s: float) -> list[Segment]:
-        return [s for s in self.segments if s.start_s < stop_s and s.stop_s > start_s]
+        first = bisect_right(self.segments, start_s, key=lambda segment: segment.stop_s)
+        stop = bisect_left(self.segments, stop_s, key=lambda segment: segment.start_s)
+        return list(self.segments[first:stop])
 
     def read(
         self, signals: Sequence[Signal], segment: Segment, rate_hz: float, first: int, stop: int
@@ -103,4 +154,4 @@ class Recording(ABC):
         return to_raw(self, start_s, self.duration_s if stop_s is None else stop_s)
 
     def __repr__(self) -> str:
-        return f"<Recording {self.path.name}: {len(self.signals)} signals, {self.duration_s:g} s>"
+        return f"<Recording {self.name}: {len(self.signals)} signals, {self.duration_s:g} s>"

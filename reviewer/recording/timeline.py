@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 Stretch = tuple[float, float]
 """A start and a stop, in seconds."""
 
+DECIMALS = 7
+"""Times are kept to 100 ns, as EDFlib keeps them."""
+
 
 @dataclass(frozen=True)
 class Segment:
@@ -36,6 +39,9 @@ class Mark:
     @property
     def end_s(self) -> float:
         return self.onset_s + self.duration_s
+
+    def shifted(self, by_s: float) -> "Mark":
+        return Mark(round(self.onset_s + by_s, DECIMALS), self.duration_s, self.text)
 
 
 def joined(stretches: Iterable[Stretch]) -> list[Stretch]:

@@ -1,9 +1,12 @@
 """All that is written out about a recording."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from reviewer.marks.mark_list import NOT_ANALYSED
+from reviewer.marks.seizures import Meanings
 from reviewer.recording.timeline import Mark, Stretch
+from reviewer.review.additions import together
 from reviewer.review.findings import Finding, Source, Verdict
 from reviewer.wording import counted
 
@@ -15,11 +18,12 @@ class Annotations:
     findings: Sequence[Finding] = ()
     not_analysed: Sequence[Stretch] = ()
     """Recorded time that the detector could not judge, which must not pass for "no seizure"."""
+    meanings: Meanings = field(default_factory=dict)
 
     @property
     def not_analysed_marks(self) -> list[Mark]:
         return [
-            Mark(start_s, stop_s - start_s, "not analysed") for start_s, stop_s in self.not_analysed
+            Mark(start_s, stop_s - start_s, NOT_ANALYSED) for start_s, stop_s in self.not_analysed
         ]
 
     @property
@@ -28,7 +32,8 @@ class Annotations:
 
     def as_marks(self) -> list[Mark]:
         events = [Mark(each.onset_s, each.duration_s, each.text) for each in self.findings]
-        return sorted([*self.marks, *events, *self.not_analysed_marks], key=lambda m: m.onset_s)
+        # An annotated copy has its own events among its marks.
+        return together(self.marks, [*events, *self.not_analysed_marks])
 
 
 def to_write(findings: Iterable[Finding], *, rejected: bool) -> list[Finding]:

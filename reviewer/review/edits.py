@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from reviewer.errors import ReviewerError
+from reviewer.marks.seizures import Meanings, names_seizure
+from reviewer.review.additions import NOTHING, Additions, Meaning
 from reviewer.review.findings import Finding, Source, Verdict
 
 SHORTEST_S = 0.1
@@ -17,6 +19,11 @@ class Edit:
     action: str
     before: tuple[Finding, ...]
     after: tuple[Finding, ...]
+    removed: Additions = NOTHING
+    added: Additions = NOTHING
+
+    def __bool__(self) -> bool:
+        return bool(self.before or self.after or self.removed or self.added)
 
 
 def judge(findings: Sequence[Finding], verdict: Verdict) -> Edit:
@@ -94,6 +101,14 @@ def clear(findings: Sequence[Finding]) -> Edit:
     proposed = [finding for finding in findings if finding.source is not Source.REVIEWER]
     wiped = _set("clear", proposed, verdict=None, seizure_type="", reason="", note="")
     return Edit("clear", tuple(finding for finding in findings if finding.covers), wiped.after)
+
+
+def set_meanings(present: Meanings, wanted: Meanings) -> Edit:
+    """Say which texts of the clinicians' marks mean a seizure."""
+    changed = [text for text in wanted if wanted[text] != names_seizure(text, present)]
+    removed = tuple(Meaning(text, present[text]) for text in changed if text in present)
+    added = tuple(Meaning(text, wanted[text]) for text in changed)
+    return Edit("meaning", (), (), Additions(meanings=removed), Additions(meanings=added))
 
 
 def _set(action: str, findings: Sequence[Finding], **values: Any) -> Edit:

@@ -1,19 +1,27 @@
 """The review file: what it holds, and where it lives."""
 
+import hashlib
+import os
+import re
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from reviewer.detection.events import Thresholds
 from reviewer.documents import DocumentFormat
-from reviewer.errors import DamagedFileError, ReviewerError
+from reviewer.errors import DamagedFileError, NewerVersionError, ReviewerError, explaining
+from reviewer.recording.joined import STUDY
 from reviewer.recording.page_settings import PageSettings
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Stretch
 from reviewer.review.trail import Change
-from reviewer.storage import data_folder
+from reviewer.storage import data_folder, write_bytes
 
 SUFFIX = ".review.json"
+
+_SPARE = ".bak"
+_OWNER = re.compile(rb'"fingerprint"\s*:\s*"([0-9a-f]{64})"')
 
 
 @dataclass(frozen=True)
@@ -33,69 +41,143 @@ class Contents:
     fingerprint: str
     place: Place = Place()
     trail: tuple[Change, ...] = ()
+    parts: dict[str, float] = field(default_factory=dict)
+    """For a study in many files, each one's fingerprint and where it starts, in seconds."""
 
 
-_FORMAT = DocumentFormat("review", 1, Contents)
+FORMAT = DocumentFormat("review", 1, Contents)
 
 
 class ReviewFile:
     """Beside the recording, where others find it; or else in the user's data folder.
 
     A study that was only looked at stays in the data folder, so that looking leaves no litter.
+    Wherever it is, a spare copy is written with it, from which a damaged review is recovered.
     """
 
     def __init__(self, recording: Recording) -> None:
-        self._fingerprint = recording.fingerprint
+        self._fingerprint, self._stem = recording.fingerprint, recording.stem
         self._recording_path = recording.path.absolute()
-        self.private = data_folder() / "reviews" / f"{recording.fingerprint}{SUFFIX}"
+        self._usual = self._recording_path.with_name(f"{self._stem}{SUFFIX}")
+        parts = recording.parts if len(recording.parts) > 1 else ()
+        self._parts = {part.recording.fingerprint: part.offset_s for part in parts}
+        self.private = private_folder() / f"{self._fingerprint}{STUDY if parts else ''}{SUFFIX}"
+        self.damaged: list[Path] = []
+        """The copies that the last reading took from their spares."""
+        self._unread: set[Path] = set()
 
-    def read(self) -> Contents:
-        """Both copies as one: a folder may have been read-only for a time."""
-        copies = [_read(path) for path in (self._beside(), self.private) if path.exists()]
+    @property
+    def namesake(self) -> Path | None:
+        """The review of another recording that had this one's name."""
+        return self._usual if owner_of(self._usual) not in (None, self._fingerprint) else None
+
+    def read(self, *, insist: bool = True) -> Contents:
+        """Both copies as one: a folder may have been read-only for a time.
+
+        Unless it is to `insist`, a copy that cannot be read is passed over, and not written.
+        """
+        self.damaged, self._unread, copies = [], set(), []
+        for path in (self._beside(), self.private):
+            try:
+                with explaining("read", path):
+                    copies += [self._read(path)] if path.exists() else []
+            except ReviewerError as error:
+                if insist or isinstance(error, NewerVersionError):
+                    raise
+                self._unread.add(path)
         if not copies:
             return Contents(self._fingerprint)
-        trail = dict.fromkeys(change for copy in copies for change in copy.trail)
-        return replace(max(reversed(copies), key=lambda copy: len(copy.trail)), trail=tuple(trail))
+        trail = {change.key: change for copy in copies for change in copy.trail}
+        longest = max(reversed(copies), key=lambda copy: len(copy.trail))
+        return replace(longest, trail=tuple(trail.values()))
 
-    def write(self, contents: Contents) -> Path:
-        """Gives the path that was written."""
-        if contents.trail:
+    def write(self, place: Place, trail: tuple[Change, ...]) -> Path:
+        """Gives the path that was written. It follows a reading."""
+        raw = FORMAT.encode(Contents(self._fingerprint, place, trail, self._parts))
+        beside = self._beside()
+        # Once a drive is gone, its folder may be an empty one that the drive will hide again.
+        if trail and any(map(os.path.exists, (self._recording_path, beside))):
             with suppress(ReviewerError):
-                _FORMAT.write(beside := self._beside(), contents)
-                with suppress(OSError):
-                    self.private.unlink()
+                self._write(beside, raw)
+                self._drop_private()
                 return beside
-        _FORMAT.write(self.private, contents)
+        self._write(self.private, raw)
         return self.private
+
+    def _read(self, path: Path) -> Contents:
+        try:
+            return FORMAT.read(path)
+        except DamagedFileError as error:
+            if spares := list(self._spares(path)):
+                self.damaged.append(path)
+                return max(spares, key=lambda spare: len(spare.trail))
+            raise DamagedFileError(
+                f"The review {path} is damaged and has no good spare, so it is left as it is; "
+                "restore it, or move it away to start again."
+            ) from error
+
+    def _spares(self, path: Path) -> Iterator[Contents]:
+        """Under any name, since a review may have been renamed without its spare."""
+        for spare in path.parent.glob(f"*{SUFFIX}{_SPARE}"):
+            if owner_of(spare) == self._fingerprint:
+                with suppress(ReviewerError):
+                    yield FORMAT.read(spare)
+
+    def _write(self, path: Path, raw: bytes) -> None:
+        if path in self._unread:
+            raise ReviewerError(f"The review {path} cannot be read, and so is not written to.")
+        self._keep_if_damaged(path)
+        write_bytes(path, raw)
+        with suppress(ReviewerError):  # The verdict is stored.
+            write_bytes(_spare_of(path), raw)
+
+    def _keep_if_damaged(self, path: Path) -> None:
+        if path in self.damaged:
+            with explaining("read", path):
+                raw = path.read_bytes()
+            write_bytes(
+                path.with_name(f"{path.name}.damaged-{hashlib.sha256(raw).hexdigest()[:8]}"), raw
+            )
+
+    def _drop_private(self) -> None:
+        if self.private not in self._unread:
+            with suppress(ReviewerError, OSError):
+                self._keep_if_damaged(self.private)
+                self.private.unlink()
+                _spare_of(self.private).unlink()
 
     def _beside(self) -> Path:
         """The folder's review of this content, under any name, so that renaming loses nothing."""
-        path = self._recording_path
-        usual = path.with_name(f"{path.stem}{SUFFIX}")
-        if self._is_ours(usual) or (
-            usual.exists() and _read(usual).fingerprint == self._fingerprint
-        ):
+        usual, owner = self._usual, owner_of(self._usual)
+        if owner == self._fingerprint:
             return usual
-        for other in sorted(path.parent.glob(f"*{SUFFIX}")):
-            if self._is_ours(other):
-                return other
-        if usual.exists():  # It belongs to another recording that had this name.
-            return path.with_name(f"{path.stem}.{self._fingerprint[:8]}{SUFFIX}")
+        with suppress(OSError):
+            for other in sorted(usual.parent.glob(f"*{SUFFIX}")):
+                if owner_of(other) == self._fingerprint:
+                    return other
+        if owner:
+            return usual.with_name(f"{self._stem}.{self._fingerprint[:8]}{SUFFIX}")
         return usual
 
-    def _is_ours(self, path: Path) -> bool:
-        try:
-            with path.open("rb") as file:
-                return self._fingerprint.encode() in file.read(1024)
-        except OSError:
-            return False
+
+def private_folder() -> Path:
+    return data_folder() / "reviews"
 
 
-def _read(path: Path) -> Contents:
+def owner_of(path: Path) -> str | None:
+    """The fingerprint in a review, or in its spare if it is damaged. None where that is unknown."""
     try:
-        return _FORMAT.read(path)
-    except DamagedFileError as error:
-        raise DamagedFileError(
-            f"The review {path} is damaged, and is left as it is; restore it, or move it away to "
-            "start again."
-        ) from error
+        with path.open("rb") as file:
+            stated = _OWNER.search(file.read(1024))
+    except OSError:
+        return None
+    if stated:
+        return stated[1].decode()
+    try:
+        return FORMAT.read(path).fingerprint
+    except ReviewerError:
+        return owner_of(_spare_of(path))
+
+
+def _spare_of(path: Path) -> Path:
+    return path.with_name(f"{path.name}{_SPARE}")

@@ -2,13 +2,16 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from reviewer.errors import DamagedFileError, ReviewerError
-from reviewer.progress import Progress, unwatched
+from reviewer.marks.lists import is_named_after, read_list
+from reviewer.marks.mark_list import NotAListError
 from reviewer.recording.edf.file import EdfFile
-from reviewer.recording.edf.reader import EdfRecording
-from reviewer.recording.edf.writer import EQUIPMENT, write_annotated_copy, write_annotations
+from reviewer.recording.edf.header import EQUIPMENT
+from reviewer.recording.edf.writer import write_annotations
+from reviewer.recording.formats import is_vendors_file
 from reviewer.recording.recording import Recording
 from reviewer.review.annotations import Annotations
 from reviewer.review.tables import write_csv, write_tsv
@@ -26,65 +29,59 @@ WRITERS: dict[str, Callable[[Path, Recording, Annotations], None]] = {
 
 
 def write_output(path: Path, recording: Recording, annotations: Annotations) -> None:
-    check_output(path)
+    check_output(path, recording)
     WRITERS[path.suffix.lower()](path, recording, annotations)
 
 
-def write_with_signals(
-    path: Path, recording: Recording, annotations: Annotations, progress: Progress = unwatched
-) -> None:
-    """A copy of the recording with these annotations. It may replace an earlier such copy."""
-    if not isinstance(recording, EdfRecording):
-        raise ReviewerError(f"{recording.path.name} is not EDF or BDF, and so cannot be copied.")
-    if not _is_copy_of(recording, path):
-        check_is_no_recording(path)
-    suffix = ".bdf" if recording.file.header.sample_bytes == 3 else ".edf"
-    if path.suffix.lower() != suffix:
-        raise ReviewerError(f"A copy of {recording.path.name} needs a name that ends in {suffix}.")
-    write_annotated_copy(path, recording, annotations.as_marks(), progress)
-
-
-def check_output(path: Path) -> None:
-    check_is_no_recording(path)
-    if _has_foreign_marks(path):
-        raise ReviewerError(f"{path} holds marks from another program; choose another name.")
+def check_output(path: Path, recording: Recording | None = None) -> None:
+    check_is_no_recording(path, recording)
+    check_loses_no_marks(path, recording)
     if path.suffix.lower() not in WRITERS:
         raise ReviewerError(f"{path.name} must end in one of {', '.join(WRITERS)}.")
 
 
-def check_is_no_recording(path: Path) -> None:
+def check_is_no_recording(path: Path, recording: Recording | None = None) -> None:
     """Refuse any path or link that leads to a recording, even to a damaged one."""
     target = Path(os.path.realpath(path))
     try:
-        holds_signals = target.is_file() and bool(EdfFile(target).header.data_signals)
+        holds_signals = bool(EdfFile(target).header.data_signals)
     except ReviewerError as error:
         holds_signals = isinstance(error, DamagedFileError)
+    with suppress(OSError):
+        holds_signals |= target.is_file() and is_vendors_file(target)
+        holds_signals |= any(map(target.samefile, recording.files if recording else ()))
     if holds_signals:
         raise ReviewerError(
             f"{path} is a recording, which is never written to; choose another name."
         )
 
 
+def check_loses_no_marks(path: Path, recording: Recording | None) -> None:
+    """Refuse another program's EDF+ annotations, and the clinicians' list beside a recording."""
+    if _has_foreign_annotations(path) or (recording and _is_clinicians_list(path, recording)):
+        raise ReviewerError(f"{path} holds marks from another program; choose another name.")
+
+
 def annotations_path(recording: Recording) -> Path:
-    return recording.path.with_name(f"{recording.path.stem}.annotations.edf")
+    return recording.path.with_name(f"{recording.stem}.annotations.edf")
 
 
-def _has_foreign_marks(path: Path) -> bool:
+def _has_foreign_annotations(path: Path) -> bool:
     try:
-        file = EdfFile(Path(os.path.realpath(path)))
+        file = EdfFile(path)
         return not file.header.names_equipment(EQUIPMENT) and bool(file.read_marks())
     except ReviewerError:
         return False
 
 
-def _is_copy_of(recording: Recording, path: Path) -> bool:
-    """Whether it is an annotated copy that this program made of the recording."""
+def _is_clinicians_list(path: Path, recording: Recording) -> bool:
     try:
-        other = EdfRecording(path)
-    except ReviewerError:
+        is_beside = path.is_file() and path.parent.samefile(recording.path.parent)
+        if not (is_beside and is_named_after(path, recording)):
+            return False
+        found = read_list(path, recording)
+    except (NotAListError, OSError):
         return False
-    return (
-        other.file.header.names_equipment(EQUIPMENT)
-        and other.fingerprint == recording.fingerprint
-        and not path.samefile(recording.path)
-    )
+    except ReviewerError:
+        return True
+    return bool(found.marks) and not (found.is_export or found.has_confidences)

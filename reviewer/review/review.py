@@ -2,7 +2,7 @@
 
 import getpass
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,8 @@ from reviewer.errors import ReviewerError
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import overlapping
 from reviewer.review.edits import Edit
-from reviewer.review.file import Contents, Place, ReviewFile
+from reviewer.review.file import Place, ReviewFile
+from reviewer.review.relatives import inherited, relatives
 from reviewer.review.trail import Change, Trail
 
 
@@ -27,11 +28,37 @@ class Review:
         """Where it was last written."""
         self.trail = Trail()
         self.place = Place()
+        self._is_loaded = False
+        self._warnings: dict[str, bool] = {}
 
     def load(self) -> None:
         """Read what is stored. While that fails, nothing is ever written over it."""
         contents = self._file.read()
-        self.trail, self.place = Trail(contents.trail), contents.place
+        others = relatives(self._recording)
+        self.trail, self.place = Trail(contents.trail or inherited(others)), contents.place
+        self._is_loaded = True
+        self._warn_of_damage()
+        if self.trail.changes and not contents.trail:
+            self._warn("The verdicts that were given on some of these files are carried over.")
+        namesake = self._file.namesake
+        if namesake and not contents.trail and all(namesake != other.path for other in others):
+            self._warn(
+                f"{namesake.name} belongs to another recording that had this name, so it is left "
+                "alone, and this one gets a review of its own."
+            )
+        known = {change.key for change in self.trail.changes}
+        for other in others:
+            if any(change.key not in known for change in other.trail):
+                self._warn(
+                    f"{other.path.name} has verdicts that are not shown here; they were given "
+                    "with another choice of this study's files open."
+                )
+
+    def new_warnings(self) -> list[str]:
+        """Each is given once."""
+        new = [sentence for sentence, given in self._warnings.items() if not given]
+        self._warnings = dict.fromkeys(self._warnings, True)
+        return new
 
     def claim(self) -> None:
         """Become the one window on this computer that may change the review."""
@@ -41,7 +68,7 @@ class Review:
             self._lock.acquire(timeout=0)
         except Timeout as error:
             raise ReviewerError(
-                f"{self._recording.path.name} is being reviewed in another window; close that one "
+                f"{self._recording.name} is being reviewed in another window; close that one "
                 "to give verdicts here."
             ) from error
         except OSError:
@@ -55,7 +82,7 @@ class Review:
         self, edit: Edit, model: str | None = None, thresholds: Thresholds | None = None
     ) -> None:
         """Make the edit and store it, or raise `ReviewerError` and leave all as it was."""
-        if not edit.before and not edit.after:
+        if not edit:
             return
         self.claim()
         if self.catch_up():
@@ -65,7 +92,10 @@ class Review:
             )
         self._check_fits(edit)
         now = datetime.now().astimezone()
-        change = Change(now, self.reviewer, edit.action, edit.before, edit.after, model, thresholds)
+        known = {change.key for change in self.trail.changes}
+        while (now, self.reviewer) in known:  # Windows's clock is coarse.
+            now += timedelta(microseconds=1)
+        change = Change(now, self.reviewer, model=model, thresholds=thresholds, **vars(edit))
         self._write((*self.trail.changes, change))
         self.trail.append(change)
 
@@ -76,8 +106,10 @@ class Review:
 
     def catch_up(self) -> bool:
         """Take in what someone else has stored since, and say whether there was anything."""
-        known = {(change.at, change.by) for change in self.trail.changes}
-        unknown = [c for c in self._file.read().trail if (c.at, c.by) not in known]
+        known = {change.key for change in self.trail.changes}
+        stored = self._file.read(insist=not self._is_loaded).trail
+        self._warn_of_damage()
+        unknown = [change for change in stored if change.key not in known]
         for change in unknown:
             self.trail.append(change)
         return bool(unknown)
@@ -93,7 +125,22 @@ class Review:
             raise ReviewerError(f"That would overlap the event at {when}; merge the two instead.")
 
     def _write(self, trail: tuple[Change, ...]) -> None:
-        self.path = self._file.write(Contents(self._recording.fingerprint, self.place, trail))
+        self.path = self._file.write(self.place, trail)
+        if trail and self.path == self._file.private:
+            self._warn(
+                "The recording's folder cannot be written to, so for now the review is kept on "
+                f"this computer, in {self.path.parent}."
+            )
+
+    def _warn_of_damage(self) -> None:
+        for path in self._file.damaged:
+            self._warn(
+                f"The review {path.name} is damaged, and is recovered from its last good copy; "
+                "the damaged file is kept."
+            )
+
+    def _warn(self, sentence: str) -> None:
+        self._warnings.setdefault(sentence, False)
 
 
 def login_name() -> str:

@@ -1,13 +1,13 @@
 """Marks and findings as tables: SzCORE's `_events.tsv`, and CSV for a spreadsheet."""
 
-import csv
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from reviewer.marks.seizures import marked_seizures
-from reviewer.marks.spreadsheets import as_cell
+from reviewer.marks.spreadsheets import UNKNOWN, as_cell
 from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import Mark, outside
+from reviewer.recording.timeline import DECIMALS, Mark, outside
 from reviewer.review.annotations import Annotations
 from reviewer.review.findings import SEIZURE_TYPES, Finding, Source, Verdict
 from reviewer.storage import replacing
@@ -42,7 +42,7 @@ def write_tsv(path: Path, recording: Recording, annotations: Annotations) -> Non
     for a seizure.
     """
     marks, findings = annotations.marks, annotations.findings
-    seizures = set(marked_seizures(marks))
+    seizures = set(marked_seizures(marks, annotations.meanings))
     rows = [_mark_row(mark) | {"eventType": "sz" if mark in seizures else None} for mark in marks]
     # `sz onset` and `sz end` stay as they are, and the seizure between gets a row with no text.
     rows += [_mark_row(pair) | {"eventType": "sz", "text": None} for pair in seizures - set(marks)]
@@ -59,7 +59,7 @@ def write_tsv(path: Path, recording: Recording, annotations: Annotations) -> Non
     from_people = marks or any(finding.covers for finding in findings)
     more = _REVIEW_COLUMNS if from_people else ("text",) if annotations.not_analysed else ()
     columns = _SZCORE_COLUMNS + more
-    _write_table(path, columns, rows, delimiter="\t", unknown="n/a", encoding="utf-8")
+    _write_table(path, columns, rows, delimiter="\t", unknown=UNKNOWN, encoding="utf-8")
 
 
 def write_csv(path: Path, recording: Recording, annotations: Annotations) -> None:
@@ -123,15 +123,22 @@ def _write_table(
     unknown: str,
     encoding: str,
 ) -> None:
+    needs_quotes = re.compile(rf'^ |["\r\n{delimiter}]')  # `csv` would leave a lone CR bare.
+
+    def line(cells: Iterable[str]) -> str:
+        quoted = (
+            '"{}"'.format(c.replace('"', '""')) if needs_quotes.search(c) else c for c in cells
+        )
+        return delimiter.join(quoted) + "\n"
+
     with replacing(path) as temporary, temporary.open("w", encoding=encoding, newline="") as file:
-        writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
-        writer.writerow(columns)
+        file.write(line(columns))
         for row in sorted(rows, key=lambda row: float(row["onset_s"] or 0)):
-            writer.writerow(_cell(row.get(column)) or unknown for column in columns)
+            file.write(line(_cell(row.get(column)) or unknown for column in columns))
 
 
 def _cell(value: str | float | None) -> str:
     if value is None or isinstance(value, str):
         return as_cell(value or "")
-    whole, _, decimals = f"{value:z.6f}".partition(".")
+    whole, _, decimals = f"{value:z.{DECIMALS}f}".partition(".")
     return f"{whole}.{decimals.rstrip('0'):0<2}"

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from reviewer.detection.events import Thresholds
+from reviewer.recording.timeline import Mark
+from reviewer.review.additions import NOTHING, Additions
 from reviewer.review.edits import Edit
 from reviewer.review.findings import Finding
 
@@ -23,11 +25,21 @@ class Change:
     after: tuple[Finding, ...]
     model: str | None
     thresholds: Thresholds | None
+    removed: Additions = NOTHING
+    added: Additions = NOTHING
+
+    @property
+    def key(self) -> tuple[datetime, str]:
+        """The same in every copy of a review."""
+        return self.at, self.by
 
 
 class Trail:
     def __init__(self, changes: Iterable[Change] = ()) -> None:
         self.changes: list[Change] = []
+        self.marks: tuple[Mark, ...] = ()
+        """Those that were added from lists."""
+        self.meanings: dict[str, bool] = {}
         self._kept: set[Finding] = set()
         self._done: list[Change] = []
         self._undone: list[Change] = []
@@ -43,6 +55,8 @@ class Trail:
         self.changes.append(change)
         self._kept.difference_update(change.before)
         self._kept.update(finding for finding in change.after if finding.covers)
+        if change.removed or change.added:
+            self._amend(change.removed, change.added)
         if change.action in (UNDO, REDO):
             stacks = (self._done, self._undone)
             source, target = stacks if change.action == UNDO else reversed(stacks)
@@ -54,7 +68,20 @@ class Trail:
 
     def undoing(self) -> Edit | None:
         """The edit that takes back the last one."""
-        return Edit(UNDO, self._done[-1].after, self._done[-1].before) if self._done else None
+        if not self._done:
+            return None
+        last = self._done[-1]
+        return Edit(UNDO, last.after, last.before, last.added, last.removed)
 
     def redoing(self) -> Edit | None:
-        return Edit(REDO, self._undone[-1].before, self._undone[-1].after) if self._undone else None
+        if not self._undone:
+            return None
+        last = self._undone[-1]
+        return Edit(REDO, last.before, last.after, last.removed, last.added)
+
+    def _amend(self, removed: Additions, added: Additions) -> None:
+        """With new objects, so that whoever holds the old ones can tell."""
+        gone, unsaid = set(removed.marks), {meaning.text for meaning in removed.meanings}
+        self.marks = (*(mark for mark in self.marks if mark not in gone), *added.marks)
+        self.meanings = {text: is_so for text, is_so in self.meanings.items() if text not in unsaid}
+        self.meanings |= {meaning.text: meaning.is_seizure for meaning in added.meanings}

@@ -1,4 +1,4 @@
-"""Starting Qt, and running windows until the last is closed."""
+"""Starting Qt, and running the window until it is closed."""
 
 import gc
 import os
@@ -11,7 +11,7 @@ from types import TracebackType
 from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
-from reviewer.errors import sentence_for
+from reviewer.log import sentence_for
 from reviewer.ui.state.settings import read_settings
 from reviewer.ui.theme import apply_theme
 from reviewer.ui.window import MainWindow
@@ -26,21 +26,19 @@ _COLLECTION_THRESHOLDS = (20_000, 10, 100)
 
 
 def run(files: Sequence[Path], model: str | None) -> int:
-    """Show a window for each file, or an empty one, and give the exit status."""
+    """Show the study, or an empty window, and give the exit status."""
     application = start_application()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Every verdict is on disk already.
-    windows = [MainWindow(model) for _ in range(max(1, len(files)))]
+    window = MainWindow(model)
 
     def report(kind: type[BaseException], error: BaseException, _: TracebackType | None) -> None:
-        print(sentence_for(error), file=sys.stderr)
-        for window in windows:
-            window.notices.add(sentence_for(error))
+        print(sentence := sentence_for(error), file=sys.stderr)
+        window.notices.add(sentence)
 
     sys.excepthook = report
-    for window in windows:
-        window.show()
-    for window, file in zip(windows, files, strict=False):
-        window.open(file)
+    window.show()
+    if files:
+        window.open(*files)
     return application.exec()
 
 

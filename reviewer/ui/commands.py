@@ -11,6 +11,7 @@ from reviewer.review import edits
 from reviewer.review.findings import Verdict
 from reviewer.ui.dialogs.audit_trail import audit_trail
 from reviewer.ui.dialogs.go_to import GoToDialog
+from reviewer.ui.dialogs.meanings import MeaningsDialog
 from reviewer.ui.dialogs.montage_editor import MontageEditor
 from reviewer.ui.panels.sliders import CHANNELS, CONFIDENCE, Dial
 from reviewer.ui.station import Station
@@ -131,6 +132,12 @@ COMMANDS: dict[str, list[list[Command]]] = {
         [
             Command("undo", "Undo", ("Ctrl+Z",), lambda s: s.desk.undo()),
             Command("redo", "Redo", ("Ctrl+Shift+Z", "Ctrl+Y"), lambda s: s.desk.redo()),
+            Command(
+                "meanings",
+                "Which marks are seizures…",
+                (),
+                lambda s: show_dialog(MeaningsDialog(s, s.study)),
+            ),
             Command("trail", "Audit trail…", (), _show_trail),
         ],
     ],

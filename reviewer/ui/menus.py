@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
@@ -12,8 +11,8 @@ from reviewer.review.review import login_name
 from reviewer.ui.commands import COMMANDS, MOUSE, Command, show_dialog
 from reviewer.ui.dialogs.table_dialog import TableDialog
 from reviewer.ui.overview.trend_lanes import TRENDS
-from reviewer.ui.state.settings import change_settings, read_settings
-from reviewer.ui.text import plain_menu_text
+from reviewer.ui.state.settings import change_settings, read_settings, recent_studies
+from reviewer.ui.text import plain_menu_text, study_name
 from reviewer.ui.theme import THEMES, apply_theme
 from reviewer.version import DISCLAIMER, PRODUCT, VERSION
 
@@ -24,7 +23,7 @@ class Menus(QMenuBar):
     """It looks after the settings itself, and passes the rest on as signals and named actions."""
 
     commanded = Signal(object)
-    recent_chosen = Signal(Path)
+    recent_chosen = Signal(list)
     trends_changed = Signal()
     reviewer_changed = Signal(str)
 
@@ -66,12 +65,17 @@ class Menus(QMenuBar):
     def _add_file_menu(self) -> None:
         menu = self.addMenu("&File")
         self._add(menu, "open", "Open a recording…", "Ctrl+O")
+        self._add(menu, "open_folder", "Open a study's folder…", "Ctrl+Shift+O")
         self.recent = menu.addMenu("Open recent")
         self.recent.aboutToShow.connect(self._list_recent)
         self._add(menu, "demo", "Open the simulated demo")
         menu.addSeparator()
+        self._for_study.append(self._add(menu, "import", "Import marks…", "Ctrl+I"))
+        menu.addSeparator()
         self._for_study.append(self._add(menu, "save", "Save annotations", "Ctrl+S"))
         self._for_study.append(self._add(menu, "save_as", "Save annotations as…", "Ctrl+Shift+S"))
+        self._for_study.append(self._add(menu, "clip", "Save a clip…", "Ctrl+E"))
+        self._for_study.append(self._add(menu, "copy", "Save an annotated copy…"))
         rejected = self._add(menu, "save_rejected", "Save rejected events too")
         _tick(rejected, read_settings().save_rejected, lambda on: change_settings(save_rejected=on))
         menu.addSeparator()
@@ -105,9 +109,9 @@ class Menus(QMenuBar):
 
     def _list_recent(self) -> None:
         self.recent.clear()
-        for path in read_settings().recent:
+        for paths in recent_studies():
             self.recent.addAction(
-                plain_menu_text(path), partial(self.recent_chosen.emit, Path(path))
+                plain_menu_text(study_name(paths)), partial(self.recent_chosen.emit, paths)
             )
         if self.recent.isEmpty():
             self.recent.addAction("None yet").setEnabled(False)

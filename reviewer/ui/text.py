@@ -1,6 +1,8 @@
 """Text in the window. What users wrote stays text: Qt would take `<b>` for markup."""
 
 import html
+from collections.abc import Sequence
+from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
@@ -8,6 +10,7 @@ from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QLabel, QWidget
 
 from reviewer.review.findings import SEIZURE_TYPES, Finding, Source, Verdict
+from reviewer.wording import counted
 
 Widget = TypeVar("Widget", bound=QWidget)
 
@@ -37,6 +40,10 @@ def plain_tooltip(text: str) -> str:
 
 def plain_menu_text(text: str) -> str:
     return text.replace("&", "&&")
+
+
+def study_name(paths: Sequence[Path]) -> str:
+    return str(paths[0]) + (f" + {counted(len(paths) - 1, 'file')}" if len(paths) > 1 else "")
 
 
 def one_line(text: str) -> str:

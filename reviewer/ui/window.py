@@ -1,6 +1,6 @@
 """The main window: it opens and closes studies, and passes commands to the one that is open."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -9,15 +9,16 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QVBoxLayout, QWidget
 
 from reviewer.errors import ReviewerError
+from reviewer.marks.beside import is_only_a_list
 from reviewer.recording.formats import SUFFIXES, open_recording
 from reviewer.simulation.demo import demo_path
-from reviewer.ui import saving
-from reviewer.ui.commands import Command
+from reviewer.ui import file_commands, saving
+from reviewer.ui.commands import Command, Run
 from reviewer.ui.menus import Menus
 from reviewer.ui.panels.detection_status import DetectionStatus
 from reviewer.ui.panels.notice_bar import NoticeBar
 from reviewer.ui.panels.welcome import Welcome
-from reviewer.ui.state.settings import add_recent, change_settings, read_settings
+from reviewer.ui.state.settings import add_recent, change_settings, read_settings, recent_studies
 from reviewer.ui.state.study import Study
 from reviewer.ui.state.task import Task
 from reviewer.ui.station import Station
@@ -52,10 +53,10 @@ class MainWindow(QMainWindow):
             self.setWindowState(Qt.WindowState.WindowMaximized)
         self.close_study()
 
-    def open(self, path: Path) -> None:
-        """Open a recording. If that fails, the study that is open stays."""
+    def open(self, *paths: Path) -> None:
+        """Open the files of one study. If that fails, the study that is open stays."""
         try:
-            recording = open_recording(path)
+            recording = open_recording(paths)
             recording.fingerprint  # noqa: B018 - a file that cannot be read through fails here
         except ReviewerError as error:
             self.notices.add(str(error))
@@ -65,17 +66,18 @@ class MainWindow(QMainWindow):
         self.status = DetectionStatus(station.study)
         self.statusBar().insertPermanentWidget(0, self.status)
         station.study.warned.connect(self.notices.add, Qt.ConnectionType.QueuedConnection)
+        station.study.list_found.connect(self._offer_list)
         station.desk.said.connect(self._say)
-        self._show_content(station, f"{path.name} – {PRODUCT}")
+        self._show_content(station, f"{recording.name} – {PRODUCT}")
         station.restore_layout(self.menus.trends())
         station.traces.setFocus()
-        add_recent(path)
+        add_recent(paths)
 
     def close_study(self) -> None:
         self._shut_station()
-        actions = [self.menus.named["open"], self.menus.named["demo"]]
-        welcome = Welcome(actions, [Path(path) for path in read_settings().recent])
-        welcome.chosen.connect(self.open)
+        actions = [self.menus.named[name] for name in ("open", "open_folder", "demo")]
+        welcome = Welcome(actions, recent_studies())
+        welcome.chosen.connect(self._open_again)
         self._show_content(welcome, PRODUCT)
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -87,16 +89,19 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        first, *others = (
-            Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()
-        )
-        self.open(first)
-        if others:
-            self.notices.add(f"A window shows one recording, so only {first.name} was opened.")
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        if self.station and len(paths) == 1 and is_only_a_list(paths[0]):
+            file_commands.import_list(self.station, paths[0])
+        else:
+            self.open(*paths)
 
     def _connect(self) -> None:
         slots: dict[str, Callable[[], object]] = {
             "open": self._choose_file,
+            "open_folder": self._choose_folder,
+            "import": partial(self._with_station, file_commands.choose_list),
+            "clip": partial(self._with_station, file_commands.save_clip),
+            "copy": partial(self._with_station, file_commands.save_copy),
             "demo": self._open_demo,
             "save": lambda: self._save(saving.save),
             "save_as": lambda: self._save(partial(saving.save_as, self)),
@@ -106,7 +111,7 @@ class MainWindow(QMainWindow):
         for name, slot in slots.items():
             self.menus.named[name].triggered.connect(slot)
         self.menus.commanded.connect(self._run)
-        self.menus.recent_chosen.connect(self.open)
+        self.menus.recent_chosen.connect(self._open_again)
         self.menus.trends_changed.connect(self._show_trends)
         self.menus.reviewer_changed.connect(self._rename_reviewer)
         self._simulating.finished.connect(self.open)
@@ -133,8 +138,18 @@ class MainWindow(QMainWindow):
         self.station = self.status = None
 
     def _run(self, command: Command) -> None:
+        self._with_station(command.run)
+
+    def _with_station(self, run: Run, *_: object) -> None:
         if self.station:
-            command.run(self.station)
+            run(self.station)
+
+    def _offer_list(self, path: Path, sentence: str) -> None:
+        look = partial(self._with_station, partial(file_commands.import_list, path=path))
+        self.notices.offer(sentence, f"Look at {path.name}…", look)
+
+    def _open_again(self, paths: Sequence[Path]) -> None:
+        self.open(*paths)
 
     def _say(self, sentence: str) -> None:
         self.statusBar().showMessage(sentence, _SAY_FOR_MS)
@@ -148,11 +163,16 @@ class MainWindow(QMainWindow):
                 self.notices.add(str(error))
 
     def _choose_file(self) -> None:
-        folder = next((str(Path(path).parent) for path in read_settings().recent), "")
-        patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in SUFFIXES)
-        kinds = f"Recordings ({patterns});;All files (*)"
-        name, _ = QFileDialog.getOpenFileName(self, "Open a recording", folder, kinds)
-        if name:
+        title, kinds = (
+            "Open a recording, or the files of one study",
+            file_commands.file_kinds("Recordings", SUFFIXES),
+        )
+        names, _ = QFileDialog.getOpenFileNames(self, title, _last_folder(), kinds)
+        if names:
+            self.open(*map(Path, names))
+
+    def _choose_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self, "Open a study's folder", _last_folder()):
             self.open(Path(name))
 
     def _open_demo(self) -> None:
@@ -166,3 +186,7 @@ class MainWindow(QMainWindow):
     def _rename_reviewer(self, name: str) -> None:
         if self.station:
             self.station.study.review.reviewer = name
+
+
+def _last_folder() -> str:
+    return next((str(paths[0].parent) for paths in recent_studies()), "")

@@ -135,9 +135,13 @@ def test_the_cache_answers_a_second_run_and_survives_damage(tmp_path):
     assert np.array_equal(run.score(progress=shares.append).values, first.values)
     assert shares == []
     entry = cache.entry_for(run.recording, run.model)
-    entry.write_bytes(entry.read_bytes()[:-99])
-    assert np.array_equal(run.score(progress=shares.append).values, first.values)
-    assert shares[-1] == 1
+    whole = entry.read_bytes()
+    huge = whole.replace(b"'shape': (11, 1), }" + b" " * 9, b"'shape': (11000000000, 1), }", 1)
+    for damaged in (b"", whole[:-99], whole.replace(b"values", b"valuez"), huge):
+        entry.write_bytes(damaged)
+        again = run.score()
+        assert np.array_equal(again.values, first.values)
+        assert "cached scores were damaged" in again.warnings[-1]
 
 
 def test_the_cache_is_bounded(tmp_path, monkeypatch):

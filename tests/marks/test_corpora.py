@@ -3,8 +3,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from reviewer import Mark, ReviewerError, open_recording
-from reviewer.marks.lists import read_list
 from tests.edf_files import Stored, write_edf
+from tests.lists import marks_in
 
 
 def recording_at(path, time="21.04.00"):
@@ -23,7 +23,7 @@ def recording_at(path, time="21.04.00"):
     ],
 )
 def test_the_public_lists(tmp_path, public_samples, name, file, time, seizures):
-    marks = read_list(public_samples / name, recording_at(tmp_path / f"{file}.edf", time))
+    marks = marks_in(public_samples / name, recording_at(tmp_path / f"{file}.edf", time))
     assert marks == [Mark(*each, "seizure") for each in seizures]
 
 
@@ -32,7 +32,7 @@ def test_a_seizure_past_midnight_in_a_file_whose_name_is_mistyped(tmp_path):
         "File name: PNO6-1.edf\nSeizure start time: 23.59.50\nSeizure end time: 00.0 0.20"
     )
     recording = recording_at(tmp_path / "PN06-1.edf", "23.00.00")
-    assert read_list(tmp_path / "list.txt", recording) == [Mark(3590, 30, "seizure")]
+    assert marks_in(tmp_path / "list.txt", recording) == [Mark(3590, 30, "seizure")]
 
 
 def test_tuhs_rows_for_each_channel_make_one_seizure(tmp_path):
@@ -40,7 +40,7 @@ def test_tuhs_rows_for_each_channel_make_one_seizure(tmp_path):
         "# version = csv_v1.0.0\n#\nchannel,start_time,stop_time,label,confidence\n"
         "FP1-F7,0.0,10.5,bckg,1.0\nFP1-F7,10.5,20.0,cpsz,1.0\nF7-T3,12.0,31.0,cpsz,1.0\n"
     )
-    marks = read_list(tmp_path / "a.csv", recording_at(tmp_path / "a.edf"))
+    marks = marks_in(tmp_path / "a.csv", recording_at(tmp_path / "a.edf"))
     assert marks == [Mark(10.5, 20.5, "cpsz")]
 
 
@@ -53,7 +53,7 @@ def test_any_list_gives_marks_or_a_sentence_that_names_it(tmp_path, words, suffi
     path = (tmp_path / "list").with_suffix(suffix)
     path.write_text(("File Name: a.edf\n" if suffix == ".txt" else "") + " ".join(words))
     try:
-        marks, refusal = read_list(path, recording_at(tmp_path / "a.edf")), path.name
+        marks, refusal = marks_in(path, recording_at(tmp_path / "a.edf")), path.name
     except ReviewerError as error:
         marks, refusal = [], str(error)
     assert path.name in refusal

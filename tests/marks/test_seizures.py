@@ -8,10 +8,11 @@ from reviewer.marks.seizures import marked_seizures, seizure_stretches
 SEIZURES = """Sz|SEIZURE|Anfall|crise|sz_foc_ia|Sz2 onset|accepted seizure 0.93 14ch|SeizureOnset
 Focal non-motor seizure|non-convulsive seizure|focal seizure without awareness|Anfallsbeginn
 Sz, no clinical signs|no warning; seizure|seizure after HV
-sz over left temporal|Sz - stops talking"""
+sz over left temporal|Sz - stops talking|Seizure: wife pressed the button"""
 NOT_SEIZURES = """no seizure|?sz|patient button|kein Anfall|post-ictal|interictal|size 3|V.a. Anfall
 denies seizure|didn't have a seizure|no clinical seizure|seizure precautions|seizure-free|r/o sz
-non-epileptic seizure|@SeizureDetected|confused after seizure|sz end"""
+non-epileptic seizure|@SeizureDetected|confused after seizure|sz end
+seizure button|button: seizure"""
 
 
 @pytest.mark.parametrize("text", re.split(r"[|\n]", SEIZURES))

@@ -194,6 +194,60 @@ def test_marks_are_kept_whole(opened):
     )
 
 
+def test_marks_in_a_second_annotation_signal_and_by_the_ten_thousand(opened):
+    def lists(onsets_s):
+        return b"".join(b"+%d\x14mark\x14\0" % onset_s for onset_s in onsets_s)
+
+    second = np.frombuffer(lists(range(10_000, 20_000)), "<i2")
+    first = np.frombuffer(b"+0\x14\x14\0\0", "<i2")
+    signals = [Stored("Cz", RAMP), *(Stored("EDF Annotations", each) for each in (first, second))]
+    recording = opened(signals, 1)
+    assert [mark.onset_s for mark in recording.marks] == list(range(10_000, 20_000))
+    assert len(recording.signals) == 1
+
+
+@pytest.mark.parametrize("name", ["Jörg".encode(), "Jörg".encode("latin-1"), b"J\xf6rg\0\0junk"])
+def test_the_header_has_its_text_as_it_was_meant(opened, name):
+    recording = opened([Stored(name, RAMP)], patient=name)
+    assert (recording.patient.name, recording.signals[0].label) == ("Jörg", "Jörg")
+
+
+@pytest.mark.parametrize(("record_s", "samples"), [(0.1, 25), (9.59375, 1228), (30, 90), (5, 999)])
+def test_no_rate_or_length_of_record_drifts_by_day_three(tmp_path, record_s, samples):
+    records, at = round(3 * 86400 / record_s), round(2.9 * 86400 / record_s)
+    pulse = write_edf(
+        tmp_path / "a.edf",
+        [Stored("Cz", [9999] + [0] * (samples - 1))],
+        1,
+        record_s=record_s,
+        count=records,
+    )
+    raw = pulse.read_bytes()
+    with pulse.open("wb") as file:
+        file.write(raw[:512])
+        file.truncate(512 + 2 * samples * records)
+        file.seek(512 + 2 * samples * at)
+        file.write(raw[512:])
+    recording, first = open_recording(pulse), round((at * record_s - 5) * 200)
+    wave = recording.read(recording.signals, recording.segments[0], 200, first, first + 2000)
+    assert (first + wave.argmax()) / 200 == pytest.approx(at * record_s, abs=0.01)
+
+
+def test_repeated_labels_spacers_and_other_lines_are_each_kept_apart(opened):
+    labels = ["T8-P8", "-", "T8-P8", ".", "ECG", "EOG", "EMG", "SpO2", "Photic", "Event"]
+    recording = opened([Stored(label, RAMP + place) for place, label in enumerate(labels)])
+    assert [signal.label for signal in recording.signals] == labels
+    kinds = "eeg other eeg other ecg eog emg other other other"
+    assert " ".join(signal.kind for signal in recording.signals) == kinds
+    assert samples_of(recording, 2) == pytest.approx((RAMP + 2) / 10)
+
+
+def test_a_file_with_no_eeg_and_one_of_annotations_each_say_so(opened):
+    assert opened([Stored("ECG", RAMP)]).warnings == ("No signal is labelled as EEG.",)
+    with pytest.raises(ReviewerError, match="holds annotations only"):
+        opened([Stored("EDF Annotations", RAMP)])
+
+
 def test_a_mark_may_share_its_list_with_the_stamp_or_follow_it_unended(opened):
     lists = {1: b"+1\x14\x14shared\x14\0", 2: b"+2\x14\x14+2.5\x14unended\x14\0"}
     recording = opened(stamps=[0, None, None, 3], lists=lists)
@@ -261,6 +315,32 @@ def test_to_mne_gives_volts_marks_and_gaps_at_their_times(opened):
     assert notes == [(1, 3, "BAD_ACQ_SKIP"), (4.5, 1, "sz")]
     with pytest.raises(ReviewerError, match="runs from 0 to 7 s"):
         recording.to_mne(8, 9)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("140-signals.edf", ("2014-04-29 22:19:44", 6.0, 139, 20)),
+        ("biosemi.bdf", ("2013-08-01 13:21:46", 1.0, 73, 66)),
+        ("chbmit-bare-labels.edf", ("2051-01-28 17:07:12", 34.0, 29, 24)),
+        ("chbmit-cs2-reference.edf", ("2051-01-28 16:07:06", 25.0, 29, 24)),
+        ("chbmit-dummy-channels.edf", ("2058-02-27 04:20:55", 57.0, 28, 23)),
+        ("chbmit-labels.edf", ("2076-11-06 11:42:54", 2.0, 23, 23)),
+        ("half-second-records.bdf", ("2000-01-01 00:00:00", 30.0, 5, 0)),
+        ("impossible-date.edf", (None, 110.0, 2, 0)),
+        ("mixed-rates-30s-records.edf", ("1989-04-24 16:13:00", 300.0, 7, 2)),
+        ("odd-header.edf", ("2015-06-02 10:41:57", 9.59375, 25, 19)),
+        ("persyst-duplicate-labels.edf", ("2018-04-01 14:12:44", 10.0, 3, 3)),
+        ("siena-labels.edf", ("2016-01-01 22:22:04", 2.0, 35, 29)),
+        ("two-second-records.bdf", ("2000-01-01 00:00:00", 30.0, 5, 0)),
+        ("uneven-rates.edf", ("2000-07-13 12:05:48", 110.0, 2, 0)),
+    ],
+)
+def test_each_public_sample(public_samples, name, expected):
+    recording = open_recording(public_samples / name)
+    eeg = sum(signal.kind == "eeg" for signal in recording.signals)
+    start = recording.start and f"{recording.start:%Y-%m-%d %H:%M:%S}"
+    assert (start, recording.duration_s, len(recording.signals), eeg) == expected
 
 
 def test_public_samples_open_and_agree_with_pyedflib(public_samples):

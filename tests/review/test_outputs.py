@@ -1,14 +1,17 @@
 import csv
+from dataclasses import replace
 
 import pytest
 
 from reviewer import Mark, ReviewerError, open_recording
-from reviewer.marks.lists import read_list
 from reviewer.review import edits
 from reviewer.review.annotations import Annotations
+from reviewer.review.copies import write_with_signals
 from reviewer.review.findings import Finding, Source
-from reviewer.review.outputs import write_output, write_with_signals
+from reviewer.review.outputs import write_output
 from tests.edf_files import noise, write_edf
+from tests.lists import marks_in
+from tests.vendor_files import brainvision, nihon_kohden, persyst
 
 EVENT = Finding(2.5, 7.5, Source.DETECTOR, 0.9, ("Fp1-F7", "F7-T7"))
 HEADING = "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration\n"
@@ -40,7 +43,7 @@ def test_time_that_was_not_analysed_is_neither_a_seizure_nor_plain_background(tm
         ("0.00", "4.00", "bckg", "n/a"),
         ("4.00", "6.00", "bckg", "not analysed"),
     ]
-    assert read_list(tmp_path / "b.tsv", recording) == []
+    assert marks_in(tmp_path / "b.tsv", recording) == []
 
 
 def test_in_a_review_only_seizures_have_an_event_type(tmp_path, recording):
@@ -53,7 +56,7 @@ def test_in_a_review_only_seizures_have_an_event_type(tmp_path, recording):
     rows = table(tmp_path / "b.tsv", delimiter="\t")
     assert [row["eventType"] for row in rows] == ["n/a", "n/a", "sz"]
     rejected = Mark(2.5, 5, "rejected chewing 0.90 2ch")
-    assert read_list(tmp_path / "b.tsv", recording) == [marks[0], rejected, marks[1]]
+    assert marks_in(tmp_path / "b.tsv", recording) == [marks[0], rejected, marks[1]]
 
 
 def test_a_spreadsheet_gets_clock_times_and_no_formulas(tmp_path, recording):
@@ -78,7 +81,22 @@ def test_no_path_or_link_leads_to_writing_over_a_recording(tmp_path, recording, 
             write(tmp_path / name, recording, Annotations())
 
 
-def test_an_annotated_copy_may_be_made_again(tmp_path, recording):
-    for findings in ([], [EVENT]):
-        write_with_signals(tmp_path / "copy.edf", recording, Annotations((), findings))
-    assert open_recording(tmp_path / "copy.edf").marks == (Mark(2.5, 5, EVENT.text),)
+@pytest.mark.parametrize("write", [brainvision, persyst, nihon_kohden])
+def test_no_link_leads_to_writing_over_any_file_of_another_format(tmp_path, write):
+    recording = open_recording(write(tmp_path))
+    for number, path in enumerate(list(tmp_path.iterdir())):
+        (link := tmp_path / f"{number}.tsv").symlink_to(path)
+        with pytest.raises(ReviewerError, match="never written to"):
+            write_output(link, recording, Annotations())
+    (tmp_path / "hard.tsv").hardlink_to(recording.files[-1])
+    with pytest.raises(ReviewerError, match="never written to"):
+        write_output(tmp_path / "hard.tsv", recording, Annotations())
+
+
+def test_the_clinicians_list_beside_it_is_not_written_over_and_our_own_is(tmp_path, recording):
+    path = tmp_path / "a_events.tsv"
+    for findings in ([], [replace(EVENT, confidence=1.0)], [EVENT], []):
+        write_output(path, recording, Annotations((), findings))
+    path.write_text("onset\tduration\teventType\n1\t2\tsz\n")
+    with pytest.raises(ReviewerError, match="marks from another program"):
+        write_output(path, recording, Annotations())

@@ -7,8 +7,8 @@ first text, and its onset stamps the record's start. Onsets count from the heade
 import re
 from collections.abc import Iterator
 
-from reviewer.recording.edf.header import decode
-from reviewer.recording.timeline import Mark
+from reviewer.recording.text import decode
+from reviewer.recording.timeline import DECIMALS, Mark
 
 SEPARATOR = b"\x14"
 
@@ -16,9 +16,8 @@ _NUMBER = rb"(?:\d{1,20}(?:[.,]\d*)?|[.,]\d+)"
 _TIMING = re.compile(rb"\s*([+-]?%b)(?:\x15\+?(%b)?)?\x14" % (_NUMBER, _NUMBER))
 # Nihon Kohden leaves out the 0x00 between a record's stamp and the list after it.
 _UNENDED_STAMP = re.compile(rb"\A([^\x14]*\x14\x14)(?=[+-]%b(?:\x15[\d.]*)?\x14[^\0])" % _NUMBER)
+_TEXT_START = re.compile(rb"\x14(?=[^\x14\0])")
 _RESERVED = dict.fromkeys((0x00, 0x14, 0x15), " ")
-DECIMALS = 7
-"""Times are kept to 100 ns, as EDFlib keeps them."""
 
 
 def parse_stamp(raw: bytes) -> float | None:
@@ -35,6 +34,11 @@ def parse_marks(raw: bytes, origin_s: float) -> Iterator[Mark]:
             onset_s = round(_seconds(timing[1]) - origin_s, DECIMALS)
             for text in filter(None, one_list[timing.end() :].split(SEPARATOR)):
                 yield Mark(onset_s, _seconds(timing[2] or b"0"), decode(text))
+
+
+def count_marks(raw: bytes) -> int:
+    """Without making them."""
+    return len(_TEXT_START.findall(raw))
 
 
 def format_stamp(start_s: float) -> bytes:

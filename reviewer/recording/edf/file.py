@@ -1,8 +1,5 @@
 """An open EDF or BDF file: its header, and its records as bytes."""
 
-import os
-import threading
-import weakref
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -10,7 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.errors import DamagedFileError, ReviewerError, explaining
+from reviewer import limits
+from reviewer.errors import DamagedFileError, ReviewerError
 from reviewer.progress import Progress, unwatched
 from reviewer.recording.edf import annotation_lists
 from reviewer.recording.edf.header import (
@@ -21,28 +19,25 @@ from reviewer.recording.edf.header import (
     looks_like_edf,
     parse_header,
 )
+from reviewer.recording.open_file import OpenFile
 from reviewer.recording.timeline import Mark
 
 Records = NDArray[np.uint8]
 """(records, bytes)."""
 
 _CHUNK_BYTES = 4 << 20
+_STAMP_BYTES = 256
 
 
 class EdfFile:
-    """Reads by seeking, not through a memory map, which kills the process when its drive goes."""
-
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._lock = threading.Lock()
-        with explaining("read", path):
-            self._file = path.open("rb", buffering=0)
-            weakref.finalize(self, self._file.close)
-            size = os.fstat(self._file.fileno()).st_size
+        self.bytes = OpenFile(path)
         self.header = self._read_header()
         self.record_count, self.stray_bytes = divmod(
-            size - self.header.size, self.header.record_bytes
+            self.bytes.size - self.header.size, self.header.record_bytes
         )
+        limits.RECORD_MB.check(self.header.record_bytes / limits.MB, path.name)
         self._annotation_places = [signal.place for signal in self.header.annotation_signals]
         self.origin_s = (self.stamp(0) or 0.0) if self.record_count else 0.0
         """From the header's whole second to the first sample."""
@@ -60,7 +55,7 @@ class EdfFile:
         step = max(1, _CHUNK_BYTES // width)
         for at in range(first, stop, step):
             count = min(step, stop - at)
-            raw = self._read_exactly(self.header.size + at * width, count * width)
+            raw = self.bytes.read_exactly(self.header.size + at * width, count * width)
             yield np.frombuffer(raw, np.uint8).reshape(count, width)
 
     def stamp(self, record: int) -> float | None:
@@ -69,48 +64,38 @@ class EdfFile:
             return None
         place = self._annotation_places[0]
         position = self.header.size + record * self.header.record_bytes + place.start
-        return annotation_lists.parse_stamp(self._read_exactly(position, place.stop - place.start))
+        size = min(place.stop - place.start, _STAMP_BYTES)
+        return annotation_lists.parse_stamp(self.bytes.read_exactly(position, size))
 
     def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
         """Every mark, in order of time, with onsets counted from the first sample."""
         if not self._annotation_places:
             return ()
-        marks: list[Mark] = []
-        done = 0
+        lists, count, size, done = [], 0, 0, 0
         for records in self.records(0, self.record_count):
             for place in self._annotation_places:
-                for raw in _with_text(records[:, place]):
-                    marks.extend(annotation_lists.parse_marks(raw.tobytes(), self.origin_s))
+                for row in _with_text(records[:, place]):
+                    lists.append(raw := row.tobytes().rstrip(b"\0"))
+                    count, size = count + annotation_lists.count_marks(raw), size + len(raw)
+            limits.MARKS.check(count, self.path.name)
+            limits.TEXT_MB.check(size / limits.MB, self.path.name)
             done += len(records)
             progress(done / self.record_count)
+        marks = (mark for raw in lists for mark in annotation_lists.parse_marks(raw, self.origin_s))
         return tuple(sorted(marks, key=lambda mark: mark.onset_s))
 
     def _read_header(self) -> Header:
-        first_block = self._read(0, BLOCK_BYTES)
+        first_block = self.bytes.read(0, BLOCK_BYTES)
         if not first_block:
             raise ReviewerError(f"{self.path.name} is empty.")
         if not looks_like_edf(first_block):
             raise ReviewerError(f"{self.path.name} is not an EDF or BDF file.")
         try:
-            return parse_header(self._read(0, header_size(first_block)))
+            return parse_header(self.bytes.read(0, header_size(first_block)))
         except HeaderError as error:
             raise DamagedFileError(
                 f"The header of {self.path.name} is damaged: {error}."
             ) from error
-
-    def _read_exactly(self, position: int, count: int) -> bytes:
-        raw = self._read(position, count)
-        if len(raw) < count:
-            raise ReviewerError(f"{self.path.name} has become shorter since it was opened.")
-        return raw
-
-    def _read(self, position: int, count: int) -> bytes:
-        raw = b""
-        with self._lock, explaining("read", self.path):
-            self._file.seek(position)
-            while len(raw) < count and (more := self._file.read(count - len(raw))):
-                raw += more
-        return raw
 
 
 def _with_text(signal: Records) -> Records:

@@ -2,15 +2,25 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import accumulate
 
+from reviewer.recording.patient import Patient
+from reviewer.recording.text import decode
+
 Fields = Mapping[str, bytes]
 
 BLOCK_BYTES = 256
 """The size of the file's part of the header, and of each signal's."""
+
+EQUIPMENT = "aEEG_Reviewer"
+"""How the files that this program wrote name it in their header."""
+
+UNKNOWN_START = datetime(1985, 1, 1)
+"""What EDF+ has in place of a start that is unknown or removed."""
 
 _FILE_WIDTHS = {
     "version": 8,
@@ -45,6 +55,7 @@ _VOLTAGE_UNITS = {
     "v": "V",
 }
 _THREE_NUMBERS = re.compile(r"(\d+)\D+(\d+)\D+(\d+|yy)")
+_PATIENT = re.compile(r"(\S+) ([MFX]) (X|\d\d-[A-Z]{3}-\d{4}) (\S+)", re.IGNORECASE)
 _FULL_DATE = re.compile(rf"STARTDATE (\d\d?)-({'|'.join(_MONTHS)})-(\d{{4}})")
 
 
@@ -107,18 +118,17 @@ class Header:
     def says_discontinuous(self) -> bool:
         return self.fields["reserved"][3:5] == b"+D"
 
+    @property
+    def patient(self) -> Patient:
+        """From EDF+'s subfields, or else with all that plain EDF says as the name."""
+        text = _text(self.fields["patient"])
+        if not (subfields := _PATIENT.match(text)):
+            return Patient(name=text)
+        code, sex, born, name = ("" if each == "X" else each for each in subfields.groups())
+        return Patient(code, name.replace("_", " "), sex, born)
+
     def names_equipment(self, equipment: str) -> bool:
         return equipment in decode(self.fields["recording"]).split()
-
-
-def decode(raw: bytes) -> str:
-    """Text as it was meant: UTF-8 where it can be, or else Latin-1 as Windows extends it."""
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return raw.decode("latin-1")
 
 
 def looks_like_edf(beginning: bytes) -> bool:
@@ -164,13 +174,22 @@ def format_header(fields: Fields, signals: Sequence[Fields]) -> bytes:
 
 def start_fields(start: datetime | None, equipment: str) -> Fields:
     """EDF+'s way to state a start, or that it is unknown."""
-    full_date = f"{start.day:02}-{_MONTHS[start.month - 1]}-{start.year:04}" if start else "X"
-    start = start or datetime(1985, 1, 1)
+    start = start or UNKNOWN_START
+    full_date = f"{start.day:02}-{_MONTHS[start.month - 1]}-{start.year:04}"
+    if start.date() == UNKNOWN_START.date():
+        full_date = "X"
     return {
         "recording": f"Startdate {full_date} X X {equipment}".encode(),
         "date": f"{start.day:02}.{start.month:02}.{start.year % 100:02}".encode(),
         "time": f"{start:%H.%M.%S}".encode(),
     }
+
+
+def as_ascii(raw: bytes) -> bytes:
+    """EDF allows nothing else in a header, so accents are dropped."""
+    letters = unicodedata.normalize("NFKD", decode(raw.replace(b"\0", b" ")).strip())
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return re.sub(r"[^ -~]", "_", plain).encode()
 
 
 def _split(raw: bytes, widths: Mapping[str, int], count: int) -> list[Fields]:

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.errors import ReviewerError
+from reviewer import limits
+from reviewer.errors import NoRecordingError, ReviewerError
 from reviewer.progress import Progress, unwatched
 from reviewer.recording.edf.file import EdfFile, Records
-from reviewer.recording.edf.header import SignalHeader
+from reviewer.recording.edf.header import EQUIPMENT, SignalHeader
 from reviewer.recording.edf.stamps import BackwardStampError, find_segments
 from reviewer.recording.electrodes import Kind, Lead, recognise
 from reviewer.recording.recording import Recording
@@ -22,8 +23,6 @@ SIMULATOR = "aEEG_Reviewer_simulator"
 """The equipment that a simulated recording names in its header."""
 
 _MICROVOLTS_IN = {"nV": 1e-3, "uV": 1.0, "mV": 1e3, "V": 1e6}
-_LONGEST_DAYS = 366
-_FASTEST_HZ = 1e6
 _FINGERPRINT_RECORDS = 64
 
 
@@ -33,29 +32,25 @@ class EdfRecording(Recording):
         self.file = EdfFile(path)
         self._stored = self.file.header.data_signals
         self._check_is_recording()
-        self.start = self.file.start
+        self.start, self.patient = self.file.start, self.file.header.patient
+        self.is_export = self.file.header.names_equipment(EQUIPMENT)
         recognised = recognise([stored.label for stored in self._stored])
         self.signals = tuple(self._signal(index, *each) for index, each in enumerate(recognised))
         self._first_records, stamp_warnings = self._read_timeline()
         self.segments = tuple(self._first_records)
-        if self.duration_s > _LONGEST_DAYS * 86400:
-            raise ReviewerError(
-                f"{path.name} is damaged: it claims to run for more than {_LONGEST_DAYS} days."
-            )
+        self.check_limits()
         self.warnings = (*self._file_warnings(), *stamp_warnings, *self._signal_warnings())
 
     def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
         return self.file.read_marks(progress)
 
-    def record_starts_s(self) -> Samples:
-        """When each record starts, on the recording's clock."""
-        record_s = self.file.header.record_s
-        counts = np.diff([*self._first_records.values(), self.file.record_count])
-        return np.concatenate(
-            [
-                segment.start_s + np.arange(count) * (record_s / segment.pace)
-                for segment, count in zip(self.segments, counts, strict=True)
-            ]
+    def let_go(self) -> None:
+        self.file.bytes.let_go()
+
+    def records_of(self, segment: Segment) -> range:
+        first = self._first_records[segment]
+        return range(
+            first, first + round(segment.duration_s * segment.pace / self.file.header.record_s)
         )
 
     def _stored_samples(
@@ -92,16 +87,17 @@ class EdfRecording(Recording):
     def _check_is_recording(self) -> None:
         name, record_s = self.path.name, self.file.header.record_s
         if not self._stored:
-            raise ReviewerError(
+            raise NoRecordingError(
                 f"{name} holds annotations only; open the recording that they belong to."
             )
         most_samples = max(signal.samples for signal in self._stored)
         if not self.file.record_count or not most_samples:
             raise ReviewerError(f"{name} has a header but no recorded data.")
-        if most_samples > record_s * _FASTEST_HZ:
-            raise ReviewerError(
-                f"The header of {name} is damaged: its records last {record_s:g} s."
-            )
+        if not record_s:
+            raise ReviewerError(f"The header of {name} is damaged: its records last 0 s.")
+        limits.SIGNALS.check(len(self._stored), name)
+        limits.RATE_HZ.check(most_samples / record_s, name)
+        limits.DAYS.check(self.file.record_count * record_s / 86400, name)
 
     def _signal(self, index: int, kind: Kind, lead: Lead | None) -> Signal:
         stored = self._stored[index]

@@ -20,17 +20,8 @@ class TableDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
-        self.table = QTreeWidget()
-        self.table.setRootIsDecorated(False)
-        self.table.setAlternatingRowColors(True)
-        self.table.setHeaderLabels(list(headings))
-        for row in rows:
-            item = QTreeWidgetItem(self.table, list(row))
-            for column, text in enumerate(row):
-                item.setToolTip(column, plain_tooltip(text))
-        for column in range(len(headings)):
-            self.table.resizeColumnToContents(column)
-            self.table.setColumnWidth(column, min(self.table.columnWidth(column) + 16, 440))
+        self.table = new_table(headings)
+        fill_table(self.table, rows)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
@@ -38,3 +29,22 @@ class TableDialog(QDialog):
         layout.addWidget(buttons)
         width = sum(map(self.table.columnWidth, range(len(headings)))) + 50
         self.resize(min(max(width, 520), parent.width()), round(0.85 * parent.height()))
+
+
+def new_table(headings: Sequence[str]) -> QTreeWidget:
+    table = QTreeWidget()
+    table.setRootIsDecorated(False)
+    table.setAlternatingRowColors(True)
+    table.setHeaderLabels(list(headings))
+    return table
+
+
+def fill_table(table: QTreeWidget, rows: Iterable[Sequence[str]]) -> list[QTreeWidgetItem]:
+    table.clear()
+    items = [QTreeWidgetItem(table, list(row)) for row in rows]
+    for column in range(table.columnCount()):
+        for item in items:
+            item.setToolTip(column, plain_tooltip(item.text(column)))
+        table.resizeColumnToContents(column)
+        table.setColumnWidth(column, min(table.columnWidth(column) + 16, 440))
+    return items

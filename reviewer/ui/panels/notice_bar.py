@@ -1,14 +1,17 @@
 """Warnings, in a bar that asks for nothing."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
 
 from reviewer.ui.drawing import painting
-from reviewer.ui.text import plain_label
+from reviewer.ui.text import plain_label, plain_menu_text
 from reviewer.ui.theme import theme_of
 
 _MOST_SENTENCES = 6
+_MOST_OFFERS = 2
 
 
 class NoticeBar(QWidget):
@@ -21,21 +24,42 @@ class NoticeBar(QWidget):
         dismiss = QToolButton(autoRaise=True)
         dismiss.setText("Dismiss")
         dismiss.clicked.connect(self.clear)
-        row = QHBoxLayout(self)
+        self.offers: list[QToolButton] = []
+        self._row = row = QHBoxLayout(self)
         row.setContentsMargins(8, 1, 4, 1)
         row.addWidget(self.label, 1)
         row.addWidget(dismiss)
 
     def add(self, sentence: str) -> None:
         """The newest comes first."""
-        self._sentences = list(dict.fromkeys([sentence, *self._sentences]))[:_MOST_SENTENCES]
-        self.label.setText("   ·   ".join(self._sentences))
-        self.show()
+        self._show(list(dict.fromkeys([sentence, *self._sentences]))[:_MOST_SENTENCES])
+
+    def offer(self, sentence: str, words: str, act: Callable[[], object]) -> None:
+        """With a button, which goes with its sentence once it is used."""
+        self.add(sentence)
+        if len(self.offers) >= _MOST_OFFERS:
+            return
+        button = QToolButton()
+        button.setText(plain_menu_text(words))
+        button.clicked.connect(lambda: self._withdraw(button, sentence))
+        button.clicked.connect(lambda: act())
+        self._row.insertWidget(self._row.count() - 1, button)
+        self.offers.append(button)
+
+    def _withdraw(self, button: QToolButton, sentence: str) -> None:
+        self.offers.remove(button)
+        button.deleteLater()
+        self._show([each for each in self._sentences if each != sentence])
+
+    def _show(self, sentences: list[str]) -> None:
+        self._sentences = sentences
+        self.label.setText("   ·   ".join(sentences))
+        self.setVisible(bool(sentences or self.offers))
 
     def clear(self) -> None:
-        self._sentences = []
-        self.label.clear()
-        self.hide()
+        while self.offers:
+            self.offers.pop().deleteLater()
+        self._show([])
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with painting(self) as painter:

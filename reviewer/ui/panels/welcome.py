@@ -8,24 +8,24 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from reviewer.ui.text import plain_label, plain_menu_text, plain_tooltip
+from reviewer.ui.text import plain_label, plain_menu_text, plain_tooltip, study_name
 from reviewer.version import PRODUCT
 
 _MOST_RECENT = 5
-_WIDTH = 440
+_WIDTH = 540
 
 
 class Welcome(QWidget):
-    chosen = Signal(Path)
+    chosen = Signal(list)
 
-    def __init__(self, actions: Sequence[QAction], recent: Sequence[Path]) -> None:
+    def __init__(self, actions: Sequence[QAction], recent: Sequence[Sequence[Path]]) -> None:
         super().__init__()
         title = plain_label(PRODUCT)
         font = title.font()
         font.setPointSizeF(2.4 * font.pointSizeF())
         title.setFont(font)
         invitation = plain_label(
-            "Open a recording, or drop an EDF or BDF file here. Seizures are looked for while you "
+            "Open a recording, or drop its file or folder here. Seizures are looked for while you "
             "read. The recording is never changed, and nothing leaves this computer.",
             wrap=True,
         )
@@ -47,13 +47,13 @@ class Welcome(QWidget):
         if recent:
             column.addSpacing(16)
             column.addWidget(plain_label("Recent"))
-        for path in recent[:_MOST_RECENT]:
+        for paths in recent[:_MOST_RECENT]:
             shown = self.fontMetrics().elidedText(
-                str(path), Qt.TextElideMode.ElideLeft, _WIDTH - 50
+                study_name(paths), Qt.TextElideMode.ElideLeft, _WIDTH - 50
             )
             link = QPushButton(plain_menu_text(shown))
-            link.setToolTip(plain_tooltip(str(path)))
-            link.clicked.connect(partial(self.chosen.emit, path))
+            link.setToolTip(plain_tooltip(study_name(paths)))
+            link.clicked.connect(partial(self.chosen.emit, paths))
             column.addWidget(link)
         column.addStretch(3)
         QHBoxLayout(self).addWidget(card)

@@ -95,8 +95,10 @@ class Desk(QObject):
             self.said.emit(f"There is nothing to {verb}.")
         elif self._study.apply(edit):
             affected = edit.after or edit.before
-            self._selection.select(affected, show=not self._is_on_page(affected[0]))
-            self.said.emit(f"{verb.capitalize()}ne: the change to {self._named(affected)}.")
+            if affected:
+                self._selection.select(affected, show=not self._is_on_page(affected[0]))
+            what = self._named(affected) if affected else "the clinicians' marks"
+            self.said.emit(f"{verb.capitalize()}ne: the change to {what}.")
 
     def _chosen(self, *, anywhere: bool = False) -> list[Finding]:
         """The selected events, or else the one that is alone on the page.

@@ -1,5 +1,6 @@
 """What the window remembers from one run to the next."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,7 +18,8 @@ class Settings:
     reviewer: str = ""
     """Empty for the login name."""
     theme: str = "Light"
-    recent: tuple[str, ...] = ()
+    recent: tuple[str | tuple[str, ...], ...] = ()
+    """A file or a folder, or the files of one study."""
     save_rejected: bool = True
     trends: tuple[str, ...] | None = None
     """None until they are chosen: then as many are shown as the window has room for."""
@@ -49,8 +51,14 @@ def change_settings(**values: Any) -> None:
         _FORMAT.write(_path(), replace(settings, **values))
 
 
-def add_recent(path: Path) -> None:
-    recent = dict.fromkeys([str(path.absolute()), *read_settings().recent])
+def recent_studies() -> list[list[Path]]:
+    recent = ((each,) if isinstance(each, str) else each for each in read_settings().recent)
+    return [list(map(Path, names)) for names in recent if names]
+
+
+def add_recent(paths: Sequence[Path]) -> None:
+    names = tuple(sorted(str(path.absolute()) for path in paths))
+    recent = dict.fromkeys([names if len(names) > 1 else names[0], *read_settings().recent])
     change_settings(recent=tuple(recent)[:_MOST_RECENT])
 
 

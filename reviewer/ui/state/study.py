@@ -1,36 +1,43 @@
 """An open recording with its marks, its events and its review."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from reviewer.errors import ReviewerError
-from reviewer.marks.seizures import seizure_stretches
+from reviewer.marks.seizures import Meanings
 from reviewer.progress import Progress
 from reviewer.recording.own_montages import own_montages
 from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import Stretch
+from reviewer.recording.timeline import Mark, Stretch
+from reviewer.review.additions import together
 from reviewer.review.annotations import Annotations, to_write
 from reviewer.review.edits import Edit
 from reviewer.review.file import Place
+from reviewer.review.imports import offers
 from reviewer.review.listing import Listing
 from reviewer.review.order import MarkColumns
 from reviewer.review.review import Review
 from reviewer.ui.state.detection import Detection, Stage
+from reviewer.ui.state.marks import StudyMarks
 from reviewer.ui.state.page import Page
 from reviewer.ui.state.task import Task
 
 _REMEMBER_AFTER_MS = 3000
+_NO_MARKS = MarkColumns()
 
 
 class Study(QObject):
     relisted = Signal()
     """The listing is new, and with it perhaps the scores, the thresholds or the marks."""
     warned = Signal(str)
+    list_found = Signal(Path, str)
+    """A list beside the recording has something to add, and a sentence that says so."""
 
     def __init__(
         self, parent: QObject, recording: Recording, reviewer: str, model: str | None
@@ -52,13 +59,16 @@ class Study(QObject):
             self._warnings.append(str(error))
         self.detection = Detection(self, recording, model or place.model)
         self.thresholds = place.thresholds if self.detection.model == place.model else None
-        self.marks = MarkColumns()
-        self.seizures: Sequence[Stretch] = ()
+        self._marks: StudyMarks | None = None
+        self.lists_found: Sequence[Path] = ()
         self._relist()
 
         self._reading_marks = Task(self)
         self._reading_marks.finished.connect(self._take_marks)
         self._reading_marks.failed.connect(self.warned)
+        self._finding_lists = Task(self)
+        self._finding_lists.finished.connect(self._offer)
+        self._finding_lists.failed.connect(self.warned)
         self.detection.changed.connect(self._take_scores)
         self._remembering = QTimer(self, singleShot=True, interval=_REMEMBER_AFTER_MS)
         self._remembering.timeout.connect(self._remember_place)
@@ -68,17 +78,33 @@ class Study(QObject):
     def analysed_s(self) -> float:
         return self.recording.recorded_s - sum(stop - start for start, stop in self.not_analysed)
 
+    @property
+    def has_marks(self) -> bool:
+        """Whether the recording's own have been read."""
+        return self._marks is not None
+
+    @property
+    def marks(self) -> MarkColumns:
+        return self._marks.columns if self._marks else _NO_MARKS
+
+    @property
+    def seizures(self) -> Sequence[Stretch]:
+        return self._marks.seizures if self._marks else ()
+
     def start(self) -> None:
         """Begin the background work, once the first page is on show."""
         for sentence in self._warnings:
             self.warned.emit(sentence)
-        self._reading_marks.start(partial(_read_marks, self.recording))
+        self._pass_on_warnings()
+        trail = self.review.trail
+        self._reading_marks.start(partial(_read_marks, self.recording, trail.marks, trail.meanings))
         self.detection.start()
 
     def close(self) -> None:
         self.page.set_paging(False)
         self._remembering.stop()
         self._reading_marks.cancel()
+        self._finding_lists.cancel()
         self.detection.cancel()
         self._remember_place()
         self.review.release()
@@ -104,6 +130,7 @@ class Study(QObject):
             self.warned.emit(str(error))
             return False
         finally:
+            self._pass_on_warnings()
             self._relist()
         return True
 
@@ -111,12 +138,25 @@ class Study(QObject):
         """As the review stands on disk, where another window may have added to it."""
         if self.review.catch_up():
             self._relist()
-        marks = self.marks.all or self.recording.marks  # They may not have been read yet.
-        return Annotations(marks, to_write(self.listing, rejected=rejected), self.not_analysed)
+        trail, findings = self.review.trail, to_write(self.listing, rejected=rejected)
+        marks = self.marks.all if self.has_marks else together(self.recording.marks, trail.marks)
+        return Annotations(marks, findings, self.not_analysed, trail.meanings)
 
-    def _take_marks(self, read: tuple[MarkColumns, Sequence[Stretch]]) -> None:
-        self.marks, self.seizures = read
+    def _take_marks(self, marks: StudyMarks) -> None:
+        self._marks = marks
         self._relist()
+        trail = self.review.trail
+        find = partial(offers, self.recording, self.marks.all, trail.kept, is_new=not trail.changes)
+        self._finding_lists.start(lambda progress: find())
+
+    def _offer(self, sentences: Mapping[Path, str]) -> None:
+        self.lists_found = list(sentences)
+        for path, sentence in sentences.items():
+            self.list_found.emit(path, sentence)
+
+    def _pass_on_warnings(self) -> None:
+        for sentence in self.review.new_warnings():
+            self.warned.emit(sentence)
 
     def _take_scores(self) -> None:
         if scores := self.detection.scores:
@@ -133,6 +173,10 @@ class Study(QObject):
         if scores and self.thresholds:
             events = scores.events_at(self.thresholds)
             self.not_analysed = scores.not_analysed(self.thresholds)
+        if self._marks:
+            self._marks = self._marks.with_additions(
+                self.review.trail.marks, self.review.trail.meanings
+            )
         self.listing = Listing(self.review.trail.kept, events, self.seizures)
         self.relisted.emit()
 
@@ -147,10 +191,12 @@ class Study(QObject):
         self.review.place, changes = self._place(), len(self.review.trail.changes)
         with suppress(ReviewerError):
             self.review.save_place()
+        self._pass_on_warnings()
         if len(self.review.trail.changes) != changes:
             self._relist()
 
 
-def _read_marks(recording: Recording, progress: Progress) -> tuple[MarkColumns, list[Stretch]]:
-    marks = recording.read_marks(progress)
-    return MarkColumns(marks), seizure_stretches(marks, recording.duration_s)
+def _read_marks(
+    recording: Recording, added: Sequence[Mark], meanings: Meanings, progress: Progress
+) -> StudyMarks:
+    return StudyMarks(recording.read_marks(progress), added, meanings, recording.duration_s)

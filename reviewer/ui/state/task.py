@@ -11,7 +11,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from reviewer.errors import sentence_for
+from reviewer.log import sentence_for
 from reviewer.progress import CancelledError, Progress
 
 _POLL_MS = 40

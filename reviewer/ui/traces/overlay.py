@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from reviewer.marks.seizures import names_seizure
+from reviewer.marks.seizures import Meanings, names_seizure
 from reviewer.recording.timeline import Mark, Stretch
 from reviewer.review.findings import Finding, Verdict
 from reviewer.ui.drawing import RIGHT, hatch, pen, write
@@ -40,14 +40,16 @@ def draw_lanes(
             write(painter, words.adjusted(4, 0, 0, 0), "Not analysed", theme.faint)
 
 
-def draw_marks(painter: QPainter, layout: PageLayout, marks: Sequence[Mark], theme: Theme) -> None:
+def draw_marks(
+    painter: QPainter, layout: PageLayout, marks: Sequence[Mark], meanings: Meanings, theme: Theme
+) -> None:
     lane, area = layout.marks_lane, layout.traces
     for mark in marks:
         stretch = (mark.onset_s, mark.end_s)
         painter.fillRect(
             layout.axis.box(stretch, lane.top() + 1, lane.height() - 2), tint(theme.mark, 0.2)
         )
-        if names_seizure(mark.text):
+        if names_seizure(mark.text, meanings):
             painter.fillRect(
                 layout.axis.box(stretch, area.top(), area.height()), tint(theme.mark, 0.035)
             )

@@ -188,7 +188,8 @@ class TraceView(QWidget):
         moving = (
             self.gesture.finding if isinstance(self.gesture, MoveEdge) and self._dragged else None
         )
-        overlay.draw_marks(painter, layout, self._study.marks.between(*stretch), theme)
+        marks, meanings = self._study.marks.between(*stretch), self._study.review.trail.meanings
+        overlay.draw_marks(painter, layout, marks, meanings, theme)
         for index in listing.between(*stretch):
             if (finding := listing[index]) != moving:
                 selected = index in self._selection.indices

@@ -1,0 +1,179 @@
+"""What a cell says: a number, a length of time, a time of day or a date, as people type them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+EXCEL_EPOCH = date(1899, 12, 30)
+
+_LONGEST_CELL = 80
+_EMPTY = {"", "n/a", "na", "nan", "none", "null", "-", "–", "—", "?"}
+_UNITS_S = {
+    "ms|msecs?|milli\\w+": 1e-3,
+    "s|secs?|se[ckg][ou]nd\\w*|sek|seg": 1.0,
+    "m|mins?|minut\\w+": 60.0,
+    "h|hrs?|hours?|std|stunden?|heures?|horas?": 3600.0,
+}
+_AMOUNT = re.compile(r"\s*([+-]?(?:\d(?:[\d.,']| (?=\d{3}))*|[.,]\d+)(?:e[+-]?\d+)?)\s*([a-z]*)\.?")
+_GROUPED = r"[+-]?[1-9]\d{0,2}(?:%s\d{3})+"
+_FRACTION = r"(?:[.,]\d+)?"
+_CLOCK = re.compile(
+    r"(?:(?P<date>.*?)(?:[ ,]+|(?<=\d)t))??\+?(?P<hours>\d{1,3})"
+    rf"(?:[:h](?P<minutes>\d\d?)(?::(?P<seconds>\d\d?{_FRACTION}))?"
+    rf"|\.(?P<dotted_minutes>\d\d)(?:\.(?P<dotted_seconds>\d\d{_FRACTION})|(?= ?(?:[ap]|uhr)))"
+    r"|(?= ?[ap]))"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|uhr|hrs?|h)? ?(?P<zone>z|utc|gmt|[+-]\d\d:?\d\d)?"
+)
+_DAY_NUMBER = re.compile(r"(?:d|day|tag|j|jour|dia)?\.? ?(\d\d?)(?:\.0)?")
+_MONTHS = (
+    "jan|ene|gen", "feb|fev", "mar|mrz|mrt", "apr|avr|abr", "ma[yig]|mei", "jun|juin|giu",
+    "jul|juil|lug", "aug|aou|ago", "se[pt]", "o[ckut]t", "nov", "de[cz]|dic",
+)  # fmt: skip
+
+
+class CellError(ValueError):
+    """Completes the sentence "Row 3 of a.csv has 'x' for its onset, which ..."."""
+
+
+@dataclass(frozen=True)
+class ClockTime:
+    seconds: float
+    """From midnight, or from the start if it turns out to be elapsed time."""
+    date: str
+    is_of_day: bool
+    """Whether it cannot be elapsed time."""
+    has_seconds: bool
+    has_zone: bool
+
+
+def plain(cell: str) -> str:
+    """In lower case, without accents, wide forms or extra spaces; empty for `n/a` and its like."""
+    if not cell.isascii():
+        letters = unicodedata.normalize("NFKD", cell.replace("\u2212", "-"))
+        cell = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    words = " ".join(cell.lower().replace("\0", "").split())
+    return "" if words in _EMPTY else words
+
+
+def unit_s(name: str) -> float | None:
+    return next((size for names, size in _UNITS_S.items() if re.fullmatch(names, name)), None)
+
+
+def looks_like_time(cell: str) -> bool:
+    text = plain(cell)
+    return bool(re.match(r"[+-]?[.,]?\d", text) or _CLOCK.fullmatch(text[:_LONGEST_CELL]))
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The marks that some of these plain cells use beyond doubt for decimals."""
+    marks = set()
+    for cell in set(cells):
+        if amount := _AMOUNT.fullmatch(cell[:_LONGEST_CELL]):
+            used = re.findall("[.,]", amount[1])
+            if used and used.count(used[-1]) == 1 and not _may_be_grouped(amount[1], used[-1]):
+                marks.add(used[-1])
+    return marks
+
+
+def length_s(cell: str, usual_unit_s: float, decimals: set[str]) -> float:
+    """Of a plain cell such as `12,5`, `40 s` or `1 min 30 s`."""
+    amounts = _AMOUNT.findall(cell) if len(cell) <= _LONGEST_CELL else []
+    if not amounts or _AMOUNT.sub("", cell) or (len(amounts) > 1 and not amounts[-1][1]):
+        raise CellError("is not a time")
+    total_s = 0.0
+    for number, unit in amounts:
+        size_s = unit_s(unit) if unit else usual_unit_s if len(amounts) == 1 else None
+        if size_s is None:
+            raise CellError("is not a time")
+        total_s += _number(number, decimals) * size_s
+    if not abs(total_s) < 1e9:
+        raise CellError("is too large to be a time in a recording")
+    return total_s
+
+
+def _may_be_grouped(number: str, mark: str) -> bool:
+    return bool(re.fullmatch(_GROUPED % re.escape(mark), number))
+
+
+def _number(text: str, decimals: set[str]) -> float:
+    """`1,234` and `1.234` are read as the other numbers say. Alone, only the point is sure."""
+    text = re.sub("[ ']", "", text)
+    used = re.findall("[.,]", text)
+    mark = used[-1] if used else "."
+    other = "," if mark == "." else "."
+    if used and _may_be_grouped(text, mark):
+        if len(used) > 1 or decimals == {other}:
+            return float(text.replace(mark, ""))
+        if decimals != {mark} and (decimals or mark == ","):
+            raise CellError("may have decimals or thousands; write it without a thousands mark")
+    whole, point, rest = text.partition(mark)
+    try:
+        whole = whole.replace(other, "") if _may_be_grouped(whole, other) else whole
+        return float(f"{whole}{point and '.'}{rest}")
+    except ValueError:
+        raise CellError("is not a number") from None
+
+
+def clock_time(cell: str) -> ClockTime | None:
+    """Of a plain cell such as `21:04:05`, `9:04 pm` or `1.3.2026 21.04.05`."""
+    if len(cell) > _LONGEST_CELL or not (match := _CLOCK.fullmatch(cell)):
+        return None
+    hours, minutes = int(match["hours"]), int(match["minutes"] or match["dotted_minutes"] or 0)
+    seconds = match["seconds"] or match["dotted_seconds"]
+    seconds_s = float((seconds or "0").replace(",", "."))
+    if match["half"] and hours <= 12:
+        hours = hours % 12 + 12 * (match["half"] == "p")
+    elif match["half"] == "a" or (match["half"] and hours > 23):
+        raise CellError("is no time of day")
+    if minutes > 59 or seconds_s > 60:
+        raise CellError("is no time of day")
+    return ClockTime(
+        seconds=3600 * hours + 60 * minutes + seconds_s,
+        date=match["date"] or "",
+        is_of_day=bool(match["half"] or match["date"]),
+        has_seconds=seconds is not None,
+        has_zone=bool(match["zone"]),
+    )
+
+
+def minutes_and_seconds(cell: str) -> float | None:
+    """Of a plain cell such as `1:30`."""
+    match = re.fullmatch(rf"(\d{{1,5}}):([0-5]\d{_FRACTION})(?: ?min)?", cell)
+    return 60 * int(match[1]) + float(match[2].replace(",", ".")) if match else None
+
+
+def day_of(cell: str, first: date, *, day_first: bool) -> int | None:
+    """A plain cell's date as days after `first`, which is day 1; None where it cannot be a date."""
+    if number := _DAY_NUMBER.fullmatch(cell):
+        return int(number[1]) - 1
+    if serial := re.fullmatch(r"([2-9]\d{4})(?:[.,]0*)?", cell):
+        return (EXCEL_EPOCH + timedelta(days=int(serial[1])) - first).days
+    cell = re.sub(r"[ t]00:00(:00)?$", "", cell)  # As a workbook gives a date alone.
+    numbers = re.findall(r"\d{1,4}", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", cell))
+    words = re.findall(r"[a-z]{3,}", cell) if len(numbers) < 3 else []
+    months = [m for w in words for m, names in enumerate(_MONTHS, 1) if re.match(names, w)]
+    if months and numbers:
+        day, *years = sorted(numbers, key=lambda each: len(each) == 4)
+        month = str(months[-1])
+    elif len(numbers) == 3 and len(numbers[0]) == 4:
+        *years, month, day = numbers
+    elif len(numbers) in (2, 3):
+        day, month, *years = numbers
+        if not day_first and "." not in cell:
+            day, month = month, day
+    else:
+        return None
+    return _days_after(first, int(years[0]) if years else None, int(month), int(day))
+
+
+def _days_after(first: date, year: int | None, month: int, day: int) -> int | None:
+    if year is None:
+        year = first.year + round((first.month - month) / 12)
+    elif year < 100:
+        year += 100 * round((first.year - year) / 100)
+    try:
+        return (date(year, month, day) - first).days
+    except ValueError:
+        return None

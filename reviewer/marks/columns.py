@@ -1,0 +1,194 @@
+"""Finding a table's heading, and what each of its columns holds."""
+
+import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+from reviewer.marks.cells import clock_time, looks_like_time, plain, unit_s
+from reviewer.marks.spreadsheets import Row
+
+
+class Role(StrEnum):
+    SUBJECT = "file or patient"
+    DURATION = "duration"
+    END_DATE = "end date"
+    END = "end"
+    DATE = "date"
+    ONSET = "onset"
+    TIME = "time"
+    TYPE = "type"
+    TEXT = "text"
+
+
+_ONSET = r"onset|start|begin|anfang|debut|ini[cz]io|comienzo|\b(from|von|van|desde)\b"
+_END = (
+    r"\bend(s|ed|time|zeit|date)?\b|ende\b|stop|offset|\b(fine?|fim|einde?|to|bis|until|finish)\b"
+)
+_TIME = (
+    r"time|zeit|heure|temps|tiempo|tijd|latency|elapsed|\b(hora|ora|when|sec|secs|seconds|clock)\b"
+)
+_DATE = r"date|datum|fecha|\b(data|day|tag|jour|dia|giorno|dag)\b"
+
+# A heading has the first role that fits it, in English or one of a few other languages.
+_ROLES: dict[Role | None, str] = {
+    Role.SUBJECT: r"^(edf )?(file|datei|fichier|recording|patient|subject) ?(name|id|code|no|nr)?$",
+    None: r"^(recording|registration|file|birth|sample)|^dob$",
+    Role.DURATION: r"\bdur\b|duration|length|dauer|duree|duraci?on|duracao|durata|duur",
+    Role.END_DATE: rf"^(?=.*({_END}))(?=.*({_DATE}))(?!.*({_TIME}))",
+    Role.END: _END,
+    Role.DATE: rf"^(?=.*({_DATE}))(?!.*({_TIME}))",
+    Role.ONSET: _ONSET,
+    Role.TIME: _TIME,
+    Role.TYPE: r"typ|label|ereignis|evenement|evento|categor|class|^(events?|art|tipo|kind|title)$",
+    Role.TEXT: (
+        r"text|annot|descri|beschreib|[ck]omm?ent|not[aei]|remar[kq]|bemerk|observ|^mark|^name$"
+    ),
+}
+_TIMED = (Role.ONSET, Role.TIME, Role.END, Role.DURATION, Role.DATE, Role.END_DATE)
+_LOOKED_AT = 100
+_LONGEST_HEADING = 100
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    heading: str
+    words: str
+    """The heading as plain words, with a unit that stands under it."""
+
+    def cell(self, row: Row) -> str:
+        return row[1][self.index] if self.index < len(row[1]) else ""
+
+    def says(self, pattern: str) -> bool:
+        return bool(re.search(pattern, self.words))
+
+    @cached_property
+    def unit_s(self) -> float | None:
+        if self.says(r"\b(hh?|mm?) (mm|ss)\b"):
+            return None
+        return next(filter(None, map(unit_s, reversed(self.words.split()))), None)
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    """Those under the heading."""
+    roles: dict[Role, Column]
+    texts: Sequence[Column]
+    merit: tuple[int, ...]
+    """Higher the more it looks like a list of marks."""
+
+    def named(self, words: str) -> Column | None:
+        """By the letters of its heading, in lower case."""
+        return self._by_name.get(words)
+
+    @cached_property
+    def _by_name(self) -> dict[str, Column]:
+        return {column.words.replace(" ", ""): column for column in reversed(self.columns)}
+
+
+def find_table(rows: Sequence[Row]) -> Table | None:
+    """Under the row that is most like a heading, among titles and notes."""
+    tables = (_under(rows, at) for at in range(min(len(rows), _LOOKED_AT)))
+    best = max(filter(None, tables), key=lambda table: table.merit, default=None)
+    if best is None:
+        return _without_heading(rows)
+    first = rows.index(best.rows[0]) if best.rows else len(rows)
+    return Table(best.columns, rows[first:], best.roles, best.texts, best.merit)
+
+
+def _under(rows: Sequence[Row], at: int) -> Table | None:
+    """The table under that row, with only its first rows."""
+    headings, below = rows[at][1][:_LOOKED_AT], list(rows[at + 1 : at + 1 + _LOOKED_AT])
+    if any(re.fullmatch(r"[\d\s:./,+-]{4,}([ap]m)?", plain(cell)[:40]) for cell in headings):
+        return None
+    columns = [Column(index, cell.strip(), _words(cell)) for index, cell in enumerate(headings)]
+    if below and _is_units(below[0]):
+        units = below.pop(0)
+        columns = [
+            Column(c.index, c.heading, f"{c.words} {_words(c.cell(units))}") for c in columns
+        ]
+    found: dict[Role | None, list[Column]] = {}
+    for column in columns:
+        role = next((role for role, pattern in _ROLES.items() if column.says(pattern)), None)
+        found.setdefault(role, []).append(column)
+    roles = _chosen(found, below)
+    if Role.ONSET not in roles or looks_like_time(roles[Role.ONSET].heading):
+        return None
+    texts = [*found.get(Role.TYPE, ()), *found.get(Role.TEXT, ())]
+    texts = texts or [c for c in found.get(None, ()) if _holds_words(c, below)][:1]
+    if not (texts or len(roles) > 1 or roles[Role.ONSET].says(_ONSET) or len(columns) == 1):
+        return None  # Such as signals, with a column of times.
+    follows = bool(below) and looks_like_time(roles[Role.ONSET].cell(below[0]))
+    if len(columns) == 1 and (not follows or re.search(r"[\t,;|]", headings[0])):
+        return None
+    return Table(columns, below, roles, texts, (len(roles) + bool(texts), follows))
+
+
+def _chosen(found: dict[Role | None, list[Column]], rows: Sequence[Row]) -> dict[Role, Column]:
+    """For each role, the plainest heading over cells that suit it: not `Onset zone`."""
+
+    def rank(column: Column) -> tuple[bool, int]:
+        words = [word for word in column.words.split() if not unit_s(word)]
+        return not _holds_times(column, rows), len(words)
+
+    roles = {role: min(found[role], key=rank) for role in (*_TIMED, Role.SUBJECT) if role in found}
+    sources: list[Role] = [role for role in (Role.ONSET, Role.TIME, Role.DATE) if role in roles]
+    if Role.END in roles and roles[Role.END].says("offset") and not sources:
+        sources = [Role.END]
+    if sources:
+        timed = [r for r in sources if r is not Role.DATE and _holds_times(roles[r], rows)]
+        roles[Role.ONSET] = roles.pop((timed or sources)[0])
+    roles.pop(Role.TIME, None)
+    return roles
+
+
+def _without_heading(rows: Sequence[Row]) -> Table | None:
+    """An onset, then perhaps a duration or an end, and then a text."""
+    if not rows or len(cells := rows[0][1]) < 2 or not looks_like_time(cells[0]):
+        return None
+    timed = 2 if len(cells) > 2 and not _holds_words(Column(1, "", ""), rows) else 1
+    columns = [Column(index, f"column {index + 1}", "") for index in range(timed + 1)]
+    if not _holds_words(columns[-1], rows):
+        return None
+    roles = {Role.ONSET: columns[0]}
+    if timed == 2:
+        roles[Role.END if _holds_ends(columns, rows) else Role.DURATION] = columns[1]
+    return Table(columns, rows, roles, columns[-1:], (0, 0))
+
+
+def _holds_ends(columns: Sequence[Column], rows: Sequence[Row]) -> bool:
+    """Clock times beside clock times, or numbers that never fall below the onset."""
+
+    def size(cell: str) -> float:
+        with suppress(ValueError):
+            time = clock_time(plain(cell))
+            return time.seconds if time else float(plain(cell).replace(",", "."))
+        return math.nan
+
+    return all(size(columns[1].cell(row)) >= size(columns[0].cell(row)) for row in rows)
+
+
+def _words(heading: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:_LONGEST_HEADING])
+    return " ".join(re.findall(r"[^\W\d_]+", plain(spaced)))
+
+
+def _is_units(row: Row) -> bool:
+    cells = [words for cell in row[1] if (words := _words(cell))]
+    units = [words for words in cells if unit_s(words) or words.startswith(("hh mm", "mm ss"))]
+    return bool(units) and not any(map(looks_like_time, row[1]))
+
+
+def _holds_times(column: Column, rows: Sequence[Row]) -> bool:
+    return any(looks_like_time(column.cell(row)) for row in rows[:_LOOKED_AT])
+
+
+def _holds_words(column: Column, rows: Sequence[Row]) -> bool:
+    cells = (column.cell(row) for row in rows[:_LOOKED_AT])
+    return any(_words(cell) and not looks_like_time(cell) for cell in cells)

@@ -1,0 +1,231 @@
+"""One study in many files, as one recording."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+
+from reviewer import limits
+from reviewer.errors import ReviewerError
+from reviewer.progress import Progress, step_of, unwatched
+from reviewer.recording.electrodes import Kind
+from reviewer.recording.recording import Part, Recording
+from reviewer.recording.signals import Samples, Signal
+from reviewer.recording.timeline import DECIMALS, Mark, Segment
+from reviewer.wording import counted, listed, spoken_duration
+
+STUDY = ".study"
+"""Follows the first file's name in the names of a study's review and outputs."""
+
+# Most headers give a start in whole seconds, by a clock that drifts against the sampling.
+_ROUNDING_S = 2.0
+_COMPARED_S = 5.0
+
+_Key = tuple[str, str, int]
+"""A signal's label and unit, and how many before it have the same."""
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """One segment of one file."""
+
+    part: Part
+    segment: Segment
+
+    @property
+    def origin_s(self) -> float:
+        return self.part.offset_s + self.segment.start_s
+
+    @property
+    def start_s(self) -> float:
+        return round(self.part.offset_s + max(self.segment.start_s, self.part.from_s), DECIMALS)
+
+    @property
+    def stop_s(self) -> float:
+        return round(self.part.offset_s + self.segment.stop_s, DECIMALS)
+
+
+class JoinedRecording(Recording):
+    """Each file stands at the time that its own header gives, so no error adds up."""
+
+    def __init__(self, recordings: Sequence[Recording], warnings: Sequence[str] = ()) -> None:
+        _check_one_patient(recordings)
+        self._keyed = {recording: _keyed(recording) for recording in recordings}
+        self._parts = self._in_order(recordings)
+        first = self._parts[0].recording
+        self.path, self.start = first.path, first.start
+        self.patient = next((r.patient for r in recordings if r.patient.is_named), first.patient)
+        self._keys = self._common_keys()
+        self.signals = tuple(map(self._signal, range(len(self._keys))))
+        self._pieces = self._by_segment()
+        self.segments = tuple(self._pieces)
+        self.check_limits()
+        self.warnings = (*self._study_warnings(), *warnings, *self._file_warnings())
+
+    @property
+    def parts(self) -> Sequence[Part]:
+        return self._parts
+
+    @property
+    def files(self) -> Sequence[Path]:
+        return [path for part in self._parts for path in part.recording.files]
+
+    @property
+    def name(self) -> str:
+        return f"{self.path.name} + {counted(len(self._parts) - 1, 'file')}"
+
+    @property
+    def stem(self) -> str:
+        return f"{self.path.stem}{STUDY}"
+
+    def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
+        """Some exports repeat a mark in files that it lies outside of. It counts once."""
+        marks: Counter[Mark] = Counter()
+        for done, part in enumerate(self._parts):
+            own = part.recording.read_marks(step_of(progress, done, len(self._parts)))
+            marks |= Counter(mark.shifted(part.offset_s) for mark in own)
+            limits.MARKS.check(len(marks), self.name)
+        return tuple(sorted(marks.elements(), key=lambda mark: mark.onset_s))
+
+    def _stored_samples(
+        self, signals: Sequence[Signal], segment: Segment, first: int, stop: int
+    ) -> Samples:
+        rate_hz, pieces = signals[0].rate_hz, self._pieces[segment]
+        edges = [round((piece.start_s - segment.start_s) * rate_hz) for piece in pieces]
+        samples = np.empty((len(signals), stop - first))
+        for piece, begin, end in zip(pieces, edges, [*edges[1:], stop], strict=True):
+            if (low := max(first, begin)) < (high := min(stop, end)):
+                recording = piece.part.recording
+                own = [self._keyed[recording][self._keys[signal.index]] for signal in signals]
+                origin = round((piece.origin_s - segment.start_s) * rate_hz)
+                samples[:, low - first : high - first] = recording.read(
+                    own, piece.segment, rate_hz, low - origin, high - origin
+                )
+        return samples
+
+    def _digest(self) -> str:
+        # Reviews are tied to this value: what goes into it must never change.
+        parts = (f"{part.recording.fingerprint} {part.offset_s:.3f}" for part in self._parts)
+        return hashlib.sha256(" ".join(parts).encode()).hexdigest()
+
+    def _in_order(self, recordings: Sequence[Recording]) -> list[Part]:
+        starts = {each: each.start for each in recordings if each.start}
+        if undated := [each.name for each in recordings if not each.start]:
+            raise ReviewerError(
+                f"The start of {listed(undated)} is unknown, so its place among the files is too."
+            )
+        parts: list[Part] = []
+        earliest = min(starts.values())
+        for recording in sorted(starts, key=lambda each: (starts[each], -each.duration_s)):
+            offset_s = (starts[recording] - earliest).total_seconds()
+            overlap_s = round(parts[-1].stop_s - offset_s, DECIMALS) if parts else 0.0
+            parts.append(Part(recording, offset_s, max(0.0, overlap_s)))
+            if overlap_s >= recording.duration_s or (
+                overlap_s > _ROUNDING_S and not self._repeats(*parts[-2:])
+            ):
+                length = spoken_duration(min(overlap_s, recording.duration_s))
+                raise ReviewerError(
+                    f"{parts[-2].recording.name} and {recording.name} overlap by {length}, so "
+                    "they cannot be one timeline; open them apart."
+                )
+        return parts
+
+    def _repeats(self, earlier: Part, later: Part) -> bool:
+        """Whether the later file begins with samples that the earlier one has at that time."""
+        at_s, first = later.offset_s - earlier.offset_s, later.recording.segments[0]
+        ours, theirs = self._keyed[earlier.recording], self._keyed[later.recording]
+        keys = [key for key in ours if key in theirs and ours[key].kind is Kind.EEG]
+        for segment in earlier.recording.segments_between(at_s, at_s + 1e-3) if keys else ():
+            rate_hz = ours[keys[0]].rate_hz
+            count = int(min(_COMPARED_S, segment.stop_s - at_s, first.duration_s) * rate_hz) or 1
+            skip = round((at_s - segment.start_s) * rate_hz)
+            before = earlier.recording.read(
+                [ours[key] for key in keys], segment, rate_hz, skip, skip + count
+            )
+            after = later.recording.read([theirs[key] for key in keys], first, rate_hz, 0, count)
+            return bool(np.abs(before - after).mean() < 0.05 * before.std(axis=1).mean())
+        return False
+
+    def _common_keys(self) -> list[_Key]:
+        """A signal that some file lacks is left out, since zeros for it would falsify montages."""
+        first = self._parts[0].recording
+        keys = list(self._keyed[first])
+        has_eeg = any(signal.kind is Kind.EEG for signal in self._keyed[first].values())
+        for part in self._parts:
+            keys = [key for key in keys if key in self._keyed[part.recording]]
+            if not any(self._keyed[first][key].kind is Kind.EEG or not has_eeg for key in keys):
+                raise ReviewerError(
+                    f"{part.recording.name} has other channels than the files before it, so they "
+                    "cannot be one timeline; open them apart."
+                )
+        return keys
+
+    def _signal(self, index: int) -> Signal:
+        own = [self._keyed[part.recording][self._keys[index]] for part in self._parts]
+        return replace(own[0], index=index, rate_hz=max(signal.rate_hz for signal in own))
+
+    def _by_segment(self) -> dict[Segment, list[_Piece]]:
+        """Files that follow on without a gap make one segment, so a seizure can span them."""
+        sample_s = 1 / max(signal.rate_hz for signal in self.signals)
+        groups: list[list[_Piece]] = []
+        for part in self._parts:
+            own = [_Piece(part, s) for s in part.recording.segments if s.stop_s > part.from_s]
+            if groups and own[0].start_s - groups[-1][-1].stop_s < 0.999 * sample_s:
+                groups[-1].append(own.pop(0))
+            groups += ([piece] for piece in own)
+        return {Segment(group[0].start_s, group[-1].stop_s): group for group in groups}
+
+    def _study_warnings(self) -> Iterator[str]:
+        if not all(recording.patient.is_named for recording in self._keyed):
+            yield (
+                f"{len(self._parts)} files are shown as one study, though their headers do not "
+                "all say whose they are."
+            )
+        overlaps = [
+            f"{later.recording.name} ({spoken_duration(later.from_s)})"
+            for later in self._parts
+            if later.from_s >= 0.05
+        ]
+        if overlaps:
+            yield f"Time in which a file overlaps the last is shown once: {listed(overlaps)}."
+        common = set(self._keys)
+        lost = {s.label for own in self._keyed.values() for k, s in own.items() if k not in common}
+        if lost := {label for label in lost if label.strip("-.")}:
+            yield (
+                f"Signals that are not in every file are left out: {listed(sorted(lost))}. "
+                "A file that is opened alone shows them."
+            )
+
+    def _file_warnings(self) -> Iterator[str]:
+        names: dict[str, list[str]] = {}
+        for part in self._parts:
+            for sentence in part.recording.warnings:
+                names.setdefault(sentence, []).append(part.recording.name)
+        for sentence, own in names.items():
+            yield sentence if len(own) == len(self._parts) else f"{listed(own)}: {sentence}"
+
+
+def _check_one_patient(recordings: Sequence[Recording]) -> None:
+    firsts = {recording.patient: recording for recording in reversed(recordings)}
+    for one, other in combinations(firsts.values(), 2):
+        if one.patient.differs_from(other.patient):
+            raise ReviewerError(
+                f"{one.name} is of another patient than {other.name}, so they are not one study; "
+                "open them apart."
+            )
+
+
+def _keyed(recording: Recording) -> dict[_Key, Signal]:
+    """Its usable signals, named so that they match in another order or spelling."""
+    seen: Counter[tuple[str, str]] = Counter()
+    keyed = {}
+    for signal in recording.signals:
+        if signal.usable:
+            name = (str(signal.lead or signal.label).casefold(), signal.unit)
+            keyed[(*name, seen[name])] = signal
+            seen[name] += 1
+    return keyed

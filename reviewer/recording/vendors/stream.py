@@ -1,0 +1,144 @@
+"""What the other formats have in common: signals at one rate, stored end to end across pauses."""
+
+import hashlib
+from abc import abstractmethod
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from reviewer import limits
+from reviewer.errors import ReviewerError
+from reviewer.progress import Progress, unwatched
+from reviewer.recording.electrodes import Kind, recognise
+from reviewer.recording.recording import Recording
+from reviewer.recording.signals import MICROVOLTS, Samples, Signal
+from reviewer.recording.timeline import DECIMALS, Mark, Segment
+from reviewer.wording import counted
+
+_FINGERPRINT_PLACES = 64
+
+
+@dataclass(frozen=True)
+class Restart:
+    """A sample at which the recorder may have begun again."""
+
+    sample: int
+    time_s: float | None
+    """From the first sample, where the file says."""
+
+
+class Pauses:
+    """Where stored samples stand on the one clock."""
+
+    def __init__(
+        self, count: int, rate_hz: float, restarts: Iterable[Restart] = (), precision_s: float = 0.1
+    ) -> None:
+        """A restart that is less than `precision_s` late follows on."""
+        self._rate_hz = rate_hz
+        self.firsts, self._starts_s = [0], [0.0]
+        self.untimed = 0
+        """How many pauses are of unknown length, and so take no time."""
+        for restart in sorted(restarts, key=lambda each: each.sample):
+            if not self.firsts[-1] < restart.sample < count:
+                continue
+            due_s = self._starts_s[-1] + (restart.sample - self.firsts[-1]) / rate_hz
+            pause_s = -np.inf if restart.time_s is None else restart.time_s - due_s
+            if abs(pause_s) >= precision_s:
+                self.untimed += pause_s < 0
+                self.firsts.append(restart.sample)
+                self._starts_s.append(round(due_s + max(0.0, pause_s), DECIMALS))
+        self.segments = tuple(
+            Segment(start_s, round(start_s + length / rate_hz, DECIMALS))
+            for start_s, length in zip(
+                self._starts_s, np.diff([*self.firsts, count]).tolist(), strict=True
+            )
+        )
+
+    def placed(self, mark: Mark) -> Mark:
+        """A mark whose times count stored samples, as they do in all of these formats."""
+        onset_s = self._time_s(mark.onset_s, bisect_right)
+        end_s = max(onset_s, self._time_s(mark.end_s, bisect_left))
+        return Mark(onset_s, round(end_s - onset_s, DECIMALS), mark.text)
+
+    def _time_s(self, stored_s: float, search: Callable[[list[int], float], int]) -> float:
+        run = max(0, search(self.firsts, round(stored_s * self._rate_hz, 3)) - 1)
+        return round(self._starts_s[run] + stored_s - self.firsts[run] / self._rate_hz, DECIMALS)
+
+
+class StreamRecording(Recording):
+    """A subclass sets `path` and `start`, and then calls `_describe`."""
+
+    @abstractmethod
+    def _stream(self, rows: Sequence[int], first: int, stop: int) -> Samples:
+        """(rows, samples), counted from the start of the file, with voltages in microvolts."""
+
+    def _describe(
+        self,
+        signals: Sequence[Signal],
+        pauses: Pauses,
+        marks: Iterable[Mark],
+        warnings: Iterable[str] = (),
+    ) -> None:
+        self.signals, self.segments = tuple(signals), pauses.segments
+        self._firsts = dict(zip(pauses.segments, pauses.firsts, strict=True))
+        self._marks = tuple(sorted(map(pauses.placed, marks), key=lambda mark: mark.onset_s))
+        self.check_limits()
+        limits.MARKS.check(len(self._marks), self.name)
+        self.warnings = (*warnings, *self._usual_warnings(pauses))
+
+    def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
+        return self._marks
+
+    def _stored_samples(
+        self, signals: Sequence[Signal], segment: Segment, first: int, stop: int
+    ) -> Samples:
+        origin = self._firsts[segment]
+        samples = self._stream([signal.index for signal in signals], origin + first, origin + stop)
+        return np.nan_to_num(samples, copy=False, nan=0.0, posinf=0.0, neginf=0.0)
+
+    def _digest(self) -> str:
+        # Reviews are tied to this value: what goes into it must never change. Rounding keeps it
+        # the same when a library scales samples in another order; the offset avoids ties.
+        count, rows = round(self.recorded_s * self.signals[0].rate_hz), range(len(self.signals))
+        digest = hashlib.sha256(b"%d" % count)
+        for first in sorted({count * k // _FINGERPRINT_PLACES for k in range(_FINGERPRINT_PLACES)}):
+            samples = np.nan_to_num(self._stream(rows, first, min(count, first + 16)))
+            digest.update(np.floor(samples.clip(-1e9, 1e9) + 0.123457).astype("<i4").tobytes())
+        return digest.hexdigest()
+
+    def _usual_warnings(self, pauses: Pauses) -> Iterator[str]:
+        if self.start is None:
+            yield "The file gives no start, so times count from the first sample."
+        if pauses.untimed:
+            yield (
+                f"The file does not say how long {counted(pauses.untimed, 'pause')} lasted, so "
+                "later clock times may be wrong."
+            )
+        if not any(signal.kind is Kind.EEG for signal in self.signals):
+            yield "No signal is labelled as EEG."
+
+
+def signals_named(labels: Sequence[str], rate_hz: float) -> list[Signal]:
+    """Voltages, of the kinds that their labels say."""
+    return [
+        Signal(index, label, kind, rate_hz, MICROVOLTS, lead)
+        for index, (label, (kind, lead)) in enumerate(zip(labels, recognise(labels), strict=True))
+    ]
+
+
+def check_stream(path: Path, signals: int, count: int, rate_hz: float) -> None:
+    """Before anything is made for each signal or sample."""
+    if not (signals > 0 and count > 0 and rate_hz > 0):
+        raise ReviewerError(f"{path.name} has a header but no recorded data.")
+    limits.SIGNALS.check(signals, path.name)
+    limits.RATE_HZ.check(rate_hz, path.name)
+    limits.DAYS.check(count / rate_hz / 86400, path.name)
+
+
+def beside(path: Path, suffix: str) -> Path | None:
+    """The file of the same name with that suffix, in either case."""
+    names = (path.with_suffix(suffix.lower()), path.with_suffix(suffix.upper()))
+    return next((each for each in names if each.is_file()), None)

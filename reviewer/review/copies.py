@@ -1,0 +1,110 @@
+"""A recording's signals with its annotations: the whole of it, or a clip."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from reviewer.errors import ReviewerError
+from reviewer.marks.seizures import is_button_press, marked_seizures
+from reviewer.progress import Progress, part_of, unwatched
+from reviewer.recording.edf.bodies import converted_body, stored_body
+from reviewer.recording.edf.reader import EdfRecording
+from reviewer.recording.edf.writer import write_copy
+from reviewer.recording.recording import Recording
+from reviewer.recording.timeline import Mark, Stretch
+from reviewer.review.annotations import Annotations
+from reviewer.review.outputs import check_is_no_recording, check_loses_no_marks
+from reviewer.wording import counted, spoken_duration
+
+_SAMPLE_BYTES = {".edf": 2, ".bdf": 3}
+_MEASURING_SHARE = 0.4
+
+
+@dataclass(frozen=True)
+class Written:
+    path: Path
+    summary: str
+    remarks: Sequence[str]
+    """Sentences on how it differs from the recording."""
+
+
+def write_with_signals(
+    path: Path,
+    recording: Recording,
+    annotations: Annotations,
+    progress: Progress = unwatched,
+    *,
+    clip: Stretch | None = None,
+    anonymous: bool = False,
+) -> Written:
+    """A clip is widened to whole data records. A whole copy may replace an earlier one."""
+    check_copy(path, recording, is_clip=bool(clip))
+    sample_bytes, remarks = _SAMPLE_BYTES[path.suffix.lower()], []
+    start_s, stop_s = clip or (0.0, recording.duration_s)
+    if not start_s < stop_s:
+        raise ReviewerError("A clip must start before it stops.")
+    if not recording.segments_between(start_s, stop_s):
+        raise ReviewerError(
+            f"{recording.name} has nothing recorded from {start_s:g} to {stop_s:g} s."
+        )
+    stretch = (max(0.0, start_s), min(stop_s, recording.duration_s))
+    body = stored_body(recording, stretch)
+    if body and body.sample_bytes != sample_bytes:
+        raise ReviewerError(
+            f"A copy of {recording.name} needs a name that ends in {copy_suffix(recording)}."
+        )
+    if not body:
+        body = converted_body(
+            recording, stretch, sample_bytes, part_of(progress, 0, _MEASURING_SHARE)
+        )
+        progress = part_of(progress, _MEASURING_SHARE, 1)
+        remarks.append(
+            f"{recording.name} is not EDF of one layout, so samples are rounded to "
+            f"{8 * sample_bytes} bits, and segments to whole seconds."
+        )
+    if anonymous and annotations.marks:
+        annotations = replace(annotations, marks=list(_without_words(annotations)), meanings={})
+        remarks.append(
+            "Of the clinicians' marks it keeps seizures and button presses, without their own "
+            "words, which may name the patient."
+        )
+    marks = annotations.as_marks()
+    if clip:
+        marks = [m for m in marks if m.onset_s < body.stop_s and m.end_s >= body.start_s]
+    write_copy(path, recording, body, marks, progress, anonymous=anonymous)
+    length = spoken_duration(body.stop_s - body.start_s)
+    return Written(path, f"{length} with {counted(len(marks), 'annotation')}", remarks)
+
+
+def copy_suffix(recording: Recording) -> str:
+    first = recording.parts[0].recording
+    is_bdf = isinstance(first, EdfRecording) and first.file.header.sample_bytes == 3
+    return ".bdf" if is_bdf else ".edf"
+
+
+def check_copy(path: Path, recording: Recording, *, is_clip: bool) -> None:
+    if is_clip or not _is_copy_of(recording, path):
+        check_is_no_recording(path, recording)
+        check_loses_no_marks(path, recording)
+    if path.suffix.lower() not in _SAMPLE_BYTES:
+        raise ReviewerError(
+            f"A copy of {recording.name} needs a name that ends in {copy_suffix(recording)}."
+        )
+
+
+def _without_words(annotations: Annotations) -> Iterator[Mark]:
+    for mark in marked_seizures(annotations.marks, annotations.meanings):
+        yield replace(mark, text="seizure")
+    for mark in annotations.marks:
+        if is_button_press(mark.text):
+            yield replace(mark, text="patient button")
+
+
+def _is_copy_of(recording: Recording, path: Path) -> bool:
+    """Whether it is an annotated copy that this program made of the recording."""
+    try:
+        other = EdfRecording(path)
+        is_own = any(path.samefile(each) for each in recording.files)
+        return other.is_export and other.fingerprint == recording.fingerprint and not is_own
+    except (ReviewerError, OSError):
+        return False

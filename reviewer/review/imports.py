@@ -1,0 +1,140 @@
+"""What a list would add to a review: its marks, and the verdicts that this program wrote in it."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import compress
+from pathlib import Path
+
+import numpy as np
+
+from reviewer.errors import ReviewerError
+from reviewer.marks.beside import lists_beside
+from reviewer.marks.mark_list import MarkList
+from reviewer.marks.seizures import marked_seizures
+from reviewer.recording.recording import Recording
+from reviewer.recording.timeline import DECIMALS, Mark, overlapping
+from reviewer.review.additions import Additions, beyond
+from reviewer.review.edits import Edit
+from reviewer.review.findings import REASONS, SEIZURE_TYPES, Finding, Source, Verdict
+from reviewer.wording import counted
+
+_TYPES = {
+    name: code for code, kind in SEIZURE_TYPES.items() for name in (code, kind.name, kind.short)
+}
+_TEXT = re.compile(
+    r"(?P<status>accepted|rejected|unsure|unreviewed) "
+    rf"(?P<noun>seizure|detection|mark|event|{'|'.join(REASONS)})"
+    r"(?: (?P<confidence>[01]\.\d\d) (?P<channels>\d{1,4})ch)?"
+    rf"(?: (?P<type>{'|'.join(kind.short for kind in SEIZURE_TYPES.values())}))?"
+)
+_UNNAMED_CHANNEL = "?"  # An annotation has room only for their number.
+
+
+@dataclass(frozen=True)
+class Import:
+    source: MarkList
+    marks: Sequence[Mark]
+    findings: Sequence[Finding]
+    left_out: Sequence[str]
+    """Such as `3 marks that are there already`."""
+
+    def __bool__(self) -> bool:
+        return bool(self.marks or self.findings)
+
+    @property
+    def summary(self) -> str:
+        counts = ((self.marks, "mark"), (self.findings, "reviewed event"))
+        return " and ".join(counted(len(each), noun) for each, noun in counts if each) or "nothing"
+
+    @property
+    def edit(self) -> Edit:
+        added = Additions(tuple(self.marks), source=self.source.path.name)
+        return Edit("import", (), tuple(self.findings), added=added)
+
+
+def planned(source: MarkList, marks: Iterable[Mark], kept: Sequence[Finding]) -> Import:
+    """Beside the marks and findings that a study has. A verdict in the review is never replaced."""
+    listed, findings = _sorted_out(source)
+    new = beyond(marks, listed)
+    touched = [finding for finding in findings if finding.covers]
+    starts_s, ends_s = np.reshape([(each.onset_s, each.end_s) for each in touched], (-1, 2)).T
+    taken = overlapping(starts_s, ends_s, [(each.onset_s, each.end_s) for each in kept])
+    free: list[Finding] = []
+    for finding in sorted(compress(touched, ~taken), key=lambda each: each.onset_s):
+        if not free or free[-1].end_s <= finding.onset_s:
+            free.append(finding)
+    left_out = (
+        (len(listed) - len(new), "mark", "that the study has"),
+        (len(touched) - len(free), "event", "at a time that is reviewed already"),
+        (len(findings) - len(touched), "detection", "with no verdict"),
+    )
+    return Import(
+        source, new, free, [f"{counted(n, noun)} {why}" for n, noun, why in left_out if n]
+    )
+
+
+def offers(
+    recording: Recording, marks: Sequence[Mark], kept: Sequence[Finding], *, is_new: bool
+) -> dict[Path, str]:
+    """A sentence on each list beside the recording that has something to add, or a fault.
+
+    This program's own exports count only where the review `is_new`: else they are of its past.
+    """
+    sentences = {}
+    for path, found in lists_beside(recording).items():
+        if isinstance(found, ReviewerError):
+            sentences[path] = f"{path.name}, beside the recording, may have marks for it."
+        elif (is_new or not found.is_export) and (plan := planned(found, marks, kept)):
+            sentences[path] = f"{path.name}, beside the recording, has {plan.summary} to add."
+    return sentences
+
+
+def _sorted_out(source: MarkList) -> tuple[list[Mark], list[Finding]]:
+    """The clinicians' marks, and the findings."""
+    if not source.is_export:
+        return list(source.marks), []
+    marks, findings = [], []
+    for index, mark in enumerate(source.marks):
+        words = _TEXT.fullmatch(mark.text) if mark.duration_s > 0 else None
+        if words and (source.details is None or index in source.details):
+            findings.append(_finding(mark, words, (source.details or {}).get(index, {})))
+        else:
+            marks.append(mark)
+    marked = {mark.onset_s for mark in marked_seizures(marks)}
+    return marks, [
+        replace(each, source=Source.CLINICIAN)
+        if source.details is None and each.source is Source.REVIEWER and each.onset_s in marked
+        else each
+        for each in findings
+    ]
+
+
+def _finding(mark: Mark, words: re.Match[str], cells: Mapping[str, str]) -> Finding:
+    """From its text, and from what more a table says. There, its verdict may have been edited."""
+    noun, status = words["noun"], cells.get("verdict", words["status"]).strip().lower()
+    source = Source.CLINICIAN if noun == "mark" else Source.REVIEWER
+    confidence = None
+    if words["confidence"]:
+        source, confidence = Source.DETECTOR, float(words["confidence"])
+    with suppress(KeyError, ValueError):
+        source = Source(cells["source"])
+        confidence = min(1.0, max(0.0, float(cells["confidence"].replace(",", "."))))
+    channels = tuple(filter(None, cells.get("channels", "").split(",")))
+    kinds = (cells.get("seizuretype"), cells.get("eventtype"), words["type"])
+    finding = Finding(
+        mark.onset_s,
+        round(mark.end_s, DECIMALS),
+        source,
+        confidence,
+        channels or (_UNNAMED_CHANNEL,) * int(words["channels"] or 0),
+        verdict=next((each for each in Verdict if each == status), None),
+        seizure_type=next((_TYPES[kind] for kind in kinds if kind in _TYPES), ""),
+        reason=cells.get("reason", noun if noun in REASONS else ""),
+        note=cells.get("note", ""),
+    )
+    is_touched = (
+        finding.verdict or finding.note or finding.seizure_type or source is not Source.DETECTOR
+    )
+    return replace(finding, covers=finding.reach if is_touched else None)

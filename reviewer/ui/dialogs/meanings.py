@@ -1,0 +1,65 @@
+"""Which texts of the clinicians' marks mean a seizure."""
+
+from collections import Counter
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QLineEdit,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from reviewer.marks.seizures import names_seizure
+from reviewer.review import edits
+from reviewer.ui.dialogs.table_dialog import fill_table, new_table
+from reviewer.ui.state.study import Study
+from reviewer.ui.text import one_line, plain_label
+
+_BUTTON = QDialogButtonBox.StandardButton
+_MOST_ROWS = 1000
+
+
+class MeaningsDialog(QDialog):
+    def __init__(self, parent: QWidget, study: Study) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Which marks are seizures")
+        self._study, present = study, study.review.trail.meanings
+        self._counts = Counter(mark.text for mark in study.marks.all)
+        self._wanted = {text: names_seizure(text, present) for text in self._counts}
+        self._order = sorted(
+            self._counts, key=lambda text: (not self._wanted[text], text.casefold())
+        )
+        self.search = QLineEdit(placeholderText="Find a text", clearButtonEnabled=True)
+        self.table = new_table(("Text", "Marks"))
+        buttons = QDialogButtonBox(_BUTTON.Ok | _BUTTON.Cancel)
+        hint = "Tick the texts that mean a seizure in this study. The marks keep their words."
+        column = QVBoxLayout(self)
+        for widget in (plain_label(hint, wrap=True), self.search, self.table, buttons):
+            column.addWidget(widget)
+        self.resize(min(560, parent.width()), min(520, parent.height()))
+        self.search.textChanged.connect(self._list)
+        self.table.itemChanged.connect(self._note)
+        buttons.accepted.connect(self._store)
+        buttons.rejected.connect(self.reject)
+        self._list("")
+
+    def _list(self, words: str) -> None:
+        self._shown = [t for t in self._order if words.casefold() in t.casefold()][:_MOST_ROWS]
+        self.table.blockSignals(True)
+        rows = ((one_line(text), f"{self._counts[text]:,}") for text in self._shown)
+        for item, text in zip(fill_table(self.table, rows), self._shown, strict=True):
+            is_so = self._wanted[text]
+            item.setCheckState(0, Qt.CheckState.Checked if is_so else Qt.CheckState.Unchecked)
+        self.table.blockSignals(False)
+        self.table.setColumnWidth(0, self.width() - 130)
+
+    def _note(self, item: QTreeWidgetItem) -> None:
+        text = self._shown[self.table.indexOfTopLevelItem(item)]
+        self._wanted[text] = item.checkState(0) is Qt.CheckState.Checked
+
+    def _store(self) -> None:
+        self._study.apply(edits.set_meanings(self._study.review.trail.meanings, self._wanted))
+        self.accept()

@@ -1,0 +1,24 @@
+"""A study's marks as the window needs them."""
+
+from collections.abc import Sequence
+
+from reviewer.marks.seizures import Meanings, seizure_stretches
+from reviewer.recording.timeline import Mark
+from reviewer.review.additions import together
+from reviewer.review.order import MarkColumns
+
+
+class StudyMarks:
+    """The recording's own, with what its review adds. Many take a while, so they are made once."""
+
+    def __init__(
+        self, own: Sequence[Mark], added: Sequence[Mark], meanings: Meanings, duration_s: float
+    ) -> None:
+        self._own, self._added, self._meanings, self._duration_s = own, added, meanings, duration_s
+        self.columns = MarkColumns(together(own, added))
+        self.seizures = seizure_stretches(self.columns.all, duration_s, meanings)
+
+    def with_additions(self, added: Sequence[Mark], meanings: Meanings) -> "StudyMarks":
+        if added is self._added and meanings is self._meanings:
+            return self
+        return StudyMarks(self._own, added, meanings, self._duration_s)

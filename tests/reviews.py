@@ -1,0 +1,26 @@
+"""Small reviews, for the tests of how they are stored."""
+
+from reviewer import open_recording
+from reviewer.detection.events import Thresholds
+from reviewer.review import edits
+from reviewer.review.findings import Finding, Source, Verdict
+from reviewer.review.review import Review
+
+FIRST, SECOND = Finding(1, 3, Source.DETECTOR, 0.9, ("a",)), Finding(5, 8, Source.DETECTOR, 0.7)
+
+
+def opened(path):
+    review = Review(open_recording(path), "reader")
+    review.load()
+    return review
+
+
+def reviewed(path):
+    review = opened(path)
+    review.apply(edits.judge([FIRST], Verdict.ACCEPTED), "hirpara", Thresholds(0.6, 12))
+    review.release()
+    return review
+
+
+def verdicts(path):
+    return [(finding.onset_s, finding.status) for finding in opened(path).trail.kept]

@@ -1,0 +1,127 @@
+"""Small recordings in other vendors' formats, built by their layouts, sharing no code with readers.
+
+Each holds `MICROVOLTS` as `LABELS` at `RATE_HZ`, from `START`, with `MARK` if the format has marks.
+With `pause_s`, recording stops for that long after `PAUSE_AT` samples.
+"""
+
+from datetime import UTC, datetime, timedelta
+
+import mne
+import numpy as np
+from scipy.io import savemat
+
+from reviewer import Mark
+
+RATE_HZ = 200
+PAUSE_AT = 4 * RATE_HZ
+LABELS = ("Fp1", "F7", "Cz", "ECG")
+START = datetime(2026, 3, 1, 23, 59, 58)
+MARK = Mark(6, 0, "Anfall, größer")
+DIGITAL = np.random.default_rng(0).integers(-900, 900, (len(LABELS), 10 * RATE_HZ))
+MICROVOLTS = DIGITAL * (6400 / 65536)  # Nihon Kohden's own step.
+
+
+_STEP_UV = 6400 / 65536
+
+
+def _resumed(pause_s):
+    return START + timedelta(seconds=PAUSE_AT / RATE_HZ + pause_s)
+
+
+def brainvision(folder, pause_s=0):
+    (folder / "a.eeg").write_bytes(DIGITAL.T.astype("<i2").tobytes())
+    channels = "".join(f"Ch{n}={name},,{_STEP_UV},µV\n" for n, name in enumerate(LABELS, 1))
+    (folder / "a.vhdr").write_text(
+        "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\nCodepage=UTF-8\n"
+        "DataFile=a.eeg\nMarkerFile=a.vmrk\nDataFormat=BINARY\nDataOrientation=MULTIPLEXED\n"
+        f"NumberOfChannels={len(LABELS)}\nSamplingInterval={10**6 // RATE_HZ}\n"
+        f"[Binary Infos]\nBinaryFormat=INT_16\n[Channel Infos]\n{channels}",
+        "utf-8",
+    )
+    text = MARK.text.replace(",", r"\1")
+    (folder / "a.vmrk").write_text(
+        "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n"
+        f"Mk1=New Segment,,1,1,0,{START:%Y%m%d%H%M%S%f}\n"
+        f"Mk2=New Segment,,{PAUSE_AT + 1},1,0,{_resumed(pause_s):%Y%m%d%H%M%S%f}\n"
+        f"Mk3=Comment,{text},{MARK.onset_s * RATE_HZ + 1},1,0\n",
+        "utf-8",
+        newline="\r\n",
+    )
+    return folder / "a.vhdr"
+
+
+def persyst(folder, pause_s=0, encoding="cp1252"):
+    (folder / "a.dat").write_bytes(DIGITAL.T.astype("<i2").tobytes())
+    channels = "".join(f"{name}-Ref={place}\n" for place, name in enumerate(LABELS, 1))
+    (folder / "a.lay").write_text(
+        f"[FileInfo]\nFile=a.dat\nFileType=Interleaved\nSamplingRate={RATE_HZ}\nHeaderLength=0\n"
+        f"Calibration={_STEP_UV}\nWaveformCount={len(LABELS)}\nDataType=0\n"
+        f"[Patient]\nSex=F\nHand=R\nBirthDate=01/02/80\nTestDate={START:%Y.%m.%d}\n"
+        f"TestTime={START:%H:%M:%S}\n[ChannelMap]\n{channels}"
+        f"[SampleTimes]\n0=86398.000\n{PAUSE_AT}={2 + pause_s}\n"
+        f"[Comments]\n{MARK.onset_s:.3f},0.000,0,65536,{MARK.text}\n",
+        encoding,
+    )
+    return folder / "a.lay"
+
+
+def nicolet(folder):
+    (folder / "a.data").write_bytes(DIGITAL.T.astype("<i2").tobytes())
+    (folder / "a.head").write_text(
+        f"start_ts={START}.000\nnum_samples={DIGITAL.shape[1]}\nsample_freq={RATE_HZ}\n"
+        f"conversion_factor={_STEP_UV}\nnum_channels={len(LABELS)}\n"
+        f"elec_names=[{','.join(LABELS)}]\npat_id=7\n"
+    )
+    return folder / "a.data"
+
+
+def eeglab(folder, pause_s=0):
+    MICROVOLTS.T.astype("<f4").tofile(folder / "a.fdt")
+    events = [(MARK.text, MARK.onset_s * RATE_HZ + 1.0, 0.0)]
+    events += [("boundary", PAUSE_AT + 0.5, float(pause_s * RATE_HZ))] if pause_s else []
+    fields = {
+        "data": "a.fdt",
+        "nbchan": len(LABELS),
+        "pnts": DIGITAL.shape[1],
+        "trials": 1,
+        "srate": float(RATE_HZ),
+        "chanlocs": np.array([(label,) for label in LABELS], [("labels", object)]),
+        "event": np.array(events, [(name, object) for name in ("type", "latency", "duration")]),
+    }
+    savemat(folder / "a.set", {"EEG": fields}, appendmat=False)
+    return folder / "a.set"
+
+
+def fif(folder):
+    """Cut from a longer one, so that its first sample is not the measurement's."""
+    info = mne.create_info(list(LABELS), RATE_HZ, ["eeg", "eeg", "eeg", "ecg"])
+    raw = mne.io.RawArray(MICROVOLTS / 1e6, info, first_samp=5 * RATE_HZ, verbose="error")
+    raw.set_meas_date(START.replace(tzinfo=UTC) - timedelta(seconds=5))
+    raw.set_annotations(mne.Annotations([MARK.onset_s], [0], [MARK.text]))
+    raw.save(folder / "a_raw.fif", verbose="error")
+    return folder / "a_raw.fif"
+
+
+def nihon_kohden(folder, pause_s=0):
+    """Always in two blocks."""
+    version, control = b"EEG-1100C V01.00", 0x400
+    eeg = bytearray(0x17FE)
+    eeg[:16] = eeg[0x81:0x91] = version
+    eeg[0x91], eeg[0x92:0x96], eeg[control + 17] = 1, control.to_bytes(4, "little"), 2
+    blocks = [(START, DIGITAL[:, :PAUSE_AT]), (_resumed(pause_s), DIGITAL[:, PAUSE_AT:])]
+    for index, (start, digital) in enumerate(blocks):
+        at = control + 18 + 20 * index
+        eeg[at : at + 4] = len(eeg).to_bytes(4, "little")
+        head = bytearray(39 + 10 * len(LABELS))
+        head[0], head[20:26] = 1, bytes.fromhex(f"{start:%y%m%d%H%M%S}")
+        head[26:28] = (RATE_HZ | 0xC000).to_bytes(2, "little")
+        head[28:32] = (10 * digital.shape[1] // RATE_HZ).to_bytes(4, "little")
+        head[38], head[39::10] = len(LABELS), bytes([0, 10, 17, 26])
+        eeg += head + (np.vstack([digital, digital[:1] * 0]).T + 32768).astype("<u2").tobytes()
+    (folder / "a.EEG").write_bytes(eeg)
+    (folder / "a.21E").write_text("[ELECTRODE]\n0000=Fp1\n0010=F7\n0017=CZ\n0026=ECG\n")
+    log = bytearray(0x400)
+    log[:16], log[0x91], log[0x92:0x96] = version, 1, (0x400).to_bytes(4, "little")
+    entry = MARK.text.encode("cp1252").ljust(20, b"\0") + b"0000%02d" % MARK.onset_s
+    (folder / "a.LOG").write_bytes(log + b"\1" + version + b"\0\1\0" + entry.ljust(45, b"0"))
+    return folder / "a.EEG"
