@@ -41,7 +41,8 @@ def info(
     if as_json:
         print(json.dumps(_as_json(recording, all_marks) | {"warnings": warnings}))
     else:
-        print("\n".join(map(printable, _as_lines(recording, all_marks))))
+        how = (f"List      {each.path.name}: {each.understood}" for each in found)
+        print("\n".join(map(printable, (*_as_lines(recording, all_marks), *how))))
 
 
 def _as_json(recording: Recording, marks: Sequence[Mark]) -> dict[str, Any]:

@@ -31,9 +31,7 @@ Day = Annotated[
         "--marks-day", min=1, max=32, metavar="N", help="The day of a list's first clock time."
     ),
 ]
-TimesAre = Annotated[
-    Times | None, typer.Option("--marks-times", help="What 01:30:00 means in a list.")
-]
+TimesAre = Annotated[Times | None, typer.Option("--marks-times", help="What a list's times are.")]
 Encoding = Annotated[
     str | None,
     typer.Option("--marks-encoding", metavar="NAME", help="A list's code page, such as cp1251."),

@@ -16,7 +16,9 @@ _UNITS_S = {
     "m|mins?|minut\\w+": 60.0,
     "h|hrs?|hours?|std|stunden?|heures?|horas?": 3600.0,
 }
-_AMOUNT = re.compile(r"\s*([+-]?(?:\d(?:[\d.,']| (?=\d{3}))*|[.,]\d+)(?:e[+-]?\d+)?)\s*([a-z]*)\.?")
+_AMOUNT = re.compile(
+    r"\s*([+-]?(?:\d(?:[\d.,]|[ '](?=\d{3}))*|[.,]\d+)(?:e[+-]?\d+)?)\s*([a-z]*)\.?"
+)
 _GROUPED = r"[+-]?[1-9]\d{0,2}(?:%s\d{3})+"
 _FRACTION = r"(?:[.,]\d+)?"
 _CLOCK = re.compile(
@@ -27,6 +29,7 @@ _CLOCK = re.compile(
     r" ?(?:(?P<half>[ap])\.? ?m\.?|uhr|hrs?|h)? ?(?P<zone>z|utc|gmt|[+-]\d\d:?\d\d)?"
 )
 _DAY_NUMBER = re.compile(r"(?:d|day|tag|j|jour|dia)?\.? ?(\d\d?)(?:\.0)?")
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _MONTHS = (
     "jan|ene|gen", "feb|fev", "mar|mrz|mrt", "apr|avr|abr", "ma[yig]|mei", "jun|juin|giu",
     "jul|juil|lug", "aug|aou|ago", "se[pt]", "o[ckut]t", "nov", "de[cz]|dic",
@@ -45,7 +48,9 @@ class ClockTime:
     is_of_day: bool
     """Whether it cannot be elapsed time."""
     has_seconds: bool
-    has_zone: bool
+    has_zone: bool = False
+    has_half: bool = False
+    """Whether it says AM or PM."""
 
 
 def plain(cell: str) -> str:
@@ -79,6 +84,7 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 def length_s(cell: str, usual_unit_s: float, decimals: set[str]) -> float:
     """Of a plain cell such as `12,5`, `40 s` or `1 min 30 s`."""
+    cell = re.sub(r"^(\d+)'(?:(\d\d?)(?:\"|'')?)?$", lambda m: f"{m[1]} min {m[2] or 0} s", cell)
     amounts = _AMOUNT.findall(cell) if len(cell) <= _LONGEST_CELL else []
     if not amounts or _AMOUNT.sub("", cell) or (len(amounts) > 1 and not amounts[-1][1]):
         raise CellError("is not a time")
@@ -120,6 +126,8 @@ def clock_time(cell: str) -> ClockTime | None:
     """Of a plain cell such as `21:04:05`, `9:04 pm` or `1.3.2026 21.04.05`."""
     if len(cell) > _LONGEST_CELL or not (match := _CLOCK.fullmatch(cell)):
         return None
+    if match["zone"] and match["zone"][0] == "-" and not match["date"]:
+        raise CellError("is a range; give its end a column of its own")
     hours, minutes = int(match["hours"]), int(match["minutes"] or match["dotted_minutes"] or 0)
     seconds = match["seconds"] or match["dotted_seconds"]
     seconds_s = float((seconds or "0").replace(",", "."))
@@ -135,6 +143,16 @@ def clock_time(cell: str) -> ClockTime | None:
         is_of_day=bool(match["half"] or match["date"]),
         has_seconds=seconds is not None,
         has_zone=bool(match["zone"]),
+        has_half=bool(match["half"]),
+    )
+
+
+def bare_clock_time(cell: str) -> ClockTime | None:
+    """Of a plain cell such as `2315` or `23.15`, which may as well be a number."""
+    if not (match := re.fullmatch(r"([01]?\d|2[0-3])\.?([0-5]\d)", cell)):
+        return None
+    return ClockTime(
+        3600 * int(match[1]) + 60 * int(match[2]), "", is_of_day=True, has_seconds=False
     )
 
 
@@ -144,10 +162,12 @@ def minutes_and_seconds(cell: str) -> float | None:
     return 60 * int(match[1]) + float(match[2].replace(",", ".")) if match else None
 
 
-def day_of(cell: str, first: date, *, day_first: bool) -> int | None:
-    """A plain cell's date as days after `first`, which is day 1; None where it cannot be a date."""
+def day_of(cell: str, first: date, days: int, *, day_first: bool) -> int | None:
+    """A plain cell's date as days after the `first` of so many; None where it is no date."""
     if number := _DAY_NUMBER.fullmatch(cell):
         return int(number[1]) - 1
+    if (weekday := re.fullmatch(rf"({'|'.join(_WEEKDAYS)})[a-z]*\.?", cell)) and days <= 7:
+        return (_WEEKDAYS.index(weekday[1]) - first.weekday()) % 7
     if serial := re.fullmatch(r"([2-9]\d{4})(?:[.,]0*)?", cell):
         return (EXCEL_EPOCH + timedelta(days=int(serial[1])) - first).days
     cell = re.sub(r"[ t]00:00(:00)?$", "", cell)  # As a workbook gives a date alone.

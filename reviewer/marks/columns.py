@@ -1,6 +1,5 @@
 """Finding a table's heading, and what each of its columns holds."""
 
-import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,11 +8,13 @@ from enum import StrEnum
 from functools import cached_property
 
 from reviewer.marks.cells import clock_time, looks_like_time, plain, unit_s
+from reviewer.marks.seizures import names_seizure
 from reviewer.marks.spreadsheets import Row
 
 
 class Role(StrEnum):
-    SUBJECT = "file or patient"
+    FILE = "file"
+    PATIENT = "patient"
     DURATION = "duration"
     END_DATE = "end date"
     END = "end"
@@ -24,26 +25,38 @@ class Role(StrEnum):
     TEXT = "text"
 
 
-_ONSET = r"onset|start|begin|anfang|debut|ini[cz]io|comienzo|\b(from|von|van|desde)\b"
+NUMBERING = r"^(\w+ )?(n|no|nr|number|id)$|^(seizure|sz)$"
+
+_ONSET = r"onset|start|begin|anfang|debut|ini[cz]io|comienzo|^(from|von|van|desde)\b"
 _END = (
-    r"\bend(s|ed|time|zeit|date)?\b|ende\b|stop|offset|\b(fine?|fim|einde?|to|bis|until|finish)\b"
+    r"\bend(s|ed|ing|time|zeit|date)?\b|ende\b|stop|offset|finish|\b(fine?|fim|einde?)\b"
+    r"|^(to|bis|until|till)\b"
 )
 _TIME = (
-    r"time|zeit|heure|temps|tiempo|tijd|latency|elapsed|\b(hora|ora|when|sec|secs|seconds|clock)\b"
+    r"time|zeit|heure|temps|tiempo|tijd|latency|elapsed"
+    r"|\b(h?ora|h?orario|hour|tid|when|sec|secs|seconds|clock)\b"
 )
 _DATE = r"date|datum|fecha|\b(data|day|tag|jour|dia|giorno|dag)\b"
+_SPELLINGS = {
+    r"\b(h|hr|hrs|hours?) (m|mm|min|mins|minutes)\b|\bhhmm\b": "hh mm",
+    r"\b(m|mm|min|mins|minutes) (s|ss|sec|secs|seconds)\b": "mm ss",
+}
 
 # A heading has the first role that fits it, in English or one of a few other languages.
 _ROLES: dict[Role | None, str] = {
-    Role.SUBJECT: r"^(edf )?(file|datei|fichier|recording|patient|subject) ?(name|id|code|no|nr)?$",
+    Role.FILE: r"^(edf |eeg )?(file|datei|fichier|recording) ?(name|id)?$",
+    Role.PATIENT: r"^(patient|subject) ?(name|id|code|no|nr|number)?$|^mrn$",
     None: r"^(recording|registration|file|birth|sample)|^dob$",
-    Role.DURATION: r"\bdur\b|duration|length|dauer|duree|duraci?on|duracao|durata|duur",
+    Role.DURATION: r"\bdur\b|duration|length|dauer|duree|duraci?on|duracao|durata|duur|how long",
     Role.END_DATE: rf"^(?=.*({_END}))(?=.*({_DATE}))(?!.*({_TIME}))",
     Role.END: _END,
     Role.DATE: rf"^(?=.*({_DATE}))(?!.*({_TIME}))",
     Role.ONSET: _ONSET,
     Role.TIME: _TIME,
-    Role.TYPE: r"typ|label|ereignis|evenement|evento|categor|class|^(events?|art|tipo|kind|title)$",
+    Role.TYPE: (
+        r"typ|label|ereignis|evenement|evento|categor|class"
+        r"|^(events?( name)?|finding|art|tipo|kind|title)$"
+    ),
     Role.TEXT: (
         r"text|annot|descri|beschreib|[ck]omm?ent|not[aei]|remar[kq]|bemerk|observ|^mark|^name$"
     ),
@@ -88,6 +101,13 @@ class Table:
         return self._by_name.get(words)
 
     @cached_property
+    def about_seizures(self) -> list[Column]:
+        """Those in which any entry says that its row is a seizure, as under `Seizure type`."""
+        numbering = (column for column in self.columns if column.says(NUMBERING))
+        columns = (self.roles[Role.ONSET], *self.texts[:1], *numbering)
+        return [column for column in columns if names_seizure(column.words)]
+
+    @cached_property
     def _by_name(self) -> dict[str, Column]:
         return {column.words.replace(" ", ""): column for column in reversed(self.columns)}
 
@@ -121,10 +141,13 @@ def _under(rows: Sequence[Row], at: int) -> Table | None:
     if Role.ONSET not in roles or looks_like_time(roles[Role.ONSET].heading):
         return None
     texts = [*found.get(Role.TYPE, ()), *found.get(Role.TEXT, ())]
-    texts = texts or [c for c in found.get(None, ()) if _holds_words(c, below)][:1]
+    unknown = (column for column in found.get(None, ()) if not column.says("^(am pm|units?)$"))
+    texts = texts or [column for column in unknown if _holds_words(column, below)][-1:]
     if not (texts or len(roles) > 1 or roles[Role.ONSET].says(_ONSET) or len(columns) == 1):
         return None  # Such as signals, with a column of times.
     follows = bool(below) and looks_like_time(roles[Role.ONSET].cell(below[0]))
+    if unit_s(roles[Role.ONSET].words) and sum(bool(unit_s(c.words)) for c in columns) > 1:
+        return None  # Hours, minutes and seconds apart.
     if len(columns) == 1 and (not follows or re.search(r"[\t,;|]", headings[0])):
         return None
     return Table(columns, below, roles, texts, (len(roles) + bool(texts), follows))
@@ -133,11 +156,16 @@ def _under(rows: Sequence[Row], at: int) -> Table | None:
 def _chosen(found: dict[Role | None, list[Column]], rows: Sequence[Row]) -> dict[Role, Column]:
     """For each role, the plainest heading over cells that suit it: not `Onset zone`."""
 
-    def rank(column: Column) -> tuple[bool, int]:
+    def rank(column: Column) -> tuple[bool, bool, int]:
         words = [word for word in column.words.split() if not unit_s(word)]
-        return not _holds_times(column, rows), len(words)
+        is_vague = not words or words == ["day"]  # `Seconds` beside `Time`, or `Day` beside `Date`.
+        return not _holds_times(column, rows), is_vague, len(words)
 
-    roles = {role: min(found[role], key=rank) for role in (*_TIMED, Role.SUBJECT) if role in found}
+    roles = {
+        role: min(found[role], key=rank)
+        for role in (*_TIMED, Role.FILE, Role.PATIENT)
+        if role in found
+    }
     sources: list[Role] = [role for role in (Role.ONSET, Role.TIME, Role.DATE) if role in roles]
     if Role.END in roles and roles[Role.END].says("offset") and not sources:
         sources = [Role.END]
@@ -163,20 +191,25 @@ def _without_heading(rows: Sequence[Row]) -> Table | None:
 
 
 def _holds_ends(columns: Sequence[Column], rows: Sequence[Row]) -> bool:
-    """Clock times beside clock times, or numbers that never fall below the onset."""
+    """Clock times that follow soon on the onset, or numbers that never fall below it."""
 
-    def size(cell: str) -> float:
+    def is_end(row: Row) -> bool:
+        onset, other = (plain(column.cell(row)) for column in columns[:2])
         with suppress(ValueError):
-            time = clock_time(plain(cell))
-            return time.seconds if time else float(plain(cell).replace(",", "."))
-        return math.nan
+            if (first := clock_time(onset)) and (second := clock_time(other)):
+                return (second.seconds - first.seconds) % 86400 < 3600
+            return float(other.replace(",", ".")) >= float(onset.replace(",", "."))
+        return False
 
-    return all(size(columns[1].cell(row)) >= size(columns[0].cell(row)) for row in rows)
+    return all(map(is_end, rows))
 
 
 def _words(heading: str) -> str:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:_LONGEST_HEADING])
-    return " ".join(re.findall(r"[^\W\d_]+", plain(spaced)))
+    words = " ".join(re.findall(r"[^\W\d_]+", re.sub(r"\b24.?h\w*", "clock", plain(spaced))))
+    for pattern, usual in _SPELLINGS.items():
+        words = re.sub(pattern, usual, words)
+    return words
 
 
 def _is_units(row: Row) -> bool:

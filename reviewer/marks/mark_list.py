@@ -13,7 +13,7 @@ NOT_ANALYSED = "not analysed"
 
 
 class Times(StrEnum):
-    """What `01:30:00` means."""
+    """What `01:30:00` or `0130` means."""
 
     CLOCK = "clock"
     ELAPSED = "elapsed"

@@ -24,7 +24,7 @@ UNKNOWN = "n/a"
 _NEEDS_APOSTROPHE = re.compile(rf"'*(?:\s*[=+\-@]|[\t\r]|{UNKNOWN}\Z)")
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4,}")  # No Western word has so many accents in a row.
 _PADDED_QUOTE = re.compile(r'" +(?=[\t,;|\r\n]|\Z)')
-_SPARE_LINES = 1000
+_SPARE_LINES = 100
 
 
 def list_text(path: Path, raw: bytes, encoding: str | None) -> tuple[str, list[str]]:

@@ -5,23 +5,25 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
 from reviewer import limits
-from reviewer.errors import ReviewerError
-from reviewer.marks.cells import looks_like_time, plain
-from reviewer.marks.columns import Role, Table, find_table
-from reviewer.marks.corpora import BACKGROUND, merged_by_label
-from reviewer.marks.mark_list import NOT_ANALYSED, Answers, MarkList, NotAListError
+from reviewer.marks.cells import plain
+from reviewer.marks.columns import NUMBERING, Role, Table, find_table
+from reviewer.marks.corpora import merged_by_label
+from reviewer.marks.mark_list import Answers, MarkList, NotAListError
+from reviewer.marks.notation import Notation
+from reviewer.marks.rows import Rows
 from reviewer.marks.seizures import names_seizure
 from reviewer.marks.spreadsheets import SEPARATORS, Row, from_cell, split_rows
-from reviewer.marks.timing import Timing
-from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import Mark
-from reviewer.wording import counted, listed
+from reviewer.marks.timing import timed
+from reviewer.recording.recording import Part, Recording
+from reviewer.recording.timeline import DECIMALS, Mark
+from reviewer.wording import listed
 
 _SAMPLED_CHARACTERS = 50_000
-_TOTAL = re.compile(r"(grand )?(totale?s?|sum|summe|gesamt|totaal):?")
+# Columns of BIDS, SzCORE and TUH, and running numbers, which a mark can do without.
+_NEEDLESS = r"^(confidence|channels?|date time|recording duration|sample|value|response time|)$"
 _OWN_COLUMNS = ("source", "verdict", "reason", "note", "text")
 _TUH_COLUMNS = ("channel", "starttime", "stoptime", "label")
 
@@ -83,25 +85,34 @@ def _read(
         in_seconds = replace(onset, words=f"s {onset.words}")
         table = replace(table, roles=table.roles | {Role.ONSET: in_seconds})
     is_tuh = all(map(table.named, _TUH_COLUMNS))
-    rows, warnings = _own_rows(path, table, recording)
-    rows = [_fitted(path, table, row, separator) for row in rows if _is_mark(table, row)]
-    timing = Timing(replace(table, rows=rows), path.name, recording, answers, decimals)
-    texts = (_own_text(table, row) if is_export else _text(table, row) for row in rows)
-    marks = [Mark(*each, text) for each, text in zip(timing.stretches, texts, strict=True)]
+    own = Rows(path.name, table, separator, recording)
+    rows, marks, notations = [], [], []
+    for part, its_rows in (own.by_part or {Part(recording): []}).items():
+        notation = Notation(
+            replace(table, rows=its_rows), path.name, part.recording, answers, decimals
+        )
+        for row, (onset_s, duration_s) in zip(its_rows, timed(notation), strict=True):
+            text = _own_text(table, row) if is_export else _text(table, row)
+            marks.append(Mark(round(onset_s + part.offset_s, DECIMALS), duration_s, text))
+        rows += its_rows
+        notations.append(notation)
+    warnings = [*own.warnings, *(sentence for each in notations for sentence in each.warnings)]
+    if not is_export and (unread := _unread(table, rows)):
+        warnings.append(f"In {path.name}, nothing is read from {listed(unread)}.")
     shift_s, misfit = _stated_shift_s(path, table, marks, recording)
     marks = [mark.shifted(shift_s) for mark in marks] if shift_s else marks
     if is_tuh and not is_export:
         marks = merged_by_label(marks)
     if table.merit == (0, 0):
-        warnings.append(f"{path.name} has no heading. {timing.understood}.")
+        warnings.append(f"{path.name} has no heading. {notation.understood}.")
     sources = [f"'{column.heading}'" for column in table.texts]
     texts_from = f", texts from {' and '.join(sources)}" if sources else ""
     return MarkList(
         path,
         marks,
-        "This program's own table." if is_export else f"{timing.understood}{texts_from}.",
-        [*warnings, *timing.warnings, *misfit],
-        assumed=["times"] * timing.may_be_elapsed,
+        "This program's own table." if is_export else f"{notation.understood}{texts_from}.",
+        [*dict.fromkeys(warnings), *misfit],
+        assumed=["times"] * notation.may_be_elapsed,
         is_export=is_export,
         has_confidences=not (is_export or is_tuh) and _has_confidences(table),
         details=dict(_details(table, rows)) if is_export else None,
@@ -117,61 +128,16 @@ def _has_confidences(table: Table) -> bool:
     return any(re.match(r"0[.,]0*[1-9]", a) or (plain(a) and "-" in b) for a, b in cells)
 
 
-def _own_rows(path: Path, table: Table, recording: Recording) -> tuple[Sequence[Row], list[str]]:
-    """A list for several files or patients must say which rows are this recording's."""
-    column = table.roles.get(Role.SUBJECT)
-    subjects = {plain(column.cell(r)) for r in table.rows if column and _is_mark(table, r)} - {""}
-    if not column or len(subjects) < 2:
-        return table.rows, []
-    names = {recording.stem, recording.patient.code, recording.patient.name}
-    own = {each for each in subjects if {each, PureWindowsPath(each).stem} & set(map(plain, names))}
-    if not own:
-        raise ReviewerError(
-            f"{path.name} lists several under '{column.heading}', and does not tell which rows "
-            f"are those of {recording.name}; save those alone."
-        )
-    rows, subject = [], ""
-    for row in table.rows:
-        subject = plain(column.cell(row)) or subject  # An empty cell repeats the one above.
-        rows += [row] if subject in own else []
-    others = counted(len(table.rows) - len(rows), "row")
-    return rows, [f"{others} of {path.name}, with another '{column.heading}', are left out."]
-
-
-def _is_mark(table: Table, row: Row) -> bool:
-    """Not background, a comment, a total or the heading again."""
-    onset, cells = table.roles[Role.ONSET], row[1]
-    if any(plain(column.cell(row)) == BACKGROUND for column in table.texts[:1]):
-        return False
-    if (
-        table.named("verdict")
-        and (source := table.named("source"))
-        and (text := table.named("text"))
-    ):
-        # `sz onset` and `sz end` have rows of their own, besides that of the seizure between.
-        needless = {("clinician", ""), ("detector", NOT_ANALYSED)}
-        return (source.cell(row), from_cell(text.cell(row))) not in needless
-    if row is table.rows[-1] and any(_TOTAL.fullmatch(plain(cell)) for cell in cells):
-        return False
-    if looks_like_time(onset.cell(row)):
-        return True
-    said = [cell for cell in map(plain, cells) if cell]
-    is_comment = re.match(r"#(\s|$)|```", cells[0].lstrip())
-    return bool(said) and not is_comment and onset.cell(row).strip() != onset.heading
-
-
-def _fitted(path: Path, table: Table, row: Row, separator: str) -> Row:
-    """Cells beyond the heading are a text that holds the separator, or else a mistake."""
-    (number, cells), width = row, len(table.columns)
-    if not "".join(cells[width:]).strip():
-        return row
-    if table.columns[-1] not in table.texts or re.fullmatch(r"[\d.]+", cells[width - 1].strip()):
-        raise ReviewerError(
-            f"Row {number} of {path.name} has more cells than the heading, so which is which is "
-            "ambiguous."
-        )
-    joiner = " " if separator.isspace() else f"{separator} "
-    return number, [*cells[: width - 1], joiner.join(filter(None, cells[width - 1 :]))]
+def _unread(table: Table, rows: Sequence[Row]) -> list[str]:
+    """The columns that hold something and were not understood, which may change a row's meaning."""
+    used = {column.index for column in (*table.roles.values(), *table.texts)}
+    return [
+        f"'{column.heading or f'column {column.index + 1}'}'"
+        for column in table.columns
+        if column.index not in used
+        and not (column.heading and column.says(f"{_NEEDLESS}|{NUMBERING}"))
+        and any(plain(column.cell(row)) for row in rows)
+    ]
 
 
 def _own_text(table: Table, row: Row) -> str:
@@ -183,8 +149,8 @@ def _text(table: Table, row: Row) -> str:
     """Its type and what is said of it. Under a heading such as `Seizure type`, all are seizures."""
     cells = (from_cell(column.cell(row).strip("\0 \t\xa0")) for column in table.texts)
     text = ": ".join(dict.fromkeys(filter(None, cells)))
-    headings = (column.words for column in (table.roles[Role.ONSET], *table.texts[:1]))
-    if any(map(names_seizure, headings)) and not names_seizure(text):
+    said = (plain(column.cell(row)) for column in table.about_seizures)
+    if any(cell not in ("", "0", "no") for cell in said) and not names_seizure(text):
         return f"seizure: {text}" if text else "seizure"
     return text or "event"
 

@@ -9,7 +9,7 @@ from reviewer.errors import NoRecordingError, ReviewerError, explaining
 from reviewer.recording.edf.header import looks_like_edf
 from reviewer.recording.edf.reader import EdfRecording
 from reviewer.recording.joined import JoinedRecording
-from reviewer.recording.open_file import OpenFile
+from reviewer.recording.open_file import OpenFile, regular_size
 from reviewer.recording.recording import Recording
 from reviewer.recording.vendors.brainvision import BrainVisionRecording
 from reviewer.recording.vendors.nihon_kohden import NihonKohdenRecording
@@ -92,7 +92,7 @@ def _open_file(path: Path) -> Recording:
 
 
 def _open_each(paths: Sequence[Path]) -> tuple[list[Recording], list[str]]:
-    """A broken file is named, and leaves a gap."""
+    """A broken file is named, and leaves a gap. This program's copies and clips must be chosen."""
     files = dict.fromkeys(
         main_file(file) for path in paths for file in (_in(path) if _is_folder(path) else [path])
     )
@@ -113,16 +113,19 @@ def _open_each(paths: Sequence[Path]) -> tuple[list[Recording], list[str]]:
     if not recordings:
         place = ", ".join(map(str, paths))
         raise faults[0] if faults else ReviewerError(f"There is no recording in {place}.")
-    return _originals(recordings, paths), [f"A file is left out. {each}" for each in faults]
+    wanted = [each for each in recordings if not each.is_export or each.path in paths]
+    unique, twice = _each_once(wanted or recordings)
+    return unique, [f"A file is left out. {each}" for each in (*faults, *twice)]
 
 
-def _originals(recordings: Sequence[Recording], chosen: Sequence[Path]) -> list[Recording]:
-    """Without what is there twice, and the copies and clips that this program put in a folder."""
-    wanted = [each for each in recordings if not each.is_export or each.path in chosen]
+def _each_once(recordings: Sequence[Recording]) -> tuple[list[Recording], list[str]]:
+    """Of files with the same signals, the largest, which has the most room for marks."""
     unique: dict[object, Recording] = {}
-    for recording in sorted(wanted or recordings, key=lambda each: each.is_export):
-        unique.setdefault((recording.start, recording.fingerprint), recording)
-    return list(unique.values())
+    twice = []
+    for each in sorted(recordings, key=lambda each: (each.is_export, -regular_size(each.path))):
+        if (first := unique.setdefault((each.start, each.fingerprint), each)) is not each:
+            twice.append(f"{each.name} repeats {first.name}; its marks can be imported from it.")
+    return list(unique.values()), twice
 
 
 def _in(folder: Path) -> list[Path]:

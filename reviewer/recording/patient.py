@@ -15,14 +15,14 @@ class Patient:
 
     @property
     def is_named(self) -> bool:
-        return bool(_plain(self.code) or _plain(self.name))
+        return bool(words_of(self.code) or words_of(self.name))
 
     def differs_from(self, other: "Patient") -> bool:
         """Whether something that both state is not the same."""
-        pairs = zip(map(_plain, astuple(self)), map(_plain, astuple(other)), strict=True)
+        pairs = zip(map(words_of, astuple(self)), map(words_of, astuple(other)), strict=True)
         return any(mine and theirs and mine != theirs for mine, theirs in pairs)
 
 
-def _plain(text: str) -> list[str]:
+def words_of(text: str) -> tuple[str, ...]:
     """`Doe_Jane` and `JANE DOE` are one name, and EDF+ writes `X` for what it does not know."""
-    return sorted(word for word in re.findall(r"[^\W_]+", text.casefold()) if word != "x")
+    return tuple(sorted(w for w in re.findall(r"[^\W_]+", text.casefold()) if w != "x"))

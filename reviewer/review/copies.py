@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
-from reviewer.marks.seizures import is_button_press, marked_seizures
+from reviewer.marks.seizures import Meanings, is_button_press, marked_seizures, names_seizure
 from reviewer.progress import Progress, part_of, unwatched
 from reviewer.recording.edf.bodies import converted_body, stored_body
 from reviewer.recording.edf.reader import EdfRecording
@@ -59,7 +59,7 @@ def write_with_signals(
         )
         progress = part_of(progress, _MEASURING_SHARE, 1)
         remarks.append(
-            f"{recording.name} is not EDF of one layout, so samples are rounded to "
+            f"{recording.name} has no EDF records that fit together, so samples are rounded to "
             f"{8 * sample_bytes} bits, and segments to whole seconds."
         )
     if anonymous and annotations.marks:
@@ -70,7 +70,7 @@ def write_with_signals(
         )
     marks = annotations.as_marks()
     if clip:
-        marks = [m for m in marks if m.onset_s < body.stop_s and m.end_s >= body.start_s]
+        marks = _touching(marks, (body.start_s, body.stop_s), annotations.meanings)
     write_copy(path, recording, body, marks, progress, anonymous=anonymous)
     length = spoken_duration(body.stop_s - body.start_s)
     return Written(path, f"{length} with {counted(len(marks), 'annotation')}", remarks)
@@ -90,6 +90,22 @@ def check_copy(path: Path, recording: Recording, *, is_clip: bool) -> None:
         raise ReviewerError(
             f"A copy of {recording.name} needs a name that ends in {copy_suffix(recording)}."
         )
+
+
+def _touching(marks: Sequence[Mark], stretch: Stretch, meanings: Meanings) -> list[Mark]:
+    """With the `sz onset` and `sz end` of a seizure that runs over its edge."""
+
+    def touches(mark: Mark) -> bool:
+        return mark.onset_s < stretch[1] and mark.end_s >= stretch[0]
+
+    seizures = list(filter(touches, marked_seizures(marks, meanings)))
+    edges_s = {round(edge_s, 3) for each in seizures for edge_s in (each.onset_s, each.end_s)}
+    return [
+        mark
+        for mark in marks
+        if touches(mark)
+        or (round(mark.onset_s, 3) in edges_s and names_seizure(mark.text, meanings))
+    ]
 
 
 def _without_words(annotations: Annotations) -> Iterator[Mark]:

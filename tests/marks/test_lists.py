@@ -72,7 +72,8 @@ def test_a_list_for_one_file_of_a_study_stands_at_that_file(tmp_path, study):
     (tmp_path / "b_events.tsv").write_text("onset\tduration\n5\t1")
     (tmp_path / "x.tsv").write_text(f"{SZCORE}5\t1\tevent\tn/a\tn/a\t2026-03-02 21:04:00\t32400")
     (tmp_path / "y.txt").write_text("File Name: b.edf\nStart Time: 5 seconds\nEnd Time: 6 seconds")
-    for name in ("b_events.tsv", "x.tsv", "y.txt"):
+    (tmp_path / "z.csv").write_text("EEG file,Onset,Duration\nb.edf,5,1\nc.edf,7,1")
+    for name in ("b_events.tsv", "x.tsv", "y.txt", "z.csv"):
         assert [(m.onset_s, m.end_s) for m in marks_in(tmp_path / name, study)] == [(86405, 86406)]
 
 

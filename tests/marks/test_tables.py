@@ -48,6 +48,8 @@ def saved(tmp_path):
         "latency_ms,duration_ms,type,\n1234500,9e4,début,\n11160000,0,button,",
         "Start,Duration,Text\n46082.892065972,90,début\n46083.006944444,0,button",
         f"File name: a.edf\nStart time: 21:04:00\n{HEADING}1234.5,90,début\n11160,,button",
+        "Time,AM/PM,Seconds,How long,Event name\n9:24:34.5,PM,1,1'30\",début\n12:10,AM,2,,button",
+        "Time Duration Event\n9:24:34.5 PM ~90s début\n12:10 AM 0 button\nSigned",
         "1234.5,90,début\n11160,0,button",
         "Patient,Start,End,Text\n76,1,2,x\n77,1234.5,1324.5,début\n,11160,,button\n78,3,4,y",
     ],
@@ -63,6 +65,8 @@ def test_a_table_as_people_save_it_gives_the_marks_of_a_clean_one(saved, night, 
         "Date,Time\n3/3/26,1:00 AM\n3/2/26,1:00 PM",
         "Datum;Uhrzeit\n3. März 2026;1.00 Uhr\n02.03.;13:00",
         "Day,Time\n3,01:00\nDay 2,13:00",
+        "Day,Date,Hour\n1,03/03/2026,01:00\n1,02/03/2026,13:00",
+        "Day,Time (hhmm)\nTue,0100\nMonday,13.00",
         "Date,Start\n46084,01:00\n46083,13:00",
         "Onset,Text\n2026-03-03T01:00:00,\nMon 2 Mar 2026 1 pm,",
         "Time\tTitle\nd3 01:00:00\t\nd2 13:00:00\t",
@@ -72,15 +76,30 @@ def test_a_date_in_any_form_tells_the_day(saved, days, rows):
     assert [mark.onset_s for mark in marks_in(saved(rows), days)] == [100_560, 57_360]
 
 
+def test_a_row_with_no_date_follows_the_one_above_or_lies_just_before_it(saved, days):
+    marks = marks_in(saved("Date,Time\n2026-03-02,14:00\n,13:58\n,01:00"), days)
+    assert [mark.onset_s for mark in marks] == [60_960, 60_840, 100_560]
+
+
+def test_a_column_that_is_not_understood_and_another_patient_are_named(saved, night):
+    text = "MRN,Time,Event,Time to recovery,Unit\n12,23:00:00,sz,00:10:00,min"
+    found = read_list(saved(text), night)
+    assert found.marks == [Mark(6960, 0, "sz")]
+    assert found.warnings == [
+        "b.csv names another under 'MRN'.",
+        "In b.csv, nothing is read from 'Time to recovery', 'Unit'.",
+    ]
+
+
 def test_an_end_past_midnight_follows_its_onset(saved, night):
     assert marks_in(saved("From,To\n23:59:50,00:00:20"), night) == [Mark(10_550, 30, "event")]
 
 
 def test_a_clock_time_that_fits_several_days_is_asked_about(saved, days):
-    path = saved("Time,Text\n\n23:00:00,a\n01:00:00,b\n00:30:00,c")
+    path = saved("Time,Text\n\n23:00:00,a\n01:00:00,b\n23:30:00,c")
     with pytest.raises(ReviewerError, match=r"Row 3 of b\.csv has '23:00:00'.* on 3 days"):
         marks_in(path, days)
-    assert [m.onset_s - 86400 for m in marks_in(path, days, day=2)] == [6960, 14_160, 98_760]
+    assert [m.onset_s - 86400 for m in marks_in(path, days, day=2)] == [6960, 14_160, 95_160]
 
 
 def test_times_that_may_be_elapsed_are_asked_about_or_named(saved, night):
@@ -115,6 +134,11 @@ def test_another_code_page_is_asked_about(saved, night):
         ("date,time\n04/05/2026,22:00", "Row 2 .* day from month"),
         ("onset (samples),text\n256,a", "Row 2 .* other than time"),
         ("file,onset\nx.edf,1\ny.edf,2", "does not tell which rows"),
+        ("Time,Event\n2315,a\n0130,b", "Row 2 .* a clock time, or seconds"),
+        ("Time,Event\n23:15:00,a\n95,b", "Row 3 .* not a clock time"),
+        ("Time,Event\n10:30 PM,a\n11:45,b", "Row 3 .* other rows say AM or PM"),
+        ("Time,Event\n23:00-23:05,a", "Row 2 .* is a range"),
+        ("Hours,Minutes,Seconds,Event\n23,15,10,a", "not a list of marks"),
         ("Dear colleague", "not a list of marks"),
     ],
 )
@@ -131,6 +155,8 @@ def test_a_stray_quote_or_separator_in_a_text_loses_nothing(saved, night):
 def test_under_a_heading_that_says_so_every_row_is_a_seizure(saved, night):
     marks = marks_in(saved("Seizure start,Type,Comment\n1,focal,left arm\n2,,"), night)
     assert [mark.text for mark in marks] == ["seizure: focal: left arm", "seizure"]
+    marks = marks_in(saved("Onset,Seizure type,Note\n1,focal,\n2,,lunch"), night)
+    assert [mark.text for mark in marks] == ["seizure: focal", "lunch"]
 
 
 @pytest.mark.parametrize(
@@ -152,6 +178,15 @@ def test_a_workbook(tmp_path, night, rows):
         sheet.append([None, *row])
     book.save(tmp_path / "b.xlsx")
     assert marks_in(tmp_path / "b.xlsx", night) == CLEAN
+
+
+def test_a_workbooks_times_are_read_as_they_were_typed(tmp_path, days):
+    book = openpyxl.Workbook()
+    book.active.append(["Elapsed time", "Duration"])
+    book.active.append([50 / 24, time(1, 30)])
+    book.active["A2"].number_format, book.active["B2"].number_format = "h:mm:ss", "h:mm"
+    book.save(tmp_path / "b.xlsx")
+    assert marks_in(tmp_path / "b.xlsx", days) == [Mark(180_000, 90, "event")]
 
 
 @given(st.text("'=+-@ \t\rn/a1"))

@@ -106,7 +106,7 @@ def test_persyst_samples_agree_with_mne(tmp_path):
 def test_a_persyst_layout_may_have_a_header_its_own_order_and_no_patient(tmp_path):
     (tmp_path / "a.dat").write_bytes(b"head" + np.array([1, 2, 3, 4], "<i4").tobytes())
     (tmp_path / "a.lay").write_text(
-        "[FileInfo]\nFile=C:\\EEG\\a.dat\nSamplingRate=2\nHeaderLength=4\nCalibration=0,5\n"
+        f"[FileInfo]\nFile=C:\\{300 * 'x'}\nSamplingRate=2\nHeaderLength=4\nCalibration=0,5\n"
         "WaveformCount=2\nDataType=7\n[ChannelMap]\nO2=2\nO1=1\n"
     )
     recording = open_recording(tmp_path / "a.lay")

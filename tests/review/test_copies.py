@@ -112,6 +112,19 @@ def test_a_study_in_many_files_is_copied_bit_for_bit_into_one(tmp_path):
         assert np.array_equal(samples_of(copy, 7, segment), samples_of(study, 7, segment))
 
 
+def test_files_that_overlap_by_part_of_a_record_lose_nothing_in_a_copy(tmp_path):
+    for seed, time in enumerate(("21.04.00", "21.04.59")):
+        write_edf(tmp_path / f"{seed}.edf", noise(60, seed=seed), 2, record_s=30, time=time)
+    study = open_recording(tmp_path)
+    assert samples_of(copied(study)) == pytest.approx(samples_of(study), abs=0.01)
+
+
+def test_a_clip_keeps_both_marks_of_a_seizure_that_runs_over_its_edge(tmp_path):
+    marks = [Mark(1, 0, "sz onset"), Mark(2, 0, "falls"), Mark(6, 0, "sz end")]
+    clip = copied(open_recording(write_edf(tmp_path / "a.edf", noise(9), 9)), marks, clip=(4, 8))
+    assert clip.marks == (Mark(-3, 0, "sz onset"), Mark(2, 0, "sz end"))
+
+
 @pytest.mark.parametrize(("name", "step_uv"), [("b.edf", 3e-3), ("b.bdf", 2e-5)])
 def test_another_format_is_converted_and_says_so(tmp_path, name, step_uv):
     recording = open_recording(persyst(tmp_path, pause_s=600))

@@ -66,7 +66,10 @@ class Body:
 
 
 def stored_body(recording: Recording, stretch: Stretch) -> Body | None:
-    """The same samples bit for bit. None unless its files are EDF or BDF of one layout."""
+    """The same samples bit for bit.
+
+    None unless its files are EDF or BDF of one layout, and overlap by whole records at most.
+    """
     files = [part.recording for part in recording.parts if isinstance(part.recording, EdfRecording)]
     if len(files) < len(recording.parts) or any(_layout(f) != _layout(files[0]) for f in files):
         return None
@@ -75,8 +78,10 @@ def stored_body(recording: Recording, stretch: Stretch) -> Body | None:
         for segment in file.segments:
             records, record_s = file.records_of(segment), header.record_s / segment.pace
             origin_s = part.offset_s + segment.start_s - records.start * record_s
-            covered = max(0, math.ceil((part.from_s - segment.start_s) / record_s - 1e-6))
-            runs.append(Run(origin_s, record_s, records[covered:], partial(_stored, file)))
+            covered = max(0.0, (part.from_s - segment.start_s) / record_s)
+            if covered < len(records) and abs(covered - round(covered)) > 1e-6:
+                return None
+            runs.append(Run(origin_s, record_s, records[round(covered) :], partial(_stored, file)))
     return Body(
         _signal_fields(files[0]),
         header.record_s,

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
 from reviewer import limits
 from reviewer.errors import ReviewerError
 from reviewer.recording.text import read_text
 from reviewer.recording.timeline import Mark
-from reviewer.recording.vendors.stream import Restart, beside
+from reviewer.recording.vendors.stream import Restart, companion
 from reviewer.recording.vendors.through_mne import MneRecording, Raw
 
 _MARKER = re.compile(
@@ -38,12 +38,8 @@ class BrainVisionRecording(MneRecording):
         return read_raw_brainvision(self.path, overrides=files, verbose="error")
 
     def _companion(self, header: str, key: str, *suffixes: str) -> Path | None:
-        """The file that the header names, or else that of its own name: people rename all three."""
         named = re.search(rf"^{key}=(.*\S)", header, re.MULTILINE)
-        path = named and self.path.parent / PureWindowsPath(named[1]).name
-        if path and path.is_file():
-            return path
-        return next(filter(None, (beside(self.path, suffix) for suffix in suffixes)), None)
+        return companion(self.path, named[1] if named else "", *suffixes)
 
     def _start(self) -> datetime | None:
         return next((moment for sample, moment in self._new_segments() if sample <= 0), None)

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
 import numpy as np
 
@@ -25,8 +25,8 @@ from reviewer.recording.vendors.stream import (
     Pauses,
     Restart,
     StreamRecording,
-    beside,
     check_stream,
+    companion,
     signals_named,
 )
 
@@ -114,7 +114,9 @@ class PersystRecording(StreamRecording):
             raise NoRecordingError(
                 f"{path.name} holds marks only; open the recording that they belong to."
             )
-        self._file = OpenFile(_samples_path(layout))
+        if not (samples := companion(path, layout.value("fileinfo", "File"), ".dat")):
+            raise ReviewerError(f"{path.name} cannot be read without its .dat file.")
+        self._file = OpenFile(samples)
         if (kind := layout.value("fileinfo", "DataType")) not in _SAMPLE_TYPES:
             raise ReviewerError(f"{path.name} has samples of the unknown DataType {kind!r}.")
         self._type, self._gain = _SAMPLE_TYPES[kind], layout.number("Calibration")
@@ -144,14 +146,6 @@ class PersystRecording(StreamRecording):
             stored = np.frombuffer(raw, self._type).reshape(-1, self._signals)
             samples[:, at - first : at - first + step] = stored[:, rows].T * self._gain
         return samples
-
-
-def _samples_path(layout: Layout) -> Path:
-    """The file that the layout names, or else that of its own name: people rename both."""
-    named = layout.path.parent / PureWindowsPath(layout.value("fileinfo", "File")).name
-    if found := named if named.is_file() else beside(layout.path, ".dat"):
-        return found
-    raise ReviewerError(f"{layout.path.name} cannot be read without its .dat file.")
 
 
 def _number(text: str) -> float:

@@ -1,11 +1,12 @@
 """What the other formats have in common: signals at one rate, stored end to end across pauses."""
 
 import hashlib
+import os
 from abc import abstractmethod
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 
@@ -141,4 +142,10 @@ def check_stream(path: Path, signals: int, count: int, rate_hz: float) -> None:
 def beside(path: Path, suffix: str) -> Path | None:
     """The file of the same name with that suffix, in either case."""
     names = (path.with_suffix(suffix.lower()), path.with_suffix(suffix.upper()))
-    return next((each for each in names if each.is_file()), None)
+    return next(filter(os.path.isfile, names), None)
+
+
+def companion(path: Path, named: str, *suffixes: str) -> Path | None:
+    """The file that a header names, or else that of its own name: people rename both."""
+    candidates = (path.parent / PureWindowsPath(named).name, *(beside(path, s) for s in suffixes))
+    return next(filter(os.path.isfile, filter(None, candidates)), None)

@@ -84,7 +84,7 @@ class ImportDialog(QDialog):
         choices: dict[str, tuple[str, Mapping[str, object]]] = {
             "day": ("First mark's &day", {_day_name(recording, day): day for day in days}),
             "times": (
-                "01:30:00 &means",
+                "Its &times are",
                 {"The time of day": Times.CLOCK, "Time from the start": Times.ELAPSED},
             ),
             "encoding": ("&Script", _ENCODINGS),
