@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import lru_cache
 
 EXCEL_EPOCH = date(1899, 12, 30)
 
@@ -19,6 +20,8 @@ _UNITS_S = {
 _AMOUNT = re.compile(
     r"\s*([+-]?(?:\d(?:[\d.,]|[ '](?=\d{3}))*|[.,]\d+)(?:e[+-]?\d+)?)\s*([a-z]*)\.?"
 )
+# Most cells are this simple. Three decimals may be thousands.
+_SIMPLE = re.compile(r"-?\d{1,8}(?:\.(?:\d\d?|\d{4,}))?")
 _GROUPED = r"[+-]?[1-9]\d{0,2}(?:%s\d{3})+"
 _FRACTION = r"(?:[.,]\d+)?"
 _CLOCK = re.compile(
@@ -53,6 +56,7 @@ class ClockTime:
     """Whether it says AM or PM."""
 
 
+@lru_cache(maxsize=1024)
 def plain(cell: str) -> str:
     """In lower case, without accents, wide forms or extra spaces; empty for `n/a` and its like."""
     if not cell.isascii():
@@ -84,6 +88,8 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 def length_s(cell: str, usual_unit_s: float, decimals: set[str]) -> float:
     """Of a plain cell such as `12,5`, `40 s` or `1 min 30 s`."""
+    if usual_unit_s == 1 and _SIMPLE.fullmatch(cell):
+        return float(cell)
     cell = re.sub(r"^(\d+)'(?:(\d\d?)(?:\"|'')?)?$", lambda m: f"{m[1]} min {m[2] or 0} s", cell)
     amounts = _AMOUNT.findall(cell) if len(cell) <= _LONGEST_CELL else []
     if not amounts or _AMOUNT.sub("", cell) or (len(amounts) > 1 and not amounts[-1][1]):
@@ -124,7 +130,11 @@ def _number(text: str, decimals: set[str]) -> float:
 
 def clock_time(cell: str) -> ClockTime | None:
     """Of a plain cell such as `21:04:05`, `9:04 pm` or `1.3.2026 21.04.05`."""
-    if len(cell) > _LONGEST_CELL or not (match := _CLOCK.fullmatch(cell)):
+    if (
+        len(cell) > _LONGEST_CELL
+        or _SIMPLE.fullmatch(cell)
+        or not (match := _CLOCK.fullmatch(cell))
+    ):
         return None
     if match["zone"] and match["zone"][0] == "-" and not match["date"]:
         raise CellError("is a range; give its end a column of its own")

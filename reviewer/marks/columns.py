@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from reviewer.marks.cells import clock_time, looks_like_time, plain, unit_s
 from reviewer.marks.seizures import names_seizure
@@ -77,7 +77,7 @@ class Column:
         return row[1][self.index] if self.index < len(row[1]) else ""
 
     def says(self, pattern: str) -> bool:
-        return bool(re.search(pattern, self.words))
+        return _says(self.words, pattern)
 
     @cached_property
     def unit_s(self) -> float | None:
@@ -202,6 +202,11 @@ def _holds_ends(columns: Sequence[Column], rows: Sequence[Row]) -> bool:
         return False
 
     return all(map(is_end, rows))
+
+
+@lru_cache(maxsize=1024)
+def _says(words: str, pattern: str) -> bool:
+    return bool(re.search(pattern, words))
 
 
 def _words(heading: str) -> str:

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
+    QHeaderView,
     QLineEdit,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -34,6 +35,8 @@ class MeaningsDialog(QDialog):
         )
         self.search = QLineEdit(placeholderText="Find a text", clearButtonEnabled=True)
         self.table = new_table(("Text", "Marks"))
+        self.table.header().setStretchLastSection(False)
+        self.table.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         buttons = QDialogButtonBox(_BUTTON.Ok | _BUTTON.Cancel)
         hint = "Tick the texts that mean a seizure in this study. The marks keep their words."
         column = QVBoxLayout(self)
@@ -54,7 +57,6 @@ class MeaningsDialog(QDialog):
             is_so = self._wanted[text]
             item.setCheckState(0, Qt.CheckState.Checked if is_so else Qt.CheckState.Unchecked)
         self.table.blockSignals(False)
-        self.table.setColumnWidth(0, self.width() - 130)
 
     def _note(self, item: QTreeWidgetItem) -> None:
         text = self._shown[self.table.indexOfTopLevelItem(item)]
