@@ -6,6 +6,7 @@ Each viewer runs in a process of its own. Every time runs from an input to the e
 import argparse
 import json
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -39,10 +40,9 @@ def rest(ms):
 
 
 def report(**figures):
-    import resource
-
-    unit = 1 if sys.platform == "darwin" else 1024
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+    # Not `getrusage`, whose peak starts at that of the parent process.
+    peak_kb = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]
+    peak_mb = int(peak_kb) * 1024 / 1e6
     print(json.dumps(figures | {"peak_mb": peak_mb}), flush=True)
     os._exit(0)
 
