@@ -167,6 +167,8 @@ def _stated_shift_s(
 ) -> tuple[float, list[str]]:
     """A list may say when its own recording began: another file of the same study, perhaps."""
     stated = _stated_span(table, marks)
+    if not stated and marks and table.named("clocktime") and len(recording.parts) > 1:
+        return 0.0, [f"{path.name} has no full clock times; its seconds count from the first file."]
     if not stated or not recording.start:
         return 0.0, []
     start, duration_s = stated

@@ -77,6 +77,12 @@ def test_a_list_for_one_file_of_a_study_stands_at_that_file(tmp_path, study):
         assert [(m.onset_s, m.end_s) for m in marks_in(tmp_path / name, study)] == [(86405, 86406)]
 
 
+def test_an_export_whose_clock_times_a_spreadsheet_has_cut_is_named_on_a_study(tmp_path, study):
+    heading = "onset_s,duration_s,clock_time,source,verdict,reason,note,text"
+    (tmp_path / "x.csv").write_text(f"{heading}\n5,1,04:05.0,clinician,,,,sz")
+    assert "count from the first file" in read_list(tmp_path / "x.csv", study).warnings[0]
+
+
 def test_the_lists_beside_a_recording_are_found_and_nothing_else(tmp_path, recording):
     table = "Start;End;Note\n1;2;sz"
     files = {
