@@ -15,6 +15,7 @@ from reviewer.detection.scores import Scores
 from reviewer.errors import ReviewerError
 from reviewer.recording.formats import open_recording
 from reviewer.recording.recording import Recording
+from reviewer.recording.timeline import total_s
 from reviewer.review.annotations import Annotations
 from reviewer.review.findings import Finding
 from reviewer.review.outputs import WRITERS, check_output, write_output
@@ -60,8 +61,7 @@ def detect(
             tell(str(error))
             failed = True
             continue
-        lost = [*recording.gaps, *not_analysed]
-        if lost_s := sum(stop_s - start_s for start_s, stop_s in lost):
+        if lost_s := total_s([*recording.gaps, *not_analysed]):
             warn(
                 recording.name,
                 [f"{spoken_duration(lost_s)} of gaps or poor signal were not analysed."],

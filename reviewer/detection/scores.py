@@ -84,11 +84,10 @@ class Scores:
 
     def level(self, thresholds: Thresholds) -> Values:
         """For each window, the highest confidence that enough channels reach; NaN if none can."""
-        if thresholds.left_out not in self._ranked:
+        if (ranked := self._ranked.get(thresholds.left_out)) is None:
             descending = -np.sort(-self.values[:, self._voters(thresholds.left_out)], axis=1)
             self._ranked.clear()
-            self._ranked[thresholds.left_out] = np.ascontiguousarray(descending.T)
-        ranked = self._ranked[thresholds.left_out]
+            self._ranked[thresholds.left_out] = ranked = np.ascontiguousarray(descending.T)
         if thresholds.min_channels > len(ranked):
             return np.full(len(self.values), np.nan, np.float32)
         return np.asarray(ranked[thresholds.min_channels - 1])

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from types import MappingProxyType
@@ -87,6 +87,14 @@ def seizure_stretches(
         for mark in marked_seizures(marks, meanings)
         if mark.onset_s < duration_s and mark.end_s >= 0
     )
+
+
+def without_words(marks: Sequence[Mark], meanings: Meanings) -> list[Mark]:
+    """The seizures and button presses, less their own words, which may name the patient."""
+    return [
+        *(replace(mark, text="seizure") for mark in marked_seizures(marks, meanings)),
+        *(replace(mark, text="patient button") for mark in marks if is_button_press(mark.text)),
+    ]
 
 
 @lru_cache(maxsize=4096)

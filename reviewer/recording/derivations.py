@@ -39,6 +39,11 @@ class Derivation:
         return bool(self.terms)
 
     @property
+    def label(self) -> str:
+        """As it stands beside its trace."""
+        return self.name.removeprefix("EEG ") + ("" if self.available else " n/a")
+
+    @property
     def rate_hz(self) -> float:
         return max(signal.rate_hz for signal, _ in self.terms)
 

@@ -59,6 +59,7 @@ class JoinedRecording(Recording):
         first = self._parts[0].recording
         self.path, self.start = first.path, first.start
         self.patient = next((r.patient for r in recordings if r.patient.is_named), first.patient)
+        self.study_code = first.study_code
         self._keys = self._common_keys()
         self.signals = tuple(map(self._signal, range(len(self._keys))))
         self._pieces = self._by_segment()

@@ -54,6 +54,7 @@ class Recording(ABC):
     warnings: tuple[str, ...]
     """Sentences about whatever is odd in the file."""
     patient = Patient()
+    study_code = ""
     is_export = False
     """Whether this program wrote it, as a copy or a clip of another."""
 

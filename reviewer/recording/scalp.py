@@ -6,6 +6,9 @@ import re
 Point = tuple[float, float]
 """To the right and to the front. The ring through Fpz, T8, Oz and T7 has a radius of 1."""
 
+HEAD_RADIUS = 1.17
+NOSE = ((-0.16, 1.1), (0.0, HEAD_RADIUS + 0.15), (0.16, 1.1))
+
 # Each 10-10 row: its place on the midline, and the angle from the nose at which it meets the ring.
 _ROWS = {
     "Fp": (1.0, 18),
@@ -23,6 +26,11 @@ _ROWS = {
 }
 _LIKE = {"T1": "FT9", "T2": "FT10", "A1": "T9", "A2": "T10", "M1": "TP9", "M2": "TP10"}
 _STEPS_TO_RING = 4  # Fz, F1, F3, F5, F7
+
+
+def ends_of(channel: str) -> list[Point]:
+    """Those of its electrodes that have a place."""
+    return [point for name in channel.split("-") if (point := position(name))]
 
 
 def position(electrode: str) -> Point | None:

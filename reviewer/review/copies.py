@@ -1,11 +1,11 @@
 """A recording's signals with its annotations: the whole of it, or a clip."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
-from reviewer.marks.seizures import Meanings, is_button_press, marked_seizures, names_seizure
+from reviewer.marks.seizures import Meanings, marked_seizures, names_seizure, without_words
 from reviewer.progress import Progress, part_of, unwatched
 from reviewer.recording.edf.bodies import converted_body, stored_body
 from reviewer.recording.edf.reader import EdfRecording
@@ -63,7 +63,8 @@ def write_with_signals(
             f"{8 * sample_bytes} bits, and segments to whole seconds."
         )
     if anonymous and annotations.marks:
-        annotations = replace(annotations, marks=list(_without_words(annotations)), meanings={})
+        wordless = without_words(annotations.marks, annotations.meanings)
+        annotations = replace(annotations, marks=wordless, meanings={})
         remarks.append(
             "Of the clinicians' marks it keeps seizures and button presses, without their own "
             "words, which may name the patient."
@@ -106,14 +107,6 @@ def _touching(marks: Sequence[Mark], stretch: Stretch, meanings: Meanings) -> li
         if touches(mark)
         or (round(mark.onset_s, 3) in edges_s and names_seizure(mark.text, meanings))
     ]
-
-
-def _without_words(annotations: Annotations) -> Iterator[Mark]:
-    for mark in marked_seizures(annotations.marks, annotations.meanings):
-        yield replace(mark, text="seizure")
-    for mark in annotations.marks:
-        if is_button_press(mark.text):
-            yield replace(mark, text="patient button")
 
 
 def _is_copy_of(recording: Recording, path: Path) -> bool:

@@ -38,7 +38,7 @@ class Listing:
         dealt_with = overlapping(detected.onsets_s, detected.ends_s, covered)
         self._fresh = fresh = np.flatnonzero(~dealt_with)
 
-        targets = _widened(seizures)
+        targets = as_targets(seizures)
         found = overlapping(targets[:, 0], targets[:, 1], event_times)
         answered = found | overlapping(targets[:, 0], targets[:, 1], covered)
         self._others = others = [
@@ -124,7 +124,8 @@ def _remainders(
                 yield replace(Finding.of(events[index]), onset_s=start_s, end_s=stop_s)
 
 
-def _widened(seizures: Sequence[Stretch]) -> Samples:
+def as_targets(seizures: Sequence[Stretch]) -> Samples:
+    """(seizures, 2): the time that an event must overlap to be the same seizure."""
     stretches = np.array(seizures, dtype=np.float64).reshape(-1, 2)
     stretches[stretches[:, 0] == stretches[:, 1]] += (-_INSTANT_REACH_S, _INSTANT_REACH_S)
     return stretches

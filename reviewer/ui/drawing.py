@@ -11,15 +11,14 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPaintDevice, QPainter, QPen
 
+from reviewer.colours import Theme
 from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Clock, Stretch
-from reviewer.ui.theme import Theme, tint
+from reviewer.ui.theme import tint
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
-
-_TICK_STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
 
 
 @dataclass(frozen=True)
@@ -49,10 +48,7 @@ class TimeAxis:
 
     def ticks_s(self, clock: Clock, least_px: float) -> list[float]:
         """Round times of day, at least that far apart."""
-        fitting = (step for step in _TICK_STEPS_S if step * self.px_per_s >= least_px)
-        step_s = next(fitting, 86400 * math.ceil(least_px / self.px_per_s / 86400))
-        first, last = ((time_s + clock.offset_s) / step_s for time_s in self.stretch)
-        return [n * step_s - clock.offset_s for n in range(math.ceil(first), math.floor(last) + 1)]
+        return clock.ticks_s(self.stretch, least_px / self.px_per_s)
 
 
 @contextmanager

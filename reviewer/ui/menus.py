@@ -7,13 +7,14 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QInputDialog, QMenu, QMenuBar, QMessageBox, QWidget
 
+from reviewer.colours import THEMES
 from reviewer.review.review import login_name
 from reviewer.ui.commands import COMMANDS, MOUSE, Command, show_dialog
 from reviewer.ui.dialogs.table_dialog import TableDialog
 from reviewer.ui.overview.trend_lanes import TRENDS
 from reviewer.ui.state.settings import change_settings, read_settings, recent_studies
 from reviewer.ui.text import plain_menu_text, study_name
-from reviewer.ui.theme import THEMES, apply_theme
+from reviewer.ui.theme import apply_theme
 from reviewer.version import DISCLAIMER, PRODUCT, VERSION
 
 _ROOM_FOR_ALL_TRENDS_PX = 900

@@ -46,10 +46,6 @@ def study_name(paths: Sequence[Path]) -> str:
     return str(paths[0]) + (f" + {counted(len(paths) - 1, 'file')}" if len(paths) > 1 else "")
 
 
-def one_line(text: str) -> str:
-    return " ".join(text.split())
-
-
 def small_font(widget: QWidget) -> QFont:
     font = QFont(widget.font())
     font.setPointSizeF(font.pointSizeF() * 0.88)

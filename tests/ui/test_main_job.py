@@ -6,11 +6,11 @@ import pytest
 from PySide6.QtCore import QPoint
 
 from reviewer import open_recording
+from reviewer.colours import THEMES
 from reviewer.detection import extraction
 from reviewer.review.review import Review
 from reviewer.ui.overview.trend_lanes import TRENDS
 from reviewer.ui.state.detection import Stage
-from reviewer.ui.theme import THEMES
 from tests.edf_files import noise, write_edf
 from tests.simulated import MARKS
 from tests.ui.reader import columns_in, pixels

@@ -1,9 +1,9 @@
 import pytest
 from PySide6.QtCore import QPoint
 
+from reviewer.colours import THEMES
 from reviewer.ui.overview.lanes import EVENTS, MARKS, SCORE, SEEN, TIME
 from reviewer.ui.overview.trend_lanes import QUALITY, TRENDS
-from reviewer.ui.theme import THEMES
 from tests.edf_files import noise, sine, write_edf
 from tests.ui.reader import columns_in, pixels
 

@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtCore import QPoint, Qt, QTime
 from PySide6.QtWidgets import QDialogButtonBox
 
+from reviewer.colours import THEMES
 from reviewer.recording.traces import Filters
-from reviewer.ui.theme import THEMES
 from tests.edf_files import Stored, noise, sine, write_edf
 from tests.ui.reader import pixels
 

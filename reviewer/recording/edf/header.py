@@ -127,6 +127,13 @@ class Header:
         code, sex, born, name = ("" if each == "X" else each for each in subfields.groups())
         return Patient(code, name.replace("_", " "), sex, born)
 
+    @property
+    def study_code(self) -> str:
+        """The clinic's number for the study, which only EDF+ has a place for."""
+        subfields = _text(self.fields["recording"]).split()
+        is_stated = len(subfields) > 2 and subfields[0] == "Startdate" and subfields[2] != "X"
+        return subfields[2] if is_stated else ""
+
     def names_equipment(self, equipment: str) -> bool:
         return equipment in decode(self.fields["recording"]).split()
 

@@ -33,6 +33,7 @@ class EdfRecording(Recording):
         self._stored = self.file.header.data_signals
         self._check_is_recording()
         self.start, self.patient = self.file.start, self.file.header.patient
+        self.study_code = self.file.header.study_code
         self.is_export = self.file.header.names_equipment(EQUIPMENT)
         recognised = recognise([stored.label for stored in self._stored])
         self.signals = tuple(self._signal(index, *each) for index, each in enumerate(recognised))

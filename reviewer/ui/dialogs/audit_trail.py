@@ -9,8 +9,8 @@ from reviewer.review.additions import Additions
 from reviewer.review.findings import Finding
 from reviewer.review.trail import Change
 from reviewer.ui.dialogs.table_dialog import TableDialog
-from reviewer.ui.text import one_line, standing
-from reviewer.wording import counted, listed, spoken_duration
+from reviewer.ui.text import standing
+from reviewer.wording import counted, listed, one_line, spoken_duration
 
 
 def audit_trail(parent: QWidget, changes: Sequence[Change], clock: Clock) -> TableDialog:

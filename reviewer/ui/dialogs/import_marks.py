@@ -26,8 +26,8 @@ from reviewer.review.imports import Import, planned
 from reviewer.ui.dialogs.table_dialog import fill_table, new_table
 from reviewer.ui.state.study import Study
 from reviewer.ui.state.task import Task
-from reviewer.ui.text import one_line, plain_label, standing
-from reviewer.wording import spoken_duration
+from reviewer.ui.text import plain_label, standing
+from reviewer.wording import one_line, spoken_duration
 
 _BUTTON = QDialogButtonBox.StandardButton
 _MOST_ROWS = 2000

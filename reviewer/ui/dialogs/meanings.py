@@ -17,7 +17,8 @@ from reviewer.marks.seizures import names_seizure
 from reviewer.review import edits
 from reviewer.ui.dialogs.table_dialog import fill_table, new_table
 from reviewer.ui.state.study import Study
-from reviewer.ui.text import one_line, plain_label
+from reviewer.ui.text import plain_label
+from reviewer.wording import one_line
 
 _BUTTON = QDialogButtonBox.StandardButton
 _MOST_ROWS = 1000

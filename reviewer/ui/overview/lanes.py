@@ -9,17 +9,13 @@ from reviewer.ui.overview.strip import Lane, Strip
 from reviewer.ui.state.study import Study
 from reviewer.ui.theme import tint
 
-_NIGHT_S = (22 * 3600, 30 * 3600)
 _LEAST_EVENT_PX = 3
 
 
 def _draw_time(strip: Strip, study: Study) -> None:
     clock, axis, painter = study.recording.clock, strip.axis, strip.painter
-    if clock.start:
-        midnights_s = np.arange(-1, clock.day(study.recording.duration_s)) * 86400 - clock.offset_s
-        strip.band(
-            strip.theme.night, strip.covered(midnights_s + _NIGHT_S[0], midnights_s + _NIGHT_S[1])
-        )
+    dusks_s, dawns_s = np.reshape(clock.nights(study.recording.duration_s), (-1, 2)).T
+    strip.band(strip.theme.night, strip.covered(dusks_s, dawns_s))
     room = painter.fontMetrics().horizontalAdvance("Day 00 00:00:00") + 8
     ticks_s = axis.ticks_s(clock, least_px=room)
     with_seconds = any(not clock.time_of_day(time_s).endswith(":00") for time_s in ticks_s)

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
+from reviewer.colours import Theme
 from reviewer.recording.signals import Samples
 from reviewer.ui.drawing import TimeAxis
 from reviewer.ui.state.study import Study
-from reviewer.ui.theme import Theme
 
 _LOOKS_A_COLUMN = 10
 

@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QFontMetrics, QMouseEvent, QPaintEvent, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
+from reviewer.colours import Theme
 from reviewer.recording.timeline import Stretch
 from reviewer.ui.drawing import RIGHT, TimeAxis, painting, pen, write
 from reviewer.ui.overview.lanes import EVENTS, MARKS, SCORE, SEEN, TIME
@@ -14,7 +15,7 @@ from reviewer.ui.overview.trend_lanes import QUALITY, TRENDS
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.study import Study
 from reviewer.ui.text import plain_tooltip, small_font
-from reviewer.ui.theme import Theme, theme_of, tint
+from reviewer.ui.theme import theme_of, tint
 from reviewer.ui.traces.layout import gutter_width
 
 _SHORTEST_S = 120.0

@@ -10,8 +10,9 @@ from reviewer.review.order import SORT_KEYS
 from reviewer.ui.drawing import LEFT, RIGHT
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.study import Study
-from reviewer.ui.text import one_line, plain_tooltip, standing
+from reviewer.ui.text import plain_tooltip, standing
 from reviewer.ui.theme import theme_of
+from reviewer.wording import one_line
 
 COLUMNS = tuple(SORT_KEYS)
 EVENT_COLUMN = COLUMNS.index("Event")

@@ -7,12 +7,10 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from reviewer.recording.scalp import position
+from reviewer.recording.scalp import HEAD_RADIUS, NOSE, ends_of
 from reviewer.ui.drawing import RIGHT, painting, pen, write
 from reviewer.ui.text import small_font
 from reviewer.ui.theme import theme_of, tint
-
-_HEAD_RADIUS = 1.17
 
 
 class HeadMap(QWidget):
@@ -30,7 +28,7 @@ class HeadMap(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = theme_of(self)
-        scale = min(self.width(), self.height() - 8) / 2 / (_HEAD_RADIUS + 0.03)
+        scale = min(self.width(), self.height() - 8) / 2 / (HEAD_RADIUS + 0.03)
         centre = QPointF(self.width() / 2, self.height() / 2 + 3)
 
         def at(x: float, y: float) -> QPointF:
@@ -44,11 +42,11 @@ class HeadMap(QWidget):
             write(painter, top, "R", theme.right, RIGHT)
             painter.setPen(pen(theme.faint))
             painter.setBrush(tint(theme.paper, 1))
-            painter.drawPolygon([at(-0.16, 1.1), at(0, _HEAD_RADIUS + 0.15), at(0.16, 1.1)])
-            painter.drawEllipse(centre, _HEAD_RADIUS * scale, _HEAD_RADIUS * scale)
+            painter.drawPolygon([at(*point) for point in NOSE])
+            painter.drawEllipse(centre, HEAD_RADIUS * scale, HEAD_RADIUS * scale)
             electrodes = set()
             for channel, score in self.scores.items():
-                ends = [point for name in channel.split("-") if (point := position(name))]
+                ends = ends_of(channel)
                 electrodes.update(ends)
                 if len(ends) == 2 and not math.isnan(score):
                     colour = theme.event if channel in self._voted else theme.faint

@@ -6,13 +6,12 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from reviewer.recording.montages import AS_RECORDED, MONTAGES, Chains, Montage, fits, with_ecg
-from reviewer.recording.page_settings import PageSettings
+from reviewer.recording.montages import AS_RECORDED, MONTAGES, Chains, Montage, with_ecg
+from reviewer.recording.page_settings import LEAD_IN, conventional
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Stretch, joined
 from reviewer.review.file import Place
 
-_LEAD_IN = 0.2  # The share of the page that comes before an onset.
 _LONGEST_READABLE_S = 60  # On a longer page a seizure can be overlooked, so it is not "looked at".
 
 
@@ -26,7 +25,7 @@ class Page(QObject):
         super().__init__(parent)
         self.recording = recording
         self.montages: dict[str, Montage] = dict(MONTAGES)
-        self.settings = place.page or self._conventional()
+        self.settings = place.page or conventional(recording.signals)
         self.start_s = self._possible(place.position_s)
         self.direction = 1
         """Of the last page that was turned."""
@@ -64,7 +63,8 @@ class Page(QObject):
     def offer(self, own: dict[str, Montage]) -> None:
         self.montages = MONTAGES | own
         if self.settings.montage not in self.montages:
-            self.settings = replace(self.settings, montage=self._conventional().montage)
+            usual = conventional(self.recording.signals)
+            self.settings = replace(self.settings, montage=usual.montage)
         self.restyled.emit()
 
     def restyle(self, **settings: Any) -> None:
@@ -85,7 +85,7 @@ class Page(QObject):
 
     def show_onset(self, onset_s: float) -> None:
         self.set_paging(False)
-        self.go_to(onset_s - _LEAD_IN * self.settings.length_s)
+        self.go_to(onset_s - LEAD_IN * self.settings.length_s)
 
     def turn(self, pages: int) -> None:
         self.go_to(self.start_after(pages))
@@ -97,7 +97,7 @@ class Page(QObject):
         start_s = self._possible(self.start_s + pages * length_s)
         for gap_start_s, gap_stop_s in recording.gaps:
             if gap_start_s <= start_s and start_s + length_s <= gap_stop_s:
-                edge_s = _LEAD_IN * length_s
+                edge_s = LEAD_IN * length_s
                 start_s = gap_stop_s - edge_s if pages > 0 else gap_start_s + edge_s - length_s
         return self._possible(start_s)
 
@@ -124,9 +124,3 @@ class Page(QObject):
 
     def _possible(self, start_s: float) -> float:
         return max(0.0, min(start_s, self.recording.duration_s - self.settings.length_s))
-
-    def _conventional(self) -> PageSettings:
-        settings = PageSettings()
-        if fits(MONTAGES[settings.montage], self.recording.signals):
-            return settings
-        return replace(settings, montage=AS_RECORDED)

@@ -14,7 +14,7 @@ from reviewer.marks.seizures import Meanings
 from reviewer.progress import Progress
 from reviewer.recording.own_montages import own_montages
 from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import Mark, Stretch
+from reviewer.recording.timeline import Mark, Stretch, total_s
 from reviewer.review.additions import together
 from reviewer.review.annotations import Annotations, to_write
 from reviewer.review.edits import Edit
@@ -76,7 +76,7 @@ class Study(QObject):
 
     @property
     def analysed_s(self) -> float:
-        return self.recording.recorded_s - sum(stop - start for start, stop in self.not_analysed)
+        return self.recording.recorded_s - total_s(self.not_analysed)
 
     @property
     def has_marks(self) -> bool:

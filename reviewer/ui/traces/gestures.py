@@ -7,13 +7,14 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
+from reviewer.colours import Theme
 from reviewer.recording.spectra import dominant_hz
 from reviewer.recording.traces import Trace
 from reviewer.review.findings import Finding, Source
 from reviewer.ui.drawing import LEFT, pen
 from reviewer.ui.state.desk import Desk
 from reviewer.ui.state.page import Page
-from reviewer.ui.theme import Theme, tint
+from reviewer.ui.theme import tint
 from reviewer.ui.traces.layout import PageLayout, Row
 from reviewer.ui.traces.overlay import draw_finding
 

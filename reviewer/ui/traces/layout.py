@@ -6,15 +6,11 @@ from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
 from reviewer.recording.derivations import Derivation
-from reviewer.recording.electrodes import Kind
 from reviewer.recording.montages import Chains
-from reviewer.recording.page_settings import PageSettings
+from reviewer.recording.page_settings import PageSettings, row_places
 from reviewer.recording.timeline import Stretch
 from reviewer.review.findings import Finding
 from reviewer.ui.drawing import TimeAxis
-
-_CHAIN_GAP = 0.5  # In rows.
-_ECG_ROOM = 0.6
 
 
 @dataclass(frozen=True)
@@ -22,7 +18,7 @@ class Row:
     derivation: Derivation
     y: float
     px_per_uv: float
-    """Downward: EEG is drawn with negative up, and the ECG the other way, as cardiology has it."""
+    """Downward."""
 
 
 @dataclass(frozen=True)
@@ -65,20 +61,12 @@ def lay_out(
     traces = QRectF(left, 2 * lane, width, max(1, widget.height() - 3 * lane))
     px_per_mm = _px_per_mm(widget)
 
-    places, place = [], 0.9
-    for chain in chains:
-        for derivation in chain:
-            room = _ECG_ROOM if derivation.kind is Kind.ECG else 0
-            places.append((derivation, place + room))
-            place += 1 + room
-        place += _CHAIN_GAP
-    height = place - _CHAIN_GAP - 0.1
-    pitch = max(traces.height() / max(height, 1), line - 1)
+    places, height = row_places(chains)
+    pitch = max(traces.height() / height, line - 1)
 
     def row(derivation: Derivation, place: float) -> Row:
-        is_ecg = derivation.kind is Kind.ECG
-        uv_per_mm = -settings.ecg_uv_per_mm if is_ecg else settings.sensitivity_uv_per_mm
-        return Row(derivation, traces.top() + place * pitch - scrolled, px_per_mm / uv_per_mm)
+        y = traces.top() + place * pitch - scrolled
+        return Row(derivation, y, px_per_mm / settings.downward_uv_per_mm(derivation))
 
     return PageLayout(
         axis=TimeAxis(stretch, left, width),

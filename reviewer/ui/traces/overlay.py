@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
+from reviewer.colours import Theme
 from reviewer.marks.seizures import Meanings, names_seizure
 from reviewer.recording.timeline import Mark, Stretch
 from reviewer.review.findings import Finding, Verdict
 from reviewer.ui.drawing import RIGHT, hatch, pen, write
-from reviewer.ui.text import one_line, standing
-from reviewer.ui.theme import Theme, tint
+from reviewer.ui.text import standing
+from reviewer.ui.theme import tint
 from reviewer.ui.traces.layout import PageLayout
-from reviewer.wording import counted
+from reviewer.wording import counted, one_line
 
 _LEAST_LABEL_PX = 24
 

@@ -7,20 +7,16 @@ import pyqtgraph
 from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter, QPainterPath
 
-from reviewer.recording.derivations import Derivation
-from reviewer.recording.electrodes import Kind
+from reviewer.colours import Theme
+from reviewer.recording.page_settings import fitted_to_row, scale_bar
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Clock, outside
 from reviewer.recording.traces import Trace
 from reviewer.review.findings import Finding
 from reviewer.ui.drawing import CENTRE, RIGHT, hatch, pen, write
-from reviewer.ui.theme import Theme, tint
+from reviewer.ui.theme import tint
 from reviewer.ui.traces.layout import PageLayout, Row
 from reviewer.wording import spoken_duration
-
-_SCALE_BARS_UV = (5, 10, 20, 50, 100, 200, 500, 1000, 2000)
-_SCALE_BARS_S = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30)
-_LEAST_SCALE_BAR_MM = 6
 
 
 def draw_grid(painter: QPainter, layout: PageLayout, recording: Recording, theme: Theme) -> None:
@@ -49,7 +45,7 @@ def draw_traces(
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for row, trace in zip(layout.rows, traces, strict=True):
         path = _path(layout, row, trace)
-        painter.setPen(pen(_colour(row.derivation, theme), 0))
+        painter.setPen(pen(theme.of_trace(row.derivation), 0))
         for shift in strokes:
             painter.drawPath(path.translated(shift / 2, shift) if shift else path)
 
@@ -63,11 +59,8 @@ def draw_labels(
         box = QRectF(3, row.y - line / 2, layout.traces.left() - 6, line)
         if selected and row in lit:
             painter.fillRect(box, tint(theme.of_finding(selected), 0.25))
-        colour = _colour(row.derivation, theme) if row.derivation.available else theme.faint
-        name = row.derivation.name.removeprefix("EEG ") + (
-            "" if row.derivation.available else " n/a"
-        )
-        write(painter, box.adjusted(0, 0, -3, 0), name, colour, RIGHT)
+        colour = theme.of_trace(row.derivation) if row.derivation.available else theme.faint
+        write(painter, box.adjusted(0, 0, -3, 0), row.derivation.label, colour, RIGHT)
 
 
 def draw_ruler(
@@ -89,8 +82,7 @@ def draw_ruler(
 
 def _draw_scale_bar(painter: QPainter, layout: PageLayout, uv_per_mm: float, theme: Theme) -> float:
     """Gives its left edge."""
-    uv = next(uv for uv in _SCALE_BARS_UV if uv / uv_per_mm >= _LEAST_SCALE_BAR_MM)
-    duration_s = next((s for s in _SCALE_BARS_S if s * layout.axis.px_per_s >= 60), 60)
+    uv, duration_s = scale_bar(uv_per_mm, least_s=60 / layout.axis.px_per_s)
     height, width = uv / uv_per_mm * layout.px_per_mm, duration_s * layout.axis.px_per_s
     right, bottom = layout.ruler.right() - 4, layout.ruler.bottom() - 2
     painter.setPen(pen(theme.ink, 2))
@@ -111,15 +103,10 @@ def _write_on_card(painter: QPainter, box: QRectF, words: str, theme: Theme) -> 
         write(painter, card, words, theme.ink, CENTRE)
 
 
-def _colour(derivation: Derivation, theme: Theme) -> str:
-    return theme.ecg if derivation.kind is Kind.ECG else theme.of_side(derivation.side)
-
-
 def _path(layout: PageLayout, row: Row, trace: Trace) -> QPainterPath:
     offsets = trace.values * row.px_per_uv
-    if not row.derivation.is_voltage and len(offsets):  # It has no µV, so it is made to fit.
-        low, high = np.nanmin(trace.values), np.nanmax(trace.values)
-        offsets = ((low + high) / 2 - trace.values) * 0.8 * layout.pitch / (high - low or 1)
+    if not row.derivation.is_voltage and len(offsets):
+        offsets = fitted_to_row(trace.values) * layout.pitch
     xs = layout.axis.left + (trace.times_s - layout.axis.stretch[0]) * layout.axis.px_per_s
     path: QPainterPath = pyqtgraph.arrayToQPath(xs, np.clip(row.y + offsets, -1e4, 1e4), "finite")
     return path

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QImage
 
+from reviewer.colours import Theme
 from reviewer.recording.recording import Recording
 from reviewer.recording.traces import Filters, Trace, read_traces
 from reviewer.ui.drawing import painting
-from reviewer.ui.theme import Theme
 from reviewer.ui.traces.layout import PageLayout
 from reviewer.ui.traces.paper import draw_traces
 

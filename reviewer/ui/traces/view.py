@@ -11,6 +11,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QMenu, QScrollBar, QWidget
 
+from reviewer.colours import Theme
 from reviewer.errors import ReviewerError
 from reviewer.recording.page_settings import PAGE_LENGTHS_S, SENSITIVITIES_UV_PER_MM
 from reviewer.review.findings import Finding
@@ -19,7 +20,7 @@ from reviewer.ui.state.desk import Desk
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.study import Study
 from reviewer.ui.text import plain_tooltip
-from reviewer.ui.theme import Theme, theme_of
+from reviewer.ui.theme import theme_of
 from reviewer.ui.traces import overlay, paper
 from reviewer.ui.traces.gestures import Caliper, DrawEvent, Gesture, MoveEdge, Pan, Tool
 from reviewer.ui.traces.layout import PageLayout, lay_out
