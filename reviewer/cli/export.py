@@ -1,27 +1,24 @@
 """`aeeg-reviewer export`"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from reviewer.cli import marks
-from reviewer.cli.detect import scored
 from reviewer.cli.options import Study
+from reviewer.cli.reviewed import analysis_at, stored_review
 from reviewer.cli.terminal import printable, progress_bar, warn
 from reviewer.detection.model import load_model
 from reviewer.errors import ReviewerError
 from reviewer.marks.mark_list import Answers, MarkList
 from reviewer.recording.formats import open_recording
 from reviewer.recording.recording import Recording
-from reviewer.review.additions import together
 from reviewer.review.annotations import Annotations, to_write
 from reviewer.review.copies import check_copy, write_with_signals
-from reviewer.review.imports import planned
-from reviewer.review.listing import Listing
 from reviewer.review.outputs import check_output, write_output
-from reviewer.review.review import Review
 
 
 def export(
@@ -74,25 +71,17 @@ def export(
 
 
 def _as_reviewed(recording: Recording, lists: Sequence[MarkList], *, rejected: bool) -> Annotations:
-    """With the detections that the reviewer had on show, so that unreviewed ones stay."""
-    review = Review(recording)
-    review.load()
-    warn(recording.name, review.new_warnings())
-    all_marks, kept = together(recording.marks, review.trail.marks), review.trail.kept
-    for each in lists:
-        more = planned(each, all_marks, kept)
-        all_marks, kept = together(all_marks, more.marks), [*kept, *more.findings]
-    events, not_analysed = None, []
+    review, snapshot = stored_review(recording, lists)
     if not review.trail.changes:
-        only_marks = [] if kept else ["It has no review; only marks are written."]
+        only_marks = [] if snapshot.kept else ["It has no review; only marks are written."]
         warn(recording.name, [*recording.warnings, *only_marks])
     else:
         try:
-            scores = scored(recording, load_model(review.place.model))
+            analysis = analysis_at(review.place, recording, load_model(review.place.model))
         except ReviewerError as error:
             warn(recording.name, [f"Unreviewed detections are left out. {error}"])
         else:
-            thresholds = review.place.thresholds or scores.defaults
-            events, not_analysed = scores.events_at(thresholds), scores.not_analysed(thresholds)
-    findings = to_write(Listing(kept, events, []), rejected=rejected)
-    return Annotations(all_marks, findings, not_analysed, review.trail.meanings)
+            snapshot = replace(snapshot, analysis=analysis)
+    findings = to_write(snapshot.listing, rejected=rejected)
+    not_analysed = snapshot.not_analysed if snapshot.analysis else []
+    return Annotations(snapshot.marks, findings, not_analysed, snapshot.meanings)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reviewer.detection.detector import Detector
+from reviewer.detection.events import Thresholds
 from reviewer.detection.extraction import measure_block
 from reviewer.detection.features.table import Features
 from reviewer.detection.inputs import Measurement
@@ -54,6 +55,14 @@ class Evidence:
     """Of all that spoke for a seizure."""
 
 
+@dataclass(frozen=True)
+class Involvement:
+    onset_s: float
+    channels: tuple[str, ...]
+    """Those that vote, highest score first."""
+    scores: dict[str, float]
+
+
 def channel_scores(scores: Scores, stretch: Stretch) -> dict[str, float]:
     """Each channel's score in the stretch's most seizure-like window; empty if it has no window."""
     peak = _peak_window(scores, stretch)
@@ -61,6 +70,22 @@ def channel_scores(scores: Scores, stretch: Stretch) -> dict[str, float]:
         {}
         if peak is None
         else dict(zip(scores.channels, scores.values[peak].tolist(), strict=True))
+    )
+
+
+def first_involved(scores: Scores, stretch: Stretch, thresholds: Thresholds) -> Involvement | None:
+    """The stretch's first window in which any channel votes; None if there is none."""
+    windows = _windows(scores, stretch)
+    votes = scores.values[windows] >= np.float32(thresholds.confidence)
+    votes[:, np.isin(scores.channels, thresholds.left_out)] = False
+    if not votes.any():
+        return None
+    first = int(votes.any(axis=1).argmax())
+    values = scores.values[windows][first]
+    return Involvement(
+        onset_s=float(scores.onsets_s[windows][first]),
+        channels=tuple(scores.channels[i] for i in np.argsort(-values) if votes[first, i]),
+        scores=dict(zip(scores.channels, values.tolist(), strict=True)),
     )
 
 
@@ -117,7 +142,10 @@ def _around(
 
 
 def _peak_window(scores: Scores, stretch: Stretch) -> int | None:
-    first = int(np.searchsorted(scores.onsets_s, stretch[0] - scores.window_s / 2))
-    stop = int(np.searchsorted(scores.onsets_s, stretch[1]))
-    totals = np.nansum(scores.values[first:stop], axis=1)
-    return first + int(totals.argmax()) if totals.any() else None
+    windows = _windows(scores, stretch)
+    totals = np.nansum(scores.values[windows], axis=1)
+    return int(windows.start + totals.argmax()) if totals.any() else None
+
+
+def _windows(scores: Scores, stretch: Stretch) -> slice:
+    return slice(*np.searchsorted(scores.onsets_s, (stretch[0] - scores.window_s / 2, stretch[1])))

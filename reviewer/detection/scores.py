@@ -49,16 +49,20 @@ class Scores:
         return list(self.events_at(self.thresholds(confidence, min_channels, min_duration_s)))
 
     def thresholds(
-        self, confidence: float | None, min_channels: int | None, min_duration_s: float | None
+        self,
+        confidence: float | None,
+        min_channels: int | None,
+        min_duration_s: float | None,
+        otherwise: Thresholds | None = None,
     ) -> Thresholds:
-        """The defaults, but for what is given."""
+        """What is given, and `otherwise` or the defaults for the rest."""
         usable = int(np.isfinite(self.values).sum(axis=1).max())
         if min_channels is not None and min_channels > usable:
             raise ReviewerError(
                 f"No event can have {min_channels} channels, since the model can score only "
                 f"{usable} in this recording."
             )
-        return self.defaults.but(confidence, min_channels, min_duration_s)
+        return (otherwise or self.defaults).but(confidence, min_channels, min_duration_s)
 
     def events_at(self, thresholds: Thresholds) -> Events:
         level = self.level(thresholds)

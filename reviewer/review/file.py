@@ -15,6 +15,7 @@ from reviewer.recording.joined import STUDY
 from reviewer.recording.page_settings import PageSettings
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Stretch
+from reviewer.review.details import Details, newest
 from reviewer.review.trail import Change
 from reviewer.storage import data_folder, write_bytes
 
@@ -43,6 +44,7 @@ class Contents:
     trail: tuple[Change, ...] = ()
     parts: dict[str, float] = field(default_factory=dict)
     """For a study in many files, each one's fingerprint and where it starts, in seconds."""
+    details: Details = field(default_factory=Details)
 
 
 FORMAT = DocumentFormat("review", 1, Contents)
@@ -89,14 +91,15 @@ class ReviewFile:
             return Contents(self._fingerprint)
         trail = {change.key: change for copy in copies for change in copy.trail}
         longest = max(reversed(copies), key=lambda copy: len(copy.trail))
-        return replace(longest, trail=tuple(trail.values()))
+        details = newest(*(copy.details for copy in copies))
+        return replace(longest, trail=tuple(trail.values()), details=details)
 
-    def write(self, place: Place, trail: tuple[Change, ...]) -> Path:
+    def write(self, place: Place, trail: tuple[Change, ...], details: Details) -> Path:
         """Gives the path that was written. It follows a reading."""
-        raw = FORMAT.encode(Contents(self._fingerprint, place, trail, self._parts))
-        beside = self._beside()
+        raw = FORMAT.encode(Contents(self._fingerprint, place, trail, self._parts, details))
+        beside, has_work = self._beside(), trail or details.edited_at
         # Once a drive is gone, its folder may be an empty one that the drive will hide again.
-        if trail and any(map(os.path.exists, (self._recording_path, beside))):
+        if has_work and any(map(os.path.exists, (self._recording_path, beside))):
             with suppress(ReviewerError):
                 self._write(beside, raw)
                 self._drop_private()

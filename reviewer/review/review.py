@@ -2,6 +2,7 @@
 
 import getpass
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from reviewer.detection.events import Thresholds
 from reviewer.errors import ReviewerError
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import overlapping
+from reviewer.review.details import Details, newest
 from reviewer.review.edits import Edit
 from reviewer.review.file import Place, ReviewFile
 from reviewer.review.relatives import inherited, relatives
@@ -28,6 +30,7 @@ class Review:
         """Where it was last written."""
         self.trail = Trail()
         self.place = Place()
+        self.details = Details()
         self._is_loaded = False
         self._warnings: dict[str, bool] = {}
 
@@ -36,7 +39,7 @@ class Review:
         contents = self._file.read()
         others = relatives(self._recording)
         self.trail, self.place = Trail(contents.trail or inherited(others)), contents.place
-        self._is_loaded = True
+        self.details, self._is_loaded = contents.details, True
         self._warn_of_damage()
         if self.trail.changes and not contents.trail:
             self._warn("The verdicts that were given on some of these files are carried over.")
@@ -96,20 +99,32 @@ class Review:
         while (now, self.reviewer) in known:  # Windows's clock is coarse.
             now += timedelta(microseconds=1)
         change = Change(now, self.reviewer, model=model, thresholds=thresholds, **vars(edit))
-        self._write((*self.trail.changes, change))
+        self._write((*self.trail.changes, change), self.details)
         self.trail.append(change)
 
     def save_place(self) -> None:
         self.claim()
         self.catch_up()
-        self._write(tuple(self.trail.changes))
+        self._write(tuple(self.trail.changes), self.details)
+
+    def save_details(self, details: Details) -> None:
+        """They are no part of the trail, so Undo leaves them alone."""
+        self.claim()
+        self.catch_up()
+        now, last = datetime.now().astimezone(), self.details.edited_at
+        # Another computer's clock may be ahead, and the last to write must still win.
+        edited_at = max(now, last.astimezone() + timedelta(microseconds=1)) if last else now
+        details = replace(details, edited_at=edited_at)
+        self._write(tuple(self.trail.changes), details)
+        self.details = details
 
     def catch_up(self) -> bool:
         """Take in what someone else has stored since, and say whether there was anything."""
         known = {change.key for change in self.trail.changes}
-        stored = self._file.read(insist=not self._is_loaded).trail
+        stored = self._file.read(insist=not self._is_loaded)
+        self.details = newest(self.details, stored.details)
         self._warn_of_damage()
-        unknown = [change for change in stored if change.key not in known]
+        unknown = [change for change in stored.trail if change.key not in known]
         for change in unknown:
             self.trail.append(change)
         return bool(unknown)
@@ -124,9 +139,9 @@ class Review:
             when = self._recording.clock.time_of_day(clashes_s[0])
             raise ReviewerError(f"That would overlap the event at {when}; merge the two instead.")
 
-    def _write(self, trail: tuple[Change, ...]) -> None:
-        self.path = self._file.write(self.place, trail)
-        if trail and self.path == self._file.private:
+    def _write(self, trail: tuple[Change, ...], details: Details) -> None:
+        self.path = self._file.write(self.place, trail, details)
+        if (trail or details.edited_at) and self.path == self._file.private:
             self._warn(
                 "The recording's folder cannot be written to, so for now the review is kept on "
                 f"this computer, in {self.path.parent}."

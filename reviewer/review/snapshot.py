@@ -1,0 +1,69 @@
+"""A review as it stands at one moment, which another thread can read while the review goes on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from reviewer.detection.events import Thresholds
+from reviewer.detection.model import Model
+from reviewer.detection.scores import Scores
+from reviewer.marks.mark_list import MarkList
+from reviewer.marks.seizures import Meanings, seizure_stretches
+from reviewer.recording.recording import Recording
+from reviewer.recording.timeline import Mark, Stretch
+from reviewer.review.additions import together
+from reviewer.review.findings import Finding
+from reviewer.review.imports import planned
+from reviewer.review.listing import Listing
+from reviewer.review.trail import Trail
+
+
+@dataclass(frozen=True)
+class Analysis:
+    model: Model
+    scores: Scores
+    thresholds: Thresholds
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    recording: Recording
+    marks: Sequence[Mark] = ()
+    meanings: Meanings = field(default_factory=dict)
+    kept: Sequence[Finding] = ()
+    reviewers: Sequence[str] = ()
+    seen: Sequence[Stretch] = ()
+    analysis: Analysis | None = None
+    failure: str = ""
+    """Why the detector cannot analyse it. With neither this nor an analysis, it has not ended."""
+
+    @classmethod
+    def of(
+        cls, recording: Recording, marks: Sequence[Mark], trail: Trail, seen: Sequence[Stretch]
+    ) -> "Snapshot":
+        reviewers = dict.fromkeys(change.by for change in trail.changes if change.after)
+        return cls(recording, marks, trail.meanings, trail.kept, tuple(reviewers), tuple(seen))
+
+    def with_list(self, mark_list: MarkList) -> "Snapshot":
+        more = planned(mark_list, self.marks, self.kept)
+        return replace(
+            self, marks=together(self.marks, more.marks), kept=[*self.kept, *more.findings]
+        )
+
+    @cached_property
+    def seizures(self) -> list[Stretch]:
+        """Those that the clinicians marked."""
+        return seizure_stretches(self.marks, self.recording.duration_s, self.meanings)
+
+    @cached_property
+    def listing(self) -> Listing:
+        analysis = self.analysis
+        events = analysis.scores.events_at(analysis.thresholds) if analysis else None
+        return Listing(self.kept, events, self.seizures)
+
+    @cached_property
+    def not_analysed(self) -> list[Stretch]:
+        """Recorded time that the detector has not judged."""
+        if self.analysis:
+            return self.analysis.scores.not_analysed(self.analysis.thresholds)
+        return [(segment.start_s, segment.stop_s) for segment in self.recording.segments]
