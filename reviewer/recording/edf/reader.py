@@ -20,6 +20,7 @@ from reviewer.recording.timeline import Mark, Segment
 from reviewer.wording import listed, spoken_duration
 
 SIMULATOR = "aEEG_Reviewer_simulator"
+SIMULATED = "This recording is simulated: it comes from no patient."
 """The equipment that a simulated recording names in its header."""
 
 _MICROVOLTS_IN = {"nV": 1e-3, "uV": 1.0, "mV": 1e3, "V": 1e6}
@@ -130,7 +131,7 @@ class EdfRecording(Recording):
     def _file_warnings(self) -> Iterator[str]:
         header, count = self.file.header, self.file.record_count
         if header.names_equipment(SIMULATOR):
-            yield "This recording is simulated: it comes from no patient."
+            yield SIMULATED
         if self.start is None:
             yield "The start in the header is unreadable, so times count from the first sample."
         if header.stated_records and header.stated_records > count:

@@ -1,0 +1,61 @@
+"""A picture as a PDF of its own, and a PDF's pages as pixels."""
+
+import io
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+import pypdfium2
+from PIL import Image
+from reportlab.lib.units import mm
+
+from reviewer.report.document import Picture
+from reviewer.report.figures.pen import FONT, Paper, Pen, font
+from reviewer.version import PRODUCT
+
+_PRINT_DPI = 190
+_PDFIUM_IN_USE = threading.Lock()  # PDFium allows one thread at a time, whatever the document.
+
+
+def as_pdf(picture: Picture, margin_mm: float = 0) -> bytes:
+    font()
+    size = ((picture.width_mm + 2 * margin_mm) * mm, (picture.height_mm + 2 * margin_mm) * mm)
+    paper = Paper(content := io.BytesIO(), size, initialFontName=FONT)  # type: ignore[arg-type]
+    paper.setTitle(picture.description)
+    paper.setAuthor("")
+    paper.setCreator(PRODUCT)
+    paper.translate(margin_mm * mm, margin_mm * mm)
+    picture.draw(Pen(paper, picture.width_mm, picture.height_mm))
+    paper.save()
+    return content.getvalue()
+
+
+def as_png(picture: Picture, margin_mm: float = 0, dpi: int = _PRINT_DPI) -> bytes:
+    image = page_image(as_pdf(picture, margin_mm), 0, dpi / 72)
+    # A palette makes it a third of the size. Its white must stay the paper's own.
+    few = image.quantize(128, Image.Quantize.FASTOCTREE)
+    few.putpalette([255 if level > 251 else level for level in few.getpalette() or ()])
+    few.save(content := io.BytesIO(), "PNG", dpi=(dpi, dpi))
+    return content.getvalue()
+
+
+def page_sizes(pdf: bytes) -> list[tuple[float, float]]:
+    """In points."""
+    with _opened(pdf) as document:
+        return [document.get_page_size(number) for number in range(len(document))]
+
+
+def page_image(pdf: bytes, number: int, pixels_per_point: float) -> Image.Image:
+    with (
+        _opened(pdf) as document,
+        closing(document[number]) as page,
+        closing(page.render(pixels_per_point)) as bitmap,
+    ):
+        image: Image.Image = bitmap.to_pil().convert("RGB")
+        return image
+
+
+@contextmanager
+def _opened(pdf: bytes) -> Iterator[pypdfium2.PdfDocument]:
+    with _PDFIUM_IN_USE, closing(pypdfium2.PdfDocument(pdf)) as document:
+        yield document

@@ -1,0 +1,160 @@
+"""The timeline's rows and its key. Shapes tell things apart, so that it survives a fax."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from reviewer.marks.seizures import is_button_press, names_seizure
+from reviewer.recording.timeline import DAY_S, Stretch, joined, within
+from reviewer.report.account import Account
+from reviewer.report.document import COLOURS
+from reviewer.report.figures.pen import Box, Pen, text_mm
+from reviewer.review.findings import Verdict
+
+_LABELS_MM = 19.0
+_AXIS_MM = 5.0
+_ROW_MM = 15.0
+_PITCH_MM = 17.0
+_KEY_MM = 11.0
+_NIGHT = "#e3e7f4"
+
+
+@dataclass(frozen=True)
+class _Layer:
+    name: str
+    stretches: Callable[[Account], Iterable[Stretch]]
+    draw: Callable[[Pen, Box], None]
+    band: tuple[float, float] = (0, _ROW_MM)
+    """How far below the row's top it begins and ends."""
+    least_mm: float = 0.0
+
+
+def _filled(fill: str, edge: str = "") -> Callable[[Pen, Box], None]:
+    return partial(Pen.box, fill=fill, edge=edge)
+
+
+def _triangle(pen: Pen, box: Box) -> None:
+    left, top, right, bottom = box
+    pen.shape([(left, bottom), (left + 1, top), (right - 1, top), (right, bottom)], COLOURS.accent)
+
+
+def _findings(verdict: Verdict | None, account: Account) -> Iterable[Stretch]:
+    listing = account.snapshot.listing
+    chosen = listing.having(verdict)
+    return zip(listing.onsets_s[chosen].tolist(), listing.ends_s[chosen].tolist(), strict=True)
+
+
+def _other_marks(account: Account) -> Iterable[Stretch]:
+    return (
+        (mark.onset_s, mark.onset_s)
+        for mark in account.snapshot.marks
+        if not (is_button_press(mark.text) or names_seizure(mark.text, account.snapshot.meanings))
+    )
+
+
+def _nights(account: Account) -> Iterable[Stretch]:
+    duration_s = account.recording.duration_s
+    return within((0, duration_s), account.recording.clock.nights(duration_s))
+
+
+_GROUND = (
+    _Layer("Night, 22:00 to 06:00", _nights, _filled(_NIGHT)),
+    _Layer("Gap", lambda account: account.recording.gaps, Pen.hatch, least_mm=0.2),
+    _Layer("Not analysed", lambda a: a.snapshot.not_analysed, _filled("#a3a9b4"), (14, 15), 0.2),
+)
+_SIGNS = (
+    _Layer("Other mark", _other_marks, _filled(COLOURS.faint), (0, 1.2), 0.2),
+    _Layer("Marked seizure", lambda a: a.snapshot.seizures, _filled(COLOURS.mark), (0, 2.8), 0.7),
+    _Layer("Unreviewed", partial(_findings, None), _filled("#ffffff", COLOURS.event), (7, 11), 0.7),
+    _Layer("Unsure", partial(_findings, Verdict.UNSURE), _filled(COLOURS.unsure), (8.5, 11), 0.7),
+    _Layer("Seizure", partial(_findings, Verdict.ACCEPTED), _filled(COLOURS.event), (6, 11), 0.7),
+    _Layer(
+        "Button press",
+        lambda a: ((m.onset_s, m.onset_s) for m in a.presses),
+        _triangle,
+        (11.6, 13.8),
+        2,
+    ),
+)
+
+
+def timeline_height_mm(rows: int) -> float:
+    return _AXIS_MM + rows * _PITCH_MM + _KEY_MM
+
+
+def draw_timeline(account: Account, rows: Sequence[Stretch], pen: Pen) -> None:
+    stretches = {layer: joined(layer.stretches(account)) for layer in (*_GROUND, *_SIGNS)}
+    for number, stretch in enumerate(rows):
+        row = _Row(account, pen, stretch, _AXIS_MM + number * _PITCH_MM)
+        row.draw_name()
+        for layer in _GROUND:
+            row.draw_layer(layer, stretches[layer])
+        row.draw_hours(with_labels=number == 0)
+        for layer in _SIGNS:
+            row.draw_layer(layer, stretches[layer])
+        row.draw_numbers()
+    _draw_key(pen, [layer for layer in (*reversed(_SIGNS), *_GROUND) if stretches[layer]])
+
+
+@dataclass(frozen=True)
+class _Row:
+    account: Account
+    pen: Pen
+    stretch: Stretch
+    top: float
+
+    def x(self, time_s: float) -> float:
+        share = (time_s - self.stretch[0]) / (self.stretch[1] - self.stretch[0])
+        return _LABELS_MM + min(max(share, 0), 1) * (self.pen.width_mm - _LABELS_MM - 5)
+
+    def draw_name(self) -> None:
+        start_s = max(0.0, self.stretch[0]) + 1e-3
+        day = self.account.recording.clock.day(start_s)
+        self.pen.text(0, self.top + 7, f"Day {day}", size=8, is_bold=True)
+        self.pen.text(0, self.top + 10.5, self.account.date_at(start_s), COLOURS.faint, size=6.5)
+
+    def draw_hours(self, *, with_labels: bool) -> None:
+        recording, length_s = self.account.recording, self.stretch[1] - self.stretch[0]
+        bottom, least_s = self.top + _ROW_MM, length_s / 12
+        for time_s in recording.clock.ticks_s(self.stretch, least_s):
+            x, label = self.x(time_s), recording.clock.time_of_day(time_s)
+            self.pen.line((x, self.top), (x, bottom), COLOURS.rule, 0.1)
+            if with_labels:
+                is_midnight = length_s >= DAY_S - 1 and time_s > self.stretch[1] - 1
+                label = "24:00" if is_midnight else label[:5] if least_s > 30 else label
+                self.pen.text(x, self.top - 1.5, label, COLOURS.faint, size=6.5, align="centre")
+        whole = (self.x(0), self.top, self.x(recording.duration_s), bottom)
+        self.pen.box(whole, edge=COLOURS.faint)
+
+    def draw_layer(self, layer: _Layer, stretches: Sequence[Stretch]) -> None:
+        spans = []
+        for start_s, stop_s in stretches:
+            if start_s < self.stretch[1] and stop_s >= self.stretch[0]:
+                left, right = self.x(start_s), self.x(stop_s)
+                more = max(0.0, layer.least_mm - (right - left)) / 2
+                spans.append((left - more, right + more))
+        for left, right in joined(spans):
+            layer.draw(self.pen, (left, self.top + layer.band[0], right, self.top + layer.band[1]))
+
+    def draw_numbers(self) -> None:
+        """Of the seizures, as far as there is room."""
+        taken = -math.inf
+        for entry in self.account.having(Verdict.ACCEPTED):
+            onset_s, half = entry.finding.onset_s, text_mm(entry.label, 6) / 2
+            if self.stretch[0] <= onset_s < self.stretch[1] and self.x(onset_s) - half > taken:
+                self.pen.text(self.x(onset_s), self.top + 5.4, entry.label, size=6, align="centre")
+                taken = self.x(onset_s) + half + 0.8
+
+
+def _draw_key(pen: Pen, layers: Sequence[_Layer]) -> None:
+    x, y = _LABELS_MM, pen.height_mm - _KEY_MM + 2.5
+    for layer in layers:
+        width = 2 * layer.least_mm if 0.2 < layer.least_mm < 1 else layer.least_mm
+        width = 5 if layer in _GROUND else width
+        if x + width + text_mm(layer.name) > pen.width_mm - 5:
+            x, y = _LABELS_MM, y + 5
+        half = min(3.5, layer.band[1] - layer.band[0]) / 2
+        layer.draw(pen, (x, y - half, x + width, y + half))
+        pen.text(x + width + 1.5, y + 0.9, layer.name)
+        x += width + text_mm(layer.name) + 7

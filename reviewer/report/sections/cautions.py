@@ -1,0 +1,47 @@
+"""What whoever signs or reads a report must not overlook."""
+
+from collections.abc import Iterator
+
+from reviewer.recording.edf.reader import SIMULATED
+from reviewer.recording.timeline import total_s
+from reviewer.report.account import Account
+from reviewer.review.findings import Verdict
+from reviewer.wording import counted, spoken_duration
+
+
+def standing(account: Account) -> Iterator[str]:
+    """How far the review is."""
+    snapshot, listing = account.snapshot, account.snapshot.listing
+    if any(SIMULATED in warning for warning in account.recording.warnings):
+        yield SIMULATED
+    if snapshot.failure:
+        yield f"The detector could not analyse this recording. {snapshot.failure}"
+    elif not snapshot.analysis:
+        yield "Draft: the detector has not finished, so there may be more events to review."
+    events = counted(len(listing), "event")
+    if len(listing) and not listing.reviewed:
+        yield f"Draft: nothing is reviewed. No verdict has been given on the {events} listed."
+    elif waiting := len(listing) - listing.reviewed:
+        yield f"Draft: {waiting:,} of {events} {'is' if waiting == 1 else 'are'} not yet reviewed."
+    elif not (len(listing) or account.seen):
+        yield "Nothing is reviewed: no event is listed, and no page of EEG has been looked at."
+
+
+def cautions(account: Account) -> Iterator[str]:
+    """Why there may be more seizures than were accepted."""
+    listing, analysis = account.snapshot.listing, account.snapshot.analysis
+    if account.examined and (unexamined := account.recorded_without(account.examined)):
+        yield (
+            f"Neither the detector nor a reviewer examined {spoken_duration(total_s(unexamined))} "
+            "of the recording. This report says nothing of that time, nor of any gap."
+        )
+    if rejected := int((listing.marked & listing.having(Verdict.REJECTED)).sum()):
+        what = "a seizure" if rejected == 1 else "seizures"
+        yield f"Of the rejected events, clinicians had marked {rejected:,} as {what}."
+    if analysis and analysis.thresholds != analysis.scores.defaults:
+        usual = analysis.scores.events_at(analysis.scores.defaults)
+        if hidden := sum(not listing.between(event.onset_s, event.end_s) for event in usual):
+            yield (
+                f"The thresholds were changed. The model's own give {counted(hidden, 'more event')}"
+                ", which this report does not count."
+            )

@@ -1,0 +1,77 @@
+"""How the result came about, in enough detail to repeat it."""
+
+from collections.abc import Iterator
+
+from reviewer.detection.events import Thresholds
+from reviewer.detection.model import Training
+from reviewer.report.account import Account
+from reviewer.report.document import Block, Heading, Paragraph, Table
+from reviewer.review.snapshot import Analysis
+from reviewer.version import DISCLAIMER, PRODUCT, VERSION
+from reviewer.wording import counted, listed, spoken_duration
+
+
+def method(account: Account) -> Iterator[Block]:
+    snapshot, recording = account.snapshot, account.recording
+    rows = [("Program", f"{PRODUCT} {VERSION}")]
+    if snapshot.analysis:
+        rows += _detector(snapshot.analysis)
+    if not account.is_anonymous:
+        rows.append(("Recording", listed([path.name for path in recording.files])))
+    rows.append(("Fingerprint", recording.fingerprint))
+    remarks = [
+        *(() if account.is_anonymous else recording.warnings),
+        *(snapshot.analysis.scores.warnings if snapshot.analysis else ()),
+    ]
+    rows += [("Verdicts by", ", ".join(snapshot.reviewers)), ("Remarks", "\n".join(remarks))]
+    yield Heading("Method")
+    yield Table([row for row in rows if row[1]], (19, 81))
+    yield Paragraph(
+        f"{DISCLAIMER} The detector proposes events and can miss seizures; it does not look for "
+        "interictal discharges or judge the background. Only an event that a reviewer accepted "
+        "counts as a seizure. Time counts as lost to poor signal where too few channels were "
+        "usable for the detector, and as seen where its page was on the reviewer's screen."
+    )
+
+
+def _detector(analysis: Analysis) -> list[tuple[str, str]]:
+    scores, manifest = analysis.scores, analysis.model.manifest
+    thresholds = _thresholds(analysis.thresholds)
+    is_own = analysis.thresholds == scores.defaults
+    own = (
+        "These are the model's own."
+        if is_own
+        else f"The model's own: {_thresholds(scores.defaults)}"
+    )
+    return [
+        (
+            "Model",
+            f"{analysis.model.name} ({', '.join(manifest.learners)}), on "
+            f"{counted(len(scores.channels), 'channel')} in windows of {scores.window_s:g} s",
+        ),
+        ("Training", _training(manifest.training)),
+        ("Thresholds", f"{thresholds}\n{own}"),
+    ]
+
+
+def _thresholds(thresholds: Thresholds) -> str:
+    terms = [
+        f"Confidence {thresholds.confidence:.2f} in {counted(thresholds.min_channels, 'channel')}"
+    ]
+    if thresholds.min_duration_s:
+        terms.append(f"for at least {spoken_duration(thresholds.min_duration_s)}")
+    if thresholds.merge_gap_s:
+        terms.append(f"events within {spoken_duration(thresholds.merge_gap_s)} merged")
+    if thresholds.left_out:
+        terms.append(f"left out: {', '.join(thresholds.left_out)}")
+    return f"{'; '.join(terms)}."
+
+
+def _training(training: Training) -> str:
+    data = f"{counted(training.seizures, 'seizure')} in {training.hours:.0f} h of EEG."
+    if (sensitivity := training.figures.get("sensitivity")) is None:
+        return f"{data} How many seizures it finds in other people was not measured."
+    return (
+        f"{data} Cross-validated by person in that data, it found {100 * sensitivity:.0f} % of "
+        "seizures at its own thresholds; in other patients it may find fewer."
+    )

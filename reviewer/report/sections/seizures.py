@@ -1,0 +1,68 @@
+"""The tables of accepted seizures, and of events that are unsure or wait for a verdict."""
+
+from collections.abc import Iterator
+
+from reviewer.report.account import Account, Entry
+from reviewer.report.document import Block, Heading, Paragraph, Table, Tone
+from reviewer.review.findings import SEIZURE_TYPES, Verdict
+from reviewer.wording import listed, spoken_duration
+
+_TITLES = {
+    Verdict.ACCEPTED: "Seizures",
+    Verdict.UNSURE: "Unsure events",
+    None: "Events not yet reviewed",
+}
+_LATER_S = 3.0
+
+
+def seizure_tables(account: Account) -> Iterator[Block]:
+    for verdict, title in _TITLES.items():
+        if entries := account.having(verdict):
+            yield Heading(title)
+            if (count := int(account.snapshot.listing.having(verdict).sum())) > len(entries):
+                yield Paragraph(f"These are the likeliest {len(entries)} of {count:,}.")
+            third = "Type" if verdict is Verdict.ACCEPTED else "Confidence"
+            head = ("No.", "Onset", "Duration", third, "First channels", "Found by", "Note")
+            widths = (7, 17, 12, 14, 20, 13, 23)
+            yield Table([_row(account, entry) for entry in entries], widths, head)
+    if account.entries:
+        yield Paragraph(
+            "First channels are the first in which the detector's score reached its threshold, "
+            "highest score first. They are no finding of where a seizure arose. Both means the "
+            "detector and a clinician.",
+            Tone.FAINT,
+        )
+
+
+def type_of(entry: Entry) -> str:
+    code = entry.finding.seizure_type
+    return SEIZURE_TYPES[code].name if code in SEIZURE_TYPES else code
+
+
+def first_channels(entry: Entry) -> str:
+    if not entry.first:
+        return ""
+    late_s = entry.first.onset_s - entry.finding.onset_s
+    return listed(entry.first.channels) + (f" (at +{late_s:.0f} s)" if late_s > _LATER_S else "")
+
+
+def earlier_mark(account: Account, entry: Entry) -> str:
+    """A detection often begins after the seizure does."""
+    marked_s = entry.marked_from_s
+    if marked_s is None or entry.finding.onset_s - marked_s <= _LATER_S:
+        return ""
+    return f"marked from {account.recording.clock.time_of_day(marked_s)}"
+
+
+def _row(account: Account, entry: Entry) -> tuple[str, ...]:
+    finding = entry.finding
+    confidence = "" if finding.confidence is None else f"{finding.confidence:.2f}"
+    return (
+        entry.label,
+        account.recording.clock.day_and_time(finding.onset_s),
+        spoken_duration(finding.duration_s) if finding.duration_s else "–",
+        (type_of(entry) if finding.verdict is Verdict.ACCEPTED else confidence) or "–",
+        first_channels(entry) or "–",
+        "; ".join(filter(None, (entry.found_by, earlier_mark(account, entry)))),
+        finding.note,
+    )
