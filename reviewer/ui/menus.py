@@ -80,6 +80,11 @@ class Menus(QMenuBar):
         rejected = self._add(menu, "save_rejected", "Save rejected events too")
         _tick(rejected, read_settings().save_rejected, lambda on: change_settings(save_rejected=on))
         menu.addSeparator()
+        self._for_study.append(self._add(menu, "report", "Report…", "Ctrl+P"))
+        self._for_study.append(
+            self._add(menu, "page", "Save this page as a picture…", "Ctrl+Shift+P")
+        )
+        menu.addSeparator()
         self._for_study.append(self._add(menu, "close", "Close the study", "Ctrl+W"))
         self._add(menu, "quit", "Quit", "Ctrl+Q")
 

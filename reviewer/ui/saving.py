@@ -2,18 +2,15 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from reviewer.errors import ReviewerError
-from reviewer.review.outputs import WRITERS, annotations_path, write_output
+from reviewer.review.outputs import annotations_path, write_output
+from reviewer.ui.file_kinds import ask_where_to_save
 from reviewer.ui.state.settings import read_settings
 from reviewer.ui.state.study import Study
 
-_FORMATS = {
-    "EDF+ annotations (*.edf)": ".edf",
-    "SzCORE events (*.tsv)": ".tsv",
-    "Spreadsheet (*.csv)": ".csv",
-}
+_KINDS = {".edf": "EDF+ annotations", ".tsv": "SzCORE events", ".csv": "Spreadsheet"}
 
 
 def save(study: Study) -> str:
@@ -25,15 +22,8 @@ def save(study: Study) -> str:
 
 
 def save_as(parent: QWidget, study: Study) -> str:
-    suggestion = str(annotations_path(study.recording))
-    name, kind = QFileDialog.getSaveFileName(
-        parent, "Save annotations", suggestion, ";;".join(_FORMATS)
-    )
-    if not name:
-        return ""
-    return _write(
-        study, Path(name if Path(name).suffix.lower() in WRITERS else name + _FORMATS[kind])
-    )
+    path = ask_where_to_save(parent, "Save annotations", annotations_path(study.recording), _KINDS)
+    return _write(study, path) if path else ""
 
 
 def _write(study: Study, path: Path) -> str:

@@ -14,6 +14,7 @@ from reviewer.recording.formats import SUFFIXES, open_recording
 from reviewer.simulation.demo import demo_path
 from reviewer.ui import file_commands, saving
 from reviewer.ui.commands import Command, Run
+from reviewer.ui.file_kinds import file_kinds
 from reviewer.ui.menus import Menus
 from reviewer.ui.panels.detection_status import DetectionStatus
 from reviewer.ui.panels.notice_bar import NoticeBar
@@ -102,6 +103,8 @@ class MainWindow(QMainWindow):
             "import": partial(self._with_station, file_commands.choose_list),
             "clip": partial(self._with_station, file_commands.save_clip),
             "copy": partial(self._with_station, file_commands.save_copy),
+            "report": partial(self._with_station, file_commands.make_report),
+            "page": partial(self._with_station, file_commands.save_page),
             "demo": self._open_demo,
             "save": lambda: self._save(saving.save),
             "save_as": lambda: self._save(partial(saving.save_as, self)),
@@ -165,7 +168,7 @@ class MainWindow(QMainWindow):
     def _choose_file(self) -> None:
         title, kinds = (
             "Open a recording, or the files of one study",
-            file_commands.file_kinds("Recordings", SUFFIXES),
+            file_kinds("Recordings", SUFFIXES),
         )
         names, _ = QFileDialog.getOpenFileNames(self, title, _last_folder(), kinds)
         if names:

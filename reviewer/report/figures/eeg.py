@@ -103,12 +103,13 @@ def _draw_traces(frame: _Frame) -> None:
     traces = read_traces(sheet.recording, derivations, sheet.stretch, settings.filters, columns)
     size = min(7.0, 2.6 * row_mm)
     for (derivation, place), trace in zip(places, traces, strict=True):
-        y, colour = top + place * row_mm, COLOURS.of_trace(derivation)
+        y, colour = (
+            top + place * row_mm,
+            COLOURS.of_trace(derivation) if derivation.available else COLOURS.faint,
+        )
         label = fitted(derivation.label, left - 1.5, size)
         pen.text(left - 1.5, y + size / 8, label, colour, size=size, align="right")
-        if not derivation.available:
-            pen.text(left + 2, y + size / 8, "not recorded", COLOURS.faint, size=size)
-        elif len(trace.values):
+        if len(trace.values):
             downward_mm = (
                 trace.values / settings.downward_uv_per_mm(derivation)
                 if derivation.is_voltage

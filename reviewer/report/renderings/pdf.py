@@ -42,7 +42,7 @@ def _style(size: float, face: str = FONT, **settings: Any) -> ParagraphStyle:
 
 
 _TONES = {
-    Tone.PLAIN: _style(9, spaceAfter=4),
+    Tone.PLAIN: _style(9, spaceBefore=3, spaceAfter=4),
     Tone.FAINT: _style(7.5, textColor=COLOURS.faint, spaceBefore=2, spaceAfter=4),
     Tone.NOTICE: _style(
         8.5,

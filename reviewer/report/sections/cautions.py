@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from reviewer.recording.edf.reader import SIMULATED
 from reviewer.recording.timeline import total_s
 from reviewer.report.account import Account
+from reviewer.report.sections.seizures import earlier_mark
 from reviewer.review.findings import Verdict
 from reviewer.wording import counted, spoken_duration
 
@@ -28,7 +29,7 @@ def standing(account: Account) -> Iterator[str]:
 
 
 def cautions(account: Account) -> Iterator[str]:
-    """Why there may be more seizures than were accepted."""
+    """Why there may be more seizures, or longer ones, than were accepted."""
     listing, analysis = account.snapshot.listing, account.snapshot.analysis
     if account.examined and (unexamined := account.recorded_without(account.examined)):
         yield (
@@ -38,6 +39,11 @@ def cautions(account: Account) -> Iterator[str]:
     if rejected := int((listing.marked & listing.having(Verdict.REJECTED)).sum()):
         what = "a seizure" if rejected == 1 else "seizures"
         yield f"Of the rejected events, clinicians had marked {rejected:,} as {what}."
+    if late := sum(bool(earlier_mark(account, each)) for each in account.having(Verdict.ACCEPTED)):
+        yield (
+            f"Clinicians marked an earlier onset for {counted(late, 'accepted seizure')}. The "
+            "times and durations here are those of the events as they were accepted."
+        )
     if analysis and analysis.thresholds != analysis.scores.defaults:
         usual = analysis.scores.events_at(analysis.scores.defaults)
         if hidden := sum(not listing.between(event.onset_s, event.end_s) for event in usual):

@@ -59,8 +59,8 @@ def agreement(account: Account) -> Iterator[Block]:
     added = int((listing.having(Verdict.ACCEPTED) & ~listing.marked).sum())
     yield Paragraph(
         f"The detector found {listing.seizures_found:,} of "
-        f"{counted(listing.seizures_marked, 'marked seizure')}. Detections where none was marked: "
-        f"{unmarked:,} of {len(events):,}. Accepted seizures that nobody had marked: {added:,}."
+        f"{counted(listing.seizures_marked, 'marked seizure')}, and {counted(unmarked, 'event')} "
+        f"where none was marked. The reviewer accepted {counted(added, 'unmarked seizure')}."
         f"{_first_of(len(targets), _MOST_ROWS)}"
     )
     rows = []

@@ -23,7 +23,7 @@ def seizure_tables(account: Account) -> Iterator[Block]:
                 yield Paragraph(f"These are the likeliest {len(entries)} of {count:,}.")
             third = "Type" if verdict is Verdict.ACCEPTED else "Confidence"
             head = ("No.", "Onset", "Duration", third, "First channels", "Found by", "Note")
-            widths = (7, 17, 12, 14, 20, 13, 23)
+            widths = (7, 22, 12, 16, 21, 11, 22)
             yield Table([_row(account, entry) for entry in entries], widths, head)
     if account.entries:
         yield Paragraph(
@@ -56,13 +56,14 @@ def earlier_mark(account: Account, entry: Entry) -> str:
 
 def _row(account: Account, entry: Entry) -> tuple[str, ...]:
     finding = entry.finding
+    onset = account.recording.clock.day_and_time(finding.onset_s)
     confidence = "" if finding.confidence is None else f"{finding.confidence:.2f}"
     return (
         entry.label,
-        account.recording.clock.day_and_time(finding.onset_s),
+        f"{onset}\n{earlier_mark(account, entry)}".strip(),
         spoken_duration(finding.duration_s) if finding.duration_s else "–",
         (type_of(entry) if finding.verdict is Verdict.ACCEPTED else confidence) or "–",
         first_channels(entry) or "–",
-        "; ".join(filter(None, (entry.found_by, earlier_mark(account, entry)))),
+        entry.found_by,
         finding.note,
     )

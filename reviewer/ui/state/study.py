@@ -17,12 +17,14 @@ from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark, Stretch, total_s
 from reviewer.review.additions import together
 from reviewer.review.annotations import Annotations, to_write
+from reviewer.review.details import Details
 from reviewer.review.edits import Edit
 from reviewer.review.file import Place
 from reviewer.review.imports import offers
 from reviewer.review.listing import Listing
 from reviewer.review.order import MarkColumns
 from reviewer.review.review import Review
+from reviewer.review.snapshot import Analysis, Snapshot
 from reviewer.ui.state.detection import Detection, Stage
 from reviewer.ui.state.marks import StudyMarks
 from reviewer.ui.state.page import Page
@@ -134,13 +136,29 @@ class Study(QObject):
             self._relist()
         return True
 
-    def annotations(self, *, rejected: bool) -> Annotations:
+    def save_details(self, details: Details) -> None:
+        self.review.place = self._place()
+        self.review.save_details(details)
+        self._pass_on_warnings()
+
+    def snapshot(self) -> Snapshot:
         """As the review stands on disk, where another window may have added to it."""
         if self.review.catch_up():
             self._relist()
-        trail, findings = self.review.trail, to_write(self.listing, rejected=rejected)
+        trail, detection = self.review.trail, self.detection
         marks = self.marks.all if self.has_marks else together(self.recording.marks, trail.marks)
-        return Annotations(marks, findings, self.not_analysed, trail.meanings)
+        snapshot = Snapshot.of(self.recording, marks, trail, self.page.seen)
+        if detection.result and self.thresholds:
+            detector, scores = detection.result
+            return replace(snapshot, analysis=Analysis(detector.model, scores, self.thresholds))
+        return replace(
+            snapshot, failure=detection.failure if detection.stage is Stage.FAILED else ""
+        )
+
+    def annotations(self, *, rejected: bool) -> Annotations:
+        snapshot = self.snapshot()
+        findings = to_write(snapshot.listing, rejected=rejected)
+        return Annotations(snapshot.marks, findings, snapshot.not_analysed, snapshot.meanings)
 
     def _take_marks(self, marks: StudyMarks) -> None:
         self._marks = marks
