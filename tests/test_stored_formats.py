@@ -9,11 +9,13 @@ import pytest
 import reviewer
 from reviewer.detection.events import Thresholds
 from reviewer.recording.own_montages import format_montage, own_montages
+from reviewer.report.letterhead import logo_size_mm, stored_letterhead
 from reviewer.review.review import Review
 from reviewer.storage import data_folder
 from reviewer.ui.state.settings import read_settings
 from tests.clinic import SEIZURE, person
 from tests.edf_files import Stored, write_edf
+from tests.reviews import opened
 
 SAMPLES = Path(__file__).with_name("stored")
 
@@ -47,6 +49,17 @@ def test_model_1(tmp_path, recipe):
     recording = reviewer.open_recording(person(tmp_path / "a.edf", 7))
     (event,) = reviewer.score(recording, SAMPLES / f"model-1-{recipe}.model").events()
     assert (event.onset_s, event.end_s) == pytest.approx(SEIZURE, abs=7.5)
+
+
+def test_review_1_with_details_and_letterhead_1(tmp_path):
+    shutil.copy(SAMPLES / "review-1-details.json", tmp_path / "a.review.json")
+    review = opened(write_edf(tmp_path / "a.edf", [Stored("Cz", np.arange(1000))], 10))
+    assert (review.details.patient.name, review.details.impression) == ("Test Ω", "Two\nlines")
+    data_folder().mkdir(parents=True, exist_ok=True)
+    shutil.copy(SAMPLES / "letterhead-1.json", data_folder() / "letterhead.json")
+    stored = stored_letterhead()
+    assert (stored.clinic, stored.paper, stored.left_out) == ("Test clinic", "Letter", ("marks",))
+    assert logo_size_mm(stored.logo) == (34, 17)
 
 
 def test_montages_1_and_settings_1():

@@ -42,6 +42,8 @@ def compose(account: Account, progress: Progress = unwatched) -> Document:
         account = replace(account, snapshot=snapshot, details=details)
     patient = account.patient
     whose = (patient.name.strip(), patient.code.strip(), account.date_at(0))
+    if not (patient.is_named or account.is_anonymous):
+        whose = (account.recording.name, "", account.date_at(0))
     return Document(
         title=TITLE,
         running_head="  ·  ".join([TITLE, *(shortened(text, 45) for text in whose if text)]),

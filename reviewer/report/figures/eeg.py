@@ -117,7 +117,7 @@ def _draw_traces(frame: _Frame) -> None:
             )
             xs = left + (trace.times_s - sheet.start_s) * (right - left) / settings.length_s
             with pen.inside(frame.box):
-                pen.curve(np.asarray(xs), y + downward_mm, colour, 0.13)
+                pen.curve(np.asarray(xs), y + downward_mm, colour, 0.15)
 
 
 def _draw_lane(

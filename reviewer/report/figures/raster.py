@@ -32,9 +32,10 @@ def as_pdf(picture: Picture, margin_mm: float = 0) -> bytes:
 
 def as_png(picture: Picture, margin_mm: float = 0, dpi: int = _PRINT_DPI) -> bytes:
     image = page_image(as_pdf(picture, margin_mm), 0, dpi / 72)
-    # A palette makes it a third of the size. Its white must stay the paper's own.
+    # A palette makes it a third of the size. What stands for the white corner must stay white.
     few = image.quantize(128, Image.Quantize.FASTOCTREE)
-    few.putpalette([255 if level > 251 else level for level in few.getpalette() or ()])
+    palette, white = few.getpalette() or [], 3 * few.crop((0, 0, 1, 1)).tobytes()[0]
+    few.putpalette([*palette[:white], 255, 255, 255, *palette[white + 3 :]])
     few.save(content := io.BytesIO(), "PNG", dpi=(dpi, dpi))
     return content.getvalue()
 

@@ -129,6 +129,7 @@ def _add(word: Word, block: Block, room_mm: float) -> None:
         case Picture():
             run = word.add_paragraph(style="Picture").add_run()
             shape = run.add_picture(io.BytesIO(as_png(block)), Mm(block.width_mm))
+            shape._inline.attrib.update({"distL": "0", "distR": "0"})
             shape._inline.docPr.set("descr", block.description)
         case Blanks():
             _add_blanks(word, block, room_mm)

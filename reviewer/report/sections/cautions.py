@@ -44,6 +44,7 @@ def cautions(account: Account) -> Iterator[str]:
             f"Clinicians marked an earlier onset for {counted(late, 'accepted seizure')}. The "
             "times and durations here are those of the events as they were accepted."
         )
+    yield from analysis.scores.warnings if analysis else ()
     if analysis and analysis.thresholds != analysis.scores.defaults:
         usual = analysis.scores.events_at(analysis.scores.defaults)
         if hidden := sum(not listing.between(event.onset_s, event.end_s) for event in usual):

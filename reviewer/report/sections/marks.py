@@ -57,10 +57,11 @@ def agreement(account: Account) -> Iterator[Block]:
     targets = as_targets(snapshot.seizures)
     unmarked = int((~overlapping(events.onsets_s, events.ends_s, targets)).sum())
     added = int((listing.having(Verdict.ACCEPTED) & ~listing.marked).sum())
+    more = f" Of the accepted seizures, nobody had marked {added:,}." if added else ""
     yield Paragraph(
         f"The detector found {listing.seizures_found:,} of "
         f"{counted(listing.seizures_marked, 'marked seizure')}, and {counted(unmarked, 'event')} "
-        f"where none was marked. The reviewer accepted {counted(added, 'unmarked seizure')}."
+        f"where none was marked.{more}"
         f"{_first_of(len(targets), _MOST_ROWS)}"
     )
     rows = []

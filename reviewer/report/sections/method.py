@@ -19,10 +19,7 @@ def method(account: Account) -> Iterator[Block]:
     if not account.is_anonymous:
         rows.append(("Recording", listed([path.name for path in recording.files])))
     rows.append(("Fingerprint", recording.fingerprint))
-    remarks = [
-        *(() if account.is_anonymous else recording.warnings),
-        *(snapshot.analysis.scores.warnings if snapshot.analysis else ()),
-    ]
+    remarks = () if account.is_anonymous else recording.warnings
     rows += [("Verdicts by", ", ".join(snapshot.reviewers)), ("Remarks", "\n".join(remarks))]
     yield Heading("Method")
     yield Table([row for row in rows if row[1]], (19, 81))

@@ -28,8 +28,8 @@ def seizure_tables(account: Account) -> Iterator[Block]:
     if account.entries:
         yield Paragraph(
             "First channels are the first in which the detector's score reached its threshold, "
-            "highest score first. They are no finding of where a seizure arose. Both means the "
-            "detector and a clinician.",
+            "highest score first, with how long after the onset if that was later. They are no "
+            "finding of where a seizure arose. Both means the detector and a clinician.",
             Tone.FAINT,
         )
 
@@ -43,7 +43,9 @@ def first_channels(entry: Entry) -> str:
     if not entry.first:
         return ""
     late_s = entry.first.onset_s - entry.finding.onset_s
-    return listed(entry.first.channels) + (f" (at +{late_s:.0f} s)" if late_s > _LATER_S else "")
+    return listed(entry.first.channels) + (
+        f" (+{late_s:.0f}\N{NBSP}s)" if late_s > _LATER_S else ""
+    )
 
 
 def earlier_mark(account: Account, entry: Entry) -> str:

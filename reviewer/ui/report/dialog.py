@@ -189,6 +189,7 @@ class ReportDialog(QDialog):
         self.buttons.button(_BUTTON.Close).setText("Cancel" if is_busy else "Close")
         for widget in (self.tabs, self.anonymous, self.as_shown, self.buttons.button(_BUTTON.Save)):
             widget.setEnabled(not is_busy)
+        self.buttons.button(_BUTTON.Close if is_busy else _BUTTON.Save).setFocus()
 
 
 def _preview(account: Account, is_whole: bool, progress: Progress) -> tuple[bytes, list[str], bool]:

@@ -1,0 +1,174 @@
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pytest
+
+from reviewer import Mark, open_recording
+from reviewer.recording.patient import Patient
+from reviewer.report.account import Account
+from reviewer.report.compose import SECTIONS, compose
+from reviewer.report.document import Picture
+from reviewer.report.letterhead import Letterhead
+from reviewer.review import edits
+from reviewer.review.details import Details
+from reviewer.review.findings import Verdict
+from reviewer.review.snapshot import Snapshot
+from tests.edf_files import Stored, write_edf
+from tests.reports import judged, said
+
+DAY_S = 86400
+
+
+def over_days(tmp_path, stamps):
+    """Ten seconds at each stamp, from 21:04 on, which no detector has analysed."""
+    stamps = [stamp + second for stamp in stamps for second in range(10)]
+    signals = [Stored("Cz", np.arange(100 * len(stamps)) % 50)]
+    path = write_edf(tmp_path / "a.edf", signals, len(stamps), stamps=stamps, time="21.04.00")
+    return Snapshot(open_recording(path), failure="It has one channel.")
+
+
+def test_the_first_page_counts_what_was_accepted(snapshot):
+    drawn = [edits.draw(10, 22).after[0], edits.draw(350, 380).after[0]]
+    snapshot = judged(snapshot, "rrur")
+    text = said(Account(replace(snapshot, kept=[*snapshot.kept, *drawn]), today=date(2030, 1, 2)))
+    assert "2 seizures accepted. Total time 42 s; longest 30 s" in text
+    assert "Detections | 0 | 2 | 1 | 0 | Marked by clinicians only | 0 | 1 | 0 | 0" in text
+    assert "Drawn by the reviewer | 2 | 0 | 0 | 0" in text
+    assert "Of the rejected events, clinicians had marked 3 as seizures." in text
+    assert "reader | Reviewer | 2030-01-02 | Date |  | Signature" in text
+
+
+def test_it_says_who_found_each_seizure(snapshot):
+    snapshot = judged(snapshot, "aaaa")
+    account = Account(replace(snapshot, kept=[*snapshot.kept, *edits.draw(10, 22).after]))
+    found_by = [entry.found_by for entry in account.having(Verdict.ACCEPTED)]
+    assert found_by == ["Reviewer", "Both", "Both", "Detector", "Clinician"]
+    assert "found 2 of 3 marked seizures, and 1 event where none was marked" in said(account)
+
+
+def test_first_channels_are_those_of_the_first_window_with_a_vote(snapshot):
+    scores = snapshot.analysis.scores
+    values = np.zeros_like(scores.values)
+    values[40, [3, 5]] = 0.85, 0.95
+    values[41:50] = 0.99
+    analysis = replace(snapshot.analysis, scores=replace(scores, values=values))
+    account = Account(replace(snapshot, analysis=analysis, kept=edits.draw(90, 130).after))
+    assert f"{scores.channels[5]}, {scores.channels[3]} (+10\N{NBSP}s)" in said(account)
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "words"),
+    [("----", "nothing is reviewed"), ("aa-r", "1 of 4"), ("aar-", "1 of 4"), ("aaur", None)],
+)
+def test_it_is_a_draft_while_anything_is_unreviewed(snapshot, verdicts, words):
+    account = Account(judged(snapshot, verdicts))
+    assert compose(account).stamp == ("DRAFT" if words else "")
+    assert words in said(account) if words else "draft" not in said(account).lower()
+
+
+def test_it_is_a_draft_until_the_detector_has_ended(snapshot):
+    running = replace(judged(snapshot, "aaaa"), analysis=None)
+    assert "Draft: the detector has not finished" in said(Account(running))
+    assert not Account(replace(running, failure="No channel is usable.")).is_draft
+
+
+def test_raising_the_thresholds_does_not_hide_events_unnoticed(snapshot):
+    strict = replace(snapshot.analysis.thresholds, min_duration_s=300)
+    snapshot = replace(snapshot, marks=(), analysis=replace(snapshot.analysis, thresholds=strict))
+    assert "The model's own give 3 more events" in said(Account(snapshot))
+
+
+def test_time_that_nobody_examined_has_no_count(tmp_path):
+    snapshot = over_days(tmp_path, [0, DAY_S, 3 * DAY_S])
+    assert "Nobody and nothing has examined this recording" in said(Account(snapshot))
+    text = said(Account(replace(snapshot, seen=[(0, 100)]), is_anonymous=True))
+    assert "No event was accepted as a seizure in the 10 s examined." in text
+    assert "Neither the detector nor a reviewer examined 20 s" in text
+    assert "Day 1 | 10 s | 10 s | 0 |" in text
+    assert "Day 2 | 10 s | none | not examined |" in text
+    assert "Day 3 | none | none | not recorded |" in text
+    assert "no seizure" not in text.lower()
+
+
+def test_a_month_has_every_day_on_the_first_page_and_in_the_timeline(tmp_path):
+    snapshot = over_days(tmp_path, [0, 29 * DAY_S])
+    snapshot = replace(snapshot, kept=edits.draw(29 * DAY_S + 1, 29 * DAY_S + 6).after)
+    account = Account(snapshot, letterhead=Letterhead(left_out=("eeg",)))
+    assert "| 30 | 5 s | 1 |" in said(account)
+    assert sum(isinstance(block, Picture) for block in compose(account).blocks()) == 3
+
+
+def test_a_button_press_says_what_was_near_or_that_nobody_looked(snapshot, tmp_path):
+    press = Mark(snapshot.listing[1].onset_s + 20, 0, "Patient button")
+    text = said(Account(replace(judged(snapshot, "rarr"), marks=[*snapshot.marks, press])))
+    assert "Patient button | Seizure 1, from 20 s before the press\nRejected event" in text
+    presses = [Mark(time_s, 0, "button") for time_s in (5, 500, 1005)]
+    text = said(Account(replace(over_days(tmp_path, [0, 1000]), marks=presses, seen=[(0, 10)])))
+    assert "21:04:05 | button | No event in the 10 s examined." in text
+    assert "21:12:20 | button | Nothing was being recorded at the press." in text
+    assert "21:20:45 | button | The EEG at the press was not examined." in text
+
+
+def test_the_program_writes_no_impression(snapshot):
+    assert "Physician's impression |  |  |  |  |  |  | reader" in said(
+        Account(judged(snapshot, "aaaa"))
+    )
+    assert "impression | Normal. |" in said(Account(snapshot, Details(impression="Normal.")))
+
+
+def test_the_age_is_that_at_the_study(snapshot):
+    start = snapshot.recording.start
+    for born, age in (
+        (f"{start.year - 40}-12-31", "39 years"),
+        (f"01-JAN-{start.year - 9}", "9 years"),
+    ):
+        assert f"({age})" in said(Account(snapshot, Details(Patient(born=born))))
+    assert "Born | spring 1950 |" in said(Account(snapshot, Details(Patient(born="spring 1950"))))
+
+
+def test_each_section_can_be_left_out(snapshot):
+    whole = len(list(compose(Account(snapshot)).blocks()))
+    for name in SECTIONS:
+        without = compose(Account(snapshot, letterhead=Letterhead(left_out=(name,))))
+        assert len(list(without.blocks())) < whole, name
+
+
+@pytest.mark.parametrize(
+    ("loud_uv", "hum_uv", "words"),
+    [(20, 0, "7 µV/mm"), (20, 0, "notch off"), (20, 100, "notch 50 Hz"), (1500, 0, "30 µV/mm")],
+)
+def test_a_page_is_made_legible_and_says_how(tmp_path, loud_uv, hum_uv, words):
+    time_s = np.arange(6000) / 200
+    wave = loud_uv * np.sin(2 * np.pi * 5 * time_s) + hum_uv * np.sin(2 * np.pi * 50 * time_s)
+    path = write_edf(tmp_path / "a.edf", [Stored(name, 10 * wave) for name in ("C3", "C4")], 30)
+    assert words in said(Account(Snapshot(open_recording(path), kept=edits.draw(10, 20).after)))
+
+
+def test_an_anonymous_report_has_no_name_code_file_or_date(snapshot):
+    snapshot = judged(snapshot, "aaaa", note="MÜLLER's wife saw it on 3 March, see patient.edf")
+    snapshot = replace(snapshot, marks=[*snapshot.marks, Mark(5, 0, "button by Secret")])
+    details = Details(
+        Patient("H-4711", "Muller Test", "F", "02-MAY-1951"),
+        "S-99",
+        "Secret ward",
+        impression="Test Müller (H-4711, born 2.5.1951) may have 2-3 Hz spikes, since 2024-01-05.",
+    )
+    text = said(Account(snapshot, details, is_anonymous=True, today=date(2030, 1, 2)))
+    year = str(snapshot.recording.start.year)
+    for secret in (
+        "ller",
+        "LLER",
+        "4711",
+        "1951",
+        "S-99",
+        "Secret",
+        "patient.edf",
+        "March",
+        "2024",
+        "2030",
+        year,
+    ):
+        assert secret not in text.replace(snapshot.recording.fingerprint, "")
+    assert "may have 2-3 Hz spikes" in text
+    assert "found 2 of 3 marked seizures" in text

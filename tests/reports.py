@@ -1,0 +1,59 @@
+"""Reviews to report on, and a report's text as other programs read it."""
+
+import re
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import docx
+import pypdfium2
+
+from reviewer import open_recording
+from reviewer.detection.model import load_model
+from reviewer.report.compose import compose
+from reviewer.review import edits
+from reviewer.review.findings import Verdict
+from reviewer.review.snapshot import Analysis, Snapshot
+
+
+def detected(path, scores, **changes):
+    recording = open_recording(path)
+    analysis = Analysis(load_model(), scores, scores.defaults)
+    return replace(Snapshot(recording, recording.marks, analysis=analysis), **changes)
+
+
+def judged(snapshot, verdicts, **values):
+    """With a verdict for each letter, in order of time: a, r, u, or - for none."""
+    by_letter = {verdict[0]: verdict for verdict in Verdict}
+    kept = [
+        replace(edits.judge([finding], by_letter[letter]).after[0], **values)
+        for finding, letter in zip(snapshot.listing, verdicts, strict=True)
+        if letter != "-"
+    ]
+    return replace(snapshot, kept=kept, reviewers=("reader",))
+
+
+def said(account):
+    """The cells and paragraphs, with a bar after each."""
+    return " | ".join(compose(account).texts())
+
+
+def pdf_pages(path):
+    document = pypdfium2.PdfDocument(path)
+    try:
+        return [" ".join(page.get_textpage().get_text_range().split()) for page in document]
+    finally:
+        document.close()
+
+
+def text_of(path):
+    if path.suffix == ".pdf":
+        return " ".join(pdf_pages(path))
+    if path.suffix == ".docx":
+        word = docx.Document(path)
+        parts = [word.element.body, *(section.header._element for section in word.sections)]
+        pieces = [line.text for part in parts for line in part.xpath(".//w:p")]
+    else:
+        pieces, parser = [], HTMLParser()
+        parser.handle_data = pieces.append
+        parser.feed(re.sub(r"(?s)<style>.*</style>", "", path.read_text("utf-8")))
+    return " ".join(" ".join(pieces).split())
