@@ -90,17 +90,17 @@ def test_letters_that_a_pdf_cannot_show_are_named(snapshot, tmp_path):
 
 
 def test_an_anonymous_file_holds_the_name_nowhere(snapshot, tmp_path):
-    snapshot = replace(snapshot, marks=[Mark(101, 5, "seizure of Hidden")])
+    snapshot = replace(snapshot, marks=[Mark(101, 5, "seizure of Unseen")])
     account = Account(
         judged(snapshot, "a" + "r" * (len(snapshot.listing) - 1)),
-        Details(Patient(name="Hidden")),
+        Details(Patient(name="Unseen")),
         is_anonymous=True,
     )
     for suffix in (".pdf", ".docx"):
         write_report(tmp_path / f"a{suffix}", account)
-    assert "Hidden" not in text_of(tmp_path / "a.pdf")
+    assert "Unseen" not in text_of(tmp_path / "a.pdf")
     with zipfile.ZipFile(tmp_path / "a.docx") as archive:
-        assert not any(b"Hidden" in archive.read(name) for name in archive.namelist())
+        assert not any(b"Unseen" in archive.read(name) for name in archive.namelist())
 
 
 @pytest.mark.parametrize("suffix", RENDERINGS)
