@@ -7,7 +7,7 @@ import typer
 from reviewer.cli import options
 from reviewer.cli.results import check_results_path, present
 from reviewer.cli.terminal import progress_bar, tell
-from reviewer.detection.extraction import thread_count
+from reviewer.detection.workers import thread_count
 from reviewer.errors import ReviewerError
 from reviewer.learning.cases import Run
 from reviewer.learning.datasets import find_members

@@ -7,8 +7,8 @@ import typer
 
 from reviewer.cli.options import Data, Jobs, LeaveOut, Search, Seed, Splice
 from reviewer.cli.terminal import printable, progress_bar, tell
-from reviewer.detection.extraction import thread_count
 from reviewer.detection.model import DEFAULT_MODEL, SUFFIX, Manifest
+from reviewer.detection.workers import thread_count
 from reviewer.errors import ReviewerError
 from reviewer.learning import training
 from reviewer.learning.cases import Run

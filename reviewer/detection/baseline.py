@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.detection.compiled import kernel
 from reviewer.detection.features.table import Features
 from reviewer.detection.spool import FeatureRows, chunks
-from reviewer.detection.windowing import FeatureSettings, Rolling
+from reviewer.detection.windowing import FeatureSettings
 from reviewer.recording.signals import Samples
 
 Mask = NDArray[np.bool_]
@@ -45,34 +46,59 @@ def baseline_of(
     A rolling baseline has no use for them, and detection never gives them.
     """
     if settings.rolling:
-        return _rolling(features, settings, settings.rolling)
+        settling = Settling(features, settings, len(features))
+        settling.advance()
+        return settling.baseline
     if unmarked is None and len(features) * settings.step_s < CLIP_S:
         unmarked = _not_loud(features[:][..., settings.features.index("line_length")])
-    usual = np.ones(len(features), bool) if unmarked is None else unmarked
-    mean, spread = _moments(features[chunk][usual[chunk]] for chunk in chunks(len(features)))
-    varies = spread > 1e-6 * np.abs(mean)
-    return _baseline([0], [(mean, np.where(varies, spread, np.finfo(np.float32).max))])
+    usual = np.ones((len(features), 1), bool) if unmarked is None else unmarked[:, None]
+    mean, spread = _moments((features[chunk], usual[chunk]) for chunk in chunks(len(features)))
+    spread = np.where(spread > 1e-6 * np.abs(mean), spread, np.finfo(np.float32).max)
+    return Baseline(np.zeros(1), mean[None].astype(np.float32), spread[None].astype(np.float32))
 
 
-def _rolling(features: FeatureRows, settings: FeatureSettings, rolling: Rolling) -> Baseline:
-    span, every = (round(each / settings.step_s) for each in (rolling.span_s, rolling.every_s))
-    # Near either end the span stays whole, so that a long seizure is no more of it than elsewhere.
-    firsts = [*range(0, len(features) - span, every), max(0, len(features) - span)]
-    columns = [settings.features.index(name) for name in rolling.loudness]
-    (low, high), known = rolling.usual_ranks(len(features) * settings.step_s), []
-    for first in firsts:
-        around = features[first : first + span]
-        usual = _ranked_within(around[..., columns].mean(axis=-1), low, high)
-        mean, spread = _moments([np.where(usual[..., None], around, np.nan)])
-        known.append((mean, spread + rolling.least_spread))
-    return _baseline([first + span / 2 for first in firsts], known)
+class Settling:
+    """A baseline that becomes known while the features of that many windows arrive."""
+
+    def __init__(self, features: FeatureRows, settings: FeatureSettings, windows: int) -> None:
+        self._features, self._settings, self._windows = features, settings, windows
+        self._known, self._span, self._firsts = 0, windows, [0]
+        if rolling := settings.rolling:
+            self._span, every = (
+                round(s / settings.step_s) for s in (rolling.span_s, rolling.every_s)
+            )
+            # The span stays whole near either end, where a long seizure would fill a shorter one.
+            self._firsts = [*range(0, windows - self._span, every), max(0, windows - self._span)]
+        mean, spread = np.full((2, len(self._firsts), *features[:0].shape[1:]), np.nan, np.float32)
+        self.baseline = Baseline(np.add(self._firsts, self._span / 2), mean, spread)
+
+    def advance(self) -> int:
+        """Gives how many windows now have their final z-scores."""
+        for first in self._firsts[self._known :]:
+            if len(self._features) < min(first + self._span, self._windows):
+                return int(self.baseline.knots[self._known - 1]) if self._known else 0
+            self.baseline.mean[self._known], self.baseline.spread[self._known] = self._at(first)
+            self._known += 1
+        return self._windows
+
+    def _at(self, first: int) -> tuple[NDArray[np.floating], NDArray[np.floating]]:
+        settings = self._settings
+        if not (rolling := settings.rolling):
+            whole = baseline_of(self._features, settings)
+            return whole.mean[0], whole.spread[0]
+        around = self._features[first : first + self._span]
+        loudness = sum(around[..., settings.features.index(name)] for name in rolling.loudness)
+        ranks = rolling.usual_ranks(self._windows * settings.step_s)
+        mean, spread = _moments([(around, _ranked_within(np.asarray(loudness), *ranks))])
+        return mean, spread + rolling.least_spread
 
 
 def _ranked_within(loudness: Features, low: float, high: float) -> Mask:
     """Ranks run from 0 to 1 among each channel's good windows. At least one of those is taken."""
-    places = loudness.argsort(axis=0, kind="stable").argsort(axis=0)
-    good = np.isfinite(loudness).sum(axis=0)
-    return np.asarray((places + 1 > low * good) & (places < high * good))
+    ordered, good = np.sort(loudness.T), np.isfinite(loudness).sum(axis=0)
+    places = np.array([np.floor(low * good), np.ceil(high * good) - 1], int)
+    least, most = ordered[np.arange(len(good)), places]
+    return np.asarray((loudness >= least) & (loudness <= most))
 
 
 def _not_loud(line_lengths: Features) -> Mask:
@@ -84,19 +110,25 @@ def _not_loud(line_lengths: Features) -> Mask:
     return np.asarray(loudness <= middle + _LOUD_SPREADS * (middle - low))
 
 
-def _moments(blocks: Iterable[Features]) -> tuple[Samples, Samples]:
-    """The mean and the standard deviation over all the windows that are not NaN."""
+def _moments(blocks: Iterable[tuple[Features, Mask]]) -> tuple[Samples, Samples]:
+    """The mean and the standard deviation over the chosen windows that are not NaN."""
     sums: Samples = np.zeros((3, 1, 1))
-    for block in blocks:
-        good = np.isfinite(block)
-        values = np.where(good, block, 0).astype(np.float64)
-        squares = np.einsum("i...,i...->...", values, values)
-        sums = sums + np.stack([good.sum(axis=0), values.sum(axis=0), squares])
+    for block, chosen in blocks:
+        more = np.zeros((3, *block.shape[1:]))
+        _add_up(np.ascontiguousarray(block, np.float32), chosen & np.isfinite(block[..., 0]), more)
+        sums = sums + more
     count = np.where(sums[0] > 0, sums[0], np.nan)
     mean = sums[1] / count
     return mean, np.sqrt(np.maximum(sums[2] / count - mean**2, 0))
 
 
-def _baseline(knots: list[float], known: list[tuple[Samples, Samples]]) -> Baseline:
-    mean, spread = np.array(known, np.float32).swapaxes(0, 1)
-    return Baseline(np.array(knots, np.float64), mean, spread)
+@kernel
+def _add_up(features: Features, chosen: Mask, sums: Samples) -> None:
+    for window in range(len(features)):
+        for channel in range(features.shape[1]):
+            if chosen[window, channel]:
+                for column in range(features.shape[2]):
+                    value = np.float64(features[window, channel, column])
+                    sums[0, channel, column] += 1
+                    sums[1, channel, column] += value
+                    sums[2, channel, column] += value * value

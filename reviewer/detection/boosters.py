@@ -5,6 +5,7 @@ import tempfile
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -54,6 +55,8 @@ class Learner:
     """From the stored trees and a number of threads."""
     shap: Callable[[bytes, Rows], NDArray[np.floating]] | None = None
     """What each input adds to each row's log-odds, with the base value in a last column."""
+    cost: float = 1.0
+    """Of a prediction, beside XGBoost's."""
 
 
 def library(name: str) -> Any:
@@ -160,7 +163,8 @@ def _fit_catboost(examples: Examples, growth: Growth, seed: int, threads: int) -
 
 def _load_catboost(stored: bytes, threads: int) -> Predict:
     booster = library("catboost").CatBoostClassifier().load_model(blob=stored)
-    return lambda rows: np.asarray(booster.predict_proba(rows, thread_count=threads))[:, 1]
+    predict = partial(booster.predict_proba, thread_count=threads)
+    return lambda rows: np.asarray(predict(np.asfortranarray(rows)))[:, 1]  # Twice as fast so.
 
 
 def _shap_catboost(stored: bytes, rows: Rows) -> NDArray[np.floating]:
@@ -172,6 +176,6 @@ def _shap_catboost(stored: bytes, rows: Rows) -> NDArray[np.floating]:
 
 BOOSTERS = {
     "xgboost": Learner("ubj", _fit_xgboost, _load_xgboost, _shap_xgboost),
-    "lightgbm": Learner("txt", _fit_lightgbm, _load_lightgbm, _shap_lightgbm),
-    "catboost": Learner("cbm", _fit_catboost, _load_catboost, _shap_catboost),
+    "lightgbm": Learner("txt", _fit_lightgbm, _load_lightgbm, _shap_lightgbm, cost=5),
+    "catboost": Learner("cbm", _fit_catboost, _load_catboost, _shap_catboost, cost=0.5),
 }

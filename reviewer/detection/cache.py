@@ -20,7 +20,7 @@ from reviewer.version import VERSION
 Arrays = Mapping[str, NDArray[Any]]
 
 MOST_BYTES = 2 << 30
-_LAYOUT = 2  # Raise it with any change to what is kept, or to how that is computed.
+_LAYOUT = 3  # Raise it with any change to what is kept, or to how that is computed.
 
 
 def entry_for(recording: Recording, model: Model) -> Path:

@@ -7,23 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from reviewer.detection import cache
-from reviewer.detection.baseline import Baseline, baseline_of
-from reviewer.detection.extraction import BLOCK_WINDOWS, measure_recording, thread_count
-from reviewer.detection.inputs import Measurement
+from reviewer.detection.baseline import Baseline
+from reviewer.detection.extraction import BLOCK_WINDOWS
 from reviewer.detection.model import Model
-from reviewer.detection.scorer import Scorer, scores_of
+from reviewer.detection.pipeline import KEPT, Pipeline
+from reviewer.detection.scorer import scores_of
 from reviewer.detection.scores import Scores
-from reviewer.detection.spool import Spool, spool_file
-from reviewer.detection.trends import TimedTrends, no_trends
+from reviewer.detection.spool import spool_file
+from reviewer.detection.workers import Workers
 from reviewer.errors import ReviewerError
-from reviewer.progress import Progress, part_of, unwatched
+from reviewer.progress import Progress, unwatched
 from reviewer.recording.recording import Recording
-
-WatchTrends = Callable[[TimedTrends], None]
-"""Called once, with the trends, which then fill in as the work goes on."""
-
-_MEASURING_SHARE = 0.7
-_KEPT = ("values", "signatures", "trends", "knots", "mean", "spread")
 
 
 class Detector:
@@ -44,14 +38,21 @@ class Detector:
         use_cache: bool = True,
         block_windows: int = BLOCK_WINDOWS,
         progress: Progress = unwatched,
-        watch_trends: WatchTrends = lambda trends: None,
+        watch: Callable[[Pipeline], None] = lambda pipeline: None,
     ) -> Scores:
-        """Score every window. The clinicians' marks play no part in it."""
+        """Score every window. The clinicians' marks play no part in it.
+
+        `watch` is called once, with the pipeline, whose results then fill in as the work goes on.
+        """
         entry = cache.entry_for(self.recording, self.model)
-        arrays = cache.recall(entry, _KEPT) if use_cache else None
+        arrays = cache.recall(entry, KEPT) if use_cache else None
         was_damaged = use_cache and arrays is None and os.access(entry, os.F_OK)
         if arrays is None:
-            arrays = self._compute(thread_count(jobs), block_windows, progress, watch_trends)
+            with spool_file() as file, Workers(jobs) as workers:
+                pipeline = Pipeline(self.recording, self.channels, self.model, file)
+                watch(pipeline)
+                pipeline.run(workers, block_windows, progress)
+            arrays = pipeline.arrays()
             if use_cache:
                 cache.keep(entry, arrays)
         if np.isnan(arrays["values"]).all():
@@ -59,7 +60,20 @@ class Detector:
                 f"Nothing in {self.recording.name} can be analysed: it is flat, saturated "
                 "or drowned in noise throughout."
             )
-        scores = scores_of(
+        scores = self._scores(arrays)
+        redone = ["The cached scores were damaged, so they were computed again."] * was_damaged
+        return replace(scores, warnings=(*scores.warnings, *redone))
+
+    def so_far(self, pipeline: Pipeline) -> Scores | None:
+        """With the windows that are not yet scored as not analysed. Any thread may ask."""
+        scored = pipeline.scored
+        if not 0 < scored < len(self.onsets_s) or np.isnan(pipeline.values[:scored]).all():
+            return None
+        scores = self._scores(pipeline.arrays(scored))
+        return replace(scores, warnings=(), until_s=float(self.onsets_s[scored]))
+
+    def _scores(self, arrays: cache.Arrays) -> Scores:
+        return scores_of(
             self.model.manifest,
             self._names,
             self.onsets_s,
@@ -69,32 +83,3 @@ class Detector:
             baseline=Baseline(arrays["knots"], arrays["mean"], arrays["spread"]),
             trends=arrays["trends"],
         )
-        redone = ["The cached scores were damaged, so they were computed again."] * was_damaged
-        return replace(scores, warnings=(*scores.warnings, *redone))
-
-    def _compute(
-        self, threads: int, block_windows: int, progress: Progress, watch_trends: WatchTrends
-    ) -> cache.Arrays:
-        """Two passes, since a baseline looks ahead. Features wait on disk between them."""
-        settings, trends = self.settings, no_trends(len(self.onsets_s))
-        watch_trends(TimedTrends(self.onsets_s, settings.window_s, trends))
-        with spool_file() as file:
-            spool = Spool(file, len(self.channels), len(settings.features))
-            for measured in measure_recording(
-                self.recording,
-                self.channels,
-                settings,
-                jobs=threads,
-                block_windows=block_windows,
-                progress=part_of(progress, 0, _MEASURING_SHARE),
-            ):
-                trends[len(spool) :][: len(measured.trends)] = measured.trends
-                spool.append(measured.features)
-            baseline = baseline_of(spool, settings)
-            values, signatures = Scorer(self.model, threads).score(
-                Measurement(
-                    settings, self._names, self.onsets_s, self.recording.segments, spool, baseline
-                ),
-                part_of(progress, _MEASURING_SHARE, 1),
-            )
-        return {"values": values, "signatures": signatures, "trends": trends, **vars(baseline)}

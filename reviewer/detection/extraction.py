@@ -1,30 +1,28 @@
 """The one path from a recording to its features, which training and detection share."""
 
-import os
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 
 from reviewer.detection.features.table import Features, measure
 from reviewer.detection.features.windows import Windows
-from reviewer.detection.preparation import read_prepared
+from reviewer.detection.filtering import Spectra
+from reviewer.detection.preparation import prepared
 from reviewer.detection.quality import FLAT_UV, poor_windows
-from reviewer.detection.trends import TrendMeter, Trends
+from reviewer.detection.source import native_rate_hz, read_source
+from reviewer.detection.trends import AEEG_BAND_HZ, AEEG_ORDER, Trends, aeeg_rows, trends_of
 from reviewer.detection.windowing import Block, FeatureSettings
+from reviewer.detection.workers import Workers
 from reviewer.progress import Progress, unwatched
 from reviewer.recording.derivations import Derivation
 from reviewer.recording.recording import Recording
+from reviewer.recording.resampling import conversion
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
-
-BLOCK_WINDOWS = 120
-_MOST_THREADS = 8  # Each holds a block in memory, and the interpreter lock limits what more gain.
+BLOCK_WINDOWS = 116  # With its margins it fills 320 s, for which the Fourier transform is quick.
+_MOST_SAMPLES = 3_000_000  # At a high rate, blocks are shorter, so that memory is the same.
+_LEAST_WINDOWS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +36,17 @@ def measure_recording(
     recording: Recording,
     channels: Sequence[Derivation],
     settings: FeatureSettings,
+    workers: Workers,
     *,
-    jobs: int | None = None,
     block_windows: int = BLOCK_WINDOWS,
     progress: Progress = unwatched,
 ) -> Iterator[Measured]:
     """Every window, block by block and in order."""
-    blocks = settings.blocks(recording, block_windows)
+    samples_a_window = native_rate_hz(channels) * settings.step_s * len(channels)
+    most_windows = min(block_windows, max(_LEAST_WINDOWS, int(_MOST_SAMPLES / samples_a_window)))
+    blocks = settings.blocks(recording, most_windows)
     work = partial(measure_block, recording, channels, settings)
-    for done, measured in enumerate(_on_threads(work, blocks, thread_count(jobs)), start=1):
+    for done, measured in enumerate(workers.map(work, blocks), start=1):
         yield measured
         progress(done / len(blocks))
 
@@ -54,35 +54,22 @@ def measure_recording(
 def measure_block(
     recording: Recording, channels: Sequence[Derivation], settings: FeatureSettings, block: Block
 ) -> Measured:
-    resampled, prepared = read_prepared(
-        recording, channels, block.segment, settings.samples_of(block), settings.preparation
-    )
-    starts_s, names = np.array(block.windows) * settings.step_s, settings.features
-    poor = poor_windows(recording, channels, block.segment, starts_s, settings.window_s)
-    features = np.empty((len(block.windows), len(channels), len(names)), np.float32)
-    meter = TrendMeter(channels, settings, len(block.windows))
-    for index, channel in enumerate(channels):  # One at a time stays in the processor's cache.
-        windows = Windows(settings.cut(prepared[index]), settings.preparation.rate_hz)
-        poor[:, index] |= windows.variance < FLAT_UV**2
-        features[:, index] = measure(windows, names)
-        meter.add(channel, settings.cut(resampled[index]), windows)
+    preparation, samples = settings.preparation, settings.samples_of(block)
+    around, rate_hz = preparation.with_margins(samples), preparation.rate_hz
+    wanted = slice(samples.start - around.start, samples.stop - around.start)
+    plan = conversion(native_rate_hz(channels), rate_hz, around.start, around.stop)
+    source = read_source(recording, channels, block.segment, plan.sources)
+    poor = poor_windows(source, np.array(block.windows) * settings.step_s, settings.window_s)
+    spectra = Spectra(source.channels, plan, rate_hz)
+    del source  # What follows can then use its memory, which is still in the processor's cache.
+
+    cut = settings.cut(prepared(spectra, preparation)[:, wanted])
+    windows = Windows(cut.reshape(poor.size, -1), rate_hz)
+    poor |= windows.variance.reshape(poor.shape) < FLAT_UV**2
+    features = measure(windows, settings.features).reshape(*poor.shape, -1)
     features[poor] = np.nan
-    return Measured(features, meter.trends(poor_share=poor.mean(axis=1)))
 
-
-def thread_count(jobs: int | None) -> int:
-    return jobs if jobs and jobs > 0 else min(os.cpu_count() or 1, _MOST_THREADS)
-
-
-def _on_threads(
-    work: Callable[[Item], Result], items: Iterable[Item], threads: int
-) -> Iterator[Result]:
-    """`map` that runs only just ahead of its reader, so memory is flat and stopping is quick."""
-    with ThreadPoolExecutor(threads) as pool:
-        pending: deque[Future[Result]] = deque()
-        for item in items:
-            pending.append(pool.submit(work, item))
-            if len(pending) > threads:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+    rows = aeeg_rows(channels)
+    aeeg = settings.cut(spectra.band_passed(AEEG_BAND_HZ, AEEG_ORDER, [*rows.values()])[:, wanted])
+    trends = trends_of(channels, windows, dict(zip(rows, aeeg, strict=True)), poor)
+    return Measured(np.ascontiguousarray(features.swapaxes(0, 1)), trends)

@@ -1,24 +1,18 @@
 """What the boosters are shown of a window: its features, and those of the windows around it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reviewer.detection.baseline import Baseline
+from reviewer.detection.compiled import kernel
 from reviewer.detection.features.table import Features
 from reviewer.detection.spool import FeatureRows
 from reviewer.detection.windowing import FeatureSettings, View
-from reviewer.recording.signals import Samples
+from reviewer.recording.signals import Samples, Singles
 from reviewer.recording.timeline import Segment
-
-_STATISTICS: dict[str, Callable[[Features], Features]] = {
-    "mean": lambda around: around.mean(axis=0),
-    "wavering": lambda around: np.abs(np.diff(around, axis=0)).mean(axis=0),
-    "trend": lambda around: (
-        around[-(len(around) // 2) :].mean(axis=0) - around[: len(around) // 2].mean(axis=0)
-    ),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,18 +41,50 @@ class Measurement:
         own = np.arange(windows.start, windows.stop) - first
         least = np.searchsorted(segments, segments[own], side="left")
         most = np.searchsorted(segments, segments[own], side="right") - 1
-        poor = np.isnan(z_scores[..., :1])
-
-        def seen(view: View) -> Features:
+        poor, views = np.isnan(z_scores[..., 0]), views or self.settings.views
+        width = sum(len(view.features) for view in views)
+        inputs, column = np.zeros((len(own), len(self.channels), width), np.float32), 0
+        for view in views:
             columns = [names.index(name) for name in view.features]
             values = np.take(z_scores if view.relative else measured, columns, axis=2)
-            offsets = np.arange(view.windows[0], view.windows[1] + 1)[:, None]
-            neighbours = np.clip(own + offsets, least, most)
-            around = values[neighbours]
-            if poor.any():
-                around = np.where(poor[neighbours], values[own], around)
-            return _STATISTICS[view.statistic](around)
-
-        inputs = np.concatenate([seen(view) for view in views or self.settings.views], axis=2)
-        inputs[poor[own, :, 0]] = np.nan
+            offsets = np.arange(view.windows[0], view.windows[1] + 1)
+            neighbours = np.clip(own[:, None] + offsets, least[:, None], most[:, None])
+            weights, of_steps = _weights(view.statistic, len(offsets)), view.statistic == "wavering"
+            _weigh(values, poor, own[0], neighbours, weights, of_steps, column, inputs)
+            column += len(columns)
+        inputs[poor[own]] = np.nan
         return inputs
+
+
+def _weights(statistic: str, count: int) -> Singles:
+    """Of each neighbour, or for `wavering` of the step that leads to it."""
+    places, half = np.arange(count), max(1, count // 2)
+    weights = {
+        "mean": np.full(count, 1 / count),
+        "wavering": (places > 0) / max(1, count - 1),
+        "trend": (1.0 * (places >= count - half) - (places < half)) / half,
+    }
+    return np.asarray(weights[statistic], np.float32)
+
+
+@kernel
+def _weigh(
+    values: Features,
+    poor: NDArray[np.bool_],
+    first: int,
+    neighbours: NDArray[np.int64],
+    weights: Singles,
+    of_steps: bool,
+    column: int,
+    inputs: Features,
+) -> None:
+    for window in range(len(inputs)):
+        for channel in range(inputs.shape[1]):
+            total, before = inputs[window, channel, column:], first + window
+            for place in range(len(weights)):
+                other, weight = neighbours[window, place], weights[place]
+                other = first + window if poor[other, channel] else other
+                now, then = values[other, channel], values[before, channel]
+                for i in range(len(now)):
+                    total[i] += weight * (abs(now[i] - then[i]) if of_steps else now[i])
+                before = other

@@ -1,17 +1,14 @@
 """Making channels ready for their features: resampled, band-passed and denoised."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from reviewer.recording.derivations import Derivation, read_derivations
-from reviewer.recording.recording import Recording
-from reviewer.recording.signals import Samples
-from reviewer.recording.timeline import Segment
+from reviewer.detection.compiled import kernel
+from reviewer.detection.filtering import SETTLING_S, Spectra
+from reviewer.recording.signals import Singles
 
 _MAD_TO_SD = 1.4826
-_SETTLING_S = 10.0  # At 1 Hz and fourth order, what the filter remembers falls by 1e-10 in this.
 _MARGIN_EPOCHS = 2  # One whose coefficients reach into the stretch, and one for settling.
 
 
@@ -39,54 +36,50 @@ class Preparation:
 
     @property
     def epoch_samples(self) -> int:
-        return round((self.denoising.epoch_s if self.denoising else _SETTLING_S / 2) * self.rate_hz)
+        return round((self.denoising.epoch_s if self.denoising else SETTLING_S / 2) * self.rate_hz)
+
+    def with_margins(self, samples: slice) -> range:
+        """What it takes to prepare those samples: whole epochs, and some to either side."""
+        epoch = self.epoch_samples
+        first, stop = samples.start // epoch, -(-samples.stop // epoch)
+        return range((first - _MARGIN_EPOCHS) * epoch, (stop + _MARGIN_EPOCHS) * epoch)
 
 
-def read_prepared(
-    recording: Recording,
-    channels: Sequence[Derivation],
-    segment: Segment,
-    samples: slice,
-    preparation: Preparation,
-) -> tuple[Samples, Samples]:
-    """Those samples of the segment as resampled and as prepared, each as (channels, samples)."""
-    epoch = preparation.epoch_samples
-    first = (samples.start // epoch - _MARGIN_EPOCHS) * epoch
-    stop = (-(-samples.stop // epoch) + _MARGIN_EPOCHS) * epoch
-    resampled = read_derivations(recording, channels, segment, preparation.rate_hz, first, stop)
-    prepared = denoised(band_passed(resampled, preparation), preparation)
-    wanted = slice(samples.start - first, samples.stop - first)
-    return resampled[:, wanted], prepared[:, wanted]
+def prepared(spectra: Spectra, preparation: Preparation) -> Singles:
+    return denoised(spectra.band_passed(preparation.band_hz, preparation.filter_order), preparation)
 
 
-def band_passed(samples: Samples, preparation: Preparation) -> Samples:
-    """A Butterworth filter, run forward and backward so that it shifts nothing."""
-    from scipy.signal import butter, sosfiltfilt
-
-    sections = butter(
-        preparation.filter_order,
-        preparation.band_hz,
-        btype="bandpass",
-        fs=preparation.rate_hz,
-        output="sos",
-    )
-    return np.asarray(sosfiltfilt(sections, samples), dtype=np.float64)
-
-
-def denoised(samples: Samples, preparation: Preparation) -> Samples:
+def denoised(samples: Singles, preparation: Preparation) -> Singles:
     """Whole epochs, with each outlying wavelet coefficient replaced by its band's median."""
     if not (denoising := preparation.denoising):
         return samples
 
     import pywt
 
-    channels, epochs = len(samples), samples.shape[1] // preparation.epoch_samples
+    epochs = samples.size // preparation.epoch_samples
     bands = pywt.wavedec(samples, denoising.wavelet, "periodization", denoising.levels)
-    cleaned = []
     for band in bands:
-        coefficients = band.reshape(channels, epochs, -1)
-        median = np.median(coefficients, axis=2, keepdims=True)
-        deviation = np.abs(coefficients - median)
-        limit = denoising.outlier_sd * _MAD_TO_SD * np.median(deviation, axis=2, keepdims=True)
-        cleaned.append(np.where(deviation > limit, median, coefficients).reshape(channels, -1))
-    return np.asarray(pywt.waverec(cleaned, denoising.wavelet, "periodization"))
+        coefficients = band.reshape(epochs, -1)
+        _replace_outliers(coefficients, np.sort(coefficients), denoising.outlier_sd * _MAD_TO_SD)
+    return np.asarray(pywt.waverec(bands, denoising.wavelet, "periodization"))
+
+
+@kernel
+def _replace_outliers(values: Singles, ordered: Singles, most_deviations: float) -> None:
+    """The values nearest to the median are a run of the ordered ones, so one sort gives both."""
+    count = values.shape[1]
+    for row in range(len(values)):
+        x, rising = values[row], ordered[row]
+        median, deviation = (rising[(count - 1) // 2] + rising[count // 2]) / np.float32(2), 0.0
+        for rank in ((count - 1) // 2, count // 2):
+            low, high = 0, count - 1 - rank
+            while low < high:
+                middle = (low + high) // 2
+                if median - rising[middle] > rising[middle + rank + 1] - median:
+                    low = middle + 1
+                else:
+                    high = middle
+            deviation += max(median - rising[low], rising[low + rank] - median) / 2
+        limit = np.float32(most_deviations * deviation)
+        for i in range(count):
+            x[i] = median if abs(x[i] - median) > limit else x[i]

@@ -1,14 +1,11 @@
 """Where a channel cannot be judged: flat, saturated, disconnected or drowned in mains hum."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.recording.derivations import Derivation, combined, signals_of
-from reviewer.recording.recording import Recording
-from reviewer.recording.signals import Samples
-from reviewer.recording.timeline import Segment
+from reviewer.detection.compiled import kernel
+from reviewer.detection.source import Source
+from reviewer.recording.signals import Samples, Singles
 
 Mask = NDArray[np.bool_]
 
@@ -20,58 +17,64 @@ _HISS_UV = 20.0  # In 30-40 Hz.
 _POOR_SECONDS = 2  # One alone may be the peak of a seizure, clipped by the amplifier.
 
 
-def poor_windows(
-    recording: Recording,
-    channels: Sequence[Derivation],
-    segment: Segment,
-    starts_s: Samples,
-    window_s: float,
-) -> Mask:
-    """(windows, channels), for windows that start that long after the segment does.
+def poor_windows(source: Source, starts_s: Samples, window_s: float) -> Mask:
+    """(channels, windows), for windows that start that long after the segment does.
 
     It looks at each second as it was recorded, since filters hide both hum and clipping.
     """
-    signals = signals_of(channels)
-    rate_hz = max(signal.rate_hz for signal in signals)
-    second = max(1, round(rate_hz))
-    firsts = (starts_s * rate_hz / second).astype(int)
+    second = max(1, round(source.rate_hz))
+    firsts = (starts_s * source.rate_hz / second).astype(int)
     seconds = (firsts - firsts[0])[:, None] + np.arange(max(1, round(window_s)))
-    first, stop = firsts[0] * second, (firsts[0] + seconds.max() + 1) * second
-    samples = recording.read(signals, segment, rate_hz, first, stop)
+    first, count = firsts[0] * second - source.first, seconds.max() + 1
 
     # One dead electrode spoils its derivations, though the other's EEG still shows through them.
-    dead = {
-        signal: _is_dead(row.reshape(-1, second))
-        for signal, row in zip(signals, samples, strict=True)
-    }
-    poor = np.empty((len(starts_s), len(channels)), bool)
-    for index, (channel, row) in enumerate(zip(channels, combined(channels, samples), strict=True)):
-        power = _power_by_hz(row.reshape(-1, second))
-        spoiled = _is_drowned(power) | np.any([dead[signal] for signal, _ in channel.terms], axis=0)
-        poor[:, index] = spoiled[seconds].sum(axis=1) >= min(_POOR_SECONDS, seconds.shape[1])
-        poor[:, index] |= _is_hiss(power[seconds].mean(axis=1))
-    return poor
+    dead = np.empty((len(source.signals), count), bool)
+    _find_dead(source.signals, first, second, dead)
+    spoiled = (source.weights != 0) @ dead
+
+    doubtful = _doubtful(source.channels, first, second, seconds)
+    rows, windows = np.nonzero(doubtful)
+    needed = np.zeros_like(spoiled)
+    needed[rows[:, None], seconds[windows]] = True
+    by_second = source.channels[:, first : first + count * second].reshape(*needed.shape, second)
+    power = _power_by_hz(by_second[needed])
+    spoiled[needed] |= _is_drowned(power)
+    bands = np.zeros((*needed.shape, 4))
+    bands[needed] = power[:, 1:41].reshape(-1, 4, 10).sum(axis=2)
+
+    poor = spoiled[:, seconds].sum(axis=2) >= min(_POOR_SECONDS, seconds.shape[1])
+    poor[rows, windows] |= _is_hiss(bands[rows[:, None], seconds[windows]].mean(axis=1))
+    return np.asarray(poor)
 
 
-def _is_dead(seconds: Samples) -> Mask:
-    """Flat, or held at the limits of its range."""
-    low, high = seconds.min(axis=1, keepdims=True), seconds.max(axis=1, keepdims=True)
-    near = 0.005 * (high - low)
-    stuck = np.count_nonzero((seconds <= low + near) | (seconds >= high - near), axis=1)
-    return np.asarray((stuck > _STUCK_SHARE * seconds.shape[1]) | (seconds.std(axis=1) < FLAT_UV))
+def _doubtful(channels: Singles, first: int, second: int, seconds: NDArray[np.int64]) -> Mask:
+    """The windows that only a spectrum can clear; most are cleared by two sums.
+
+    By Parseval's theorem, the mean squared step bounds the power above any frequency.
+    """
+    variance, steps = np.empty((2, len(channels), seconds.max() + 1))
+    _spreads(channels, first, second, variance, steps)
+    above_31_hz, above_63_hz = (
+        steps / (2 * np.sin(np.pi * min(hz / second, 0.5))) ** 2 for hz in (31, 64)
+    )
+    slack = 1.01 if second > 126 else 2.02  # The bin at half the rate counts twice.
+    drowned = (slack * variance > _HUM_UV**2) | (0.99 * variance - above_63_hz < FLAT_UV**2)
+    # Hiss has under twice as much in each of three lower bands as in its highest.
+    fast, whole = slack * above_31_hz[:, seconds].mean(axis=2), variance[:, seconds].mean(axis=2)
+    return np.asarray(drowned[:, seconds].any(axis=2) | ((fast > _HISS_UV**2) & (7 * fast > whole)))
 
 
-def _power_by_hz(seconds: Samples) -> Samples:
+def _power_by_hz(seconds: Singles) -> Singles:
     """(seconds, Hz) in µV², up to 63 Hz, and without the offset."""
     from scipy.fft import rfft
 
-    spectrum = rfft(seconds.astype(np.float32))[:, :64]
-    power = np.zeros((len(seconds), 64))
-    power[:, 1 : spectrum.shape[1]] = np.abs(spectrum[:, 1:]) ** 2 * (2 / seconds.shape[1] ** 2)
+    spectrum = rfft(seconds)[:, 1:64]
+    power = np.zeros((len(seconds), 64), np.float32)
+    power[:, 1 : 1 + spectrum.shape[1]] = np.abs(spectrum) ** 2 * (2 / seconds.shape[1] ** 2)
     return power
 
 
-def _is_drowned(power: Samples) -> Mask:
+def _is_drowned(power: Singles) -> Mask:
     """By mains hum or by swings that no brain gives; or flat, as between bridged electrodes."""
     total = power.sum(axis=1)
     hum = np.maximum(power[:, 49:52].sum(axis=1), power[:, 59:62].sum(axis=1))
@@ -79,7 +82,46 @@ def _is_drowned(power: Samples) -> Mask:
     return np.asarray(hums | (total > _WILD_UV**2) | (total < FLAT_UV**2))
 
 
-def _is_hiss(power: Samples) -> Mask:
-    """Loud and the same at all frequencies, as an open input is. EEG falls and muscle rises."""
-    bands = np.stack([power[:, low : low + 10].sum(axis=1) for low in (1, 11, 21, 31)])
-    return np.asarray((bands[-1] > _HISS_UV**2) & (bands.max(axis=0) < 2 * bands.min(axis=0)))
+def _is_hiss(bands: Samples) -> Mask:
+    """Loud and the same in four bands of 10 Hz, as an open input is. EEG falls and muscle rises."""
+    return np.asarray((bands[:, -1] > _HISS_UV**2) & (bands.max(axis=1) < 2 * bands.min(axis=1)))
+
+
+@kernel
+def _find_dead(signals: Singles, first: int, second: int, dead: Mask) -> None:
+    """Flat, or held at the limits of its range."""
+    for row in range(len(signals)):
+        for number in range(dead.shape[1]):
+            x, total, squares = (
+                signals[row, first + number * second :],
+                np.float32(0),
+                np.float32(0),
+            )
+            # Floats have the order of these integers, whose extremes use vector instructions.
+            bits, least, most = x.view(np.int32), np.int32(2**31 - 1), np.int32(-(2**31))
+            for i in range(second):
+                rank = np.int32(bits[i] ^ ((bits[i] >> 31) & 0x7FFFFFFF))
+                least, most = min(least, rank), max(most, rank)
+                total, squares = total + (x[i] - x[0]), squares + (x[i] - x[0]) * (x[i] - x[0])
+            low = np.int32(least ^ ((least >> 31) & 0x7FFFFFFF)).view(np.float32)
+            high = np.int32(most ^ ((most >> 31) & 0x7FFFFFFF)).view(np.float32)
+            near, stuck = np.float32(0.005) * (high - low), np.float32(0)
+            for i in range(second):
+                stuck += np.float32((x[i] - low <= near) | (high - x[i] <= near))
+            is_flat = squares / second - (total / second) ** 2 < FLAT_UV**2
+            dead[row, number] = is_flat or stuck > _STUCK_SHARE * second
+
+
+@kernel
+def _spreads(channels: Singles, first: int, second: int, variance: Samples, steps: Samples) -> None:
+    """Each second's variance and mean squared step, its end joined to its start."""
+    for row in range(len(channels)):
+        for number in range(variance.shape[1]):
+            x = channels[row, first + number * second :]
+            total = squares = stepped = np.float32(0)
+            for i in range(second):
+                total, squares = total + (x[i] - x[0]), squares + (x[i] - x[0]) * (x[i] - x[0])
+            for i in range(second - 1):
+                stepped += (x[i + 1] - x[i]) * (x[i + 1] - x[i])
+            variance[row, number] = squares / second - (total / second) ** 2
+            steps[row, number] = (stepped + (x[second - 1] - x[0]) ** 2) / second

@@ -11,7 +11,6 @@ from reviewer.detection.model import ANY_CHANNEL, Manifest, Model
 from reviewer.detection.scores import Scores, Signatures, Values
 from reviewer.detection.spool import chunks
 from reviewer.detection.trends import Trends
-from reviewer.progress import Progress, unwatched
 from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Segment
 from reviewer.wording import counted, listed, spoken_duration
@@ -29,21 +28,18 @@ class Scorer:
         self._manifest = model.manifest
         self._votes = {name: load_ensemble(each, threads) for name, each in model.ensembles.items()}
 
-    def score(
-        self, measurement: Measurement, progress: Progress = unwatched
-    ) -> tuple[Values, Signatures]:
-        windows, settings = len(measurement.onsets_s), measurement.settings
-        values = np.empty((windows, len(measurement.channels)), np.float32)
-        signatures = np.empty((windows, len(settings.features)), np.float16)
-        for chunk in chunks(windows):
-            values[chunk] = self._voted(measurement, chunk)
-            z_scores = measurement.baseline.z_scores(measurement.features[chunk], chunk.start)
-            signatures[chunk] = _signatures(z_scores, values[chunk])
-            if self._manifest.corroborated:
-                values[chunk] = corroborated(values[chunk], measurement.channels)
-            progress(chunk.stop / windows)
-        good = np.isfinite(values).sum(axis=1)
-        values[good < _LEAST_GOOD_SHARE * good.max()] = np.nan
+    def score(self, measurement: Measurement) -> tuple[Values, Signatures]:
+        windows = len(measurement.onsets_s)
+        parts = [self.score_chunk(measurement, chunk) for chunk in chunks(windows)]
+        values, signatures = map(np.concatenate, zip(*parts, strict=True))
+        return where_enough_are_good(values), signatures
+
+    def score_chunk(self, measurement: Measurement, chunk: slice) -> tuple[Values, Signatures]:
+        values = self._voted(measurement, chunk)
+        z_scores = measurement.baseline.z_scores(measurement.features[chunk], chunk.start)
+        signatures = _signatures(z_scores, values)
+        if self._manifest.corroborated:
+            values = corroborated(values, measurement.channels)
         return values, signatures
 
     def _voted(self, measurement: Measurement, chunk: slice) -> Values:
@@ -54,6 +50,11 @@ class Scorer:
             if (judged := np.isfinite(inputs[..., 0]) & its_own).any():
                 values[judged] = vote(inputs[judged])
         return values
+
+
+def where_enough_are_good(values: Values) -> Values:
+    good = np.isfinite(values).sum(axis=1, keepdims=True)
+    return np.where(good < _LEAST_GOOD_SHARE * good.max(), np.nan, values)
 
 
 def corroborated(values: Values, channels: Sequence[str]) -> Values:

@@ -1,5 +1,6 @@
 """The detector's scores, from which events are derived at any thresholds."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -37,6 +38,8 @@ class Scores:
     """(windows, features): the z-scores of the channels that score highest, on an asinh scale."""
     trends: Trends
     warnings: tuple[str, ...] = ()
+    until_s: float = math.inf
+    """How far the analysis had come, where it has not ended."""
     _ranked: dict[tuple[str, ...], Values] = field(default_factory=dict, init=False)
 
     def events(

@@ -1,7 +1,9 @@
 """Features that wait in a temporary file, so that memory is flat in a recording's length."""
 
+import math
 import os
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +13,8 @@ import numpy as np
 
 from reviewer.detection.features.table import Features
 from reviewer.errors import explaining
+
+_SEEKING = threading.Lock()
 
 
 class FeatureRows(Protocol):
@@ -29,7 +33,7 @@ class Spool:
         self._origin, self._windows = file.seek(0, os.SEEK_END), 0
 
     def append(self, features: Features) -> None:
-        with explaining("write to", Path(tempfile.gettempdir())):
+        with _SEEKING, explaining("write to", Path(tempfile.gettempdir())):
             self._file.seek(0, os.SEEK_END)
             self._file.write(features.tobytes())
         self._windows += len(features)
@@ -39,10 +43,11 @@ class Spool:
 
     def __getitem__(self, windows: slice, /) -> Features:
         first, stop, _ = windows.indices(self._windows)
-        window_bytes = self._shape[0] * self._shape[1] * 4
-        self._file.seek(self._origin + first * window_bytes)
-        raw = self._file.read(max(0, stop - first) * window_bytes)
-        return np.frombuffer(raw, np.float32).reshape(-1, *self._shape)
+        features = np.empty((max(0, stop - first), *self._shape), np.float32)
+        with _SEEKING:
+            self._file.seek(self._origin + first * math.prod(self._shape) * features.itemsize)
+            self._file.readinto(features)  # type: ignore[attr-defined]
+        return features
 
 
 @contextmanager

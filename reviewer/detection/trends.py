@@ -1,16 +1,16 @@
 """Quantitative trends of each hemisphere, measured in the same pass as the features."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.detection.features.windows import Windows
-from reviewer.detection.windowing import FeatureSettings
+from reviewer.detection.quality import Mask
 from reviewer.recording.derivations import Derivation
 from reviewer.recording.electrodes import Lead, Side, mirrored
-from reviewer.recording.signals import Samples
+from reviewer.recording.signals import Samples, Singles
 
 HEMISPHERES = (Side.LEFT, Side.RIGHT)
 SPECTRUM_EDGES_HZ = np.arange(1.0, 26.0)
@@ -30,7 +30,7 @@ TREND_ROW = np.dtype(
 Trends = NDArray[np.void]
 """One `TREND_ROW` a window. NaN where the channels cannot give a value."""
 
-_AEEG_BAND_HZ = (2.0, 15.0)
+AEEG_BAND_HZ, AEEG_ORDER = (2.0, 15.0), 2
 _AEEG_LEADS = (Lead("C3", "P3"), Lead("C4", "P4"))  # The convention for two channels.
 _AEEG_PIECE_S = 0.5
 
@@ -48,59 +48,43 @@ def no_trends(windows: int) -> Trends:
     return trends
 
 
-class TrendMeter:
-    """Adds up the trends of one block, a channel at a time."""
-
-    def __init__(
-        self, channels: Sequence[Derivation], settings: FeatureSettings, windows: int
-    ) -> None:
-        leads = {channel.lead for channel in channels if channel.lead}
-        self._rate_hz = settings.preparation.rate_hz
-        self._paired = {
-            lead
-            for lead in leads
-            if Lead(mirrored(lead.electrode), mirrored(lead.reference)) in leads
-        }
-        by_preference = sorted(channels, key=lambda channel: channel.lead not in _AEEG_LEADS)
-        self._aeeg_channels = [
-            next((channel for channel in by_preference if channel.side is side), None)
-            for side in HEMISPHERES
-        ]
-        self._trends = no_trends(windows)
-        self._spectra: list[list[Samples]] = [[] for _ in HEMISPHERES]
-        self._paired_uv = np.zeros((len(HEMISPHERES), windows))
-
-    def add(self, channel: Derivation, unfiltered: Samples, prepared: Windows) -> None:
-        if channel.side is Side.MIDDLE:
-            return
-        side = HEMISPHERES.index(channel.side)
-        edges = np.searchsorted(prepared.frequencies_hz, SPECTRUM_EDGES_HZ)
-        self._spectra[side].append(np.add.reduceat(prepared.bin_power, edges, axis=1)[:, :-1])
-        if channel.lead in self._paired:
-            self._paired_uv[side] += np.sqrt(prepared.variance)
-        if channel is self._aeeg_channels[side]:
-            self._trends["aeeg_uv"][:, side] = _aeeg_margins(unfiltered, self._rate_hz)
-
-    def trends(self, poor_share: Samples) -> Trends:
-        for side, spectra in enumerate(self._spectra):
-            if spectra:
-                density = np.mean(spectra, axis=0) / np.diff(SPECTRUM_EDGES_HZ)
-                self._trends["spectrum_db"][:, side] = 10 * np.log10(density + 1e-6)
-        left, right = self._paired_uv
-        if self._paired_uv.any():
-            self._trends["asymmetry"] = (right - left) / (right + left + 1e-3)
-        self._trends["poor_share"] = poor_share
-        return self._trends
+def aeeg_rows(channels: Sequence[Derivation]) -> dict[Side, int]:
+    """The channel that stands for each hemisphere that has any."""
+    by_preference = sorted(enumerate(channels), key=lambda each: each[1].lead not in _AEEG_LEADS)
+    rows = {channel.side: row for row, channel in reversed(by_preference)}
+    return {side: rows[side] for side in HEMISPHERES if side in rows}
 
 
-def _aeeg_margins(windows: Samples, rate_hz: float) -> Samples:
-    """The least and the greatest peak-to-peak amplitude in the band, over half seconds."""
-    from scipy.signal import butter, sosfiltfilt
+def trends_of(
+    channels: Sequence[Derivation], windows: Windows, aeeg: Mapping[Side, Singles], poor: Mask
+) -> Trends:
+    """Of one block. `windows` are channel by channel, and `aeeg` are windows in its own band."""
+    trends, paired_uv = no_trends(poor.shape[1]), np.zeros((len(HEMISPHERES), poor.shape[1]))
+    leads = {channel.lead for channel in channels if channel.lead}
+    paired = {a for a in leads if Lead(mirrored(a.electrode), mirrored(a.reference)) in leads}
+    edges = np.searchsorted(windows.frequencies_hz, SPECTRUM_EDGES_HZ)
+    power = windows.bin_power.reshape(*poor.shape, -1)[..., : edges[-1] + 1]
+    amplitudes_uv = np.sqrt(windows.variance).reshape(poor.shape)
+    for column, side in enumerate(HEMISPHERES):
+        if rows := [row for row, channel in enumerate(channels) if channel.side is side]:
+            bands = np.add.reduceat(power[rows].mean(axis=0), edges, axis=1)[:, :-1]
+            density = bands / np.diff(SPECTRUM_EDGES_HZ)
+            trends["spectrum_db"][:, column] = 10 * np.log10(density + 1e-6)
+            trends["aeeg_uv"][:, column] = _aeeg_margins(aeeg[side], windows.rate_hz)
+            paired_uv[column] = amplitudes_uv[[r for r in rows if channels[r].lead in paired]].sum(
+                0
+            )
+    if paired_uv.any():
+        left, right = paired_uv
+        trends["asymmetry"] = (right - left) / (right + left + 1e-3)
+    trends["poor_share"] = poor.mean(axis=0)
+    return trends
 
-    sections = butter(2, _AEEG_BAND_HZ, btype="bandpass", fs=rate_hz, output="sos")
+
+def _aeeg_margins(windows: Singles, rate_hz: float) -> Samples:
+    """The least and the greatest peak-to-peak amplitude, over half seconds."""
     piece = round(_AEEG_PIECE_S * rate_hz)
-    filtered = sosfiltfilt(sections, windows)[:, : windows.shape[1] // piece * piece]
-    # The filter rings in a window's outer pieces, which its neighbours cover.
-    amplitudes = np.ptp(filtered.reshape(len(windows), -1, piece), axis=2)[:, 1:-1]
-    margins = np.stack([amplitudes.min(axis=1), amplitudes.max(axis=1)], axis=1)
+    pieces = windows[:, : windows.shape[1] // piece * piece].reshape(len(windows), -1, piece)
+    amplitudes = np.ptp(np.ascontiguousarray(pieces.T), axis=0)
+    margins = np.stack([amplitudes.min(axis=0), amplitudes.max(axis=0)], axis=1)
     return np.asarray(np.minimum(margins, np.finfo(np.float16).max))

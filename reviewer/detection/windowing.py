@@ -15,7 +15,7 @@ from reviewer.recording.electrodes import Kind
 from reviewer.recording.montages import MONTAGES
 from reviewer.recording.neighbours import completed
 from reviewer.recording.recording import Recording
-from reviewer.recording.signals import Samples
+from reviewer.recording.signals import Samples, Singles
 from reviewer.recording.timeline import Segment
 
 _SLOWEST_HZ = 32.0
@@ -139,10 +139,10 @@ class FeatureSettings:
         length, step = self._samples(self.window_s), self._samples(self.step_s)
         return slice(block.windows[0] * step, block.windows[-1] * step + length)
 
-    def cut(self, samples: Samples) -> Samples:
-        """One channel of a block, as (windows, samples)."""
-        windows = sliding_window_view(samples, self._samples(self.window_s))
-        return windows[:: self._samples(self.step_s)]
+    def cut(self, samples: Singles) -> Singles:
+        """A block's (channels, samples) as (channels, windows, samples)."""
+        windows = sliding_window_view(samples, self._samples(self.window_s), axis=1)
+        return windows[:, :: self._samples(self.step_s)]
 
     def _samples(self, duration_s: float) -> int:
         return round(duration_s * self.preparation.rate_hz)

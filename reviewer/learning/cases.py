@@ -19,6 +19,7 @@ from reviewer.detection.scores import Scores
 from reviewer.detection.spool import Spool, spool_file
 from reviewer.detection.trends import no_trends
 from reviewer.detection.windowing import FeatureSettings
+from reviewer.detection.workers import Workers
 from reviewer.errors import ReviewerError
 from reviewer.learning import splicing
 from reviewer.learning.datasets import Member
@@ -131,8 +132,9 @@ def measured_for(
     if not unmarked.any():
         raise ReviewerError(f"{recording.name} has too little time outside seizures.")
     spool = Spool(file, len(channels), len(settings.features))
-    for block in measure_recording(recording, channels, settings, jobs=threads, progress=progress):
-        spool.append(block.features)
+    with Workers(threads) as workers:
+        for block in measure_recording(recording, channels, settings, workers, progress=progress):
+            spool.append(block.features)
     names = tuple(channel.name for channel in channels)
     baseline = baseline_of(spool, settings, unmarked)
     return Measurement(settings, names, onsets_s, recording.segments, spool, baseline)

@@ -16,7 +16,7 @@ from reviewer.progress import Progress, unwatched
 from reviewer.recording.mne_raw import to_raw
 from reviewer.recording.patient import Patient
 from reviewer.recording.resampling import resampled
-from reviewer.recording.signals import Samples, Signal
+from reviewer.recording.signals import MOST_UV, Samples, Signal, Singles
 from reviewer.recording.timeline import Clock, Mark, Segment, Stretch, outside
 
 if TYPE_CHECKING:
@@ -137,14 +137,31 @@ class Recording(ABC):
 
         Indices beyond the segment's ends give its mirror image, so that no filter spans a gap.
         """
+
+        def at_rate(alike: Sequence[Signal]) -> Samples:
+            fetch, true_hz = (
+                partial(self._stored_samples, alike, segment),
+                alike[0].rate_hz * segment.pace,
+            )
+            return resampled(
+                fetch, round(segment.duration_s * true_hz), true_hz, rate_hz, first, stop
+            )
+
+        rates_hz = {signal.rate_hz for signal in signals}
+        if len(rates_hz) == 1:
+            return at_rate(signals)
         samples = np.empty((len(signals), stop - first))
-        for stated_hz in {signal.rate_hz for signal in signals}:
+        for stated_hz in rates_hz:
             rows = [row for row, signal in enumerate(signals) if signal.rate_hz == stated_hz]
-            fetch = partial(self._stored_samples, [signals[row] for row in rows], segment)
-            true_hz = stated_hz * segment.pace
-            stored = round(segment.duration_s * true_hz)
-            samples[rows] = resampled(fetch, stored, true_hz, rate_hz, first, stop)
+            samples[rows] = at_rate([signals[row] for row in rows])
         return samples
+
+    def read_singles(
+        self, signals: Sequence[Signal], segment: Segment, rate_hz: float, first: int, stop: int
+    ) -> Singles:
+        """As `read`, in single precision and within `MOST_UV`. A reader may have a quicker way."""
+        samples = self.read(signals, segment, rate_hz, first, stop)
+        return samples.clip(-MOST_UV, MOST_UV).astype(np.float32)
 
     def to_mne(self, start_s: float = 0.0, stop_s: float | None = None) -> "mne.io.BaseRaw":
         """Load a stretch, with its marks, as an `mne.io.Raw`.

@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 from reviewer.recording.electrodes import Kind, Lead
 
 Samples = NDArray[np.float64]
+Singles = NDArray[np.float32]
 
 MICROVOLTS = "µV"
+MOST_UV = 1e7  # No amplifier gives 10 V, and the fourth power of much more would overflow.
 
 
 @dataclass(frozen=True)

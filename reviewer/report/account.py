@@ -76,7 +76,7 @@ class Account:
     @property
     def is_draft(self) -> bool:
         snapshot = self.snapshot
-        has_ended = snapshot.analysis or snapshot.failure
+        has_ended = snapshot.is_analysed or snapshot.failure
         return not has_ended or snapshot.listing.reviewed < len(snapshot.listing)
 
     @property

@@ -26,11 +26,15 @@ class Listing:
 
     A verdict belongs to a stretch of time. So the `kept` findings, which a person has touched, are
     listed whatever the detector now says, and an event is listed only where it lies beyond them.
-    `events` is None until the detector has finished.
+    `events` is None until the detector has given any, and reaches only `until_s`.
     """
 
     def __init__(
-        self, kept: Sequence[Finding], events: Events | None, seizures: Sequence[Stretch]
+        self,
+        kept: Sequence[Finding],
+        events: Events | None,
+        seizures: Sequence[Stretch],
+        until_s: float = np.inf,
     ) -> None:
         self._events = detected = NO_EVENTS if events is None else events
         event_times = np.stack([detected.onsets_s, detected.ends_s], axis=1)
@@ -64,7 +68,7 @@ class Listing:
         """Which of them a clinician marked as a seizure."""
         self.detected: Mask = overlapping(self.onsets_s, self.ends_s, event_times)
         """Which of them the detector finds at the present thresholds."""
-        self.missed: Mask = ~self.detected & (events is not None)
+        self.missed: Mask = ~self.detected & (events is not None) & (self.ends_s <= until_s)
         self.missed &= self.marked | (self.sources == Source.REVIEWER)
         self.events_detected = len(detected)
         self.seizures_marked = len(seizures)

@@ -1,5 +1,6 @@
 """A review as it stands at one moment, which another thread can read while the review goes on."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -49,6 +50,11 @@ class Snapshot:
         return replace(
             self, marks=together(self.marks, more.marks), kept=[*self.kept, *more.findings]
         )
+
+    @property
+    def is_analysed(self) -> bool:
+        """To its end."""
+        return self.analysis is not None and self.analysis.scores.until_s == math.inf
 
     @cached_property
     def seizures(self) -> list[Stretch]:

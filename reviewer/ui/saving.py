@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 from reviewer.errors import ReviewerError
 from reviewer.review.outputs import annotations_path, write_output
 from reviewer.ui.file_kinds import ask_where_to_save
+from reviewer.ui.state.detection import Stage
 from reviewer.ui.state.settings import read_settings
 from reviewer.ui.state.study import Study
 
@@ -33,4 +34,6 @@ def _write(study: Study, path: Path) -> str:
         study.warned.emit(
             f"{path.name} was saved without the detector's events: nothing is analysed."
         )
+    elif study.detection.stage is not Stage.DONE:
+        study.warned.emit(f"{path.name} was saved before the detector had reached the end.")
     return f"Saved {annotations.summary} to {path.name}."

@@ -7,8 +7,8 @@ from pathlib import Path
 from reviewer import Recording, open_recording
 from reviewer.cli.terminal import tell
 from reviewer.detection.detector import Detector
-from reviewer.detection.extraction import thread_count
 from reviewer.detection.model import Model, load_model
+from reviewer.detection.workers import thread_count
 from reviewer.learning.cases import Run, cases_of
 from reviewer.learning.datasets import find_members
 from reviewer.learning.drawing import lessons_of

@@ -8,6 +8,7 @@ from reviewer.detection import cache
 from reviewer.detection.detector import Detector
 from reviewer.detection.extraction import measure_recording
 from reviewer.detection.model import load_model
+from reviewer.detection.workers import Workers
 from reviewer.progress import CancelledError
 from tests.edf_files import noise, sine, write_edf
 from tests.simulated import SEIZURES, write_patient
@@ -20,7 +21,10 @@ def opened(tmp_path, signals, records, **options):
 
 
 def measured(recording, field="features", settings=SETTINGS, **options):
-    blocks = measure_recording(recording, settings.channels(recording), settings, **options)
+    with Workers() as workers:
+        blocks = list(
+            measure_recording(recording, settings.channels(recording), settings, workers, **options)
+        )
     return np.concatenate([getattr(block, field) for block in blocks])
 
 
@@ -37,11 +41,15 @@ def test_the_clinicians_marks_play_no_part(tmp_path, patient_scores):
     assert np.array_equal(reviewer.score(unmarked).values, patient_scores.values)
 
 
-def test_scores_do_not_depend_on_blocks_or_threads(patient, patient_scores):
-    scores = Detector(reviewer.open_recording(patient), load_model()).score(
-        block_windows=37, jobs=1
-    )
-    assert scores.values == pytest.approx(patient_scores.values, abs=1e-6)
+def test_scores_do_not_depend_on_threads_and_on_blocks_only_by_rounding(patient, patient_scores):
+    detector = Detector(reviewer.open_recording(patient), load_model())
+    for jobs in (1, 3):
+        assert np.array_equal(
+            detector.score(jobs=jobs, use_cache=False).values, patient_scores.values
+        )
+    values = detector.score(block_windows=37, use_cache=False).values
+    assert np.isclose(values, patient_scores.values, atol=1e-6).mean() > 0.99
+    assert values == pytest.approx(patient_scores.values, abs=0.02)
 
 
 @pytest.mark.parametrize(("rate_hz", "record_s"), [(256, 1), (199.8, 5), (173.6, 5)])

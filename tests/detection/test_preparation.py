@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
-from reviewer.detection.preparation import band_passed, denoised
+from reviewer.detection.filtering import Spectra
+from reviewer.detection.preparation import denoised
 from reviewer.learning.recipes import RECIPES
+from reviewer.recording.resampling import conversion
 
 PREPARATION = RECIPES["hirpara"].settings.preparation
 TIME_S = np.arange(12_000) / 200
@@ -12,7 +14,8 @@ MIDDLE = slice(4000, 8000)
 @pytest.mark.parametrize(("hz", "gain"), [(0.2, 0), (1, 0.5), (10, 1), (40, 0.5), (70, 0)])
 def test_the_band_pass_has_butterworths_gain_twice_and_no_delay(hz, gain):
     wave = np.sin(2 * np.pi * hz * TIME_S)
-    assert band_passed(wave[None], PREPARATION)[0, MIDDLE] == pytest.approx(
+    spectra = Spectra(wave[None], conversion(200, 200, 0, len(wave)), 200)
+    assert spectra.band_passed((1, 40), 4)[0, MIDDLE] == pytest.approx(
         gain * wave[MIDDLE], abs=0.002
     )
 
@@ -20,6 +23,8 @@ def test_the_band_pass_has_butterworths_gain_twice_and_no_delay(hz, gain):
 def test_denoising_removes_a_pop_and_keeps_a_sustained_rhythm():
     rhythm = 100 * np.sin(2 * np.pi * 3.3 * TIME_S)
     pop = 3000 * np.exp(-(((TIME_S - 25) / 0.05) ** 2))
-    clean, popped = denoised(np.stack([rhythm, rhythm + pop]), PREPARATION)[:, MIDDLE]
-    assert clean == pytest.approx(rhythm[MIDDLE], abs=1e-6)
+    clean, popped = denoised(np.stack([rhythm, rhythm + pop], dtype=np.float32), PREPARATION)[
+        :, MIDDLE
+    ]
+    assert clean == pytest.approx(rhythm[MIDDLE], abs=1e-3)
     assert np.abs(popped).max() < 400

@@ -1,4 +1,6 @@
 import threading
+from contextlib import suppress
+from functools import partial
 
 import mne
 import pyedflib
@@ -7,10 +9,12 @@ from PySide6.QtCore import QPoint
 
 from reviewer import open_recording
 from reviewer.colours import THEMES
-from reviewer.detection import extraction
+from reviewer.detection import extraction, pipeline
+from reviewer.report.account import Account
 from reviewer.review.review import Review
 from reviewer.ui.overview.trend_lanes import TRENDS
 from reviewer.ui.state.detection import Stage
+from tests.benchmarks.long_recording import write_long
 from tests.edf_files import noise, write_edf
 from tests.simulated import MARKS
 from tests.ui.reader import columns_in, pixels
@@ -36,6 +40,39 @@ def gate(monkeypatch):
     monkeypatch.setattr(extraction, "measure_block", held)
     yield opened
     opened.set()
+
+
+def test_the_first_events_are_reviewed_while_the_rest_is_analysed(
+    new_window, patient, patient_scores, tmp_path, monkeypatch
+):
+    """After the first hour and a half, a block gets through only when the test lets it."""
+    path = write_long(tmp_path / "long.edf", patient, 2.5, 1)
+    turns, measure_block = threading.Semaphore(0), extraction.measure_block
+
+    def held(recording, channels, settings, block):
+        assert block.windows[0] < 2200 or turns.acquire(timeout=60)
+        return measure_block(recording, channels, settings, block)
+
+    monkeypatch.setattr(extraction, "measure_block", held)
+    monkeypatch.setattr(pipeline, "chunks", partial(pipeline.chunks, most=256))
+    reader = new_window(path)
+    try:
+        for _ in range(6):
+            with suppress(reader.qtbot.TimeoutError):
+                reader.qtbot.waitUntil(
+                    lambda: reader.study.detection.scores is not None, timeout=700
+                )
+            turns.release(1)
+        reader.wait_for_events()
+        assert reader.study.not_analysed[-1][1] == 9000
+        assert Account(reader.study.snapshot()).is_draft
+        early = len(reader.statuses)
+        reader.press("N N A")
+    finally:
+        turns.release(100)
+    reader.wait(lambda: reader.study.detection.stage is Stage.DONE)
+    assert (reader.statuses.count("accepted"), reader.study.not_analysed) == (1, [])
+    assert len(reader.statuses) > early > 3
 
 
 def test_open_detect_give_verdicts_save_and_open_again(new_window, patient, patient_scores):

@@ -1,11 +1,13 @@
 """How well a trace repeats itself, and at what frequency."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
+from reviewer.detection.compiled import kernel
 from reviewer.detection.features.windows import TINY, Windows, ratio
-from reviewer.recording.signals import Samples
+from reviewer.recording.signals import Samples, Singles
 
 _LAGS_S = (0.08, 0.5, 1.0)  # The shortest period, the start of the late lags, and the longest.
 _RHYTHMS_HZ = (1.0, 20.1)
@@ -43,32 +45,55 @@ def tilted_repetition(windows: Windows) -> Repetition:
 
 def peak(windows: Windows) -> Peak:
     band = windows.bins(*_RHYTHMS_HZ)
-    power = windows.shared(_tilted)[..., band]
-    shares = ratio(power, power.sum(axis=-1, keepdims=True))
-    threes = shares[..., :-2] + shares[..., 1:-1] + shares[..., 2:]
+    power = windows.shared(_tilted)[:, band]
+    total = np.einsum("ij->i", power)
+    shares = power * ratio(np.ones_like(total), total)[:, None]
+    threes = shares[:, :-2] + shares[:, 1:-1] + shares[:, 2:]
+    best = threes.argmax(axis=-1)
+    share = threes[np.arange(len(best)), best]
     return Peak(
-        frequency_hz=windows.frequencies_hz[band][threes.argmax(axis=-1) + 1],
-        power=threes.max(axis=-1) * power.sum(axis=-1),
-        share=threes.max(axis=-1),
-        entropy=-(shares * np.log(shares + TINY)).sum(axis=-1),
+        frequency_hz=windows.frequencies_hz[band][best + 1],
+        power=share * total,
+        share=share,
+        entropy=-np.einsum("ij,ij->i", shares, np.log(shares + TINY)),
     )
 
 
-def _tilted(windows: Windows) -> Samples:
+def _tilted(windows: Windows) -> Singles:
     """Power times frequency, so that slow waves do not hide a faster rhythm; without muscle."""
-    hz = windows.frequencies_hz
-    return np.asarray(windows.bin_power * np.where(hz < _RHYTHMS_HZ[1], hz, 0))
+    band = windows.bins(0, _RHYTHMS_HZ[1])
+    return np.asarray(windows.bin_power[:, band] * windows.frequencies_hz[band].astype(np.float32))
 
 
-def _repetition(windows: Windows, power: Samples) -> Repetition:
+def _repetition(windows: Windows, power: Singles) -> Repetition:
     first, late, last = (round(lag_s * windows.rate_hz) for lag_s in _LAGS_S)
-    count = len(windows.taper)
-    of_taper = np.fft.irfft(np.abs(np.fft.rfft(windows.taper)) ** 2, count)[: last + 1]
-    covariance = np.fft.irfft(power, count)[..., : last + 1] / of_taper
-    correlation = ratio(covariance, covariance[..., :1])
-    rises = (correlation - np.minimum.accumulate(correlation, axis=-1))[..., first:]
+    covariance = _cosines(len(windows.taper), last)[:, : power.shape[1]] @ power.T
+    trough, rise, period = np.zeros((3, len(power)), np.float32)
+    _climbs(covariance, first, trough, rise, period)
     return Repetition(
-        rise=rises.max(axis=-1),
-        period_s=(rises.argmax(axis=-1) + first) / windows.rate_hz,
-        lasting=correlation[..., late:].max(axis=-1),
+        rise=ratio(rise, covariance[0]),
+        period_s=np.maximum(period, first).astype(np.float64) / windows.rate_hz,
+        lasting=ratio(covariance[late:].max(axis=0), covariance[0]),
     )
+
+
+@lru_cache(maxsize=8)
+def _cosines(count: int, last: int) -> Singles:
+    """(lags, bins): what each bin adds to the covariance, with the taper's own taken out.
+
+    Only a second of lags is needed, which costs less than a whole inverse transform.
+    """
+    of_taper = np.fft.irfft(np.abs(np.fft.rfft(np.hanning(count + 1)[:-1])) ** 2, count)
+    cosines = np.fft.irfft(np.eye(count // 2 + 1), count)[:, : last + 1] / of_taper[: last + 1]
+    return np.ascontiguousarray(cosines.T, np.float32)
+
+
+@kernel
+def _climbs(covariance: Singles, first: int, trough: Singles, rise: Singles, top: Singles) -> None:
+    for lag in range(len(covariance)):
+        values, counts = covariance[lag], lag >= first
+        for i in range(len(values)):
+            trough[i] = values[i] if lag == 0 or values[i] < trough[i] else trough[i]
+            is_higher = counts & (values[i] - trough[i] > rise[i])
+            top[i] = np.float32(lag) if is_higher else top[i]
+            rise[i] = values[i] - trough[i] if is_higher else rise[i]

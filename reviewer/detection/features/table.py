@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from reviewer.detection.features import classic, shape
 from reviewer.detection.features.rhythm import peak, repetition, tilted_repetition
 from reviewer.detection.features.windows import TINY, Feature, Windows
-from reviewer.recording.signals import Samples
 
 Features = NDArray[np.float32]
 """(windows, channels, features)."""
@@ -72,6 +71,6 @@ FEATURES: dict[str, Feature] = {
 }
 
 
-def measure(windows: Windows, names: Sequence[str]) -> Samples:
-    """(..., features)."""
-    return np.stack([FEATURES[name](windows) for name in names], axis=-1)
+def measure(windows: Windows, names: Sequence[str]) -> Features:
+    """(windows, features)."""
+    return np.stack([FEATURES[name](windows) for name in names], axis=-1, dtype=np.float32)

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,13 +16,15 @@ from reviewer.recording.edf.header import EQUIPMENT, SignalHeader
 from reviewer.recording.edf.stamps import BackwardStampError, find_segments
 from reviewer.recording.electrodes import Kind, Lead, recognise
 from reviewer.recording.recording import Recording
-from reviewer.recording.signals import MICROVOLTS, Samples, Signal
+from reviewer.recording.signals import MICROVOLTS, MOST_UV, Samples, Signal, Singles
 from reviewer.recording.timeline import Mark, Segment
 from reviewer.wording import listed, spoken_duration
 
+Real = TypeVar("Real", np.float32, np.float64)
+
 SIMULATOR = "aEEG_Reviewer_simulator"
-SIMULATED = "This recording is simulated: it comes from no patient."
 """The equipment that a simulated recording names in its header."""
+SIMULATED = "This recording is simulated: it comes from no patient."
 
 _MICROVOLTS_IN = {"nV": 1e-3, "uV": 1.0, "mV": 1e3, "V": 1e6}
 _FINGERPRINT_RECORDS = 64
@@ -58,16 +61,37 @@ class EdfRecording(Recording):
     def _stored_samples(
         self, signals: Sequence[Signal], segment: Segment, first: int, stop: int
     ) -> Samples:
+        return self._decoded(signals, segment, first, stop, np.float64)
+
+    def read_singles(
+        self, signals: Sequence[Signal], segment: Segment, rate_hz: float, first: int, stop: int
+    ) -> Singles:
+        most = 2 ** (8 * self.file.header.sample_bytes - 1)
+        scales = (_scale(self._stored[signal.index]) for signal in signals)
+        if (
+            all(signal.rate_hz * segment.pace == rate_hz for signal in signals)
+            and all(abs(gain) * most + abs(offset) <= MOST_UV for gain, offset in scales)
+            and 0 <= first < stop <= segment.duration_s * rate_hz
+        ):
+            return self._decoded(signals, segment, first, stop, np.float32)
+        return super().read_singles(signals, segment, rate_hz, first, stop)
+
+    def _decoded(
+        self, signals: Sequence[Signal], segment: Segment, first: int, stop: int, kind: type[Real]
+    ) -> NDArray[Real]:
         stored = [self._stored[signal.index] for signal in signals]
         per_record, base = stored[0].samples, self._first_records[segment]
         first_record, stop_record = first // per_record, -(-stop // per_record)
-        samples = np.empty((len(stored), stop_record - first_record, per_record))
+        samples = np.empty((len(stored), stop_record - first_record, per_record), kind)
         done = 0
         for records in self.file.records(base + first_record, base + stop_record):
             for row, signal in zip(samples, stored, strict=True):
                 digital = _digital(records[:, signal.place], self.file.header.sample_bytes)
                 gain, offset = _scale(signal)
-                row[done : done + len(records)] = digital * gain + offset
+                part = row[done : done + len(records)]
+                part[:] = digital  # In place, each step stays in the processor's cache.
+                part *= gain
+                part += offset
             done += len(records)
         skip = first - first_record * per_record
         return samples.reshape(len(stored), -1)[:, skip : skip + stop - first]

@@ -17,7 +17,7 @@ def standing(account: Account) -> Iterator[str]:
         yield SIMULATED
     if snapshot.failure:
         yield f"The detector could not analyse this recording. {snapshot.failure}"
-    elif not snapshot.analysis:
+    elif not snapshot.is_analysed:
         yield "Draft: the detector has not finished, so there may be more events to review."
     events = counted(len(listing), "event")
     if len(listing) and not listing.reviewed:

@@ -98,7 +98,7 @@ def _hours(account: Account) -> Table:
         return f"{day} {clock.time_of_day(time_s)}{'' if clock.start else ' (elapsed)'}"
 
     gaps = f" in {counted(len(recording.gaps), 'gap')}" if recording.gaps else ""
-    poor = _time(account.snapshot.not_analysed) if account.snapshot.analysis else "not known"
+    poor = _time(account.snapshot.not_analysed) if account.snapshot.is_analysed else "not known"
     return fields(
         ("Start", moment(0)),
         ("End", moment(recording.duration_s)),

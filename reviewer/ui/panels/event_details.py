@@ -77,7 +77,7 @@ class EventDetails(QWidget):
             found = "Drawn in review"
         elif listing.detected[index]:
             found = "Detected"
-        elif self._study.detection.scores:
+        elif (scores := self._study.detection.scores) and finding.end_s <= scores.until_s:
             found = "Not detected at these thresholds"
         else:
             found = "Not analysed"

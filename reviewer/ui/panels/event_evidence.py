@@ -60,7 +60,10 @@ class EventEvidence(QWidget):
 
     def _follow(self) -> None:
         finding, scores = self._selection.only, self._study.detection.scores
-        subject = finding and (finding.onset_s, finding.end_s, finding.channels, scores)
+        result = self._study.detection.result
+        # Scores that only reach further say nothing new of it.
+        by = result[0] if result and finding and finding.onset_s < result[1].until_s else None
+        subject = finding and (finding.onset_s, finding.end_s, finding.channels, by)
         if subject == self._shown:
             return
         self._shown = subject

@@ -1,5 +1,6 @@
 """Detection behind the window: how far it is, and what it has given."""
 
+import time
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
@@ -7,13 +8,16 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from reviewer.detection.detector import Detector
-from reviewer.detection.extraction import thread_count
 from reviewer.detection.model import load_model
+from reviewer.detection.pipeline import Pipeline
 from reviewer.detection.scores import Scores
 from reviewer.detection.trends import TimedTrends
+from reviewer.detection.workers import thread_count
 from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
 from reviewer.ui.state.task import Task
+
+_LOOK_EVERY_S = 2.0
 
 
 class Stage(Enum):
@@ -26,17 +30,16 @@ class Stage(Enum):
 
 @dataclass
 class _Filling:
-    """The trends of a run that is under way, which its thread fills in."""
+    """A run that is under way, whose results its thread fills in."""
 
-    trends: TimedTrends | None = None
-
-    def watch(self, trends: TimedTrends) -> None:
-        self.trends = trends
+    work: tuple[Detector, Pipeline] | None = None
 
 
 class Detection(QObject):
     changed = Signal()
     progressed = Signal()
+    advanced = Signal()
+    """The result reaches further, and the run goes on."""
 
     def __init__(self, parent: QObject, recording: Recording, model: str | None) -> None:
         super().__init__(parent)
@@ -47,7 +50,8 @@ class Detection(QObject):
         self.share = 0.0
         self.failure = ""
         self.result: tuple[Detector, Scores] | None = None
-        self._filling = _Filling()
+        """Until the run is done, of as much as has been analysed."""
+        self._filling, self._scored, self._next_look = _Filling(), 0, 0.0
         self._task = Task(self)
         self._task.progressed.connect(self._advance)
         self._task.finished.connect(self._finish)
@@ -61,10 +65,11 @@ class Detection(QObject):
     def trends(self) -> TimedTrends | None:
         if scores := self.scores:
             return TimedTrends(scores.onsets_s, scores.window_s, scores.trends)
-        return self._filling.trends
+        return self._filling.work[1].trends if self._filling.work else None
 
     def start(self) -> None:
         self.result, self.share, self._filling = None, 0.0, _Filling()
+        self._scored, self._next_look = 0, 0.0
         self._task.start(partial(_detect, self._recording, self.model, self._filling))
         self._enter(Stage.RUNNING)
 
@@ -75,6 +80,12 @@ class Detection(QObject):
 
     def _advance(self, share: float) -> None:
         self.share = share
+        if self._filling.work and time.monotonic() >= self._next_look:
+            detector, pipeline = self._filling.work
+            if pipeline.scored > self._scored and (scores := detector.so_far(pipeline)):
+                self.result, self._scored = (detector, scores), pipeline.scored
+                self.advanced.emit()
+                self._next_look = time.monotonic() + _LOOK_EVERY_S
         self.progressed.emit()
 
     def _finish(self, result: tuple[Detector, Scores]) -> None:
@@ -95,4 +106,8 @@ def _detect(
 ) -> tuple[Detector, Scores]:
     detector = Detector(recording, load_model(model))
     jobs = max(1, thread_count(None) - 1)  # A core is left for turning pages.
-    return detector, detector.score(jobs=jobs, progress=progress, watch_trends=filling.watch)
+
+    def watch(pipeline: Pipeline) -> None:
+        filling.work = detector, pipeline
+
+    return detector, detector.score(jobs=jobs, progress=progress, watch=watch)

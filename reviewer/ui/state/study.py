@@ -9,6 +9,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from reviewer.detection.events import Thresholds
 from reviewer.errors import ReviewerError
 from reviewer.marks.seizures import Meanings
 from reviewer.progress import Progress
@@ -61,6 +62,7 @@ class Study(QObject):
             self._warnings.append(str(error))
         self.detection = Detection(self, recording, model or place.model)
         self.thresholds = place.thresholds if self.detection.model == place.model else None
+        self._defaults: Thresholds | None = None
         self._marks: StudyMarks | None = None
         self.lists_found: Sequence[Path] = ()
         self._relist()
@@ -72,6 +74,7 @@ class Study(QObject):
         self._finding_lists.finished.connect(self._offer)
         self._finding_lists.failed.connect(self.warned)
         self.detection.changed.connect(self._take_scores)
+        self.detection.advanced.connect(self._take_scores)
         self._remembering = QTimer(self, singleShot=True, interval=_REMEMBER_AFTER_MS)
         self._remembering.timeout.connect(self._remember_place)
         self.page.moved.connect(self._remembering.start)
@@ -178,10 +181,13 @@ class Study(QObject):
 
     def _take_scores(self) -> None:
         if scores := self.detection.scores:
-            self.thresholds = self.thresholds or scores.defaults
+            # The model's own depend on how many channels are good, which is known only at the end.
+            if self.thresholds in (None, self._defaults):
+                self.thresholds = scores.defaults
+            self._defaults = scores.defaults
             for sentence in scores.warnings:
                 self.warned.emit(sentence)
-        elif self.detection.stage is Stage.FAILED:
+        if self.detection.stage is Stage.FAILED:
             self.warned.emit(self.detection.failure)
         self._relist()
 
@@ -195,7 +201,9 @@ class Study(QObject):
             self._marks = self._marks.with_additions(
                 self.review.trail.marks, self.review.trail.meanings
             )
-        self.listing = Listing(self.review.trail.kept, events, self.seizures)
+        self.listing = Listing(
+            self.review.trail.kept, events, self.seizures, scores.until_s if scores else 0
+        )
         self.relisted.emit()
 
     def _place(self) -> Place:

@@ -1,0 +1,57 @@
+"""A block's signals as they were recorded: read once, to be both judged and prepared."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reviewer.detection.compiled import kernel
+from reviewer.recording.derivations import Derivation, signals_of
+from reviewer.recording.recording import Recording
+from reviewer.recording.signals import Singles
+from reviewer.recording.timeline import Segment
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """At the rate of the fastest signal."""
+
+    rate_hz: float
+    first: int
+    """Counted from the segment's start."""
+    signals: Singles
+    channels: Singles
+    weights: Singles
+    """(channels, signals)."""
+
+
+def native_rate_hz(channels: Sequence[Derivation]) -> float:
+    return max(channel.rate_hz for channel in channels)
+
+
+def read_source(
+    recording: Recording, channels: Sequence[Derivation], segment: Segment, samples: range
+) -> Source:
+    signals, rate_hz = signals_of(channels), native_rate_hz(channels)
+    weights = np.zeros((len(channels), len(signals)), np.float32)
+    for row, channel in zip(weights, channels, strict=True):
+        for signal, weight in channel.terms:
+            row[signals.index(signal)] += weight
+    singles = recording.read_singles(signals, segment, rate_hz, samples.start, samples.stop)
+    combined = np.empty((len(channels), len(samples)), np.float32)
+    singles = np.ascontiguousarray(singles)
+    _combine(weights, singles, combined)
+    return Source(rate_hz, samples.start, singles, combined, weights)
+
+
+@kernel
+def _combine(weights: Singles, signals: Singles, channels: Singles) -> None:
+    for row in range(len(channels)):
+        total = channels[row]
+        for i in range(len(total)):
+            total[i] = 0
+        for column in range(len(signals)):
+            weight, signal = weights[row, column], signals[column]
+            if weight:
+                for i in range(len(total)):
+                    total[i] += weight * signal[i]
