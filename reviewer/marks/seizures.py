@@ -39,7 +39,7 @@ _TAKES_IT_BACK = re.compile(
 _ENDS_ONE = re.compile(
     rf"\b{_SEIZURE} (?:, )?{_ENDS}$|^{_ENDS} (?:\w+ ){{0,2}}{_SEIZURE}\b|anfallsende"
 )
-_BUTTON = re.compile(r"\b(?:\w*button|push\w*|pb|\w*taste|bouton|patient event)\b")
+_BUTTON = re.compile(r"\b(?:\w*button|(?<!iv )(?<!i v )push\w*|pb|\w*taste|bouton|patient event)\b")
 
 INSTANT_S = 2.0  # Some recorders give every mark a sample or a second.
 _LONGEST_PAIR_S = 3600.0

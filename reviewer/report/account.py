@@ -14,15 +14,16 @@ from reviewer.recording.page_settings import PageSettings
 from reviewer.recording.patient import Patient
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Samples
-from reviewer.recording.timeline import Mark, Stretch, joined, outside, overlapping
+from reviewer.recording.timeline import Mark, Stretch, joined, outside, overlapping, total_s, within
 from reviewer.report.document import MARGIN_MM
 from reviewer.report.letterhead import PAPERS_MM, Letterhead
 from reviewer.review.details import Details
 from reviewer.review.findings import Finding, Source, Verdict
 from reviewer.review.listing import as_targets
 from reviewer.review.snapshot import Snapshot
-from reviewer.wording import counted
+from reviewer.wording import counted, spoken_duration
 
+_UNKNOWN_DATE = date(1985, 1, 1)  # What EDF+ writes in place of one.
 _MOST_UNREVIEWED = 250
 _PREFIXES = {Verdict.ACCEPTED: "", Verdict.UNSURE: "U", None: "N"}
 
@@ -36,6 +37,14 @@ class Entry:
     is_detected: bool
     marked_from_s: float | None
     first: Involvement | None
+    recorded_s: float
+
+    @property
+    def duration(self) -> str:
+        """Time in a gap is no seizure time."""
+        spans_gap = self.finding.duration_s - self.recorded_s > 0.05
+        length = spoken_duration(self.recorded_s) if self.finding.duration_s else ""
+        return f"{length} recorded, across a gap" if spans_gap else length
 
     @property
     def title(self) -> str:
@@ -95,11 +104,17 @@ class Account:
         return width_mm - 2 * MARGIN_MM, height_mm - 2 * MARGIN_MM
 
     def date_at(self, time_s: float) -> str:
-        moment = None if self.is_anonymous else self.recording.clock.moment(time_s)
+        start = self.recording.start
+        is_known = start and start.date() != _UNKNOWN_DATE and not self.is_anonymous
+        moment = self.recording.clock.moment(time_s) if is_known else None
         return moment.date().isoformat() if moment else ""
 
     def recorded_without(self, stretches: Sequence[Stretch]) -> list[Stretch]:
         return outside((0.0, self.recording.duration_s), [*self.recording.gaps, *stretches])
+
+    @cached_property
+    def recorded(self) -> list[Stretch]:
+        return self.recorded_without([])
 
     @cached_property
     def analysed(self) -> list[Stretch]:
@@ -109,7 +124,8 @@ class Account:
     def seen(self) -> list[Stretch]:
         """Recorded time that a reviewer had on the page, or gave a verdict on."""
         judged = [(f.onset_s, f.end_s) for f in self.snapshot.kept if f.verdict]
-        return self.recorded_without(self.recorded_without([*self.snapshot.seen, *judged]))
+        unseen = self.recorded_without([*self.snapshot.seen, *judged])
+        return self.recorded_without(unseen)
 
     @cached_property
     def examined(self) -> list[Stretch]:
@@ -117,7 +133,8 @@ class Account:
 
     @cached_property
     def presses(self) -> list[Mark]:
-        return sorted(mark for mark in self.snapshot.marks if is_button_press(mark.text))
+        presses = (mark for mark in self.snapshot.marks if is_button_press(mark.text))
+        return sorted(mark for mark in presses if 0 <= mark.onset_s <= self.recording.duration_s)
 
     @cached_property
     def entries(self) -> dict[int, Entry]:
@@ -148,6 +165,7 @@ class Account:
         return Entry(
             label,
             finding,
+            recorded_s=total_s(within(stretch, self.recorded)),
             is_detected=bool(listing.detected[place]) or finding.source is Source.DETECTOR,
             marked_from_s=self.snapshot.seizures[marks[0]][0] if len(marks) else None,
             first=first_involved(analysis.scores, stretch, analysis.thresholds)

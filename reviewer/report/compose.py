@@ -9,7 +9,7 @@ from reviewer.report.anonymity import anonymised
 from reviewer.report.document import Block, Document, Part
 from reviewer.report.letterhead import PAPERS_MM
 from reviewer.report.sections.first_page import TITLE, first_page
-from reviewer.report.sections.marks import agreement, button_presses, other_marks
+from reviewer.report.sections.marks import agreement, button_presses, clinicians_marks
 from reviewer.report.sections.method import method
 from reviewer.report.sections.onsets import onset_pages
 from reviewer.report.sections.seizures import seizure_tables
@@ -30,7 +30,7 @@ SECTIONS = {
     "eeg": Section("EEG at each onset", onset_pages),
     "buttons": Section("Button presses", button_presses),
     "agreement": Section("Agreement with the marks", agreement),
-    "marks": Section("Other marks", other_marks),
+    "marks": Section("The clinicians' marks", clinicians_marks),
     "method": Section("Method", method),
 }
 """Those that a clinic can leave out. The first page is always there."""
@@ -58,7 +58,7 @@ def _parts(account: Account, progress: Progress) -> Iterator[Part]:
     pages = 0
     for name, section in SECTIONS.items():
         for piece in () if name in account.letterhead.left_out else section.content(account):
-            progress(pages / (len(account.entries) + 1))
+            progress(pages / (2 * len(account.entries) + 1))
             if isinstance(piece, Part):
                 yield from [Part(running), piece] if running else [piece]
                 running, pages = [], pages + 1

@@ -125,6 +125,11 @@ def fields(*pairs: tuple[str, str]) -> Table:
     return Table([(*a, *b) for a, b in zip(pairs[:half], right, strict=False)], (19, 31, 21, 29))
 
 
+def is_long(row: Sequence[str]) -> bool:
+    """Whether it may have to run over onto another page."""
+    return any(len(cell) + 15 * cell.count("\n") > 500 for cell in row)
+
+
 def printable(text: str) -> str:
     """With accents joined to their letters, and a space for each control character."""
     lines = "\n".join(text.splitlines())

@@ -11,6 +11,7 @@ from reviewer.recording.montages import Chains
 from reviewer.recording.page_settings import PageSettings
 from reviewer.recording.recording import Recording
 from reviewer.report.account import Account
+from reviewer.report.anonymity import REMOVED
 from reviewer.report.compose import compose
 from reviewer.report.document import COLOURS, Document, Picture
 from reviewer.report.figures.eeg import Sheet, draw_eeg
@@ -56,7 +57,7 @@ def remarks(account: Account, document: Document, suffix: str) -> Iterator[str]:
     if account.is_anonymous and any(
         (details.impression, details.indication, details.medication, *notes)
     ):
-        yield "Read the impression and the notes: they may tell who it is in ways that stay in."
+        yield f"Read your own words: {REMOVED} stands for a name or date, and others may remain."
 
 
 def write_page(

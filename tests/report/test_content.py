@@ -7,6 +7,7 @@ import pytest
 from reviewer import Mark, open_recording
 from reviewer.recording.patient import Patient
 from reviewer.report.account import Account
+from reviewer.report.anonymity import REMOVED, anonymised
 from reviewer.report.compose import SECTIONS, compose
 from reviewer.report.document import Picture
 from reviewer.report.letterhead import Letterhead
@@ -95,7 +96,7 @@ def test_a_month_has_every_day_on_the_first_page_and_in_the_timeline(tmp_path):
     snapshot = over_days(tmp_path, [0, 29 * DAY_S])
     snapshot = replace(snapshot, kept=edits.draw(29 * DAY_S + 1, 29 * DAY_S + 6).after)
     account = Account(snapshot, letterhead=Letterhead(left_out=("eeg",)))
-    assert "| 30 | 5 s | 1 |" in said(account)
+    assert "| 30, 2026-03-30 | 5 s | 1 |" in said(account)
     assert sum(isinstance(block, Picture) for block in compose(account).blocks()) == 3
 
 
@@ -172,3 +173,43 @@ def test_an_anonymous_report_has_no_name_code_file_or_date(snapshot):
         assert secret not in text.replace(snapshot.recording.fingerprint, "")
     assert "may have 2-3 Hz spikes" in text
     assert "found 2 of 3 marked seizures" in text
+
+
+@pytest.mark.parametrize(
+    ("words", "stays"),
+    [
+        *((words, False) for words in ("Müller", "Søren", "Ивановой", "MRN004711", "02MAY1951")),
+        *((words, False) for words in ("02-MAY-51", "20260301", "2026-Mar-01", "01.03.", "May 3")),
+        *(
+            (words, True)
+            for words in ("Seizure 2 may be", "50-0-100", "10-10-20 mg", "Left", "3/5")
+        ),
+    ],
+)
+def test_anonymising_takes_names_and_dates_and_leaves_clinical_words(snapshot, words, stays):
+    details = Details(
+        Patient("MRN-004711", "Mueller Soren Иванова left temporal"), impression=words
+    )
+    assert anonymised(snapshot, details)[1].impression == (words if stays else REMOVED)
+
+
+def test_time_in_a_gap_is_no_seizure_time(tmp_path):
+    snapshot = replace(over_days(tmp_path, [0, 1800]), kept=edits.draw(4, 1805).after)
+    assert "Total time 11 s; longest 11 s recorded, across a gap" in said(Account(snapshot))
+
+
+def test_an_onset_that_was_marked_earlier_has_a_page_of_its_own(snapshot):
+    snapshot = replace(snapshot, marks=[Mark(snapshot.listing[0].onset_s - 30, 60, "sz, left arm")])
+    text = said(Account(judged(snapshot, "aur")))
+    assert text.count("Seizure 1, as a clinician marked its onset") == text.count("Seizure 1:") == 1
+    assert "The reviewer is unsure of 1 event." in text
+    assert "| sz, left arm | 1 |" in text
+
+
+def test_the_detectors_silence_is_not_given_as_a_review(snapshot):
+    analysis = replace(
+        snapshot.analysis, thresholds=replace(snapshot.analysis.thresholds, confidence=1)
+    )
+    text = said(Account(replace(snapshot, marks=[Mark(5, 0, "IV push")], analysis=analysis)))
+    assert "The detector proposed no event in 10 min, of which nobody has read a page." in text
+    assert "No button press" in text

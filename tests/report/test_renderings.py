@@ -65,7 +65,9 @@ def test_every_page_of_a_draft_says_so(snapshot, tmp_path):
 
 @pytest.mark.parametrize(("paper", "points"), [("A4", (595, 842)), ("Letter", (612, 792))])
 def test_the_longest_caption_leaves_a_seizure_on_one_page(snapshot, tmp_path, paper, points):
-    snapshot = judged(snapshot, "arrr", note="Wide WORDS " * 40, seizure_type="sz_foc_f2b")
+    snapshot = judged(
+        replace(snapshot, marks=()), "arr", note="Wide WORDS " * 40, seizure_type="sz_foc_f2b"
+    )
     letterhead = Letterhead(paper=paper, left_out=tuple(set(SECTIONS) - {"eeg"}))
     write_report(tmp_path / "a.pdf", Account(snapshot, letterhead=letterhead))
     sizes = np.rint(page_sizes((tmp_path / "a.pdf").read_bytes()))

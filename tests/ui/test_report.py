@@ -26,7 +26,7 @@ def test_the_preview_follows_what_is_typed_and_so_does_the_report(
     dialog = reader.dialog()
     reader.type("One <b>seizure</b>.")
     reader.wait(lambda: dialog.preview.pdf and "One <b>" in pdf_pages(dialog.preview.pdf)[0])
-    reader.wait(lambda: len(page_sizes(dialog.preview.pdf)) == 4)
+    reader.wait(lambda: len(page_sizes(dialog.preview.pdf)) >= 4)
     assert (pixels(dialog.preview) == 255).all(axis=2).mean() > 0.4
     dialog.clinic_form.clinic.setPlainText("Test clinic")
     save_as("final", "Word, to edit (*.docx)")

@@ -31,6 +31,8 @@ class Sheet:
     chains: Chains
     marks: Sequence[Mark]
     events: Sequence[tuple[str, Finding]]
+    left_out: int = 0
+    """How many further traces there was no room for."""
 
     @property
     def stretch(self) -> Stretch:
@@ -51,6 +53,7 @@ class Sheet:
             f"{settings.sensitivity_uv_per_mm:g} µV/mm, negative up",
             ", ".join(f"{name} {f'{hz:g} Hz' if hz else 'off'}" for name, hz in named.items()),
             f"ECG {settings.ecg_uv_per_mm:g} µV/mm, positive up" if has_ecg else "",
+            f"{self.left_out} more traces not shown" if self.left_out else "",
         )
         return "  ·  ".join(filter(None, terms))
 
@@ -76,7 +79,11 @@ def draw_eeg(sheet: Sheet, pen: Pen, width_mm: float, height_mm: float | None = 
     marks = [m for m in sheet.marks if m.onset_s < sheet.stretch[1] and m.end_s >= sheet.start_s]
     spans = [(m.text, m.onset_s, m.end_s, COLOURS.mark) for m in marks[:_MOST_MARKS]]
     _draw_lane(frame, 0, "Clinicians", spans, "solid")
-    spans = [(text, f.onset_s, f.end_s, COLOURS.of_finding(f)) for text, f in sheet.events]
+    spans = [
+        (text, f.onset_s, f.end_s, COLOURS.of_finding(f))
+        for text, f in sheet.events
+        if f.onset_s < sheet.stretch[1]
+    ]
     _draw_lane(frame, 1, "Events", spans, "dashed")
     _draw_scale_bar(frame)
 

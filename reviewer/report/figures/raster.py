@@ -9,7 +9,9 @@ import pypdfium2
 from PIL import Image
 from reportlab.lib.units import mm
 
-from reviewer.report.document import Picture
+from reviewer.detection.workers import Workers
+from reviewer.progress import Progress
+from reviewer.report.document import Document, Picture
 from reviewer.report.figures.pen import FONT, Paper, Pen, font
 from reviewer.version import PRODUCT
 
@@ -38,6 +40,17 @@ def as_png(picture: Picture, margin_mm: float = 0, dpi: int = _PRINT_DPI) -> byt
     few.putpalette([*palette[:white], 255, 255, 255, *palette[white + 3 :]])
     few.save(content := io.BytesIO(), "PNG", dpi=(dpi, dpi))
     return content.getvalue()
+
+
+def pictures_of(document: Document, progress: Progress) -> dict[Picture, bytes]:
+    """As PNG. While one is compressed, the next is drawn."""
+    pictures, pngs = [block for block in document.blocks() if isinstance(block, Picture)], {}
+    font()
+    with Workers(2) as workers:
+        for picture, png in zip(pictures, workers.map(as_png, pictures), strict=True):
+            pngs[picture] = png
+            progress(len(pngs) / len(pictures))
+    return pngs
 
 
 def page_sizes(pdf: bytes) -> list[tuple[float, float]]:

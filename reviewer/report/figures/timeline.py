@@ -111,7 +111,10 @@ class _Row:
     def draw_name(self) -> None:
         start_s = max(0.0, self.stretch[0]) + 1e-3
         day = self.account.recording.clock.day(start_s)
-        self.pen.text(0, self.top + 7, f"Day {day}", size=8, is_bold=True)
+        last = self.account.recording.clock.day(self.stretch[1] - 1e-3)
+        self.pen.text(
+            0, self.top + 7, f"Day {day}{f'–{last}' if last > day else ''}", size=8, is_bold=True
+        )
         self.pen.text(0, self.top + 10.5, self.account.date_at(start_s), COLOURS.faint, size=6.5)
 
     def draw_hours(self, *, with_labels: bool) -> None:

@@ -1,7 +1,7 @@
 """A document as DOCX, with real headings, tables and styles, so that it can be edited."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 
 import docx
@@ -32,9 +32,10 @@ from reviewer.report.document import (
     Picture,
     Table,
     Tone,
+    is_long,
     printable,
 )
-from reviewer.report.figures.raster import as_png
+from reviewer.report.figures.raster import pictures_of
 from reviewer.report.letterhead import logo_size_mm
 from reviewer.version import PRODUCT
 
@@ -60,7 +61,7 @@ def render(document: Document, progress: Progress = unwatched) -> bytes:
     about = word.core_properties
     about.title, about.author, about.comments = document.title, PRODUCT, ""
     about.created = about.modified = datetime.now(UTC)
-    was_landscape, done, count = None, 0, len(list(document.blocks()))
+    was_landscape, pngs = None, pictures_of(document, progress)
     for part in document.parts:
         turns = part.is_landscape != was_landscape
         if turns:
@@ -69,8 +70,7 @@ def render(document: Document, progress: Progress = unwatched) -> bytes:
         was_landscape = part.is_landscape
         room_mm = document.page_mm(part.is_landscape)[0] - 2 * MARGIN_MM
         for number, block in enumerate(part.blocks):
-            progress((done := done + 1) / count)
-            _add(word, block, room_mm)
+            _add(word, block, room_mm, pngs)
             if number == 0 and not turns:
                 word.paragraphs[-1].paragraph_format.page_break_before = True
     word.save(content := io.BytesIO())
@@ -116,7 +116,7 @@ def _lay_out(section: Section, document: Document, is_landscape: bool) -> None:
         foot._p.append(_element("fldSimple", instr=field))
 
 
-def _add(word: Word, block: Block, room_mm: float) -> None:
+def _add(word: Word, block: Block, room_mm: float, pngs: Mapping[Picture, bytes]) -> None:
     match block:
         case Masthead():
             _add_masthead(word, block, room_mm)
@@ -128,7 +128,7 @@ def _add(word: Word, block: Block, room_mm: float) -> None:
             _add_table(word, block, room_mm)
         case Picture():
             run = word.add_paragraph(style="Picture").add_run()
-            shape = run.add_picture(io.BytesIO(as_png(block)), Mm(block.width_mm))
+            shape = run.add_picture(io.BytesIO(pngs[block]), Mm(block.width_mm))
             shape._inline.attrib.update({"distL": "0", "distR": "0"})
             shape._inline.docPr.set("descr", block.description)
         case Blanks():
@@ -150,7 +150,8 @@ def _add_row(
     grid: WordTable, texts: Sequence[str], styles: Sequence[str], rule: str = ""
 ) -> Sequence[Cell]:
     row = grid.add_row()  # type: ignore[no-untyped-call]
-    row._tr.get_or_add_trPr().append(_element("cantSplit"))
+    if not is_long(texts):
+        row._tr.get_or_add_trPr().append(_element("cantSplit"))
     cells: Sequence[Cell] = row.cells
     for cell, text, style in zip(cells, texts, styles, strict=True):
         cell.text = printable(text)

@@ -5,20 +5,13 @@ import base64
 import jinja2
 
 from reviewer.progress import Progress, unwatched
-from reviewer.report.document import COLOURS, FOOTER, MARGIN_MM, Document, Picture, printable
-from reviewer.report.figures.raster import as_png
+from reviewer.report.document import COLOURS, FOOTER, MARGIN_MM, Document, printable
+from reviewer.report.figures.raster import pictures_of
 from reviewer.report.letterhead import logo_size_mm
 from reviewer.storage import resources_folder
 
 
 def render(document: Document, progress: Progress = unwatched) -> bytes:
-    count, done = sum(isinstance(block, Picture) for block in document.blocks()), 0
-
-    def drawn(picture: Picture) -> bytes:
-        nonlocal done
-        progress((done := done + 1) / count)
-        return as_png(picture)
-
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(resources_folder() / "report"),
         autoescape=True,
@@ -29,7 +22,7 @@ def render(document: Document, progress: Progress = unwatched) -> bytes:
     environment.filters |= {
         "kind": lambda block: type(block).__name__,
         "text": printable,
-        "drawn": drawn,
+        "drawn": pictures_of(document, progress).get,
         "inline": lambda png: f"data:image/png;base64,{base64.b64encode(png).decode()}",
         "logo_size_mm": logo_size_mm,
     }

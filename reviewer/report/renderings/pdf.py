@@ -27,6 +27,7 @@ from reviewer.report.document import (
     Picture,
     Table,
     Tone,
+    is_long,
     printable,
 )
 from reviewer.report.figures.pen import BOLD, FONT, Paper, Pen, fitted, font
@@ -207,7 +208,8 @@ def _table(table: Table, room: float) -> platypus.Table:
         ("LINEBELOW", (0, 0), (-1, -1), 0.3, COLOURS.rule),
         ("LINEBELOW", (0, 0), (-1, 0), 0.6, COLOURS.faint),
         repeatRows=1,
-        splitInRow=1,
+        # A row that is split can get the head twice, so it is only for one that may fill a page.
+        splitInRow=any(is_long(row) for row in table.rows),
         spaceBefore=3,
         spaceAfter=6,
     )

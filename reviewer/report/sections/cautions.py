@@ -10,11 +10,13 @@ from reviewer.review.findings import Verdict
 from reviewer.wording import counted, spoken_duration
 
 
-def standing(account: Account) -> Iterator[str]:
-    """How far the review is."""
+def notices(account: Account) -> Iterator[str]:
+    """What holds for the whole report, such as how far the review is."""
     snapshot, listing = account.snapshot, account.snapshot.listing
     if any(SIMULATED in warning for warning in account.recording.warnings):
         yield SIMULATED
+    if account.recording.start is None:
+        yield "The start is unknown. All times count from the first sample, and are no clock times."
     if snapshot.failure:
         yield f"The detector could not analyse this recording. {snapshot.failure}"
     elif not snapshot.is_analysed:

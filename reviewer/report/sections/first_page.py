@@ -16,9 +16,9 @@ from reviewer.report.document import (
     Tone,
     fields,
 )
-from reviewer.report.sections.cautions import cautions, standing
+from reviewer.report.sections.cautions import cautions, notices
 from reviewer.review.findings import Source, Verdict
-from reviewer.wording import counted, spoken_duration
+from reviewer.wording import counted, shortened, spoken_duration
 
 TITLE = "EEG report"
 
@@ -33,13 +33,15 @@ _MOST_DAYS_IN_FULL = 8
 
 def first_page(account: Account) -> Iterator[Block]:
     yield Masthead(TITLE, account.letterhead.clinic, account.letterhead.logo)
-    yield from (Paragraph(sentence, Tone.NOTICE) for sentence in standing(account))
+    yield from (Paragraph(sentence, Tone.NOTICE) for sentence in notices(account))
     yield Heading("Patient and study")
     yield from _identity(account)
     yield Heading("Recording")
     yield _hours(account)
     yield Heading("Accepted seizures")
-    yield Paragraph(_accepted(account))
+    unsure = len(account.having(Verdict.UNSURE))
+    doubt = f" The reviewer is unsure of {counted(unsure, 'event')}." if unsure else ""
+    yield Paragraph(_accepted(account) + doubt)
     yield from (Paragraph(sentence, Tone.NOTICE) for sentence in cautions(account))
     yield _days(account)
     yield _verdicts(account)
@@ -50,7 +52,7 @@ def first_page(account: Account) -> Iterator[Block]:
         yield from [Blanks([("", "")])] * 3
     reviewer = account.details.reviewer.strip() or ", ".join(account.snapshot.reviewers)
     today = "" if account.is_anonymous else account.today.isoformat()
-    yield Blanks([(reviewer, "Reviewer"), (today, "Date"), ("", "Signature")])
+    yield Blanks([(shortened(reviewer, 200), "Reviewer"), (today, "Date"), ("", "Signature")])
 
 
 def _identity(account: Account) -> Iterator[Block]:
@@ -82,7 +84,7 @@ def _born(text: str, account: Account) -> str:
             else date.fromisoformat(text.strip())
         )
         start = account.recording.start
-        if start is None or start.date() < born:
+        if not (start and account.date_at(0)) or start.date() < born:
             return born.isoformat()
         months = 12 * (start.year - born.year) + start.month - born.month - (start.day < born.day)
         age = counted(months, "month") if months < 24 else f"{months // 12} years"
@@ -102,7 +104,7 @@ def _hours(account: Account) -> Table:
     return fields(
         ("Start", moment(0)),
         ("End", moment(recording.duration_s)),
-        ("Recorded", _time(account.recorded_without([]))),
+        ("Recorded", _time(account.recorded)),
         ("Lost to gaps", _time(recording.gaps) + gaps),
         ("Analysed by detector", _time(account.analysed)),
         ("Lost to poor signal", poor),
@@ -116,20 +118,23 @@ def _time(stretches: Sequence[Stretch]) -> str:
 
 
 def _accepted(account: Account) -> str:
-    seizures = [entry.finding for entry in account.having(Verdict.ACCEPTED)]
+    seizures = account.having(Verdict.ACCEPTED)
     so_far = " so far" if account.is_draft else ""
     if not account.examined:
         return "Nobody and nothing has examined this recording, so it cannot be said what it holds."
     if not seizures:
         if account.is_draft:
             return "No event has been accepted as a seizure so far."
+        if not account.seen:
+            analysed = _time(account.analysed)
+            return f"The detector proposed no event in {analysed}, of which nobody has read a page."
         return f"No event was accepted as a seizure in the {_time(account.examined)} examined."
-    total = spoken_duration(sum(seizure.duration_s for seizure in seizures))
-    longest = max(seizures, key=lambda seizure: seizure.duration_s)
-    when = account.recording.clock.day_and_time(longest.onset_s)
+    total = spoken_duration(sum(seizure.recorded_s for seizure in seizures))
+    longest = max(seizures, key=lambda seizure: seizure.recorded_s)
+    when = account.recording.clock.day_and_time(longest.finding.onset_s)
     return (
         f"{counted(len(seizures), 'seizure')} accepted{so_far}. Total time {total}; "
-        f"longest {spoken_duration(longest.duration_s)}, on {when}."
+        f"longest {longest.duration or 'not timed'}, on {when}."
     )
 
 
@@ -140,26 +145,27 @@ def _days(account: Account) -> Table:
     if len(days) <= _MOST_DAYS_IN_FULL:
         head = ("Day", "Recorded", "Examined", "Seizures", "Seizure time", "Not yet reviewed")
         return Table(rows, (25, 14, 14, 15, 15, 17), head)
-    brief = [(str(number), row[2], row[3]) for number, row in enumerate(rows, 1)]
-    height = -(-len(brief) // 3)
-    brief += [("", "", "")] * (3 * height - len(brief))
+    brief = [(row[0].removeprefix("Day "), row[2], row[3]) for row in rows]
+    height = -(-len(brief) // 2)
+    brief += [("", "", "")] * (2 * height - len(brief))
     folded = [[cell for day in brief[row::height] for cell in day] for row in range(height)]
-    return Table(folded, (7, 13, 15) * 3, ("Day", "Examined", "Seizures") * 3)
+    return Table(folded, (1, 1, 1) * 2, ("Day", "Examined", "Seizures") * 2)
 
 
 def _day(account: Account, number: int, day: Stretch) -> tuple[str, ...]:
     """A seizure counts on the day that it begins. A day that nobody examined has no count."""
     listing = account.snapshot.listing
     begun = (listing.onsets_s >= day[0]) & (listing.onsets_s < day[1])
-    lengths_s = (listing.ends_s - listing.onsets_s)[begun & listing.having(Verdict.ACCEPTED)]
-    recorded, examined = within(day, account.recorded_without([])), within(day, account.examined)
+    accepted = account.having(Verdict.ACCEPTED)
+    lengths_s = [each.recorded_s for each in accepted if day[0] <= each.finding.onset_s < day[1]]
+    recorded, examined = within(day, account.recorded), within(day, account.examined)
     unknown = "not examined" if recorded else "not recorded"
     return (
         ", ".join(filter(None, (f"Day {number}", account.date_at(sum(day) / 2)))),
         _time(recorded),
         _time(examined),
-        str(len(lengths_s)) if examined or len(lengths_s) else unknown,
-        spoken_duration(lengths_s.sum()) if len(lengths_s) else "–",
+        str(len(lengths_s)) if examined or lengths_s else unknown,
+        spoken_duration(sum(lengths_s)) if lengths_s else "–",
         f"{(begun & listing.having(None)).sum():,}" if examined else "–",
     )
 

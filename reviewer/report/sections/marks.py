@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reviewer.marks.seizures import is_button_press, names_seizure
+from reviewer.marks.seizures import is_button_press
 from reviewer.recording.timeline import Mark, Stretch, overlapping, total_s, within
 from reviewer.report.account import Account
 from reviewer.report.document import Block, Heading, Paragraph, Table
@@ -18,7 +18,7 @@ _MOST_ROWS = 500
 _MOST_TEXTS = 100
 _MOST_NEAR = 3
 _LONGEST_TEXT = 300
-_WEIGHT = {Verdict.ACCEPTED: 0, Verdict.UNSURE: 1, None: 2, Verdict.REJECTED: 3}
+_GRAVITY = {Verdict.ACCEPTED: 0, Verdict.UNSURE: 1, None: 2, Verdict.REJECTED: 3}
 
 
 def button_presses(account: Account) -> Iterator[Block]:
@@ -67,7 +67,7 @@ def agreement(account: Account) -> Iterator[Block]:
     rows = []
     for (start_s, stop_s), target in zip(snapshot.seizures[:_MOST_ROWS], targets, strict=False):
         met_s = events.onsets_s[overlapping(events.onsets_s, events.ends_s, target)]
-        verdicts = [_name(account, place) for place in _by_weight(account, tuple(target))]
+        verdicts = [_name(account, place) for place in _gravest_first(account, tuple(target))]
         rows.append(
             (
                 account.recording.clock.day_and_time(start_s),
@@ -83,14 +83,14 @@ def agreement(account: Account) -> Iterator[Block]:
     yield Table(rows, (17, 13, 38, 38), ("Marked at", "Duration", "Detector", "Review"))
 
 
-def other_marks(account: Account) -> Iterator[Block]:
-    """Those with the same words share a row."""
+def clinicians_marks(account: Account) -> Iterator[Block]:
+    """But for button presses. Those with the same words share a row."""
     onsets_s = defaultdict(list)
     for mark in sorted(account.snapshot.marks):
-        if not (is_button_press(mark.text) or names_seizure(mark.text, account.snapshot.meanings)):
+        if not is_button_press(mark.text):
             onsets_s[_words(mark)].append(mark.onset_s)
     if onsets_s:
-        yield Heading("Other marks")
+        yield Heading("The clinicians' marks")
         if len(onsets_s) > _MOST_TEXTS:
             yield Paragraph(
                 f"Different texts: {len(onsets_s):,}.{_first_of(len(onsets_s), _MOST_TEXTS)}"
@@ -105,14 +105,14 @@ def other_marks(account: Account) -> Iterator[Block]:
 
 def _found_near(account: Account, time_s: float) -> str:
     around, listing = (time_s - _NEAR_S, time_s + _NEAR_S), account.snapshot.listing
-    places = _by_weight(account, around)
+    places = _gravest_first(account, around)
     lines = [
         f"{_name(account, place)}, {_offset(listing.onsets_s[place] - time_s, 'the press')}"
         for place in places[:_MOST_NEAR]
     ]
     if len(places) > _MOST_NEAR:
         lines.append(f"and {len(places) - _MOST_NEAR} more")
-    if not within((time_s - 1, time_s + 1), account.recorded_without([])):
+    if not within((time_s - 1, time_s + 1), account.recorded):
         lines.append("Nothing was being recorded at the press.")
     elif not within((time_s - 1, time_s + 1), account.examined):
         lines.append("The EEG at the press was not examined.")
@@ -125,11 +125,11 @@ def _found_near(account: Account, time_s: float) -> str:
     return "\n".join(lines)
 
 
-def _by_weight(account: Account, stretch: Stretch) -> list[int]:
+def _gravest_first(account: Account, stretch: Stretch) -> list[int]:
     listing, middle_s = account.snapshot.listing, sum(stretch) / 2
     return sorted(
         listing.between(*stretch),
-        key=lambda i: (_WEIGHT[listing[i].verdict], abs(listing.onsets_s[i] - middle_s)),
+        key=lambda i: (_GRAVITY[listing[i].verdict], abs(listing.onsets_s[i] - middle_s)),
     )
 
 

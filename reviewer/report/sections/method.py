@@ -27,7 +27,8 @@ def method(account: Account) -> Iterator[Block]:
         f"{DISCLAIMER} The detector proposes events and can miss seizures; it does not look for "
         "interictal discharges or judge the background. Only an event that a reviewer accepted "
         "counts as a seizure. Time counts as lost to poor signal where too few channels were "
-        "usable for the detector, and as seen where its page was on the reviewer's screen."
+        "usable for the detector, and as seen where its page was on the reviewer's screen "
+        "or a verdict covers it."
     )
 
 
@@ -68,7 +69,9 @@ def _training(training: Training) -> str:
     data = f"{counted(training.seizures, 'seizure')} in {training.hours:.0f} h of EEG."
     if (sensitivity := training.figures.get("sensitivity")) is None:
         return f"{data} How many seizures it finds in other people was not measured."
+    an_hour = training.figures.get("patients_false_alarms_per_hour")
+    alarms = "" if an_hour is None else f", with {an_hour:.1f} false alarms an hour in patients"
     return (
         f"{data} Cross-validated by person in that data, it found {100 * sensitivity:.0f} % of "
-        "seizures at its own thresholds; in other patients it may find fewer."
+        f"seizures at its own thresholds{alarms}; in other patients it may do worse."
     )

@@ -13,9 +13,11 @@ from reviewer.recording.montages import MONTAGES, with_ecg
 from reviewer.recording.page_settings import (
     LEAD_IN,
     SENSITIVITIES_UV_PER_MM,
+    PageSettings,
     conventional,
     row_places,
 )
+from reviewer.recording.scalp import ends_of
 from reviewer.recording.spectra import hum_hz
 from reviewer.recording.traces import read_traces
 from reviewer.report.account import Account, Entry
@@ -25,11 +27,12 @@ from reviewer.report.figures.head import draw_head
 from reviewer.report.figures.pen import Pen
 from reviewer.report.sections.seizures import earlier_mark, first_channels, type_of
 from reviewer.review.findings import Verdict
-from reviewer.wording import shortened, spoken_duration
+from reviewer.wording import shortened
 
 _HEIGHT_MM = 144.0
 _HEAD_MM = 38.0
 _MOST_UNREVIEWED = 10
+_MOST_TRACES = 40
 _LONGEST_NOTE = 150
 _MOST_ROWS_TALL = 2.2  # How many rows the louder traces may span before the gain is lowered.
 
@@ -42,51 +45,63 @@ def onset_pages(account: Account) -> Iterator[Part]:
         *account.having(Verdict.UNSURE),
         *(account.entries[place] for place in likeliest),
     ):
-        yield _page(account, entry)
+        onset_s, marked_s = entry.finding.onset_s, entry.marked_from_s
+        length_s = (account.page[0] if account.page else PageSettings()).length_s
+        if marked_s is not None and onset_s - marked_s > length_s / 2:
+            yield _page(account, entry, marked_s, is_at_mark=True)
+        elif marked_s is not None:
+            onset_s = min(onset_s, marked_s)
+        yield _page(account, entry, onset_s)
 
 
-def _page(account: Account, entry: Entry) -> Part:
-    finding, sheet = entry.finding, _sheet(account, entry)
-    when = account.recording.clock.day_and_time(finding.onset_s)
-    title = f"{entry.title}: {when}"
+def _page(account: Account, entry: Entry, onset_s: float, *, is_at_mark: bool = False) -> Part:
+    """A detection often begins late, so an earlier mark has a page of its own."""
+    finding, sheet = entry.finding, _sheet(account, onset_s)
+    when = account.recording.clock.day_and_time(onset_s if is_at_mark else finding.onset_s)
+    title = f"{entry.title}{', as a clinician marked its onset' if is_at_mark else ''}: {when}"
     earlier, channels = earlier_mark(account, entry), first_channels(entry)
     facts = (
         account.date_at(finding.onset_s),
-        finding.duration_s and spoken_duration(finding.duration_s),
+        entry.duration,
         type_of(entry),
         f"found by {entry.found_by.lower()}{earlier and f' ({earlier})'}",
         channels and f"first channels {channels}",
         shortened(finding.note, _LONGEST_NOTE),
     )
-    draw = partial(_draw, account, entry, sheet)
+    draw = partial(_draw, account, None if is_at_mark else entry, sheet)
     blocks = (
         Heading(title),
-        Paragraph("  ·  ".join(str(fact) for fact in facts if fact)),
-        Picture(account.room_mm[1], _HEIGHT_MM, draw, f"EEG and head map. {title}"),
+        Paragraph("  ·  ".join(filter(None, facts))),
+        Picture(account.room_mm[1], _HEIGHT_MM, draw, f"EEG. {title}"),
         Paragraph(sheet.caption, Tone.FAINT),
     )
     return Part(blocks, is_landscape=True)
 
 
-def _sheet(account: Account, entry: Entry) -> Sheet:
+def _sheet(account: Account, onset_s: float) -> Sheet:
     recording, snapshot, signals = account.recording, account.snapshot, account.recording.signals
     usual = conventional(signals)
     settings, chains = account.page or (usual, with_ecg(MONTAGES[usual.montage](signals), signals))
-    onset_s, marked_s = entry.finding.onset_s, entry.marked_from_s
-    if marked_s is not None and 0 < onset_s - marked_s <= settings.length_s / 2:
-        onset_s = marked_s
     start_s = onset_s - LEAD_IN * settings.length_s
     start_s = max(0.0, min(start_s, recording.duration_s - settings.length_s))
     shown = snapshot.listing.between(start_s, start_s + settings.length_s)
     events = [(e.title, e.finding) for place in shown if (e := account.entries.get(place))]
     sheet = Sheet(recording, start_s, settings, chains, snapshot.marks, events)
-    return sheet if account.page else _legible(sheet)
+    return sheet if account.page else _with_gain_and_notch(_with_fewer_traces(sheet))
 
 
-def _legible(sheet: Sheet) -> Sheet:
+def _with_fewer_traces(sheet: Sheet) -> Sheet:
+    traces = [each for chain in sheet.chains for each in chain]
+    if len(traces) <= _MOST_TRACES:
+        return sheet
+    return replace(sheet, chains=[traces[:_MOST_TRACES]], left_out=len(traces) - _MOST_TRACES)
+
+
+def _with_gain_and_notch(sheet: Sheet) -> Sheet:
     """With the notch on against hum, and less gain where traces would run through each other."""
     places, rows = row_places(sheet.chains)
-    eeg = [d for d, _ in places if d.available and d.is_voltage and d.kind is Kind.EEG]
+    eeg = [d for d, _ in places if d.available and d.is_voltage and d.kind is not Kind.ECG]
+    eeg = [each for each in eeg if each.kind is Kind.EEG] or eeg
     notch_hz = hum_hz(sheet.recording, eeg, sheet.stretch)
     settings = replace(sheet.settings, filters=replace(sheet.settings.filters, notch_hz=notch_hz))
     traces = read_traces(sheet.recording, eeg, sheet.stretch, settings.filters, 10_000)
@@ -98,14 +113,15 @@ def _legible(sheet: Sheet) -> Sheet:
     return replace(sheet, settings=replace(settings, sensitivity_uv_per_mm=chosen))
 
 
-def _draw(account: Account, entry: Entry, sheet: Sheet, pen: Pen) -> None:
-    analysis, finding = account.snapshot.analysis, entry.finding
-    peak = channel_scores(analysis.scores, (finding.onset_s, finding.end_s)) if analysis else {}
-    if not analysis or all(map(math.isnan, peak.values())):
-        draw_eeg(sheet, pen, pen.width_mm)
-        return
-    left = pen.width_mm - _HEAD_MM
+def _draw(account: Account, entry: Entry | None, sheet: Sheet, pen: Pen) -> None:
+    """With or without head maps, the EEG runs at one speed."""
+    analysis, left = account.snapshot.analysis, pen.width_mm - _HEAD_MM
     draw_eeg(sheet, pen, left - 4)
+    if not (entry and analysis):
+        return
+    peak = channel_scores(analysis.scores, (entry.finding.onset_s, entry.finding.end_s))
+    if not any(len(ends_of(name)) == 2 and math.isfinite(score) for name, score in peak.items()):
+        return
     maps = {"First involved": entry.first.scores} if entry.first else {}
     top = 8.0
     for title, scores in (maps | {"At the peak": peak}).items():

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from reviewer.report.account import Account, Entry
 from reviewer.report.document import Block, Heading, Paragraph, Table, Tone
 from reviewer.review.findings import SEIZURE_TYPES, Verdict
-from reviewer.wording import listed, spoken_duration
+from reviewer.wording import listed
 
 _TITLES = {
     Verdict.ACCEPTED: "Seizures",
@@ -23,7 +23,8 @@ def seizure_tables(account: Account) -> Iterator[Block]:
                 yield Paragraph(f"These are the likeliest {len(entries)} of {count:,}.")
             third = "Type" if verdict is Verdict.ACCEPTED else "Confidence"
             head = ("No.", "Onset", "Duration", third, "First channels", "Found by", "Note")
-            widths = (7, 22, 12, 16, 21, 11, 22)
+            longest_note = max(len(entry.finding.note) for entry in entries)
+            widths = (8, 23, 14, 17, 21, 14, min(max(longest_note / 2, 15), 36))
             yield Table([_row(account, entry) for entry in entries], widths, head)
     if account.entries:
         yield Paragraph(
@@ -63,7 +64,7 @@ def _row(account: Account, entry: Entry) -> tuple[str, ...]:
     return (
         entry.label,
         f"{onset}\n{earlier_mark(account, entry)}".strip(),
-        spoken_duration(finding.duration_s) if finding.duration_s else "–",
+        entry.duration or "–",
         (type_of(entry) if finding.verdict is Verdict.ACCEPTED else confidence) or "–",
         first_channels(entry) or "–",
         entry.found_by,
