@@ -1,8 +1,10 @@
 """Versioned JSON: how reviews, models' manifests, montages and settings are stored."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
+from urllib.parse import quote, unquote_to_bytes
 
 import msgspec
 
@@ -58,3 +60,12 @@ class DocumentFormat(Generic[Content]):
 
     def write(self, path: Path, content: Content) -> None:
         write_bytes(path, self.encode(content))
+
+
+def encoded(path: str | Path) -> str:
+    """A path for JSON, which cannot hold the bytes of a name that is no valid Unicode."""
+    return quote(os.fsencode(path), safe="/\\: ")
+
+
+def decoded(text: str) -> str:
+    return os.fsdecode(unquote_to_bytes(text))

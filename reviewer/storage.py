@@ -61,6 +61,13 @@ def write_bytes(path: Path, content: bytes) -> None:
         temporary.write_bytes(content)
 
 
+def is_folder(path: Path) -> bool:
+    """False also where that cannot be told, which reading it will then explain."""
+    with suppress(OSError):
+        return path.is_dir()
+    return False
+
+
 def check_can_write(path: Path) -> None:
     """For long work, which is not to learn only at its end that its result has no place."""
     with explaining("write", path):

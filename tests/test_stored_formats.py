@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import reviewer
+from reviewer.batch.ledger import Ledger
+from reviewer.batch.worklist import stored_worklist
 from reviewer.detection.events import Thresholds
 from reviewer.recording.own_montages import format_montage, own_montages
 from reviewer.report.letterhead import logo_size_mm, stored_letterhead
@@ -60,6 +62,14 @@ def test_review_1_with_details_and_letterhead_1(tmp_path):
     stored = stored_letterhead()
     assert (stored.clinic, stored.paper, stored.left_out) == ("Test clinic", "Letter", ("marks",))
     assert logo_size_mm(stored.logo) == (34, 17)
+
+
+def test_worklist_1_and_batch_1(tmp_path):
+    data_folder().mkdir(parents=True)
+    shutil.copy(SAMPLES / "worklist-1.json", data_folder() / "worklist.json")
+    assert stored_worklist() == [(Path("/eeg/ü 100%.edf"),)]
+    shutil.copy(SAMPLES / "batch-1.json", tmp_path / ".batch.json")
+    assert Ledger(tmp_path).outputs_for([(Path("a.edf"),)]) == [tmp_path / "a-2_events.tsv"]
 
 
 def test_montages_1_and_settings_1():

@@ -7,6 +7,7 @@ import typer
 from reviewer.cli import options
 from reviewer.cli.results import check_results_path, present
 from reviewer.cli.terminal import progress_bar, tell
+from reviewer.cluster import cluster_at
 from reviewer.detection.workers import thread_count
 from reviewer.errors import ReviewerError
 from reviewer.learning.cases import Run
@@ -37,24 +38,26 @@ def compare(
     as_json: options.AsJson = False,
     seed: options.Seed = 0,
     jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Cross-validate recipes side by side, on the same folds."""
     if split not in SPLITS:
         raise ReviewerError(f"There is no split {split}; the splits are: {', '.join(SPLITS)}.")
     recipes, members = recipes_named(recipe or SHIPPED, search), find_members(data, leave_out or ())
     check_results_path(output)
-    run = Run(seed, thread_count(jobs), tell, splice)
-    protocol, results = SPLITS[split](members, folds, run), []
-    for each in recipes:
-        try:
-            with progress_bar(f"Cross-validating {each.name}", in_logs=True) as progress:
-                results.append(
-                    cross_validate(
-                        members, each, protocol, run, artifacts=artifacts, progress=progress
+    with cluster_at(scheduler) as cluster:
+        run = Run(seed, thread_count(jobs), tell, splice, cluster)
+        protocol, results = SPLITS[split](members, folds, run), []
+        for each in recipes:
+            try:
+                with progress_bar(f"Cross-validating {each.name}", in_logs=True) as progress:
+                    results.append(
+                        cross_validate(
+                            members, each, protocol, run, artifacts=artifacts, progress=progress
+                        )
                     )
-                )
-        except ReviewerError as error:
-            tell(f"{each.name}: {error}")
+            except ReviewerError as error:
+                tell(f"{each.name}: {error}")
     if results:
         compared = document(protocol.description, results, seed, leaks=protocol.leaks)
         present(compared, output, as_json=as_json)

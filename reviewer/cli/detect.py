@@ -7,23 +7,23 @@ from typing import Annotated
 
 import typer
 
-from reviewer.cli.options import Confidence, Jobs, MinChannels, MinDuration, ModelName
-from reviewer.cli.terminal import printable, progress_bar, tell, warn
-from reviewer.detection.detector import Detector
-from reviewer.detection.model import DEFAULT_MODEL, Model, load_model
-from reviewer.detection.scores import Scores
+from reviewer.batch.ledger import Ledger
+from reviewer.batch.run import Batch, Job, Outcome
+from reviewer.batch.studies import Files, studies_in
+from reviewer.cli.options import Confidence, Jobs, MinChannels, MinDuration, ModelName, Scheduler
+from reviewer.cli.terminal import print_table, printable, progress_bar, tell, warn
+from reviewer.cluster import cluster_at
+from reviewer.detection.model import DEFAULT_MODEL, load_model
 from reviewer.errors import ReviewerError
-from reviewer.recording.formats import open_recording
-from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import total_s
-from reviewer.review.annotations import Annotations
-from reviewer.review.findings import Finding
-from reviewer.review.outputs import WRITERS, check_output, write_output
+from reviewer.review.outputs import WRITERS
+from reviewer.storage import is_folder
 from reviewer.wording import counted, spoken_duration
 
 
 def detect(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Recordings, or folders of them.")
+    ],
     output: Annotated[
         str,
         typer.Option(
@@ -38,63 +38,79 @@ def detect(
     no_cache: Annotated[
         bool, typer.Option("--no-cache", help="Neither read nor write the score cache.")
     ] = False,
-    join: Annotated[
-        bool, typer.Option("--join", help="Take the files for one study, as a folder is taken.")
-    ] = False,
+    join: Annotated[bool, typer.Option("--join", help="Take all the files for one study.")] = False,
+    scheduler: Scheduler = None,
 ) -> None:
     """Detect seizures, and write the events."""
-    studies = [files] if join else [[file] for file in files]
-    outputs = _outputs([study[0] for study in studies], output)
-    loaded = load_model(model)
-    failed = False
-    for study, path in zip(studies, outputs, strict=True):
-        try:
-            check_output(path)
-            recording = open_recording(study)
-            check_output(path, recording)
-            scores = scored(recording, loaded, jobs=jobs, use_cache=not no_cache)
-            thresholds = scores.thresholds(confidence, min_channels, min_duration)
-            findings = [Finding.of(event) for event in scores.events_at(thresholds)]
-            not_analysed = scores.not_analysed(thresholds)
-            write_output(path, recording, Annotations((), findings, not_analysed))
-        except ReviewerError as error:
-            tell(str(error))
-            failed = True
-            continue
-        if lost_s := total_s([*recording.gaps, *not_analysed]):
-            warn(
-                recording.name,
-                [f"{spoken_duration(lost_s)} of gaps or poor signal were not analysed."],
-            )
-        print(printable(f"{recording.name}: {counted(len(findings), 'event')}, written to {path}"))
-    raise typer.Exit(failed)
+    loaded, thresholds = load_model(model), (confidence, min_channels, min_duration)
+    loaded.manifest.thresholds.but(*thresholds)  # What no study can have is said once.
+    ledger = Ledger(Path(output)) if _names_a_folder(output, 1 if join else len(files)) else None
+    studies = _studies(files) if ledger and not join else [tuple(files)]
+    with cluster_at(scheduler) as cluster:
+        outputs = ledger.outputs_for(studies) if ledger else [Path(output)]
+        to_do = list(
+            {path: Job(each, path) for each, path in zip(studies, outputs, strict=True)}.values()
+        )
+        batch = Batch(model, loaded, thresholds, jobs, not no_cache, ledger, cluster)
+        outcomes = _carry_out(batch, to_do)
+    if len(to_do) > 1:
+        _print_summary([outcomes[job] for job in to_do])
+    raise typer.Exit(any(outcome.summary is None for outcome in outcomes.values()))
 
 
-def scored(
-    recording: Recording, model: Model, *, jobs: int | None = None, use_cache: bool = True
-) -> Scores:
-    """Score a recording behind a progress bar, and pass on the warnings."""
-    with progress_bar(recording.name) as progress:
-        scores = Detector(recording, model).score(jobs=jobs, use_cache=use_cache, progress=progress)
-    warn(recording.name, (*recording.warnings, *scores.warnings))
-    return scores
-
-
-def _outputs(files: Sequence[Path], out: str) -> list[Path]:
-    """A path for each input. In a folder, inputs of one name are numbered in the order given."""
-    output = Path(out)
-    is_folder = output.is_dir() or out.endswith(("/", os.sep))
-    if not is_folder and len(files) == 1 and output.suffix:
-        return [output]
-    if not is_folder and output.suffix.lower() in WRITERS:
+def _names_a_folder(output: str, inputs: int) -> bool:
+    path = Path(output)
+    if is_folder(path) or output.endswith(("/", os.sep)) or not path.suffix:
+        return True
+    if inputs > 1 and path.suffix.lower() in WRITERS:
         raise ReviewerError(
-            f"Several recordings need a folder for their events, not {output.name}; --join takes "
+            f"Several recordings need a folder for their events, not {path.name}; --join takes "
             "them for one study."
         )
-    names: dict[str, str] = {}
-    for file in files:
-        name, number = (stem := file.stem or file.resolve().name), 1
-        while name.casefold() in names:
-            name = f"{stem}-{(number := number + 1)}"
-        names[name.casefold()] = name
-    return [output / f"{name}_events.tsv" for name in names.values()]
+    return inputs > 1
+
+
+def _studies(files: Sequence[Path]) -> list[Files]:
+    studies: list[Files] = []
+    for path in files:
+        try:
+            studies += studies_in(path) if is_folder(path) else [(path,)]
+        except ReviewerError:
+            if len(files) == 1:
+                raise
+            studies.append((path,))  # It is then named among the others.
+    return studies
+
+
+def _carry_out(batch: Batch, jobs: Sequence[Job]) -> dict[Job, Outcome]:
+    outcomes, is_one = {}, len(jobs) == 1
+    title = jobs[0].study[0].name if is_one else f"{len(jobs)} studies"
+    with progress_bar(title, in_logs=not is_one) as progress:
+        for outcome in batch.run(jobs, progress):
+            outcomes[outcome.job] = outcome
+            first = outcome.job.study[0]
+            if outcome.summary or not (is_one or str(first) in outcome.sentences[0]):
+                warn(first.name if is_one else str(first), outcome.sentences)
+            else:
+                tell(outcome.sentences[0])
+    if is_one and (summary := outcome.summary):
+        done = "already in" if outcome.was_done_before else "written to"
+        events = counted(summary.events, "event")
+        print(printable(f"{first.name}: {events}, {done} {outcome.job.output}"))
+    return outcomes
+
+
+def _print_summary(outcomes: Sequence[Outcome]) -> None:
+    rows: list[Sequence[str]] = []
+    for outcome in outcomes:
+        study, summary = str(outcome.job.study[0]), outcome.summary
+        if summary is None:
+            rows.append((study, "", "", "", "failed"))
+            continue
+        lengths = map(spoken_duration, (summary.duration_s, summary.analysed_s))
+        skipped = " (skipped: done before)" if outcome.was_done_before else ""
+        rows.append((study, *lengths, f"{summary.events:,}", outcome.job.output.name + skipped))
+    print_table(("Study", "Length", "Analysed", "Events", "Output"), rows, numbers=range(1, 4))
+    done = sum(outcome.summary is not None for outcome in outcomes)
+    folder = outcomes[0].job.output.parent
+    print(printable(f"{done} of {len(outcomes)} studies are done; their events are in {folder}"))

@@ -19,6 +19,7 @@ from reviewer.cli.report import report
 from reviewer.cli.terminal import tell
 from reviewer.cli.train import train
 from reviewer.cli.view import view
+from reviewer.detection.workers import favour_threads
 from reviewer.errors import ReviewerError
 from reviewer.log import sentence_for
 from reviewer.version import COMMAND, DISCLAIMER, VERSION
@@ -48,6 +49,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    favour_threads()
     try:
         chosen = _with_command(list(sys.argv[1:] if arguments is None else arguments))
         return int(typer.main.get_command(_app).main(chosen, COMMAND, standalone_mode=False) or 0)

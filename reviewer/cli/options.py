@@ -15,6 +15,10 @@ Jobs = Annotated[
     int | None,
     typer.Option(min=1, metavar="N", help="Threads to use.", show_default="one a core, up to 8"),
 ]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers see the same files."),
+]
 ModelName = Annotated[str, typer.Option(metavar="NAME_OR_FILE", help="The model to detect with.")]
 Confidence = Annotated[
     float | None,

@@ -81,6 +81,9 @@ def report(
     account = Account(snapshot, details, letterhead, anonymous)
     with progress_bar(output.name) as progress:
         remarks = write_report(output, account, progress)
+    if account.is_final:
+        review.note_reported(len(review.trail.changes))
+        review.release()
     warn(output.name, remarks)
     print(printable(f"{recording.name}: {account.summary}, written to {output}"))
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from reviewer.cli.detect import scored
-from reviewer.cli.terminal import warn
+from reviewer.cli.terminal import progress_bar, warn
+from reviewer.detection.detector import Detector
 from reviewer.detection.model import Model
 from reviewer.marks.mark_list import MarkList
 from reviewer.recording.recording import Recording
@@ -27,5 +27,7 @@ def stored_review(recording: Recording, lists: Sequence[MarkList]) -> tuple[Revi
 
 def analysis_at(place: Place, recording: Recording, model: Model) -> Analysis:
     """With the thresholds that the reviewer had on show, so that unreviewed events stay."""
-    scores = scored(recording, model)
+    with progress_bar(recording.name) as progress:
+        scores = Detector(recording, model).score(progress=progress)
+    warn(recording.name, (*recording.warnings, *scores.warnings))
     return Analysis(model, scores, place.thresholds or scores.defaults)

@@ -1,7 +1,7 @@
 """What the commands share: warnings and progress on standard error."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from reviewer.progress import Progress, unwatched
@@ -14,6 +14,20 @@ def tell(sentence: str) -> None:
 def warn(name: str, sentences: Iterable[str]) -> None:
     for sentence in sentences:
         tell(f"{name}: {sentence}")
+
+
+def print_table(
+    head: Sequence[str], rows: Iterable[Sequence[str]], numbers: Container[int]
+) -> None:
+    """A row a line, however narrow the terminal, so that a log can be searched."""
+    lines = [head, *([printable(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = (
+            cell.rjust(width) if column in numbers else cell.ljust(width)
+            for column, (cell, width) in enumerate(zip(line, widths, strict=True))
+        )
+        print("  ".join(cells).rstrip())
 
 
 def printable(text: str) -> str:

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from reviewer.cli.options import Data, Jobs, LeaveOut, Search, Seed, Splice
+from reviewer.cli.options import Data, Jobs, LeaveOut, Scheduler, Search, Seed, Splice
 from reviewer.cli.terminal import printable, progress_bar, tell
+from reviewer.cluster import cluster_at
 from reviewer.detection.model import DEFAULT_MODEL, SUFFIX, Manifest
 from reviewer.detection.workers import thread_count
 from reviewer.errors import ReviewerError
@@ -46,14 +47,19 @@ def train(
     ] = None,
     seed: Seed = 0,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Make a model from recordings whose seizures are marked or reviewed."""
     recipes = recipes_named(recipe or [DEFAULT_MODEL], search)
     paths = _outputs(output, [each.name for each in recipes])
-    members, run = find_members(data, leave_out or ()), Run(seed, thread_count(jobs), tell, splice)
+    members = find_members(data, leave_out or ())
     lines = [line for line in read_text(credits).splitlines() if line.strip()] if credits else []
     for each, path in zip(recipes, paths, strict=True):
-        with progress_bar(f"Training {each.name}", in_logs=True) as progress:
+        with (
+            cluster_at(scheduler) as cluster,
+            progress_bar(f"Training {each.name}", in_logs=True) as progress,
+        ):
+            run = Run(seed, thread_count(jobs), tell, splice, cluster)
             model = training.train(members, each, run, credits=lines, progress=progress)
         model.save(path)
         print(*_summary(model.manifest), printable(f"Wrote {path}"), sep="\n")

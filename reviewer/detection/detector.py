@@ -3,6 +3,8 @@
 import os
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -19,6 +21,9 @@ from reviewer.errors import ReviewerError
 from reviewer.progress import Progress, unwatched
 from reviewer.recording.recording import Recording
 
+Watch = Callable[[Pipeline], None]
+"""Called once, with the pipeline, whose results then fill in as the work goes on."""
+
 
 class Detector:
     """A model, fitted to the channels that one recording has."""
@@ -31,38 +36,55 @@ class Detector:
         self.onsets_s = self.settings.onsets_s(recording)
         self._names = tuple(channel.name for channel in self.channels)
 
+    @cached_property
+    def entry(self) -> Path:
+        """Where the cache has or would have the scores."""
+        return cache.entry_for(self.recording, self.model)
+
+    @property
+    def is_cached(self) -> bool:
+        return os.access(self.entry, os.F_OK)
+
     def score(
         self,
         *,
         jobs: int | None = None,
         use_cache: bool = True,
-        block_windows: int = BLOCK_WINDOWS,
         progress: Progress = unwatched,
-        watch: Callable[[Pipeline], None] = lambda pipeline: None,
+        watch: Watch = lambda pipeline: None,
     ) -> Scores:
-        """Score every window. The clinicians' marks play no part in it.
+        """Score every window. The clinicians' marks play no part in it."""
+        entry = self.entry  # Of the file as it is before the work, in case it is then replaced.
+        if use_cache and (arrays := cache.recall(entry, KEPT)):
+            return self.adopt(arrays, use_cache=False)
+        redone = ["The cached scores were damaged, so they were computed again."]
+        redone *= use_cache and self.is_cached
+        scores = self.adopt(self.analyse(jobs, progress, watch), use_cache=use_cache)
+        return replace(scores, warnings=(*scores.warnings, *redone))
 
-        `watch` is called once, with the pipeline, whose results then fill in as the work goes on.
-        """
-        entry = cache.entry_for(self.recording, self.model)
-        arrays = cache.recall(entry, KEPT) if use_cache else None
-        was_damaged = use_cache and arrays is None and os.access(entry, os.F_OK)
-        if arrays is None:
-            with spool_file() as file, Workers(jobs) as workers:
-                pipeline = Pipeline(self.recording, self.channels, self.model, file)
-                watch(pipeline)
-                pipeline.run(workers, block_windows, progress)
-            arrays = pipeline.arrays()
-            if use_cache:
-                cache.keep(entry, arrays)
+    def analyse(
+        self,
+        jobs: int | None = None,
+        progress: Progress = unwatched,
+        watch: Watch = lambda pipeline: None,
+        block_windows: int = BLOCK_WINDOWS,
+    ) -> cache.Arrays:
+        with spool_file() as file, Workers(jobs) as workers:
+            pipeline = Pipeline(self.recording, self.channels, self.model, file)
+            watch(pipeline)
+            pipeline.run(workers, block_windows, progress)
+        return pipeline.arrays()
+
+    def adopt(self, arrays: cache.Arrays, *, use_cache: bool) -> Scores:
+        """The scores from an analysis, wherever it was made."""
+        if use_cache:
+            cache.keep(self.entry, arrays)
         if np.isnan(arrays["values"]).all():
             raise ReviewerError(
                 f"Nothing in {self.recording.name} can be analysed: it is flat, saturated "
                 "or drowned in noise throughout."
             )
-        scores = self._scores(arrays)
-        redone = ["The cached scores were damaged, so they were computed again."] * was_damaged
-        return replace(scores, warnings=(*scores.warnings, *redone))
+        return self._scores(arrays)
 
     def so_far(self, pipeline: Pipeline) -> Scores | None:
         """With the windows that are not yet scored as not analysed. Any thread may ask."""

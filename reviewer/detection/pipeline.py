@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import Future
+from functools import lru_cache
 from typing import IO, Any
 
 import numpy as np
@@ -25,6 +26,12 @@ KEPT = ("values", "signatures", "trends", "knots", "mean", "spread")
 
 _MEASURING_SHARE = 0.7
 _MOST_QUEUED = 16
+
+
+@lru_cache(maxsize=1)
+def _scorer_of(model: Model) -> Scorer:
+    """A batch loads its boosters once."""
+    return Scorer(model, threads=1)
 
 
 class Pipeline:
@@ -60,7 +67,7 @@ class Pipeline:
             self.trends.trends[len(self._spool) :][: len(measured.trends)] = measured.trends
             self._spool.append(measured.features)
             # The boosters take two seconds to import, which the other workers spend measuring.
-            scorer = scorer or workers.submit(Scorer, self._model, threads=1)
+            scorer = scorer or workers.submit(_scorer_of, self._model)
             settled = self._settling.advance()
             if scorer.done():
                 self._queue(workers, scorer.result(), settled)

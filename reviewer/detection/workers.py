@@ -1,6 +1,9 @@
 """The threads that share one analysis."""
 
+import atexit
+import gc
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,6 +14,19 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _MOST_THREADS = 8  # Each holds a block in memory, and the interpreter lock limits what more gain.
+# A thread that runs Python, as an import does, hands the interpreter over this often. At the usual
+# 5 ms, a page or a block with a few hundred calls into Qt and NumPy would wait for each.
+_SWITCH_INTERVAL_S = 0.0002
+# A full collection stops every thread for up to 0.1 s once the boosters are imported. At the usual
+# thresholds, importing them sets off several.
+_COLLECTION_THRESHOLDS = (20_000, 10, 100)
+
+
+def favour_threads() -> None:
+    """For our own process. A script's interpreter is left as its author set it."""
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    gc.set_threshold(*_COLLECTION_THRESHOLDS)
+    atexit.register(gc.freeze)  # The last collection would take longer than a cached analysis.
 
 
 def thread_count(jobs: int | None) -> int:

@@ -1,17 +1,19 @@
 """A data set as it is learned from and scored on: measured once, with its features on disk."""
 
 import zlib
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import dataclass
-from enum import StrEnum
+from functools import partial
 from typing import IO
 
 import numpy as np
 
+from reviewer.cluster import Cluster
 from reviewer.detection.baseline import baseline_of
 from reviewer.detection.extraction import measure_recording
+from reviewer.detection.features.table import Features
 from reviewer.detection.inputs import Measurement
 from reviewer.detection.model import Model
 from reviewer.detection.scorer import Scorer, scores_of
@@ -21,21 +23,15 @@ from reviewer.detection.trends import no_trends
 from reviewer.detection.windowing import FeatureSettings
 from reviewer.detection.workers import Workers
 from reviewer.errors import ReviewerError
-from reviewer.learning import splicing
 from reviewer.learning.datasets import Member
 from reviewer.learning.labels import Labels, Warn, labels_of
+from reviewer.learning.renditions import Form, Rendition, rendered
+from reviewer.learning.splicing import is_excerpt
 from reviewer.progress import Progress, step_of, unwatched
 from reviewer.recording.formats import open_recording
 from reviewer.recording.recording import Recording
-from reviewer.simulation.daily_life import WithArtifacts
-
-_WITH_ARTIFACTS_S = 1600.0  # Two episodes of each kind.
-
-
-class Form(StrEnum):
-    RECORDED = "as recorded"
-    SPLICED = "spliced"
-    ARTIFACTS = "with artifacts"
+from reviewer.recording.signals import Samples
+from reviewer.recording.timeline import Segment
 
 
 @dataclass(frozen=True)
@@ -47,6 +43,8 @@ class Run:
     warn: Warn = lambda sentence: None
     splice: bool = True
     """Whether excerpts are spliced."""
+    cluster: Cluster | None = None
+    """Where features are measured; None for here."""
 
     def random(self, *names: str) -> np.random.Generator:
         """The same for the same names, whatever else is in the data set."""
@@ -97,58 +95,125 @@ def cases_of(
     With `artifacts`, each person has one more: simulated artifacts over their own background.
     """
     with spool_file() as file:
-        cases: list[Case] = []
-        by_form: Counter[tuple[str, Form]] = Counter()
-        firsts: dict[str, Member] = {}
-        for done, member in enumerate(members):
-            step = step_of(progress, done, len(members))
-            try:
-                recording = open_recording(member.path)
-                if (first := firsts.setdefault(recording.fingerprint, member)) is not member:
-                    raise ReviewerError(f"It is a copy of {first.path.name}.")
-                disturb = artifacts and not by_form[member.person, Form.ARTIFACTS]
-                for form, rendered, labels in _renditions(recording, run, disturb):
-                    watch = unwatched if form is Form.ARTIFACTS else step
-                    measured = measured_for(labels, rendered, settings, file, run.threads, watch)
-                    cases.append(Case(member, form, labels, measured, recording.recorded_s))
-                    by_form[member.person, form] += 1
-            except ReviewerError as error:
-                run.warn(f"{member.path.name} is left out. {error}")
+        planned = _planned(members, settings, run, artifacts)
+        measuring = _on_cluster if run.cluster else _here
+        cases = dict(measuring(planned, settings, run, file, progress))
         if not cases:
             raise ReviewerError("None of the recordings can be used.")
-        yield cases
+        yield [cases[number] for number in sorted(cases)]
 
 
-def measured_for(
-    labels: Labels,
-    recording: Recording,
-    settings: FeatureSettings,
-    file: IO[bytes],
-    threads: int,
-    progress: Progress = unwatched,
-) -> Measurement:
-    channels, onsets_s = settings.channels(recording), settings.onsets_s(recording)
-    unmarked = labels.background_windows(onsets_s, settings.window_s)
-    if not unmarked.any():
-        raise ReviewerError(f"{recording.name} has too little time outside seizures.")
-    spool = Spool(file, len(channels), len(settings.features))
-    with Workers(threads) as workers:
-        for block in measure_recording(recording, channels, settings, workers, progress=progress):
-            spool.append(block.features)
-    names = tuple(channel.name for channel in channels)
-    baseline = baseline_of(spool, settings, unmarked)
-    return Measurement(settings, names, onsets_s, recording.segments, spool, baseline)
+@dataclass(frozen=True, eq=False)
+class _Plan:
+    """A case but for its features."""
+
+    member: Member
+    step: tuple[int, int]
+    """The member's number, and how many there are."""
+    rendition: Rendition
+    labels: Labels
+    channels: tuple[str, ...]
+    onsets_s: Samples
+    segments: tuple[Segment, ...]
+    source_s: float
+
+    def case(self, settings: FeatureSettings, blocks: Iterable[Features], file: IO[bytes]) -> Case:
+        spool = Spool(file, len(self.channels), len(settings.features))
+        for block in blocks:
+            spool.append(block)
+        unmarked = self.labels.background_windows(self.onsets_s, settings.window_s)
+        baseline = baseline_of(spool, settings, unmarked)
+        measured = Measurement(
+            settings, self.channels, self.onsets_s, self.segments, spool, baseline
+        )
+        return Case(self.member, self.rendition.form, self.labels, measured, self.source_s)
 
 
-def _renditions(
-    recording: Recording, run: Run, disturb: bool
-) -> Iterator[tuple[Form, Recording, Labels]]:
-    labels, random = labels_of(recording, run.warn), run.random(recording.fingerprint)
-    if run.splice and splicing.is_excerpt(recording, labels):
-        yield Form.SPLICED, *splicing.spliced(recording, labels, random)
-    else:
-        yield Form.RECORDED, recording, labels
-    if disturb:
-        background = splicing.background_only(recording, labels, _WITH_ARTIFACTS_S, random)
-        disturbed = WithArtifacts(background, random)
-        yield Form.ARTIFACTS, disturbed, Labels(rejected=disturbed.marks)
+_Planned = Iterable[tuple[_Plan, Recording]]
+
+
+def _planned(
+    members: Sequence[Member], settings: FeatureSettings, run: Run, artifacts: bool
+) -> _Planned:
+    disturbed: set[str] = set()
+    firsts: dict[str, Member] = {}
+    for number, member in enumerate(members):
+        try:
+            source = open_recording(member.path)
+            if (first := firsts.setdefault(source.fingerprint, member)) is not member:
+                raise ReviewerError(f"It is a copy of {first.path.name}.")
+            marked, random = labels_of(source, run.warn), run.random(source.fingerprint)
+            forms = [Form.SPLICED if run.splice and is_excerpt(source, marked) else Form.RECORDED]
+            forms += [Form.ARTIFACTS] if artifacts and member.person not in disturbed else []
+            for form in forms:
+                rendition = Rendition(
+                    member.path.absolute(), source.fingerprint, form, marked, deepcopy(random)
+                )
+                recording, labels = rendered(source, form, marked, random)
+                channels = tuple(channel.name for channel in settings.channels(recording))
+                onsets_s = settings.onsets_s(recording)
+                if not labels.background_windows(onsets_s, settings.window_s).any():
+                    raise ReviewerError(f"{recording.name} has too little time outside seizures.")
+                step, segments = (number, len(members)), recording.segments
+                yield (
+                    _Plan(
+                        member,
+                        step,
+                        rendition,
+                        labels,
+                        channels,
+                        onsets_s,
+                        segments,
+                        source.recorded_s,
+                    ),
+                    recording,
+                )
+            disturbed.add(member.person)
+        except ReviewerError as error:
+            _leave_out(member, error, run)
+
+
+def _here(
+    planned: _Planned, settings: FeatureSettings, run: Run, file: IO[bytes], progress: Progress
+) -> Iterator[tuple[int, Case]]:
+    with Workers(run.threads) as workers:
+        for number, (plan, recording) in enumerate(planned):
+            is_added = plan.rendition.form is Form.ARTIFACTS
+            watch = unwatched if is_added else step_of(progress, *plan.step)
+            try:
+                yield (
+                    number,
+                    plan.case(settings, _blocks(recording, settings, workers, watch), file),
+                )
+            except ReviewerError as error:
+                _leave_out(plan.member, error, run)
+
+
+def _on_cluster(
+    planned: _Planned, settings: FeatureSettings, run: Run, file: IO[bytes], progress: Progress
+) -> Iterator[tuple[int, Case]]:
+    plans = [plan for plan, _ in planned]
+    tasks = [partial(_features_of, plan.rendition, settings) for plan in plans]
+    for done, (number, blocks) in enumerate(run.cluster.run(tasks) if run.cluster else (), 1):
+        if isinstance(blocks, ReviewerError):  # To go on would give another model than a local run.
+            raise blocks
+        yield number, plans[number].case(settings, blocks, file)
+        progress(done / len(plans))
+
+
+def _features_of(rendition: Rendition, settings: FeatureSettings) -> list[Features]:
+    """What a worker does."""
+    with Workers(1) as workers:
+        return list(_blocks(rendition.recording(), settings, workers, unwatched))
+
+
+def _blocks(
+    recording: Recording, settings: FeatureSettings, workers: Workers, progress: Progress
+) -> Iterator[Features]:
+    channels = settings.channels(recording)
+    for block in measure_recording(recording, channels, settings, workers, progress=progress):
+        yield block.features
+
+
+def _leave_out(member: Member, error: ReviewerError, run: Run) -> None:
+    run.warn(f"{member.path.name} is left out. {error}")

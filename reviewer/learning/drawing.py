@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from reviewer.detection.boosters import Examples
 from reviewer.detection.spool import chunks
 from reviewer.detection.windowing import View
-from reviewer.learning.cases import Case, Form, Run
+from reviewer.learning.cases import Case, Run
 from reviewer.learning.labels import Mask, mostly_within
+from reviewer.learning.renditions import Form
 from reviewer.recording.timeline import Stretch
 
 Weights = NDArray[np.float32]

@@ -12,11 +12,12 @@ from reviewer.detection.model import Model
 from reviewer.detection.scores import Scores
 from reviewer.errors import ReviewerError
 from reviewer.learning import folds
-from reviewer.learning.cases import Case, Form, Run, cases_of, scoring
+from reviewer.learning.cases import Case, Run, cases_of, scoring
 from reviewer.learning.datasets import Member
 from reviewer.learning.drawing import Lesson, lessons_of
 from reviewer.learning.labels import Mask, labels_of
 from reviewer.learning.recipes import Recipe
+from reviewer.learning.renditions import Form
 from reviewer.learning.results import Result
 from reviewer.learning.training import fit, validated
 from reviewer.progress import Progress, part_of, step_of, unwatched

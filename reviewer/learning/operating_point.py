@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 from reviewer.detection.events import Thresholds
 from reviewer.detection.scores import Scores
-from reviewer.learning.cases import Case, Form
+from reviewer.learning.cases import Case
 from reviewer.learning.figures import figure
+from reviewer.learning.renditions import Form
 from reviewer.learning.tally import Tally, tally
 
 Scored = tuple[Case, Scores]

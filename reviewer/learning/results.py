@@ -10,8 +10,9 @@ import numpy as np
 
 from reviewer.detection.events import Thresholds
 from reviewer.detection.scores import Scores
-from reviewer.learning.cases import Case, Form
+from reviewer.learning.cases import Case
 from reviewer.learning.figures import FIGURES, figure, intervals, roc
+from reviewer.learning.renditions import Form
 from reviewer.learning.tally import Tally, tally
 from reviewer.version import COMMAND, VERSION
 

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from reviewer.detection.events import Events, Thresholds
 from reviewer.detection.scores import Scores
-from reviewer.learning.cases import Case, Form
+from reviewer.learning.cases import Case
+from reviewer.learning.renditions import Form
 from reviewer.recording.timeline import Stretch, overlapping
 
 # Scores crowd toward 0 and 1, so the bins of their histograms are even in log-odds.

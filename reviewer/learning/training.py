@@ -11,12 +11,13 @@ from reviewer.detection.learners import fit_ensemble
 from reviewer.detection.model import ANY_CHANNEL, Manifest, Model, Training
 from reviewer.errors import ReviewerError
 from reviewer.learning import folds
-from reviewer.learning.cases import Case, Form, Run, cases_of, scoring
+from reviewer.learning.cases import Case, Run, cases_of, scoring
 from reviewer.learning.datasets import Member
 from reviewer.learning.drawing import Lesson, examples_of, lessons_of
 from reviewer.learning.figures import FIGURES, figure
 from reviewer.learning.operating_point import Scored, by_person, chosen_thresholds, tallied
 from reviewer.learning.recipes import Recipe
+from reviewer.learning.renditions import Form
 from reviewer.learning.search import searched
 from reviewer.progress import Progress, part_of, step_of, unwatched
 

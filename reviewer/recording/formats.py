@@ -16,6 +16,7 @@ from reviewer.recording.vendors.nihon_kohden import NihonKohdenRecording
 from reviewer.recording.vendors.persyst import PersystRecording
 from reviewer.recording.vendors.stream import beside
 from reviewer.recording.vendors.through_mne import EeglabRecording, FifRecording, NicoletRecording
+from reviewer.storage import is_folder
 
 PathName = str | os.PathLike[str]
 
@@ -55,7 +56,7 @@ def open_recording(path: PathName | Iterable[PathName]) -> Recording:
     paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(each) for each in path]
     if not paths:
         raise ReviewerError("No file was given to open.")
-    if len(paths) == 1 and not _is_folder(paths[0]):
+    if len(paths) == 1 and not is_folder(paths[0]):
         return _open_file(main_file(paths[0]))
     recordings, warnings = _open_each(paths)
     if len(recordings) > 1:
@@ -94,12 +95,14 @@ def _open_file(path: Path) -> Recording:
 def _open_each(paths: Sequence[Path]) -> tuple[list[Recording], list[str]]:
     """A broken file is named, and leaves a gap. This program's copies and clips must be chosen."""
     files = dict.fromkeys(
-        main_file(file) for path in paths for file in (_in(path) if _is_folder(path) else [path])
+        file
+        for path in paths
+        for file in (recordings_in(path) if is_folder(path) else [main_file(path)])
     )
     recordings: list[Recording] = []
     faults: list[ReviewerError] = []
     taken: set[Path] = set()
-    for file in sorted(files, key=_as_people_sort):
+    for file in sorted(files, key=as_people_sort):
         try:
             if file.resolve() not in taken:
                 recordings.append(_open_file(file))
@@ -128,17 +131,19 @@ def _each_once(recordings: Sequence[Recording]) -> tuple[list[Recording], list[s
     return list(unique.values()), twice
 
 
-def _in(folder: Path) -> list[Path]:
+def recordings_in(folder: Path) -> list[Path]:
+    """The main file of each, as far as names tell."""
     with explaining("read", folder):
         visible = [path for path in folder.iterdir() if not path.name.startswith(".")]
-        return [path for path in visible if path.suffix.lower() in READERS and path.is_file()]
+        return sorted(
+            {
+                main_file(path)
+                for path in visible
+                if path.suffix.lower() in READERS and path.is_file()
+            }
+        )
 
 
-def _is_folder(path: Path) -> bool:
-    with explaining("read", path):
-        return path.is_dir()
-
-
-def _as_people_sort(path: Path) -> list[str]:
+def as_people_sort(path: Path) -> list[str]:
     """`raw.fif` comes before `raw-1.fif`, which continues it."""
     return [part.zfill(20) for part in re.split(r"(\d+)", str(path.with_suffix("")))]

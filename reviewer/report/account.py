@@ -89,6 +89,11 @@ class Account:
         return not has_ended or snapshot.listing.reviewed < len(snapshot.listing)
 
     @property
+    def is_final(self) -> bool:
+        """Whether it is one for the patient's record."""
+        return bool(self.seen) and not (self.is_draft or self.is_anonymous)
+
+    @property
     def summary(self) -> str:
         listing = self.snapshot.listing
         accepted = counted(int(listing.having(Verdict.ACCEPTED).sum()), "accepted seizure")

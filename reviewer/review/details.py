@@ -19,6 +19,8 @@ class Details:
     impression: str = ""
     reviewer: str = ""
     """Who signs. Empty for those who gave the verdicts."""
+    reported_after: int | None = None
+    """How many changes the trail had at the last final report, unless these were edited since."""
     edited_at: datetime | None = None
     """None until somebody has written any of it."""
 

@@ -118,6 +118,17 @@ class Review:
         self._write(tuple(self.trail.changes), details)
         self.details = details
 
+    @property
+    def is_reported(self) -> bool:
+        """Whether a final report has been written, and nothing was changed after it."""
+        return self.details.reported_after == len(self.trail.changes)
+
+    def note_reported(self, changes: int) -> None:
+        """A note that cannot be stored is not worth a warning: the report itself is written."""
+        with suppress(ReviewerError):
+            self.catch_up()
+            self.save_details(replace(self.details, reported_after=changes))
+
     def catch_up(self) -> bool:
         """Take in what someone else has stored since, and say whether there was anything."""
         known = {change.key for change in self.trail.changes}

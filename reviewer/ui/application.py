@@ -1,6 +1,5 @@
 """Starting Qt, and running the window until it is closed."""
 
-import gc
 import os
 import signal
 import sys
@@ -11,18 +10,12 @@ from types import TracebackType
 from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
+from reviewer.detection.workers import favour_threads
 from reviewer.log import sentence_for
 from reviewer.ui.state.settings import read_settings
 from reviewer.ui.theme import apply_theme
 from reviewer.ui.window import MainWindow
 from reviewer.version import PRODUCT
-
-# A background thread that runs Python, as an import does, hands the interpreter over this often.
-# At the usual 5 ms, a page with a few hundred calls into Qt and NumPy would wait for each.
-_SWITCH_INTERVAL_S = 0.0002
-# A full collection stops every thread for up to 0.1 s once the boosters are imported. At the usual
-# thresholds, importing them sets off several.
-_COLLECTION_THRESHOLDS = (20_000, 10, 100)
 
 
 def run(files: Sequence[Path], model: str | None) -> int:
@@ -47,8 +40,7 @@ def start_application() -> QApplication:
     application = QApplication([PRODUCT])
     application.setStyle("Fusion")  # The one style that follows a palette on every system.
     apply_theme(read_settings().theme)
-    sys.setswitchinterval(_SWITCH_INTERVAL_S)
-    gc.set_threshold(*_COLLECTION_THRESHOLDS)
+    favour_threads()
     return application
 
 

@@ -67,6 +67,7 @@ class Menus(QMenuBar):
         menu = self.addMenu("&File")
         self._add(menu, "open", "Open a recording…", "Ctrl+O")
         self._add(menu, "open_folder", "Open a study's folder…", "Ctrl+Shift+O")
+        self._add(menu, "worklist", "Worklist…", "Ctrl+L")
         self.recent = menu.addMenu("Open recent")
         self.recent.aboutToShow.connect(self._list_recent)
         self._add(menu, "demo", "Open the simulated demo")

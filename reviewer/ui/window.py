@@ -14,6 +14,7 @@ from reviewer.recording.formats import SUFFIXES, open_recording
 from reviewer.simulation.demo import demo_path
 from reviewer.ui import file_commands, saving
 from reviewer.ui.commands import Command, Run
+from reviewer.ui.dialogs.worklist import WorklistDialog
 from reviewer.ui.file_kinds import file_kinds
 from reviewer.ui.menus import Menus
 from reviewer.ui.panels.detection_status import DetectionStatus
@@ -48,6 +49,7 @@ class MainWindow(QMainWindow):
         self.statusBar().setContentsMargins(2, 0, 6, 0)
         self.setAcceptDrops(True)
         self._simulating = Task(self)
+        self.worklist = WorklistDialog(self, model)
         self._connect()
         if not self.restoreGeometry(QByteArray(read_settings().geometry)):
             self.setGeometry(self.screen().availableGeometry())
@@ -76,13 +78,15 @@ class MainWindow(QMainWindow):
 
     def close_study(self) -> None:
         self._shut_station()
-        actions = [self.menus.named[name] for name in ("open", "open_folder", "demo")]
+        actions = [self.menus.named[name] for name in ("open", "open_folder", "worklist", "demo")]
         welcome = Welcome(actions, recent_studies())
         welcome.chosen.connect(self._open_again)
         self._show_content(welcome, PRODUCT)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._shut_station()
+        self.worklist.worklist.stop()
+        self.worklist.hide()
         change_settings(geometry=bytes(self.saveGeometry().data()))
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -100,6 +104,7 @@ class MainWindow(QMainWindow):
         slots: dict[str, Callable[[], object]] = {
             "open": self._choose_file,
             "open_folder": self._choose_folder,
+            "worklist": self._show_worklist,
             "import": partial(self._with_station, file_commands.choose_list),
             "clip": partial(self._with_station, file_commands.save_clip),
             "copy": partial(self._with_station, file_commands.save_copy),
@@ -115,6 +120,7 @@ class MainWindow(QMainWindow):
             self.menus.named[name].triggered.connect(slot)
         self.menus.commanded.connect(self._run)
         self.menus.recent_chosen.connect(self._open_again)
+        self.worklist.chosen.connect(self._open_again)
         self.menus.trends_changed.connect(self._show_trends)
         self.menus.reviewer_changed.connect(self._rename_reviewer)
         self._simulating.finished.connect(self.open)
@@ -177,6 +183,13 @@ class MainWindow(QMainWindow):
     def _choose_folder(self) -> None:
         if name := QFileDialog.getExistingDirectory(self, "Open a study's folder", _last_folder()):
             self.open(Path(name))
+
+    def _show_worklist(self) -> None:
+        if self.station:
+            self.station.selection.leaving.emit()
+        self.worklist.hide()  # To be shown is to be brought up to date.
+        self.worklist.show()
+        self.worklist.activateWindow()
 
     def _open_demo(self) -> None:
         self._say("Simulating the demo…")

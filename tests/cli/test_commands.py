@@ -60,7 +60,7 @@ def test_a_batch_names_the_broken_file_and_keeps_namesakes_apart(tmp_path, run):
     files = (first, tmp_path / "b.edf", shutil.copy(first, tmp_path / "sub"))
     status, _, err = run("detect", *files, "-o", tmp_path / "out")
     assert (status, "b.edf is not an EDF or BDF file." in err) == (1, True)
-    assert {path.name for path in (tmp_path / "out").iterdir()} == {
+    assert {path.name for path in (tmp_path / "out").glob("[!.]*")} == {
         "a_events.tsv",
         "a-2_events.tsv",
     }

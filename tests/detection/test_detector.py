@@ -47,7 +47,7 @@ def test_scores_do_not_depend_on_threads_and_on_blocks_only_by_rounding(patient,
         assert np.array_equal(
             detector.score(jobs=jobs, use_cache=False).values, patient_scores.values
         )
-    values = detector.score(block_windows=37, use_cache=False).values
+    values = detector.analyse(block_windows=37)["values"]
     assert np.isclose(values, patient_scores.values, atol=1e-6).mean() > 0.99
     assert values == pytest.approx(patient_scores.values, abs=0.02)
 

@@ -6,11 +6,11 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 from reviewer.detection.events import Thresholds
-from reviewer.learning.cases import Form
 from reviewer.learning.datasets import Member
 from reviewer.learning.figures import figure, intervals
 from reviewer.learning.labels import Labels
 from reviewer.learning.operating_point import Budget, chosen_thresholds
+from reviewer.learning.renditions import Form
 from reviewer.learning.tally import Tally, event_counts, onset_counts, tally
 from tests.scores import scores_of
 

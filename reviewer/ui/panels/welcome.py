@@ -12,7 +12,7 @@ from reviewer.ui.text import plain_label, plain_menu_text, plain_tooltip, study_
 from reviewer.version import PRODUCT
 
 _MOST_RECENT = 5
-_WIDTH = 540
+_WIDTH = 660
 
 
 class Welcome(QWidget):

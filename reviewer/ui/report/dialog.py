@@ -168,13 +168,17 @@ class ReportDialog(QDialog):
         if path:
             self._previewing.cancel()
             self._set_busy(True)
-            self._writing.start(partial(_write, path, self._account()))
+            self._writing.start(
+                partial(_write, path, self._account(), len(self._study.review.trail.changes))
+            )
 
-    def _finish(self, result: tuple[Path, str, list[str]]) -> None:
-        path, summary, sentences = result
+    def _finish(self, result: tuple[Path, Account, int, list[str]]) -> None:
+        path, account, changes, sentences = result
+        if account.is_final:
+            self._study.review.note_reported(changes)
         for sentence in sentences:
             self._study.warned.emit(f"{path.name}: {sentence}")
-        self.saved.emit(f"Saved {summary} to {path.name}.")
+        self.saved.emit(f"Saved {account.summary} to {path.name}.")
         self.accept()
 
     def _fail(self, sentence: str) -> None:
@@ -200,5 +204,7 @@ def _preview(account: Account, is_whole: bool, progress: Progress) -> tuple[byte
     return content, list(remarks(account, document, ".pdf")), is_whole
 
 
-def _write(path: Path, account: Account, progress: Progress) -> tuple[Path, str, list[str]]:
-    return path, account.summary, write_report(path, account, progress)
+def _write(
+    path: Path, account: Account, changes: int, progress: Progress
+) -> tuple[Path, Account, int, list[str]]:
+    return path, account, changes, write_report(path, account, progress)

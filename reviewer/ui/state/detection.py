@@ -101,13 +101,17 @@ class Detection(QObject):
         self.changed.emit()
 
 
+def background_threads() -> int:
+    """A core is left for turning pages."""
+    return max(1, thread_count(None) - 1)
+
+
 def _detect(
     recording: Recording, model: str | None, filling: _Filling, progress: Progress
 ) -> tuple[Detector, Scores]:
     detector = Detector(recording, load_model(model))
-    jobs = max(1, thread_count(None) - 1)  # A core is left for turning pages.
 
     def watch(pipeline: Pipeline) -> None:
         filling.work = detector, pipeline
 
-    return detector, detector.score(jobs=jobs, progress=progress, watch=watch)
+    return detector, detector.score(jobs=background_threads(), progress=progress, watch=watch)

@@ -1,0 +1,120 @@
+"""What a folder of outputs holds. So a rerun skips what is done, and no name is given twice."""
+
+import hashlib
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from itertools import count
+from pathlib import Path
+
+from filelock import FileLock
+
+from reviewer.batch.studies import Files
+from reviewer.documents import DocumentFormat, decoded, encoded
+from reviewer.errors import DamagedFileError, explaining
+from reviewer.storage import cache_folder, is_folder
+
+NAME = ".batch.json"
+
+
+@dataclass(frozen=True)
+class Summary:
+    duration_s: float
+    analysed_s: float
+    events: int
+
+
+@dataclass(frozen=True)
+class Line:
+    files: tuple[str, ...]
+    key: str = ""
+    """A hash of the recording, the model, the thresholds and the output; empty until it is done."""
+    summary: Summary | None = None
+
+
+@dataclass(frozen=True)
+class Lines:
+    outputs: dict[str, Line] = field(default_factory=dict)
+    """By the output's name."""
+
+
+FORMAT = DocumentFormat("batch", 1, Lines)
+
+
+class Ledger:
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._lines = folder, Lines().outputs
+
+    def outputs_for(self, studies: Sequence[Files]) -> list[Path]:
+        """A study keeps the name that it had. A namesake gets the next number."""
+        with self._changing() as lines:
+            names = {line.files: name for name, line in lines.items()}
+            taken, outputs = {decoded(name).casefold() for name in lines}, []
+            for study in studies:
+                files = tuple(encoded(os.path.realpath(path)) for path in study)
+                if files not in names:
+                    free = next(name for name in _names(study) if name.casefold() not in taken)
+                    taken.add(free.casefold())
+                    names[files] = encoded(free)
+                    lines[names[files]] = Line(files)
+                outputs.append(self._folder / decoded(names[files]))
+        return outputs
+
+    def finished(self, output: Path, made_from: object) -> Summary | None:
+        """Where the output is still what was made from the same."""
+        line = self._lines[_name(output)]
+        with suppress(OSError):
+            return line.summary if line.key == _key(output, made_from) else None
+        return None
+
+    def enter(self, output: Path, made_from: object, summary: Summary) -> None:
+        with explaining("read", output):
+            line = replace(self._lines[_name(output)], key=_key(output, made_from), summary=summary)
+        with self._changing() as lines:
+            lines[_name(output)] = line
+
+    @contextmanager
+    def _changing(self) -> Iterator[dict[str, Line]]:
+        """Read afresh and under a lock, since another batch may write to the same folder."""
+        path = self._folder / NAME
+        with _locked(), explaining("read", path):
+            stored = self._read(path)
+            self._lines = self._lines | stored
+            yield self._lines
+            if self._lines != stored:
+                FORMAT.write(path, Lines(self._lines))
+
+    def _read(self, path: Path) -> dict[str, Line]:
+        try:
+            return FORMAT.read(path).outputs if path.exists() else {}
+        except DamagedFileError as error:
+            raise DamagedFileError(
+                f"{path}, which says whose outputs are in that folder, is damaged; delete it, or "
+                "choose another folder."
+            ) from error
+
+
+@contextmanager
+def _locked() -> Iterator[None]:
+    lock = FileLock(cache_folder() / "batch.lock")
+    with suppress(OSError):  # Where there can be no lock, one batch at a time is still safe.
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _names(study: Files) -> Iterator[str]:
+    stem = study[0].resolve().name if is_folder(study[0]) else study[0].stem
+    yield f"{stem}_events.tsv"
+    yield from (f"{stem}-{number}_events.tsv" for number in count(2))
+
+
+def _name(output: Path) -> str:
+    return encoded(output.name)
+
+
+def _key(output: Path, made_from: object) -> str:
+    return hashlib.sha256(repr(made_from).encode() + output.read_bytes()).hexdigest()

@@ -1,0 +1,80 @@
+"""Work on a Dask cluster, through joblib. Its workers read the same files, by the same paths."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeVar
+
+from reviewer.errors import ReviewerError
+from reviewer.log import sentence_for
+from reviewer.version import COMMAND, PRODUCT, VERSION
+
+Result = TypeVar("Result")
+
+_CONNECT_S = 10
+
+
+class Cluster:
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+
+    def run(
+        self, tasks: Sequence[Callable[[], Result]]
+    ) -> Iterator[tuple[int, Result | ReviewerError]]:
+        """Each task's number and outcome, as they finish. A lost worker's tasks are done again."""
+        import joblib
+        from joblib._dask import DaskDistributedBackend
+
+        class Remote(DaskDistributedBackend):  # type: ignore[misc]
+            def effective_n_jobs(self, n_jobs: int) -> int:
+                """Given a cluster with one thread, joblib would do the work here instead."""
+                return max(2, int(super().effective_n_jobs(n_jobs)))
+
+        # With no arguments, joblib scatters nothing that could be lost with a worker.
+        calls = (joblib.delayed(partial(_outcome, *each, VERSION))() for each in enumerate(tasks))
+        try:
+            with joblib.parallel_config(Remote(client=self._client)):
+                parallel = joblib.Parallel(-1, return_as="generator_unordered", batch_size=1)
+                yield from parallel(calls)
+        except Exception as error:
+            raise ReviewerError(
+                f"The cluster at {self._address} could not finish ({type(error).__name__}); see "
+                f"that its scheduler and workers run, and have {PRODUCT} {VERSION}."
+            ) from error
+
+
+@contextmanager
+def cluster_at(address: str | None) -> Iterator[Cluster | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise ReviewerError(
+            f'--scheduler needs the cluster extra: pip install "{COMMAND}[cluster]".'
+        ) from error
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Its faults reach us as errors.
+    try:
+        client: Any = Client(address, timeout=_CONNECT_S)
+    except (OSError, ValueError) as error:
+        raise ReviewerError(f"No Dask scheduler answers at {address}.") from error
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_CONNECT_S)
+        except TimeoutError as error:
+            raise ReviewerError(f"The Dask scheduler at {address} has no workers.") from error
+        yield Cluster(client, address)
+
+
+def _outcome(
+    number: int, task: Callable[[], Result], version: str
+) -> tuple[int, Result | ReviewerError]:
+    """One task's failure is not to stop the others."""
+    if version != VERSION:
+        return number, ReviewerError(f"A worker has {PRODUCT} {VERSION}, and not {version}.")
+    try:
+        return number, task()
+    except Exception as error:  # noqa: BLE001 - it reaches the user as a sentence
+        return number, ReviewerError(f"On the cluster: {sentence_for(error)}")
