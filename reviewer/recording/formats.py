@@ -146,4 +146,5 @@ def recordings_in(folder: Path) -> list[Path]:
 
 def as_people_sort(path: Path) -> list[str]:
     """`raw.fif` comes before `raw-1.fif`, which continues it."""
-    return [part.zfill(20) for part in re.split(r"(\d+)", str(path.with_suffix("")))]
+    parts = re.split(r"(\d+)", str(path.with_suffix("")).casefold())
+    return [part.zfill(20) if part.isdigit() else part for part in parts]

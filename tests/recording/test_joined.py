@@ -110,7 +110,7 @@ def test_a_folder_may_hold_copies_clips_annotations_and_a_broken_file(tmp_path, 
     assert spans(recording) == [(0, 10), (20, 30)]
     assert recording.warnings == (
         "A file is left out. b.edf is not an EDF or BDF file.",
-        "A file is left out. a.edf repeats a copy.edf; its marks can be imported from it.",
+        "A file is left out. a copy.edf repeats a.edf; its marks can be imported from it.",
     )
 
 

@@ -23,6 +23,7 @@ class Reader:
         return getattr(self.window.station, name)
 
     def look_at(self, window):
+        QApplication.processEvents()  # A dialog that was just hidden gives up the focus.
         window.activateWindow()
         assert QTest.qWaitForWindowActive(window)
 

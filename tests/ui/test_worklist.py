@@ -47,5 +47,5 @@ def test_a_study_goes_from_waiting_to_reported(new_window, patient, tmp_path, mo
     reader.window.close()
     dialog = shown(again := new_window(), "3 of 4 reviewed")
     again.press("Alt+R")
-    assert states(dialog) == ["3 of 4 reviewed"]
+    again.wait(lambda: states(dialog) == ["3 of 4 reviewed"])
     assert (tmp_path / "broken.edf").exists()

@@ -1,0 +1,58 @@
+"""One analysis on one thread, with a clock on each stage. It prints their seconds as JSON."""
+
+import json
+import sys
+import time
+from collections import Counter
+
+STARTED = time.perf_counter()
+
+
+def main(path, model):
+    import reviewer
+    from reviewer.detection import extraction, filtering, inputs, preparation, scorer
+    from reviewer.detection.detector import Detector
+
+    stages, inner = Counter(), [0.0]
+
+    def timed(stage, function):
+        def call(*arguments, **options):
+            began, before = time.thread_time(), inner[0]
+            try:
+                return function(*arguments, **options)
+            finally:
+                own = time.thread_time() - began - (inner[0] - before)
+                stages[stage] += own
+                inner[0] += own
+
+        return call
+
+    recording = reviewer.open_recording(path)
+    detector = Detector(recording, reviewer.load_model(model))
+    settings = detector.settings
+    extraction.measure_block(
+        recording, detector.channels, settings, settings.blocks(recording, 1)[0]
+    )
+    scorer.Scorer(detector.model, 1)
+    stages["Imports"] = time.perf_counter() - STARTED
+    for stage, owner, name in (
+        ("Read", extraction, "read_source"),
+        ("Signal quality", extraction, "poor_windows"),
+        ("Resample and filter", extraction, "Spectra"),
+        ("Resample and filter", filtering.Spectra, "band_passed"),
+        ("Denoise", preparation, "denoised"),
+        ("Trends", extraction, "trends_of"),
+        ("Features", extraction, "measure_block"),
+        ("Baseline and context", inputs.Measurement, "inputs"),
+        ("Boosters", scorer.Scorer, "score_chunk"),
+    ):
+        setattr(owner, name, timed(stage, getattr(owner, name)))
+    began = time.thread_time()
+    scores = detector.score(jobs=1, use_cache=False)
+    stages["Baseline and context"] += time.thread_time() - began  # This thread's share.
+    flagged = (scores.level(scores.defaults) >= scores.defaults.confidence).nonzero()[0]
+    print(json.dumps({"stages": stages, "flagged": flagged.tolist()}))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
