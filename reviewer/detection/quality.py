@@ -28,8 +28,7 @@ def poor_windows(source: Source, starts_s: Samples, window_s: float) -> Mask:
     first, count = firsts[0] * second - source.first, seconds.max() + 1
 
     # One dead electrode spoils its derivations, though the other's EEG still shows through them.
-    dead = np.empty((len(source.signals), count), bool)
-    _find_dead(source.signals, first, second, dead)
+    dead = _is_dead(source.signals, first, second, count)
     spoiled = (source.weights != 0) @ dead
 
     doubtful = _doubtful(source.channels, first, second, seconds)
@@ -45,6 +44,17 @@ def poor_windows(source: Source, starts_s: Samples, window_s: float) -> Mask:
     poor = spoiled[:, seconds].sum(axis=2) >= min(_POOR_SECONDS, seconds.shape[1])
     poor[rows, windows] |= _is_hiss(bands[rows[:, None], seconds[windows]].mean(axis=1))
     return np.asarray(poor)
+
+
+def _is_dead(signals: Singles, first: int, second: int, count: int) -> Mask:
+    """Flat, or held at the limits of its range."""
+    seconds = signals[:, first : first + count * second].reshape(-1, count, second)
+    low, high, stuck = seconds.min(axis=2), seconds.max(axis=2), np.empty(seconds.shape[:2])
+    _count_stuck(signals, first, second, low, high, stuck)
+    dead = stuck > _STUCK_SHARE * second
+    faint = high - low < FLAT_UV * (2 * second) ** 0.5  # A wider range makes a larger deviation.
+    dead[faint] |= seconds[faint].std(axis=1, dtype=np.float64) < FLAT_UV
+    return np.asarray(dead)
 
 
 def _doubtful(channels: Singles, first: int, second: int, seconds: NDArray[np.int64]) -> Mask:
@@ -88,28 +98,17 @@ def _is_hiss(bands: Samples) -> Mask:
 
 
 @kernel
-def _find_dead(signals: Singles, first: int, second: int, dead: Mask) -> None:
-    """Flat, or held at the limits of its range."""
+def _count_stuck(
+    signals: Singles, first: int, second: int, low: Singles, high: Singles, stuck: Samples
+) -> None:
     for row in range(len(signals)):
-        for number in range(dead.shape[1]):
-            x, total, squares = (
-                signals[row, first + number * second :],
-                np.float32(0),
-                np.float32(0),
-            )
-            # Floats have the order of these integers, whose extremes use vector instructions.
-            bits, least, most = x.view(np.int32), np.int32(2**31 - 1), np.int32(-(2**31))
+        for number in range(stuck.shape[1]):
+            x, count = signals[row, first + number * second :], np.float32(0)
+            least, most = low[row, number], high[row, number]
+            near = np.float32(0.005) * (most - least)
             for i in range(second):
-                rank = np.int32(bits[i] ^ ((bits[i] >> 31) & 0x7FFFFFFF))
-                least, most = min(least, rank), max(most, rank)
-                total, squares = total + (x[i] - x[0]), squares + (x[i] - x[0]) * (x[i] - x[0])
-            low = np.int32(least ^ ((least >> 31) & 0x7FFFFFFF)).view(np.float32)
-            high = np.int32(most ^ ((most >> 31) & 0x7FFFFFFF)).view(np.float32)
-            near, stuck = np.float32(0.005) * (high - low), np.float32(0)
-            for i in range(second):
-                stuck += np.float32((x[i] - low <= near) | (high - x[i] <= near))
-            is_flat = squares / second - (total / second) ** 2 < FLAT_UV**2
-            dead[row, number] = is_flat or stuck > _STUCK_SHARE * second
+                count += np.float32((x[i] - least <= near) | (most - x[i] <= near))
+            stuck[row, number] = count
 
 
 @kernel

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reviewer.detection.compiled import kernel
 from reviewer.recording.derivations import Derivation, signals_of
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Singles
@@ -38,20 +37,5 @@ def read_source(
         for signal, weight in channel.terms:
             row[signals.index(signal)] += weight
     singles = recording.read_singles(signals, segment, rate_hz, samples.start, samples.stop)
-    combined = np.empty((len(channels), len(samples)), np.float32)
     singles = np.ascontiguousarray(singles)
-    _combine(weights, singles, combined)
-    return Source(rate_hz, samples.start, singles, combined, weights)
-
-
-@kernel
-def _combine(weights: Singles, signals: Singles, channels: Singles) -> None:
-    for row in range(len(channels)):
-        total = channels[row]
-        for i in range(len(total)):
-            total[i] = 0
-        for column in range(len(signals)):
-            weight, signal = weights[row, column], signals[column]
-            if weight:
-                for i in range(len(total)):
-                    total[i] += weight * signal[i]
+    return Source(rate_hz, samples.start, singles, weights @ singles, weights)

@@ -13,10 +13,13 @@ import tempfile
 import time
 from pathlib import Path
 
+MODELS = ("default", "hirpara")
+WRITE = """
+import pathlib, sys
 from reviewer.simulation.demo import demo_path
 from tests.benchmarks.long_recording import write_long
-
-MODELS = ("default", "hirpara")
+write_long(pathlib.Path(sys.argv[1]), sys.argv[2] or demo_path(), int(sys.argv[3]), 1000)
+"""
 FLOOR = """
 import sys, reviewer
 recording, step = reviewer.open_recording(sys.argv[1]), 300 * 256
@@ -26,7 +29,7 @@ for first in range(0, int(recording.duration_s) * 256, step):
 
 
 def run(*arguments):
-    """The seconds, the peak MB and the output."""
+    """The seconds, peak MB and output. A child's peak begins at ours, so we do no work here."""
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
         process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output)
@@ -70,17 +73,18 @@ def twelve_hours(path):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--eeg", type=Path, help="a recording to repeat in place of the demo")
-    source = parser.parse_args().eeg or demo_path()
+    source = parser.parse_args().eeg or ""
     with tempfile.TemporaryDirectory() as folder:
         os.environ["XDG_CACHE_HOME"] = os.environ["NUMBA_CACHE_DIR"] = folder
         path = Path(folder, "long.edf")
-        twelve_hours(write_long(path, source, 12, 100))
-        write_long(path, source, 72, 1000)
+        run("-c", WRITE, path, source, 12)
+        twelve_hours(path)
+        run("-c", WRITE, path, source, 72)
         show("72 h", *detect(path), times=1)
         show("72 h, from the cache", *detect(path))
         show("72 h, info", "-m", "reviewer", "info", path)
         show("--help", "-m", "reviewer", "--help")
-        write_long(path, source, 120, 1000)
+        run("-c", WRITE, path, source, 120)
         for model in MODELS:
             show(f"120 h, {model}", *detect(path, "--no-cache", "--model", model), times=1)
 

@@ -23,9 +23,8 @@ class Reader:
         return getattr(self.window.station, name)
 
     def look_at(self, window):
-        QApplication.processEvents()  # A dialog that was just hidden gives up the focus.
         window.activateWindow()
-        assert QTest.qWaitForWindowActive(window)
+        self.wait(lambda: QApplication.activeWindow() is window)
 
     def wait(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
