@@ -1,8 +1,9 @@
 """Work on a Dask cluster, through joblib. Its workers read the same files, by the same paths."""
 
 import logging
+import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -13,6 +14,7 @@ from reviewer.version import COMMAND, PRODUCT, VERSION
 Result = TypeVar("Result")
 
 _CONNECT_S = 10
+_DESERTED_S, _LOOKS = 30, 6
 
 
 class Cluster:
@@ -34,7 +36,7 @@ class Cluster:
         # With no arguments, joblib scatters nothing that could be lost with a worker.
         calls = (joblib.delayed(partial(_outcome, *each, VERSION))() for each in enumerate(tasks))
         try:
-            with joblib.parallel_config(Remote(client=self._client)):
+            with self._giving_up_if_deserted(), joblib.parallel_config(Remote(client=self._client)):
                 parallel = joblib.Parallel(-1, return_as="generator_unordered", batch_size=1)
                 yield from parallel(calls)
         except Exception as error:
@@ -42,6 +44,25 @@ class Cluster:
                 f"The cluster at {self._address} could not finish ({type(error).__name__}); see "
                 f"that its scheduler and workers run, and have {PRODUCT} {VERSION}."
             ) from error
+
+    @contextmanager
+    def _giving_up_if_deserted(self) -> Iterator[None]:
+        """Dask itself would wait for a new worker for ever."""
+
+        def watch() -> None:
+            looks = 0
+            with suppress(Exception):  # A scheduler that is gone fails the tasks themselves.
+                while looks < _LOOKS and not ended.wait(_DESERTED_S / _LOOKS):
+                    looks = 0 if self._client.nthreads() else looks + 1
+                if not ended.is_set():
+                    self._client.close()
+
+        ended = threading.Event()
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            yield
+        finally:
+            ended.set()
 
 
 @contextmanager
@@ -55,7 +76,8 @@ def cluster_at(address: str | None) -> Iterator[Cluster | None]:
         raise ReviewerError(
             f'--scheduler needs the cluster extra: pip install "{COMMAND}[cluster]".'
         ) from error
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Its faults reach us as errors.
+    for name in ("distributed", "distributed.client"):  # Their faults reach us as errors.
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client: Any = Client(address, timeout=_CONNECT_S)
     except (OSError, ValueError) as error:

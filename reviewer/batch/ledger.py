@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 from filelock import FileLock
@@ -13,9 +13,12 @@ from filelock import FileLock
 from reviewer.batch.studies import Files
 from reviewer.documents import DocumentFormat, decoded, encoded
 from reviewer.errors import DamagedFileError, explaining
+from reviewer.recording.formats import SUFFIXES
 from reviewer.storage import cache_folder, is_folder
 
 NAME = ".batch.json"
+
+_END = "_events.tsv"
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Summary:
     duration_s: float
     analysed_s: float
     events: int
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -47,14 +51,16 @@ class Ledger:
         self._folder, self._lines = folder, Lines().outputs
 
     def outputs_for(self, studies: Sequence[Files]) -> list[Path]:
-        """A study keeps the name that it had. A namesake gets the next number."""
+        """A study keeps the name that it had. A namesake, also of any other file, is numbered."""
         with self._changing() as lines:
             names = {line.files: name for name, line in lines.items()}
             taken, outputs = {decoded(name).casefold() for name in lines}, []
             for study in studies:
                 files = tuple(encoded(os.path.realpath(path)) for path in study)
                 if files not in names:
-                    free = next(name for name in _names(study) if name.casefold() not in taken)
+                    free = next(
+                        name for name in self._free_names(study) if name.casefold() not in taken
+                    )
                     taken.add(free.casefold())
                     names[files] = encoded(free)
                     lines[names[files]] = Line(files)
@@ -73,6 +79,15 @@ class Ledger:
             line = replace(self._lines[_name(output)], key=_key(output, made_from), summary=summary)
         with self._changing() as lines:
             lines[_name(output)] = line
+
+    def _free_names(self, study: Files) -> Iterator[str]:
+        """Events named after another recording in the folder would be taken for its own."""
+        first = study[0].resolve().name if is_folder(study[0]) else study[0].stem
+        is_beside = study[0].parent.resolve() == self._folder.resolve()
+        for stem in chain([first], (f"{first}-{number}" for number in count(2))):
+            others = () if is_beside and stem == first else SUFFIXES
+            if not any((self._folder / f"{stem}{end}").exists() for end in (_END, *others)):
+                yield f"{stem}{_END}"
 
     @contextmanager
     def _changing(self) -> Iterator[dict[str, Line]]:
@@ -104,12 +119,6 @@ def _locked() -> Iterator[None]:
         yield
     finally:
         lock.release()
-
-
-def _names(study: Files) -> Iterator[str]:
-    stem = study[0].resolve().name if is_folder(study[0]) else study[0].stem
-    yield f"{stem}_events.tsv"
-    yield from (f"{stem}-{number}_events.tsv" for number in count(2))
 
 
 def _name(output: Path) -> str:

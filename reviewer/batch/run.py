@@ -35,8 +35,7 @@ class Outcome:
     job: Job
     summary: Summary | None = None
     """None where it failed."""
-    sentences: Sequence[str] = ()
-    """The warnings, or why it failed."""
+    failure: str = ""
     was_done_before: bool = False
 
 
@@ -113,15 +112,17 @@ class Batch:
         not_analysed = scores.not_analysed(thresholds)
         write_output(job.output, recording, Annotations((), findings, not_analysed))
         lost_s = total_s([*recording.gaps, *not_analysed])
-        summary = Summary(recording.duration_s, recording.duration_s - lost_s, len(findings))
+        lost = [f"{spoken_duration(lost_s)} of gaps or poor signal were not analysed."]
+        warnings = (*recording.warnings, *scores.warnings, *(lost if lost_s else ()))
+        length_s = recording.duration_s
+        summary = Summary(length_s, length_s - lost_s, len(findings), warnings)
         if self.ledger:
             self.ledger.enter(job.output, self._made_from(detector), summary)
-        lost = [f"{spoken_duration(lost_s)} of gaps or poor signal were not analysed."]
-        return Outcome(job, summary, [*recording.warnings, *scores.warnings, *lost * bool(lost_s)])
+        return Outcome(job, summary)
 
 
 def _failed(job: Job, error: Exception) -> Outcome:
-    return Outcome(job, None, [sentence_for(error)])
+    return Outcome(job, None, sentence_for(error))
 
 
 def _absolute(study: Files) -> Files:

@@ -24,7 +24,7 @@ class Standing:
 
     @property
     def state(self) -> str:
-        if self.is_reported:
+        if self.is_reported and self.events in (None, self.reviewed):
             return "Reported"
         if self.events is None:
             return "Waiting"
@@ -45,7 +45,7 @@ def standing_of(
         start, spoken_duration(recording.duration_s), is_reported=review.is_reported
     )
     detector = Detector(recording, load_model(model or review.place.model))
-    if standing.is_reported or not (threads or detector.is_cached):
+    if not (threads or detector.is_cached):
         return standing
     scores = detector.score(jobs=threads, progress=part_of(progress, 0, 0.95))
     thresholds = review.place.thresholds if model in (None, review.place.model) else None

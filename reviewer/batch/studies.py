@@ -5,27 +5,32 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from reviewer.errors import NoRecordingError, ReviewerError
-from reviewer.recording.formats import as_people_sort, open_recording, recordings_in
+from reviewer.recording.formats import (
+    CLOSED_FORMATS,
+    SUFFIXES,
+    as_people_sort,
+    main_file,
+    open_recording,
+)
 
 Files = tuple[Path, ...]
 """What opens as one study: a recording, or its several files, or their folder."""
 
 
 def studies_in(folder: Path) -> list[Files]:
-    """Each recording in it and in its subfolders is one.
+    """Each recording in it and in its subfolders is one, but no file of annotations.
 
-    Annotation files and this program's copies and clips are none. A broken file is, so that it
-    will be named.
+    What cannot be read is one too, so that it will be named.
     """
     studies: list[Files] = []
     taken: set[Path] = set()
-    for path in _files_below(folder):
-        if path.resolve() in taken:
+    for path in _files_below(folder, set()):
+        if Path(os.path.realpath(path)) in taken:
             continue
         try:
             recording = open_recording(path)
             taken.update(each.resolve() for each in recording.files)
-            studies += [] if recording.is_export else [(path,)]
+            studies.append((path,))
         except NoRecordingError:
             continue
         except ReviewerError:
@@ -35,12 +40,18 @@ def studies_in(folder: Path) -> list[Files]:
     return studies
 
 
-def _files_below(folder: Path) -> Iterator[Path]:
-    def refuse(error: OSError) -> None:
-        unreadable.append(Path(error.filename))
-
-    unreadable: list[Path] = []
-    for place, subfolders, _ in os.walk(folder, onerror=refuse):
-        subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
-        yield from sorted(recordings_in(Path(place)), key=as_people_sort)
-    yield from unreadable
+def _files_below(folder: Path, visited: set[Path]) -> Iterator[Path]:
+    """Links are followed, and each folder is read once."""
+    try:
+        visited.add(folder.resolve())
+        paths = [path for path in folder.iterdir() if not path.name.startswith(".")]
+        subfolders = {path for path in paths if path.is_dir()}
+        named = (path for path in paths if path.suffix.lower() in (*SUFFIXES, *CLOSED_FORMATS))
+        files = sorted({main_file(path) for path in named} - subfolders)
+    except OSError:
+        yield folder
+        return
+    yield from sorted(files, key=as_people_sort)
+    for subfolder in sorted(subfolders):
+        if subfolder.resolve() not in visited:
+            yield from _files_below(subfolder, visited)

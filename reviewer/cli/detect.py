@@ -67,6 +67,10 @@ def _names_a_folder(output: str, inputs: int) -> bool:
             f"Several recordings need a folder for their events, not {path.name}; --join takes "
             "them for one study."
         )
+    if inputs == 1 and path.suffix.lower() not in WRITERS and not path.exists():
+        raise ReviewerError(
+            f"{path.name} must end in one of {', '.join(WRITERS)}, or in / for a folder."
+        )
     return inputs > 1
 
 
@@ -85,14 +89,19 @@ def _studies(files: Sequence[Path]) -> list[Files]:
 def _carry_out(batch: Batch, jobs: Sequence[Job]) -> dict[Job, Outcome]:
     outcomes, is_one = {}, len(jobs) == 1
     title = jobs[0].study[0].name if is_one else f"{len(jobs)} studies"
-    with progress_bar(title, in_logs=not is_one) as progress:
-        for outcome in batch.run(jobs, progress):
-            outcomes[outcome.job] = outcome
-            first = outcome.job.study[0]
-            if outcome.summary or not (is_one or str(first) in outcome.sentences[0]):
-                warn(first.name if is_one else str(first), outcome.sentences)
-            else:
-                tell(outcome.sentences[0])
+    try:
+        with progress_bar(title, in_logs=not is_one) as progress:
+            for outcome in batch.run(jobs, progress):
+                outcomes[outcome.job], first = outcome, outcome.job.study[0]
+                if outcome.summary:
+                    warn(first.name if is_one else str(first), outcome.summary.warnings)
+                else:
+                    is_named = is_one or str(first) in outcome.failure
+                    tell(outcome.failure if is_named else f"{first}: {outcome.failure}")
+    except KeyboardInterrupt:
+        if not is_one:
+            tell(f"Stopped after {len(outcomes)} of {title}; the same command goes on from there.")
+        raise
     if is_one and (summary := outcome.summary):
         done = "already in" if outcome.was_done_before else "written to"
         events = counted(summary.events, "event")
@@ -105,12 +114,22 @@ def _print_summary(outcomes: Sequence[Outcome]) -> None:
     for outcome in outcomes:
         study, summary = str(outcome.job.study[0]), outcome.summary
         if summary is None:
-            rows.append((study, "", "", "", "failed"))
+            rows.append((study, "", "", "", "", "failed"))
             continue
         lengths = map(spoken_duration, (summary.duration_s, summary.analysed_s))
         skipped = " (skipped: done before)" if outcome.was_done_before else ""
-        rows.append((study, *lengths, f"{summary.events:,}", outcome.job.output.name + skipped))
-    print_table(("Study", "Length", "Analysed", "Events", "Output"), rows, numbers=range(1, 4))
+        rows.append(
+            (
+                study,
+                *lengths,
+                f"{summary.events:,}",
+                str(len(summary.warnings) or ""),
+                outcome.job.output.name + skipped,
+            )
+        )
+    print_table(
+        ("Study", "Length", "Analysed", "Events", "Warnings", "Output"), rows, numbers=range(1, 5)
+    )
     done = sum(outcome.summary is not None for outcome in outcomes)
     folder = outcomes[0].job.output.parent
     print(printable(f"{done} of {len(outcomes)} studies are done; their events are in {folder}"))

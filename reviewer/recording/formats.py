@@ -44,7 +44,7 @@ _COMPANIONS = {
     ".pnt": (".eeg",),
     ".log": (".eeg",),
 }
-_CLOSED_FORMATS = {".e": "Nicolet's .e", ".erd": "Natus's .erd", ".trc": "Micromed's .trc"}
+CLOSED_FORMATS = {".e": "Nicolet's .e", ".erd": "Natus's .erd", ".trc": "Micromed's .trc"}
 _MOST_KEPT_OPEN = 32
 
 
@@ -74,19 +74,19 @@ def main_file(path: Path) -> Path:
 def is_vendors_file(path: Path) -> bool:
     """Whether its name is that of one of a recording's files, in another format than EDF."""
     reader = READERS.get(main_file(path).suffix.lower(), EdfRecording)
-    return reader is not EdfRecording or path.suffix.lower() in _CLOSED_FORMATS
+    return reader is not EdfRecording or path.suffix.lower() in CLOSED_FORMATS
 
 
 def _open_file(path: Path) -> Recording:
     suffix = path.suffix.lower()
     reader = READERS.get(suffix, EdfRecording)
-    if reader is EdfRecording and suffix not in _CLOSED_FORMATS:
+    if reader is EdfRecording and suffix not in CLOSED_FORMATS:
         return EdfRecording(path)
     if looks_like_edf(OpenFile(path).read(0, 8)):
         return EdfRecording(path)
-    if suffix in _CLOSED_FORMATS:
+    if suffix in CLOSED_FORMATS:
         raise ReviewerError(
-            f"{path.name} is in {_CLOSED_FORMATS[suffix]} format, which cannot be read; export it "
+            f"{path.name} is in {CLOSED_FORMATS[suffix]} format, which cannot be read; export it "
             "as EDF+ from the recorder's own program."
         )
     return reader(path)
@@ -97,7 +97,7 @@ def _open_each(paths: Sequence[Path]) -> tuple[list[Recording], list[str]]:
     files = dict.fromkeys(
         file
         for path in paths
-        for file in (recordings_in(path) if is_folder(path) else [main_file(path)])
+        for file in (_recordings_in(path) if is_folder(path) else [main_file(path)])
     )
     recordings: list[Recording] = []
     faults: list[ReviewerError] = []
@@ -131,7 +131,7 @@ def _each_once(recordings: Sequence[Recording]) -> tuple[list[Recording], list[s
     return list(unique.values()), twice
 
 
-def recordings_in(folder: Path) -> list[Path]:
+def _recordings_in(folder: Path) -> list[Path]:
     """The main file of each, as far as names tell."""
     with explaining("read", folder):
         visible = [path for path in folder.iterdir() if not path.name.startswith(".")]

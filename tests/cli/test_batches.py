@@ -37,14 +37,14 @@ def tables(folder):
 def test_a_broken_file_is_named_and_the_others_are_done(run, backlog, tmp_path):
     (backlog / "broken.edf").write_text("no EEG")
     run("export", backlog / "z.edf", "-o", backlog / "z.annotations.edf")
-    run("export", backlog / "z.edf", "--clip", 0, 20, "-o", backlog / "clip.edf")
+    (backlog / "monday" / "closed.trc").write_text("no EEG")
     status, out, err = run("detect", backlog, "-o", tmp_path / "out", "--jobs", 2)
     assert (status, "broken.edf is not an EDF" in err) == (1, True)
     assert set(tables(tmp_path / "out")) == {f"{n}_events.tsv" for n in ("night", "night-2", "z")}
     head, *rows, total = out.splitlines()
-    assert head.split() == ["Study", "Length", "Analysed", "Events", "Output"]
+    assert head.split() == ["Study", "Length", "Analysed", "Events", "Warnings", "Output"]
     assert [row.split()[-1] for row in rows[:2]] == ["failed", "z_events.tsv"]
-    assert total.startswith("3 of 4 studies are done")
+    assert total.startswith("3 of 5 studies are done")
 
 
 def test_a_namesake_never_takes_the_name_that_an_earlier_run_gave(run, backlog, tmp_path):
@@ -56,6 +56,12 @@ def test_a_namesake_never_takes_the_name_that_an_earlier_run_gave(run, backlog, 
     rows = run("detect", backlog, "-o", out)[1].splitlines()
     assert "night-2_events.tsv" in next(row for row in rows if "monday" in row)
     assert (out / "night_events.tsv").stat().st_mtime_ns == before
+
+
+def test_a_file_that_the_batch_did_not_write_stays(run, backlog, tmp_path):
+    (tmp_path / "z_events.tsv").write_text("someone's")
+    assert "z-2_events.tsv" in run("detect", backlog / "z.edf", "-o", tmp_path)[1]
+    assert (tmp_path / "z_events.tsv").read_text() == "someone's"
 
 
 def test_a_rerun_does_only_what_has_changed(run, backlog, tmp_path, analysed):

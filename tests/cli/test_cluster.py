@@ -5,11 +5,12 @@ import socket
 import subprocess
 import sys
 import time
+from functools import partial
 
 import pytest
 from distributed import Client
 
-from reviewer import cluster
+from reviewer import ReviewerError, cluster
 from tests.clinic import person
 
 
@@ -91,6 +92,17 @@ def test_training_gives_the_same_model_though_a_worker_is_killed(dask, run, tmp_
     assert run("train", folder, "-o", tmp_path / "here.model")[0] == 0
     assert with_a_worker_killed(dask, "train", folder, "-o", tmp_path / "there.model") == 0
     assert (tmp_path / "here.model").read_bytes() == (tmp_path / "there.model").read_bytes()
+
+
+def test_it_stops_once_every_worker_is_gone(dask, monkeypatch):
+    monkeypatch.setattr(cluster, "_DESERTED_S", 0.5)
+    with cluster.cluster_at(dask[0].scheduler.address) as connected:
+        outcomes = connected.run([int, partial(time.sleep, 60)])
+        assert next(outcomes) == (0, 0)
+        for worker in dask[1].values():
+            worker.kill()
+        with pytest.raises(ReviewerError, match="could not finish"):
+            next(outcomes)
 
 
 def test_a_scheduler_that_does_not_answer_gets_one_sentence(run, patient, tmp_path, monkeypatch):

@@ -50,8 +50,8 @@ def agreement(account: Account) -> Iterator[Block]:
             "No mark names a seizure, so there is nothing to compare the detector with."
         )
         return
-    if not snapshot.analysis:
-        yield Paragraph("The detector has given no result to compare with the marks.")
+    if not (snapshot.analysis and snapshot.is_analysed):
+        yield Paragraph("The detector has given no full result to compare with the marks.")
         return
     events = snapshot.analysis.scores.events_at(snapshot.analysis.thresholds)
     targets = as_targets(snapshot.seizures)

@@ -119,4 +119,5 @@ class WorklistDialog(QDialog):
     def _open_selected(self) -> None:
         if rows := self._selected():
             self.hide()
+            self.worklist.leave_to_window(rows[0])
             self.chosen.emit(list(rows[0].study))

@@ -46,7 +46,7 @@ class DetectionStatus(QWidget):
         analysed = f"Analysed {spoken_duration(study.analysed_s)}"
         if study.not_analysed or study.recording.gaps:
             analysed += f" of {spoken_duration(study.recording.duration_s)}"
-        is_partial = self._detection.scores and stage is not Stage.RUNNING
+        is_partial = study.is_partial and stage is not Stage.RUNNING
         self.label.setText(analysed if is_partial else _WORDS.get(stage, analysed))
         self.bar.setVisible(stage is Stage.RUNNING)
         self.button.setVisible(stage not in (Stage.WAITING, Stage.DONE))

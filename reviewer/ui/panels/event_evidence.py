@@ -93,7 +93,9 @@ class EventEvidence(QWidget):
             self._explaining.start(partial(_explain, *result, finding))
         else:
             self.why.setText(
-                "This is not one of the detector's own events." if result else "Not analysed."
+                "This is not one of the detector's own events."
+                if result and finding.onset_s < result[1].until_s
+                else "Not analysed."
             )
 
     def _show_spectrogram(self, found: Spectrogram) -> None:

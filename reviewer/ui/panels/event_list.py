@@ -104,7 +104,8 @@ class EventList(QWidget):
         scrolled, listing = self.table.verticalScrollBar().value(), self._study.listing
         self.model.refresh()
         self.table.verticalScrollBar().setValue(scrolled)
-        self.tally.setText(f"{listing.reviewed:,} of {len(listing):,} reviewed")
+        so_far = " so far" if self._study.is_partial else ""
+        self.tally.setText(f"{listing.reviewed:,} of {len(listing):,} reviewed{so_far}")
         self.ranked.setChecked(self._selection.order.ranked)
         self.table.horizontalHeader().setSortIndicatorShown(not self.ranked.isChecked())
 

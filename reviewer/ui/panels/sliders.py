@@ -98,6 +98,8 @@ def outcome(study: Study) -> str:
     found = (
         f"Finds {listing.seizures_found} of {counted(listing.seizures_marked, 'marked seizure')}"
     )
+    if study.is_partial:
+        return f"{counted(listing.events_detected, 'event')} so far\nThe rest is not yet analysed"
     return (
         f"{counted(listing.events_detected, 'event')}, or {a_day:,.{int(a_day < 10)}f} a day\n"
         f"{found if listing.seizures_marked else 'The clinicians marked no seizure'}"

@@ -45,7 +45,8 @@ class Desk(QObject):
         done = f"{verdict.capitalize()}: {self._named(findings)}."
         if following:
             self._selection.select([following], show=True)
-        self.said.emit(done if following else f"{done} Every event in the list has a verdict.")
+        every = "Every event so far" if self._study.is_partial else "Every event in the list"
+        self.said.emit(done if following else f"{done} {every} has a verdict.")
 
     def toggle_ranking(self) -> None:
         self._selection.arrange(ranked=not self._selection.order.ranked)

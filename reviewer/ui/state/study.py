@@ -84,6 +84,11 @@ class Study(QObject):
         return self.recording.recorded_s - total_s(self.not_analysed)
 
     @property
+    def is_partial(self) -> bool:
+        """Whether the detector has given events for the beginning alone."""
+        return self.detection.scores is not None and self.detection.stage is not Stage.DONE
+
+    @property
     def has_marks(self) -> bool:
         """Whether the recording's own have been read."""
         return self._marks is not None
@@ -207,9 +212,10 @@ class Study(QObject):
         self.relisted.emit()
 
     def _place(self) -> Place:
-        page = self.page
+        page, is_provisional = self.page, self.is_partial and self.thresholds == self._defaults
+        thresholds = None if is_provisional else self.thresholds
         return Place(
-            page.start_s, page.settings, self.detection.model, self.thresholds, tuple(page.seen)
+            page.start_s, page.settings, self.detection.model, thresholds, tuple(page.seen)
         )
 
     def _remember_place(self) -> None:

@@ -96,6 +96,13 @@ class Worklist(QObject):
     def remove(self, rows: Collection[Row]) -> None:
         self._list(partial(change_worklist, remove=[row.study for row in rows]))
 
+    def leave_to_window(self, row: Row) -> None:
+        """The window analyses a study that it opens. The next refresh takes the row up again."""
+        row.standing = None
+        if row is self._analysing.row:
+            self._analysing.cancel()
+        self._go_on(row)
+
     def set_paused(self, is_paused: bool) -> None:
         self.is_paused, row = is_paused, self._analysing.row
         if is_paused:
