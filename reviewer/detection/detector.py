@@ -87,11 +87,11 @@ class Detector:
         return self._scores(arrays)
 
     def so_far(self, pipeline: Pipeline) -> Scores | None:
-        """With the windows that are not yet scored as not analysed. Any thread may ask."""
+        """With the windows that are not yet scored as not analysed."""
         scored = pipeline.scored
         if not 0 < scored < len(self.onsets_s) or np.isnan(pipeline.values[:scored]).all():
             return None
-        scores = self._scores(pipeline.arrays(scored))
+        scores = self._scores(pipeline.arrays())
         return replace(scores, warnings=(), until_s=float(self.onsets_s[scored]))
 
     def _scores(self, arrays: cache.Arrays) -> Scores:

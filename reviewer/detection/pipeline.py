@@ -79,9 +79,8 @@ class Pipeline:
             self._collect()
             progress(self._share())
 
-    def arrays(self, scored: int | None = None) -> Arrays:
+    def arrays(self) -> Arrays:
         values = where_enough_are_good(self.values)
-        values[len(values) if scored is None else scored :] = np.nan
         kept: dict[str, Any] = {
             "values": values,
             "signatures": self._signatures,

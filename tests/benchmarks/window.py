@@ -71,7 +71,9 @@ def ours(path, first_page_only):
         return took_ms
 
     detecting, started = [], time.perf_counter()
-    while not station.study.detection.scores:
+    while not station.study.detection.scores or station.study.is_partial:
+        if not station.study.detection.scores:
+            first_s = time.perf_counter() - started + READING_MS / 1000
         assert not station.study.detection.failure, station.study.detection.failure
         detecting.append(turn())
     detection_s = time.perf_counter() - started
@@ -90,6 +92,7 @@ def ours(path, first_page_only):
         rest(20)
     report(
         idle=idle,
+        first_s=first_s,
         jumping=jumping,
         detecting=detecting,
         sliding=sliding,
@@ -179,6 +182,7 @@ def compare(source, hours):
         print(f"Page turn, ours, {name}: {spread(mine[name])}; {ratio:.1f} times as fast")
     print(f"Slider, up to {mine['events']:,} events: {spread(mine['sliding'])}")
     print(f"Detection while paging: {mine['detection_s']:.0f} s")
+    print(f"First events: {mine['first_s']:.0f} s")
     print(f"Peak memory: ours {mine['peak_mb']:.0f} MB, mne-qt-browser {other['peak_mb']:.0f} MB")
 
 

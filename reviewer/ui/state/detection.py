@@ -32,7 +32,18 @@ class Stage(Enum):
 class _Filling:
     """A run that is under way, whose results its thread fills in."""
 
-    work: tuple[Detector, Pipeline] | None = None
+    pipeline: Pipeline | None = None
+    result: tuple[Detector, Scores] | None = None
+    _next_look: float = 0.0
+
+    def watch(self, pipeline: Pipeline) -> None:
+        self.pipeline = pipeline
+
+    def look(self, detector: Detector) -> None:
+        is_due = time.monotonic() >= self._next_look
+        if self.pipeline and is_due and (scores := detector.so_far(self.pipeline)):
+            scores.level(scores.defaults)  # Its sorting is kept, which spares the window's thread.
+            self.result, self._next_look = (detector, scores), time.monotonic() + _LOOK_EVERY_S
 
 
 class Detection(QObject):
@@ -51,7 +62,7 @@ class Detection(QObject):
         self.failure = ""
         self.result: tuple[Detector, Scores] | None = None
         """Until the run is done, of as much as has been analysed."""
-        self._filling, self._scored, self._next_look = _Filling(), 0, 0.0
+        self._filling = _Filling()
         self._task = Task(self)
         self._task.progressed.connect(self._advance)
         self._task.finished.connect(self._finish)
@@ -65,11 +76,10 @@ class Detection(QObject):
     def trends(self) -> TimedTrends | None:
         if scores := self.scores:
             return TimedTrends(scores.onsets_s, scores.window_s, scores.trends)
-        return self._filling.work[1].trends if self._filling.work else None
+        return self._filling.pipeline.trends if self._filling.pipeline else None
 
     def start(self) -> None:
         self.result, self.share, self._filling = None, 0.0, _Filling()
-        self._scored, self._next_look = 0, 0.0
         self._task.start(partial(_detect, self._recording, self.model, self._filling))
         self._enter(Stage.RUNNING)
 
@@ -80,12 +90,9 @@ class Detection(QObject):
 
     def _advance(self, share: float) -> None:
         self.share = share
-        if self._filling.work and time.monotonic() >= self._next_look:
-            detector, pipeline = self._filling.work
-            if pipeline.scored > self._scored and (scores := detector.so_far(pipeline)):
-                self.result, self._scored = (detector, scores), pipeline.scored
-                self.advanced.emit()
-                self._next_look = time.monotonic() + _LOOK_EVERY_S
+        if (result := self._filling.result) is not self.result:
+            self.result = result
+            self.advanced.emit()
         self.progressed.emit()
 
     def _finish(self, result: tuple[Detector, Scores]) -> None:
@@ -111,7 +118,10 @@ def _detect(
 ) -> tuple[Detector, Scores]:
     detector = Detector(recording, load_model(model))
 
-    def watch(pipeline: Pipeline) -> None:
-        filling.work = detector, pipeline
+    def advance(share: float) -> None:
+        progress(share)
+        filling.look(detector)
 
-    return detector, detector.score(jobs=background_threads(), progress=progress, watch=watch)
+    return detector, detector.score(
+        jobs=background_threads(), progress=advance, watch=filling.watch
+    )
