@@ -188,6 +188,21 @@ COMMANDS: dict[str, list[list[Command]]] = {
                 "own_montage", "Own montage…", (), lambda s: show_dialog(MontageEditor(s, s.page))
             ),
             Command("caliper", "Caliper", ("C",), lambda s: s.toggle(Tool.CALIPER), toggles=True),
+            Command(
+                "spectra",
+                "Spectra and correlation",
+                ("F",),
+                lambda s: s.spectra.toggle(),
+                "Spectra",
+                toggles=True,
+            ),
+            Command(
+                "pick",
+                "Pick a stretch for the spectra",
+                ("Shift+F",),
+                lambda s: s.toggle(Tool.PICK),
+                toggles=True,
+            ),
             Command("escape", "Put the tool away", ("Esc",), Station.escape),
         ],
         [
@@ -209,5 +224,6 @@ MOUSE = (
     ("Click", "Set the cursor, and select the event there"),
     ("Drag an event's edge", "Move its onset or end"),
     ("Shift+drag", "Draw a missed seizure"),
+    ("Ctrl+drag", "Pick a stretch for the spectra"),
     ("Wheel on the overview", "Zoom; with Shift, scroll"),
 )

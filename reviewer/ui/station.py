@@ -14,6 +14,8 @@ from reviewer.ui.state.desk import Desk
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.settings import Settings, change_settings
 from reviewer.ui.state.study import Study
+from reviewer.ui.stretch.panel import StretchPanel
+from reviewer.ui.stretch.subject import Subject
 from reviewer.ui.traces.gestures import Tool
 from reviewer.ui.traces.view import TraceView
 
@@ -34,12 +36,14 @@ class Station(QWidget):
         self.page = study.page
         self.selection = Selection(study)
         self.desk = Desk(study, self.selection)
+        self.subject = Subject(study, self.selection)
 
-        self.bar = PageBar(self.page, actions["paging"], self._some("caliper", "draw"))
-        self.traces = TraceView(study, self.selection, self.desk)
+        self.bar = PageBar(self.page, actions["paging"], self._some("caliper", "draw", "spectra"))
+        self.traces = TraceView(study, self.selection, self.desk, self.subject)
         self.traces.addActions(
             self._some("accept", "reject", "unsure", "onset", "end", "split", "merge", "clear")
         )
+        self.spectra = StretchPanel(self.page, self.subject)
         self.overview = Overview(study, self.selection)
         self.overview.addActions(self._some("zoom_in", "zoom_out", "zoom_all"))
         self.side = SidePanel(
@@ -52,6 +56,8 @@ class Station(QWidget):
         self._arrange()
 
         self.side.details.done_typing.connect(self.traces.setFocus)
+        self.side.events.table.clicked.connect(lambda index: self.subject.choose_row(index.row()))
+        self.spectra.toggled.connect(self._show_modes)
         self.traces.tool_changed.connect(self._show_modes)
         self.page.paging_changed.connect(self._show_modes)
         self.selection.reordered.connect(self._show_modes)
@@ -66,6 +72,7 @@ class Station(QWidget):
 
     def escape(self) -> None:
         self.page.set_paging(False)
+        self.subject.forget()
         self.traces.use(Tool.POINTER)
         self.traces.setFocus()
 
@@ -82,6 +89,7 @@ class Station(QWidget):
 
     def shut(self) -> None:
         self._starting.stop()
+        self.spectra.hide()
         self.selection.leaving.emit()
         self.study.close()
 
@@ -90,7 +98,8 @@ class Station(QWidget):
         row = QHBoxLayout(page)
         row.addWidget(self.traces)
         row.addWidget(self.traces.scroll_bar)
-        self._rows = _splitter(Qt.Orientation.Vertical, page, self.overview)
+        reading = _splitter(Qt.Orientation.Vertical, page, self.spectra)
+        self._rows = _splitter(Qt.Orientation.Vertical, reading, self.overview)
         self._columns = _splitter(Qt.Orientation.Horizontal, self._rows, self.side)
         self._rows.splitterMoved.connect(self._note_layout)
         self._columns.splitterMoved.connect(self._note_layout)
@@ -112,6 +121,8 @@ class Station(QWidget):
         self._actions["paging"].setChecked(self.page.paging)
         self._actions["caliper"].setChecked(self.traces.tool is Tool.CALIPER)
         self._actions["draw"].setChecked(self.traces.tool is Tool.DRAW)
+        self._actions["pick"].setChecked(self.traces.tool is Tool.PICK)
+        self._actions["spectra"].setChecked(not self.spectra.isHidden())
         self._actions["rank"].setChecked(self.selection.order.ranked)
 
     def _some(self, *names: str) -> list[QAction]:

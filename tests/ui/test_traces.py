@@ -190,7 +190,7 @@ def test_more_rows_than_fit_can_be_scrolled_to(new_window, tmp_path):
     reader = new_window(write_edf(tmp_path / "a.edf", noise(12, labels=labels), 12))
     reader.traces.scroll_bar.setValue(10_000)
     layout = reader.traces.page_layout
-    assert reader.traces.scroll_bar.isVisible()
+    reader.wait(reader.traces.scroll_bar.isVisible)
     assert layout.traces.top() < layout.rows[-1].y < layout.traces.bottom()
 
 

@@ -9,11 +9,13 @@ from PySide6.QtGui import QPainter
 
 from reviewer.colours import Theme
 from reviewer.recording.spectra import dominant_hz
+from reviewer.recording.timeline import Stretch
 from reviewer.recording.traces import Trace
 from reviewer.review.findings import Finding, Source
 from reviewer.ui.drawing import LEFT, pen
 from reviewer.ui.state.desk import Desk
 from reviewer.ui.state.page import Page
+from reviewer.ui.stretch.subject import Subject
 from reviewer.ui.theme import tint
 from reviewer.ui.traces.layout import PageLayout, Row
 from reviewer.ui.traces.overlay import draw_finding
@@ -23,6 +25,7 @@ class Tool(Enum):
     POINTER = auto()
     CALIPER = auto()
     DRAW = auto()
+    PICK = auto()
 
 
 @dataclass
@@ -74,6 +77,25 @@ class DrawEvent(Gesture):
         draw_finding(
             painter, self.layout, Finding(*self.times_s, Source.REVIEWER), theme, selected=True
         )
+
+
+@dataclass
+class PickStretch(Gesture):
+    subject: Subject
+
+    def finish(self) -> None:
+        self.subject.pick(self.times_s)
+
+    def draw(self, painter: QPainter, theme: Theme) -> None:
+        draw_picked(painter, self.layout, self.times_s, theme)
+
+
+def draw_picked(painter: QPainter, layout: PageLayout, stretch: Stretch, theme: Theme) -> None:
+    """It stays out of the lanes, since it is neither a mark nor an event."""
+    box = layout.axis.box(stretch, layout.traces.top(), layout.traces.height())
+    painter.fillRect(box, tint(theme.accent, 0.1))
+    painter.setPen(pen(theme.accent, 1.5, Qt.PenStyle.DotLine))
+    painter.drawRect(box)
 
 
 @dataclass

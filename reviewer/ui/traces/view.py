@@ -14,15 +14,26 @@ from PySide6.QtWidgets import QApplication, QMenu, QScrollBar, QWidget
 from reviewer.colours import Theme
 from reviewer.errors import ReviewerError
 from reviewer.recording.page_settings import PAGE_LENGTHS_S, SENSITIVITIES_UV_PER_MM
+from reviewer.recording.timeline import Mark
 from reviewer.review.findings import Finding
 from reviewer.ui.drawing import painting, pen
 from reviewer.ui.state.desk import Desk
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.study import Study
+from reviewer.ui.stretch.subject import Subject
 from reviewer.ui.text import plain_tooltip
 from reviewer.ui.theme import theme_of
 from reviewer.ui.traces import overlay, paper
-from reviewer.ui.traces.gestures import Caliper, DrawEvent, Gesture, MoveEdge, Pan, Tool
+from reviewer.ui.traces.gestures import (
+    Caliper,
+    DrawEvent,
+    Gesture,
+    MoveEdge,
+    Pan,
+    PickStretch,
+    Tool,
+    draw_picked,
+)
 from reviewer.ui.traces.layout import PageLayout, lay_out
 from reviewer.ui.traces.sheets import Sheet, Sheets
 
@@ -35,9 +46,10 @@ class TraceView(QWidget):
     tool_changed = Signal()
     painted = Signal()
 
-    def __init__(self, study: Study, selection: Selection, desk: Desk) -> None:
+    def __init__(self, study: Study, selection: Selection, desk: Desk, subject: Subject) -> None:
         super().__init__(accessibleName="EEG traces", focusPolicy=Qt.FocusPolicy.StrongFocus)
         self._study, self._page, self._selection, self._desk = study, study.page, selection, desk
+        self._subject = subject
         self._chains = self._page.chains()
         self._sheets = Sheets(study.recording)
         self._reading_ahead = QTimer(self, singleShot=True, interval=_READ_AHEAD_AFTER_MS)
@@ -49,6 +61,10 @@ class TraceView(QWidget):
         self.scroll_bar = QScrollBar(Qt.Orientation.Vertical)
         """For more rows than there is room for. The view's owner places it."""
         self.scroll_bar.setSingleStep(20)
+        self.scroll_bar.setRange(0, 0)
+        self.scroll_bar.hide()
+        # Queued, since a layout gives no place to what is shown while it is resizing this view.
+        self.scroll_bar.rangeChanged.connect(self._offer_bar, Qt.ConnectionType.QueuedConnection)
         self.setMinimumSize(400, 240)
         self.setMouseTracking(True)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -56,6 +72,7 @@ class TraceView(QWidget):
         self._page.moved.connect(self._turn_sheet)
         self._page.restyled.connect(self._restyle)
         selection.changed.connect(self.update)
+        subject.rechosen.connect(self.update)
 
     @property
     def page_layout(self) -> PageLayout:
@@ -155,9 +172,11 @@ class TraceView(QWidget):
         overflow = self.page_layout.overflow
         self.scroll_bar.setRange(0, overflow)
         self.scroll_bar.setPageStep(self.height())
-        self.scroll_bar.setVisible(overflow > 0)
         self._turn_sheet()
         self.update()
+
+    def _offer_bar(self) -> None:
+        self.scroll_bar.setVisible(self.scroll_bar.maximum() > 0)
 
     def _turn_sheet(self) -> None:
         self._reading_ahead.stop()
@@ -195,6 +214,8 @@ class TraceView(QWidget):
             if (finding := listing[index]) != moving:
                 selected = index in self._selection.indices
                 overlay.draw_finding(painter, layout, finding, theme, selected=selected)
+        if self._subject.picked:
+            draw_picked(painter, layout, self._subject.picked, theme)
         if (cursor_s := self._page.cursor_s) is not None:
             painter.setPen(pen(theme.accent))
             x = layout.axis.x(cursor_s)
@@ -205,6 +226,8 @@ class TraceView(QWidget):
         if self.tool is Tool.CALIPER and layout.rows and (sheet := self._sheet(layout)):
             row = layout.row_at(point.y())
             return Caliper(layout, point, point, layout.rows[row], sheet.traces[row])
+        if self.tool is Tool.PICK or event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            return PickStretch(layout, point, point, self._subject)
         if self.tool is Tool.DRAW or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             return DrawEvent(layout, point, point, self._desk)
         if edge := self._edge_at(point):
@@ -232,12 +255,18 @@ class TraceView(QWidget):
         self._page.point_at(time_s)
         if under := listing.between(time_s, time_s):
             self._selection.select([listing[under[0]]])
+        if marks := self._marks_at(point):
+            self._subject.choose_mark(marks[-1])
         self.update()
 
-    def _tooltip_at(self, point: QPointF) -> str:
+    def _marks_at(self, point: QPointF) -> list[Mark]:
+        """Those whose bar or label is there."""
         layout = self.page_layout
         if not layout.marks_lane.contains(point):
-            return ""
+            return []
         near = (layout.axis.time_s(point.x() - 60), layout.axis.time_s(point.x() + _GRIP_PX))
-        texts = [mark.text for mark in self._study.marks.between(*near)]
+        return self._study.marks.between(*near)
+
+    def _tooltip_at(self, point: QPointF) -> str:
+        texts = [mark.text for mark in self._marks_at(point)]
         return plain_tooltip("\n".join(texts[:20])) if texts else ""
