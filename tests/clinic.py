@@ -2,16 +2,18 @@
 
 from dataclasses import replace
 
-from reviewer.learning.recipes import RECIPES
+from reviewer.learning.recipes.table import RECIPES
 from tests.edf_files import noise, sine, write_edf
 
 SEIZURE = (100, 130)
+BY_CHANNEL = [name for name, recipe in RECIPES.items() if not recipe.settings.joint]
+"""The recipes that can do with the clinic's two channels."""
 
 
 def quick(name, **changes):
     recipe = RECIPES[name]
-    growth = replace(recipe.growth, trees=30, learning_rate=0.3)
-    return replace(recipe, **{"growth": growth, "artifacts": False} | changes)
+    growth = replace(recipe.tuning, trees=30, learning_rate=0.3)
+    return replace(recipe, **{"tuning": growth, "artifacts": False} | changes)
 
 
 def person(path, seed, *, marked=True, rhythms=((*SEIZURE, 24),), duration_s=400):

@@ -12,8 +12,8 @@ from reviewer.detection.workers import thread_count
 from reviewer.errors import ReviewerError
 from reviewer.learning.cases import Run
 from reviewer.learning.datasets import find_members
-from reviewer.learning.evaluation import SPLITS, cross_validate
-from reviewer.learning.recipes import SHIPPED, recipes_named
+from reviewer.learning.evaluation import SPLITS, Comparison
+from reviewer.learning.recipes.table import SHIPPED, recipes_named
 from reviewer.learning.results import document
 
 
@@ -23,7 +23,9 @@ def compare(
     recipe: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME", help="A recipe. It can be repeated.", show_default=", ".join(SHIPPED)
+            metavar="NAME",
+            help="A recipe, or all. It can be repeated.",
+            show_default=", ".join(SHIPPED),
         ),
     ] = None,
     split: Annotated[
@@ -32,6 +34,7 @@ def compare(
     ] = "person",
     folds: Annotated[int, typer.Option(min=2, metavar="N", help="For the split by person.")] = 5,
     search: options.Search = 0,
+    epochs: options.Epochs = None,
     artifacts: options.Artifacts = False,
     splice: options.Splice = True,
     leave_out: options.LeaveOut = None,
@@ -43,21 +46,19 @@ def compare(
     """Cross-validate recipes side by side, on the same folds."""
     if split not in SPLITS:
         raise ReviewerError(f"There is no split {split}; the splits are: {', '.join(SPLITS)}.")
-    recipes, members = recipes_named(recipe or SHIPPED, search), find_members(data, leave_out or ())
+    recipes = recipes_named(recipe or SHIPPED, search, epochs)
+    members = find_members(data, leave_out or ())
     check_results_path(output)
     with cluster_at(scheduler) as cluster:
         run = Run(seed, thread_count(jobs), tell, splice, cluster)
         protocol, results = SPLITS[split](members, folds, run), []
-        for each in recipes:
-            try:
-                with progress_bar(f"Cross-validating {each.name}", in_logs=True) as progress:
-                    results.append(
-                        cross_validate(
-                            members, each, protocol, run, artifacts=artifacts, progress=progress
-                        )
-                    )
-            except ReviewerError as error:
-                tell(f"{each.name}: {error}")
+        with Comparison(members, protocol, run, artifacts=artifacts) as comparison:
+            for each in recipes:
+                try:
+                    with progress_bar(f"Cross-validating {each.name}", in_logs=True) as progress:
+                        results.append(comparison.cross_validate(each, progress))
+                except ReviewerError as error:
+                    tell(str(error) if each.name in str(error) else f"{each.name}: {error}")
     if results:
         compared = document(protocol.description, results, seed, leaks=protocol.leaks)
         present(compared, output, as_json=as_json)

@@ -42,7 +42,8 @@ def detect(
     scheduler: Scheduler = None,
 ) -> None:
     """Detect seizures, and write the events."""
-    loaded, thresholds = load_model(model), (confidence, min_channels, min_duration)
+    loaded = load_model(model)
+    thresholds = (confidence, loaded.manifest.channel_threshold(min_channels, tell), min_duration)
     loaded.manifest.thresholds.but(*thresholds)  # What no study can have is said once.
     ledger = Ledger(Path(output)) if _names_a_folder(output, 1 if join else len(files)) else None
     studies = _studies(files) if ledger and not join else [tuple(files)]

@@ -29,6 +29,7 @@ def evaluate(
     """Score a model on recordings whose seizures are marked or reviewed."""
     loaded, members = load_model(model), find_members(data, leave_out or ())
     check_results_path(output)
+    min_channels = loaded.manifest.channel_threshold(min_channels, tell)
     thresholds = loaded.manifest.thresholds.but(confidence, min_channels, min_duration)
     protocol = "a finished model, as it is"
     if seen := evaluation.already_seen(members, loaded):

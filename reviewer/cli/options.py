@@ -46,6 +46,15 @@ Seed = Annotated[
 Search = Annotated[
     int, typer.Option(min=0, metavar="N", help="Try this many other ways to grow the trees.")
 ]
+Epochs = Annotated[
+    int | None,
+    typer.Option(
+        min=1,
+        metavar="N",
+        help="Train a network for this many passes.",
+        show_default="a few minutes' worth",
+    ),
+]
 Splice = Annotated[
     bool, typer.Option(help="Set the seizures of excerpts into their own person's background.")
 ]

@@ -132,6 +132,9 @@ def _analysed(
         tell(str(error))
         return replace(snapshot, failure=str(error))
     thresholds = analysis.scores.thresholds(
-        confidence, min_channels, min_duration_s, analysis.thresholds
+        confidence,
+        analysis.model.manifest.channel_threshold(min_channels, tell),
+        min_duration_s,
+        analysis.thresholds,
     )
     return replace(snapshot, analysis=replace(analysis, thresholds=thresholds))

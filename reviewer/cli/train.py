@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from reviewer.cli.options import Data, Jobs, LeaveOut, Scheduler, Search, Seed, Splice
+from reviewer.cli.options import Data, Epochs, Jobs, LeaveOut, Scheduler, Search, Seed, Splice
 from reviewer.cli.terminal import printable, progress_bar, tell
 from reviewer.cluster import cluster_at
+from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import DEFAULT_MODEL, SUFFIX, Manifest
 from reviewer.detection.workers import thread_count
 from reviewer.errors import ReviewerError
@@ -15,7 +16,7 @@ from reviewer.learning import training
 from reviewer.learning.cases import Run
 from reviewer.learning.datasets import find_members
 from reviewer.learning.figures import FIGURES
-from reviewer.learning.recipes import recipes_named
+from reviewer.learning.recipes.table import recipes_named
 from reviewer.recording.text import read_text
 from reviewer.review.outputs import check_is_no_recording
 from reviewer.storage import check_can_write
@@ -35,10 +36,13 @@ def train(
     recipe: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME", help="How to train. It can be repeated.", show_default=DEFAULT_MODEL
+            metavar="NAME",
+            help="How to train, or all. It can be repeated.",
+            show_default=DEFAULT_MODEL,
         ),
     ] = None,
     search: Search = 0,
+    epochs: Epochs = None,
     splice: Splice = True,
     leave_out: LeaveOut = None,
     credits: Annotated[
@@ -50,7 +54,9 @@ def train(
     scheduler: Scheduler = None,
 ) -> None:
     """Make a model from recordings whose seizures are marked or reviewed."""
-    recipes = recipes_named(recipe or [DEFAULT_MODEL], search)
+    recipes = recipes_named(recipe or [DEFAULT_MODEL], search, epochs)
+    for each in recipes:
+        check_installed(each.learners, each.name)
     paths = _outputs(output, [each.name for each in recipes])
     members = find_members(data, leave_out or ())
     lines = [line for line in read_text(credits).splitlines() if line.strip()] if credits else []
@@ -80,12 +86,13 @@ def _outputs(output: Path, recipes: list[str]) -> list[Path]:
 
 def _summary(manifest: Manifest) -> list[str]:
     learned, thresholds = manifest.training, manifest.thresholds
+    votes = f"in {thresholds.min_channels} of {counted(manifest.full_channels, 'channel')}"
+    votes = "in its one score for all channels" if manifest.settings.joint else votes
     lines = [
         f"{manifest.recipe} learned from {counted(learned.seizures, 'seizure')} and "
         f"{counted(learned.rejected, 'rejected event')} in "
         f"{counted(learned.recordings, 'recording')} ({learned.hours:g} h).",
-        f"Its thresholds are a confidence of {thresholds.confidence:g} in "
-        f"{thresholds.min_channels} of {counted(manifest.full_channels, 'channel')}.",
+        f"Its thresholds are a confidence of {thresholds.confidence:g} {votes}.",
     ]
     if figures := [name for name in _HEADLINE if name in learned.figures]:
         lines.append("At those, in folds by person within this data:")

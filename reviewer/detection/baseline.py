@@ -27,6 +27,7 @@ class Baseline:
     spread: Features
 
     def z_scores(self, features: Features, first_window: int = 0) -> Features:
+        features = features[..., : self.mean.shape[2]]
         windows = first_window + np.arange(len(features))
         places = np.interp(windows, self.knots, np.arange(len(self.knots)))
         before, after = np.floor(places).astype(int), np.ceil(places).astype(int)
@@ -52,7 +53,8 @@ def baseline_of(
     if unmarked is None and len(features) * settings.step_s < CLIP_S:
         unmarked = _not_loud(features[:][..., settings.features.index("line_length")])
     usual = np.ones((len(features), 1), bool) if unmarked is None else unmarked[:, None]
-    mean, spread = _moments((features[chunk], usual[chunk]) for chunk in chunks(len(features)))
+    named = len(settings.features)
+    mean, spread = _moments((features[c][..., :named], usual[c]) for c in chunks(len(features)))
     spread = np.where(spread > 1e-6 * np.abs(mean), spread, np.finfo(np.float32).max)
     return Baseline(np.zeros(1), mean[None].astype(np.float32), spread[None].astype(np.float32))
 
@@ -69,7 +71,8 @@ class Settling:
             )
             # The span stays whole near either end, where a long seizure would fill a shorter one.
             self._firsts = [*range(0, windows - self._span, every), max(0, windows - self._span)]
-        mean, spread = np.full((2, len(self._firsts), *features[:0].shape[1:]), np.nan, np.float32)
+        shape = (2, len(self._firsts), features[:0].shape[1], len(settings.features))
+        mean, spread = np.full(shape, np.nan, np.float32)
         self.baseline = Baseline(np.add(self._firsts, self._span / 2), mean, spread)
 
     def advance(self) -> int:
@@ -86,7 +89,7 @@ class Settling:
         if not (rolling := settings.rolling):
             whole = baseline_of(self._features, settings)
             return whole.mean[0], whole.spread[0]
-        around = self._features[first : first + self._span]
+        around = self._features[first : first + self._span][..., : len(settings.features)]
         loudness = sum(around[..., settings.features.index(name)] for name in rolling.loudness)
         ranks = rolling.usual_ranks(self._windows * settings.step_s)
         mean, spread = _moments([(around, _ranked_within(np.asarray(loudness), *ranks))])

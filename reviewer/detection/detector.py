@@ -11,6 +11,7 @@ import numpy as np
 from reviewer.detection import cache
 from reviewer.detection.baseline import Baseline
 from reviewer.detection.extraction import BLOCK_WINDOWS
+from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import Model
 from reviewer.detection.pipeline import KEPT, Pipeline
 from reviewer.detection.scorer import scores_of
@@ -69,6 +70,7 @@ class Detector:
         watch: Watch = lambda pipeline: None,
         block_windows: int = BLOCK_WINDOWS,
     ) -> cache.Arrays:
+        check_installed(self.model.manifest.learners, self.model.manifest.recipe)
         with spool_file() as file, Workers(jobs) as workers:
             pipeline = Pipeline(self.recording, self.channels, self.model, file)
             watch(pipeline)

@@ -78,7 +78,7 @@ class Event:
     confidence: float
     """The highest confidence threshold at which some of it is still detected."""
     channels: tuple[str, ...]
-    """Those that voted in the window with the most votes."""
+    """Those that voted in the window with the most votes. None, from a joint model."""
 
     @property
     def end_s(self) -> float:

@@ -10,7 +10,7 @@ from reviewer.detection.events import Thresholds
 from reviewer.detection.extraction import measure_block
 from reviewer.detection.features.table import Features
 from reviewer.detection.inputs import Measurement
-from reviewer.detection.learners import ensemble_shap
+from reviewer.detection.learners.ensemble import ensemble_shap
 from reviewer.detection.scores import Scores
 from reviewer.recording.timeline import Stretch
 
@@ -23,25 +23,32 @@ _QUALITIES = {
         "Higher amplitude",
         "Lower amplitude",
     ),
-    "line_length ln_line_length": ("Steeper, busier trace", "Smoother trace"),
+    "maximum": ("Higher peaks", "Lower peaks"),
+    "minimum": ("Shallower troughs", "Deeper troughs"),
+    "line_length ln_line_length a4_line_length d4_line_length d3_line_length d2_line_length "
+    "d1_line_length": ("Steeper, busier trace", "Smoother trace"),
     "kurtosis ln_kurtosis ln_slope_kurtosis burstiness": ("Spikier waves", "More even waves"),
     "mobility peak_count zero_crossings ln_mobility ln_peak_count ln_zero_crossings "
-    "ln_peak_frequency": ("Faster waves", "Slower waves"),
-    "ln_period": ("Slower waves", "Faster waves"),
-    "complexity fractal_dimension ln_complexity tilted_entropy": (
+    "ln_peak_frequency spectral_edge": ("Faster waves", "Slower waves"),
+    "ln_period hurst_exponent svd_fisher_information": ("Slower waves", "Faster waves"),
+    "complexity fractal_dimension ln_complexity tilted_entropy approximate_entropy "
+    "sample_entropy spectral_entropy svd_entropy katz_dimension": (
         "More irregular waves",
         "More regular waves",
     ),
     "rhythmicity lasting_rhythmicity tilted_rhythmicity lasting_tilted_rhythmicity peak_share "
     "ln_peak_amplitude": ("A stronger rhythm", "A weaker rhythm"),
     "lopsidedness slope_lopsidedness": ("More lopsided waves", "More symmetric waves"),
+    "skewness": ("More lopsided waves", "More lopsided waves"),
     "ln_steadiness": ("Steadier amplitude", "Less steady amplitude"),
     "mean": ("Shifted baseline", "Shifted baseline"),
     "delta_power ln_1_3_hz": ("More delta (1–3 Hz)", "Less delta (1–3 Hz)"),
+    "ln_delta_energy delta_share": ("More delta", "Less delta"),
+    "ln_gamma_energy gamma_share": ("More gamma (may be muscle)", "Less gamma"),
     "ln_3_5_hz": ("More 3–5 Hz", "Less 3–5 Hz"),
-    "theta_power ln_5_8_hz": ("More theta", "Less theta"),
-    "alpha_power ln_8_13_hz": ("More alpha", "Less alpha"),
-    "beta_power ln_13_20_hz ln_20_30_hz": ("More beta", "Less beta"),
+    "theta_power ln_5_8_hz ln_theta_energy theta_share": ("More theta", "Less theta"),
+    "alpha_power ln_8_13_hz ln_alpha_energy alpha_share": ("More alpha", "Less alpha"),
+    "beta_power ln_13_20_hz ln_20_30_hz ln_beta_energy beta_share": ("More beta", "Less beta"),
     "gamma_power ln_30_40_hz": ("More 30–40 Hz (may be muscle)", "Less 30–40 Hz"),
 }
 WORDS = {name: words for names, words in _QUALITIES.items() for name in names.split()}
@@ -64,11 +71,11 @@ class Involvement:
 
 
 def channel_scores(scores: Scores, stretch: Stretch) -> dict[str, float]:
-    """Each channel's score in the stretch's most seizure-like window; empty if it has no window."""
+    """Each channel's score in the stretch's most seizure-like window; empty if there is none."""
     peak = _peak_window(scores, stretch)
     return (
         {}
-        if peak is None
+        if peak is None or scores.is_joint
         else dict(zip(scores.channels, scores.values[peak].tolist(), strict=True))
     )
 
@@ -78,7 +85,7 @@ def first_involved(scores: Scores, stretch: Stretch, thresholds: Thresholds) -> 
     windows = _windows(scores, stretch)
     votes = scores.values[windows] >= np.float32(thresholds.confidence)
     votes[:, np.isin(scores.channels, thresholds.left_out)] = False
-    if not votes.any():
+    if scores.is_joint or not votes.any():
         return None
     first = int(votes.any(axis=1).argmax())
     values = scores.values[windows][first]
@@ -95,7 +102,7 @@ def explain(detector: Detector, scores: Scores, stretch: Stretch) -> list[Eviden
     It sums the SHAP values of the highest-scoring channels, around the highest-scoring window.
     """
     peak = _peak_window(scores, stretch)
-    if peak is None:
+    if peak is None or scores.is_joint:
         return []
     inputs, z_scores = _around(detector, scores, stretch, peak)
     strongest = [

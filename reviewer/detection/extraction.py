@@ -66,7 +66,9 @@ def measure_block(
     cut = settings.cut(prepared(spectra, preparation)[:, wanted])
     windows = Windows(cut.reshape(poor.size, -1), rate_hz)
     poor |= windows.variance.reshape(poor.shape) < FLAT_UV**2
-    features = measure(windows, settings.features).reshape(*poor.shape, -1)
+    features = measure(windows, settings.features)
+    features = np.hstack([features, windows.samples]) if settings.waveform else features
+    features = features.reshape(*poor.shape, -1)
     features[poor] = np.nan
 
     rows = aeeg_rows(channels)

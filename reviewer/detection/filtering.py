@@ -12,6 +12,7 @@ from reviewer.recording.resampling import Conversion, low_pass
 from reviewer.recording.signals import Samples, Singles
 
 SETTLING_S = 10.0  # At 1 Hz and fourth order, what the filter remembers falls by 1e-10 in this.
+_NOTCH_QUALITY = 30.0
 
 
 class Spectra:
@@ -24,7 +25,8 @@ class Spectra:
         old, new = self._cycles * plan.down, self._cycles * plan.up
         padded = np.zeros((len(sources), old), np.float32)
         # An amplifier's offset would use up the precision.
-        np.subtract(sources, sources[:, :1], out=padded[:, : sources.shape[1]])
+        self._offsets = sources[:, :1].copy()
+        np.subtract(sources, self._offsets, out=padded[:, : sources.shape[1]])
         self._spectra = rfft(padded)[:, : new // 2 + 1]
         if new > old:  # What lies above the old half rate is its mirror image.
             bins = np.arange(new // 2 + 1) % old
@@ -32,23 +34,44 @@ class Spectra:
             self._spectra = np.where(bins > old - bins, images.conj(), images)
 
     def band_passed(
-        self, band_hz: tuple[float, float], order: int, rows: slice | list[int] = slice(None)
+        self,
+        band_hz: tuple[float, float] | None,
+        order: int,
+        rows: slice | list[int] = slice(None),
+        notches_hz: tuple[float, ...] = (),
     ) -> Singles:
         from scipy.fft import irfft
 
-        plan, band = self._plan, (band_hz[0] / self._rate_hz, band_hz[1] / self._rate_hz)
-        gains = _gains(plan.up, plan.down, self._cycles, band, order)
+        plan, band = (
+            self._plan,
+            band_hz and (band_hz[0] / self._rate_hz, band_hz[1] / self._rate_hz),
+        )
+        notches = tuple(hz / self._rate_hz for hz in notches_hz)
+        gains = _gains(plan.up, plan.down, self._cycles, band, order, notches)
         samples = irfft(self._spectra[rows] * gains, self._cycles * plan.up)
+        if not band:
+            samples += self._offsets[rows]
         first, last = plan.wanted[[0, -1]]
         is_regular = last - first + 1 == len(plan.wanted)
         return np.asarray(samples[:, first : last + 1] if is_regular else samples[:, plan.wanted])
 
 
 @lru_cache(maxsize=16)
-def _gains(up: int, down: int, cycles: int, band: tuple[float, float], order: int) -> Singles:
-    """`band` is in cycles a sample, at the new rate."""
+def _gains(
+    up: int,
+    down: int,
+    cycles: int,
+    band: tuple[float, float] | None,
+    order: int,
+    notches: tuple[float, ...],
+) -> Singles:
+    """`band` and `notches` are in cycles a sample, at the new rate."""
     frequencies = np.arange(cycles * up // 2 + 1.0, dtype=np.float64) / (cycles * up)
-    gains = _butterworth(frequencies, band, order) * up / down
+    gains = (
+        (_butterworth(frequencies, band, order) if band else np.ones(len(frequencies))) * up / down
+    )
+    for notch in notches:
+        gains *= _notch(frequencies, notch)
     if up != down:
         taps = low_pass(up, down)
         count = 1 << (64 * len(taps)).bit_length()
@@ -56,6 +79,12 @@ def _gains(up: int, down: int, cycles: int, band: tuple[float, float], order: in
             frequencies / down, np.fft.rfftfreq(count), abs(np.fft.rfft(taps, count))
         )
     return np.asarray(np.where(gains > 1e-9, gains, 0), np.float32)
+
+
+def _notch(frequencies: Samples, notch: float) -> Samples:
+    from scipy.signal import freqz, iirnotch
+
+    return np.asarray(abs(freqz(*iirnotch(notch, _NOTCH_QUALITY, fs=1), frequencies, fs=1)[1]) ** 2)
 
 
 def _butterworth(frequencies: Samples, band: tuple[float, float], order: int) -> Samples:

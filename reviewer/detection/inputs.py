@@ -1,4 +1,4 @@
-"""What the boosters are shown of a window: its features, and those of the windows around it."""
+"""What the learners are shown of a window: its features, and those of the windows around it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from reviewer.detection.baseline import Baseline
 from reviewer.detection.compiled import kernel
 from reviewer.detection.features.table import Features
 from reviewer.detection.spool import FeatureRows
-from reviewer.detection.windowing import FeatureSettings, View
+from reviewer.detection.windowing import ENOUGH_TO_JOIN, FeatureSettings, View
 from reviewer.recording.signals import Samples, Singles
 from reviewer.recording.timeline import Segment
 
@@ -25,6 +25,29 @@ class Measurement:
     segments: tuple[Segment, ...]
     features: FeatureRows
     baseline: Baseline
+
+    @property
+    def scored(self) -> tuple[str, ...]:
+        """What each of a window's scores stands for."""
+        return self.settings.scored(self.channels)
+
+    def rows(self, windows: slice) -> tuple[Features, NDArray[np.bool_]]:
+        """(windows, scored, ...): what each score is made from; and which of them can be made."""
+        settings, inputs = self.settings, self.inputs(windows)
+        if settings.waveform:
+            inputs = np.dstack([inputs, self.features[windows][..., len(settings.features) :]])
+        if settings.scaling == "standardised":
+            inputs /= np.sqrt(self.baseline.mean[..., settings.features.index("power")].mean(0))[
+                :, None
+            ]
+        elif settings.scaling == "logarithmic":
+            inputs = np.sign(inputs) * np.log1p(np.abs(inputs))
+        good = np.isfinite(inputs[..., 0])
+        if not settings.joint:
+            return inputs, good
+        places = [settings.layout.index(name) for name in self.channels]
+        enough = good.sum(axis=1, keepdims=True) >= ENOUGH_TO_JOIN * len(settings.layout)
+        return _side_by_side(inputs, good, places, len(settings.layout))[:, None], enough
 
     def inputs(self, windows: slice, views: Sequence[View] | None = None) -> Features:
         """(windows, channels, inputs), view by view. NaN where the channel is poor.
@@ -54,6 +77,17 @@ class Measurement:
             column += len(columns)
         inputs[poor[own]] = np.nan
         return inputs
+
+
+def _side_by_side(
+    inputs: Features, good: NDArray[np.bool_], places: list[int], count: int
+) -> Features:
+    """The mean of the good channels stands in for each that is absent or poor."""
+    counts = np.maximum(good.sum(axis=1, dtype=np.float32), 1)[:, None, None]
+    mean = inputs.sum(axis=1, where=good[..., None], keepdims=True) / counts
+    joined = np.repeat(mean, count, axis=1)
+    joined[:, places] = np.where(good[..., None], inputs, mean)
+    return joined
 
 
 def _weights(statistic: str, count: int) -> Singles:

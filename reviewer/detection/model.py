@@ -1,18 +1,20 @@
-"""A trained model and its file: a zip of a JSON manifest and each booster's native format."""
+"""A trained model and its file: a zip of a JSON manifest and what each learner stores."""
 
 import hashlib
 import os
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from reviewer import limits
-from reviewer.detection.boosters import Growth
 from reviewer.detection.events import Thresholds
-from reviewer.detection.learners import LEARNERS, Ensemble
+from reviewer.detection.learners.ensemble import Ensemble
+from reviewer.detection.learners.learner import Growth, Schedule
+from reviewer.detection.learners.table import LEARNERS
+from reviewer.detection.smoothing import SMOOTHINGS
 from reviewer.detection.windowing import FeatureSettings
 from reviewer.documents import DocumentFormat
 from reviewer.errors import DamagedFileError, ReviewerError, explaining
@@ -22,6 +24,7 @@ DEFAULT_MODEL = "default"
 ANY_CHANNEL = "any"
 """Names the one ensemble of a model that scores every channel alike."""
 SUFFIX = ".model"
+ONE_SCORE = "one score for all channels, so the channel threshold does not apply"
 
 _MANIFEST_NAME = "manifest.json"
 
@@ -36,10 +39,11 @@ class Training:
     seizures: int
     rejected: int
     credits: tuple[str, ...]
-    growth: Growth
+    growth: Growth | None
     seed: int
     figures: Mapping[str, float]
     """Cross-validated by person within that data; empty where it has too few patients."""
+    schedule: Schedule | None = None
 
 
 @dataclass(frozen=True)
@@ -54,10 +58,22 @@ class Manifest:
     thresholds: Thresholds
     """For a recording that has `full_channels`."""
     training: Training
+    smoothing: str | None = None
 
     def __post_init__(self) -> None:
         if not self.learners or not set(self.learners) <= set(LEARNERS):
             raise ValueError("unknown learner")
+        if self.smoothing not in (None, *SMOOTHINGS):
+            raise ValueError("unknown smoothing")
+
+    def channel_threshold(
+        self, min_channels: int | None, warn: Callable[[str], None]
+    ) -> int | None:
+        """What a user has asked for, unless it means nothing to this model."""
+        if min_channels is not None and self.settings.joint:
+            warn(f"{self.recipe} gives {ONE_SCORE}.")
+            return None
+        return min_channels
 
     @property
     def full_channels(self) -> int:
@@ -72,6 +88,8 @@ class Model:
     manifest: Manifest
     ensembles: Mapping[str, Ensemble]
     """By channel, or under `ANY_CHANNEL`."""
+    stored_manifest: bytes = b""
+    """As its file has it, so that a later version's fields do not give the model another name."""
 
     def ensemble_for(self, channel: str) -> Ensemble:
         return self.ensembles[channel if self.manifest.channels else ANY_CHANNEL]
@@ -95,7 +113,7 @@ class Model:
                 archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
 
     def _members(self) -> dict[str, bytes]:
-        return {_MANIFEST_NAME: _MANIFEST.encode(self.manifest)} | {
+        return {_MANIFEST_NAME: self.stored_manifest or _MANIFEST.encode(self.manifest)} | {
             _member_name(channel, learner): stored
             for channel, ensemble in self.ensembles.items()
             for learner, stored in ensemble.items()
@@ -125,12 +143,12 @@ def load_model(name_or_file: str | os.PathLike[str] | None = None) -> Model:
 def _read_model(archive: zipfile.ZipFile, path: Path) -> Model:
     unpacked = sum(member.file_size for member in archive.infolist())
     limits.STORED_MB.check(unpacked / limits.MB, path.name)
-    manifest = _MANIFEST.decode(archive.read(_MANIFEST_NAME), path)
+    manifest = _MANIFEST.decode(stored := archive.read(_MANIFEST_NAME), path)
     ensembles = {
         channel: {name: archive.read(_member_name(channel, name)) for name in manifest.learners}
         for channel in manifest.channels or (ANY_CHANNEL,)
     }
-    return Model(manifest, ensembles)
+    return Model(manifest, ensembles, stored)
 
 
 def _member_name(channel: str, learner: str) -> str:

@@ -46,7 +46,7 @@ class Pipeline:
         self._recording, self._channels, self._model = recording, channels, model
         settings = model.manifest.settings
         onsets_s, names = settings.onsets_s(recording), tuple(each.name for each in channels)
-        self._spool = Spool(file, len(channels), len(settings.features))
+        self._spool = Spool(file, len(channels), settings.width)
         self._settling = Settling(self._spool, settings, len(onsets_s))
         self._measurement = Measurement(
             settings, names, onsets_s, recording.segments, self._spool, self._settling.baseline
@@ -54,7 +54,7 @@ class Pipeline:
         self._waiting = deque(chunks(len(onsets_s)))
         self._queued: deque[tuple[slice, Future[tuple[Values, Signatures]]]] = deque()
         self.trends = TimedTrends(onsets_s, settings.window_s, no_trends(len(onsets_s)))
-        self.values = np.full((len(onsets_s), len(channels)), np.nan, np.float32)
+        self.values = np.full((len(onsets_s), len(settings.scored(names))), np.nan, np.float32)
         self._signatures = np.zeros((len(onsets_s), len(settings.features)), np.float16)
         self.scored = 0
         """How many windows, from the first on."""

@@ -25,9 +25,11 @@ class Denoising:
 @dataclass(frozen=True)
 class Preparation:
     rate_hz: float
-    band_hz: tuple[float, float]
-    filter_order: int
+    band_hz: tuple[float, float] | None = None
+    """Without one, the signal keeps even its offset."""
+    filter_order: int = 4
     denoising: Denoising | None = None
+    notches_hz: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         levels = self.denoising.levels if self.denoising else 0
@@ -46,7 +48,10 @@ class Preparation:
 
 
 def prepared(spectra: Spectra, preparation: Preparation) -> Singles:
-    return denoised(spectra.band_passed(preparation.band_hz, preparation.filter_order), preparation)
+    band_hz, order = preparation.band_hz, preparation.filter_order
+    return denoised(
+        spectra.band_passed(band_hz, order, notches_hz=preparation.notches_hz), preparation
+    )
 
 
 def denoised(samples: Singles, preparation: Preparation) -> Singles:

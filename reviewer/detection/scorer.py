@@ -1,4 +1,4 @@
-"""From a recording's measurement to its scores: the boosters' vote, and what must back it."""
+"""From a recording's measurement to its scores: the learners' vote, and what must back it."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,9 +6,10 @@ import numpy as np
 
 from reviewer.detection.baseline import CLIP_S, Baseline
 from reviewer.detection.inputs import Measurement
-from reviewer.detection.learners import load_ensemble
+from reviewer.detection.learners.ensemble import check_installed, load_ensemble
 from reviewer.detection.model import ANY_CHANNEL, Manifest, Model
 from reviewer.detection.scores import Scores, Signatures, Values
+from reviewer.detection.smoothing import smoothed
 from reviewer.detection.spool import chunks
 from reviewer.detection.trends import Trends
 from reviewer.recording.signals import Samples
@@ -26,6 +27,7 @@ _SHORT_FOR_ROLLING_S = 300.0
 class Scorer:
     def __init__(self, model: Model, threads: int) -> None:
         self._manifest = model.manifest
+        check_installed(model.manifest.learners, model.manifest.recipe)
         self._votes = {name: load_ensemble(each, threads) for name, each in model.ensembles.items()}
 
     def score(self, measurement: Measurement) -> tuple[Values, Signatures]:
@@ -43,12 +45,12 @@ class Scorer:
         return values, signatures
 
     def _voted(self, measurement: Measurement, chunk: slice) -> Values:
-        inputs = measurement.inputs(chunk)
-        values = np.full(inputs.shape[:2], np.nan, np.float32)
+        rows, good = measurement.rows(chunk)
+        values = np.full(good.shape, np.nan, np.float32)
         for name, vote in self._votes.items():
-            its_own = [name in (channel, ANY_CHANNEL) for channel in measurement.channels]
-            if (judged := np.isfinite(inputs[..., 0]) & its_own).any():
-                values[judged] = vote(inputs[judged])
+            its_own = [name in (channel, ANY_CHANNEL) for channel in measurement.scored]
+            if (judged := good & its_own).any():
+                values[judged] = vote(rows[judged])
         return values
 
 
@@ -82,7 +84,7 @@ def _best(values: Values) -> Values:
 
 
 def _signatures(z_scores: Values, values: Values) -> Signatures:
-    weights = np.nan_to_num(values) + 1e-6
+    weights = np.broadcast_to(np.nan_to_num(values) + 1e-6, z_scores.shape[:2])
     tamed = np.arcsinh(np.nan_to_num(z_scores))
     mean = np.einsum("wc,wcf->wf", weights, tamed) / weights.sum(axis=1, keepdims=True)
     return np.asarray(mean, np.float16)
@@ -100,14 +102,14 @@ def scores_of(
     trends: Trends,
 ) -> Scores:
     """With the model's share of the votes among the channels that are mostly good."""
-    good = np.isfinite(values)
+    good, scored = np.isfinite(values), manifest.settings.scored(channels)
     shares = good.sum(axis=0) / max(1, good.any(axis=1).sum())
-    poor = [name for name, share in zip(channels, shares, strict=True) if share < 0.5]
-    voters = len(channels) - len(poor) or len(channels)
+    poor = [name for name, share in zip(scored, shares, strict=True) if share < 0.5]
+    voters = len(scored) - len(poor) or len(scored)
     recorded_s = sum(segment.duration_s for segment in segments)
     return Scores(
-        values=values,
-        channels=channels,
+        values=smoothed(values, manifest.smoothing, onsets_s, segments),
+        channels=scored,
         onsets_s=onsets_s,
         window_s=manifest.settings.window_s,
         segments=segments,
@@ -125,8 +127,9 @@ def _warnings(
 ) -> Iterator[str]:
     if poor:
         yield f"These channels are mostly flat or noisy, and then have no vote: {listed(poor)}."
-    if channels < len(manifest.channels):
-        yield f"The recording gives {channels} of the model's {len(manifest.channels)} channels."
+    settings = manifest.settings
+    if channels < (own := len(settings.layout if settings.joint else manifest.channels)):
+        yield f"The recording gives {channels} of the model's {own} channels."
     elif channels <= _SPARSE:
         yield (
             f"With {counted(channels, 'channel')} the detector sees only part of the head, and "

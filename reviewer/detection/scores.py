@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from reviewer.detection.baseline import Baseline
 from reviewer.detection.events import Event, Events, Thresholds
 from reviewer.detection.trends import Trends
+from reviewer.detection.windowing import ALL_CHANNELS
 from reviewer.errors import ReviewerError
 from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Segment, Stretch, outside
@@ -42,6 +43,11 @@ class Scores:
     """How far the analysis had come, where it has not ended."""
     _ranked: dict[tuple[str, ...], Values] = field(default_factory=dict, init=False)
 
+    @property
+    def is_joint(self) -> bool:
+        """Whether one score stands for all channels. The channel threshold then does not apply."""
+        return self.channels == (ALL_CHANNELS,)
+
     def events(
         self,
         confidence: float | None = None,
@@ -59,6 +65,7 @@ class Scores:
         otherwise: Thresholds | None = None,
     ) -> Thresholds:
         """What is given, and `otherwise` or the defaults for the rest."""
+        min_channels = None if self.is_joint else min_channels
         usable = int(np.isfinite(self.values).sum(axis=1).max())
         if min_channels is not None and min_channels > usable:
             raise ReviewerError(
@@ -78,9 +85,9 @@ class Scores:
         fullest = len(flagged) - 1 - np.maximum.reduceat(rank, firsts) % max(1, len(flagged))
         confidences = np.maximum.reduceat(level[flagged], firsts)
         kept = _lasts(onsets_s, ends_s, thresholds)
-        return Events(
-            onsets_s[kept], ends_s[kept], confidences[kept], votes[fullest[kept]], self.channels
-        )
+        names = () if self.is_joint else self.channels
+        voted = votes[fullest[kept], : len(names)]
+        return Events(onsets_s[kept], ends_s[kept], confidences[kept], voted, names)
 
     def event_counts(self, thresholds: Thresholds, confidences: Iterable[float]) -> list[int]:
         """How many events each confidence gives, the other thresholds staying as they are."""
@@ -91,6 +98,8 @@ class Scores:
 
     def level(self, thresholds: Thresholds) -> Values:
         """For each window, the highest confidence that enough channels reach; NaN if none can."""
+        if self.is_joint:
+            return self.values[:, 0]
         if (ranked := self._ranked.get(thresholds.left_out)) is None:
             descending = -np.sort(-self.values[:, self._voters(thresholds.left_out)], axis=1)
             self._ranked.clear()

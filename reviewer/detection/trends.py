@@ -85,6 +85,8 @@ def _aeeg_margins(windows: Singles, rate_hz: float) -> Samples:
     """The least and the greatest peak-to-peak amplitude, over half seconds."""
     piece = round(_AEEG_PIECE_S * rate_hz)
     pieces = windows[:, : windows.shape[1] // piece * piece].reshape(len(windows), -1, piece)
-    amplitudes = np.ptp(np.ascontiguousarray(pieces.T), axis=0)[1:-1]  # Neighbours cover the ends.
+    amplitudes = np.ptp(np.ascontiguousarray(pieces.T), axis=0)
+    if len(amplitudes) > 2:
+        amplitudes = amplitudes[1:-1]  # Neighbours cover the ends.
     margins = np.stack([amplitudes.min(axis=0), amplitudes.max(axis=0)], axis=1)
     return np.asarray(np.minimum(margins, np.finfo(np.float16).max))

@@ -21,6 +21,11 @@ from reviewer.recording.timeline import Segment
 _SLOWEST_HZ = 32.0
 _ENOUGH_OF_A_MONTAGE = 2 / 3
 
+ENOUGH_TO_JOIN = 1 / 2
+"""The share of a joint model's channels without which it gives no score."""
+ALL_CHANNELS = "all channels"
+"""Names a joint model's one score."""
+
 
 @dataclass(frozen=True)
 class Block:
@@ -53,7 +58,7 @@ class Rolling:
 
 @dataclass(frozen=True)
 class View:
-    """Some features over some windows, as inputs to the boosters."""
+    """Some features over some windows, as inputs to the learners."""
 
     features: tuple[str, ...]
     relative: bool = True
@@ -75,25 +80,56 @@ class FeatureSettings:
     """Without it, one baseline stands for the whole recording."""
     any_montage: bool = False
     """Whether other derivations make up for a montage that the recording mostly lacks."""
+    derivations: tuple[str, ...] = ()
+    """Those of the montage that are used, where not all are."""
+    joint: bool = False
+    """Whether the channels are shown side by side, for one score."""
+    waveform: bool = False
+    """Whether the samples themselves are inputs, after those of the views."""
+    scaling: Literal["standardised", "logarithmic"] | None = None
+    """Of the inputs: over their channel's usual amplitude, or as sign(x) ln(1 + |x|)."""
 
     def __post_init__(self) -> None:
         if self.montage not in MONTAGES or not set(self.features) <= set(FEATURES):
             raise ValueError("unknown montage or feature")
         if not 0 < self.step_s <= self.window_s:
             raise ValueError("windows must advance, and leave nothing out")
+        if not (self.views or self.waveform) or (
+            self.joint and (self.any_montage or not self.layout)
+        ):
+            raise ValueError("a model needs inputs, and a joint one a fixed montage")
 
     @property
     def features(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(name for view in self.views for name in view.features))
+        """Those of the views, and what a baseline needs."""
+        names = [name for view in self.views for name in view.features]
+        names += self.rolling.loudness if self.rolling else ["line_length"]
+        names += ["power"] if self.scaling == "standardised" else []
+        return tuple(dict.fromkeys(names))
+
+    @property
+    def width(self) -> int:
+        """What is kept of one channel's window: its features, then perhaps its samples."""
+        return len(self.features) + self.waveform * self._samples(self.window_s)
 
     @property
     def reach(self) -> int:
         """How many windows to either side a window's inputs depend on."""
-        return max(abs(offset) for view in self.views for offset in view.windows)
+        return max((abs(offset) for view in self.views for offset in view.windows), default=0)
+
+    @property
+    def layout(self) -> tuple[str, ...]:
+        """The channels of a recording that has every electrode."""
+        names = (each.name for chain in MONTAGES[self.montage](()) for each in chain)
+        return self.derivations or tuple(names)
 
     @property
     def montage_size(self) -> int:
-        return sum(map(len, MONTAGES[self.montage](())))
+        """How many scores a window of such a recording has."""
+        return len(self.scored(self.layout))
+
+    def scored(self, channels: tuple[str, ...]) -> tuple[str, ...]:
+        return (ALL_CHANNELS,) if self.joint else channels
 
     def channels(self, recording: Recording, only: Collection[str] = ()) -> list[Derivation]:
         """The derivations to score, or a sentence on why there are none."""
@@ -101,9 +137,15 @@ class FeatureSettings:
         channels = [derivation for chain in chains for derivation in chain if derivation.available]
         if self.any_montage and len(channels) < _ENOUGH_OF_A_MONTAGE * self.montage_size:
             channels = completed(channels, recording.signals)
+        only = only or self.derivations
         name, channels = recording.name, [c for c in channels if c.name in only or not only]
         if channels and (rate_hz := max(c.rate_hz for c in channels)) < _SLOWEST_HZ:
             raise ReviewerError(f"The EEG of {name}, at {rate_hz:g} Hz, is too coarse to analyse.")
+        if self.joint and 0 < len(channels) < ENOUGH_TO_JOIN * len(self.layout):
+            raise ReviewerError(
+                f"The electrodes of {name} give {len(channels)} of the {len(self.layout)} channels "
+                "that this model sees together, and it needs half; the default model takes any."
+            )
         if channels:
             return channels
         if not any(signal.kind is Kind.EEG and signal.usable for signal in recording.signals):

@@ -118,7 +118,7 @@ class _Plan:
     source_s: float
 
     def case(self, settings: FeatureSettings, blocks: Iterable[Features], file: IO[bytes]) -> Case:
-        spool = Spool(file, len(self.channels), len(settings.features))
+        spool = Spool(file, len(self.channels), settings.width)
         for block in blocks:
             spool.append(block)
         unmarked = self.labels.background_windows(self.onsets_s, settings.window_s)

@@ -1,5 +1,6 @@
-"""Which windows of which channels the boosters learn from, and how much each weighs."""
+"""Which windows of which channels the learners learn from, and how much each weighs."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.detection.boosters import Examples
+from reviewer.detection.learners.learner import Examples
 from reviewer.detection.spool import chunks
 from reviewer.detection.windowing import View
 from reviewer.learning.cases import Case, Run
@@ -51,12 +52,32 @@ class WholeWindows:
         measured, (is_seizure, is_background) = case.measurement, _classes(case)
         most = round(self.background_s / measured.settings.step_s)
         weights = _some(is_background, most, random).astype(np.float32)
-        rejected = [(mark.onset_s, mark.end_s) for mark in case.labels.rejected]
-        weights[_windows_of(case, rejected) & is_background] = self.rejected_weight
+        weights[_rejected(case) & is_background] = self.rejected_weight
         if is_seizure.any():
             fair_share = cohort.seizure_windows.total() / len(cohort.seizure_windows)
             weights[is_seizure] = fair_share / cohort.seizure_windows[case.member.person]
-        return np.repeat(weights[:, None], len(measured.channels), axis=1)
+        return np.repeat(weights[:, None], len(measured.scored), axis=1)
+
+
+@dataclass(frozen=True)
+class RandomWindows:
+    """Windows that all weigh the same, and with them every one of a rejected event."""
+
+    most: int
+    """For the whole data set."""
+    others_a_seizure: float = math.inf
+    """Other windows are undersampled to this many for each seizure window."""
+
+    def __call__(self, case: Case, cohort: Cohort, random: np.random.Generator) -> Weights:
+        seizures = max(1, cohort.seizure_windows.total())
+        others = max(1, cohort.windows.total() - seizures)
+        kept = min(others, self.others_a_seizure * seizures)
+        share = min(1, self.most / (seizures + kept))
+        is_seizure, is_background = _classes(case)
+        lots = random.random(len(is_seizure))
+        lots[_rejected(case)] = 0
+        drawn = (is_seizure & (lots < share)) | (is_background & (lots < share * kept / others))
+        return np.repeat(drawn[:, None], len(case.measurement.scored), axis=1).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -128,9 +149,12 @@ def lessons_of(cases: Sequence[Case], drawing: Drawing, run: Run) -> Iterator[Le
         if not windows.size:
             continue
         parts = [chunk for chunk in chunks(len(weights)) if weights[chunk].any()]
-        rows = np.concatenate([measured.inputs(chunk)[weights[chunk] > 0] for chunk in parts])
+        drawn = ([each[weights[chunk] > 0] for each in measured.rows(chunk)] for chunk in parts)
+        rows, good = map(np.concatenate, zip(*drawn, strict=True))
         examples = Examples(rows, _classes(case)[0][windows], weights[weights > 0].astype(float))
-        yield Lesson(case, examples, windows, channels).only(np.isfinite(rows).all(axis=1))
+        yield Lesson(case, examples, windows, channels).only(
+            good & np.isfinite(rows).reshape(len(rows), -1).all(axis=1)
+        )
 
 
 def examples_of(lessons: Sequence[Lesson], channel: str | None) -> Examples:
@@ -153,6 +177,10 @@ def _classes(case: Case) -> tuple[Mask, Mask]:
 
 def _windows_of(case: Case, stretches: Sequence[Stretch]) -> Mask:
     return mostly_within(case.measurement.onsets_s, case.measurement.settings.window_s, stretches)
+
+
+def _rejected(case: Case) -> Mask:
+    return _windows_of(case, [(mark.onset_s, mark.end_s) for mark in case.labels.rejected])
 
 
 def _some(candidates: Mask, most: int, random: np.random.Generator) -> Mask:

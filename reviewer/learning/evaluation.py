@@ -1,22 +1,24 @@
 """Scoring a model on annotated recordings, and cross-validating recipes on the same folds."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from reviewer.detection.events import Thresholds
+from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import Model
 from reviewer.detection.scores import Scores
+from reviewer.detection.windowing import FeatureSettings
 from reviewer.errors import ReviewerError
 from reviewer.learning import folds
 from reviewer.learning.cases import Case, Run, cases_of, scoring
 from reviewer.learning.datasets import Member
 from reviewer.learning.drawing import Lesson, lessons_of
 from reviewer.learning.labels import Mask, labels_of
-from reviewer.learning.recipes import Recipe
+from reviewer.learning.recipes.recipe import Recipe
 from reviewer.learning.renditions import Form
 from reviewer.learning.results import Result
 from reviewer.learning.training import fit, validated
@@ -38,6 +40,7 @@ def evaluate(
 ) -> Result:
     """`thresholds` are for all of the model's channels, and are scaled to each recording's."""
     full = model.manifest.full_channels
+    check_installed(model.manifest.learners, model.manifest.recipe)
     if thresholds.min_channels > full:
         raise ReviewerError(f"No event can have {thresholds.min_channels} of {full} channels.")
     result, score = Result(model.name, thresholds=[thresholds]), scoring(model, run.threads)
@@ -164,30 +167,38 @@ SPLITS: dict[str, Callable[[Sequence[Member], int, Run], Protocol]] = {
 }
 
 
-def cross_validate(
-    members: Sequence[Member],
-    recipe: Recipe,
-    protocol: Protocol,
-    run: Run,
-    *,
-    artifacts: bool = False,
-    progress: Progress = unwatched,
-) -> Result:
-    """With `artifacts`, it is also put to the stress test."""
-    with cases_of(
-        members,
-        recipe.settings,
-        run,
-        artifacts=artifacts or recipe.artifacts,
-        progress=part_of(progress, 0, _MEASURING_SHARE),
-    ) as cases:
+class Comparison(ExitStack):
+    """Recipes that follow one another with the same settings share their measurement."""
+
+    def __init__(
+        self, members: Sequence[Member], protocol: Protocol, run: Run, *, artifacts: bool = False
+    ) -> None:
+        """With `artifacts`, each is also put to the stress test."""
+        super().__init__()
+        self._members, self._protocol, self._run = members, protocol, run
+        self._artifacts = artifacts
+        self._measured: dict[tuple[FeatureSettings, bool], list[Case]] = {}
+
+    def cross_validate(self, recipe: Recipe, progress: Progress = unwatched) -> Result:
+        check_installed(recipe.learners, recipe.name)
+        cases, run = self._cases(recipe, part_of(progress, 0, _MEASURING_SHARE)), self._run
         real = [case for case in cases if case.form is not Form.ARTIFACTS]
         lessons = list(lessons_of(cases if recipe.artifacts else real, recipe.drawing, run))
-        folding = part_of(progress, _MEASURING_SHARE, 1)
-        result = protocol.score(cases if artifacts else real, lessons, recipe, run, folding)
-    if not result.people:
-        raise ReviewerError(f"No fold gave a {recipe.name} model that could be scored.")
-    return result
+        scored, folding = cases if self._artifacts else real, part_of(progress, _MEASURING_SHARE, 1)
+        result = self._protocol.score(scored, lessons, recipe, run, folding)
+        if not result.people:
+            raise ReviewerError(f"No fold gave a {recipe.name} model that could be scored.")
+        return result
+
+    def _cases(self, recipe: Recipe, progress: Progress) -> list[Case]:
+        settings, artifacts = key = recipe.settings, self._artifacts or recipe.artifacts
+        if key not in self._measured:
+            self.close()
+            self._measured.clear()
+            self._measured[key] = self.enter_context(
+                cases_of(self._members, settings, self._run, artifacts=artifacts, progress=progress)
+            )
+        return self._measured[key]
 
 
 def _patients(members: Sequence[Member]) -> set[str]:

@@ -58,6 +58,13 @@ def _f1(p: People) -> Samples:
     return p.patients_mean(_over(2 * p["found"], p["seizures"] + p["found"] + p["false"]))
 
 
+def _balanced_accuracy(p: People) -> Samples:
+    """What the accuracy would be with as many seizure windows as others."""
+    seizures = _over(p["true_positive"], p["true_positive"] + p["false_negative"])
+    others = _over(p["true_negative"], p["true_negative"] + p["false_positive"])
+    return p.patients_mean((seizures + others) / 2)
+
+
 def _patients_alarms(p: People) -> Samples:
     return p.patients_mean(_over(3600 * p["false"], p["analysed_s"]))
 
@@ -123,6 +130,9 @@ FIGURES = {
         _mean_share("true_positive", "true_positive", "false_negative"),
         _PERCENT,
         of_windows=True,
+    ),
+    "window_accuracy": Figure(
+        "Window accuracy, balanced", _balanced_accuracy, _PERCENT, of_windows=True
     ),
     "window_auc": Figure(
         "Window AUC", lambda p: p.patients_mean(p.each(_auc)), "{:.3f}", of_windows=True

@@ -16,6 +16,7 @@ from reviewer.learning.results import Data
 from reviewer.storage import replacing
 
 _STYLES = ("-", "--", "-.", ":")
+_MOST_IN_AXES = 4
 _ALARMS = ("false_alarms_per_hour", "patients_false_alarms_per_hour")
 
 
@@ -23,7 +24,8 @@ def write_plots(document: Data, folder: Path) -> None:
     """Each plot for which there is something to draw; an older one of the others is removed."""
     for name, draw in _PLOTS.items():
         with rc_context({"text.parse_math": False}):
-            figure = Figure((6.4, 4.8), dpi=130, layout="constrained")
+            is_crowded = len(document["results"]) > _MOST_IN_AXES
+            figure = Figure((9.6 if is_crowded else 6.4, 4.8), dpi=130, layout="constrained")
             axes = figure.subplots()
             axes.set_prop_cycle(color=[*TABLEAU_COLORS] * 2, linestyle=_STYLES * 5)
             for result in document["results"]:
@@ -34,7 +36,10 @@ def write_plots(document: Data, folder: Path) -> None:
             protocol = textwrap.fill(f"Protocol: {document['protocol']}", 80)
             axes.set_title(protocol, size=9, color="firebrick" if document["leaks"] else "black")
             axes.grid(alpha=0.3)
-            axes.legend()
+            if is_crowded:
+                figure.legend(loc="outside right center", fontsize="small")
+            else:
+                axes.legend()
             with replacing(folder / name) as temporary:
                 figure.savefig(temporary, format="png")
 

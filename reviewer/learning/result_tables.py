@@ -8,6 +8,7 @@ from reviewer.learning.results import Data
 from reviewer.wording import counted
 
 _UNKNOWN = "–"
+_MOST_ABREAST = 4
 _HEADINGS = {
     "sensitivity": "Sensitivity",
     "precision": "Precision",
@@ -30,15 +31,24 @@ def tables(document: Data) -> Iterator[str]:
             f"In {counted(spliced, 'recording')} with over a tenth seizure, the seizures were "
             "spliced into that person's own background, which repeats."
         )
-    yield from _table(["", *(result["name"] for result in results)], _side_by_side(results))
+    if len({frozenset(result["by_person"]) for result in results}) > 1:
+        yield "Some could not score everyone, for want of channels: compare them corpus by corpus."
+    if len(results) > _MOST_ABREAST:
+        yield from _by_row("", {result["name"]: result["overall"] for result in results})
+    for first in range(0, len(results), _MOST_ABREAST):
+        abreast = results[first : first + _MOST_ABREAST]
+        yield from _table(["", *(result["name"] for result in abreast)], _side_by_side(abreast))
     for result in results:
         for key, heading in (("by_corpus", "corpus"), ("by_person", "person")):
-            rows = {name: _cells(each) for name, each in result[key].items()}
-            columns = [c for c in next(iter(rows.values())) if any(r[c] for r in rows.values())]
-            yield from _table(
-                [f"{result['name']}, by {heading}", *columns],
-                [[name, *(row[column] for column in columns)] for name, row in rows.items()],
-            )
+            yield from _by_row(f"{result['name']}, by {heading}", result[key])
+
+
+def _by_row(title: str, summaries: Data) -> Iterator[str]:
+    rows = {name: _cells(each) for name, each in summaries.items()}
+    columns = [c for c in next(iter(rows.values())) if any(r[c] for r in rows.values())]
+    return _table(
+        [title, *columns], [[name, *(row[c] for c in columns)] for name, row in rows.items()]
+    )
 
 
 def _side_by_side(results: Sequence[Data]) -> list[list[str]]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reviewer.detection.boosters import Growth
+from reviewer.detection.learners.learner import Growth
 from reviewer.learning.cases import Run
 
 _CHOICES: dict[str, Sequence[float]] = {

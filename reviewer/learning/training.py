@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from reviewer.detection.boosters import Growth
-from reviewer.detection.learners import fit_ensemble
+from reviewer.detection.learners.ensemble import fit_ensemble
+from reviewer.detection.learners.learner import Growth, Schedule, Work
 from reviewer.detection.model import ANY_CHANNEL, Manifest, Model, Training
 from reviewer.errors import ReviewerError
 from reviewer.learning import folds
@@ -16,7 +16,7 @@ from reviewer.learning.datasets import Member
 from reviewer.learning.drawing import Lesson, examples_of, lessons_of
 from reviewer.learning.figures import FIGURES, figure
 from reviewer.learning.operating_point import Scored, by_person, chosen_thresholds, tallied
-from reviewer.learning.recipes import Recipe
+from reviewer.learning.recipes.recipe import Recipe
 from reviewer.learning.renditions import Form
 from reviewer.learning.search import searched
 from reviewer.progress import Progress, part_of, step_of, unwatched
@@ -47,7 +47,9 @@ def train(
                 f"With fewer than {_FEWEST_PATIENTS} patients nothing can be cross-validated, so "
                 "the model keeps its recipe's thresholds and growth."
             )
-        model = validated(lessons, recipe, run, part_of(progress, _MEASURING_SHARE, 1))
+        # Five more networks, for their figures alone, would take five times as long.
+        make = fit if isinstance(recipe.tuning, Schedule) else validated
+        model = make(lessons, recipe, run, part_of(progress, _MEASURING_SHARE, 1))
     training = replace(model.manifest.training, credits=tuple(credits))
     return Model(replace(model.manifest, training=training), model.ensembles)
 
@@ -62,15 +64,15 @@ def validated(
     rounds = 1 + (recipe.search_trials + 1 if recipe.search_trials else 0)
     folding_share = 1 - 1 / (1 + rounds * _INNER_FOLDS)
     folding = part_of(progress, 0, folding_share)
-    if recipe.search_trials:
+    if recipe.search_trials and isinstance(own := recipe.tuning, Growth):
 
         def merit(number: int, growth: Growth) -> float:
-            trial = replace(recipe, growth=growth)
+            trial = replace(recipe, tuning=growth)
             scored = _out_of_fold(lessons, trial, run, step_of(folding, number, rounds))
             people = by_person(tallied(scored, recipe.thresholds, size))
             return figure("window_auc", list(people.values()))
 
-        recipe = replace(recipe, growth=searched(recipe.growth, recipe.search_trials, merit, run))
+        recipe = replace(recipe, tuning=searched(own, recipe.search_trials, merit, run))
     scored = _out_of_fold(lessons, recipe, run, step_of(folding, rounds - 1, rounds))
     if recipe.budget:
         recipe = replace(
@@ -91,13 +93,14 @@ def fit(
     names = dict.fromkeys(name for each in lessons for name in each.case.measurement.channels)
     channels: list[str | None] = [*names] if recipe.by_channel or not names else [None]
     ensembles = {}
-    for done, channel in enumerate(channels, start=1):
+    for done, channel in enumerate(channels):
         examples = examples_of(lessons, channel)
         if np.bincount(examples.is_seizure, minlength=2).min() >= _FEWEST_EXAMPLES:
+            work = Work(run.seed, run.threads, step_of(progress, done, len(channels)))
             ensembles[channel or ANY_CHANNEL] = fit_ensemble(
-                recipe.learners, examples, recipe.growth, run.seed, run.threads
+                recipe.learners, examples, recipe.tuning, work
             )
-        progress(done / len(channels))
+        progress((done + 1) / len(channels))
     if not ensembles:
         raise ReviewerError(
             "There is too little to learn from: training needs recordings with marks that say "
@@ -113,6 +116,7 @@ def fit(
         corroborated=recipe.corroborated,
         thresholds=recipe.thresholds.scaled(size, len(own) or size),
         training=_training([lesson.case for lesson in lessons], recipe, run),
+        smoothing=recipe.smoothing,
     )
     return Model(manifest, ensembles)
 
@@ -150,7 +154,8 @@ def _training(cases: Sequence[Case], recipe: Recipe, run: Run) -> Training:
         seizures=sum(len(case.labels.seizures) for case in real),
         rejected=sum(len(case.labels.rejected) for case in real),
         credits=(),
-        growth=recipe.growth,
+        growth=recipe.tuning if isinstance(recipe.tuning, Growth) else None,
+        schedule=recipe.tuning if isinstance(recipe.tuning, Schedule) else None,
         seed=run.seed,
         figures={},
     )

@@ -88,7 +88,8 @@ class Finding:
             noun = self.reason
         words = [self.status, noun]
         if self.confidence is not None:
-            words.append(f"{self.confidence:.2f} {len(self.channels)}ch")
+            words.append(f"{self.confidence:.2f}")
+            words += [f"{len(self.channels)}ch"] if self.channels else []
         if self.verdict is Verdict.ACCEPTED and self.seizure_type in SEIZURE_TYPES:
             words.append(SEIZURE_TYPES[self.seizure_type].short)
         return " ".join(words)[:_MOST_TEXT_BYTES]

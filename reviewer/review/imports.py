@@ -26,7 +26,7 @@ _TYPES = {
 _TEXT = re.compile(
     r"(?P<status>accepted|rejected|unsure|unreviewed) "
     rf"(?P<noun>seizure|detection|mark|event|{'|'.join(REASONS)})"
-    r"(?: (?P<confidence>[01]\.\d\d) (?P<channels>\d{1,4})ch)?"
+    r"(?: (?P<confidence>[01]\.\d\d)(?: (?P<channels>\d{1,4})ch)?)?"
     rf"(?: (?P<type>{'|'.join(kind.short for kind in SEIZURE_TYPES.values())}))?"
 )
 _UNNAMED_CHANNEL = "?"  # An annotation has room only for their number.

@@ -13,7 +13,8 @@ def main(path):
     from scipy import signal
 
     from reviewer import open_recording
-    from reviewer.detection.boosters import BOOSTERS, library
+    from reviewer.detection.learners.boosters import BOOSTERS
+    from reviewer.detection.learners.learner import library
     from reviewer.detection.model import load_model
     from tests.detection import plain
 

@@ -14,7 +14,7 @@ from reviewer.learning.datasets import find_members
 from reviewer.learning.drawing import lessons_of
 from reviewer.learning.evaluation import by_person
 from reviewer.learning.labels import Labels, labels_of
-from reviewer.learning.recipes import RECIPES
+from reviewer.learning.recipes.table import RECIPES
 
 RUN = Run(threads=thread_count(None), warn=tell)
 

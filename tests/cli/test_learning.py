@@ -3,13 +3,13 @@ import json
 import pytest
 from matplotlib.image import imread
 
-from reviewer.learning.recipes import RECIPES
-from tests.clinic import person, quick
+from reviewer.learning.recipes.table import RECIPES
+from tests.clinic import BY_CHANNEL, person, quick
 
 
 @pytest.fixture(autouse=True)
 def _quick_recipes(monkeypatch):
-    for name in RECIPES:
+    for name in BY_CHANNEL:
         monkeypatch.setitem(RECIPES, name, quick(name))
 
 

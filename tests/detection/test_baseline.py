@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from reviewer.detection.baseline import baseline_of
-from reviewer.learning.recipes import RECIPES
+from reviewer.learning.recipes.table import RECIPES
 
 ROLLING, WHOLE = (RECIPES[name].settings for name in ("default", "hirpara"))
 HOUR = 1440

@@ -5,17 +5,17 @@ import pytest
 
 from reviewer import open_recording
 from reviewer.detection.baseline import Settling, baseline_of
-from reviewer.detection.boosters import BOOSTERS
 from reviewer.detection.features.table import FEATURES
 from reviewer.detection.features.windows import Windows
 from reviewer.detection.filtering import Spectra
 from reviewer.detection.inputs import Measurement
-from reviewer.detection.learners import QUIET, load_ensemble
+from reviewer.detection.learners.boosters import BOOSTERS
+from reviewer.detection.learners.ensemble import QUIET, load_ensemble
 from reviewer.detection.model import ANY_CHANNEL, load_model
 from reviewer.detection.preparation import denoised
 from reviewer.detection.quality import poor_windows
 from reviewer.detection.source import Source, read_source
-from reviewer.learning.recipes import RECIPES
+from reviewer.learning.recipes.table import RECIPES
 from reviewer.recording.resampling import conversion
 from reviewer.recording.timeline import Segment
 from tests.detection import plain

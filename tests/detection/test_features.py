@@ -1,5 +1,8 @@
 import numpy as np
 import pytest
+import pywt
+from scipy.spatial.distance import cdist
+from scipy.stats import entropy
 
 from reviewer.detection.explanation import WORDS
 from reviewer.detection.features.table import FEATURES, measure
@@ -70,6 +73,48 @@ KNOWN += [
             ]
         ),
     ]
+]
+
+ROUGH = white()[0].cumsum() + 20 * sine(7, uv=1) + 3 * white()[1]
+FIVE_SINES = sum(sine(f, uv=f) for f in BANDS)
+SINGULAR = np.linalg.svd([ROUGH[i : i + 982] for i in range(0, 20, 2)], compute_uv=False)
+
+
+def near(length):
+    templates = np.lib.stride_tricks.sliding_window_view(ROUGH, length)
+    return cdist(templates, templates, "chebyshev") <= 0.2 * ROUGH.std()
+
+
+KNOWN += [
+    ("minimum", sine(2) + 7, -43),
+    ("maximum", sine(2) + 7, 57),
+    ("skewness", -(TIME_S < 1).astype(float), -1.5),
+    ("approximate_entropy", ROUGH, np.log(near(2).mean(0)).mean() - np.log(near(3).mean(0)).mean()),
+    ("sample_entropy", ROUGH, np.log((near(2)[:-1, :-1].sum() - 998) / (near(3).sum() - 998))),
+    ("svd_entropy", ROUGH, entropy(SINGULAR, base=2)),
+    (
+        "katz_dimension",
+        ROUGH,
+        np.log(999) / np.log(abs(ROUGH - ROUGH[0]).max() / abs(np.diff(ROUGH)).mean()),
+    ),
+    (
+        "svd_fisher_information",
+        ROUGH,
+        (np.diff(SINGULAR) ** 2 / SINGULAR[:-1]).sum() / SINGULAR.sum(),
+    ),
+    ("spectral_entropy", sine(10), -np.log2(2 / 3) * 2 / 3 - np.log2(1 / 6) / 3),
+    ("hurst_exponent", np.sign(TIME_S - 2.499), np.log(500) / np.log(1000)),
+    ("spectral_edge", sine(4) + sine(12) + sine(30) + sine(45, uv=500), 12),
+    *((f"ln_{band}_energy", FIVE_SINES, np.log(hz**2 / 2)) for hz, band in BANDS.items()),
+    *((f"{band}_share", FIVE_SINES, hz**2 / 2 / FIVE_SINES.var()) for hz, band in BANDS.items()),
+    *(
+        (
+            f"{band}_line_length",
+            ROUGH,
+            abs(np.diff(pywt.downcoef(band[0], ROUGH, "db4", level=int(band[1])))).mean(),
+        )
+        for band in ("a4", "d4", "d3", "d2", "d1")
+    ),
 ]
 
 

@@ -7,10 +7,11 @@ from imblearn.ensemble import BalancedRandomForestClassifier
 from scipy.special import logit
 
 from reviewer import ReviewerError
-from reviewer.detection.boosters import BOOSTERS, Examples
-from reviewer.detection.learners import fit_ensemble, load_ensemble
+from reviewer.detection.learners.boosters import BOOSTERS
+from reviewer.detection.learners.ensemble import fit_ensemble, load_ensemble
+from reviewer.detection.learners.learner import Examples, Work
 from reviewer.detection.model import load_model, shipped_models
-from reviewer.learning.recipes import RECIPES
+from reviewer.learning.recipes.table import RECIPES
 
 ROWS = np.random.default_rng(0).normal(1, 2, (200, 16)).astype(np.float32)
 
@@ -29,7 +30,7 @@ def test_a_shipped_model_is_its_recipes_small_credited_and_holds_no_pickle(name,
     model = load_model(name)
     assert len(model.ensembles) == ensembles
     assert model.manifest.settings == RECIPES[name].settings
-    assert model.manifest.training.growth == RECIPES[name].growth
+    assert model.manifest.training.growth == RECIPES[name].tuning
     assert "CHB-MIT" in model.manifest.training.credits[0]
 
 
@@ -48,9 +49,9 @@ def test_shap_values_add_up_to_the_log_odds(name):
 
 
 def test_a_stored_forest_scores_as_the_library_that_grew_it():
-    is_seizure, growth = ROWS[:, 0] + ROWS[:, 1] > 4, RECIPES["hirpara-forest"].growth
+    is_seizure, growth = ROWS[:, 0] + ROWS[:, 1] > 4, RECIPES["hirpara-forest"].tuning
     examples = Examples(ROWS, is_seizure, np.ones(len(ROWS)))
-    ours = load_ensemble(fit_ensemble(["balanced_forest"], examples, growth, 0, 1), 1)
+    ours = load_ensemble(fit_ensemble(["balanced_forest"], examples, growth, Work()), 1)
     theirs = BalancedRandomForestClassifier(
         growth.trees, max_depth=8, max_features=0.25, min_samples_leaf=20, random_state=0
     ).fit(ROWS, is_seizure, examples.weights)

@@ -3,7 +3,7 @@ import pytest
 
 from reviewer.detection.filtering import Spectra
 from reviewer.detection.preparation import denoised
-from reviewer.learning.recipes import RECIPES
+from reviewer.learning.recipes.table import RECIPES
 from reviewer.recording.resampling import conversion
 
 PREPARATION = RECIPES["hirpara"].settings.preparation
@@ -18,6 +18,14 @@ def test_the_band_pass_has_butterworths_gain_twice_and_no_delay(hz, gain):
     assert spectra.band_passed((1, 40), 4)[0, MIDDLE] == pytest.approx(
         gain * wave[MIDDLE], abs=0.002
     )
+
+
+@pytest.mark.parametrize(("hz", "gain"), [(0, 1), (30, 1), (50, 0), (60, 0)])
+def test_notches_take_the_hum_alone_and_with_no_band_the_offset_stays(hz, gain):
+    wave = np.cos(2 * np.pi * hz * TIME_S)
+    spectra = Spectra(wave[None], conversion(200, 200, 0, len(wave)), 200)
+    notched = spectra.band_passed(None, 4, notches_hz=(50, 60))
+    assert notched[0, MIDDLE] == pytest.approx(gain * wave[MIDDLE], abs=0.005)
 
 
 def test_denoising_removes_a_pop_and_keeps_a_sustained_rhythm():

@@ -5,7 +5,7 @@ from reviewer.learning import folds
 from reviewer.learning.cases import Run, cases_of
 from reviewer.learning.datasets import Member, find_members
 from reviewer.learning.drawing import lessons_of
-from reviewer.learning.evaluation import SPLITS, cross_validate
+from reviewer.learning.evaluation import SPLITS, Comparison
 from reviewer.progress import unwatched
 from tests.clinic import person, quick
 
@@ -42,7 +42,8 @@ def test_shuffled_windows_flatter_a_detector_that_does_not_carry_over(tmp_path):
 
     def found(split):
         protocol = SPLITS[split](members, 2, RUN)
-        data = cross_validate(members, quick("hirpara"), protocol, RUN).as_data(0)
+        with Comparison(members, protocol, RUN) as comparison:
+            data = comparison.cross_validate(quick("hirpara")).as_data(0)
         return protocol.leaks, data["overall"]["window_sensitivity"] > 0.8
 
     assert (found("person"), found("shuffled-70-30")) == ((False, False), (True, True))

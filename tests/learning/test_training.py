@@ -8,16 +8,16 @@ from reviewer.detection.detector import Detector
 from reviewer.detection.explanation import explain
 from reviewer.learning.cases import Run
 from reviewer.learning.datasets import find_members
-from reviewer.learning.recipes import RECIPES
+from reviewer.learning.recipes.table import RECIPES
 from reviewer.learning.search import searched
 from reviewer.learning.training import train
 from reviewer.review import edits
 from reviewer.review.findings import Finding, Source, Verdict
 from reviewer.review.review import Review
-from tests.clinic import SEIZURE, person, quick
+from tests.clinic import BY_CHANNEL, SEIZURE, person, quick
 
 
-@pytest.mark.parametrize("name", RECIPES)
+@pytest.mark.parametrize("name", BY_CHANNEL)
 def test_each_recipe_learns_what_is_marked_and_gives_the_same_model_each_time(
     tmp_path, clinic, name
 ):
@@ -51,7 +51,7 @@ def test_the_search_keeps_the_best_of_its_seeded_trials():
         tried.append(growth)
         return -abs(number % 6 - 3)
 
-    own = RECIPES["hirpara"].growth
+    own = RECIPES["hirpara"].tuning
     assert searched(own, 5, merit, Run()) == searched(own, 5, merit, Run()) == tried[3]
     assert (tried[0], len(set(tried))) == (own, 6)
 

@@ -7,6 +7,7 @@ from reviewer.detection.features.windows import TINY, Feature, Windows, ratio
 from reviewer.recording.signals import Samples, Singles
 
 _HIGUCHI_LAGS = (1, 2, 4, 8)
+_EDGE_OF_HZ = 40.01
 
 
 def deviation(windows: Windows) -> Samples:
@@ -16,6 +17,10 @@ def deviation(windows: Windows) -> Samples:
 def kurtosis(windows: Windows) -> Samples:
     """Pearson's: 3 for Gaussian noise, 1.5 for a sine."""
     return ratio(windows.fourths, windows.variance**2)
+
+
+def skewness(windows: Windows) -> Samples:
+    return ratio(windows.cubes, windows.variance**1.5)
 
 
 def line_length(windows: Windows) -> Samples:
@@ -59,6 +64,29 @@ def zero_crossings(windows: Windows) -> Samples:
 def band_power(low_hz: float, high_hz: float) -> Feature:
     """Power in µV² from `low_hz` up to `high_hz`, by a Hann periodogram."""
     return lambda windows: np.einsum("ij->i", windows.bin_power[:, windows.bins(low_hz, high_hz)])
+
+
+def band_share(low_hz: float, high_hz: float) -> Feature:
+    return lambda windows: ratio(
+        band_power(low_hz, high_hz)(windows), windows.bin_power.sum(axis=1)
+    )
+
+
+def spectral_edge(windows: Windows) -> Samples:
+    """The frequency below which half of the power up to 40 Hz lies."""
+    below = windows.bin_power[:, windows.bins(0, _EDGE_OF_HZ)].cumsum(axis=1)
+    return np.asarray(windows.frequencies_hz[(below > below[:, -1:] / 2).argmax(axis=1)])
+
+
+def wavelet_line_length(band: int) -> Feature:
+    """The mean step between db4 coefficients. Of four levels, band 0 is A4, then D4 to D1."""
+    return lambda windows: np.abs(np.diff(windows.shared(_wavelet_bands)[band])).mean(axis=1)
+
+
+def _wavelet_bands(windows: Windows) -> list[Singles]:
+    import pywt
+
+    return list(pywt.wavedec(windows.samples, "db4", level=4))
 
 
 @kernel

@@ -5,12 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.detection.features import classic, shape
+from reviewer.detection.features import classic, information, shape
 from reviewer.detection.features.rhythm import peak, repetition, tilted_repetition
 from reviewer.detection.features.windows import TINY, Feature, Windows
 
 Features = NDArray[np.float32]
 """(windows, channels, features)."""
+
+# As Khan et al. divide the spectrum.
+_BANDS_HZ = {
+    "delta": (0.5, 4),
+    "theta": (4, 8),
+    "alpha": (8, 13),
+    "beta": (13, 30),
+    "gamma": (30, 50),
+}
 
 
 def _ln(feature: Feature, exponent: float = 1) -> Feature:
@@ -68,6 +77,23 @@ FEATURES: dict[str, Feature] = {
     "ln_peak_frequency": _ln(lambda windows: windows.shared(peak).frequency_hz),
     "peak_share": lambda windows: windows.shared(peak).share,
     "tilted_entropy": lambda windows: windows.shared(peak).entropy,
+    "minimum": lambda windows: windows.samples.min(axis=1),
+    "maximum": lambda windows: windows.samples.max(axis=1),
+    "skewness": classic.skewness,
+    "approximate_entropy": information.approximate_entropy,
+    "sample_entropy": information.sample_entropy,
+    "spectral_entropy": information.spectral_entropy,
+    "svd_entropy": information.svd_entropy,
+    "svd_fisher_information": information.svd_fisher_information,
+    "hurst_exponent": information.hurst_exponent,
+    "katz_dimension": information.katz_dimension,
+    "spectral_edge": classic.spectral_edge,
+    **{f"ln_{name}_energy": _ln(classic.band_power(*band)) for name, band in _BANDS_HZ.items()},
+    **{f"{name}_share": classic.band_share(*band) for name, band in _BANDS_HZ.items()},
+    **{
+        f"{name}_line_length": classic.wavelet_line_length(band)
+        for band, name in enumerate(("a4", "d4", "d3", "d2", "d1"))
+    },
 }
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from reviewer.detection.events import Thresholds
 from reviewer.detection.model import Training
+from reviewer.detection.scores import Scores
 from reviewer.report.account import Account
 from reviewer.report.document import Block, Heading, Paragraph, Table
 from reviewer.review.snapshot import Analysis
@@ -34,28 +35,30 @@ def method(account: Account) -> Iterator[Block]:
 
 def _detector(analysis: Analysis) -> list[tuple[str, str]]:
     scores, manifest = analysis.scores, analysis.model.manifest
-    thresholds = _thresholds(analysis.thresholds)
+    thresholds = _thresholds(analysis.thresholds, scores)
+    channels = (
+        "all channels together" if scores.is_joint else counted(len(scores.channels), "channel")
+    )
     is_own = analysis.thresholds == scores.defaults
     own = (
         "These are the model's own."
         if is_own
-        else f"The model's own: {_thresholds(scores.defaults)}"
+        else f"The model's own: {_thresholds(scores.defaults, scores)}"
     )
     return [
         (
             "Model",
             f"{analysis.model.name} ({', '.join(manifest.learners)}), on "
-            f"{counted(len(scores.channels), 'channel')} in windows of {scores.window_s:g} s",
+            f"{channels} in windows of {scores.window_s:g} s",
         ),
         ("Training", _training(manifest.training)),
         ("Thresholds", f"{thresholds}\n{own}"),
     ]
 
 
-def _thresholds(thresholds: Thresholds) -> str:
-    terms = [
-        f"Confidence {thresholds.confidence:.2f} in {counted(thresholds.min_channels, 'channel')}"
-    ]
+def _thresholds(thresholds: Thresholds, scores: Scores) -> str:
+    votes = "" if scores.is_joint else f" in {counted(thresholds.min_channels, 'channel')}"
+    terms = [f"Confidence {thresholds.confidence:.2f}{votes}"]
     if thresholds.min_duration_s:
         terms.append(f"for at least {spoken_duration(thresholds.min_duration_s)}")
     if thresholds.merge_gap_s:

@@ -61,9 +61,12 @@ class DetectorPanel(QWidget):
             button.setEnabled(name in offered)
             button.setChecked(name in offered and offered[name] == thresholds)
             button.setText(f"✓ {name}" if button.isChecked() else name)
-        self.voters.setEnabled(bool(offered))
+        scores = self._study.detection.scores
+        self.voters.setEnabled(bool(offered) and not (scores and scores.is_joint))
         left_out = len(thresholds.left_out) if thresholds else 0
         self.voters.setText(f"{left_out} left out of the vote" if left_out else "All channels vote")
+        if scores and scores.is_joint:
+            self.voters.setText("Channels do not vote")
 
     def _use_preset(self, name: str) -> None:
         self._study.set_thresholds(**asdict(self._presets()[name]))

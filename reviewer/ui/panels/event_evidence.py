@@ -13,7 +13,7 @@ from reviewer.recording.derivations import Derivation
 from reviewer.recording.electrodes import Kind
 from reviewer.recording.recording import Recording
 from reviewer.recording.spectra import Spectrogram, spectrogram
-from reviewer.review.findings import Finding
+from reviewer.review.findings import Finding, Source
 from reviewer.ui.panels.head_map import HeadMap
 from reviewer.ui.panels.spectrogram_plot import SpectrogramPlot
 from reviewer.ui.state.selection import Selection
@@ -88,7 +88,11 @@ class EventEvidence(QWidget):
         usable = [channel for channel in voted or channels if channel.available]
         if usable:
             self._plotting.start(partial(_plot, self._study.recording, usable, finding))
-        if result and finding.channels:
+        if result and result[1].is_joint and finding.source is Source.DETECTOR:
+            self.why.setText(
+                "This model gives one score for all channels,\nand does not say where or why."
+            )
+        elif result and finding.channels:
             self.why.setText("Why it was flagged: working it out…")
             self._explaining.start(partial(_explain, *result, finding))
         else:

@@ -80,7 +80,7 @@ class EventTable(QAbstractTableModel):
         finding = self._study.listing[index]
         figures = ("", "")
         if finding.confidence is not None:
-            figures = (f"{finding.confidence:.2f}", str(len(finding.channels)))
+            figures = (f"{finding.confidence:.2f}", str(len(finding.channels) or "–"))
         words, tooltip = standing(finding), f"{standing(finding)}\n{finding.note}".strip()
         if (ranking := self._selection.ranking) and ranking.resembles[index] >= 0:
             judged = self._study.listing[ranking.resembles[index]]

@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QSlider, QWidget
 
+from reviewer.detection.model import ONE_SCORE
 from reviewer.ui.drawing import RIGHT
 from reviewer.ui.state.study import Study
 from reviewer.ui.text import named, plain_label
@@ -66,6 +67,12 @@ class Sliders(QWidget):
             grid.addWidget(plain_label(dial.name), row, 0)
             grid.addWidget(slider, row, 1)
             grid.addWidget(self._readings[dial], row, 2, RIGHT)
+        self.no_votes = plain_label("Does not apply: one score for all")
+        self.no_votes.setToolTip(f"This model gives {ONE_SCORE}.")
+        self.no_votes.setMinimumWidth(1)
+        if CHANNELS in dials:
+            grid.addWidget(self.no_votes, list(dials).index(CHANNELS), 1, 1, 2)
+            self.no_votes.hide()
         study.relisted.connect(self._show)
         self._show()
 
@@ -86,6 +93,10 @@ class Sliders(QWidget):
                 slider.setRange(dial.least, dial.most(voters))
                 slider.setValue(round(value * dial.steps_a_unit))
             self._readings[dial].setText(dial.words.format(value, voters))
+            if dial is CHANNELS:
+                slider.setHidden(scores.is_joint)
+                self._readings[dial].setHidden(scores.is_joint)
+                self.no_votes.setVisible(scores.is_joint)
 
 
 def outcome(study: Study) -> str:

@@ -93,7 +93,9 @@ def draw_finding(
     _draw_edges(painter, layout.axis.box(stretch, lane.top(), area.bottom() - lane.top()))
     words = standing(finding)
     if finding.confidence is not None:
-        words += f"  ·  {finding.confidence:.2f}  ·  {counted(len(finding.channels), 'channel')}"
+        words += f"  ·  {finding.confidence:.2f}"
+    if finding.channels:
+        words += f"  ·  {counted(len(finding.channels), 'channel')}"
     write(painter, (bar & lane).adjusted(5, 0, -2, 0), words, theme.paper if solid else theme.ink)
 
 

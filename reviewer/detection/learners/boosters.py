@@ -1,77 +1,24 @@
-"""XGBoost, LightGBM and CatBoost behind one face, each stored in its library's own format."""
+"""XGBoost, LightGBM and CatBoost, each stored in its library's own format."""
 
-import importlib
 import tempfile
-import threading
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.errors import ReviewerError
-
-Rows = NDArray[np.float32]
-"""(examples, inputs)."""
-Predict = Callable[[Rows], NDArray[np.floating]]
-"""Gives each row's probability of seizure."""
-
-_IMPORTING = threading.Lock()  # Two threads that import pandas at once can each get half of it.
-
-
-@dataclass(frozen=True, eq=False)
-class Examples:
-    rows: Rows
-    is_seizure: NDArray[np.bool_]
-    weights: NDArray[np.float64]
+from reviewer.detection.learners.learner import (
+    Examples,
+    Growth,
+    Learner,
+    Predict,
+    Rows,
+    Work,
+    library,
+)
 
 
-@dataclass(frozen=True)
-class Growth:
-    """How trees are grown, in terms that all three libraries have."""
-
-    trees: int
-    depth: int
-    learning_rate: float
-    row_share: float
-    feature_share: float
-    least_leaf: int = 20
-    """The fewest examples in a leaf."""
-    l2: float = 1.0
-    bins: int = 255
-    random_splits: bool = False
-    """Splits that are partly left to chance carry over better from a few people to others."""
-
-
-@dataclass(frozen=True)
-class Learner:
-    suffix: str
-    fit: Callable[[Examples, Growth, int, int], bytes]
-    """From examples, growth, a seed and a number of threads to the stored trees."""
-    load: Callable[[bytes, int], Predict]
-    """From the stored trees and a number of threads."""
-    shap: Callable[[bytes, Rows], NDArray[np.floating]] | None = None
-    """What each input adds to each row's log-odds, with the base value in a last column."""
-    cost: float = 1.0
-    """Of a prediction, beside XGBoost's."""
-
-
-def library(name: str) -> Any:
-    """Import on first use: together the three take two seconds."""
-    try:
-        with _IMPORTING:
-            return importlib.import_module(name)
-    except (OSError, ValueError) as error:  # XGBoost reports a missing library as a ValueError.
-        raise ReviewerError(
-            f"{name} cannot load the OpenMP library; install it (`sudo apt install libgomp1` on "
-            "Debian and Ubuntu, `brew install libomp` on macOS)."
-        ) from error
-
-
-def _fit_xgboost(examples: Examples, growth: Growth, seed: int, threads: int) -> bytes:
+def _fit_xgboost(examples: Examples, growth: Growth, work: Work) -> bytes:
     xgboost = library("xgboost")
     settings = {
         "objective": "binary:logistic",
@@ -83,8 +30,8 @@ def _fit_xgboost(examples: Examples, growth: Growth, seed: int, threads: int) ->
         "min_child_weight": growth.least_leaf / 20,  # A sum of p(1 - p), here at p near 0.05.
         "lambda": growth.l2,
         "max_bin": growth.bins,
-        "seed": seed,
-        "nthread": threads,
+        "seed": work.seed,
+        "nthread": work.threads,
     }
     matrix = xgboost.DMatrix(examples.rows, examples.is_seizure, weight=examples.weights)
     return bytes(xgboost.train(settings, matrix, growth.trees).save_raw("ubj"))
@@ -101,7 +48,7 @@ def _shap_xgboost(stored: bytes, rows: Rows) -> NDArray[np.floating]:
     return np.asarray(booster.predict(xgboost.DMatrix(rows, nthread=1), pred_contribs=True))
 
 
-def _fit_lightgbm(examples: Examples, growth: Growth, seed: int, threads: int) -> bytes:
+def _fit_lightgbm(examples: Examples, growth: Growth, work: Work) -> bytes:
     lightgbm = library("lightgbm")
     settings = {
         "objective": "binary",
@@ -115,8 +62,8 @@ def _fit_lightgbm(examples: Examples, growth: Growth, seed: int, threads: int) -
         "lambda_l2": growth.l2,
         "max_bin": growth.bins,
         "extra_trees": growth.random_splits,
-        "seed": seed,
-        "num_threads": threads,
+        "seed": work.seed,
+        "num_threads": work.threads,
         "deterministic": True,
         "force_col_wise": True,
         "verbosity": -1,
@@ -135,7 +82,7 @@ def _shap_lightgbm(stored: bytes, rows: Rows) -> NDArray[np.floating]:
     return np.asarray(booster.predict(rows, pred_contrib=True, num_threads=1))
 
 
-def _fit_catboost(examples: Examples, growth: Growth, seed: int, threads: int) -> bytes:
+def _fit_catboost(examples: Examples, growth: Growth, work: Work) -> bytes:
     booster = library("catboost").CatBoostClassifier(
         iterations=growth.trees,
         depth=growth.depth,
@@ -146,8 +93,8 @@ def _fit_catboost(examples: Examples, growth: Growth, seed: int, threads: int) -
         l2_leaf_reg=growth.l2,
         border_count=growth.bins,
         random_strength=10 if growth.random_splits else 1,
-        random_seed=seed,
-        thread_count=threads,
+        random_seed=work.seed,
+        thread_count=work.threads,
         silent=True,
         allow_writing_files=False,
     )

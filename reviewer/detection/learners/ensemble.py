@@ -1,35 +1,58 @@
-"""The table of learners, and how those of an ensemble vote."""
+"""How the learners of an ensemble are fitted, and how they vote."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.detection.boosters import BOOSTERS, Examples, Growth, Predict, Rows
-from reviewer.detection.forests import FORESTS
+from reviewer.detection.learners.learner import Examples, Predict, Rows, Tuning, Work
+from reviewer.detection.learners.networks import check_has_torch
+from reviewer.detection.learners.table import LEARNERS
+from reviewer.progress import step_of
 
-LEARNERS = BOOSTERS | FORESTS
 QUIET = 0.1
 """Scores from here up are exact, and all others are below it."""
 
 Ensemble = Mapping[str, bytes]
-"""The stored trees of each learner, by its name."""
+"""What is stored of each learner, by its name."""
+
+
+def check_installed(learners: Sequence[str], recipe: str) -> None:
+    if any(LEARNERS[name].is_network for name in learners):
+        check_has_torch(recipe)
 
 
 def fit_ensemble(
-    learners: Sequence[str], examples: Examples, growth: Growth, seed: int, threads: int
+    learners: Sequence[str], examples: Examples, tuning: Tuning, work: Work
 ) -> Ensemble:
-    return {name: LEARNERS[name].fit(examples, growth, seed, threads) for name in learners}
+    return {
+        name: LEARNERS[name].fit(
+            replace(examples, rows=_shown(name, examples.rows)),
+            tuning,
+            replace(work, progress=step_of(work.progress, done, len(learners))),
+        )
+        for done, name in enumerate(learners)
+    }
 
 
 def load_ensemble(ensemble: Ensemble, threads: int) -> Predict:
     """Two of three pass a threshold exactly when their median does."""
     by_cost = sorted(ensemble, key=lambda name: LEARNERS[name].cost)
-    voters = [LEARNERS[name].load(ensemble[name], threads) for name in by_cost]
+    voters = [_load(name, ensemble[name], threads) for name in by_cost]
     if len(voters) == 3:
         return partial(_median_of_three, voters[0], voters[1], voters[2])
     return lambda rows: np.median([predict(rows) for predict in voters], axis=0)
+
+
+def _load(name: str, stored: bytes, threads: int) -> Predict:
+    predict = LEARNERS[name].load(stored, threads)
+    return lambda rows: predict(_shown(name, rows))
+
+
+def _shown(name: str, rows: Rows) -> Rows:
+    return rows if LEARNERS[name].is_network else rows.reshape(len(rows), -1)
 
 
 def _median_of_three(

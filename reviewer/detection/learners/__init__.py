@@ -1,0 +1,1 @@
+"""The classifiers: how each is fitted, stored without a pickle, and run."""

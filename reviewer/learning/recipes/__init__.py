@@ -1,0 +1,1 @@
+"""The table of recipes, with a module for each source."""

@@ -1,0 +1,83 @@
+"""Our own recipe. docs/model-card.md gives the reasons for its choices."""
+
+from reviewer.detection.events import Thresholds
+from reviewer.detection.learners.learner import Growth
+from reviewer.detection.preparation import Preparation
+from reviewer.detection.windowing import FeatureSettings, Rolling, View
+from reviewer.learning.drawing import InvolvedChannels
+from reviewer.learning.operating_point import Budget
+from reviewer.learning.recipes.recipe import Recipe, names
+from reviewer.recording.montages import LONGITUDINAL
+
+_AMPLITUDES = names("""
+    ln_line_length ln_amplitude ln_quietest_second ln_peak_amplitude
+    ln_1_3_hz ln_3_5_hz ln_5_8_hz ln_8_13_hz ln_13_20_hz ln_20_30_hz ln_30_40_hz
+""")
+_SHAPES = names("""
+    ln_mobility ln_complexity ln_zero_crossings ln_peak_count
+    ln_kurtosis ln_slope_kurtosis lopsidedness slope_lopsidedness ln_steadiness burstiness
+    rhythmicity lasting_rhythmicity ln_period tilted_rhythmicity lasting_tilted_rhythmicity
+    ln_peak_frequency peak_share tilted_entropy
+""")
+_AROUND = names("""
+    ln_line_length ln_amplitude ln_quietest_second ln_3_5_hz ln_5_8_hz ln_13_20_hz ln_30_40_hz
+    tilted_rhythmicity ln_peak_frequency ln_mobility
+""")
+_EVOLVING = names("ln_peak_frequency ln_period ln_mobility ln_amplitude ln_line_length")
+_INVOLVED = names("""
+    ln_line_length ln_quietest_second ln_peak_amplitude ln_3_5_hz ln_5_8_hz ln_8_13_hz
+""")
+
+DEFAULT = Recipe(
+    name="default",
+    settings=FeatureSettings(
+        montage=LONGITUDINAL,
+        any_montage=True,
+        preparation=Preparation(rate_hz=100.0, band_hz=(1.0, 40.0), filter_order=4),
+        window_s=5.0,
+        step_s=2.5,
+        views=(
+            View(_AMPLITUDES + _SHAPES),
+            View(_SHAPES, relative=False),
+            View(_AMPLITUDES + _SHAPES, windows=(-1, 1)),
+            View(_SHAPES, relative=False, windows=(-1, 1)),
+            View(_AROUND, windows=(-6, -2)),
+            View(_AROUND, windows=(2, 6)),
+            View(_EVOLVING, relative=False, windows=(-4, 4), statistic="wavering"),
+            View(_EVOLVING, relative=False, windows=(-5, 5), statistic="trend"),
+        ),
+        rolling=Rolling(
+            span_s=4800.0,
+            every_s=300.0,
+            loudness=("ln_line_length", "ln_amplitude"),
+            usual=(0.1, 0.7),
+            loudest_s=150.0,
+            always_usual=0.4,
+            least_spread=0.1,
+        ),
+    ),
+    drawing=InvolvedChannels(
+        involvement=View(_INVOLVED, windows=(-1, 1)),
+        involved_share=0.6,
+        rows_an_event=200,
+        background_rows=200_000,
+        background_weight=3000,
+        seizures_weight=1500,
+        rejected_weight=200,
+    ),
+    tuning=Growth(
+        trees=200,
+        depth=5,
+        learning_rate=0.1,
+        row_share=0.7,
+        feature_share=0.4,
+        least_leaf=100,
+        l2=10,
+        bins=63,
+        random_splits=True,
+    ),
+    thresholds=Thresholds(confidence=0.76, min_channels=3, merge_gap_s=10.0),
+    budget=Budget(flagged_share=0.009, alarms_an_hour=0.5, alarms_an_hour_in_a_corpus=2.0),
+    corroborated=True,
+    artifacts=True,
+)

@@ -1,0 +1,46 @@
+"""Khan et al. docs/recipes.md says what we chose where they are silent."""
+
+from reviewer.detection.events import Thresholds
+from reviewer.detection.learners.learner import Growth
+from reviewer.detection.preparation import Preparation
+from reviewer.detection.windowing import FeatureSettings, View
+from reviewer.learning.drawing import RandomWindows
+from reviewer.learning.recipes.recipe import Recipe, names
+from reviewer.recording.montages import LONGITUDINAL
+
+_FEATURES = names("""
+    kurtosis skewness approximate_entropy sample_entropy spectral_entropy svd_entropy
+    svd_fisher_information mobility complexity hurst_exponent fractal_dimension katz_dimension
+    ln_delta_energy ln_theta_energy ln_alpha_energy ln_beta_energy ln_gamma_energy
+    delta_share theta_share alpha_share beta_share gamma_share spectral_edge
+""")
+_SETTINGS = FeatureSettings(
+    montage=LONGITUDINAL,
+    joint=True,
+    preparation=Preparation(rate_hz=256.0, band_hz=(0.5, 50.0), notches_hz=(50.0, 60.0)),
+    window_s=1.0,
+    step_s=1.0,
+    views=(View(_FEATURES, relative=False),),
+)
+
+
+def _recipe(name: str, learner: str, tuning: Growth | None = None) -> Recipe:
+    return Recipe(
+        name=name,
+        settings=_SETTINGS,
+        drawing=RandomWindows(most=10_000, others_a_seizure=1),
+        learners=(learner,),
+        tuning=tuning,
+        smoothing="majority_of_nine",
+        thresholds=Thresholds(confidence=0.5, min_channels=1),
+    )
+
+
+RECIPES = (
+    _recipe("khan-logistic", "logistic"),
+    _recipe("khan-knn", "knn"),
+    _recipe("khan-tree", "decision_tree", Growth(trees=1, depth=10, least_leaf=1)),
+    _recipe("khan-forest", "random_forest", Growth(trees=100, depth=20, least_leaf=1)),
+    _recipe("khan-svm", "svm"),
+    _recipe("khan-lda", "lda"),
+)

@@ -1,0 +1,50 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import reviewer
+from reviewer.detection.baseline import baseline_of
+from reviewer.detection.extraction import measure_recording
+from reviewer.detection.inputs import Measurement
+from reviewer.detection.workers import Workers
+from reviewer.learning.recipes.table import RECIPES
+
+
+def measurement(path, name, block_windows=50):
+    recording, settings = reviewer.open_recording(path), RECIPES[name].settings
+    channels = settings.channels(recording)
+    with Workers(1) as workers:
+        blocks = measure_recording(
+            recording, channels, settings, workers, block_windows=block_windows
+        )
+        features = np.concatenate([block.features for block in blocks])
+    names, onsets_s = tuple(each.name for each in channels), settings.onsets_s(recording)
+    baseline = baseline_of(features, settings, np.ones(len(features), bool))
+    return Measurement(settings, names, onsets_s, recording.segments, features, baseline)
+
+
+@pytest.mark.parametrize("name", ["araujo-b", "araujo-d"])
+def test_where_a_block_begins_changes_no_input(name, patient):
+    whole, pieced = (measurement(patient, name, n).rows(slice(0, 76))[0] for n in (100, 13))
+    np.testing.assert_allclose(pieced, whole, rtol=1e-3, atol=2e-3)
+
+
+def test_a_standardised_signal_has_unit_power_in_each_channel(patient):
+    rows, good = measurement(patient, "araujo-d").rows(slice(0, 76))
+    assert good.all()
+    assert rows.shape == (76, 1, 6, 2000)
+    assert (rows**2).mean(axis=(0, 1, 3)) == pytest.approx(np.ones(6), rel=1e-3)
+
+
+def test_the_good_channels_stand_in_for_others_as_long_as_they_are_half(patient):
+    whole = measurement(patient, "araujo-a")
+    features = whole.features[:, 1:].copy()
+    features[1, :2] = features[2, :3] = np.nan
+    baseline = baseline_of(features, whole.settings)
+    fewer = replace(whole, channels=whole.channels[1:], features=features, baseline=baseline)
+    rows, good = fewer.rows(slice(0, 3))
+    expected = whole.rows(slice(0, 3))[0][:, 0]
+    expected[0, 0], expected[1, :3] = expected[0, 1:].mean(axis=0), expected[1, 3:].mean(axis=0)
+    assert good[:, 0].tolist() == [True, True, False]
+    np.testing.assert_allclose(rows[:2, 0], expected[:2], rtol=1e-5)
