@@ -34,6 +34,13 @@ def test_review_1(tmp_path):
     assert (review.place.page.montage, review.place.seen) == ("Average", ((0, 10),))
 
 
+def test_review_2_from_when_its_file_was_shorter(tmp_path):
+    shutil.copy(SAMPLES / "review-2.json", tmp_path / "a.review.json")
+    trail = opened(write_edf(tmp_path / "a.edf", [Stored("Cz", np.arange(1000))], 10)).trail
+    assert [change.action for change in trail.changes] == ["alarm", "acknowledge"]
+    assert [each.text for each in trail.kept] == ["unreviewed detection 0.90 1ch"]
+
+
 def test_review_1_of_a_study_with_imported_marks(tmp_path):
     shutil.copy(SAMPLES / "review-1-study.json", tmp_path / "a.study.review.json")
     for name, time in {"a": "21.04.00", "b": "21.05.00"}.items():

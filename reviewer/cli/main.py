@@ -15,6 +15,7 @@ from reviewer.cli.detect import detect
 from reviewer.cli.evaluate import evaluate
 from reviewer.cli.export import export
 from reviewer.cli.info import info
+from reviewer.cli.monitor import monitor
 from reviewer.cli.report import report
 from reviewer.cli.terminal import tell
 from reviewer.cli.train import train
@@ -26,7 +27,7 @@ from reviewer.version import COMMAND, DISCLAIMER, VERSION
 
 _COMMANDS = {
     command.__name__: command
-    for command in (view, demo, info, detect, export, report, train, evaluate, compare)
+    for command in (view, demo, info, detect, export, report, monitor, train, evaluate, compare)
 }
 _USAGE_ERROR = 2
 

@@ -136,9 +136,11 @@ def _around(
     settings, middle_s = detector.settings, scores.onsets_s[peak] + scores.window_s / 2
     (segment,) = detector.recording.segments_between(middle_s, middle_s)
     reach_s = _AROUND_PEAK_S + settings.reach * settings.step_s
-    block = settings.block_within(segment, middle_s - reach_s, middle_s + reach_s)
+    earliest_s = scores.onsets_s[0] + (scores.window_s - settings.step_s) / 2  # As a monitor keeps.
+    block = settings.block_within(segment, max(earliest_s, middle_s - reach_s), middle_s + reach_s)
     features = measure_block(detector.recording, detector.channels, settings, block).features
-    first = int(np.searchsorted(scores.onsets_s, segment.start_s)) + block.windows.start
+    first_s = segment.start_s + block.windows.start * settings.step_s
+    first = int(np.searchsorted(scores.onsets_s, first_s - settings.step_s / 2))
     onsets_s = scores.onsets_s[first : first + len(features)]
     baseline = replace(scores.baseline, knots=scores.baseline.knots - first)
     start_s = min(max(stretch[0], middle_s - _AROUND_PEAK_S), middle_s - settings.step_s / 2)

@@ -11,6 +11,10 @@ from reviewer.errors import ReviewerError, explaining
 _KNOWN_BY_BYTES = 4096
 
 
+class ShorterError(ReviewerError):
+    """A file no longer has what it had."""
+
+
 class OpenFile:
     """Reads by seeking, not through a memory map, which kills the process when its drive goes."""
 
@@ -41,7 +45,7 @@ class OpenFile:
     def read_exactly(self, position: int, count: int) -> bytes:
         raw = self.read(position, count)
         if len(raw) < count:
-            raise ReviewerError(f"{self.path.name} has become shorter since it was opened.")
+            raise ShorterError(f"{self.path.name} has become shorter since it was opened.")
         return raw
 
     def let_go(self) -> None:
@@ -63,6 +67,12 @@ def regular_size(path: Path) -> int:
     if not stat.S_ISREG(status.st_mode):
         raise ReviewerError(f"{path} is not a file.")
     return status.st_size
+
+
+def may_pass(error: Exception) -> bool:
+    """Whether the same read may work later: a drive comes back, or a file is written anew."""
+    is_refusal = isinstance(error, ReviewerError) and isinstance(error.__cause__, OSError)
+    return is_refusal or isinstance(error, ShorterError)
 
 
 def replaced(path: Path) -> ReviewerError:

@@ -57,6 +57,10 @@ class Recording(ABC):
     study_code = ""
     is_export = False
     """Whether this program wrote it, as a copy or a clip of another."""
+    records = 0
+    """How many it has, in a format that a recorder writes record by record."""
+    may_grow = False
+    """Whether a recorder may still be writing it."""
 
     @abstractmethod
     def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
@@ -81,6 +85,10 @@ class Recording(ABC):
     def fingerprint(self) -> str:
         """Names the content: the same after a rename, and in an annotated or anonymised copy."""
         return self._digest()
+
+    def fingerprint_of_first(self, records: int) -> str | None:
+        """Names a beginning, however long the file becomes. None where it has no such records."""
+        return None
 
     @property
     def name(self) -> str:

@@ -15,6 +15,7 @@ from reviewer.recording.joined import STUDY
 from reviewer.recording.page_settings import PageSettings
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Stretch
+from reviewer.review.beginnings import Beginning, beginning_of, reviewed_beginning
 from reviewer.review.details import Details, newest
 from reviewer.review.trail import Change
 from reviewer.storage import data_folder, write_bytes
@@ -22,6 +23,7 @@ from reviewer.storage import data_folder, write_bytes
 SUFFIX = ".review.json"
 
 _SPARE = ".bak"
+_GROWN = ".grown"
 _OWNER = re.compile(rb'"fingerprint"\s*:\s*"([0-9a-f]{64})"')
 
 
@@ -40,14 +42,20 @@ class Place:
 @dataclass(frozen=True)
 class Contents:
     fingerprint: str
+    records: int | None = field(default=None, kw_only=True)
+    """Of a review that began while its file could grow: how many records the fingerprint names."""
     place: Place = Place()
     trail: tuple[Change, ...] = ()
     parts: dict[str, float] = field(default_factory=dict)
     """For a study in many files, each one's fingerprint and where it starts, in seconds."""
     details: Details = field(default_factory=Details)
 
+    @property
+    def has_work(self) -> bool:
+        return bool(self.trail or self.details.edited_at)
 
-FORMAT = DocumentFormat("review", 1, Contents)
+
+FORMAT = DocumentFormat("review", 2, Contents)
 
 
 class ReviewFile:
@@ -55,9 +63,14 @@ class ReviewFile:
 
     A study that was only looked at stays in the data folder, so that looking leaves no litter.
     Wherever it is, a spare copy is written with it, from which a damaged review is recovered.
+    The first work on a file that may grow ties its review to the file's beginning, for good.
     """
 
     def __init__(self, recording: Recording) -> None:
+        self.recording = recording
+        """Whoever follows a growing file keeps this up to date."""
+        self._records: int | None = None
+        self._is_settled = False
         self._fingerprint, self._stem = recording.fingerprint, recording.stem
         self._recording_path = recording.path.absolute()
         self._usual = self._recording_path.with_name(f"{self._stem}{SUFFIX}")
@@ -78,6 +91,19 @@ class ReviewFile:
 
         Unless it is to `insist`, a copy that cannot be read is passed over, and not written.
         """
+        contents = self._read_copies(insist)
+        self._is_settled |= contents.has_work or bool(self._unread)
+        if not self._is_settled and (beginning := tied_beginning(self.recording)):
+            self._tie_to(beginning)
+            return self._read_copies(insist)
+        return contents
+
+    def _tie_to(self, beginning: Beginning) -> None:
+        self._fingerprint, self._records = beginning.fingerprint, beginning.records
+        self.private = private_folder() / f"{self._fingerprint}{_GROWN}{SUFFIX}"
+        self._is_settled = True
+
+    def _read_copies(self, insist: bool) -> Contents:
         self.damaged, self._unread, copies = [], set(), []
         for path in (self._beside(), self.private):
             try:
@@ -96,8 +122,13 @@ class ReviewFile:
 
     def write(self, place: Place, trail: tuple[Change, ...], details: Details) -> Path:
         """Gives the path that was written. It follows a reading."""
-        raw = FORMAT.encode(Contents(self._fingerprint, place, trail, self._parts, details))
-        beside, has_work = self._beside(), trail or details.edited_at
+        has_work = bool(trail or details.edited_at)
+        if has_work and not self._is_settled and (beginning := beginning_of(self.recording)):
+            self._tie_to(beginning)
+        contents = Contents(
+            self._fingerprint, place, trail, self._parts, details, records=self._records
+        )
+        raw, beside = FORMAT.encode(contents), self._beside()
         # Once a drive is gone, its folder may be an empty one that the drive will hide again.
         if has_work and any(map(os.path.exists, (self._recording_path, beside))):
             with suppress(ReviewerError):
@@ -165,6 +196,18 @@ class ReviewFile:
 
 def private_folder() -> Path:
     return data_folder() / "reviews"
+
+
+def tied_beginning(recording: Recording) -> Beginning | None:
+    """The beginning of it to which a review is tied, from when it was being written."""
+    if not recording.records or recording.is_export:  # A clip may have the same beginning.
+        return None
+    usual = recording.path.absolute().with_name(f"{recording.stem}{SUFFIX}")
+    paths = [usual]
+    for folder, pattern in ((usual.parent, "*"), (private_folder(), f"*{_GROWN}")):
+        with suppress(OSError):
+            paths += sorted(folder.glob(f"{pattern}{SUFFIX}"))
+    return reviewed_beginning(recording, (each for p in paths for each in (p, _spare_of(p))))
 
 
 def owner_of(path: Path) -> str | None:

@@ -10,7 +10,7 @@ from reviewer.recording.joined import STUDY
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import DECIMALS
 from reviewer.review.additions import Additions
-from reviewer.review.file import FORMAT, SUFFIX, owner_of, private_folder
+from reviewer.review.file import FORMAT, SUFFIX, owner_of, private_folder, tied_beginning
 from reviewer.review.findings import Finding
 from reviewer.review.trail import Change
 
@@ -28,6 +28,9 @@ class Relative:
 def relatives(recording: Recording) -> list[Relative]:
     """The widest first."""
     offsets_s = {part.recording.fingerprint: part.offset_s for part in recording.parts}
+    for part in recording.parts if len(recording.parts) > 1 else ():
+        if beginning := tied_beginning(part.recording):
+            offsets_s[beginning.fingerprint] = part.offset_s
     found = []
     for path in _candidates(recording, set(offsets_s) - {recording.fingerprint}):
         with suppress(ReviewerError):

@@ -94,13 +94,24 @@ class Review:
                 "give your last verdict again."
             )
         self._check_fits(edit)
-        now = datetime.now().astimezone()
-        known = {change.key for change in self.trail.changes}
-        while (now, self.reviewer) in known:  # Windows's clock is coarse.
-            now += timedelta(microseconds=1)
-        change = Change(now, self.reviewer, model=model, thresholds=thresholds, **vars(edit))
+        change = self._change(edit, self.reviewer, model, thresholds)
         self._write((*self.trail.changes, change), self.details)
         self.trail.append(change)
+
+    def note(
+        self, edit: Edit, by: str, model: str | None = None, thresholds: Thresholds | None = None
+    ) -> None:
+        """Add a fact, whichever window has the review.
+
+        Where it cannot be stored this raises, yet the fact stays, and goes with the next write.
+        """
+        self.trail.append(self._change(edit, by, model, thresholds))
+        self.catch_up()
+        self._write(tuple(self.trail.changes), self.details)
+
+    def follow(self, recording: Recording) -> None:
+        """The same recording, now longer."""
+        self._recording = self._file.recording = recording
 
     def save_place(self) -> None:
         self.claim()
@@ -139,6 +150,15 @@ class Review:
         for change in unknown:
             self.trail.append(change)
         return bool(unknown)
+
+    def _change(
+        self, edit: Edit, by: str, model: str | None, thresholds: Thresholds | None
+    ) -> Change:
+        now = datetime.now().astimezone()
+        known = {change.key for change in self.trail.changes}
+        while (now, by) in known:  # Windows's clock is coarse.
+            now += timedelta(microseconds=1)
+        return Change(now, by, model=model, thresholds=thresholds, **vars(edit))
 
     def _check_fits(self, edit: Edit) -> None:
         """No time may have two verdicts."""

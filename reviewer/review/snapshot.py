@@ -42,7 +42,7 @@ class Snapshot:
     def of(
         cls, recording: Recording, marks: Sequence[Mark], trail: Trail, seen: Sequence[Stretch]
     ) -> "Snapshot":
-        reviewers = dict.fromkeys(change.by for change in trail.changes if change.after)
+        reviewers = dict.fromkeys(c.by for c in trail.changes if c.after and c.is_decision)
         return cls(recording, marks, trail.meanings, trail.kept, tuple(reviewers), tuple(seen))
 
     def with_list(self, mark_list: MarkList) -> "Snapshot":

@@ -12,6 +12,8 @@ from reviewer.review.findings import Finding
 
 UNDO = "undo"
 REDO = "redo"
+ALARM = "alarm"
+ACKNOWLEDGE = "acknowledge"
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,11 @@ class Change:
     def key(self) -> tuple[datetime, str]:
         """The same in every copy of a review."""
         return self.at, self.by
+
+    @property
+    def is_decision(self) -> bool:
+        """An alarm, and that somebody noticed it, are facts: Undo passes them over."""
+        return self.action not in (ALARM, ACKNOWLEDGE)
 
 
 class Trail:
@@ -62,8 +69,10 @@ class Trail:
             source, target = stacks if change.action == UNDO else reversed(stacks)
             if source:
                 target.append(source.pop())
-        else:
+        elif change.is_decision:
             self._done.append(change)
+            self._undone.clear()
+        elif change.before:  # What could be redone may be about the finding that this replaces.
             self._undone.clear()
 
     def undoing(self) -> Edit | None:

@@ -7,11 +7,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from reviewer.detection.workers import favour_threads
+from reviewer.errors import ReviewerError
+from reviewer.live.monitor import Monitor
 from reviewer.log import sentence_for
+from reviewer.ui.live.window import MonitorWindow
 from reviewer.ui.state.settings import read_settings
 from reviewer.ui.theme import apply_theme
 from reviewer.ui.window import MainWindow
@@ -22,17 +25,34 @@ def run(files: Sequence[Path], model: str | None) -> int:
     """Show the study, or an empty window, and give the exit status."""
     application = start_application()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Every verdict is on disk already.
-    window = MainWindow(model)
+    window = _shown(MainWindow(model))
+    if files:
+        window.open(*files)
+    return application.exec()
 
+
+def run_monitor(monitor: Monitor, model: str | None) -> int:
+    """Raises `ReviewerError`, once the window is closed, if the monitor had failed."""
+    application = start_application()
+    window = MonitorWindow(monitor, model)
+    # The window closes in its own time, and so stores how long an alarm has become.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: QTimer.singleShot(0, application.closeAllWindows))
+    _shown(window)
+    status = application.exec()
+    if window.latest.failure:
+        raise ReviewerError(window.latest.failure)
+    return status
+
+
+def _shown(window: MainWindow) -> MainWindow:
     def report(kind: type[BaseException], error: BaseException, _: TracebackType | None) -> None:
         print(sentence := sentence_for(error), file=sys.stderr)
         window.notices.add(sentence)
 
     sys.excepthook = report
     window.show()
-    if files:
-        window.open(*files)
-    return application.exec()
+    return window
 
 
 def start_application() -> QApplication:

@@ -13,7 +13,7 @@ from reviewer.ui.panels.side_panel import SidePanel
 from reviewer.ui.state.desk import Desk
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.settings import Settings, change_settings
-from reviewer.ui.state.study import Study
+from reviewer.ui.state.study import MakeStudy, Study
 from reviewer.ui.stretch.panel import StretchPanel
 from reviewer.ui.stretch.subject import Subject
 from reviewer.ui.traces.gestures import Tool
@@ -29,10 +29,11 @@ class Station(QWidget):
         model: str | None,
         settings: Settings,
         actions: Mapping[str, QAction],
+        make_study: MakeStudy = Study,
     ) -> None:
         super().__init__()
         self._settings, self._actions = settings, actions
-        self.study = study = Study(self, recording, settings.reviewer, model)
+        self.study = study = make_study(self, recording, settings.reviewer, model)
         self.page = study.page
         self.selection = Selection(study)
         self.desk = Desk(study, self.selection)

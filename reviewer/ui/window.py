@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QMainWindow, QVBoxLayout, QWidget
 from reviewer.errors import ReviewerError
 from reviewer.marks.beside import is_only_a_list
 from reviewer.recording.formats import SUFFIXES, open_recording
+from reviewer.recording.recording import Recording
 from reviewer.simulation.demo import demo_path
 from reviewer.ui import file_commands, saving
 from reviewer.ui.commands import Command, Run
@@ -21,7 +22,7 @@ from reviewer.ui.panels.detection_status import DetectionStatus
 from reviewer.ui.panels.notice_bar import NoticeBar
 from reviewer.ui.panels.welcome import Welcome
 from reviewer.ui.state.settings import add_recent, change_settings, read_settings, recent_studies
-from reviewer.ui.state.study import Study
+from reviewer.ui.state.study import MakeStudy, Study
 from reviewer.ui.state.task import Task
 from reviewer.ui.station import Station
 from reviewer.ui.text import plain_label
@@ -64,8 +65,13 @@ class MainWindow(QMainWindow):
         except ReviewerError as error:
             self.notices.add(str(error))
             return
+        self._show_study(recording, Study)
+        add_recent(paths)
+
+    def _show_study(self, recording: Recording, make_study: MakeStudy) -> Station:
         self._shut_station()
-        self.station = station = Station(recording, self._model, read_settings(), self.menus.named)
+        station = Station(recording, self._model, read_settings(), self.menus.named, make_study)
+        self.station = station
         self.status = DetectionStatus(station.study)
         self.statusBar().insertPermanentWidget(0, self.status)
         station.study.warned.connect(self.notices.add, Qt.ConnectionType.QueuedConnection)
@@ -74,7 +80,7 @@ class MainWindow(QMainWindow):
         self._show_content(station, f"{recording.name} – {PRODUCT}")
         station.restore_layout(self.menus.trends())
         station.traces.setFocus()
-        add_recent(paths)
+        return station
 
     def close_study(self) -> None:
         self._shut_station()

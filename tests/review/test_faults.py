@@ -179,7 +179,7 @@ def test_a_damaged_review_is_kept_and_recovered(path, tmp_path_factory, kept_sha
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [('{"format": "aeeg-reviewer review", "version": 2}', "newer"), ('{"format": "aee', "damaged")],
+    [('{"format": "aeeg-reviewer review", "version": 3}', "newer"), ('{"format": "aee', "damaged")],
 )
 def test_a_newer_review_and_one_with_no_spare_are_named_and_left_alone(path, content, cause):
     if cause == "newer":

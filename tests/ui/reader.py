@@ -12,8 +12,8 @@ LEFT_BUTTON, NO_KEY = Qt.LeftButton, Qt.NoModifier
 
 
 class Reader:
-    def __init__(self, qtbot, model=None, size=(1366, 768)):
-        self.qtbot, self.window = qtbot, MainWindow(model)
+    def __init__(self, qtbot, model=None, size=(1366, 768), window=None):
+        self.qtbot, self.window = qtbot, window or MainWindow(model)
         self.window.showNormal()
         self.window.resize(*size)
         self.look_at(self.window)

@@ -33,7 +33,7 @@ class EdfFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.bytes = OpenFile(path)
-        self.header = self._read_header()
+        self.header = self.read_header()
         self.record_count, self.stray_bytes = divmod(
             self.bytes.size - self.header.size, self.header.record_bytes
         )
@@ -67,12 +67,12 @@ class EdfFile:
         size = min(place.stop - place.start, _STAMP_BYTES)
         return annotation_lists.parse_stamp(self.bytes.read_exactly(position, size))
 
-    def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
-        """Every mark, in order of time, with onsets counted from the first sample."""
+    def read_marks(self, progress: Progress = unwatched, first: int = 0) -> tuple[Mark, ...]:
+        """The marks from that record on, in order of time, counted from the first sample."""
         if not self._annotation_places:
             return ()
         lists, count, size, done = [], 0, 0, 0
-        for records in self.records(0, self.record_count):
+        for records in self.records(first, self.record_count):
             for place in self._annotation_places:
                 for row in _with_text(records[:, place]):
                     lists.append(raw := row.tobytes().rstrip(b"\0"))
@@ -84,7 +84,7 @@ class EdfFile:
         marks = (mark for raw in lists for mark in annotation_lists.parse_marks(raw, self.origin_s))
         return tuple(sorted(marks, key=lambda mark: mark.onset_s))
 
-    def _read_header(self) -> Header:
+    def read_header(self) -> Header:
         first_block = self.bytes.read(0, BLOCK_BYTES)
         if not first_block:
             raise ReviewerError(f"{self.path.name} is empty.")

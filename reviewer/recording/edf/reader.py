@@ -32,16 +32,20 @@ _FINGERPRINT_RECORDS = 64
 
 class EdfRecording(Recording):
     def __init__(self, path: Path) -> None:
-        self.path = path
-        self.file = EdfFile(path)
+        self._open(EdfFile(path), earlier=None)
+
+    def _open(self, file: EdfFile, earlier: "EdfRecording | None") -> None:
+        self.file, self.path = file, file.path
         self._stored = self.file.header.data_signals
         self._check_is_recording()
         self.start, self.patient = self.file.start, self.file.header.patient
         self.study_code = self.file.header.study_code
+        self.records = self.file.record_count
+        self.may_grow = self.file.header.stated_records != self.records
         self.is_export = self.file.header.names_equipment(EQUIPMENT)
         recognised = recognise([stored.label for stored in self._stored])
         self.signals = tuple(self._signal(index, *each) for index, each in enumerate(recognised))
-        self._first_records, stamp_warnings = self._read_timeline()
+        self._first_records, stamp_warnings = self._read_timeline(earlier)
         self.segments = tuple(self._first_records)
         self.check_limits()
         self.warnings = (*self._file_warnings(), *stamp_warnings, *self._signal_warnings())
@@ -98,7 +102,25 @@ class EdfRecording(Recording):
 
     def _digest(self) -> str:
         # Reviews are tied to this value: what goes into it must never change.
-        count = self.file.record_count
+        digest = self._sampled(self.file.record_count)
+        for first_record in self._first_records.values():
+            digest.update(b" %d" % first_record)
+        return digest.hexdigest()
+
+    def fingerprint_of_first(self, records: int) -> str | None:
+        # Reviews are tied to this value too. Any two recordings may begin flat, hence the start.
+        try:
+            self.file.bytes.read_exactly(self._end_of(records) - 1, 1)
+            digest = self._sampled(records)
+        except ReviewerError:
+            return None
+        digest.update(f" from {self.start}".encode())
+        return digest.hexdigest()
+
+    def _end_of(self, records: int) -> int:
+        return self.file.header.size + records * self.file.header.record_bytes
+
+    def _sampled(self, count: int) -> "hashlib._Hash":
         digest = hashlib.sha256(b"%d" % count)
         for record in sorted(
             {count * k // _FINGERPRINT_RECORDS for k in range(_FINGERPRINT_RECORDS)}
@@ -106,9 +128,7 @@ class EdfRecording(Recording):
             (raw,) = next(self.file.records(record, record + 1))
             for signal in self._stored:
                 digest.update(raw[signal.place].tobytes())
-        for first_record in self._first_records.values():
-            digest.update(b" %d" % first_record)
-        return digest.hexdigest()
+        return digest
 
     def _check_is_recording(self) -> None:
         name, record_s = self.path.name, self.file.header.record_s
@@ -140,11 +160,14 @@ class EdfRecording(Recording):
             usable=stored.scale is not None and stored.samples > 0,
         )
 
-    def _read_timeline(self) -> tuple[dict[Segment, int], list[str]]:
+    def _read_timeline(
+        self, earlier: "EdfRecording | None"
+    ) -> tuple[dict[Segment, int], list[str]]:
         header, count = self.file.header, self.file.record_count
         sample_s = header.record_s / max(signal.samples for signal in self._stored)
+        known = (earlier._first_records, earlier.records) if earlier else ({}, 0)
         try:
-            return find_segments(self.file.stamp, count, header.record_s, sample_s), []
+            return find_segments(self.file.stamp, count, header.record_s, sample_s, known), []
         except BackwardStampError as error:
             fault = f"The time stamps of {self.path.name} run backward at record {error.record + 1}"
             if header.says_discontinuous:
@@ -153,11 +176,14 @@ class EdfRecording(Recording):
             return unstamped, [f"{fault}; it is read as continuous, as its header says."]
 
     def _file_warnings(self) -> Iterator[str]:
-        header, count = self.file.header, self.file.record_count
-        if header.names_equipment(SIMULATOR):
+        if self.file.header.names_equipment(SIMULATOR):
             yield SIMULATED
         if self.start is None:
             yield "The start in the header is unreadable, so times count from the first sample."
+        yield from self._count_warnings()
+
+    def _count_warnings(self) -> Iterator[str]:
+        header, count = self.file.header, self.file.record_count
         if header.stated_records and header.stated_records > count:
             missing = spoken_duration((header.stated_records - count) * header.record_s)
             yield f"The file is cut off: the last {missing} that its header promises are missing."
@@ -176,6 +202,18 @@ class EdfRecording(Recording):
         unusable = [s.label for s in self.signals if not s.usable and s.label.strip("-.")]
         if unusable:
             yield f"Signals with an empty range or no samples are left out: {listed(unusable)}."
+
+
+class UnfinishedEdf(EdfRecording):
+    """The whole records, for now, of a file that is being written."""
+
+    def __init__(self, file: EdfFile, earlier: EdfRecording | None) -> None:
+        """`earlier` is the same recording when it was shorter, which spares some reading."""
+        self._open(file, earlier)
+        self.may_grow = True
+
+    def _count_warnings(self) -> Iterator[str]:
+        return iter(())
 
 
 def _scale(signal: SignalHeader) -> tuple[float, float]:

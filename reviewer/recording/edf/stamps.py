@@ -1,6 +1,6 @@
 """Finding a file's segments from the stamps of its records, reading as few as it can."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from itertools import islice
 
@@ -20,12 +20,19 @@ class BackwardStampError(ValueError):
         self.record = record
 
 
-def find_segments(stamp: Stamp, count: int, record_s: float, sample_s: float) -> dict[Segment, int]:
+def find_segments(
+    stamp: Stamp,
+    count: int,
+    record_s: float,
+    sample_s: float,
+    earlier: tuple[Mapping[Segment, int], int] = ({}, 0),
+) -> dict[Segment, int]:
     """Each segment, in order, with the index of its first record.
 
     A jump of less than `sample_s` is no gap, nor is the jitter of stamps that were rounded. A
     record with no stamp, or with 0 for one, follows on from the one before. The search ends once
-    it has more gaps than the limit.
+    it has more gaps than the limit. Of a file that has grown, `earlier` are the segments and the
+    count that it had, so that only what is new is searched.
     """
 
     delay_s = _delays(stamp, record_s)
@@ -47,8 +54,10 @@ def find_segments(stamp: Stamp, count: int, record_s: float, sample_s: float) ->
         if jump_s >= record_s / 2 or after - before >= 0.999 * sample_s:
             yield high
 
-    firsts = [0, *islice(breaks(0, count - 1), limits.GAPS.most + 1)]
-    segments = {}
+    settled = max(0, earlier[1] - 1 - _WITNESSES)
+    segments = {segment: first for segment, first in earlier[0].items() if first <= settled}
+    resumed = segments.popitem()[1] if segments else 0
+    firsts = [resumed, *islice(breaks(settled, count - 1), limits.GAPS.most + 1)]
     for first, stop in zip(firsts, [*firsts[1:], count], strict=True):
         drift_s = delay_s(stop - 1) - delay_s(first)
         true_record_s = record_s

@@ -78,7 +78,8 @@ def _draw_rules(strip: Strip, *heights: float) -> None:
 
 
 def _how_far(study: Study) -> object:
-    return study.detection.stage, int(study.detection.share * _REDRAWS_A_RUN)
+    detection = study.detection
+    return detection.stage, int(detection.share * _REDRAWS_A_RUN), detection.scores
 
 
 def _for_each_side(name: str, what: str, draw: Callable[[int, Strip, Study], None]) -> list[Lane]:

@@ -29,6 +29,7 @@ class Overview(QWidget):
         self._study, self._selection = study, selection
         self._pictures: dict[Lane, tuple[tuple[object, ...], QPixmap]] = {}
         self.stretch: Stretch = (0.0, study.recording.duration_s)
+        self._whole = self.stretch
         self._page_drawn = QRectF()
         self.show_trends(())
         self.setMouseTracking(True)
@@ -36,6 +37,7 @@ class Overview(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         study.relisted.connect(self.update)
         study.detection.progressed.connect(self._update_if_stale)
+        study.grew.connect(self._grow)
         study.page.moved.connect(self._follow_page)
 
     @property
@@ -149,6 +151,11 @@ class Overview(QWidget):
         start_s = max(0.0, min(start_s, duration_s - length_s))
         self.stretch = (start_s, min(start_s + length_s, duration_s))
         self.update()
+
+    def _grow(self) -> None:
+        if self.stretch == self._whole:
+            self.show_all()
+        self._whole = (0.0, self._study.recording.duration_s)
 
     def _follow_page(self) -> None:
         (start_s, stop_s), page = self.stretch, self._study.page.stretch

@@ -17,7 +17,7 @@ _MOST_OFFERS = 2
 class NoticeBar(QWidget):
     def __init__(self) -> None:
         super().__init__(visible=False)
-        self._sentences: list[str] = []
+        self.sentences: list[str] = []
         self.label = plain_label(wrap=True)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -32,7 +32,7 @@ class NoticeBar(QWidget):
 
     def add(self, sentence: str) -> None:
         """The newest comes first."""
-        self._show(list(dict.fromkeys([sentence, *self._sentences]))[:_MOST_SENTENCES])
+        self._show(list(dict.fromkeys([sentence, *self.sentences]))[:_MOST_SENTENCES])
 
     def offer(self, sentence: str, words: str, act: Callable[[], object]) -> None:
         """With a button, which goes with its sentence once it is used."""
@@ -49,10 +49,10 @@ class NoticeBar(QWidget):
     def _withdraw(self, button: QToolButton, sentence: str) -> None:
         self.offers.remove(button)
         button.deleteLater()
-        self._show([each for each in self._sentences if each != sentence])
+        self._show([each for each in self.sentences if each != sentence])
 
     def _show(self, sentences: list[str]) -> None:
-        self._sentences = sentences
+        self.sentences = sentences
         self.label.setText("   ·   ".join(sentences))
         self.setVisible(bool(sentences or self.offers))
 

@@ -22,3 +22,7 @@ class StudyMarks:
         if added is self._added and meanings is self._meanings:
             return self
         return StudyMarks(self._own, added, meanings, self._duration_s)
+
+    def with_own(self, more: Sequence[Mark], duration_s: float) -> "StudyMarks":
+        """For a recording that has grown."""
+        return StudyMarks(together(self._own, more), self._added, self._meanings, duration_s)

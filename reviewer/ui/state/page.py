@@ -30,6 +30,8 @@ class Page(QObject):
         self.direction = 1
         """Of the last page that was turned."""
         self.seen = list(place.seen)
+        self.is_following = False
+        """Whether it scrolls with a growing recording, perhaps with nobody looking."""
         self._cursor_s: float | None = None
         self._pager = QTimer(self)
         self._pager.timeout.connect(self._page_on)
@@ -105,7 +107,7 @@ class Page(QObject):
         self._cursor_s = time_s
 
     def note_seen(self) -> None:
-        if self.settings.length_s <= _LONGEST_READABLE_S:
+        if self.settings.length_s <= _LONGEST_READABLE_S and not self.is_following:
             self.seen = joined([*self.seen, (round(self.start_s, 3), round(self.stretch[1], 3))])
 
     def set_speed(self, pages_per_s: float) -> None:

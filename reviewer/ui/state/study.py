@@ -1,6 +1,6 @@
 """An open recording with its marks, its events and its review."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -21,6 +21,7 @@ from reviewer.review.annotations import Annotations, to_write
 from reviewer.review.details import Details
 from reviewer.review.edits import Edit
 from reviewer.review.file import Place
+from reviewer.review.findings import Finding
 from reviewer.review.imports import offers
 from reviewer.review.listing import Listing
 from reviewer.review.order import MarkColumns
@@ -38,6 +39,8 @@ _NO_MARKS = MarkColumns()
 class Study(QObject):
     relisted = Signal()
     """The listing is new, and with it perhaps the scores, the thresholds or the marks."""
+    grew = Signal()
+    """The recording is a new and longer one, as only a monitor's can be."""
     warned = Signal(str)
     list_found = Signal(Path, str)
     """A list beside the recording has something to add, and a sentence that says so."""
@@ -108,7 +111,7 @@ class Study(QObject):
         self._pass_on_warnings()
         trail = self.review.trail
         self._reading_marks.start(partial(_read_marks, self.recording, trail.marks, trail.meanings))
-        self.detection.start()
+        self._start_detection()
 
     def close(self) -> None:
         self.page.set_paging(False)
@@ -168,6 +171,12 @@ class Study(QObject):
         findings = to_write(snapshot.listing, rejected=rejected)
         return Annotations(snapshot.marks, findings, snapshot.not_analysed, snapshot.meanings)
 
+    def _start_detection(self) -> None:
+        self.detection.start()
+
+    def _kept(self) -> Sequence[Finding]:
+        return self.review.trail.kept
+
     def _take_marks(self, marks: StudyMarks) -> None:
         self._marks = marks
         self._relist()
@@ -206,9 +215,7 @@ class Study(QObject):
             self._marks = self._marks.with_additions(
                 self.review.trail.marks, self.review.trail.meanings
             )
-        self.listing = Listing(
-            self.review.trail.kept, events, self.seizures, scores.until_s if scores else 0
-        )
+        self.listing = Listing(self._kept(), events, self.seizures, scores.until_s if scores else 0)
         self.relisted.emit()
 
     def _place(self) -> Place:
@@ -226,6 +233,9 @@ class Study(QObject):
         self._pass_on_warnings()
         if len(self.review.trail.changes) != changes:
             self._relist()
+
+
+MakeStudy = Callable[[QObject, Recording, str, str | None], Study]
 
 
 def _read_marks(

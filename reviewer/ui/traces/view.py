@@ -73,6 +73,7 @@ class TraceView(QWidget):
         self._page.restyled.connect(self._restyle)
         selection.changed.connect(self.update)
         subject.rechosen.connect(self.update)
+        study.grew.connect(self._renew_sheets)
 
     @property
     def page_layout(self) -> PageLayout:
@@ -178,6 +179,10 @@ class TraceView(QWidget):
     def _offer_bar(self) -> None:
         self.scroll_bar.setVisible(self.scroll_bar.maximum() > 0)
 
+    def _renew_sheets(self) -> None:
+        self._sheets = Sheets(self._study.recording)
+        self.update()
+
     def _turn_sheet(self) -> None:
         self._reading_ahead.stop()
         layout = self.page_layout
@@ -201,7 +206,8 @@ class TraceView(QWidget):
             return None
 
     def _read_ahead(self) -> None:
-        self._sheet(self._layout_from(self._page.start_after(self._page.direction)))
+        if not self._page.is_following:
+            self._sheet(self._layout_from(self._page.start_after(self._page.direction)))
 
     def _draw_overlay(self, painter: QPainter, layout: PageLayout, theme: Theme) -> None:
         listing, stretch = self._study.listing, layout.axis.stretch

@@ -1,0 +1,1 @@
+"""Following a recording while it is made: feeds, scoring from the past alone, and alarms."""

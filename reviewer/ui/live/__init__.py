@@ -1,0 +1,1 @@
+"""The window while it follows a recording that is being made."""

@@ -1,0 +1,132 @@
+import shutil
+from dataclasses import replace
+
+import pytest
+
+from reviewer import open_recording
+from reviewer.live.alarms import Alarm, Kind
+from reviewer.live.logbook import Logbook
+from reviewer.review import edits
+from reviewer.review.findings import Verdict
+from reviewer.review.review import Review
+from reviewer.review.snapshot import Snapshot
+from tests.edf_files import noise, write_edf
+from tests.recorder import Recorder
+from tests.reviews import opened
+
+ALARM = Alarm(Kind.SEIZURE, 20, 30, 30, confidence=0.9, channels=("C3-Cz",))
+
+
+def recorder_of(folder, name="a.edf", seed=0, **fields):
+    signals = noise(100, rate_hz=32, seed=seed, labels="C3 Cz")
+    return Recorder(write_edf(folder / "whole", signals, 100, **fields), folder / name)
+
+
+@pytest.fixture
+def recorder(tmp_path):
+    return recorder_of(tmp_path)
+
+
+@pytest.fixture
+def review(recorder):
+    """Opened at the first record, and by now at the fortieth."""
+    review = opened(recorder.write(1).path)
+    review.follow(open_recording(recorder.write(40.5).path))
+    return review
+
+
+@pytest.fixture
+def logbook(review):
+    logbook = Logbook(review, "default")
+    logbook.enter(ALARM, None)
+    return logbook
+
+
+def stored(path):
+    return [(each.onset_s, each.end_s, each.status) for each in opened(path).trail.kept]
+
+
+@pytest.mark.parametrize("ending", ["closed", "died", "lost its last records", "renamed"])
+def test_alarms_and_verdicts_are_there_when_the_file_is_finished(recorder, review, logbook, ending):
+    review.apply(edits.judge(logbook.kept(), Verdict.ACCEPTED))
+    review.follow(open_recording(recorder.write(80).path))
+    logbook.enter(Alarm(Kind.SEIZURE, 70, 75, 75, confidence=0.8), None)
+    path = recorder.write(99.5 if ending == "died" else 100).path
+    if ending == "lost its last records":
+        path.write_bytes(path.read_bytes()[: 768 + 35 * 128])
+    elif ending != "died":
+        recorder.count()
+    path = path.rename(path.with_name("b.edf")) if ending == "renamed" else path
+    assert stored(path) == [(20, 30, "accepted"), (70, 75, "unreviewed")]
+    opened(path).apply(edits.draw(1, 2))
+    assert len(stored(path)) == 3
+    assert [each.name for each in path.parent.glob("*.json")] == ["a.review.json"]
+
+
+def test_a_recording_that_only_began_alike_has_a_review_of_its_own(recorder, logbook):
+    raw = recorder.write(100).count().path.read_bytes()
+    recorder.path.write_bytes(raw[: 768 + 10 * 128] + raw[: 768 + 10 * 128 - 1 : -1])
+    assert stored(recorder.path) == []
+
+
+def test_a_study_takes_over_the_alarms_of_its_files(recorder, logbook, tmp_path):
+    recorder.write(100).count()
+    recorder_of(tmp_path, "b.edf", seed=1, time="21.00.00").write(100).count()
+    assert stored(tmp_path) == [(260, 270, "unreviewed")]
+
+
+def test_alarms_in_a_read_only_folder_are_found_later(recorder, review, tmp_path):
+    shutil.move(recorder.path, tmp_path / "away")  # Nothing is written beside what is gone.
+    Logbook(review, "default").enter(ALARM, None)
+    assert not list(tmp_path.glob("*.json"))
+    shutil.move(tmp_path / "away", recorder.path)
+    assert stored(recorder.write(100).count().path) == [(20, 30, "unreviewed")]
+
+
+def test_a_damaged_review_of_a_grown_file_is_recovered(recorder, logbook, tmp_path):
+    (tmp_path / "a.review.json").write_bytes(b"\0" * 50)
+    assert stored(recorder.write(100).count().path) == [(20, 30, "unreviewed")]
+
+
+def test_a_window_that_was_opened_earlier_shares_the_review(recorder):
+    window = opened(recorder.write(10).path)
+    Logbook(opened(recorder.write(60).path), "default").enter(ALARM, None)
+    assert window.catch_up()
+    window.apply(edits.draw(1, 2))
+    assert stored(recorder.write(100).path) == [(1, 2, "accepted"), (20, 30, "unreviewed")]
+
+
+def test_acknowledging_is_no_verdict_and_undo_leaves_alarms(recorder, review, logbook):
+    logbook.acknowledge(ALARM)
+    trail = opened(recorder.path).trail
+    assert [(each.action, each.by) for each in trail.changes] == [
+        ("alarm", "detector"),
+        ("acknowledge", review.reviewer),
+    ]
+    assert stored(recorder.path) == [(20, 30, "unreviewed")]
+    assert trail.undoing() is None
+    assert not Snapshot.of(open_recording(recorder.path), (), trail, ()).reviewers
+
+
+def test_an_alarm_grows_in_two_entries(recorder, review, logbook):
+    for end_s in (32, 34, 36):
+        logbook.enter(replace(ALARM, end_s=end_s), None)
+    assert logbook.kept()[0].end_s == 36
+    logbook.enter(replace(ALARM, end_s=36, is_over=True), None)
+    assert stored(recorder.path) == [(20, 36, "unreviewed")]
+    assert len(review.trail.changes) == 2
+
+
+def test_a_verdict_is_never_stretched_nor_given_a_twin(recorder, review, logbook):
+    review.apply(edits.judge(logbook.kept(), Verdict.REJECTED))
+    logbook.enter(replace(ALARM, end_s=38, is_over=True), None)
+    Logbook(opened(recorder.path), "default").enter(ALARM, None)
+    assert stored(recorder.path) == [(20, 30, "rejected")]
+
+
+def test_a_review_that_cannot_be_read_is_left_alone_with_a_warning(recorder, tmp_path):
+    (tmp_path / "a.review.json").write_text("{")
+    logbook = Logbook(Review(open_recording(recorder.write(40).path)), "default")
+    logbook.enter(ALARM, None)
+    assert "not saved" in logbook.new_warnings()[0]
+    assert (tmp_path / "a.review.json").read_text() == "{"

@@ -1,0 +1,35 @@
+import threading
+
+from reviewer.detection.model import load_model
+from reviewer.live import watch
+from reviewer.live.alarms import Kind
+from reviewer.live.detector import Given
+from reviewer.live.feeds import GrowingFile
+from reviewer.live.monitor import Monitor
+from tests.recorder import Recorder
+
+
+def test_a_file_that_is_written_anew_under_the_detector_loses_no_window(patient, tmp_path):
+    path = Recorder(patient, tmp_path / "live.edf").write(20).path
+    monitor, raw = Monitor(GrowingFile(path), load_model(), Given()), path.read_bytes()
+    monitor.poll(0)
+    path.write_bytes(b"")
+    assert not monitor.poll(1).alarms
+    (stopped,) = monitor.poll(4).alarms
+    path.write_bytes(raw)
+    (over,) = monitor.poll(5).alarms
+    assert (stopped.kind, over.key, over.is_over) == (Kind.STOPPED, stopped.key, True)
+    assert monitor.detector.scorer.scores().onsets_s.tolist() == [0, 2.5]
+
+
+def test_a_read_that_never_returns_is_an_alarm(tmp_path, monkeypatch):
+    feed, freed = GrowingFile(tmp_path / "live.edf"), threading.Event()
+    monkeypatch.setattr(feed, "look", lambda now_s: freed.wait())
+    monkeypatch.setattr(watch, "_STUCK_S", 0)
+    watching = watch.Watch(Monitor(feed, load_model(), Given()))
+    watching.start()
+    (stuck,) = watching.take().alarms
+    freed.set()
+    (over,) = watching.take(60).alarms
+    watching.stop()
+    assert (stuck.kind, stuck.is_over, over.is_over) == (Kind.STOPPED, False, True)
