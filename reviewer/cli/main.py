@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from reviewer.cli.analyze import analyze
 from reviewer.cli.compare import compare
 from reviewer.cli.demo import demo
 from reviewer.cli.detect import detect
@@ -27,7 +28,19 @@ from reviewer.version import COMMAND, DISCLAIMER, VERSION
 
 _COMMANDS = {
     command.__name__: command
-    for command in (view, demo, info, detect, export, report, monitor, train, evaluate, compare)
+    for command in (
+        view,
+        demo,
+        info,
+        detect,
+        export,
+        report,
+        monitor,
+        train,
+        evaluate,
+        compare,
+        analyze,
+    )
 }
 _USAGE_ERROR = 2
 

@@ -1,0 +1,45 @@
+"""`aeeg-reviewer analyze`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reviewer.cli.options import Data, Jobs, LeaveOut, Seed
+from reviewer.cli.terminal import printable, progress_bar, tell
+from reviewer.detection.workers import thread_count
+from reviewer.errors import ReviewerError
+from reviewer.learning.cases import Run
+from reviewer.learning.datasets import find_members
+from reviewer.learning.recipes.table import recipes_named
+from reviewer.review.outputs import check_is_no_recording
+from reviewer.storage import check_can_write, is_folder, write_bytes
+
+
+def analyze(
+    data: Data,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="OUT", help="The .html file to write.")
+    ],
+    recipe: Annotated[str, typer.Option(metavar="NAME", help="Whose features.")] = "hirpara",
+    leave_out: LeaveOut = None,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+) -> None:
+    """Study how the features differ between seizures and other time."""
+    chosen, *others = recipes_named([recipe])
+    if others:
+        raise ReviewerError("The study is of one recipe's features; name one.")
+    if output.suffix.lower() not in (".html", ".htm") or is_folder(output):
+        raise ReviewerError(f"The study is one .html file, so it cannot be written to {output}.")
+    check_is_no_recording(output)
+    check_can_write(output)
+    members = find_members(data, leave_out or ())
+
+    from reviewer.learning.analysis.page import page_of
+    from reviewer.learning.analysis.results import study_features
+
+    with progress_bar("Studying the features", in_logs=True) as progress:
+        results = study_features(members, chosen, Run(seed, thread_count(jobs), tell), progress)
+    write_bytes(output, page_of(results))
+    print(printable(f"Wrote {output}"))
