@@ -8,8 +8,11 @@ from hypothesis import settings
 
 import reviewer
 from reviewer.errors import NoWindowError
+from reviewer.learning.cases import Run
+from reviewer.learning.datasets import find_members
+from reviewer.learning.training import train
 from reviewer.ui.display import QT_LIBRARIES, check_libraries
-from tests.clinic import write_clinic
+from tests.clinic import quick, write_clinic
 from tests.simulated import write_patient
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -62,6 +65,14 @@ def patient(_patient, tmp_path):
 @pytest.fixture(scope="session")
 def patient_scores(_patient):
     return reviewer.score(reviewer.open_recording(_patient), cache=False)
+
+
+@pytest.fixture(scope="session")
+def joint_model(_patient, tmp_path_factory):
+    """A model with one score for all channels, which knows the patient."""
+    path = tmp_path_factory.mktemp("joint") / "joint.model"
+    train(find_members([_patient]), quick("araujo-a"), Run(splice=False)).save(path)
+    return path
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """A sample of every version of every stored format, which each later release must still open."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -16,10 +17,12 @@ from reviewer.review.review import Review
 from reviewer.storage import data_folder
 from reviewer.ui.state.settings import read_settings
 from tests.clinic import SEIZURE, person
-from tests.edf_files import Stored, write_edf
+from tests.edf_files import Stored, noise, write_edf
 from tests.reviews import opened
+from tests.torchless import skip_without_torch
 
 SAMPLES = Path(__file__).with_name("stored")
+SCORES = json.loads((SAMPLES / "model-1-scores.json").read_text())
 
 
 def test_review_1(tmp_path):
@@ -58,6 +61,15 @@ def test_model_1(tmp_path, recipe):
     recording = reviewer.open_recording(person(tmp_path / "a.edf", 7))
     (event,) = reviewer.score(recording, SAMPLES / f"model-1-{recipe}.model").events()
     assert (event.onset_s, event.end_s) == pytest.approx(SEIZURE, abs=7.5)
+
+
+@pytest.mark.parametrize("recipe", SCORES)
+def test_model_1_with_one_score_for_all_channels_scores_as_it_did(tmp_path, recipe):
+    skip_without_torch(recipe)
+    signals = noise(40, seed=7, labels="Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8")
+    recording = reviewer.open_recording(write_edf(tmp_path / "a.edf", signals, 40))
+    values = reviewer.score(recording, SAMPLES / f"model-1-{recipe}.model").values[:, 0]
+    assert values[:: len(values) // 5] == pytest.approx(SCORES[recipe], abs=0.01)
 
 
 def test_review_1_with_details_and_letterhead_1(tmp_path):

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from matplotlib.image import imread
@@ -77,3 +78,26 @@ def test_what_cannot_work_is_refused_before_the_work(monkeypatch, run, clinic, a
     status, out, err = run(*arguments.split())
     assert (status, out, err.count("\n")) == (1, "", 1)
     assert cause in err
+
+
+@pytest.mark.parametrize(
+    ("command", "output"), [("detect", "a.csv"), ("report", "a.html"), ("evaluate", "a.json")]
+)
+def test_a_model_with_one_score_sets_the_channel_threshold_aside(
+    run, patient, joint_model, command, output
+):
+    output = patient.with_name(output)
+    status, _, err = run(
+        command, patient, "-o", output, "--model", joint_model, "--min-channels", 3
+    )
+    assert (status, err.count("the channel threshold does not apply")) == (0, 1)
+    assert not re.search(r"\b[01] ?ch(annels?)?\b", output.read_text("utf-8"))
+
+
+def test_compare_goes_on_past_a_recipe_that_cannot_be_scored(run, clinic):
+    status, out, err = run(
+        "compare", clinic, "--folds", 2, "--recipe", "khan-svm", "--recipe", "hirpara"
+    )
+    assert status == 1
+    assert "khan-svm: None of the recordings can be used." in err
+    assert "hirpara, by person" in out

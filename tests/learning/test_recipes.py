@@ -1,8 +1,6 @@
-import os
 import sys
 import zipfile
 from dataclasses import replace
-from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -20,6 +18,7 @@ from reviewer.learning.training import fit, train
 from reviewer.recording.timeline import Mark
 from tests.clinic import person
 from tests.simulated import SEIZURES, write_patient
+from tests.torchless import skip_without_torch
 
 JOINT = [name for name, recipe in RECIPES.items() if recipe.settings.joint]
 RUN = Run(splice=False)
@@ -33,10 +32,9 @@ def teacher(tmp_path_factory):
 
 
 def brief(name):
+    skip_without_torch(name)
     tuning = RECIPES[name].tuning
     if isinstance(tuning, Schedule):
-        if not find_spec("torch") and not os.environ.get("CI"):
-            pytest.skip("the networks need the deep extra")
         tuning = replace(tuning, most_batches=60, batch=16)
     elif isinstance(tuning, Growth):
         tuning = replace(tuning, trees=min(tuning.trees, 40), least_leaf=1)

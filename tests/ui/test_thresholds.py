@@ -70,3 +70,19 @@ def test_another_model_brings_its_own_events_and_keeps_the_verdicts(reader, tmp_
         Thresholds(0.7, 2),
     )
     assert [finding for finding in reader.study.listing if finding.verdict] == kept
+
+
+def test_a_model_with_one_score_says_that_the_channel_threshold_does_not_apply(
+    new_window, patient, joint_model
+):
+    reader = new_window(patient, model=str(joint_model)).wait_for_events()
+    confidence, channels = reader.side.sliders.sliders.values()
+    assert (confidence.isVisible(), channels.isVisible()) == (True, False)
+    assert reader.side.sliders.no_votes.isVisible()
+    reader.press("N A")
+    (kept,) = reader.study.review.trail.kept
+    assert kept.text == f"accepted seizure {kept.confidence:.2f}"
+
+    reader.choose(reader.side.detector.model, "Model: default")
+    reader.wait_for_events()
+    assert (channels.isVisible(), reader.side.sliders.no_votes.isVisible()) == (True, False)
