@@ -82,9 +82,10 @@ def _gains(
 
 
 def _notch(frequencies: Samples, notch: float) -> Samples:
-    from scipy.signal import freqz, iirnotch
-
-    return np.asarray(abs(freqz(*iirnotch(notch, _NOTCH_QUALITY, fs=1), frequencies, fs=1)[1]) ** 2)
+    """The squared gain of SciPy's `iirnotch`, whose import would take longer than the work."""
+    turns, width = 2 * np.pi * frequencies, np.tan(np.pi * notch / _NOTCH_QUALITY)
+    apart = (np.cos(turns) - np.cos(2 * np.pi * notch)) ** 2
+    return np.asarray(apart / (apart + (width * np.sin(turns)) ** 2))
 
 
 def _butterworth(frequencies: Samples, band: tuple[float, float], order: int) -> Samples:

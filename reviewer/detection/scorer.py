@@ -135,8 +135,10 @@ def _warnings(
             f"With {counted(channels, 'channel')} the detector sees only part of the head, and "
             "takes artifacts for seizures more often."
         )
+    if not settings.needs_baseline:
+        return
     length = spoken_duration(recorded_s)
     if recorded_s < _TOO_SHORT_S:
         yield f"{length} is too short for the detector to tell what is usual: read it all."
-    elif recorded_s < (_SHORT_FOR_ROLLING_S if manifest.settings.rolling else CLIP_S):
+    elif recorded_s < (_SHORT_FOR_ROLLING_S if settings.rolling else CLIP_S):
         yield f"With only {length} to tell what is usual, the detector is less reliable."

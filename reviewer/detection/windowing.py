@@ -108,6 +108,10 @@ class FeatureSettings:
         return tuple(dict.fromkeys(names))
 
     @property
+    def needs_baseline(self) -> bool:
+        return self.scaling == "standardised" or any(view.relative for view in self.views)
+
+    @property
     def width(self) -> int:
         """What is kept of one channel's window: its features, then perhaps its samples."""
         return len(self.features) + self.waveform * self._samples(self.window_s)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import filtfilt, iirnotch
 
 from reviewer.detection.filtering import Spectra
 from reviewer.detection.preparation import denoised
@@ -20,12 +21,13 @@ def test_the_band_pass_has_butterworths_gain_twice_and_no_delay(hz, gain):
     )
 
 
-@pytest.mark.parametrize(("hz", "gain"), [(0, 1), (30, 1), (50, 0), (60, 0)])
-def test_notches_take_the_hum_alone_and_with_no_band_the_offset_stays(hz, gain):
+@pytest.mark.parametrize("hz", [0, 30, 49, 50, 60, 61])
+def test_notches_are_scipys_and_with_no_band_the_offset_stays(hz):
     wave = np.cos(2 * np.pi * hz * TIME_S)
+    expected = filtfilt(*iirnotch(60, 30, 200), filtfilt(*iirnotch(50, 30, 200), wave))
     spectra = Spectra(wave[None], conversion(200, 200, 0, len(wave)), 200)
     notched = spectra.band_passed(None, 4, notches_hz=(50, 60))
-    assert notched[0, MIDDLE] == pytest.approx(gain * wave[MIDDLE], abs=0.005)
+    assert notched[0, MIDDLE] == pytest.approx(expected[MIDDLE], abs=1e-4)
 
 
 def test_denoising_removes_a_pop_and_keeps_a_sustained_rhythm():

@@ -54,6 +54,12 @@ def test_each_output_comes_back_as_the_same_marks_and_verdicts(recording, suffix
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
+def test_an_event_that_names_no_channels_keeps_its_confidence(recording, suffix):
+    joint = replace(FINDINGS[2], channels=(), confidence=0.93)
+    assert back(recording, suffix, Annotations([], [joint], [])).findings == [joint]
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
 @given(
     marks=st.lists(
         st.builds(
