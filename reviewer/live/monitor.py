@@ -14,6 +14,7 @@ from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark
 from reviewer.wording import counted, listed, spoken_duration
 
+_FAR_BEHIND_S = 60.0
 _UNREADABLE_S = 2.0
 _WARN_EVERY_S = 360.0  # At most, of the channels that have no vote.
 
@@ -136,9 +137,13 @@ class Monitor:
 
     def _why_not_watching(self) -> str:
         if not self.detector:
-            return f"Waiting for a recorder to write to {self.feed.name}."
+            waiting = f"Waiting for a recorder to write to {self.feed.name}."
+            return "Starting." if self.feed.is_replay else waiting
         if self._stopped:
             return "Not watching: no data arrives."
+        recorded_s = self.feed.recording.duration_s if self.feed.recording else 0.0
+        if self.is_behind and recorded_s - self.detector.scorer.now_s > _FAR_BEHIND_S:
+            return f"Catching up: alarms are over {_FAR_BEHIND_S:g} s late."
         if self._is_poor:
             return "Not watching: the signal is too poor."
         if not self.detector.has_judged:

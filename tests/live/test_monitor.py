@@ -22,6 +22,14 @@ def test_a_file_that_is_written_anew_under_the_detector_loses_no_window(patient,
     assert monitor.detector.scorer.scores().onsets_s.tolist() == [0, 2.5]
 
 
+def test_a_monitor_that_is_far_behind_says_so(patient, tmp_path):
+    recorder = Recorder(patient, tmp_path / "live.edf")
+    monitor = Monitor(GrowingFile(recorder.path), load_model(), Given())
+    assert monitor.poll(0).status.startswith("Waiting")
+    recorder.write(100)
+    assert monitor.poll(1).status.startswith("Catching up")
+
+
 def test_a_read_that_never_returns_is_an_alarm(tmp_path, monkeypatch):
     feed, freed = GrowingFile(tmp_path / "live.edf"), threading.Event()
     monkeypatch.setattr(feed, "look", lambda now_s: freed.wait())
