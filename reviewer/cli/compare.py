@@ -59,6 +59,8 @@ def compare(
                         results.append(comparison.cross_validate(each, progress))
                 except ReviewerError as error:
                     tell(str(error) if each.name in str(error) else f"{each.name}: {error}")
+    if artifacts and any(result.windows_only for result in results):
+        tell(f"With --split {split} there are no events, so no alarms in artifacts were counted.")
     if results:
         compared = document(protocol.description, results, seed, leaks=protocol.leaks)
         present(compared, output, as_json=as_json)

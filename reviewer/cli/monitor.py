@@ -79,7 +79,7 @@ def _feed(file: Path, speed: float | None, stall_s: float | None) -> Feed:
 
 def _without_window(watch: Watch) -> None:
     tell(NOT_FOR_SAFETY)
-    printer = _Printer(watch.monitor.model.name)
+    printer = _Printer(watch.monitor)
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     watch.start()
     try:
@@ -99,18 +99,29 @@ def _without_window(watch: Watch) -> None:
 class _Printer:
     """Alarms go to standard output and into the review, and all else to standard error."""
 
-    def __init__(self, model: str) -> None:
-        self._model, self._status = model, ""
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor, self._status = monitor, ""
         self._open: dict[object, str] = {}
         self._review: Review | None = None
         self._logbook: Logbook | None = None
 
     def show(self, update: Update) -> None:
-        for alarm in update.alarms:
-            self._print(alarm)
+        try:
+            for alarm in update.alarms:
+                self._print(alarm)
+        except OSError as error:
+            raise ReviewerError(
+                f"The monitor has stopped, since its alarms cannot be printed ({error.strerror})."
+            ) from error
+        finally:
+            self._store(update)
+
+    def _store(self, update: Update) -> None:
         if update.recording and not self._review:
             self._review = Review(update.recording)
-            self._logbook = Logbook(self._review, self._model)
+            self._logbook = Logbook(
+                self._review, self._monitor.model.name, is_replay=self._monitor.feed.is_replay
+            )
             try:
                 self._review.load()
             except ReviewerError as error:

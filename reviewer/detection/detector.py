@@ -82,8 +82,11 @@ class Detector:
         if use_cache:
             cache.keep(self.entry, arrays)
         if np.isnan(arrays["values"]).all():
+            what = (
+                "over half of this model's channels are absent," if self.settings.joint else "it is"
+            )
             raise ReviewerError(
-                f"Nothing in {self.recording.name} can be analysed: it is flat, saturated "
+                f"Nothing in {self.recording.name} can be analysed: {what} flat, saturated "
                 "or drowned in noise throughout."
             )
         return self._scores(arrays)

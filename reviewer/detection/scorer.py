@@ -118,8 +118,17 @@ def scores_of(
         baseline=baseline,
         signatures=signatures,
         trends=trends,
-        warnings=tuple(_warnings(manifest, len(channels), poor, recorded_s)),
+        warnings=(
+            *_filled_in(manifest, trends),
+            *_warnings(manifest, len(channels), poor, recorded_s),
+        ),
     )
+
+
+def _filled_in(manifest: Manifest, trends: Trends) -> Iterator[str]:
+    shares = np.nan_to_num(trends["poor_share"].astype(float))
+    if manifest.settings.joint and len(shares) and (share := np.median(shares)) > 0:
+        yield f"{share:.0%} of the channels are mostly flat or noisy; the others stand in."
 
 
 def _warnings(

@@ -14,7 +14,8 @@ NOT_FOR_SAFETY = (
     "Not for patient safety: the monitor misses seizures, raises false alarms, and can fail."
 )
 
-_SAME_SEIZURE_S = 30.0  # A seizure's score dips, and one alarm is to stand for all of it.
+# A seizure's score dips. Yet after a longer pause, a false alarm would silence a true one.
+_SAME_SEIZURE_S = 10.0
 _POOR_OVER_S = 30.0
 _POOR_SHARES = (0.1, 0.5)  # Of that time. The alarm ends under the first, begins over the second.
 _LONGEST_WARM_UP_S = 3 * WARM_UP_S
@@ -63,14 +64,17 @@ class SeizureRule:
         joins_s = max(_SAME_SEIZURE_S, thresholds.merge_gap_s)
         if self.alarm and self.alarm.end_s <= segment.start_s:  # No event spans a gap.
             yield from self.finish()
+        told = self.alarm
         for event in scores.events_at(thresholds):
-            if event.end_s < now_s - self._open_s or event.end_s <= self._last_end_s:
+            after_s = self.alarm.onset_s if self.alarm else self._last_end_s
+            if event.end_s < now_s - self._open_s or event.end_s <= after_s:
                 continue
             if self.alarm and event.onset_s > self.alarm.end_s + joins_s:
+                yield from [self.alarm] if self.alarm != told else []
                 yield from self.finish()
-            if (alarm := self._with(event, now_s)) != self.alarm:
-                self.alarm = alarm
-                yield alarm
+            self.alarm = self._with(event, now_s)
+        if self.alarm and self.alarm != told:
+            yield self.alarm
         if self.alarm and now_s > self.alarm.end_s + joins_s + scores.window_s + self._open_s:
             yield from self.finish()
 
@@ -84,7 +88,7 @@ class SeizureRule:
         alarm = self.alarm or Alarm(Kind.SEIZURE, onset_s, now_s, event.end_s)
         return replace(
             alarm,
-            end_s=max(alarm.end_s, event.end_s),
+            end_s=event.end_s,  # The newest windows are scored again, so it may move back.
             confidence=max(alarm.confidence or 0.0, event.confidence),
             channels=max(alarm.channels, event.channels, key=len),
         )

@@ -189,7 +189,7 @@ def _has_header(size: int, beginning: bytes) -> bool:
 
 
 def _ends_of(file: EdfFile, records: int) -> _Ends:
-    """Without the annotations, which a recorder may fill in when it closes the file."""
+    """Without the start and the annotations, which a recorder may mend as it closes the file."""
     signals = file.header.data_signals
 
     def samples(record: int) -> bytes:
@@ -197,7 +197,7 @@ def _ends_of(file: EdfFile, records: int) -> _Ends:
         return b"".join(raw[signal.place].tobytes() for signal in signals)
 
     layout = (file.header.record_bytes, [(signal.label, signal.place) for signal in signals])
-    return _Ends((file.header.start, layout), samples(0), samples(records - 1))
+    return _Ends(layout, samples(0), samples(records - 1))
 
 
 class Replay:

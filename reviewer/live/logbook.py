@@ -18,8 +18,9 @@ _DETECTOR = "detector"
 class Logbook:
     """An alarm is stored at once. That it grows is stored at its end, to keep the trail short."""
 
-    def __init__(self, review: Review, model: str) -> None:
-        self._review, self._model = review, model
+    def __init__(self, review: Review, model: str, *, is_replay: bool = False) -> None:
+        """A replay's alarms go into the trail alone: a trial is not to reshape the events."""
+        self._review, self._model, self._is_replay = review, model, is_replay
         self._alarm: Alarm | None = None
         self._stored: Finding | None = None
         self._thresholds: Thresholds | None = None
@@ -30,7 +31,9 @@ class Logbook:
             return
         is_new = not self._alarm or self._alarm.key != alarm.key
         self._alarm, self._thresholds = alarm, thresholds
-        if is_new:
+        if is_new and self._is_replay:
+            self._note(Edit(ALARM, (), (_finding(alarm),)), _DETECTOR)
+        elif is_new:
             self._stored = None
             self._catch_up()
             self._stored = self._free(alarm, beside=self._review.trail.kept)
@@ -70,7 +73,7 @@ class Logbook:
         return grown if grown != stored else None
 
     def _free(self, alarm: Alarm, beside: list[Finding]) -> Finding | None:
-        """Its first part that no finding has yet, as one may after a restart or in a replay."""
+        """Its first part that no finding has yet, as one may after a restart."""
         whole = (alarm.onset_s, alarm.end_s)
         for stretch in outside(whole, (each.reach for each in beside)):
             if stretch[1] - stretch[0] >= SHORTEST_S:

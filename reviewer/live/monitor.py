@@ -68,7 +68,7 @@ class Monitor:
         if self._stopped and not fault:
             alarms.insert(0, replace(self._stopped, is_over=True))
             self._stopped = None
-        if not self.is_behind and fault and not self._stopped:
+        if not self.is_behind and fault and not (self._stopped and self._stopped.cause == fault):
             self._stopped = self.stop_alarm(fault)
             alarms.append(self._stopped)
         if not self.is_behind and not fault and self.feed.has_ended:

@@ -51,7 +51,7 @@ def test_a_replay_ends_with_status_0_and_its_alarms_in_the_review(run, patient, 
     assert status == 0
     assert [line.split()[0] for line in out.splitlines()] == ["alarm", "over", "end"]
     assert "Learning what is usual" in said
-    assert len(opened(path).trail.kept) == 1
+    assert [change.action for change in opened(path).trail.changes] == ["alarm"]
 
 
 def test_a_failure_is_an_alarm_and_one_sentence(run, patient, tmp_path):

@@ -73,3 +73,9 @@ def test_a_newer_a_damaged_and_an_absent_model_are_each_named(tmp_path):
         with pytest.raises(ReviewerError, match=cause) as refusal:
             load_model(tmp_path / f"{name}.model")
         assert f"{name}.model" in str(refusal.value)
+
+
+@pytest.mark.parametrize("learner", ["xgboost", "svm", "random_forest"])
+def test_a_learner_that_cannot_be_read_is_named(learner):
+    with pytest.raises(ReviewerError, match=f"damaged: its {learner}"):
+        load_ensemble({learner: b"PK, and then nothing"}, 1)

@@ -1,6 +1,7 @@
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from reviewer import open_recording
@@ -10,7 +11,7 @@ from reviewer.review import edits
 from reviewer.review.findings import Verdict
 from reviewer.review.review import Review
 from reviewer.review.snapshot import Snapshot
-from tests.edf_files import noise, write_edf
+from tests.edf_files import Stored, noise, write_edf
 from tests.recorder import Recorder
 from tests.reviews import opened
 
@@ -130,3 +131,21 @@ def test_a_review_that_cannot_be_read_is_left_alone_with_a_warning(recorder, tmp
     logbook.enter(ALARM, None)
     assert "not saved" in logbook.new_warnings()[0]
     assert (tmp_path / "a.review.json").read_text() == "{"
+
+
+def test_a_replays_alarm_is_in_the_trail_and_covers_no_event(recorder, review):
+    Logbook(review, "default", is_replay=True).enter(replace(ALARM, is_over=True), None)
+    assert [each.action for each in opened(recorder.path).trail.changes] == ["alarm"]
+    assert stored(recorder.path) == []
+
+
+def test_a_new_start_in_the_header_loses_no_alarm(recorder, logbook):
+    raw = recorder.write(100).count().path.read_bytes()
+    recorder.path.write_bytes(raw[:176] + b"00.00.00" + raw[184:])
+    assert stored(recorder.path) == [(20, 30, "unreviewed")]
+
+
+def test_two_recordings_that_begin_flat_are_told_apart_by_their_starts(tmp_path):
+    flat = [Stored("Cz", np.zeros(3200))]
+    paths = (write_edf(tmp_path / f"{h}.edf", flat, 100, time=f"{h}.00.00") for h in (10, 11))
+    assert len({open_recording(path).fingerprint_of_first(30) for path in paths}) == 2

@@ -73,6 +73,8 @@ def test_a_seizure_rings_until_it_is_acknowledged_and_is_then_reviewed(
     assert "Possible seizure" in reader.window.windowTitle()
     assert not reader.page.seen
 
+    reader.press("Ctrl+Q")
+    assert reader.window.isVisible()
     reader.press("F8 F9")
     assert not shows(reader, SEIZURE_COLOURS)
     assert reader.statuses == ["unreviewed"]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from reviewer.detection.learners.learner import Examples, Predict, Rows, Tuning, Work
 from reviewer.detection.learners.networks import check_has_torch
 from reviewer.detection.learners.table import LEARNERS
+from reviewer.errors import DamagedFileError, ReviewerError
 from reviewer.progress import step_of
 
 QUIET = 0.1
@@ -47,7 +48,12 @@ def load_ensemble(ensemble: Ensemble, threads: int) -> Predict:
 
 
 def _load(name: str, stored: bytes, threads: int) -> Predict:
-    predict = LEARNERS[name].load(stored, threads)
+    try:
+        predict = LEARNERS[name].load(stored, threads)
+    except (ReviewerError, ImportError, MemoryError):
+        raise
+    except Exception as error:  # Each library has its own kinds.
+        raise DamagedFileError(f"The model is damaged: its {name} cannot be read.") from error
     return lambda rows: predict(_shown(name, rows))
 
 

@@ -27,6 +27,7 @@ SIMULATOR = "aEEG_Reviewer_simulator"
 SIMULATED = "This recording is simulated: it comes from no patient."
 
 _MICROVOLTS_IN = {"nV": 1e-3, "uV": 1.0, "mV": 1e3, "V": 1e6}
+_PLAIN_BYTES = 32  # Different ones, in a record.
 _FINGERPRINT_RECORDS = 64
 
 
@@ -108,13 +109,20 @@ class EdfRecording(Recording):
         return digest.hexdigest()
 
     def fingerprint_of_first(self, records: int) -> str | None:
-        # Reviews are tied to this value too. Any two recordings may begin flat, hence the start.
+        # Reviews are tied to this value too.
         try:
             self.file.bytes.read_exactly(self._end_of(records) - 1, 1)
             digest = self._sampled(records)
+            (last,) = next(self.file.records(records - 1, records))
         except ReviewerError:
             return None
-        digest.update(f" from {self.start}".encode())
+        # Any two recordings may begin flat, or with the same calibration. Only then does the start
+        # count, since anonymising changes it.
+        is_plain = (
+            len({byte for each in self._stored for byte in last[each.place].tobytes()})
+            < _PLAIN_BYTES
+        )
+        digest.update(f" from {self.start if is_plain else 'the start'}".encode())
         return digest.hexdigest()
 
     def _end_of(self, records: int) -> int:

@@ -36,7 +36,7 @@ class LiveStudy(Study):
         self._logbook: Logbook | None = None
         self._arrived: Sequence[Mark] = ()
         super().__init__(parent, recording, reviewer, model)
-        self._logbook = Logbook(self.review, monitor.model.name)
+        self._logbook = Logbook(self.review, monitor.model.name, is_replay=monitor.feed.is_replay)
         self.detection.model, self.detection.stage = model, Stage.RUNNING
         self.thresholds = None
 

@@ -73,6 +73,10 @@ class MonitorWindow(MainWindow):
             self.notices.add("This window is monitoring; open other recordings in another one.")
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if event.spontaneous() and self.board.ringing:
+            self.notices.add("Acknowledge the alarm (F9) before you close the monitor.")
+            event.ignore()
+            return
         self._listening.stop()
         self._ringing.stop()
         self.speaker.stop()
@@ -134,10 +138,14 @@ class MonitorWindow(MainWindow):
             "whole": latest.is_last and not latest.failure and self.study is not None,
             "show_alarm": self._last_seizure is not None and self.study is not None,
             "acknowledge": bool(ringing),
+            "quit": not ringing,
             "sound": not ringing and not latest.is_last,
         }
         for name, is_enabled in enabled.items():
             self.menus.named[name].setEnabled(is_enabled)
+        acknowledge, dialog = self.menus.named["acknowledge"], QApplication.activeModalWidget()
+        if dialog and acknowledge not in dialog.actions():  # It would keep the key from us.
+            dialog.addAction(acknowledge)
         clock = latest.recording.clock if latest.recording else Clock(None)
         status = f"{feed.title}. {latest.status}" if feed.is_replay else latest.status
         self.bar.show_state(self.board, status, latest.is_watching, clock)
