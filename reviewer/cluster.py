@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from reviewer.errors import ReviewerError
 from reviewer.log import sentence_for
-from reviewer.version import COMMAND, PRODUCT, VERSION
+from reviewer.version import PRODUCT, VERSION
 
 Result = TypeVar("Result")
 
@@ -74,7 +74,8 @@ def cluster_at(address: str | None) -> Iterator[Cluster | None]:
         from distributed import Client
     except ImportError as error:
         raise ReviewerError(
-            f'--scheduler needs the cluster extra: pip install "{COMMAND}[cluster]".'
+            "--scheduler needs the cluster extra: in the program's source folder, run "
+            'pip install ".[cluster]".'
         ) from error
     for name in ("distributed", "distributed.client"):  # Their faults reach us as errors.
         logging.getLogger(name).setLevel(logging.CRITICAL)

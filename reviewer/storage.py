@@ -15,6 +15,7 @@ from reviewer.errors import explaining
 from reviewer.version import COMMAND
 
 _LEFT_OVER_AFTER_S = 86400
+_RENAME_PAUSES_S = (0.01, 0.03, 0.1, 0.3, 0.6)
 
 
 def resources_folder() -> Path:
@@ -48,7 +49,7 @@ def replacing(path: Path) -> Iterator[Path]:
             _flush(temporary, os.O_RDWR)
             with suppress(OSError):  # There may be no older file, or no modes on this drive.
                 shutil.copymode(target, temporary)
-            temporary.replace(target)
+            _rename(temporary, target)
         finally:
             with suppress(OSError):
                 temporary.unlink()
@@ -73,6 +74,16 @@ def check_can_write(path: Path) -> None:
     with explaining("write", path):
         folder = next(each for each in path.absolute().parents if each.exists())
         tempfile.TemporaryFile(dir=folder).close()
+
+
+def _rename(temporary: Path, target: Path) -> None:
+    """Windows refuses while either file is open, as it is for a moment in a virus scanner."""
+    for pause_s in _RENAME_PAUSES_S:
+        with suppress(PermissionError):
+            temporary.replace(target)
+            return
+        time.sleep(pause_s)
+    temporary.replace(target)
 
 
 def _drop_leftovers(folder: Path) -> None:

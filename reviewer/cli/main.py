@@ -1,6 +1,7 @@
 """The `aeeg-reviewer` command: picks a subcommand, and turns every failure into one sentence."""
 
 import difflib
+import glob
 import io
 import sys
 from collections.abc import Sequence
@@ -65,7 +66,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     favour_threads()
     try:
-        chosen = _with_command(list(sys.argv[1:] if arguments is None else arguments))
+        chosen = _with_command(_arguments() if arguments is None else list(arguments))
         return int(typer.main.get_command(_app).main(chosen, COMMAND, standalone_mode=False) or 0)
     except Exception as error:  # noqa: BLE001 - nobody is to see a traceback
         if explain := getattr(error, "format_message", None):  # The parser's own errors.
@@ -73,6 +74,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _USAGE_ERROR
         tell(sentence_for(error))
         return 1
+
+
+def _arguments() -> list[str]:
+    return expanded(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
+
+
+def expanded(arguments: Sequence[str]) -> list[str]:
+    """Windows's shells leave `*.edf` to the program. No name there can hold `*` or `?`."""
+    patterns = {each: each.replace("[", "[[]") for each in arguments if {"*", "?"} & set(each)}
+    found = {each: sorted(glob.glob(pattern)) for each, pattern in patterns.items()}  # noqa: PTH207
+    return [name for each in arguments for name in found.get(each) or [each]]
 
 
 def _with_command(arguments: list[str]) -> list[str]:

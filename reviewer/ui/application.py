@@ -7,13 +7,22 @@ from collections.abc import Sequence
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import (
+    QEvent,
+    QMessageLogContext,
+    QObject,
+    QTimer,
+    QtMsgType,
+    qInstallMessageHandler,
+)
+from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from reviewer.detection.workers import favour_threads
 from reviewer.errors import ReviewerError
 from reviewer.live.monitor import Monitor
 from reviewer.log import sentence_for
+from reviewer.storage import resources_folder
 from reviewer.ui.live.window import MonitorWindow
 from reviewer.ui.state.settings import read_settings
 from reviewer.ui.theme import apply_theme
@@ -28,6 +37,8 @@ def run(files: Sequence[Path], model: str | None) -> int:
     window = _shown(MainWindow(model))
     if files:
         window.open(*files)
+    if sys.platform == "darwin":  # Elsewhere it would only slow every event.
+        application.installEventFilter(FinderRequests(window))
     return application.exec()
 
 
@@ -45,6 +56,20 @@ def run_monitor(monitor: Monitor, model: str | None) -> int:
     return status
 
 
+class FinderRequests(QObject):
+    """macOS hands over a double-clicked file as an event, and not as an argument."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window = window
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):
+            self._window.open(Path(event.file()))
+            return True
+        return False
+
+
 def _shown(window: MainWindow) -> MainWindow:
     def report(kind: type[BaseException], error: BaseException, _: TracebackType | None) -> None:
         print(sentence := sentence_for(error), file=sys.stderr)
@@ -59,6 +84,7 @@ def start_application() -> QApplication:
     qInstallMessageHandler(_on_qt_message)
     application = QApplication([PRODUCT])
     application.setStyle("Fusion")  # The one style that follows a palette on every system.
+    application.setWindowIcon(QIcon(str(resources_folder() / "icon.svg")))
     apply_theme(read_settings().theme)
     favour_threads()
     return application

@@ -1,6 +1,7 @@
 import shutil
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QFileDialog
 
 from reviewer import open_recording
@@ -8,6 +9,7 @@ from reviewer.detection.detector import Detector
 from reviewer.errors import ReviewerError
 from reviewer.log import log_path
 from reviewer.recording.open_file import OpenFile
+from reviewer.ui.application import FinderRequests
 from tests.edf_files import noise, write_edf
 from tests.lists import lasting
 from tests.reviews import verdicts
@@ -125,3 +127,9 @@ def test_an_error_on_a_background_thread_is_told_and_costs_no_verdict(reader, pa
     assert reader.window.status.label.text().startswith("Not analysed")
     assert (reader.statuses[0], len(verdicts(patient))) == ("accepted", 1)
     assert "ZeroDivisionError" in log_path().read_text()
+
+
+def test_a_file_that_the_finder_hands_over_is_opened(new_window, patient):
+    reader = new_window()
+    FinderRequests(reader.window).eventFilter(reader.window, QFileOpenEvent(str(patient)))
+    assert reader.study.recording.path == patient
