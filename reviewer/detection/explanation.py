@@ -52,6 +52,7 @@ _QUALITIES = {
     "gamma_power ln_30_40_hz": ("More 30–40 Hz (may be muscle)", "Less 30–40 Hz"),
 }
 WORDS = {name: words for names, words in _QUALITIES.items() for name in names.split()}
+_OPPOSITES = {a: b for pair in _QUALITIES.values() for a, b in (pair, pair[::-1])}
 _OF_STATISTICS = {"wavering": "How steadily it goes on", "trend": "How it evolves"}
 
 
@@ -126,7 +127,13 @@ def explain(detector: Detector, scores: Scores, stretch: Stretch) -> list[Eviden
         pushes[each] += push
     total = sum(push for push in pushes.values() if push > 0)
     evidence = [Evidence(each, push / total) for each, push in pushes.items() if push > 0]
-    return sorted(evidence, key=lambda each: -each.share)
+    # Two measures of one quality can disagree, and a reader is then told the weightier.
+    told = [
+        each
+        for each in evidence
+        if pushes.get(_OPPOSITES.get(each.words, ""), 0) <= pushes[each.words]
+    ]
+    return sorted(told, key=lambda each: -each.share)
 
 
 def _around(
