@@ -1,5 +1,7 @@
 import csv
 import gc
+import re
+from pathlib import Path
 
 from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
@@ -137,3 +139,11 @@ def test_one_window_serves_study_after_study(reader, patient):
         reader.click(accept)
         assert reader.study.listing.reviewed == count
         assert all(action.text() for action in reader.window.menus.named.values())
+
+
+def test_the_manual_has_every_key(reader):
+    page = (Path(__file__).parents[2] / "docs" / "keys.md").read_text("utf-8")
+    keys = {
+        key.toString() for each in reader.window.menus.named.values() for key in each.shortcuts()
+    }
+    assert set(re.findall("`(.+?)`", page)) == keys | {"F7", "F8", "F9"}
