@@ -29,9 +29,9 @@ def analyze(
     """Study how the features differ between seizures and other time."""
     chosen, *others = recipes_named([recipe])
     if others:
-        raise ReviewerError("The study is of one recipe's features; name one.")
+        raise ReviewerError("A feature study is of one recipe's features; name one.")
     if output.suffix.lower() not in (".html", ".htm") or is_folder(output):
-        raise ReviewerError(f"The study is one .html file, so it cannot be written to {output}.")
+        raise ReviewerError(f"A feature study is one .html file, which {output} is not.")
     check_is_no_recording(output)
     check_can_write(output)
     members = find_members(data, leave_out or ())

@@ -3,16 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog
-
 from reviewer.recording.page_settings import PAGE_LENGTHS_S, SENSITIVITIES_UV_PER_MM
 from reviewer.review import edits
 from reviewer.review.findings import Verdict
+from reviewer.ui import file_commands
 from reviewer.ui.dialogs.audit_trail import audit_trail
 from reviewer.ui.dialogs.go_to import GoToDialog
 from reviewer.ui.dialogs.meanings import MeaningsDialog
 from reviewer.ui.dialogs.montage_editor import MontageEditor
+from reviewer.ui.dialogs.showing import show_dialog
 from reviewer.ui.panels.sliders import CHANNELS, CONFIDENCE, Dial
 from reviewer.ui.station import Station
 from reviewer.ui.traces.gestures import Tool
@@ -31,11 +30,6 @@ class Command:
     repeats: bool = False
     """Whether holding its key repeats it. A verdict must never be given that way."""
     toggles: bool = False
-
-
-def show_dialog(dialog: QDialog) -> None:
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.open()
 
 
 def _moving(name: str, text: str, keys: str, run: Run) -> Command:
@@ -83,6 +77,21 @@ def _show_trail(station: Station) -> None:
 
 # By menu, in groups.
 COMMANDS: dict[str, list[list[Command]]] = {
+    "&File": [
+        [Command("import", "Import marks…", ("Ctrl+I",), file_commands.choose_list)],
+        [
+            Command("report", "Report…", ("Ctrl+P",), file_commands.make_report),
+            Command(
+                "page", "Save this page as a picture…", ("Ctrl+Shift+P",), file_commands.save_page
+            ),
+        ],
+        [
+            Command("save", "Save annotations", ("Ctrl+S",), file_commands.save),
+            Command("save_as", "Save annotations as…", ("Ctrl+Shift+S",), file_commands.save_as),
+            Command("clip", "Save a clip…", ("Ctrl+E",), file_commands.save_clip),
+            Command("copy", "Save an annotated copy…", (), file_commands.save_copy),
+        ],
+    ],
     "&Review": [
         [
             _moving("next", "Next event", "N", lambda s: s.desk.go(1)),

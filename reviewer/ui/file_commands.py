@@ -1,4 +1,4 @@
-"""What the File menu does with an open study, besides saving its annotations."""
+"""What the File menu does with an open study."""
 
 from pathlib import Path
 
@@ -7,11 +7,16 @@ from PySide6.QtWidgets import QFileDialog
 from reviewer.errors import ReviewerError
 from reviewer.marks.lists import SUFFIXES
 from reviewer.recording.timeline import Stretch
-from reviewer.ui.commands import show_dialog
+from reviewer.review.outputs import annotations_path, write_output
 from reviewer.ui.dialogs.copy_signals import CopyDialog
 from reviewer.ui.dialogs.import_marks import ImportDialog
+from reviewer.ui.dialogs.showing import show_dialog
 from reviewer.ui.file_kinds import ask_where_to_save, file_kinds
+from reviewer.ui.state.detection import Stage
+from reviewer.ui.state.settings import read_settings
 from reviewer.ui.station import Station
+
+_ANNOTATIONS = {".edf": "EDF+ annotations", ".tsv": "SzCORE events", ".csv": "Spreadsheet"}
 
 
 def choose_list(station: Station) -> None:
@@ -26,6 +31,35 @@ def import_list(station: Station, path: Path) -> None:
     dialog = ImportDialog(station, station.study, path)
     dialog.added.connect(station.desk.said)
     show_dialog(dialog)
+
+
+def save(station: Station) -> None:
+    advice = " File > Save annotations as can write elsewhere."
+    _write_annotations(station, annotations_path(station.study.recording), advice)
+
+
+def save_as(station: Station) -> None:
+    suggestion = annotations_path(station.study.recording)
+    if path := ask_where_to_save(station, "Save annotations", suggestion, _ANNOTATIONS):
+        _write_annotations(station, path)
+
+
+def _write_annotations(station: Station, path: Path, advice: str = "") -> None:
+    station.selection.leaving.emit()
+    study = station.study
+    try:
+        annotations = study.annotations(rejected=read_settings().save_rejected)
+        write_output(path, study.recording, annotations)
+    except ReviewerError as error:
+        study.warned.emit(f"{error}{advice}")
+        return
+    if not study.detection.scores:
+        study.warned.emit(
+            f"{path.name} was saved without the detector's events: nothing is analysed."
+        )
+    elif study.detection.stage is not Stage.DONE:
+        study.warned.emit(f"{path.name} was saved before the detector had reached the end.")
+    station.desk.said.emit(f"Saved {annotations.summary} to {path.name}.")
 
 
 def save_clip(station: Station) -> None:

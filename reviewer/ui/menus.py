@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QInputDialog, QMenu, QMenuBar, QMessageBox, QWidge
 
 from reviewer.colours import THEMES
 from reviewer.review.review import login_name
-from reviewer.ui.commands import COMMANDS, MOUSE, Command, show_dialog
+from reviewer.ui.commands import COMMANDS, MOUSE, Command
+from reviewer.ui.dialogs.showing import show_dialog
 from reviewer.ui.dialogs.table_dialog import TableDialog
 from reviewer.ui.overview.trend_lanes import TRENDS
 from reviewer.ui.state.settings import change_settings, read_settings, recent_studies
@@ -34,8 +35,11 @@ class Menus(QMenuBar):
         self.named: dict[str, QAction] = {}
         self._for_study: list[QAction] = []
         self._trends: dict[str, QAction] = {}
-        self._add_file_menu()
-        menus = {title: self._add_commands(title, groups) for title, groups in COMMANDS.items()}
+        menus = {title: self.addMenu(title) for title in COMMANDS}
+        self._add_opening(menus["&File"])
+        for title, groups in COMMANDS.items():
+            self._add_commands(menus[title], groups)
+        self._add_closing(menus["&File"])
         menus["&Review"].addAction("Reviewer's name…", self._ask_name)
         self._add_looks(menus["&View"])
         help_menu = self.addMenu("&Help")
@@ -63,8 +67,7 @@ class Menus(QMenuBar):
         action.setAutoRepeat(False)
         return action
 
-    def _add_file_menu(self) -> None:
-        menu = self.addMenu("&File")
+    def _add_opening(self, menu: QMenu) -> None:
         self._add(menu, "open", "Open a recording…", "Ctrl+O")
         self._add(menu, "open_folder", "Open a study's folder…", "Ctrl+Shift+O")
         self._add(menu, "worklist", "Worklist…", "Ctrl+L")
@@ -72,25 +75,15 @@ class Menus(QMenuBar):
         self.recent.aboutToShow.connect(self._list_recent)
         self._add(menu, "demo", "Open the simulated demo")
         menu.addSeparator()
-        self._for_study.append(self._add(menu, "import", "Import marks…", "Ctrl+I"))
-        menu.addSeparator()
-        self._for_study.append(self._add(menu, "save", "Save annotations", "Ctrl+S"))
-        self._for_study.append(self._add(menu, "save_as", "Save annotations as…", "Ctrl+Shift+S"))
-        self._for_study.append(self._add(menu, "clip", "Save a clip…", "Ctrl+E"))
-        self._for_study.append(self._add(menu, "copy", "Save an annotated copy…"))
+
+    def _add_closing(self, menu: QMenu) -> None:
         rejected = self._add(menu, "save_rejected", "Save rejected events too")
         _tick(rejected, read_settings().save_rejected, lambda on: change_settings(save_rejected=on))
-        menu.addSeparator()
-        self._for_study.append(self._add(menu, "report", "Report…", "Ctrl+P"))
-        self._for_study.append(
-            self._add(menu, "page", "Save this page as a picture…", "Ctrl+Shift+P")
-        )
         menu.addSeparator()
         self._for_study.append(self._add(menu, "close", "Close the study", "Ctrl+W"))
         self._add(menu, "quit", "Quit", "Ctrl+Q")
 
-    def _add_commands(self, title: str, groups: list[list[Command]]) -> QMenu:
-        menu = self.addMenu(title)
+    def _add_commands(self, menu: QMenu, groups: list[list[Command]]) -> None:
         for group in groups:
             for command in group:
                 action = self._add(menu, command.name, command.text, *command.keys)
@@ -101,7 +94,6 @@ class Menus(QMenuBar):
                 action.triggered.connect(lambda _=False, each=command: self.commanded.emit(each))
                 self._for_study.append(action)
             menu.addSeparator()
-        return menu
 
     def _add_looks(self, menu: QMenu) -> None:
         for name in TRENDS:

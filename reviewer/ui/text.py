@@ -52,7 +52,7 @@ def small_font(widget: QWidget) -> QFont:
     return font
 
 
-def standing(finding: Finding) -> str:
+def status_words(finding: Finding) -> str:
     """Its verdict, or else who proposed it."""
     if not finding.verdict:
         return _UNREVIEWED[finding.source]

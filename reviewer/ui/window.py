@@ -13,7 +13,7 @@ from reviewer.marks.beside import is_only_a_list
 from reviewer.recording.formats import SUFFIXES, open_recording
 from reviewer.recording.recording import Recording
 from reviewer.simulation.demo import demo_path
-from reviewer.ui import file_commands, saving
+from reviewer.ui import file_commands
 from reviewer.ui.commands import Command, Run
 from reviewer.ui.dialogs.worklist import WorklistDialog
 from reviewer.ui.file_kinds import file_kinds
@@ -111,14 +111,7 @@ class MainWindow(QMainWindow):
             "open": self._choose_file,
             "open_folder": self._choose_folder,
             "worklist": self._show_worklist,
-            "import": partial(self._with_station, file_commands.choose_list),
-            "clip": partial(self._with_station, file_commands.save_clip),
-            "copy": partial(self._with_station, file_commands.save_copy),
-            "report": partial(self._with_station, file_commands.make_report),
-            "page": partial(self._with_station, file_commands.save_page),
             "demo": self._open_demo,
-            "save": lambda: self._save(saving.save),
-            "save_as": lambda: self._save(partial(saving.save_as, self)),
             "close": self.close_study,
             "quit": self.close,
         }
@@ -155,7 +148,7 @@ class MainWindow(QMainWindow):
     def _run(self, command: Command) -> None:
         self._with_station(command.run)
 
-    def _with_station(self, run: Run, *_: object) -> None:
+    def _with_station(self, run: Run) -> None:
         if self.station:
             run(self.station)
 
@@ -168,14 +161,6 @@ class MainWindow(QMainWindow):
 
     def _say(self, sentence: str) -> None:
         self.statusBar().showMessage(sentence, _SAY_FOR_MS)
-
-    def _save(self, save: Callable[[Study], str]) -> None:
-        if self.station:
-            self.station.selection.leaving.emit()
-            try:
-                self._say(save(self.station.study))
-            except ReviewerError as error:
-                self.notices.add(str(error))
 
     def _choose_file(self) -> None:
         title, kinds = (

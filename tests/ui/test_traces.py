@@ -173,9 +173,9 @@ def test_an_own_montage_is_checked_saved_offered_again_and_deleted(reader, new_w
     dialog = reader.dialog()
     reader.type("Temporal")
     dialog.text.setPlainText("f7 - t3, T3-X9")
-    assert "T3-X9 is not an electrode" in dialog.verdict.text()
+    assert "T3-X9 is not an electrode" in dialog.remark.text()
     dialog.text.setPlainText("f7 - t3, T3-avg\nT1-T2")
-    assert "lacks T1-T2" in dialog.verdict.text()
+    assert "lacks T1-T2" in dialog.remark.text()
     reader.click(dialog.buttons.button(QDialogButtonBox.Save))
     assert names(reader) == ["F7-T7", "T7-avg", "T1-T2", "ECG"]
     other = new_window(write_edf(tmp_path / "other.edf", noise(12), 12))

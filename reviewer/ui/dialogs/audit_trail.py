@@ -9,7 +9,7 @@ from reviewer.review.additions import Additions
 from reviewer.review.findings import Finding
 from reviewer.review.trail import Change
 from reviewer.ui.dialogs.table_dialog import TableDialog
-from reviewer.ui.text import standing
+from reviewer.ui.text import status_words
 from reviewer.wording import counted, listed, one_line, spoken_duration
 
 
@@ -17,7 +17,7 @@ def audit_trail(parent: QWidget, changes: Sequence[Change], clock: Clock) -> Tab
     def described(findings: Sequence[Finding], more: Additions) -> str:
         events = (
             f"{clock.day_and_time(each.onset_s)} ({spoken_duration(each.duration_s)}) "
-            f"{standing(each)} {one_line(each.note)}".strip()
+            f"{status_words(each)} {one_line(each.note)}".strip()
             for each in findings
         )
         meanings = (

@@ -26,7 +26,7 @@ from reviewer.review.imports import Import, planned
 from reviewer.ui.dialogs.table_dialog import fill_table, new_table
 from reviewer.ui.state.study import Study
 from reviewer.ui.state.task import Task
-from reviewer.ui.text import plain_label, standing
+from reviewer.ui.text import plain_label, status_words
 from reviewer.wording import one_line, spoken_duration
 
 _BUTTON = QDialogButtonBox.StandardButton
@@ -149,7 +149,7 @@ class ImportDialog(QDialog):
             if not -1 <= each.onset_s <= recording.duration_s:
                 kind = "Outside the recording"
             elif isinstance(each, Finding):
-                kind = standing(each)
+                kind = status_words(each)
             else:
                 kind = "Seizure" if names_seizure(each.text, meanings) else "Mark"
             yield (

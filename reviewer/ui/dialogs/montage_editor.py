@@ -31,7 +31,7 @@ class MontageEditor(QDialog):
         self.name = QLineEdit(present if is_own else "")
         self.text = QPlainTextEdit(tabChangesFocus=True)
         self.text.setMinimumWidth(460)
-        self.verdict = plain_label(wrap=True)
+        self.remark = plain_label(wrap=True)
         self.buttons = QDialogButtonBox(_BUTTON.Save | _BUTTON.Cancel)
         self.delete = self.buttons.addButton("Delete", QDialogButtonBox.ButtonRole.DestructiveRole)
         self.delete.setEnabled(is_own)
@@ -39,7 +39,7 @@ class MontageEditor(QDialog):
         form.addRow("&Name", self.name)
         form.addRow(plain_label("One chain a line, such as  Fp1-F7 F7-T7  or  C3-avg C4-avg"))
         form.addRow(self.text)
-        form.addRow(self.verdict)
+        form.addRow(self.remark)
         form.addRow(self.buttons)
 
         self.text.textChanged.connect(self._check)
@@ -55,11 +55,11 @@ class MontageEditor(QDialog):
                 self._page.recording.signals
             )
         except ReviewerError as error:
-            self.verdict.setText(str(error))
+            self.remark.setText(str(error))
             return
         absent = [each.name for chain in chains for each in chain if not each.available]
         words = counted(sum(map(len, chains)), "derivation")
-        self.verdict.setText(
+        self.remark.setText(
             f"{words}; this recording lacks {listed(absent)}." if absent else f"{words}."
         )
 
@@ -69,7 +69,7 @@ class MontageEditor(QDialog):
             own_montages.save_montage(name, own_montages.parse_montage(self.text.toPlainText()))
             self._page.offer(dict(own_montages.own_montages()))
         except ReviewerError as error:
-            self.verdict.setText(str(error))
+            self.remark.setText(str(error))
             return
         self._page.restyle(montage=name)
         self.accept()
@@ -79,6 +79,6 @@ class MontageEditor(QDialog):
             own_montages.delete_montage(self._page.settings.montage)
             self._page.offer(dict(own_montages.own_montages()))
         except ReviewerError as error:
-            self.verdict.setText(str(error))
+            self.remark.setText(str(error))
             return
         self.accept()

@@ -10,7 +10,7 @@ from reviewer.review.order import SORT_KEYS
 from reviewer.ui.drawing import LEFT, RIGHT
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.study import Study
-from reviewer.ui.text import plain_tooltip, standing
+from reviewer.ui.text import plain_tooltip, status_words
 from reviewer.ui.theme import theme_of
 from reviewer.wording import one_line
 
@@ -81,7 +81,7 @@ class EventTable(QAbstractTableModel):
         figures = ("", "")
         if finding.confidence is not None:
             figures = (f"{finding.confidence:.2f}", str(len(finding.channels) or "–"))
-        words, tooltip = standing(finding), f"{standing(finding)}\n{finding.note}".strip()
+        words, tooltip = status_words(finding), f"{status_words(finding)}\n{finding.note}".strip()
         if (ranking := self._selection.ranking) and ranking.resembles[index] >= 0:
             judged = self._study.listing[ranking.resembles[index]]
             words = f"Like {judged.status}"

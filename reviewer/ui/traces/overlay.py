@@ -10,7 +10,7 @@ from reviewer.marks.seizures import Meanings, names_seizure
 from reviewer.recording.timeline import Mark, Stretch
 from reviewer.review.findings import Finding, Verdict
 from reviewer.ui.drawing import RIGHT, hatch, pen, write
-from reviewer.ui.text import standing
+from reviewer.ui.text import status_words
 from reviewer.ui.theme import tint
 from reviewer.ui.traces.layout import PageLayout
 from reviewer.wording import counted, one_line
@@ -91,7 +91,7 @@ def draw_finding(
         painter.drawRect(bar)
     painter.setPen(pen(colour, 2 if selected else 1.5, Qt.PenStyle.DashLine))
     _draw_edges(painter, layout.axis.box(stretch, lane.top(), area.bottom() - lane.top()))
-    words = standing(finding)
+    words = status_words(finding)
     if finding.confidence is not None:
         words += f"  ·  {finding.confidence:.2f}"
     if finding.channels:
