@@ -64,6 +64,7 @@ _ROLES: dict[Role | None, str] = {
 _TIMED = (Role.ONSET, Role.TIME, Role.END, Role.DURATION, Role.DATE, Role.END_DATE)
 _LOOKED_AT = 100
 _LONGEST_HEADING = 100
+_NO_MERIT = (0, 0)
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,14 @@ class Table:
     texts: Sequence[Column]
     merit: tuple[int, ...]
     """Higher the more it looks like a list of marks."""
+
+    @property
+    def has_heading(self) -> bool:
+        return self.merit != _NO_MERIT
+
+    @property
+    def has_times(self) -> bool:
+        return _holds_times(self.roles[Role.ONSET], self.rows)
 
     def named(self, words: str) -> Column | None:
         """By the letters of its heading, in lower case."""
@@ -187,7 +196,7 @@ def _without_heading(rows: Sequence[Row]) -> Table | None:
     roles = {Role.ONSET: columns[0]}
     if timed == 2:
         roles[Role.END if _holds_ends(columns, rows) else Role.DURATION] = columns[1]
-    return Table(columns, rows, roles, columns[-1:], (0, 0))
+    return Table(columns, rows, roles, columns[-1:], _NO_MERIT)
 
 
 def _holds_ends(columns: Sequence[Column], rows: Sequence[Row]) -> bool:

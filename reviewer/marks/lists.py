@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 from reviewer import limits
-from reviewer.marks import corpora, tables, workbooks
+from reviewer.marks import corpora, sheets, tables, workbooks
 from reviewer.marks.mark_list import NO_ANSWERS, NOT_ANALYSED, Answers, MarkList, NotAListError
 from reviewer.marks.spreadsheets import list_text
 from reviewer.recording.edf.file import EdfFile
@@ -59,7 +59,7 @@ def _read(path: Path, recording: Recording, answers: Answers) -> MarkList:
         raise NotAListError(f"{path.name} is an old or locked workbook; save it as .xlsx or CSV.")
     raw = read_bytes(path)
     if raw.startswith(workbooks.SIGNATURE):
-        return tables.read_workbook(path, workbooks.read_sheets(path, raw), recording, answers)
+        return sheets.read_marks(path, workbooks.read_sheets(path, raw), recording, answers)
     text, warnings = list_text(path, raw, answers.encoding)
     found = _read_text(path, text, recording, answers)
     if not warnings or all(mark.text.isascii() for mark in found.marks):
@@ -80,7 +80,7 @@ def _read_text(path: Path, text: str, recording: Recording, answers: Answers) ->
         return corpora.read_tuh_terms(path, text)
     if corpora.is_summary(text) and not tables.has_heading(text):
         return corpora.read_summary(path, text, recording)
-    return tables.read_table(path, text, recording, answers)
+    return tables.read_delimited(path, text, recording, answers)
 
 
 def _read_edf(path: Path, recording: Recording) -> MarkList:

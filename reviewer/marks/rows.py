@@ -26,19 +26,12 @@ class Rows:
         self.warnings: list[str] = []
         rows = [self._fitted(row) for row in self._above_footer() if self._is_mark(row)]
         if column := table.roles.get(Role.PATIENT):
-            known = (recording.patient.code, recording.patient.name, recording.stem)
-            names = set(map(words_of, known)) - {()}
-            whole = {c: Part(recording) for c in _cells(rows, column) if words_of(c) in names}
+            whole = _parts_named(rows, column, Role.PATIENT, recording)
             is_sure = recording.patient.is_named
             rows = [row for row, _ in self._own(rows, column, whole, recording, is_sure=is_sure)]
         self.by_part: dict[Part, list[Row]] = {Part(recording): rows}
         if column := table.roles.get(Role.FILE):
-            stems = {part.recording.stem.casefold(): part for part in recording.parts}
-            parts = {
-                cell: part
-                for cell in _cells(rows, column)
-                if (part := stems.get(cell) or stems.get(PureWindowsPath(cell).stem))
-            }
+            parts = _parts_named(rows, column, Role.FILE, recording)
             self.by_part = {}
             for row, part in self._own(rows, column, parts, recording, is_sure=True):
                 self.by_part.setdefault(part, []).append(row)
@@ -130,6 +123,30 @@ class Rows:
             else:
                 joined.append(cell)
         return joined
+
+
+def part_named(name: str, role: Role, recording: Recording) -> Part | None:
+    """The file of that name, or the whole recording where it is its patient's."""
+    if role is Role.PATIENT:
+        known = (recording.patient.code, recording.patient.name, recording.stem)
+        return Part(recording) if words_of(name) in set(map(words_of, known)) - {()} else None
+    stems = {part.recording.stem.casefold(): part for part in recording.parts}
+    name = name.strip().casefold()
+    return stems.get(name) or stems.get(PureWindowsPath(name).stem)
+
+
+def has_own_rows(table: Table, role: Role, recording: Recording) -> bool | None:
+    """By its column of files or of patients; None where it names none."""
+    if not (column := table.roles.get(role)) or not _cells(table.rows, column):
+        return None
+    return bool(_parts_named(table.rows, column, role, recording))
+
+
+def _parts_named(
+    rows: Sequence[Row], column: Column, role: Role, recording: Recording
+) -> dict[str, Part]:
+    parts = {cell: part_named(cell, role, recording) for cell in _cells(rows, column)}
+    return {cell: part for cell, part in parts.items() if part}
 
 
 def _cells(rows: Sequence[Row], column: Column) -> set[str]:

@@ -1,7 +1,7 @@
 """Marks in a table: BIDS, SzCORE, TUH, EDFbrowser, this program's own, or any spreadsheet."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -21,35 +21,25 @@ from reviewer.recording.recording import Part, Recording
 from reviewer.recording.timeline import DECIMALS, Mark
 from reviewer.wording import listed
 
+NO_TEXT = "event"
+"""The text of a row that has none."""
+
 _SAMPLED_CHARACTERS = 50_000
+# Semicolons are what a spreadsheet parts cells with where the comma is for decimals.
+_USUAL_DECIMALS = {";": {","}, None: {"."}}
 # Columns of BIDS, SzCORE and TUH, and running numbers, which a mark can do without.
 _NEEDLESS = r"^(confidence|channels?|date time|recording duration|sample|value|response time|)$"
 _OWN_COLUMNS = ("source", "verdict", "reason", "note", "text")
 _TUH_COLUMNS = ("channel", "starttime", "stoptime", "label")
 
 
-def read_table(path: Path, text: str, recording: Recording, answers: Answers) -> MarkList:
+def read_delimited(path: Path, text: str, recording: Recording, answers: Answers) -> MarkList:
     if not (merits := _merits(text)):
-        raise _no_table(path)
+        raise no_table(path)
     separator = max(merits, key=merits.__getitem__)
     if not (table := find_table(list(split_rows(text, separator)))):
-        raise _no_table(path)
-    # Semicolons are what a spreadsheet parts cells with where the comma is for decimals.
-    return _read(path, table, recording, answers, separator, {","} if separator == ";" else set())
-
-
-def read_workbook(
-    path: Path, sheets: Mapping[str, Sequence[Row]], recording: Recording, answers: Answers
-) -> MarkList:
-    tables = {name: table for name, rows in sheets.items() if (table := find_table(rows))}
-    if not tables:
-        raise _no_table(path)
-    best = max(tables, key=lambda name: (bool(tables[name].rows), tables[name].merit))
-    found = _read(path, tables[best], recording, answers, " ", {"."})
-    if others := [name for name, table in tables.items() if name != best and table.rows]:
-        unread = f"Only the sheet {best} of {path.name} is read, and not {listed(others)}."
-        return replace(found, warnings=[*found.warnings, unread])
-    return found
+        raise no_table(path)
+    return read_table(path, path.name, table, recording, answers, separator)
 
 
 def has_heading(text: str) -> bool:
@@ -64,33 +54,33 @@ def _merits(text: str) -> dict[str, tuple[int, ...]]:
     return {separator: table.merit for separator, table in tables.items() if table}
 
 
-def _no_table(path: Path) -> NotAListError:
+def no_table(path: Path) -> NotAListError:
     return NotAListError(
         f"{path.name} is not a list of marks that can be read: a table needs a column named "
         "onset, start or time."
     )
 
 
-def _read(
+def read_table(
     path: Path,
+    name: str,
     table: Table,
     recording: Recording,
     answers: Answers,
-    separator: str,
-    decimals: set[str],
+    separator: str | None = None,
 ) -> MarkList:
-    limits.MARKS.check(len(table.rows), path.name)
+    """`name` stands for it in messages. A workbook's table has no `separator`."""
+    limits.MARKS.check(len(table.rows), name)
     is_export = all(map(table.named, _OWN_COLUMNS))
     if separator == "\t" and (onset := table.roles[Role.ONSET]).heading == "onset":  # As in BIDS.
         in_seconds = replace(onset, words=f"s {onset.words}")
         table = replace(table, roles=table.roles | {Role.ONSET: in_seconds})
     is_tuh = all(map(table.named, _TUH_COLUMNS))
-    own = Rows(path.name, table, separator, recording)
+    own = Rows(name, table, separator or " ", recording)
+    decimals = _USUAL_DECIMALS.get(separator, set())
     rows, marks, notations = [], [], []
     for part, its_rows in (own.by_part or {Part(recording): []}).items():
-        notation = Notation(
-            replace(table, rows=its_rows), path.name, part.recording, answers, decimals
-        )
+        notation = Notation(replace(table, rows=its_rows), name, part.recording, answers, decimals)
         for row, (onset_s, duration_s) in zip(its_rows, timed(notation), strict=True):
             text = _own_text(table, row) if is_export else _text(table, row)
             marks.append(Mark(round(onset_s + part.offset_s, DECIMALS), duration_s, text))
@@ -98,13 +88,13 @@ def _read(
         notations.append(notation)
     warnings = [*own.warnings, *(sentence for each in notations for sentence in each.warnings)]
     if not is_export and (unread := _unread(table, rows)):
-        warnings.append(f"In {path.name}, nothing is read from {listed(unread)}.")
-    shift_s, misfit = _stated_shift_s(path, table, marks, recording)
+        warnings.append(f"In {name}, nothing is read from {listed(unread)}.")
+    shift_s, misfit = _stated_shift_s(name, table, marks, recording)
     marks = [mark.shifted(shift_s) for mark in marks] if shift_s else marks
     if is_tuh and not is_export:
         marks = merged_by_label(marks)
-    if table.merit == (0, 0):
-        warnings.append(f"{path.name} has no heading. {notation.understood}.")
+    if not table.has_heading:
+        warnings.append(f"{name} has no heading. {notation.understood}.")
     sources = [f"'{column.heading}'" for column in table.texts]
     texts_from = f", texts from {' and '.join(sources)}" if sources else ""
     return MarkList(
@@ -152,7 +142,7 @@ def _text(table: Table, row: Row) -> str:
     said = (plain(column.cell(row)) for column in table.about_seizures)
     if any(cell not in ("", "0", "no") for cell in said) and not names_seizure(text):
         return f"seizure: {text}" if text else "seizure"
-    return text or "event"
+    return text or NO_TEXT
 
 
 def _details(table: Table, rows: Sequence[Row]) -> Iterator[tuple[int, dict[str, str]]]:
@@ -163,19 +153,19 @@ def _details(table: Table, rows: Sequence[Row]) -> Iterator[tuple[int, dict[str,
 
 
 def _stated_shift_s(
-    path: Path, table: Table, marks: Sequence[Mark], recording: Recording
+    name: str, table: Table, marks: Sequence[Mark], recording: Recording
 ) -> tuple[float, list[str]]:
     """A list may say when its own recording began: another file of the same study, perhaps."""
     stated = _stated_span(table, marks)
     if not stated and marks and table.named("clocktime") and len(recording.parts) > 1:
-        return 0.0, [f"{path.name} has no full clock times; its seconds count from the first file."]
+        return 0.0, [f"{name} has no full clock times; its seconds count from the first file."]
     if not stated or not recording.start:
         return 0.0, []
     start, duration_s = stated
     shift_s = (start - recording.start).total_seconds()
     if abs(shift_s) < 1:
         return 0.0, []
-    made_for = f"{path.name} was made for a recording that began at {start:%Y-%m-%d %H:%M:%S}"
+    made_for = f"{name} was made for a recording that began at {start:%Y-%m-%d %H:%M:%S}"
     if -duration_s < shift_s < recording.duration_s and abs(duration_s - recording.duration_s) > 1:
         starts = (part.recording.start for part in recording.parts)
         exact = next((s for s in starts if s and abs(s - start) < timedelta(seconds=1)), start)
