@@ -50,7 +50,7 @@ _TAKES_IT_BACK = re.compile(
 _DOUBT = re.compile(rf"\?|\b(?:{_HEDGES})\b")
 _DOUBTS_WHAT_FOLLOWS = re.compile(rf"^\?|\b(?:{_HEDGES})\b")
 _DOUBTS_THE_WHOLE = re.compile(
-    rf"\b(?:{_WHETHER})\b|^(?:(?:\?|{_HEDGES}|{_FILLERS})(?: |$))+$"
+    rf"\b(?:{_WHETHER})\b|^(?:(?:\?|{_HEDGES}|{_FILLERS})(?: |$))++$"
     rf"|\b(?:{_HEDGES}) (?:by|per|on|from|given|as|because|since|according|but)\b"
 )
 _ENDS_ONE = re.compile(

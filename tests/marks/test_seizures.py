@@ -51,3 +51,7 @@ def test_what_lies_between_an_onset_and_an_end_is_one_seizure(end, tick_s):
 def test_a_seizure_that_two_people_marked_counts_once_and_one_outside_not_at_all():
     marks = [Mark(10, 30, "sz"), Mark(12, 35, "Seizure"), Mark(500, 10, "sz")]
     assert seizure_stretches(marks, 100) == [(10, 47)]
+
+
+def test_a_detail_is_found_behind_any_number_of_hedges():
+    assert marked_seizures([Mark(5, 0, f"sz, {'not sure ' * 100}which side")])
