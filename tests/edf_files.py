@@ -78,5 +78,9 @@ def samples_of(recording, index=0, segment=0):
     return recording.read([signal], segment, signal.rate_hz, 0, count)[0]
 
 
+def spans(recording):
+    return [(segment.start_s, segment.stop_s) for segment in recording.segments]
+
+
 def _field(value, size):
     return (value if isinstance(value, bytes) else str(value).encode()).ljust(size)

@@ -194,10 +194,10 @@ class JoinedRecording(Recording):
         if overlaps:
             yield f"Time in which a file overlaps the last is shown once: {listed(overlaps)}."
         common = set(self._keys)
-        lost = {s.label for own in self._keyed.values() for k, s in own.items() if k not in common}
-        if lost := {label for label in lost if label.strip("-.")}:
+        lost = (s for own in self._keyed.values() for key, s in own.items() if key not in common)
+        if labels := sorted({signal.label for signal in lost if not signal.is_spacer}):
             yield (
-                f"Signals that are not in every file are left out: {listed(sorted(lost))}. "
+                f"Signals that are not in every file are left out: {listed(labels)}. "
                 "A file that is opened alone shows them."
             )
 

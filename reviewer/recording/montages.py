@@ -41,8 +41,8 @@ def _referential(reference_of: Callable[[str], str]) -> LeadMontage:
 
 
 def _as_recorded(signals: Sequence[Signal]) -> Chains:
-    """The EEG signals as they are stored, then the others. Spacers such as `-` are left out."""
-    named = [s for s in signals if s.kind is not Kind.ECG and s.label.strip("-.")]
+    """The EEG signals as they are stored, then the others. Spacers are left out."""
+    named = [s for s in signals if s.kind is not Kind.ECG and not s.is_spacer]
     eeg = [alone(signal) for signal in named if signal.kind is Kind.EEG]
     others = [alone(signal) for signal in named if signal.kind is not Kind.EEG]
     return [chain for chain in (eeg, others) if chain]

@@ -17,7 +17,7 @@ from reviewer.recording.mne_raw import to_raw
 from reviewer.recording.patient import Patient
 from reviewer.recording.resampling import resampled
 from reviewer.recording.signals import MOST_UV, Samples, Signal, Singles
-from reviewer.recording.timeline import Clock, Mark, Segment, Stretch, outside
+from reviewer.recording.timeline import DAY_S, Clock, Mark, Segment, Stretch, outside
 
 if TYPE_CHECKING:
     import mne
@@ -70,7 +70,7 @@ class Recording(ABC):
     def _stored_samples(
         self, signals: Sequence[Signal], segment: Segment, first: int, stop: int
     ) -> Samples:
-        """Samples of signals that share a rate, counted from the segment's start."""
+        """Of signals that share a rate, from the segment's start, at that rate times its pace."""
 
     @abstractmethod
     def _digest(self) -> str:
@@ -114,7 +114,7 @@ class Recording(ABC):
 
     def check_limits(self) -> None:
         limits.GAPS.check(len(self.segments) - 1, self.name)
-        limits.DAYS.check(self.duration_s / 86400, self.name)
+        limits.DAYS.check(self.duration_s / DAY_S, self.name)
 
     @property
     def duration_s(self) -> float:
@@ -147,10 +147,8 @@ class Recording(ABC):
         """
 
         def at_rate(alike: Sequence[Signal]) -> Samples:
-            fetch, true_hz = (
-                partial(self._stored_samples, alike, segment),
-                alike[0].rate_hz * segment.pace,
-            )
+            fetch = partial(self._stored_samples, alike, segment)
+            true_hz = alike[0].rate_hz * segment.pace
             return resampled(
                 fetch, round(segment.duration_s * true_hz), true_hz, rate_hz, first, stop
             )

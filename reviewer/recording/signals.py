@@ -10,6 +10,7 @@ from reviewer.recording.electrodes import Kind, Lead
 Samples = NDArray[np.float64]
 Singles = NDArray[np.float32]
 
+NO_EEG = "No signal is labelled as EEG."
 MICROVOLTS = "µV"
 MOST_UV = 1e7  # No amplifier gives 10 V, and the fourth power of much more would overflow.
 
@@ -25,3 +26,8 @@ class Signal:
     """The unit of its samples as they are read: `MICROVOLTS` for every voltage."""
     lead: Lead | None = None
     usable: bool = True
+
+    @property
+    def is_spacer(self) -> bool:
+        """Labelled `-` or `.`, it only parts the chains in the recorder's own display."""
+        return not self.label.strip("-.")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from reviewer import Mark, ReviewerError, open_recording
 from reviewer.recording.edf.stamps import find_segments
-from tests.edf_files import Stored, noise, samples_of, sine, write_edf
+from tests.edf_files import Stored, noise, samples_of, sine, spans, write_edf
 
 RAMP = np.arange(-200, 200)
 
@@ -21,10 +21,6 @@ def opened(tmp_path):
         return open_recording(write_edf(tmp_path / "a.edf", signals, records, **options))
 
     return build
-
-
-def spans(recording):
-    return [(segment.start_s, segment.stop_s) for segment in recording.segments]
 
 
 @pytest.mark.parametrize("bdf", [False, True])

@@ -8,7 +8,7 @@ from reviewer import Mark, ReviewerError, open_recording
 from reviewer.recording.edf.writer import write_annotations
 from reviewer.review.annotations import Annotations
 from reviewer.review.copies import write_with_signals
-from tests.edf_files import Stored, noise, samples_of, sine, write_edf
+from tests.edf_files import Stored, noise, samples_of, sine, spans, write_edf
 
 (WAVE,) = (signal.digital for signal in noise(100, 100, labels="Cz"))
 
@@ -23,10 +23,6 @@ def part(tmp_path):
         return write_edf(tmp_path / name, signals, stop_s - start_s, **options)
 
     return write
-
-
-def spans(recording):
-    return [(segment.start_s, segment.stop_s) for segment in recording.segments]
 
 
 def test_files_are_one_timeline_in_order_of_their_starts(tmp_path, part):

@@ -6,7 +6,7 @@ import pytest
 
 from reviewer import Mark, ReviewerError, open_recording
 from tests import vendor_files
-from tests.edf_files import samples_of
+from tests.edf_files import samples_of, spans
 from tests.vendor_files import (
     MARK,
     MICROVOLTS,
@@ -50,7 +50,7 @@ def test_a_pause_is_a_gap_and_the_marks_after_it_move_with_it(tmp_path, write):
 
 def test_a_pause_of_unknown_length_is_named(tmp_path):
     recording = open_recording(brainvision(tmp_path, pause_s=-3600))
-    assert [(each.start_s, each.stop_s) for each in recording.segments] == [(0, 4), (4, 10)]
+    assert spans(recording) == [(0, 4), (4, 10)]
     assert "how long 1 pause lasted" in recording.warnings[0]
 
 

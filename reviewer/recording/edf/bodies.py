@@ -10,13 +10,12 @@ import numpy as np
 from reviewer.errors import ReviewerError
 from reviewer.progress import Progress
 from reviewer.recording.edf.file import Records
-from reviewer.recording.edf.header import Fields, SignalHeader, as_ascii
+from reviewer.recording.edf.header import RANGE_FIELDS, Fields, SignalHeader, as_ascii
 from reviewer.recording.edf.reader import EdfRecording
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import MICROVOLTS, Samples, Signal
 from reviewer.recording.timeline import Segment, Stretch
 
-_RANGES = ("physical_min", "physical_max", "digital_min", "digital_max")
 _CHUNK_SAMPLES = 1 << 19
 _WIDEST = 9_999_999  # What a header's eight characters hold.
 
@@ -122,7 +121,7 @@ def converted_body(
             "label": as_ascii(signal.label.encode()),
             "unit": b"uV" if signal.unit == MICROVOLTS else as_ascii(signal.unit.encode()),
             "samples": b"%d" % _whole_hz(signal),
-            **{name: b"%d" % n for name, n in zip(_RANGES, (a, b, -half, half - 1), strict=True)},
+            **dict(zip(RANGE_FIELDS, (b"%d" % n for n in (a, b, -half, half - 1)), strict=True)),
         }
         for signal, a, b in zip(signals, low, high, strict=True)
     ]
@@ -152,7 +151,7 @@ def _signal_fields(recording: EdfRecording) -> list[Fields]:
 
     def respelled(stored: SignalHeader, signal: Signal) -> Fields:
         fields = {name: as_ascii(raw) for name, raw in stored.fields.items()}
-        fields |= {name: fields[name].replace(b",", b".") for name in _RANGES}
+        fields |= {name: fields[name].replace(b",", b".") for name in RANGE_FIELDS}
         if signal.unit == MICROVOLTS:
             fields["unit"] = (stored.voltage_unit or "uV").encode()
         return fields

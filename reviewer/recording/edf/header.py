@@ -22,6 +22,9 @@ EQUIPMENT = "aEEG_Reviewer"
 UNKNOWN_START = datetime(1985, 1, 1)
 """What EDF+ has in place of a start that is unknown or removed."""
 
+BDF_VERSION = b"\xffBIOSEMI"
+RANGE_FIELDS = ("physical_min", "physical_max", "digital_min", "digital_max")
+
 _FILE_WIDTHS = {
     "version": 8,
     "patient": 80,
@@ -139,7 +142,7 @@ class Header:
 
 
 def looks_like_edf(beginning: bytes) -> bool:
-    return beginning[:8].strip(b" \0") == b"0" or beginning[:8] == b"\xffBIOSEMI"
+    return beginning[:8].strip(b" \0") == b"0" or beginning[:8] == BDF_VERSION
 
 
 def header_size(first_block: bytes) -> int:
@@ -239,11 +242,10 @@ def _parse_signals(entries: Sequence[Fields], sample_bytes: int) -> tuple[Signal
 
 
 def _scale(fields: Fields) -> tuple[float, float] | None:
-    names = ("physical_min", "physical_max", "digital_min", "digital_max")
-    limits = [limit for name in names if (limit := _number(fields[name])) is not None]
-    if len(limits) < len(names):
+    ends = [end for name in RANGE_FIELDS if (end := _number(fields[name])) is not None]
+    if len(ends) < len(RANGE_FIELDS):
         return None
-    physical_min, physical_max, digital_min, digital_max = limits
+    physical_min, physical_max, digital_min, digital_max = ends
     if physical_min == physical_max or digital_min == digital_max:
         return None
     gain = (physical_max - physical_min) / (digital_max - digital_min)

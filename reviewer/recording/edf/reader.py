@@ -16,8 +16,8 @@ from reviewer.recording.edf.header import EQUIPMENT, SignalHeader
 from reviewer.recording.edf.stamps import BackwardStampError, find_segments
 from reviewer.recording.electrodes import Kind, Lead, recognise
 from reviewer.recording.recording import Recording
-from reviewer.recording.signals import MICROVOLTS, MOST_UV, Samples, Signal, Singles
-from reviewer.recording.timeline import Mark, Segment
+from reviewer.recording.signals import MICROVOLTS, MOST_UV, NO_EEG, Samples, Signal, Singles
+from reviewer.recording.timeline import DAY_S, Mark, Segment
 from reviewer.wording import listed, spoken_duration
 
 Real = TypeVar("Real", np.float32, np.float64)
@@ -102,7 +102,8 @@ class EdfRecording(Recording):
         return samples.reshape(len(stored), -1)[:, skip : skip + stop - first]
 
     def _digest(self) -> str:
-        # Reviews are tied to this value: what goes into it must never change.
+        # Reviews are tied to this value: what goes into it must never change. That includes the
+        # records at which `find_segments` sees gaps.
         digest = self._sampled(self.file.record_count)
         for first_record in self._first_records.values():
             digest.update(b" %d" % first_record)
@@ -118,10 +119,8 @@ class EdfRecording(Recording):
             return None
         # Any two recordings may begin flat, or with the same calibration. Only then does the start
         # count, since anonymising changes it.
-        is_plain = (
-            len({byte for each in self._stored for byte in last[each.place].tobytes()})
-            < _PLAIN_BYTES
-        )
+        different = {byte for each in self._stored for byte in last[each.place].tobytes()}
+        is_plain = len(different) < _PLAIN_BYTES
         digest.update(f" from {self.start if is_plain else 'the start'}".encode())
         return digest.hexdigest()
 
@@ -130,9 +129,8 @@ class EdfRecording(Recording):
 
     def _sampled(self, count: int) -> "hashlib._Hash":
         digest = hashlib.sha256(b"%d" % count)
-        for record in sorted(
-            {count * k // _FINGERPRINT_RECORDS for k in range(_FINGERPRINT_RECORDS)}
-        ):
+        records = {count * k // _FINGERPRINT_RECORDS for k in range(_FINGERPRINT_RECORDS)}
+        for record in sorted(records):
             (raw,) = next(self.file.records(record, record + 1))
             for signal in self._stored:
                 digest.update(raw[signal.place].tobytes())
@@ -151,7 +149,7 @@ class EdfRecording(Recording):
             raise ReviewerError(f"The header of {name} is damaged: its records last 0 s.")
         limits.SIGNALS.check(len(self._stored), name)
         limits.RATE_HZ.check(most_samples / record_s, name)
-        limits.DAYS.check(self.file.record_count * record_s / 86400, name)
+        limits.DAYS.check(self.file.record_count * record_s / DAY_S, name)
 
     def _signal(self, index: int, kind: Kind, lead: Lead | None) -> Signal:
         stored = self._stored[index]
@@ -203,11 +201,11 @@ class EdfRecording(Recording):
     def _signal_warnings(self) -> Iterator[str]:
         eeg = [signal for signal in self.signals if signal.kind is Kind.EEG]
         if not eeg:
-            yield "No signal is labelled as EEG."
+            yield NO_EEG
         if blank := [signal.label for signal in eeg if not self._stored[signal.index].unit]:
             yield f"Microvolts are assumed where the unit is blank: {listed(blank)}."
-        # Spacers such as `-` and `.` have an empty range on purpose.
-        unusable = [s.label for s in self.signals if not s.usable and s.label.strip("-.")]
+        # Spacers have an empty range on purpose.
+        unusable = [s.label for s in self.signals if not s.usable and not s.is_spacer]
         if unusable:
             yield f"Signals with an empty range or no samples are left out: {listed(unusable)}."
 

@@ -10,6 +10,7 @@ from reviewer.progress import Progress, unwatched
 from reviewer.recording.edf.annotation_lists import format_mark, format_stamp
 from reviewer.recording.edf.bodies import Body
 from reviewer.recording.edf.header import (
+    BDF_VERSION,
     EQUIPMENT,
     UNKNOWN_START,
     Fields,
@@ -74,7 +75,7 @@ def write_copy(
     limits.RECORD_MB.check(2 * width / limits.MB, path.name)
     dates = start_fields(start, EQUIPMENT)
     fields = {
-        "version": b"\xffBIOSEMI" if body.sample_bytes == 3 else b"0",
+        "version": BDF_VERSION if body.sample_bytes == 3 else b"0",
         **dates,
         **({"patient": _UNKNOWN_PATIENT} if anonymous else _identity(recording, dates)),
         "reserved": _family(body.sample_bytes) + (b"+C" if body.is_continuous else b"+D"),

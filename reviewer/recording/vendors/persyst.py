@@ -20,7 +20,7 @@ from reviewer.recording.open_file import OpenFile
 from reviewer.recording.patient import Patient
 from reviewer.recording.signals import Samples
 from reviewer.recording.text import read_text
-from reviewer.recording.timeline import Mark
+from reviewer.recording.timeline import DAY_S, Clock, Mark
 from reviewer.recording.vendors.stream import (
     Pauses,
     Restart,
@@ -32,7 +32,6 @@ from reviewer.recording.vendors.stream import (
 
 _SAMPLE_TYPES: dict[str, np.dtype[np.integer]] = {"0": np.dtype("<i2"), "7": np.dtype("<i4")}
 _DATES = ("%Y.%m.%d", "%Y/%m/%d", "%Y-%m-%d", "%m/%d/%Y", "%m/%d/%y", "%d-%m-%Y", "%d-%b-%Y")
-_DAY_S = 86400
 _CHUNK_BYTES = 4 << 20
 
 
@@ -87,7 +86,7 @@ class Layout:
         check_stream(self.path, 1, 1, rate_hz)
         for sample, time_s in times:
             own_s = time_s - times[0][1] - (sample - times[0][0]) / rate_hz
-            late_s = own_s + _DAY_S * max(0, math.ceil((late_s - own_s) / _DAY_S - 0.1))
+            late_s = own_s + DAY_S * max(0, math.ceil((late_s - own_s) / DAY_S - 0.1))
             restarts.append(Restart(int(sample), sample / rate_hz + late_s))
         return Pauses(count, rate_hz, restarts)
 
@@ -96,10 +95,7 @@ class Layout:
         for form in (f"{d} {t}" for d in _DATES for t in ("%H:%M:%S", "%H:%M:%S.%f")):
             with suppress(ValueError):
                 start = datetime.strptime(f"{date} {time}", form)
-                midnight = start.replace(hour=0, minute=0, second=0, microsecond=0)
-                rest_s = (
-                    _number(self.value("sampletimes", "0")) - (start - midnight).total_seconds()
-                )
+                rest_s = _number(self.value("sampletimes", "0")) - Clock(start).offset_s
                 return start + timedelta(seconds=rest_s if 0 < rest_s < 1 else 0)
         return None
 

@@ -15,8 +15,8 @@ from reviewer.errors import ReviewerError
 from reviewer.progress import Progress, unwatched
 from reviewer.recording.electrodes import Kind, recognise
 from reviewer.recording.recording import Recording
-from reviewer.recording.signals import MICROVOLTS, Samples, Signal
-from reviewer.recording.timeline import DECIMALS, Mark, Segment
+from reviewer.recording.signals import MICROVOLTS, NO_EEG, Samples, Signal
+from reviewer.recording.timeline import DAY_S, DECIMALS, Mark, Segment
 from reviewer.wording import counted
 
 _FINGERPRINT_PLACES = 64
@@ -119,7 +119,7 @@ class StreamRecording(Recording):
                 "later clock times may be wrong."
             )
         if not any(signal.kind is Kind.EEG for signal in self.signals):
-            yield "No signal is labelled as EEG."
+            yield NO_EEG
 
 
 def signals_named(labels: Sequence[str], rate_hz: float) -> list[Signal]:
@@ -136,7 +136,7 @@ def check_stream(path: Path, signals: int, count: int, rate_hz: float) -> None:
         raise ReviewerError(f"{path.name} has a header but no recorded data.")
     limits.SIGNALS.check(signals, path.name)
     limits.RATE_HZ.check(rate_hz, path.name)
-    limits.DAYS.check(count / rate_hz / 86400, path.name)
+    limits.DAYS.check(count / rate_hz / DAY_S, path.name)
 
 
 def beside(path: Path, suffix: str) -> Path | None:
