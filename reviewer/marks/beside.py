@@ -48,9 +48,8 @@ def _candidates(recording: Recording) -> Iterator[Path]:
         for path in sorted(paths, key=lambda each: (SUFFIXES.index(each.suffix.lower()), each)):
             likely = (owner for start, owner in owners if path.stem.lower().startswith(start))
             is_named = any(is_named_after(path, owner) for owner in (recording, *likely))
-            if (is_named and path not in own and is_only_a_list(path)) or _SUMMARY.fullmatch(
-                path.name
-            ):
+            is_summary = _SUMMARY.fullmatch(path.name)
+            if is_summary or (is_named and path not in own and is_only_a_list(path)):
                 yield path
 
 

@@ -75,18 +75,18 @@ def looks_like_time(cell: str) -> bool:
     return bool(re.match(r"[+-]?[.,]?\d", text) or _CLOCK.fullmatch(text[:_LONGEST_CELL]))
 
 
-def decimal_marks(cells: Iterable[str]) -> set[str]:
-    """The marks that some of these plain cells use beyond doubt for decimals."""
-    marks = set()
+def decimal_signs_in(cells: Iterable[str]) -> set[str]:
+    """The signs that some of these plain cells use beyond doubt for decimals."""
+    signs = set()
     for cell in set(cells):
         if amount := _AMOUNT.fullmatch(cell[:_LONGEST_CELL]):
             used = re.findall("[.,]", amount[1])
             if used and used.count(used[-1]) == 1 and not _may_be_grouped(amount[1], used[-1]):
-                marks.add(used[-1])
-    return marks
+                signs.add(used[-1])
+    return signs
 
 
-def length_s(cell: str, usual_unit_s: float, decimals: set[str]) -> float:
+def length_s(cell: str, usual_unit_s: float, decimal_signs: set[str]) -> float:
     """Of a plain cell such as `12,5`, `40 s` or `1 min 30 s`."""
     if usual_unit_s == 1 and _SIMPLE.fullmatch(cell):
         return float(cell)
@@ -99,28 +99,28 @@ def length_s(cell: str, usual_unit_s: float, decimals: set[str]) -> float:
         size_s = unit_s(unit) if unit else usual_unit_s if len(amounts) == 1 else None
         if size_s is None:
             raise CellError("is not a time")
-        total_s += _number(number, decimals) * size_s
+        total_s += _number(number, decimal_signs) * size_s
     if not abs(total_s) < 1e9:
         raise CellError("is too large to be a time in a recording")
     return total_s
 
 
-def _may_be_grouped(number: str, mark: str) -> bool:
-    return bool(re.fullmatch(_GROUPED % re.escape(mark), number))
+def _may_be_grouped(number: str, sign: str) -> bool:
+    return bool(re.fullmatch(_GROUPED % re.escape(sign), number))
 
 
-def _number(text: str, decimals: set[str]) -> float:
+def _number(text: str, decimal_signs: set[str]) -> float:
     """`1,234` and `1.234` are read as the other numbers say. Alone, only the point is sure."""
     text = re.sub("[ ']", "", text)
     used = re.findall("[.,]", text)
-    mark = used[-1] if used else "."
-    other = "," if mark == "." else "."
-    if used and _may_be_grouped(text, mark):
-        if len(used) > 1 or decimals == {other}:
-            return float(text.replace(mark, ""))
-        if decimals != {mark} and (decimals or mark == ","):
+    sign = used[-1] if used else "."
+    other = "," if sign == "." else "."
+    if used and _may_be_grouped(text, sign):
+        if len(used) > 1 or decimal_signs == {other}:
+            return float(text.replace(sign, ""))
+        if decimal_signs != {sign} and (decimal_signs or sign == ","):
             raise CellError("may have decimals or thousands; write it without a thousands mark")
-    whole, point, rest = text.partition(mark)
+    whole, point, rest = text.partition(sign)
     try:
         whole = whole.replace(other, "") if _may_be_grouped(whole, other) else whole
         return float(f"{whole}{point and '.'}{rest}")

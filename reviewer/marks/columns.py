@@ -10,6 +10,7 @@ from functools import cached_property, lru_cache
 from reviewer.marks.cells import clock_time, looks_like_time, plain, unit_s
 from reviewer.marks.seizures import names_seizure
 from reviewer.marks.spreadsheets import Row
+from reviewer.recording.timeline import DAY_S
 
 
 class Role(StrEnum):
@@ -206,7 +207,7 @@ def _holds_ends(columns: Sequence[Column], rows: Sequence[Row]) -> bool:
         onset, other = (plain(column.cell(row)) for column in columns[:2])
         with suppress(ValueError):
             if (first := clock_time(onset)) and (second := clock_time(other)):
-                return (second.seconds - first.seconds) % 86400 < 3600
+                return (second.seconds - first.seconds) % DAY_S < 3600
             return float(other.replace(",", ".")) >= float(onset.replace(",", "."))
         return False
 

@@ -9,11 +9,10 @@ from pathlib import Path
 from reviewer.errors import ReviewerError
 from reviewer.marks.mark_list import MarkList
 from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import Mark, Stretch, joined
+from reviewer.recording.timeline import DAY_S, Mark, Stretch, joined
 
 BACKGROUND = "bckg"
 
-_DAY_S = 86400
 _FILE_NAME = re.compile(r"file\s*name\s*:\s*(.*)", re.IGNORECASE)
 _TIME = re.compile(r"(registration|file|seizure)?[\s\d]*+(start|end)\s*time\s*:(.*)", re.IGNORECASE)
 _COUNT = re.compile(r"number of seizures", re.IGNORECASE)
@@ -129,7 +128,7 @@ def _onset_s(
     origins_s += [] if began_s is None else [began_s]
     if not origins_s:
         raise ReviewerError(f"{where} has a clock time, but the recording's start is unknown.")
-    times_s = [after_s + (_clock_s(value, where) - each - after_s) % _DAY_S for each in origins_s]
+    times_s = [after_s + (_clock_s(value, where) - each - after_s) % DAY_S for each in origins_s]
     return next((each for each in times_s if each <= recording.duration_s), times_s[-1])
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from reviewer import limits
 from reviewer.marks import corpora, sheets, tables, workbooks
+from reviewer.marks.code_pages import list_text
 from reviewer.marks.mark_list import NO_ANSWERS, NOT_ANALYSED, Answers, MarkList, NotAListError
-from reviewer.marks.spreadsheets import list_text
 from reviewer.recording.edf.file import EdfFile
 from reviewer.recording.edf.header import EQUIPMENT, UNKNOWN_START, looks_like_edf
 from reviewer.recording.open_file import OpenFile

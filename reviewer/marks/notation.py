@@ -12,28 +12,34 @@ from reviewer.marks.columns import Column, Role, Table
 from reviewer.marks.mark_list import Answers, QuestionError, Times
 from reviewer.marks.spreadsheets import Row
 from reviewer.recording.recording import Recording
+from reviewer.recording.timeline import DAY_S
 
-DAY_S = 86400
-_ELAPSED = r"elapsed|relative|offset|latency|(from|since) (the )?(recording )?start"
-_MINUTES_FIRST = r"^(?!.*\bhh?\b).*\bmm? ss\b"
 OF_DAY = r"clock|of day|uhrzeit|heure|^hour$"
 CLOCK_ROUNDING_S = 60.0
+
+_ELAPSED = r"elapsed|relative|offset|latency|(from|since) (the )?(recording )?start"
+_MINUTES_FIRST = r"^(?!.*\bhh?\b).*\bmm? ss\b"
 
 
 class Notation:
     """It is told from whole columns, since one cell says little."""
 
     def __init__(
-        self, table: Table, name: str, recording: Recording, answers: Answers, decimals: set[str]
+        self,
+        table: Table,
+        name: str,
+        recording: Recording,
+        answers: Answers,
+        decimal_signs: set[str],
     ) -> None:
-        """`decimals` is what the form of the file suggests, where its numbers do not tell."""
+        """`decimal_signs` is what the form of the file suggests, where its numbers do not tell."""
         self.table, self._name, self.answers = table, name, answers
         self._start, self.duration_s = recording.start, recording.duration_s
         self.midnight_s = -recording.clock.offset_s
         self.onset = table.roles[Role.ONSET]
         timed = [c for role, c in table.roles.items() if role in (Role.END, Role.DURATION)]
         numbers = (plain(column.cell(row)) for row in table.rows for column in (self.onset, *timed))
-        self.decimals = cells.decimal_marks(numbers) or decimals
+        self.decimal_signs = cells.decimal_signs_in(numbers) or decimal_signs
         self._remarks: dict[str, None] = {}
         self.days = recording.clock.day(recording.duration_s)
         self._bare = False
@@ -160,7 +166,7 @@ class Notation:
         numbers = []
         for row in self.table.rows:
             with self.reading(row, self.onset, "onset"):
-                numbers.append(cells.length_s(plain(self.onset.cell(row)), 1, self.decimals))
+                numbers.append(cells.length_s(plain(self.onset.cell(row)), 1, self.decimal_signs))
         if all(0 < n < 1 and round(n, 3) != n for n in numbers) and self.duration_s > 60:
             raise ReviewerError(
                 f"{self.where(self.table.rows[0], self.onset, 'onset')}, which may be seconds "

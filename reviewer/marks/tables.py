@@ -26,7 +26,7 @@ NO_TEXT = "event"
 
 _SAMPLED_CHARACTERS = 50_000
 # Semicolons are what a spreadsheet parts cells with where the comma is for decimals.
-_USUAL_DECIMALS = {";": {","}, None: {"."}}
+_USUAL_DECIMAL_SIGNS = {";": {","}, None: {"."}}
 # Columns of BIDS, SzCORE and TUH, and running numbers, which a mark can do without.
 _NEEDLESS = r"^(confidence|channels?|date time|recording duration|sample|value|response time|)$"
 _OWN_COLUMNS = ("source", "verdict", "reason", "note", "text")
@@ -77,10 +77,12 @@ def read_table(
         table = replace(table, roles=table.roles | {Role.ONSET: in_seconds})
     is_tuh = all(map(table.named, _TUH_COLUMNS))
     own = Rows(name, table, separator or " ", recording)
-    decimals = _USUAL_DECIMALS.get(separator, set())
+    decimal_signs = _USUAL_DECIMAL_SIGNS.get(separator, set())
     rows, marks, notations = [], [], []
     for part, its_rows in (own.by_part or {Part(recording): []}).items():
-        notation = Notation(replace(table, rows=its_rows), name, part.recording, answers, decimals)
+        notation = Notation(
+            replace(table, rows=its_rows), name, part.recording, answers, decimal_signs
+        )
         for row, (onset_s, duration_s) in zip(its_rows, timed(notation), strict=True):
             text = _own_text(table, row) if is_export else _text(table, row)
             marks.append(Mark(round(onset_s + part.offset_s, DECIMALS), duration_s, text))

@@ -7,9 +7,9 @@ from reviewer.marks import cells
 from reviewer.marks.cells import CellError, ClockTime, plain
 from reviewer.marks.columns import Column, Role
 from reviewer.marks.mark_list import QuestionError
-from reviewer.marks.notation import CLOCK_ROUNDING_S, DAY_S, OF_DAY, Notation
+from reviewer.marks.notation import CLOCK_ROUNDING_S, OF_DAY, Notation
 from reviewer.marks.spreadsheets import Row
-from reviewer.recording.timeline import DECIMALS
+from reviewer.recording.timeline import DAY_S, DECIMALS
 
 _LONGEST_S = 12 * 3600  # An end that is further on, by the clock, lies before its onset.
 _OUT_OF_ORDER_S = 3600.0  # A row that goes further back than this is on the next day.
@@ -82,7 +82,7 @@ def _duration_in(notation: Notation, row: Row, column: Column) -> float:
         return short_s
     if (clock := cells.clock_time(cell)) and not clock.is_of_day:
         return clock.seconds
-    length_s = cells.length_s(cell.lstrip("~ "), column.unit_s or 1.0, notation.decimals)
+    length_s = cells.length_s(cell.lstrip("~ "), column.unit_s or 1.0, notation.decimal_signs)
     has_unit = column.unit_s or notation.onset.unit_s
     if not has_unit and 0 < length_s < 0.02 and round(length_s, 4) != length_s:
         raise CellError("may be seconds or part of a day; add (s) to its heading")
@@ -109,7 +109,7 @@ def _number_s(notation: Notation, row: Row, column: Column) -> float:
     if column.says(r"\b(samples?|points?|epochs?|pages?|frames?)\b"):
         raise CellError("counts something other than time")
     unit_s = column.unit_s or notation.onset.unit_s
-    number = cells.length_s(plain(column.cell(row)), unit_s or 1.0, notation.decimals)
+    number = cells.length_s(plain(column.cell(row)), unit_s or 1.0, notation.decimal_signs)
     if notation.serial:
         return notation.serial_s(number)
     if notation.has_clocks or (not unit_s and column.says(OF_DAY)):
