@@ -25,8 +25,9 @@ def to_raw(recording: "Recording", start_s: float, stop_s: float) -> "mne.io.Bas
     if not signals:
         raise ReviewerError(f"{recording.name} has no usable signal.")
     rate_hz = max(s.rate_hz for s in [s for s in signals if s.kind is Kind.EEG] or signals)
-    count = round((min(stop_s, recording.duration_s) - start_s) * rate_hz)
-    if start_s < 0 or count < 1:
+    length_s = min(stop_s, recording.duration_s) - start_s
+    count = round(length_s * rate_hz) if 0 <= start_s < stop_s and length_s > 0 else 0
+    if count < 1:
         raise ReviewerError(
             f"{recording.name} runs from 0 to {recording.duration_s:g} s, and has no stretch "
             f"from {start_s:g} to {stop_s:g} s."

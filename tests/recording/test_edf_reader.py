@@ -309,8 +309,9 @@ def test_to_mne_gives_volts_marks_and_gaps_at_their_times(opened):
     assert raw.get_data()[0] == pytest.approx(np.r_[stored[100:200], np.zeros(300), stored[200:]])
     notes = [(each["onset"], each["duration"], each["description"]) for each in raw.annotations]
     assert notes == [(1, 3, "BAD_ACQ_SKIP"), (4.5, 1, "sz")]
-    with pytest.raises(ReviewerError, match="runs from 0 to 7 s"):
-        recording.to_mne(8, 9)
+    for stretch in [(8, 9), (-1, 2), (np.nan, 2), (0, np.nan), (np.inf, None)]:
+        with pytest.raises(ReviewerError, match="runs from 0 to 7 s"):
+            recording.to_mne(*stretch)
 
 
 @pytest.mark.parametrize(
