@@ -295,6 +295,29 @@ def test_the_fingerprint_follows_the_samples_and_not_the_patient_or_the_marks(op
     assert opened([Stored("Fp1", RAMP + 1)]).fingerprint != original
 
 
+@pytest.mark.parametrize(
+    ("options", "whole", "beginning"),
+    [
+        ({}, "cb87f58ca811706a", "682e228e989f2e86"),
+        ({"bdf": True}, "9a322cc688685400", "6d511b0927cd0651"),
+        ({"stamps": [*range(70), *range(100, 130)]}, "268c13e22b6b5081", "682e228e989f2e86"),
+    ],
+)
+def test_the_fingerprints_of_a_longer_file_are_the_same_in_every_release(
+    opened, options, whole, beginning
+):
+    digital = np.arange(40_000) % 3001
+    recording = opened([Stored("Fp1", digital), Stored("Cz", digital[:1000])], 100, **options)
+    assert recording.fingerprint[:16] == whole
+    assert recording.fingerprint_of_first(75)[:16] == beginning
+
+
+def test_a_flat_beginning_is_known_by_its_start_in_every_release(opened):
+    flat = [Stored("Fp1", np.zeros(40_000))]
+    assert opened(flat, 100).fingerprint_of_first(75)[:16] == "d296ddb97b94cf14"
+    assert opened(flat, 100, time="21.04.01").fingerprint_of_first(75)[:16] != "d296ddb97b94cf14"
+
+
 def test_to_mne_gives_volts_marks_and_gaps_at_their_times(opened):
     signals = [
         sine("EEG Cz", 5, 50, 4, 100),

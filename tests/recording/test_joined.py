@@ -32,9 +32,8 @@ def test_files_are_one_timeline_in_order_of_their_starts(tmp_path, part):
         assert samples_of(recording) == pytest.approx(WAVE[:2000] / 10)
         assert samples_of(recording, segment=1) == pytest.approx(WAVE[4000:5000] / 10)
         assert (recording.name, recording.warnings) == ("c.edf + 2 files", ())
-        assert (
-            recording.fingerprint[:16] == "f094a2f124f53fb0"
-        )  # Stored reviews are tied to this value.
+        # Stored reviews are tied to this value.
+        assert recording.fingerprint[:16] == "f094a2f124f53fb0"
 
 
 def test_resampling_runs_through_a_join_as_through_one_file(part):
