@@ -1,10 +1,14 @@
 """An event as the reviewer meets it: a stretch of time, who proposed it, and what was decided."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import compress
+
+import numpy as np
 
 from reviewer.detection.events import Event
-from reviewer.recording.timeline import Stretch
+from reviewer.recording.timeline import Stretch, overlapping
 
 
 class Verdict(StrEnum):
@@ -86,10 +90,23 @@ class Finding:
             noun = "seizure"
         elif self.verdict is Verdict.REJECTED and self.reason in REASONS:
             noun = self.reason
-        words = [self.status, noun]
+        start = f"{self.status} {noun}"
+        channels = kind = ""
         if self.confidence is not None:
-            words.append(f"{self.confidence:.2f}")
-            words += [f"{len(self.channels)}ch"] if self.channels else []
+            start += f" {self.confidence:.2f}"
+            channels = f" {len(self.channels)}ch" if self.channels else ""
         if self.verdict is Verdict.ACCEPTED and self.seizure_type in SEIZURE_TYPES:
-            words.append(SEIZURE_TYPES[self.seizure_type].short)
-        return " ".join(words)[:_MOST_TEXT_BYTES]
+            kind = f" {SEIZURE_TYPES[self.seizure_type].short}"
+        # A text that is cut would not be read back as a verdict.
+        fits = len(start + channels + kind) <= _MOST_TEXT_BYTES
+        return start + channels + kind if fits else start + kind
+
+
+def clashing(findings: Sequence[Finding], others: Sequence[Finding]) -> list[Finding]:
+    """Those that share some time with one of `others`, or are the same instant."""
+    stretches = [(each.onset_s, each.end_s) for each in findings]
+    theirs = [(each.onset_s, each.end_s) for each in others]
+    onsets_s, ends_s = np.reshape(stretches, (-1, 2)).T
+    instants_s = [onset_s for onset_s, end_s in theirs if onset_s == end_s]
+    is_same_instant = (onsets_s == ends_s) & np.isin(onsets_s, instants_s)
+    return list(compress(findings, overlapping(onsets_s, ends_s, theirs) | is_same_instant))

@@ -1,23 +1,21 @@
 """What a list would add to a review: its marks, and the verdicts that this program wrote in it."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import compress
 from pathlib import Path
-
-import numpy as np
 
 from reviewer.errors import ReviewerError
 from reviewer.marks.beside import lists_beside
 from reviewer.marks.mark_list import MarkList
 from reviewer.marks.seizures import marked_seizures
 from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import DECIMALS, Mark, overlapping
+from reviewer.recording.timeline import DECIMALS, Mark
 from reviewer.review.additions import Additions, beyond
 from reviewer.review.edits import Edit
-from reviewer.review.findings import REASONS, SEIZURE_TYPES, Finding, Source, Verdict
+from reviewer.review.findings import REASONS, SEIZURE_TYPES, Finding, Source, Verdict, clashing
 from reviewer.wording import counted
 
 _TYPES = {
@@ -50,7 +48,8 @@ class Import:
 
     @property
     def edit(self) -> Edit:
-        added = Additions(tuple(self.marks), source=self.source.path.name)
+        name = self.source.path.name.encode(errors="replace").decode()  # JSON holds only Unicode.
+        added = Additions(tuple(self.marks), source=name)
         return Edit("import", (), tuple(self.findings), added=added)
 
 
@@ -59,11 +58,10 @@ def planned(source: MarkList, marks: Iterable[Mark], kept: Sequence[Finding]) ->
     listed, findings = _sorted_out(source)
     new = beyond(marks, listed)
     touched = [finding for finding in findings if finding.covers]
-    starts_s, ends_s = np.reshape([(each.onset_s, each.end_s) for each in touched], (-1, 2)).T
-    taken = overlapping(starts_s, ends_s, [(each.onset_s, each.end_s) for each in kept])
+    taken = set(clashing(touched, kept))
     free: list[Finding] = []
-    for finding in sorted(compress(touched, ~taken), key=lambda each: each.onset_s):
-        if not free or free[-1].end_s <= finding.onset_s:
+    for finding in sorted(touched, key=lambda each: (each.onset_s, each.end_s)):
+        if finding not in taken and not clashing([finding], free[-1:]):
             free.append(finding)
     left_out = (
         (len(listed) - len(new), "mark", "that the study has"),
@@ -95,9 +93,11 @@ def _sorted_out(source: MarkList) -> tuple[list[Mark], list[Finding]]:
     """The clinicians' marks, and the findings."""
     if not source.is_export:
         return list(source.marks), []
-    marks, findings = [], []
+    marks, findings, at_onset = [], [], Counter(mark.onset_s for mark in source.marks)
     for index, mark in enumerate(source.marks):
-        words = _TEXT.fullmatch(mark.text) if mark.duration_s > 0 else None
+        # Only a clinician's mark makes a finding an instant, and that mark is written with it.
+        may_be_finding = mark.duration_s > 0 or at_onset[mark.onset_s] > 1
+        words = _TEXT.fullmatch(mark.text) if may_be_finding else None
         if words and (source.details is None or index in source.details):
             findings.append(_finding(mark, words, (source.details or {}).get(index, {})))
         else:

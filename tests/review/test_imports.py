@@ -1,11 +1,13 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reviewer import Mark, open_recording
+from reviewer import Mark
 from reviewer.marks.lists import read_list
+from reviewer.marks.mark_list import MarkList
 from reviewer.marks.seizures import seizure_stretches
 from reviewer.review import edits
 from reviewer.review.annotations import Annotations
@@ -14,6 +16,7 @@ from reviewer.review.imports import planned
 from reviewer.review.outputs import write_output
 from reviewer.review.review import Review
 from tests.lists import lasting
+from tests.reviews import opened
 
 FORMATS = [".edf", ".tsv", ".csv"]
 MARKS = [Mark(1, 0, "sz onset"), Mark(9, 0, "sz end"), Mark(40, 5, "Seizure"), Mark(50, 0, "n/a")]
@@ -60,6 +63,30 @@ def test_an_event_that_names_no_channels_keeps_its_confidence(recording, suffix)
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
+@pytest.mark.parametrize("verdict", Verdict)
+def test_a_verdict_on_a_seizure_that_is_marked_at_an_instant_comes_back(recording, suffix, verdict):
+    marks = [Mark(7, 0, "sz"), Mark(9, 0, "rejected mark")]
+    judged = edits.judge([Finding(7, 7, Source.CLINICIAN)], verdict).after
+    plan = back(recording, suffix, Annotations(marks, judged))
+    assert (plan.marks, plan.findings) == (marks, list(judged))
+    assert not back(recording, suffix, Annotations(marks, judged), marks, judged)
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_a_verdict_with_a_long_type_and_a_hundred_channels_comes_back(recording, suffix):
+    wide = replace(FINDINGS[0], seizure_type="sz_uo", channels=tuple(map(str, range(100))))
+    assert len(wide.text.encode()) <= 40
+    (finding,) = back(recording, suffix, Annotations([], [wide])).findings
+    assert (finding.verdict, finding.seizure_type) == (Verdict.ACCEPTED, "sz_uo")
+
+
+def test_a_list_whose_name_is_no_valid_unicode_can_be_imported(path):
+    review = opened(path)
+    review.apply(planned(MarkList(Path("J\udcf6rg.csv"), MARKS, ""), [], []).edit)
+    assert list(opened(path).trail.marks) == MARKS
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
 @given(
     marks=st.lists(
         st.builds(
@@ -90,13 +117,8 @@ def test_what_the_study_has_is_not_added_again_and_no_verdict_is_replaced(record
 
 
 def test_an_import_and_a_meaning_are_stored_and_can_be_undone(tmp_path):
-    def opened():
-        review = Review(open_recording(tmp_path / "a.edf"))
-        review.load()
-        return review
-
     def seizures():
-        trail = opened().trail
+        trail = opened(tmp_path / "a.edf").trail
         return seizure_stretches(trail.marks, 99, trail.meanings), len(trail.kept)
 
     review = Review(recording := lasting(tmp_path / "a.edf", 1))
@@ -110,18 +132,16 @@ def test_an_import_and_a_meaning_are_stored_and_can_be_undone(tmp_path):
 
 
 def test_verdicts_on_one_day_are_carried_into_the_whole_study_and_not_hidden_from_a_day(tmp_path):
-    def opened(*names):
-        review = Review(open_recording([tmp_path / f"{name}.edf" for name in names]))
-        review.load()
-        return review
+    def days(*names):
+        return opened([tmp_path / f"{name}.edf" for name in names])
 
     for day in (1, 2, 3):
         lasting(tmp_path / f"{day}.edf", day, date=f"0{day}.03.26")
-    opened(2).apply(edits.draw(5, 8))
-    opened(2, 3).apply(edits.draw(86_410, 86_420))
-    whole = opened(1, 2, 3)
+    days(2).apply(edits.draw(5, 8))
+    days(2, 3).apply(edits.draw(86_410, 86_420))
+    whole = days(1, 2, 3)
     assert [each.onset_s for each in whole.trail.kept] == [86_405, 172_810]
     assert whole.new_warnings() == [
         "The verdicts that were given on some of these files are carried over."
     ]
-    assert "2.study.review.json has verdicts that are not shown" in opened(3).new_warnings()[0]
+    assert "2.study.review.json has verdicts that are not shown" in days(3).new_warnings()[0]
