@@ -3,13 +3,12 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from reviewer.detection.events import Thresholds
-from reviewer.documents import DocumentFormat
+from reviewer.documents import DocumentFormat, encoded
 from reviewer.errors import DamagedFileError, NewerVersionError, ReviewerError, explaining
 from reviewer.recording.joined import STUDY
 from reviewer.recording.page_settings import PageSettings
@@ -49,21 +48,25 @@ class Contents:
     parts: dict[str, float] = field(default_factory=dict)
     """For a study in many files, each one's fingerprint and where it starts, in seconds."""
     details: Details = field(default_factory=Details)
+    kept_for: tuple[str, ...] = ()
+    """In the data folder alone: the folders that could not take this work, and still lack it."""
 
     @property
     def has_work(self) -> bool:
         return bool(self.trail or self.details.edited_at)
 
 
-FORMAT = DocumentFormat("review", 2, Contents)
+FORMAT = DocumentFormat("review", 3, Contents)
 
 
 class ReviewFile:
     """Beside the recording, where others find it; or else in the user's data folder.
 
     A study that was only looked at stays in the data folder, so that looking leaves no litter.
-    Wherever it is, a spare copy is written with it, from which a damaged review is recovered.
-    The first work on a file that may grow ties its review to the file's beginning, for good.
+    Work that is kept there stays until its own folder has it, whatever copy of the recording is
+    opened meanwhile. Wherever it is, a spare copy is written with it, from which a damaged review
+    is recovered. The first work on a file that may grow ties its review to the file's beginning,
+    for good.
     """
 
     def __init__(self, recording: Recording) -> None:
@@ -74,6 +77,8 @@ class ReviewFile:
         self._fingerprint, self._stem = recording.fingerprint, recording.stem
         self._recording_path = recording.path.absolute()
         self._usual = self._recording_path.with_name(f"{self._stem}{SUFFIX}")
+        self._folder = encoded(os.path.realpath(self._usual.parent))
+        self._kept_for: set[str] = set()
         parts = recording.parts if len(recording.parts) > 1 else ()
         self._parts = {part.recording.fingerprint: part.offset_s for part in parts}
         self.private = private_folder() / f"{self._fingerprint}{STUDY if parts else ''}{SUFFIX}"
@@ -113,6 +118,7 @@ class ReviewFile:
                 if insist or isinstance(error, NewerVersionError):
                     raise
                 self._unread.add(path)
+        self._kept_for = {folder for copy in copies for folder in copy.kept_for}
         if not copies:
             return Contents(self._fingerprint)
         trail = {change.key: change for copy in copies for change in copy.trail}
@@ -122,46 +128,41 @@ class ReviewFile:
 
     def write(self, place: Place, trail: tuple[Change, ...], details: Details) -> Path:
         """Gives the path that was written. It follows a reading."""
-        has_work = bool(trail or details.edited_at)
+        contents = Contents(self._fingerprint, place, trail, self._parts, details)
+        has_work = contents.has_work
         if has_work and not self._is_settled and (beginning := beginning_of(self.recording)):
             self._tie_to(beginning)
-        contents = Contents(
-            self._fingerprint, place, trail, self._parts, details, records=self._records
-        )
-        raw, beside = FORMAT.encode(contents), self._beside()
+        contents = replace(contents, fingerprint=self._fingerprint, records=self._records)
+        beside, others = self._beside(), self._kept_for - {self._folder}
         # Once a drive is gone, its folder may be an empty one that the drive will hide again.
         if has_work and any(map(os.path.exists, (self._recording_path, beside))):
             with suppress(ReviewerError):
-                self._write(beside, raw)
-                self._drop_private()
+                self._write(beside, contents)
+                self._hand_over(contents, others)
                 return beside
-        self._write(self.private, raw)
+        self._write_private(contents, others | {self._folder} if has_work else others)
         return self.private
 
     def _read(self, path: Path) -> Contents:
         try:
             return FORMAT.read(path)
         except DamagedFileError as error:
-            if spares := list(self._spares(path)):
+            if spare := best_spare(path.parent, self._fingerprint):
                 self.damaged.append(path)
-                return max(spares, key=lambda spare: len(spare.trail))
+                return spare
             raise DamagedFileError(
                 f"The review {path} is damaged and has no good spare, so it is left as it is; "
                 "restore it, or move it away to start again."
             ) from error
 
-    def _spares(self, path: Path) -> Iterator[Contents]:
-        """Under any name, since a review may have been renamed without its spare."""
-        for spare in path.parent.glob(f"*{SUFFIX}{_SPARE}"):
-            if owner_of(spare) == self._fingerprint:
-                with suppress(ReviewerError):
-                    yield FORMAT.read(spare)
+    def _write_private(self, contents: Contents, kept_for: set[str]) -> None:
+        self._write(self.private, replace(contents, kept_for=tuple(sorted(kept_for))))
 
-    def _write(self, path: Path, raw: bytes) -> None:
+    def _write(self, path: Path, contents: Contents) -> None:
         if path in self._unread:
             raise ReviewerError(f"The review {path} cannot be read, and so is not written to.")
         self._keep_if_damaged(path)
-        write_bytes(path, raw)
+        write_bytes(path, raw := FORMAT.encode(contents))
         with suppress(ReviewerError):  # The verdict is stored.
             write_bytes(_spare_of(path), raw)
 
@@ -173,9 +174,12 @@ class ReviewFile:
                 path.with_name(f"{path.name}.damaged-{hashlib.sha256(raw).hexdigest()[:8]}"), raw
             )
 
-    def _drop_private(self) -> None:
-        if self.private not in self._unread:
-            with suppress(ReviewerError, OSError):
+    def _hand_over(self, contents: Contents, kept_for: set[str]) -> None:
+        """The recording's folder has it all, so the private copy is left only for other folders."""
+        with suppress(ReviewerError, OSError):
+            if kept_for:
+                self._write_private(contents, kept_for)
+            elif self.private not in self._unread:
                 self._keep_if_damaged(self.private)
                 self.private.unlink()
                 _spare_of(self.private).unlink()
@@ -223,6 +227,16 @@ def owner_of(path: Path) -> str | None:
         return FORMAT.read(path).fingerprint
     except ReviewerError:
         return owner_of(_spare_of(path))
+
+
+def best_spare(folder: Path, fingerprint: str) -> Contents | None:
+    """Under any name, since a review may have been renamed without its spare."""
+    spares = []
+    for path in folder.glob(f"*{SUFFIX}{_SPARE}"):
+        if owner_of(path) == fingerprint:
+            with suppress(ReviewerError):
+                spares.append(FORMAT.read(path))
+    return max(spares, key=lambda spare: len(spare.trail), default=None)
 
 
 def _spare_of(path: Path) -> Path:

@@ -1,16 +1,25 @@
 """Reviews of the same files, opened another way: a day alone, or the study before it grew."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from reviewer.errors import ReviewerError
+from reviewer import limits
+from reviewer.errors import DamagedFileError, ReviewerError
 from reviewer.recording.joined import STUDY
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import DECIMALS
 from reviewer.review.additions import Additions
-from reviewer.review.file import FORMAT, SUFFIX, owner_of, private_folder, tied_beginning
+from reviewer.review.file import (
+    FORMAT,
+    SUFFIX,
+    Contents,
+    best_spare,
+    owner_of,
+    private_folder,
+    tied_beginning,
+)
 from reviewer.review.findings import Finding
 from reviewer.review.trail import Change
 
@@ -25,7 +34,7 @@ class Relative:
     """Whether the recording has all of its files."""
 
 
-def relatives(recording: Recording) -> list[Relative]:
+def relatives(recording: Recording, warn: Callable[[str], None]) -> list[Relative]:
     """The widest first."""
     offsets_s = {part.recording.fingerprint: part.offset_s for part in recording.parts}
     for part in recording.parts if len(recording.parts) > 1 else ():
@@ -33,14 +42,18 @@ def relatives(recording: Recording) -> list[Relative]:
             offsets_s[beginning.fingerprint] = part.offset_s
     found = []
     for path in _candidates(recording, set(offsets_s) - {recording.fingerprint}):
-        with suppress(ReviewerError):
-            contents = FORMAT.read(path)
-            theirs = contents.parts or {contents.fingerprint: 0.0}
-            shared = [each for each in theirs if each in offsets_s]
-            if shared and contents.trail and contents.fingerprint != recording.fingerprint:
-                shift_s = offsets_s[shared[0]] - theirs[shared[0]]
-                trail = [_shifted(change, shift_s) for change in contents.trail]
-                found.append(Relative(path, frozenset(theirs), trail, len(shared) == len(theirs)))
+        try:
+            contents = _read(path)
+        except ReviewerError as error:
+            if _is_about(path, offsets_s):
+                warn(f"Verdicts that were given on some of these files are not shown here. {error}")
+            continue
+        theirs = contents.parts or {contents.fingerprint: 0.0}
+        shared = [each for each in theirs if each in offsets_s]
+        if shared and contents.trail and contents.fingerprint != recording.fingerprint:
+            shift_s = offsets_s[shared[0]] - theirs[shared[0]]
+            trail = [_shifted(change, shift_s) for change in contents.trail]
+            found.append(Relative(path, frozenset(theirs), trail, len(shared) == len(theirs)))
     return sorted(found, key=lambda each: (len(each.parts), len(each.trail)), reverse=True)
 
 
@@ -62,6 +75,23 @@ def _candidates(recording: Recording, parts: set[str]) -> Iterator[Path]:
             for path in sorted(folder.glob(f"*{SUFFIX}")):
                 if STUDY in path.name or (parts and owner_of(path) in parts):
                     yield path
+
+
+def _read(path: Path) -> Contents:
+    try:
+        return FORMAT.read(path)
+    except DamagedFileError:
+        if (owner := owner_of(path)) and (spare := best_spare(path.parent, owner)):
+            return spare
+        raise
+
+
+def _is_about(path: Path, fingerprints: Iterable[str]) -> bool:
+    """Of a review that cannot be understood. Its folder may hold other patients' too."""
+    with suppress(OSError), path.open("rb") as file:
+        raw = file.read(limits.STORED_MB.most * limits.MB)
+        return any(fingerprint.encode() in raw for fingerprint in fingerprints)
+    return False
 
 
 def _shifted(change: Change, by_s: float) -> Change:

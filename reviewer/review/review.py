@@ -6,16 +6,15 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
-import numpy as np
 from filelock import FileLock, Timeout
 
 from reviewer.detection.events import Thresholds
 from reviewer.errors import ReviewerError
 from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import overlapping
 from reviewer.review.details import Details, newest
 from reviewer.review.edits import Edit
 from reviewer.review.file import Place, ReviewFile
+from reviewer.review.findings import clashing
 from reviewer.review.relatives import inherited, relatives
 from reviewer.review.trail import Change, Trail
 
@@ -37,7 +36,7 @@ class Review:
     def load(self) -> None:
         """Read what is stored. While that fails, nothing is ever written over it."""
         contents = self._file.read()
-        others = relatives(self._recording)
+        others = relatives(self._recording, self._warn)
         self.trail, self.place = Trail(contents.trail or inherited(others)), contents.place
         self.details, self._is_loaded = contents.details, True
         self._warn_of_damage()
@@ -164,10 +163,8 @@ class Review:
         """No time may have two verdicts."""
         replaced = set(edit.before)
         others = [finding for finding in self.trail.kept if finding not in replaced]
-        starts_s, ends_s = np.reshape([(each.onset_s, each.end_s) for each in others], (-1, 2)).T
-        added = [(each.onset_s, each.end_s) for each in edit.after if each.covers]
-        if clashes_s := starts_s[overlapping(starts_s, ends_s, added)].tolist():
-            when = self._recording.clock.time_of_day(clashes_s[0])
+        if clashes := clashing(others, [each for each in edit.after if each.covers]):
+            when = self._recording.clock.time_of_day(clashes[0].onset_s)
             raise ReviewerError(f"That would overlap the event at {when}; merge the two instead.")
 
     def _write(self, trail: tuple[Change, ...], details: Details) -> None:

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -16,6 +17,7 @@ from reviewer import ReviewerError, open_recording
 from reviewer.review import edits
 from reviewer.review.annotations import Annotations
 from reviewer.review.copies import write_with_signals
+from reviewer.review.file import private_folder
 from reviewer.review.review import Review
 from tests.edf_files import noise, samples_of, write_edf
 from tests.reviews import opened, reviewed, verdicts
@@ -117,6 +119,22 @@ def test_a_folder_that_takes_no_verdict_gets_it_later(path, monkeypatch, code, m
     assert path.with_name("a.review.json").read_text().count('"action"') == 2
 
 
+def test_a_copy_elsewhere_does_not_take_the_verdicts_away_from_a_read_only_folder(
+    path, monkeypatch, tmp_path_factory
+):
+    copy = Path(shutil.copy(path, tmp_path_factory.mktemp("stick")))
+    with failing(monkeypatch, path.parent, errno.EROFS, "write_bytes"):
+        reviewed(path)
+    elsewhere = opened(copy)
+    elsewhere.apply(edits.draw(5, 8))
+    elsewhere.release()
+    assert path.parent.name not in elsewhere.path.read_text()
+    shutil.rmtree(copy.parent)
+    assert verdicts(path) == BOTH
+    opened(path).save_place()
+    assert (verdicts(path), list(private_folder().glob("*.json*"))) == (BOTH, [])
+
+
 @on_posix
 def test_a_drive_that_is_gone_leaves_an_empty_folder_and_comes_back(path, tmp_path_factory):
     recording = open_recording(path)
@@ -179,7 +197,7 @@ def test_a_damaged_review_is_kept_and_recovered(path, tmp_path_factory, kept_sha
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [('{"format": "aeeg-reviewer review", "version": 3}', "newer"), ('{"format": "aee', "damaged")],
+    [('{"format": "aeeg-reviewer review", "version": 9}', "newer"), ('{"format": "aee', "damaged")],
 )
 def test_a_newer_review_and_one_with_no_spare_are_named_and_left_alone(path, content, cause):
     if cause == "newer":
@@ -190,3 +208,22 @@ def test_a_newer_review_and_one_with_no_spare_are_named_and_left_alone(path, con
         with pytest.raises(ReviewerError, match=rf"a\.review\.json.*{cause}"):
             attempt()
     assert path.with_name("a.review.json").read_text() == content
+
+
+@pytest.fixture
+def first_of_two(path):
+    """The stored review of a study's first file."""
+    write_edf(path.with_name("b.edf"), noise(10, seed=1, labels="Cz"), 10, time="22.00.00")
+    return reviewed(path).path
+
+
+def test_a_study_takes_over_the_verdicts_of_a_file_whose_review_is_damaged(first_of_two):
+    first_of_two.write_bytes(bytes(99))
+    assert verdicts(first_of_two.parent) == ONE
+
+
+def test_a_study_names_a_review_of_its_files_that_it_cannot_take_over(first_of_two):
+    first_of_two.write_text(re.sub(r'"version": \d+', '"version": 9', first_of_two.read_text()))
+    first_of_two.with_name("stranger.study.review.json").write_text("{")
+    (warning,) = opened(first_of_two.parent).new_warnings()
+    assert re.search(r"not shown here\. a\.review\.json .* newer", warning)
