@@ -1,7 +1,7 @@
 """Marks and findings as tables: SzCORE's `_events.tsv`, and CSV for a spreadsheet."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from reviewer.marks.seizures import marked_seizures
@@ -12,7 +12,7 @@ from reviewer.review.annotations import Annotations
 from reviewer.review.findings import SEIZURE_TYPES, Finding, Source, Verdict
 from reviewer.storage import replacing
 
-Row = Mapping[str, str | float | None]
+Row = dict[str, str | float | None]
 
 _SZCORE_COLUMNS = (
     "onset",
@@ -39,7 +39,7 @@ def write_tsv(path: Path, recording: Recording, annotations: Annotations) -> Non
     """SzCORE's columns alone for what a detector proposes; more where people had a say.
 
     Time that was not analysed says so in `text`. Its type is `bckg`, since scorers take any other
-    for a seizure.
+    for a seizure. A gap has no row.
     """
     marks, findings = annotations.marks, annotations.findings
     seizures = set(marked_seizures(marks, annotations.meanings))
@@ -48,7 +48,7 @@ def write_tsv(path: Path, recording: Recording, annotations: Annotations) -> Non
     rows += [_mark_row(pair) | {"eventType": "sz", "text": None} for pair in seizures - set(marks)]
     rows += [_finding_row(finding) | {"eventType": _event_type(finding)} for finding in findings]
     if not any(row["eventType"] for row in rows):
-        judged = outside((0.0, recording.duration_s), annotations.not_analysed)
+        judged = outside((0.0, recording.duration_s), [*recording.gaps, *annotations.not_analysed])
         rows += [{"onset_s": a, "duration_s": b - a, "eventType": "bckg"} for a, b in judged]
     rows += [_not_analysed_row(m) | {"eventType": "bckg"} for m in annotations.not_analysed_marks]
     common = {
@@ -63,23 +63,19 @@ def write_tsv(path: Path, recording: Recording, annotations: Annotations) -> Non
 
 
 def write_csv(path: Path, recording: Recording, annotations: Annotations) -> None:
-    def clock_time(onset_s: float) -> Row:
-        moment = recording.clock.moment(onset_s)
-        return {"clock_time": moment.isoformat(" ", "milliseconds") if moment else None}
-
     rows = [
-        *({**_mark_row(mark), **clock_time(mark.onset_s)} for mark in annotations.marks),
-        *({**_finding_row(each), **clock_time(each.onset_s)} for each in annotations.findings),
-        *(
-            {**_not_analysed_row(mark), **clock_time(mark.onset_s)}
-            for mark in annotations.not_analysed_marks
-        ),
+        *map(_mark_row, annotations.marks),
+        *map(_finding_row, annotations.findings),
+        *map(_not_analysed_row, annotations.not_analysed_marks),
     ]
+    for row in rows:
+        moment = recording.clock.moment(_onset_s(row))
+        row["clock_time"] = moment.isoformat(" ", "milliseconds") if moment else None
     # Excel takes a file for UTF-8 only where it starts with a byte-order mark.
     _write_table(path, _CSV_COLUMNS, rows, delimiter=",", unknown="", encoding="utf-8-sig")
 
 
-def _mark_row(mark: Mark) -> dict[str, str | float | None]:
+def _mark_row(mark: Mark) -> Row:
     return {
         "onset_s": mark.onset_s,
         "duration_s": mark.duration_s,
@@ -88,11 +84,11 @@ def _mark_row(mark: Mark) -> dict[str, str | float | None]:
     }
 
 
-def _not_analysed_row(mark: Mark) -> dict[str, str | float | None]:
+def _not_analysed_row(mark: Mark) -> Row:
     return _mark_row(mark) | {"source": Source.DETECTOR}
 
 
-def _finding_row(finding: Finding) -> dict[str, str | float | None]:
+def _finding_row(finding: Finding) -> Row:
     seizure_type = SEIZURE_TYPES.get(finding.seizure_type)
     return {
         "onset_s": finding.onset_s,
@@ -106,6 +102,10 @@ def _finding_row(finding: Finding) -> dict[str, str | float | None]:
         "note": finding.note,
         "text": finding.text,
     }
+
+
+def _onset_s(row: Row) -> float:
+    return float(row["onset_s"] or 0)
 
 
 def _event_type(finding: Finding) -> str | None:
@@ -133,7 +133,7 @@ def _write_table(
 
     with replacing(path) as temporary, temporary.open("w", encoding=encoding, newline="") as file:
         file.write(line(columns))
-        for row in sorted(rows, key=lambda row: float(row["onset_s"] or 0)):
+        for row in sorted(rows, key=_onset_s):
             file.write(line(_cell(row.get(column)) or unknown for column in columns))
 
 

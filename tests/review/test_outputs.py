@@ -46,6 +46,16 @@ def test_time_that_was_not_analysed_is_neither_a_seizure_nor_plain_background(tm
     assert marks_in(tmp_path / "b.tsv", recording) == []
 
 
+def test_a_gap_is_no_background(tmp_path):
+    path = write_edf(tmp_path / "a.edf", noise(4, labels="Cz"), 4, stamps=[0, 1, 600, 601])
+    write_output(tmp_path / "b.tsv", open_recording(path), Annotations())
+    rows = table(tmp_path / "b.tsv", delimiter="\t")
+    assert [(row["onset"], row["duration"]) for row in rows] == [
+        ("0.00", "2.00"),
+        ("600.00", "2.00"),
+    ]
+
+
 def test_in_a_review_only_seizures_have_an_event_type(tmp_path, recording):
     marks = [Mark(1, 0, '=1+1\t"x"\ny'), Mark(8, 1, "Anfall")]
     write_output(
