@@ -7,6 +7,7 @@ from reviewer.detection.detector import Detector
 from reviewer.detection.model import load_model
 from reviewer.progress import Progress, part_of
 from reviewer.recording.formats import open_recording
+from reviewer.recording.timeline import total_s
 from reviewer.review.additions import together
 from reviewer.review.review import Review
 from reviewer.review.snapshot import Analysis, Snapshot
@@ -21,6 +22,8 @@ class Standing:
     """None until it is analysed."""
     reviewed: int = 0
     is_reported: bool = False
+    not_analysed_s: float = 0.0
+    """With the gaps."""
 
     @property
     def state(self) -> str:
@@ -28,9 +31,12 @@ class Standing:
             return "Reported"
         if self.events is None:
             return "Waiting"
+        lost = (
+            f"; {spoken_duration(self.not_analysed_s)} not analysed" if self.not_analysed_s else ""
+        )
         if self.reviewed:
-            return f"{self.reviewed:,} of {self.events:,} reviewed"
-        return f"Analysed: {counted(self.events, 'event')}"
+            return f"{self.reviewed:,} of {self.events:,} reviewed{lost}"
+        return f"Analysed: {counted(self.events, 'event')}{lost}"
 
 
 def standing_of(
@@ -51,5 +57,6 @@ def standing_of(
     thresholds = review.place.thresholds if model in (None, review.place.model) else None
     marks = together(recording.read_marks(part_of(progress, 0.95, 1)), review.trail.marks)
     analysis = Analysis(detector.model, scores, thresholds or scores.defaults)
-    listing = replace(Snapshot.of(recording, marks, review.trail, ()), analysis=analysis).listing
-    return replace(standing, events=len(listing), reviewed=listing.reviewed)
+    snapshot = replace(Snapshot.of(recording, marks, review.trail, ()), analysis=analysis)
+    listing, lost_s = snapshot.listing, total_s([*recording.gaps, *snapshot.not_analysed])
+    return replace(standing, events=len(listing), reviewed=listing.reviewed, not_analysed_s=lost_s)
