@@ -48,7 +48,8 @@ FORMAT = DocumentFormat("batch", 1, Lines)
 
 class Ledger:
     def __init__(self, folder: Path) -> None:
-        self._folder, self._lines = folder, Lines().outputs
+        self._folder = folder
+        self._lines: dict[str, Line] = {}
 
     def outputs_for(self, studies: Sequence[Files]) -> list[Path]:
         """A study keeps the name that it had. A namesake, also of any other file, is numbered."""

@@ -4,7 +4,6 @@ from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from pathlib import Path
 
-from reviewer.errors import ReviewerError
 from reviewer.marks.seizures import without_words
 from reviewer.progress import Progress, part_of, unwatched
 from reviewer.recording.montages import Chains
@@ -18,7 +17,7 @@ from reviewer.report.figures.eeg import Sheet, draw_eeg
 from reviewer.report.figures.pen import Pen
 from reviewer.report.figures.raster import as_pdf, as_png
 from reviewer.report.renderings import docx, html, pdf
-from reviewer.review.outputs import check_is_no_recording
+from reviewer.review.outputs import check_is_no_recording, check_suffix
 from reviewer.review.snapshot import Snapshot
 from reviewer.storage import check_can_write, write_bytes
 from reviewer.wording import listed
@@ -35,8 +34,7 @@ _SLIDE_MARGIN_MM = 5.0
 
 def check_place(path: Path, recording: Recording, suffixes: Collection[str] = RENDERINGS) -> None:
     check_is_no_recording(path, recording)
-    if path.suffix.lower() not in suffixes:
-        raise ReviewerError(f"{path.name} must end in one of {', '.join(suffixes)}.")
+    check_suffix(path, suffixes)
     check_can_write(path)
 
 

@@ -50,9 +50,7 @@ def write_with_signals(
     stretch = (max(0.0, start_s), min(stop_s, recording.duration_s))
     body = stored_body(recording, stretch)
     if body and body.sample_bytes != sample_bytes:
-        raise ReviewerError(
-            f"A copy of {recording.name} needs a name that ends in {copy_suffix(recording)}."
-        )
+        raise _wrong_suffix(recording)
     if not body:
         body = converted_body(
             recording, stretch, sample_bytes, part_of(progress, 0, _MEASURING_SHARE)
@@ -88,9 +86,13 @@ def check_copy(path: Path, recording: Recording, *, is_clip: bool) -> None:
         check_is_no_recording(path, recording)
         check_loses_no_marks(path, recording)
     if path.suffix.lower() not in _SAMPLE_BYTES:
-        raise ReviewerError(
-            f"A copy of {recording.name} needs a name that ends in {copy_suffix(recording)}."
-        )
+        raise _wrong_suffix(recording)
+
+
+def _wrong_suffix(recording: Recording) -> ReviewerError:
+    return ReviewerError(
+        f"A copy of {recording.name} needs a name that ends in {copy_suffix(recording)}."
+    )
 
 
 def _touching(marks: Sequence[Mark], stretch: Stretch, meanings: Meanings) -> list[Mark]:

@@ -63,7 +63,7 @@ class ReviewFile:
     """Beside the recording, where others find it; or else in the user's data folder.
 
     A study that was only looked at stays in the data folder, so that looking leaves no litter.
-    Work that is kept there stays until its own folder has it, whatever copy of the recording is
+    Work in the data folder stays until its own folder has it, whatever copy of the recording is
     opened meanwhile. Wherever it is, a spare copy is written with it, from which a damaged review
     is recovered. The first work on a file that may grow ties its review to the file's beginning,
     for good.

@@ -1,7 +1,7 @@
 """Writing annotations in the format that a file's name asks for, and never over a recording."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from pathlib import Path
 
@@ -36,8 +36,12 @@ def write_output(path: Path, recording: Recording, annotations: Annotations) -> 
 def check_output(path: Path, recording: Recording | None = None) -> None:
     check_is_no_recording(path, recording)
     check_loses_no_marks(path, recording)
-    if path.suffix.lower() not in WRITERS:
-        raise ReviewerError(f"{path.name} must end in one of {', '.join(WRITERS)}.")
+    check_suffix(path, WRITERS)
+
+
+def check_suffix(path: Path, suffixes: Collection[str]) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise ReviewerError(f"{path.name} must end in one of {', '.join(suffixes)}.")
 
 
 def check_is_no_recording(path: Path, recording: Recording | None = None) -> None:
