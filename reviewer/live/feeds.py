@@ -72,10 +72,10 @@ class GrowingFile:
         self._edf: EdfRecording | None = None
         self._ends: _Ends | None = None
         self._stamp: object = None
-        self._grew_at: float | None = None
-        self._trouble, self._troubled_at = "", 0.0
+        self._grew_at_s: float | None = None
+        self._trouble, self._troubled_at_s = "", 0.0
         self._stated: int | None = None
-        self._stated_at = 0.0
+        self._stated_at_s = 0.0
         self._has_grown = self._counts_as_it_goes = self._was_open = False
 
     @property
@@ -89,8 +89,8 @@ class GrowingFile:
         return self._is_counted and not (self._has_grown or self._was_open)
 
     def look(self, now_s: float) -> None:
-        is_first = self._grew_at is None
-        self._grew_at = now_s if self._grew_at is None else self._grew_at
+        is_first = self._grew_at_s is None
+        self._grew_at_s = now_s if self._grew_at_s is None else self._grew_at_s
         try:
             trouble = self._read(now_s)
         except ReviewerError as error:
@@ -99,11 +99,11 @@ class GrowingFile:
                 raise
             trouble = str(error)
         if trouble and not self._trouble:
-            self._troubled_at = now_s
+            self._troubled_at_s = now_s
         self._trouble = trouble
         if is_first and self._edf:
             self.joined_s = self._edf.duration_s
-        self._judge(now_s, now_s - self._grew_at)
+        self._judge(now_s, now_s - self._grew_at_s)
 
     @property
     def _is_counted(self) -> bool:
@@ -112,8 +112,8 @@ class GrowingFile:
     def _judge(self, now_s: float, quiet_s: float) -> None:
         if self._edf and self._is_counted and self._was_open and not self._counts_as_it_goes:
             wait_s = _GRACE_S + self._edf.file.header.record_s
-            self.fault, self.has_ended = "", now_s - self._stated_at >= wait_s
-        elif self._edf and self._trouble and now_s - self._troubled_at >= _GRACE_S:
+            self.fault, self.has_ended = "", now_s - self._stated_at_s >= wait_s
+        elif self._edf and self._trouble and now_s - self._troubled_at_s >= _GRACE_S:
             self.fault = self._trouble
         elif quiet_s < self.stall_s:
             self.fault = ""
@@ -132,7 +132,7 @@ class GrowingFile:
             status = self._path.stat()
         stamp = (status.st_size, status.st_mtime_ns, status.st_ino)
         # A folder's listing can lag behind on Windows and on network drives.
-        if stamp == self._stamp and now_s - (self._grew_at or 0.0) < _GRACE_S:
+        if stamp == self._stamp and now_s - (self._grew_at_s or 0.0) < _GRACE_S:
             return self._trouble
         self._stamp, opened = stamp, OpenFile(self._path)
         if not _has_header(opened.size, opened.read(0, BLOCK_BYTES)):
@@ -165,14 +165,14 @@ class GrowingFile:
             self.marks += file.read_marks(first=known) if earlier else ()
             self._counts_as_it_goes |= self._is_counted
             self._has_grown |= earlier is not None
-            self.recording, self._edf, self._ends, self._grew_at = longer, longer, ends, now_s
+            self.recording, self._edf, self._ends, self._grew_at_s = longer, longer, ends, now_s
         self._note_count(file.header.stated_records, now_s)
         return "" if file.record_count else f"{self.name} has no data yet."
 
     def _note_count(self, stated: int | None, now_s: float) -> None:
         if stated != self._stated:
             self._counts_as_it_goes |= (stated or 0) > (self._stated or math.inf)
-            self._stated, self._stated_at = stated, now_s
+            self._stated, self._stated_at_s = stated, now_s
         records = self._edf.records if self._edf else 0
         # One record's difference may be a look between the writing of a record and of its count.
         self._was_open |= records > 1 if stated is None else stated > records + 1 > 1
@@ -212,11 +212,11 @@ class Replay:
         self.marks: tuple[Mark, ...] = ()
         self.has_ended = False
         self._until_s = 0.0
-        self._looked_at: float | None = None
+        self._looked_at_s: float | None = None
 
     def look(self, now_s: float) -> None:
-        passed_s = 0.0 if self._looked_at is None else now_s - self._looked_at
-        self._looked_at, whole = now_s, self._whole
+        passed_s = 0.0 if self._looked_at_s is None else now_s - self._looked_at_s
+        self._looked_at_s, whole = now_s, self._whole
         self._until_s += min(passed_s * self.speed, _LONGEST_STRIDE_S)
         if ahead := whole.segments_between(self._until_s, whole.duration_s + 1):
             self._until_s = max(self._until_s, ahead[0].start_s)

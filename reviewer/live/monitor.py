@@ -45,7 +45,7 @@ class Monitor:
         self.is_behind = False
         """Whether there may be more to do at once."""
         self._stopped: Alarm | None = None
-        self._unreadable_at: float | None = None
+        self._unreadable_at_s: float | None = None
         self._voters, self._warnings_due_s = 0, _WARN_EVERY_S
 
     def poll(self, now_s: float) -> Update:
@@ -56,13 +56,15 @@ class Monitor:
             if not self.is_behind:
                 self.feed.look(now_s)
             self._advance(alarms, notes)
-            fault, self._unreadable_at = self.feed.fault, None
+            fault, self._unreadable_at_s = self.feed.fault, None
         except Exception as error:  # noqa: BLE001 - a monitor must never fail in silence
             if not may_pass(error):
                 return self._last(alarms, notes, sentence_for(error))
             self.is_behind = False
-            self._unreadable_at = now_s if self._unreadable_at is None else self._unreadable_at
-            if now_s - self._unreadable_at < _UNREADABLE_S:
+            self._unreadable_at_s = (
+                now_s if self._unreadable_at_s is None else self._unreadable_at_s
+            )
+            if now_s - self._unreadable_at_s < _UNREADABLE_S:
                 return self._update(alarms, notes)
             fault = self.feed.fault or str(error)
         if self._stopped and not fault:

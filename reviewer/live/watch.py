@@ -20,16 +20,16 @@ class Watch:
         self.monitor, self._keeps_scores = monitor, keeps_scores
         self.scores: Scores | None = None
         """With `keeps_scores`, all that the detector has kept. Each is a new object."""
-        self._scores_due = 0.0
+        self._scores_due_s = 0.0
         self._updates: SimpleQueue[Update] = SimpleQueue()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
-        self._heard_at = time.monotonic()
+        self._heard_at_s = time.monotonic()
         self._last = Update("Starting.")
         self._stuck: Alarm | None = None
 
     def start(self) -> None:
-        self._heard_at = time.monotonic()
+        self._heard_at_s = time.monotonic()
         self._thread.start()
 
     def stop(self) -> None:
@@ -43,14 +43,14 @@ class Watch:
             update = self._last = self._updates.get(timeout=wait_s)
         except Empty:
             return self._if_stuck()
-        self._heard_at = time.monotonic()
+        self._heard_at_s = time.monotonic()
         if stuck := self._stuck:
             self._stuck = None
             return replace(update, alarms=[replace(stuck, is_over=True), *update.alarms])
         return update
 
     def _if_stuck(self) -> Update | None:
-        if self._stuck or self._last.is_last or time.monotonic() - self._heard_at < _STUCK_S:
+        if self._stuck or self._last.is_last or time.monotonic() - self._heard_at_s < _STUCK_S:
             return None
         name = self.monitor.feed.name
         self._stuck = self.monitor.stop_alarm(f"The monitor is stuck in reading {name}.")
@@ -72,8 +72,8 @@ class Watch:
         if not (detector := self.monitor.detector):
             return
         is_new = not self.scores or self.scores.until_s < detector.scorer.now_s
-        if is_new and (at_once or time.monotonic() >= self._scores_due):
-            self._scores_due = time.monotonic() + _SCORES_EVERY_S
+        if is_new and (at_once or time.monotonic() >= self._scores_due_s):
+            self._scores_due_s = time.monotonic() + _SCORES_EVERY_S
             if (scores := detector.scorer.scores()) and detector.thresholds:
                 scores.level(detector.thresholds)  # Its sorting is kept, for the window's thread.
             self.scores = scores

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from reviewer.progress import Progress, unwatched
 from reviewer.report.account import Account
 from reviewer.report.anonymity import anonymised
-from reviewer.report.document import Block, Document, Part
+from reviewer.report.document import Block, Chapter, Document
 from reviewer.report.letterhead import PAPERS_MM
 from reviewer.report.sections.first_page import TITLE, first_page
 from reviewer.report.sections.marks import agreement, button_presses, clinicians_marks
@@ -20,8 +20,8 @@ from reviewer.wording import shortened
 @dataclass(frozen=True)
 class Section:
     title: str
-    content: Callable[[Account], Iterable[Block | Part]]
-    """Blocks run on from the section before; a part has its page to itself."""
+    content: Callable[[Account], Iterable[Block | Chapter]]
+    """Blocks run on from the section before; a chapter has its page to itself."""
 
 
 SECTIONS = {
@@ -49,20 +49,20 @@ def compose(account: Account, progress: Progress = unwatched) -> Document:
         running_head="  ·  ".join([TITLE, *(shortened(text, 45) for text in whose if text)]),
         stamp="DRAFT" if account.is_draft else "",
         paper_mm=PAPERS_MM[account.letterhead.paper],
-        parts=[Part(list(first_page(account))), *_parts(account, progress)],
+        chapters=[Chapter(list(first_page(account))), *_chapters(account, progress)],
     )
 
 
-def _parts(account: Account, progress: Progress) -> Iterator[Part]:
+def _chapters(account: Account, progress: Progress) -> Iterator[Chapter]:
     running: list[Block] = []
     pages = 0
     for name, section in SECTIONS.items():
         for piece in () if name in account.letterhead.left_out else section.content(account):
             progress(pages / (2 * len(account.entries) + 1))
-            if isinstance(piece, Part):
-                yield from [Part(running), piece] if running else [piece]
+            if isinstance(piece, Chapter):
+                yield from [Chapter(running), piece] if running else [piece]
                 running, pages = [], pages + 1
             else:
                 running.append(piece)
     if running:
-        yield Part(running)
+        yield Chapter(running)

@@ -81,7 +81,7 @@ Block = Masthead | Heading | Paragraph | Table | Picture | Blanks
 
 
 @dataclass(frozen=True)
-class Part:
+class Chapter:
     """It begins a page."""
 
     blocks: Sequence[Block]
@@ -95,13 +95,13 @@ class Document:
     stamp: str
     """For every page of a draft; else empty."""
     paper_mm: tuple[float, float]
-    parts: Sequence[Part]
+    chapters: Sequence[Chapter]
 
     def page_mm(self, is_landscape: bool) -> tuple[float, float]:
         return self.paper_mm[::-1] if is_landscape else self.paper_mm
 
     def blocks(self) -> Iterator[Block]:
-        return (block for part in self.parts for block in part.blocks)
+        return (block for chapter in self.chapters for block in chapter.blocks)
 
     def texts(self) -> Iterator[str]:
         """All that it says outside its pictures."""

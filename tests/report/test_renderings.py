@@ -18,7 +18,7 @@ from reviewer.recording.patient import Patient
 from reviewer.recording.traces import Filters
 from reviewer.report.account import Account
 from reviewer.report.compose import SECTIONS, compose
-from reviewer.report.document import Document, Paragraph, Part, Table
+from reviewer.report.document import Chapter, Document, Paragraph, Table
 from reviewer.report.figures.raster import page_image, page_sizes
 from reviewer.report.letterhead import Letterhead, read_logo
 from reviewer.report.writing import RENDERINGS, write_page, write_report
@@ -77,8 +77,8 @@ def test_the_longest_caption_leaves_a_seizure_on_one_page(snapshot, tmp_path, pa
 @settings(max_examples=15)
 @given(st.text(st.characters(exclude_categories=()), max_size=40))
 def test_any_text_can_be_rendered(text):
-    part = Part([Paragraph(text), Table([(text, text * 200)], (1, 1), ("a", "b"))])
-    document = Document("Title", text, "", (210, 297), [part])
+    chapter = Chapter([Paragraph(text), Table([(text, text * 200)], (1, 1), ("a", "b"))])
+    document = Document("Title", text, "", (210, 297), [chapter])
     assert page_sizes(RENDERINGS[".pdf"](document))
     assert docx.Document(io.BytesIO(RENDERINGS[".docx"](document))).tables
     assert RENDERINGS[".html"](document).decode().count("<td>") == 2

@@ -98,7 +98,7 @@ def _draw_paper(frame: _Frame) -> None:
         pen.line((frame.x(time_s), top), (frame.x(time_s), bottom), COLOURS.rule)
     for time_s in clock.ticks_s(sheet.stretch, 16 * s_per_mm):
         label = clock.time_of_day(time_s)
-        pen.text(frame.x(time_s), bottom + 3.5, label, COLOURS.faint, size=6.5, align="centre")
+        pen.text(frame.x(time_s), bottom + 3.5, label, COLOURS.faint, size_pt=6.5, align="centre")
     pen.box(frame.box, edge=COLOURS.rule)
 
 
@@ -108,14 +108,14 @@ def _draw_traces(frame: _Frame) -> None:
     row_mm, settings = (bottom - top) / rows, sheet.settings
     derivations, columns = [each for each, _ in places], round((right - left) * _COLUMNS_PER_MM)
     traces = read_traces(sheet.recording, derivations, sheet.stretch, settings.filters, columns)
-    size = min(7.0, 2.6 * row_mm)
+    size_pt = min(7.0, 2.6 * row_mm)
     for (derivation, place), trace in zip(places, traces, strict=True):
         y, colour = (
             top + place * row_mm,
             COLOURS.of_trace(derivation) if derivation.available else COLOURS.faint,
         )
-        label = fitted(derivation.label, left - 1.5, size)
-        pen.text(left - 1.5, y + size / 8, label, colour, size=size, align="right")
+        label = fitted(derivation.label, left - 1.5, size_pt)
+        pen.text(left - 1.5, y + size_pt / 8, label, colour, size_pt=size_pt, align="right")
         if len(trace.values):
             downward_mm = (
                 trace.values / settings.downward_uv_per_mm(derivation)
@@ -133,7 +133,7 @@ def _draw_lane(
     """Each label has the room up to the next one."""
     pen, (left, _, right, bottom) = frame.pen, frame.box
     floor = (lane + 1) * _LANE_MM - 0.5
-    pen.text(left - 1.5, floor - 1.2, name, COLOURS.faint, size=6.5, align="right")
+    pen.text(left - 1.5, floor - 1.2, name, COLOURS.faint, size_pt=6.5, align="right")
     spans = sorted(spans, key=lambda span: span[1])
     starts = [max(left, frame.x(span[1])) for span in spans]
     taken = -math.inf
@@ -158,5 +158,5 @@ def _draw_scale_bar(frame: _Frame) -> None:
     x, y, tall = right + 2, bottom - 4, uv / settings.sensitivity_uv_per_mm
     pen.line((x, y - tall), (x, y + 0.17), COLOURS.ink, 0.35)
     pen.line((x, y), (x + duration_s * mm_per_s, y), COLOURS.ink, 0.35)
-    pen.text(x + 1, y - tall / 2 + 0.8, f"{uv} µV", size=6.5)
-    pen.text(x, y + 3.2, f"{duration_s:g} s", size=6.5)
+    pen.text(x + 1, y - tall / 2 + 0.8, f"{uv} µV", size_pt=6.5)
+    pen.text(x, y + 3.2, f"{duration_s:g} s", size_pt=6.5)

@@ -13,17 +13,17 @@ def draw_head(
     pen: Pen,
     left: float,
     top: float,
-    size: float,
+    width_mm: float,
     scores: Mapping[str, float],
     thresholds: Thresholds,
 ) -> None:
-    scale = size / 2 / (HEAD_RADIUS + 0.03)
+    scale = width_mm / 2 / (HEAD_RADIUS + 0.03)
 
     def at(point: Point) -> Point:
-        return left + size / 2 + point[0] * scale, top + 2 + size / 2 - point[1] * scale
+        return left + width_mm / 2 + point[0] * scale, top + 2 + width_mm / 2 - point[1] * scale
 
     pen.text(left, top + 5, "L", COLOURS.left, is_bold=True)
-    pen.text(left + size, top + 5, "R", COLOURS.right, align="right", is_bold=True)
+    pen.text(left + width_mm, top + 5, "R", COLOURS.right, align="right", is_bold=True)
     pen.shape([at(point) for point in NOSE], "#ffffff", COLOURS.faint)
     pen.disc(at((0, 0)), HEAD_RADIUS * scale, "#ffffff", COLOURS.faint)
     for channel, score in scores.items():

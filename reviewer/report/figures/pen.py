@@ -110,14 +110,13 @@ class Pen:
         text: str,
         colour: str = COLOURS.ink,
         *,
-        size: float = 7,
+        size_pt: float = 7,
         align: Literal["left", "centre", "right"] = "left",
         is_bold: bool = False,
     ) -> None:
-        """`size` is in points."""
         canvas = self._canvas
         canvas.setFillColor(colour)
-        canvas.setFont(BOLD if is_bold else FONT, size)
+        canvas.setFont(BOLD if is_bold else FONT, size_pt)
         draw = {"centre": canvas.drawCentredString, "right": canvas.drawRightString}
         draw.get(align, canvas.drawString)(*self._at(x, baseline), _on_one_line(text))
 
@@ -145,16 +144,16 @@ class Pen:
             self._stroke(edge, 0.2)
 
 
-def text_mm(text: str, size: float = 7) -> float:
-    return float(font().stringWidth(_on_one_line(text), size) / mm)
+def text_mm(text: str, size_pt: float = 7) -> float:
+    return float(font().stringWidth(_on_one_line(text), size_pt) / mm)
 
 
-def fitted(text: str, room_mm: float, size: float = 7) -> str:
+def fitted(text: str, room_mm: float, size_pt: float = 7) -> str:
     """Cut short where it is wider than the room."""
-    if text_mm(text, size) <= room_mm:
+    if text_mm(text, size_pt) <= room_mm:
         return text
     text = text[: max(0, int(2 * room_mm))]
-    while text and text_mm(f"{text}…", size) > room_mm:
+    while text and text_mm(f"{text}…", size_pt) > room_mm:
         text = text[:-1]
     return text and f"{text}…"
 

@@ -113,9 +113,9 @@ class _Row:
         day = self.account.recording.clock.day(start_s)
         last = self.account.recording.clock.day(self.stretch[1] - 1e-3)
         self.pen.text(
-            0, self.top + 7, f"Day {day}{f'–{last}' if last > day else ''}", size=8, is_bold=True
+            0, self.top + 7, f"Day {day}{f'–{last}' if last > day else ''}", size_pt=8, is_bold=True
         )
-        self.pen.text(0, self.top + 10.5, self.account.date_at(start_s), COLOURS.faint, size=6.5)
+        self.pen.text(0, self.top + 10.5, self.account.date_at(start_s), COLOURS.faint, size_pt=6.5)
 
     def draw_hours(self, *, with_labels: bool) -> None:
         recording, length_s = self.account.recording, self.stretch[1] - self.stretch[0]
@@ -126,7 +126,7 @@ class _Row:
             if with_labels:
                 is_midnight = length_s >= DAY_S - 1 and time_s > self.stretch[1] - 1
                 label = "24:00" if is_midnight else label[:5] if least_s > 30 else label
-                self.pen.text(x, self.top - 1.5, label, COLOURS.faint, size=6.5, align="centre")
+                self.pen.text(x, self.top - 1.5, label, COLOURS.faint, size_pt=6.5, align="centre")
         whole = (self.x(0), self.top, self.x(recording.duration_s), bottom)
         self.pen.box(whole, edge=COLOURS.faint)
 
@@ -146,7 +146,9 @@ class _Row:
         for entry in self.account.having(Verdict.ACCEPTED):
             onset_s, half = entry.finding.onset_s, text_mm(entry.label, 6) / 2
             if self.stretch[0] <= onset_s < self.stretch[1] and self.x(onset_s) - half > taken:
-                self.pen.text(self.x(onset_s), self.top + 5.4, entry.label, size=6, align="centre")
+                self.pen.text(
+                    self.x(onset_s), self.top + 5.4, entry.label, size_pt=6, align="centre"
+                )
                 taken = self.x(onset_s) + half + 0.8
 
 

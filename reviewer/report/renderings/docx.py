@@ -62,14 +62,14 @@ def render(document: Document, progress: Progress = unwatched) -> bytes:
     about.title, about.author, about.comments = document.title, PRODUCT, ""
     about.created = about.modified = datetime.now(UTC)
     was_landscape, pngs = None, pictures_of(document, progress)
-    for part in document.parts:
-        turns = part.is_landscape != was_landscape
+    for chapter in document.chapters:
+        turns = chapter.is_landscape != was_landscape
         if turns:
             section = word.sections[0] if was_landscape is None else word.add_section()
-            _lay_out(section, document, part.is_landscape)
-        was_landscape = part.is_landscape
-        room_mm = document.page_mm(part.is_landscape)[0] - 2 * MARGIN_MM
-        for number, block in enumerate(part.blocks):
+            _lay_out(section, document, chapter.is_landscape)
+        was_landscape = chapter.is_landscape
+        room_mm = document.page_mm(chapter.is_landscape)[0] - 2 * MARGIN_MM
+        for number, block in enumerate(chapter.blocks):
             _add(word, block, room_mm, pngs)
             if number == 0 and not turns:
                 word.paragraphs[-1].paragraph_format.page_break_before = True

@@ -37,9 +37,9 @@ from reviewer.version import PRODUCT
 _PAGE_COUNT = "page-count"
 
 
-def _style(size: float, face: str = FONT, **settings: Any) -> ParagraphStyle:
+def _style(size_pt: float, face: str = FONT, **settings: Any) -> ParagraphStyle:
     settings.setdefault("textColor", COLOURS.ink)
-    return ParagraphStyle("", fontName=face, fontSize=size, leading=1.3 * size, **settings)
+    return ParagraphStyle("", fontName=face, fontSize=size_pt, leading=1.3 * size_pt, **settings)
 
 
 _TONES = {
@@ -75,11 +75,11 @@ def render(document: Document, progress: Progress = unwatched) -> bytes:
         lang="en",
     )
     story: list[platypus.Flowable] = []
-    for part in document.parts:
+    for chapter in document.chapters:
         if story:
-            story += [platypus.NextPageTemplate(str(part.is_landscape)), platypus.PageBreak()]
-        room = (document.page_mm(part.is_landscape)[0] - 2 * MARGIN_MM) * mm
-        story += [each for block in part.blocks for each in _flowables(block, room)]
+            story += [platypus.NextPageTemplate(str(chapter.is_landscape)), platypus.PageBreak()]
+        room_pt = (document.page_mm(chapter.is_landscape)[0] - 2 * MARGIN_MM) * mm
+        story += [each for block in chapter.blocks for each in _flowables(block, room_pt)]
     count = len(story)
     template.setProgressCallBack(lambda *_: progress(max(0.0, 1 - len(story) / count)))
     template.build(story, canvasmaker=_CountingPaper)
@@ -122,8 +122,8 @@ class _Drawn(platypus.Flowable):
 
 def _page(document: Document, is_landscape: bool) -> platypus.PageTemplate:
     width, height = document.page_mm(is_landscape)
-    room = ((width - 2 * MARGIN_MM) * mm, (height - MARGIN_MM - TOP_MM) * mm)
-    frame = platypus.Frame(MARGIN_MM * mm, MARGIN_MM * mm, *room, 0, 0, 0, 0)
+    room_pt = ((width - 2 * MARGIN_MM) * mm, (height - MARGIN_MM - TOP_MM) * mm)
+    frame = platypus.Frame(MARGIN_MM * mm, MARGIN_MM * mm, *room_pt, 0, 0, 0, 0)
     margins = partial(_draw_margins, document, width, height)
     return platypus.PageTemplate(
         str(is_landscape), [frame], margins, pagesize=(width * mm, height * mm)
@@ -136,7 +136,7 @@ def _draw_margins(
     canvas.saveState()
     pen, right, foot = Pen(canvas, width, height), width - MARGIN_MM, height - 10
     pen.text(MARGIN_MM, 13, fitted(document.running_head, right - MARGIN_MM - 22), COLOURS.faint)
-    pen.text(right, 13, document.stamp, COLOURS.mark, size=12, align="right", is_bold=True)
+    pen.text(right, 13, document.stamp, COLOURS.mark, size_pt=12, align="right", is_bold=True)
     pen.line((MARGIN_MM, 15), (right, 15), COLOURS.rule)
     pen.text(MARGIN_MM, foot, FOOTER, COLOURS.faint)
     pen.text(right - 5, foot, f"Page {canvas.getPageNumber()} of", COLOURS.faint, align="right")
@@ -145,21 +145,21 @@ def _draw_margins(
     canvas.restoreState()
 
 
-def _flowables(block: Block, room: float) -> Iterator[platypus.Flowable]:
+def _flowables(block: Block, room_pt: float) -> Iterator[platypus.Flowable]:
     match block:
         case Masthead():
-            yield _masthead(block, room)
+            yield _masthead(block, room_pt)
         case Heading():
             yield platypus.CondPageBreak(32 * mm)
             yield _text(block.text, _HEADING)
         case Paragraph():
             yield _text(block.text, _TONES[block.tone])
         case Table():
-            yield _table(block, room)
+            yield _table(block, room_pt)
         case Picture():
             yield _Drawn(block)
         case Blanks():
-            yield _blanks(block, room)
+            yield _blanks(block, room_pt)
 
 
 def _text(text: str, style: ParagraphStyle) -> platypus.Paragraph:
@@ -180,13 +180,13 @@ def _grid(
     return platypus.Table(cells, widths, style=style, **settings)
 
 
-def _masthead(masthead: Masthead, room: float) -> platypus.Table:
+def _masthead(masthead: Masthead, room_pt: float) -> platypus.Table:
     name, _, address = printable(masthead.clinic).strip().partition("\n")
     cells: list[Any] = [
         _text(masthead.title, _TITLE),
         [_text(name, _style(10, BOLD, alignment=2)), _text(address, _style(8, alignment=2))],
     ]
-    widths = [50 * mm, room - 50 * mm]
+    widths = [50 * mm, room_pt - 50 * mm]
     if masthead.logo:
         width, height = (side * mm for side in logo_size_mm(masthead.logo))
         cells.append(platypus.Image(io.BytesIO(masthead.logo), width, height))
@@ -195,16 +195,16 @@ def _masthead(masthead: Masthead, room: float) -> platypus.Table:
     return _grid([cells], widths, *rules, splitInRow=1)
 
 
-def _table(table: Table, room: float) -> platypus.Table:
+def _table(table: Table, room_pt: float) -> platypus.Table:
     cells = [
         [_text(cell, _LABEL if table.is_label(i) else _CELL) for i, cell in enumerate(row)]
         for row in table.rows
     ]
     if not table.head:
-        return _grid(cells, table.widths_of(room), splitInRow=1)
+        return _grid(cells, table.widths_of(room_pt), splitInRow=1)
     return _grid(
         [[_text(cell, _HEAD) for cell in table.head], *cells],
-        table.widths_of(room),
+        table.widths_of(room_pt),
         ("LINEBELOW", (0, 0), (-1, -1), 0.3, COLOURS.rule),
         ("LINEBELOW", (0, 0), (-1, 0), 0.6, COLOURS.faint),
         repeatRows=1,
@@ -215,14 +215,14 @@ def _table(table: Table, room: float) -> platypus.Table:
     )
 
 
-def _blanks(blanks: Blanks, room: float) -> platypus.Flowable:
+def _blanks(blanks: Blanks, room_pt: float) -> platypus.Flowable:
     texts, labels = zip(*blanks.lines, strict=True)
     cells = [[_text(text, _TONES[Tone.PLAIN]) for text in texts]]
     if any(labels):
         cells.append([_text(label, _LABEL) for label in labels])
     grid = _grid(
         cells,
-        [room / len(texts)] * len(texts),
+        [room_pt / len(texts)] * len(texts),
         ("LINEBELOW", (0, 0), (-1, 0), 0.4, COLOURS.faint),
         ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
         ("TOPPADDING", (0, 0), (-1, 0), (9 if any(labels) else 6) * mm),

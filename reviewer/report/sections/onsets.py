@@ -21,7 +21,7 @@ from reviewer.recording.scalp import ends_of
 from reviewer.recording.spectra import hum_hz
 from reviewer.recording.traces import read_traces
 from reviewer.report.account import Account, Entry
-from reviewer.report.document import Heading, Paragraph, Part, Picture, Tone
+from reviewer.report.document import Chapter, Heading, Paragraph, Picture, Tone
 from reviewer.report.figures.eeg import Sheet, draw_eeg
 from reviewer.report.figures.head import draw_head
 from reviewer.report.figures.pen import Pen
@@ -37,7 +37,7 @@ _LONGEST_NOTE = 150
 _MOST_ROWS_TALL = 2.2  # How many rows the louder traces may span before the gain is lowered.
 
 
-def onset_pages(account: Account) -> Iterator[Part]:
+def onset_pages(account: Account) -> Iterator[Chapter]:
     waiting = [place for place, entry in account.entries.items() if not entry.finding.verdict]
     likeliest = sorted(account.likeliest(waiting)[:_MOST_UNREVIEWED])
     for entry in (
@@ -54,7 +54,7 @@ def onset_pages(account: Account) -> Iterator[Part]:
         yield _page(account, entry, onset_s)
 
 
-def _page(account: Account, entry: Entry, onset_s: float, *, is_at_mark: bool = False) -> Part:
+def _page(account: Account, entry: Entry, onset_s: float, *, is_at_mark: bool = False) -> Chapter:
     """A detection often begins late, so an earlier mark has a page of its own."""
     finding, sheet = entry.finding, _sheet(account, onset_s)
     when = account.recording.clock.day_and_time(onset_s if is_at_mark else finding.onset_s)
@@ -75,7 +75,7 @@ def _page(account: Account, entry: Entry, onset_s: float, *, is_at_mark: bool = 
         Picture(account.room_mm[1], _HEIGHT_MM, draw, f"EEG. {title}"),
         Paragraph(sheet.caption, Tone.FAINT),
     )
-    return Part(blocks, is_landscape=True)
+    return Chapter(blocks, is_landscape=True)
 
 
 def _sheet(account: Account, onset_s: float) -> Sheet:
@@ -134,4 +134,4 @@ def _draw(account: Account, entry: Entry | None, sheet: Sheet, pen: Pen) -> None
         "green is over its threshold.",
     )
     for number, line in enumerate(key):
-        pen.text(left + _HEAD_MM / 2, top - 2 + 3 * number, line, size=6, align="centre")
+        pen.text(left + _HEAD_MM / 2, top - 2 + 3 * number, line, size_pt=6, align="centre")
