@@ -1,5 +1,6 @@
 """Versioned JSON: how reviews, models' manifests, montages and settings are stored."""
 
+import json
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -35,7 +36,12 @@ class DocumentFormat(Generic[Content]):
 
     def encode(self, content: Content) -> bytes:
         heading = {"format": f"{COMMAND} {self.kind}", "version": self.version}
-        return msgspec.json.format(msgspec.json.encode(heading | msgspec.to_builtins(content)))
+        document = heading | msgspec.to_builtins(content)
+        try:
+            compact = msgspec.json.encode(document)
+        except UnicodeEncodeError:  # A file's name in another code page must not cost a verdict.
+            compact = json.dumps(document, ensure_ascii=False).encode(errors="replace")
+        return msgspec.json.format(compact)
 
     def decode(self, raw: bytes, path: Path) -> Content:
         try:

@@ -325,6 +325,6 @@ def test_montages_1():
 def test_settings_1():
     put("settings-1.json", data_folder() / "settings.json")
     settings = read_settings()
-    assert (settings.theme, settings.reviewer, settings.side_width) == ("Dark", "reader", 400)
+    assert (settings.theme, settings.reviewer, settings.side_width_px) == ("Dark", "reader", 400)
     put("settings-1-chosen.json", data_folder() / "settings.json")
     assert recent_studies() == [[Path("/eeg/ü 100%.edf")], [Path("/eeg/a.edf"), Path("/eeg/b.edf")]]

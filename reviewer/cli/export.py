@@ -83,5 +83,5 @@ def _as_reviewed(recording: Recording, lists: Sequence[MarkList], *, rejected: b
         else:
             snapshot = replace(snapshot, analysis=analysis)
     findings = to_write(snapshot.listing, rejected=rejected)
-    not_analysed = snapshot.not_analysed if snapshot.analysis else []
+    not_analysed = snapshot.not_analysed if review.trail.changes else []
     return Annotations(snapshot.marks, findings, not_analysed, snapshot.meanings)

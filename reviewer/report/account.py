@@ -91,7 +91,7 @@ class Account:
     @property
     def is_final(self) -> bool:
         """Whether it is one for the patient's record."""
-        return bool(self.seen) and not (self.is_draft or self.is_anonymous)
+        return bool(self.reviewed) and not (self.is_draft or self.is_anonymous)
 
     @property
     def summary(self) -> str:
@@ -127,14 +127,18 @@ class Account:
 
     @cached_property
     def seen(self) -> list[Stretch]:
-        """Recorded time that a reviewer had on the page, or gave a verdict on."""
+        """Recorded time that a reviewer had on the page. Many verdicts can be given unseen."""
+        return self.recorded_without(self.recorded_without(self.snapshot.seen))
+
+    @cached_property
+    def reviewed(self) -> list[Stretch]:
+        """Recorded time that was seen, or that a verdict covers."""
         judged = [(f.onset_s, f.end_s) for f in self.snapshot.kept if f.verdict]
-        unseen = self.recorded_without([*self.snapshot.seen, *judged])
-        return self.recorded_without(unseen)
+        return self.recorded_without(self.recorded_without([*self.seen, *judged]))
 
     @cached_property
     def examined(self) -> list[Stretch]:
-        return joined([*self.analysed, *self.seen])
+        return joined([*self.analysed, *self.reviewed])
 
     @cached_property
     def presses(self) -> list[Mark]:

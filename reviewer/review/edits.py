@@ -26,10 +26,13 @@ class Edit:
         return bool(self.before or self.after or self.removed or self.added)
 
 
-def judge(findings: Sequence[Finding], verdict: Verdict) -> Edit:
-    """A reason goes with a rejection only, and a seizure type with anything but one."""
-    dropped = "seizure_type" if verdict is Verdict.REJECTED else "reason"
-    return _set(_VERBS[verdict], findings, verdict=verdict, **{dropped: ""})
+def judge(findings: Sequence[Finding], verdict: Verdict, detail: str = "") -> Edit:
+    """The `detail` of a rejection is its reason, and that of any other verdict a seizure type."""
+    fitting, dropped = "seizure_type", "reason"
+    if verdict is Verdict.REJECTED:
+        fitting, dropped = dropped, fitting
+    details = {dropped: ""} | ({fitting: detail} if detail else {})
+    return _set(_VERBS[verdict], findings, verdict=verdict, **details)
 
 
 def set_seizure_type(findings: Sequence[Finding], seizure_type: str) -> Edit:
@@ -38,9 +41,9 @@ def set_seizure_type(findings: Sequence[Finding], seizure_type: str) -> Edit:
 
 def set_reason(findings: Sequence[Finding], reason: str) -> Edit:
     """To give a reason for rejecting is to reject."""
-    if not reason:
-        return _set("reason", findings, reason="")
-    return _set("reject", findings, reason=reason, verdict=Verdict.REJECTED, seizure_type="")
+    return (
+        judge(findings, Verdict.REJECTED, reason) if reason else _set("reason", findings, reason="")
+    )
 
 
 def set_note(findings: Sequence[Finding], note: str) -> Edit:

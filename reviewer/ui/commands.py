@@ -1,9 +1,11 @@
 """The table of what can be done to a study, from which menus, keys and their sheet are made."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
 
-from reviewer.recording.page_settings import PAGE_LENGTHS_S, SENSITIVITIES_UV_PER_MM
+from reviewer.recording.page_settings import NOTCHES_HZ, PAGE_LENGTHS_S, SENSITIVITIES_UV_PER_MM
 from reviewer.review import edits
 from reviewer.review.findings import Verdict
 from reviewer.ui import file_commands
@@ -11,12 +13,18 @@ from reviewer.ui.dialogs.audit_trail import audit_trail
 from reviewer.ui.dialogs.go_to import GoToDialog
 from reviewer.ui.dialogs.meanings import MeaningsDialog
 from reviewer.ui.dialogs.montage_editor import MontageEditor
+from reviewer.ui.dialogs.numbered_menu import offer_by_number
 from reviewer.ui.dialogs.showing import show_dialog
 from reviewer.ui.panels.sliders import CHANNELS, CONFIDENCE, Dial
 from reviewer.ui.station import Station
+from reviewer.ui.text import REASON_WORDS, TYPE_WORDS
 from reviewer.ui.traces.gestures import Tool
 
 Run = Callable[[Station], object]
+
+_HOW_TO_DRAW = (
+    "Drag over it, or press I at its onset and O at its end. Ctrl+arrows move the cursor."
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,12 @@ def _moving(name: str, text: str, keys: str, run: Run) -> Command:
 
 def _judge(verdict: Verdict) -> Run:
     return lambda station: station.desk.judge(verdict)
+
+
+def _judge_as(verdict: Verdict, details: Mapping[str, str]) -> Run:
+    return lambda station: offer_by_number(
+        station.traces, details, partial(station.desk.judge, verdict)
+    )
 
 
 def _shift(seconds: float) -> Run:
@@ -63,11 +77,38 @@ def _slide(dial: Dial, steps: int) -> Run:
     return slide
 
 
-def _next_montage(station: Station) -> None:
-    names = list(station.page.montages)
-    station.page.restyle(
-        montage=names[(names.index(station.page.settings.montage) + 1) % len(names)]
-    )
+def _next_notch(station: Station) -> None:
+    """From off, it goes straight to the hum that is on the page."""
+    page, present = station.page, station.page.settings.filters.notch_hz
+    following = dict(pairwise([*NOTCHES_HZ, NOTCHES_HZ[0]])).get(present)
+    page.refilter(notch_hz=page.hum_hz() or following)
+
+
+def _open_list(field: str) -> Run:
+    return lambda station: station.bar.boxes[field].showPopup()
+
+
+def _take_up(tool: Tool) -> Run:
+    def take_up(station: Station) -> None:
+        station.toggle(tool)
+        station.desk.said.emit(_HOW_TO_DRAW if station.traces.tool is tool else "")
+
+    return take_up
+
+
+def _set_onset(station: Station) -> None:
+    if station.traces.tool.takes_stretch:
+        station.traces.begin_at_cursor()
+        station.desk.said.emit("Now go to its end, and press O.")
+    else:
+        station.desk.set_onset()
+
+
+def _set_end(station: Station) -> None:
+    if not station.traces.tool.takes_stretch:
+        station.desk.set_end()
+    elif not station.traces.end_at_cursor():
+        station.desk.said.emit(_HOW_TO_DRAW)
 
 
 def _show_trail(station: Station) -> None:
@@ -101,6 +142,12 @@ COMMANDS: dict[str, list[list[Command]]] = {
             Command("accept", "Accept", ("A",), _judge(Verdict.ACCEPTED), "✓ Accept (A)"),
             Command("reject", "Reject", ("R",), _judge(Verdict.REJECTED), "✗ Reject (R)"),
             Command("unsure", "Unsure", ("U",), _judge(Verdict.UNSURE), "? Unsure (U)"),
+            Command(
+                "accept_as", "Accept as…", ("Shift+A",), _judge_as(Verdict.ACCEPTED, TYPE_WORDS)
+            ),
+            Command(
+                "reject_as", "Reject as…", ("Shift+R",), _judge_as(Verdict.REJECTED, REASON_WORDS)
+            ),
             Command("note", "Write a note", ("T",), lambda s: s.side.type_note()),
             Command(
                 "clear",
@@ -127,12 +174,18 @@ COMMANDS: dict[str, list[list[Command]]] = {
                 "draw",
                 "Draw a missed seizure",
                 ("D",),
-                lambda s: s.toggle(Tool.DRAW),
+                _take_up(Tool.DRAW),
                 "Draw",
                 toggles=True,
             ),
-            Command("onset", "Move the onset to the cursor", ("I",), lambda s: s.desk.set_onset()),
-            Command("end", "Move the end to the cursor", ("O",), lambda s: s.desk.set_end()),
+            Command("onset", "Move the onset to the cursor", ("I",), _set_onset),
+            Command("end", "Move the end to the cursor", ("O",), _set_end),
+            Command(
+                "marked",
+                "Take the clinician's onset and end",
+                ("E",),
+                lambda s: s.desk.take_marked_times(),
+            ),
             Command("split", "Split at the cursor", ("S",), lambda s: s.desk.split()),
             Command(
                 "merge", "Merge the selected, or with the next", ("M",), lambda s: s.desk.merge()
@@ -156,6 +209,8 @@ COMMANDS: dict[str, list[list[Command]]] = {
             _moving("back", "Previous page", "Left", lambda s: s.page.turn(-1)),
             _moving("nudge_forward", "A second on", "Shift+Right", _shift(1)),
             _moving("nudge_back", "A second back", "Shift+Left", _shift(-1)),
+            _moving("cursor_on", "Cursor on", "Ctrl+Right", lambda s: s.page.step_cursor(1)),
+            _moving("cursor_back", "Cursor back", "Ctrl+Left", lambda s: s.page.step_cursor(-1)),
         ],
         [
             Command("start", "Start of the recording", ("Home",), _shift(-float("inf"))),
@@ -178,8 +233,10 @@ COMMANDS: dict[str, list[list[Command]]] = {
     ],
     "&Detector": [
         [
-            _moving("confidence_up", "Higher confidence", "]", _slide(CONFIDENCE, 5)),
-            _moving("confidence_down", "Lower confidence", "[", _slide(CONFIDENCE, -5)),
+            _moving("confidence_up", "Confidence 0.05 higher", "]", _slide(CONFIDENCE, 5)),
+            _moving("confidence_down", "Confidence 0.05 lower", "[", _slide(CONFIDENCE, -5)),
+            _moving("confidence_nudge_up", "Confidence 0.01 higher", "}", _slide(CONFIDENCE, 1)),
+            _moving("confidence_nudge_down", "Confidence 0.01 lower", "{", _slide(CONFIDENCE, -1)),
             _moving("channels_up", "More channels", ".", _slide(CHANNELS, 1)),
             _moving("channels_down", "Fewer channels", ",", _slide(CHANNELS, -1)),
         ],
@@ -192,10 +249,21 @@ COMMANDS: dict[str, list[list[Command]]] = {
             _moving("longer", "Longer page", "-", _length(1)),
         ],
         [
-            Command("montage", "Next montage", ("Ctrl+M",), _next_montage),
+            Command("montage", "Next montage", ("Ctrl+M",), lambda s: s.page.step_montage(1)),
+            Command(
+                "montage_back",
+                "Previous montage",
+                ("Ctrl+Shift+M",),
+                lambda s: s.page.step_montage(-1),
+            ),
             Command(
                 "own_montage", "Own montage…", (), lambda s: show_dialog(MontageEditor(s, s.page))
             ),
+            Command("high_pass", "High-pass filter…", ("H",), _open_list("high_pass_hz")),
+            Command("low_pass", "Low-pass filter…", ("L",), _open_list("low_pass_hz")),
+            Command("notch", "Next notch filter", ("Ctrl+N",), _next_notch),
+        ],
+        [
             Command("caliper", "Caliper", ("C",), lambda s: s.toggle(Tool.CALIPER), toggles=True),
             Command(
                 "spectra",
@@ -209,10 +277,10 @@ COMMANDS: dict[str, list[list[Command]]] = {
                 "pick",
                 "Pick a stretch for the spectra",
                 ("Shift+F",),
-                lambda s: s.toggle(Tool.PICK),
+                _take_up(Tool.PICK),
                 toggles=True,
             ),
-            Command("escape", "Put the tool away", ("Esc",), Station.escape),
+            Command("escape", "Cancel, and go back to the page", ("Esc",), Station.escape),
         ],
         [
             _moving(
@@ -226,6 +294,11 @@ COMMANDS: dict[str, list[list[Command]]] = {
     ],
 }
 
+CONTROLS = (
+    ("Tab", "Go to the next button, list or slider"),
+    ("Enter", "Press that button, or open that list"),
+    ("Page Up, Page Down", "Move that slider"),
+)
 MOUSE = (
     ("Wheel, or drag", "Scroll the page"),
     ("Ctrl+wheel", "Page length"),

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QInputDialog, QMenu, QMenuBar, QMessageBox, QWidge
 
 from reviewer.colours import THEMES
 from reviewer.review.review import login_name
-from reviewer.ui.commands import COMMANDS, MOUSE, Command
+from reviewer.ui.commands import COMMANDS, CONTROLS, MOUSE, Command
 from reviewer.ui.dialogs.showing import show_dialog
 from reviewer.ui.dialogs.table_dialog import TableDialog
 from reviewer.ui.overview.trend_lanes import TRENDS
@@ -41,6 +41,8 @@ class Menus(QMenuBar):
             self._add_commands(menus[title], groups)
         self._add_closing(menus["&File"])
         menus["&Review"].addAction("Reviewer's name…", self._ask_name)
+        self._add(menus["&View"], "dismiss", "Dismiss the notices", "Ctrl+D")
+        menus["&View"].addSeparator()
         self._add_looks(menus["&View"])
         help_menu = self.addMenu("&Help")
         self._add(help_menu, "keys", "Keys and mouse", "F1", "?").triggered.connect(self._show_keys)
@@ -117,7 +119,7 @@ class Menus(QMenuBar):
 
     def _store_trends(self, _: bool) -> None:
         chosen = tuple(name for name, action in self._trends.items() if action.isChecked())
-        change_settings(trends=chosen, overview_height=None)
+        change_settings(trends=chosen, overview_height_px=None)
         self.trends_changed.emit()
 
     def _ask_name(self) -> None:
@@ -133,6 +135,7 @@ class Menus(QMenuBar):
         for action in self.named.values():
             if action.shortcuts():
                 yield _keys_of(action), action.text().removesuffix("…")
+        yield from CONTROLS
         yield from MOUSE
 
     def _show_keys(self) -> None:

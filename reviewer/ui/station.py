@@ -74,6 +74,8 @@ class Station(QWidget):
     def escape(self) -> None:
         self.page.set_paging(False)
         self.subject.forget()
+        if len(self.selection.indices) > 1:
+            self.selection.select([])
         self.traces.use(Tool.POINTER)
         self.traces.setFocus()
 
@@ -84,9 +86,9 @@ class Station(QWidget):
 
     def restore_layout(self, trends: Collection[str]) -> None:
         """Once the station has its size."""
-        width = self._settings.side_width or 50 * self.fontMetrics().horizontalAdvance("0")
+        width = self._settings.side_width_px or 50 * self.fontMetrics().horizontalAdvance("0")
         self._columns.setSizes([self.width() - self._columns.handleWidth() - width, width])
-        self.show_trends(trends, self._settings.overview_height)
+        self.show_trends(trends, self._settings.overview_height_px)
 
     def shut(self) -> None:
         self._starting.stop()
@@ -112,7 +114,7 @@ class Station(QWidget):
             layout.setSpacing(0)
 
     def _note_layout(self) -> None:
-        change_settings(side_width=self.side.width(), overview_height=self.overview.height())
+        change_settings(side_width_px=self.side.width(), overview_height_px=self.overview.height())
 
     def _start_now(self) -> None:
         if self._starting.isActive():

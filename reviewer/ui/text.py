@@ -9,10 +9,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QLabel, QWidget
 
-from reviewer.review.findings import SEIZURE_TYPES, Finding, Source, Verdict
+from reviewer.review.findings import REASONS, SEIZURE_TYPES, Finding, Source, Verdict
 from reviewer.wording import counted
 
 Widget = TypeVar("Widget", bound=QWidget)
+
+TYPE_WORDS = {code: each.name for code, each in SEIZURE_TYPES.items()}
+REASON_WORDS = {reason: reason.capitalize() for reason in REASONS}
 
 _SIGNS = {Verdict.ACCEPTED: "✓", Verdict.REJECTED: "✗", Verdict.UNSURE: "?"}
 _UNREVIEWED = {

@@ -5,8 +5,15 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QFileDialog, QMainWindow, QVBoxLayout, QWidget
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QComboBox,
+    QFileDialog,
+    QMainWindow,
+    QVBoxLayout,
+    QWidget,
+)
 
 from reviewer.errors import ReviewerError
 from reviewer.marks.beside import is_only_a_list
@@ -21,7 +28,13 @@ from reviewer.ui.menus import Menus
 from reviewer.ui.panels.detection_status import DetectionStatus
 from reviewer.ui.panels.notice_bar import NoticeBar
 from reviewer.ui.panels.welcome import Welcome
-from reviewer.ui.state.settings import add_recent, change_settings, read_settings, recent_studies
+from reviewer.ui.state.settings import (
+    add_recent,
+    change_settings,
+    check_settings,
+    read_settings,
+    recent_studies,
+)
 from reviewer.ui.state.study import MakeStudy, Study
 from reviewer.ui.state.task import Task
 from reviewer.ui.station import Station
@@ -88,12 +101,23 @@ class MainWindow(QMainWindow):
         welcome = Welcome(actions, recent_studies())
         welcome.chosen.connect(self._open_again)
         self._show_content(welcome, PRODUCT)
+        welcome.setFocus()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._shut_station()
         self.worklist.worklist.stop()
         self.worklist.hide()
         change_settings(geometry=bytes(self.saveGeometry().data()))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Space, which works a control elsewhere, pages here. So Enter does it."""
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not event.isAutoRepeat()
+        if is_enter and isinstance(focused := self.focusWidget(), QAbstractButton):
+            focused.click()
+        elif is_enter and isinstance(focused, QComboBox):
+            focused.showPopup()
+        else:
+            super().keyPressEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -112,6 +136,7 @@ class MainWindow(QMainWindow):
             "open_folder": self._choose_folder,
             "worklist": self._show_worklist,
             "demo": self._open_demo,
+            "dismiss": self.notices.clear,
             "close": self.close_study,
             "quit": self.close,
         }
@@ -134,6 +159,10 @@ class MainWindow(QMainWindow):
         self._column.activate()
         self.setWindowTitle(title)
         self.menus.set_study_open(content is self.station)
+        try:
+            check_settings()
+        except ReviewerError as error:
+            self.notices.add(str(error))
 
     def _shut_station(self) -> None:
         self._simulating.cancel()

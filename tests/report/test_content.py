@@ -36,7 +36,7 @@ def test_the_first_page_counts_what_was_accepted(snapshot):
     assert "2 seizures accepted. Total time 42 s; longest 30 s" in text
     assert "Detections | 0 | 2 | 1 | 0 | Marked by clinicians only | 0 | 1 | 0 | 0" in text
     assert "Drawn by the reviewer | 2 | 0 | 0 | 0" in text
-    assert "Of the rejected events, clinicians had marked 3 as seizures." in text
+    assert "Of the rejected events, 3 lie in a seizure that clinicians had marked." in text
     assert "reader | Reviewer | 2030-01-02 | Date |  | Signature" in text
 
 

@@ -74,8 +74,23 @@ def test_many_get_a_verdict_at_once_and_one_undo_takes_it_back(reader):
     assert reader.statuses == ["rejected"] * 3 + ["unreviewed"]
     reader.press("Ctrl+Z")
     assert reader.statuses == ["unreviewed"] * 4
-    reader.press("Ctrl+Shift+Z Ctrl+A U")
-    assert reader.statuses == ["unsure"] * 4
+    reader.press("A")  # The undo has left one selected, and not all three.
+    assert reader.statuses == ["accepted"] + ["unreviewed"] * 3
+
+
+def test_rejecting_the_rest_spares_earlier_verdicts(reader):
+    reader.press("N A U Ctrl+A R")
+    assert reader.statuses == ["accepted", "unsure", "rejected", "rejected"]
+    assert ("2 earlier verdicts kept" in reader.said, reader.selection.indices) == (True, [])
+    reader.press("Ctrl+A R")
+    assert (reader.statuses[0], "Nothing done" in reader.said) == ("accepted", True)
+    reader.choose(reader.side.details.reason, "Chewing")
+    assert reader.statuses[0] == "accepted"
+    reader.press("Esc")
+    assert not reader.selection.indices
+    reader.choose(reader.side.events.filter, "Rejected")
+    reader.press("Ctrl+A U")
+    assert reader.statuses == ["accepted", "unsure", "unsure", "unsure"]
 
 
 def test_the_selected_event_shows_its_channels_spectrogram_and_reasons(reader):
@@ -166,7 +181,7 @@ def test_the_wheel_or_a_stray_key_over_a_choice_changes_no_verdict(reader):
     reason = reader.side.details.reason
     reader.wheel(reason, -1)
     reason.setFocus()
-    reader.press("PgDown E")
+    reader.press("PgDown B")
     assert reader.statuses[0] == "accepted"
 
 

@@ -1,5 +1,8 @@
+import os
 import shutil
+import sys
 
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QFileDialog
@@ -9,7 +12,9 @@ from reviewer.detection.detector import Detector
 from reviewer.errors import ReviewerError
 from reviewer.log import log_path
 from reviewer.recording.open_file import OpenFile
+from reviewer.review.review import Review
 from reviewer.ui.application import FinderRequests
+from reviewer.ui.state.settings import recent_studies
 from tests.edf_files import noise, write_edf
 from tests.lists import lasting
 from tests.reviews import verdicts
@@ -133,3 +138,13 @@ def test_a_file_that_the_finder_hands_over_is_opened(new_window, patient):
     reader = new_window()
     FinderRequests(reader.window).eventFilter(reader.window, QFileOpenEvent(str(patient)))
     assert reader.study.recording.path == patient
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere every name is Unicode")
+def test_names_in_another_code_page_cost_no_verdict(new_window, patient, joint_model):
+    path = patient.rename(patient.with_name(os.fsdecode(b"m\xfcller 50%25.edf")))
+    (model := path.with_suffix(".model")).write_bytes(joint_model.read_bytes())
+    new_window(path, model=str(model)).wait_for_events().press("N A")
+    (review := Review(open_recording(path))).load()
+    assert [each.status for each in review.trail.kept] == ["accepted"]
+    assert recent_studies() == [[path]]

@@ -56,7 +56,7 @@ def test_the_layout_is_remembered(reader, new_window, patient):
         handle = splitter.handle(1)
         reader.drag(handle, handle.rect().center(), handle.rect().center() - QPoint(60, 60))
     sizes = (reader.side.width(), reader.overview.height())
-    assert sizes == (read_settings().side_width, read_settings().overview_height)
+    assert sizes == (read_settings().side_width_px, read_settings().overview_height_px)
     reader.window.close()
     again = new_window(patient).wait_for_events()
     assert (again.side.width(), again.overview.height()) == sizes
@@ -119,11 +119,12 @@ def test_save_as_writes_the_chosen_format_with_or_without_rejected_events(
         ]
 
 
-def test_settings_from_a_newer_version_are_left_alone():
+def test_settings_from_a_newer_version_are_named_and_left_alone(new_window):
     newer = '{"format": "aeeg-reviewer settings", "version": 9}'
     data_folder().mkdir(parents=True)
     (data_folder() / "settings.json").write_text(newer)
     change_settings(theme="Dark")
+    assert "settings.json is a settings file from a newer" in new_window().notice
     assert (data_folder() / "settings.json").read_text() == newer
 
 

@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt, QTime
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QDialogButtonBox
 
 from reviewer.colours import THEMES
@@ -116,14 +116,18 @@ def test_it_pages_by_itself_until_the_end(reader):
     assert reader.page.start_s == 590
 
 
-def test_go_to_a_time(reader):
-    reader.press("G")
-    dialog = reader.dialog()
-    dialog.time.setTime(QTime(23, 0))
-    assert not dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.Ok).isEnabled()
-    dialog.time.setTime(QTime(21, 25, 30))
-    reader.press("Return")
-    assert reader.page.cursor_s == 330
+def test_go_to_a_time_however_it_is_typed(reader):
+    for typed, time_s in {"21:25:30": 330, "212531": 331, "21.22": 120, "2123": 180}.items():
+        reader.press("G")
+        dialog = reader.dialog()
+        for wrong in ("23:00", "21:61", "21", "soon"):
+            reader.type(wrong)
+            assert not dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.Ok).isEnabled()
+            dialog.time.selectAll()
+        reader.type(typed)
+        reader.press("Return")
+        assert reader.page.cursor_s == time_s
+        reader.look_at(reader.window)
 
 
 def test_a_gap_is_drawn_as_one_and_paging_does_not_crawl_through_it(new_window, tmp_path):

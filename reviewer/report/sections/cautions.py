@@ -26,12 +26,12 @@ def notices(account: Account) -> Iterator[str]:
         yield f"Draft: nothing is reviewed. No verdict has been given on the {events} listed."
     elif waiting := len(listing) - listing.reviewed:
         yield f"Draft: {waiting:,} of {events} {'is' if waiting == 1 else 'are'} not yet reviewed."
-    elif not (len(listing) or account.seen):
+    elif not (len(listing) or account.reviewed):
         yield "Nothing is reviewed: no event is listed, and no page of EEG has been looked at."
 
 
 def cautions(account: Account) -> Iterator[str]:
-    """Why there may be more seizures, or longer ones, than were accepted."""
+    """Why there may be more, fewer or longer seizures than were accepted."""
     listing, analysis = account.snapshot.listing, account.snapshot.analysis
     if account.examined and (unexamined := account.recorded_without(account.examined)):
         yield (
@@ -39,8 +39,15 @@ def cautions(account: Account) -> Iterator[str]:
             "of the recording. This report says nothing of that time, nor of any gap."
         )
     if rejected := int((listing.marked & listing.having(Verdict.REJECTED)).sum()):
-        what = "a seizure" if rejected == 1 else "seizures"
-        yield f"Of the rejected events, clinicians had marked {rejected:,} as {what}."
+        lie = "lies" if rejected == 1 else "lie"
+        yield f"Of the rejected events, {rejected:,} {lie} in a seizure that clinicians had marked."
+    accepted = listing.having(Verdict.ACCEPTED)
+    if touching := int((listing.onsets_s[accepted][1:] <= listing.ends_s[accepted][:-1]).sum()):
+        begin = "begins" if touching == 1 else "begin"
+        yield (
+            f"{counted(touching, 'accepted seizure')} {begin} with no pause after another, and may "
+            "be its continuation. Each is counted."
+        )
     if late := sum(bool(earlier_mark(account, each)) for each in account.having(Verdict.ACCEPTED)):
         yield (
             f"Clinicians marked an earlier onset for {counted(late, 'accepted seizure')}. The "

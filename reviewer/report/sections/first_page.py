@@ -28,6 +28,7 @@ _SOURCES = {
     Source.REVIEWER: "Drawn by the reviewer",
 }
 _MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()  # noqa: SIM905
+_EXAMINED = "Analysed or seen"
 _MOST_DAYS_IN_FULL = 8
 
 
@@ -125,7 +126,7 @@ def _accepted(account: Account) -> str:
     if not seizures:
         if account.is_draft:
             return "No event has been accepted as a seizure so far."
-        if not account.seen:
+        if not account.reviewed:
             analysed = _time(account.analysed)
             return f"The detector proposed no event in {analysed}, of which nobody has read a page."
         return f"No event was accepted as a seizure in the {_time(account.examined)} examined."
@@ -143,13 +144,13 @@ def _days(account: Account) -> Table:
     days = recording.clock.days(recording.duration_s)
     rows = [_day(account, number, day) for number, day in enumerate(days, 1)]
     if len(days) <= _MOST_DAYS_IN_FULL:
-        head = ("Day", "Recorded", "Examined", "Seizures", "Seizure time", "Not yet reviewed")
-        return Table(rows, (25, 14, 14, 15, 15, 17), head)
+        head = ("Day", "Recorded", _EXAMINED, "Seizures", "Seizure time", "Not yet reviewed")
+        return Table(rows, (23, 13, 18, 14, 14, 18), head)
     brief = [(row[0].removeprefix("Day "), row[2], row[3]) for row in rows]
     height = -(-len(brief) // 2)
     brief += [("", "", "")] * (2 * height - len(brief))
     folded = [[cell for day in brief[row::height] for cell in day] for row in range(height)]
-    return Table(folded, (1, 1, 1) * 2, ("Day", "Examined", "Seizures") * 2)
+    return Table(folded, (1, 1, 1) * 2, ("Day", _EXAMINED, "Seizures") * 2)
 
 
 def _day(account: Account, number: int, day: Stretch) -> tuple[str, ...]:

@@ -28,8 +28,7 @@ def method(account: Account) -> Iterator[Block]:
         f"{DISCLAIMER} The detector proposes events and can miss seizures; it does not look for "
         "interictal discharges or judge the background. Only an event that a reviewer accepted "
         "counts as a seizure. Time counts as lost to poor signal where too few channels were "
-        "usable for the detector, and as seen where its page was on the reviewer's screen "
-        "or a verdict covers it."
+        "usable for the detector, and as seen where its page was on the reviewer's screen."
     )
 
 
@@ -76,5 +75,6 @@ def _training(training: Training) -> str:
     alarms = "" if an_hour is None else f", with {an_hour:.1f} false alarms an hour in patients"
     return (
         f"{data} Cross-validated by person in that data, it found {100 * sensitivity:.0f} % of "
-        f"seizures at its own thresholds{alarms}; in other patients it may do worse."
+        f"seizures at its own thresholds{alarms}. Where those thresholds were chosen on the same "
+        "data, as the default model's were, that flatters it: expect less in other patients."
     )

@@ -1,12 +1,15 @@
 """Go to a day and a clock time."""
 
-from PySide6.QtCore import QTime
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QTimeEdit, QWidget
+import re
 
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QSpinBox, QWidget
+
+from reviewer.recording.timeline import DAY_S
 from reviewer.ui.state.page import Page
 from reviewer.ui.text import plain_label
 
 _BUTTON = QDialogButtonBox.StandardButton
+_TIME = re.compile(r"([01]?\d|2[0-3])[:.h ]?([0-5]\d)(?:[:. ]?([0-5]\d))?")
 
 
 class GoToDialog(QDialog):
@@ -17,9 +20,8 @@ class GoToDialog(QDialog):
         clock, duration_s = page.recording.clock, page.recording.duration_s
         self.day = QSpinBox(minimum=1, maximum=clock.day(duration_s))
         self.day.setValue(clock.day(page.start_s))
-        self.time = QTimeEdit()
-        self.time.setDisplayFormat("HH:mm:ss")
-        self.time.setTime(QTime.fromString(clock.time_of_day(page.start_s)))
+        self.time = QLineEdit(clock.time_of_day(page.start_s), placeholderText="13:39 or 133930")
+        self.time.selectAll()
         self.hint = plain_label(
             f"Recorded from {clock.day_and_time(0)} to {clock.day_and_time(duration_s)}."
         )
@@ -32,20 +34,25 @@ class GoToDialog(QDialog):
         form.addRow(buttons)
         self.time.setFocus()
         self.day.valueChanged.connect(self._check)
-        self.time.timeChanged.connect(self._check)
+        self.time.textChanged.connect(self._check)
         buttons.accepted.connect(self._go)
         buttons.rejected.connect(self.reject)
 
-    def _time_s(self) -> float:
-        since_midnight_s: float = self.time.time().msecsSinceStartOfDay() / 1000
-        return (
-            (self.day.value() - 1) * 86400 + since_midnight_s - self._page.recording.clock.offset_s
-        )
+    def _time_s(self) -> float | None:
+        """None unless it is a time within the recording."""
+        if not (typed := _TIME.fullmatch(self.time.text().strip())):
+            return None
+        hours, minutes, seconds = map(int, typed.groups("0"))
+        recording = self._page.recording
+        midnight_s = (self.day.value() - 1) * DAY_S - recording.clock.offset_s
+        time_s = midnight_s + 3600 * hours + 60 * minutes + seconds
+        return time_s if -1 < time_s <= recording.duration_s else None
 
     def _check(self) -> None:
-        self._ok.setEnabled(-1 < self._time_s() <= self._page.recording.duration_s)
+        self._ok.setEnabled(self._time_s() is not None)
 
     def _go(self) -> None:
-        self._page.point_at(self._time_s())
-        self._page.show_onset(self._time_s())
-        self.accept()
+        if (time_s := self._time_s()) is not None:
+            self._page.show_onset(time_s)
+            self._page.point_at(time_s)
+            self.accept()

@@ -20,7 +20,7 @@ from reviewer.marks.mark_list import Answers, QuestionError, Times
 from reviewer.marks.seizures import names_seizure
 from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import Mark
+from reviewer.recording.timeline import DAY_S, Mark
 from reviewer.review.findings import Finding
 from reviewer.review.imports import Import, planned
 from reviewer.ui.dialogs.table_dialog import fill_table, new_table
@@ -182,5 +182,5 @@ def _plan(
 
 
 def _day_name(recording: Recording, day: int) -> str:
-    moment = recording.clock.moment((day - 1) * 86400)
+    moment = recording.clock.moment((day - 1) * DAY_S)
     return f"Day {day}, {moment:%Y-%m-%d}" if moment else f"Day {day}"

@@ -4,6 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QComboBox
 
+_OPENING = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_F4)
+
 
 class Choice(QComboBox):
     """It changes only through its open list, never by a stray key or a turn of the wheel."""
@@ -17,7 +19,8 @@ class Choice(QComboBox):
         event.ignore()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_F4):
+        with_alt = event.modifiers() & Qt.KeyboardModifier.AltModifier
+        if event.key() in _OPENING or (with_alt and event.key() == Qt.Key.Key_Down):
             self.showPopup()
         else:
             event.ignore()

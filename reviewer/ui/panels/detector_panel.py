@@ -51,8 +51,7 @@ class DetectorPanel(QWidget):
         scores, thresholds = self._study.detection.scores, self._study.thresholds
         if not scores or not thresholds:
             return {}
-        voters = len(set(scores.channels) - set(thresholds.left_out))
-        balanced = scores.defaults.scaled(len(scores.channels), voters)
+        balanced = scores.defaults.scaled(len(scores.channels), len(self._study.voters))
         return presets(replace(balanced, left_out=thresholds.left_out))
 
     def _show(self) -> None:
@@ -80,7 +79,7 @@ class DetectorPanel(QWidget):
         menu.clear()
         if not scores or not thresholds:
             return
-        voters = [channel for channel in scores.channels if channel not in thresholds.left_out]
+        voters = self._study.voters
         for channel in scores.channels:
             action = menu.addAction(channel)
             action.setCheckable(True)

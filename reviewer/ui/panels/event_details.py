@@ -6,15 +6,18 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
+from reviewer.recording.timeline import Stretch
 from reviewer.review import edits
-from reviewer.review.findings import REASONS, SEIZURE_TYPES, Source, Verdict
+from reviewer.review.findings import Finding, Source, Verdict
 from reviewer.ui.panels.choice import Choice
 from reviewer.ui.panels.event_evidence import EventEvidence
 from reviewer.ui.state.desk import Desk
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.study import Study
-from reviewer.ui.text import named, plain_label
+from reviewer.ui.text import REASON_WORDS, TYPE_WORDS, named, plain_label
 from reviewer.wording import counted, spoken_duration
+
+_SAME_TIME_S = 5.0  # The detector places an edge no better than to a window.
 
 
 class EventDetails(QWidget):
@@ -28,10 +31,8 @@ class EventDetails(QWidget):
         self.title.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
         self.title.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.evidence = EventEvidence(study, selection)
-        self.seizure_type = _choice(
-            "Seizure type", {code: each.name for code, each in SEIZURE_TYPES.items()}
-        )
-        self.reason = _choice("Reject as", {reason: reason.capitalize() for reason in REASONS})
+        self.seizure_type = _choice("Seizure type", TYPE_WORDS)
+        self.reason = _choice("Reject as", REASON_WORDS)
         self.note = named(QLineEdit(placeholderText="Note"), "Note")
 
         grid = QGridLayout(self)
@@ -82,7 +83,7 @@ class EventDetails(QWidget):
         else:
             found = "Not analysed"
         when = self._study.recording.clock.day_and_time(finding.onset_s)
-        marked = "marked by a clinician" if listing.marked[index] else "not marked"
+        marked = _as_marked(finding, self._study.seizure_marked_at(finding))
         return f"{when}, {spoken_duration(finding.duration_s)}, {finding.status}\n{found}; {marked}"
 
     def _store_type(self) -> None:
@@ -91,12 +92,23 @@ class EventDetails(QWidget):
         )
 
     def _store_reason(self) -> None:
-        self._desk.change(partial(edits.set_reason, reason=self.reason.currentData()))
+        self._desk.set_reason(self.reason.currentData())
+        self._show()
 
     def _store_note(self) -> None:
         if self.note.isModified():
             self.note.setModified(False)
             self._desk.change(partial(edits.set_note, note=self.note.text().strip()))
+
+
+def _as_marked(finding: Finding, seizure: Stretch | None) -> str:
+    if seizure is None:
+        return "not marked"
+    if (early_s := finding.onset_s - seizure[0]) > _SAME_TIME_S:
+        return f"marked {spoken_duration(round(early_s))} earlier (E takes that)"
+    if (late_s := seizure[1] - finding.end_s) > _SAME_TIME_S:
+        return f"marked {spoken_duration(round(late_s))} longer (E takes that)"
+    return "marked by a clinician"
 
 
 def _choice(name: str, options: Mapping[str, str]) -> Choice:

@@ -87,7 +87,7 @@ class EventTable(QAbstractTableModel):
             words = f"Like {judged.status}"
             tooltip += f"\nNo verdict yet. Most like the {judged.status} event at "
             tooltip += f"{self._time(judged.onset_s)}."
-        words += " ✎" if finding.note else ""
+        words = f"✎ {words}" if finding.note else words
         cells = (self._time(finding.onset_s), _length(finding.duration_s), words, *figures)
         return _Line(cells, theme_of(self._widget).of_finding(finding), tooltip)
 

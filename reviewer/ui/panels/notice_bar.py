@@ -22,7 +22,7 @@ class NoticeBar(QWidget):
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         dismiss = QToolButton(autoRaise=True)
-        dismiss.setText("Dismiss")
+        dismiss.setText("Dismiss (Ctrl+D)")
         dismiss.clicked.connect(self.clear)
         self.offers: list[QToolButton] = []
         self._row = row = QHBoxLayout(self)

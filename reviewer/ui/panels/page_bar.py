@@ -1,7 +1,7 @@
 """The toolbar: montage, sensitivity, page length, filters, paging and tools."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -78,10 +78,9 @@ class PageBar(QToolBar):
         return box
 
     def _take(self, field: str, index: int) -> None:
-        choice, filters = {field: _SETTINGS[field][1][index]}, self._page.settings.filters
-        self._page.restyle(
-            **({"filters": replace(filters, **choice)} if hasattr(filters, field) else choice)
-        )
+        page = self._page
+        change = page.refilter if hasattr(page.settings.filters, field) else page.restyle
+        change(**{field: _SETTINGS[field][1][index]})
 
     def _show(self) -> None:
         settings = self._page.settings

@@ -8,6 +8,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QSlider, QWidget
 
 from reviewer.detection.model import ONE_SCORE
+from reviewer.recording.timeline import DAY_S
 from reviewer.ui.drawing import RIGHT
 from reviewer.ui.state.study import Study
 from reviewer.ui.text import named, plain_label
@@ -86,7 +87,7 @@ class Sliders(QWidget):
         self.setEnabled(scores is not None)
         if not scores or not thresholds:
             return
-        voters = len(set(scores.channels) - set(thresholds.left_out))
+        voters = len(self._study.voters)
         for dial, slider in self.sliders.items():
             value = getattr(thresholds, dial.field)
             with QSignalBlocker(slider):
@@ -104,8 +105,8 @@ def outcome(study: Study) -> str:
     analysed_s = study.analysed_s
     listing = study.listing
     if not study.detection.scores or analysed_s < 1:
-        return "Nothing has been analysed.\n"
-    a_day = listing.events_detected * 86400 / analysed_s
+        return f"Nothing has been analysed.\n{'' if study.has_marks else 'Reading the marks…'}"
+    a_day = listing.events_detected * DAY_S / analysed_s
     found = (
         f"Finds {listing.seizures_found} of {counted(listing.seizures_marked, 'marked seizure')}"
     )

@@ -57,3 +57,4 @@ class Welcome(QWidget):
             column.addWidget(link)
         column.addStretch(3)
         QHBoxLayout(self).addWidget(card)
+        self.setFocusProxy(card.findChildren(QPushButton)[0])

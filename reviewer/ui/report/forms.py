@@ -52,9 +52,7 @@ class DetailsForm(QWidget):
         self.lines["born"].setPlaceholderText("YYYY-MM-DD")
         self.lines["reviewer"].setPlaceholderText(reviewers)
         self.impression = QPlainTextEdit(tabChangesFocus=True, plainText=details.impression)
-        self.impression.setPlaceholderText(
-            "In your own words. Left empty, it is lines to write on."
-        )
+        self.impression.setPlaceholderText("If this stays empty, the report has lines to write on.")
         self.impression.textChanged.connect(self.edited)
         form.addRow("Im&pression", self.impression)
 

@@ -11,9 +11,10 @@ from reviewer.review.edits import Edit
 from reviewer.review.findings import Finding, Verdict
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.study import Study
+from reviewer.ui.text import status_words
 from reviewer.wording import counted, listed, spoken_duration
 
-_NOTHING_SELECTED = "No event is selected; N goes to the next one."
+_NOTHING_SELECTED = "No event is selected; N goes to the next one, and D draws one."
 _FARTHEST_MERGE_S = 300.0
 
 
@@ -32,28 +33,44 @@ class Desk(QObject):
         else:
             self.said.emit(f"There is no {'next' if step > 0 else 'previous'} event in the list.")
 
-    def judge(self, verdict: Verdict) -> None:
-        """Give the verdict, and go on to the next event that has none."""
-        findings = self._chosen()
-        if not findings:
+    def judge(self, verdict: Verdict, detail: str = "") -> None:
+        """Give the verdict, and go on to the next event that has none.
+
+        `detail` is the type of an accepted seizure, or the reason for a rejection.
+        """
+        chosen = self._chosen()
+        if not (findings := self._open_to_verdict(chosen)):
             return
         following = self._selection.next_unreviewed()
-        if not self._study.apply(edits.judge(findings, verdict)):
+        if not self._study.apply(edits.judge(findings, verdict, detail)):
             return
         if self._selection.ranking:  # The verdict has changed it.
             following = self._selection.next_unreviewed()
-        done = f"{verdict.capitalize()}: {self._named(findings)}."
-        if following:
-            self._selection.select([following], show=True)
-        every = "Every event so far" if self._study.is_partial else "Every event in the list"
-        self.said.emit(done if following else f"{done} {every} has a verdict.")
+        done = [f"{verdict.capitalize()}: {self._named(findings)}."]
+        if spared := len(chosen) - len(findings):
+            done.append(f"{counted(spared, 'earlier verdict')} kept.")
+        if verdict is Verdict.ACCEPTED and self._touches_a_seizure(findings[0]):
+            done.append("It touches another seizure; if they are one, M merges them.")
+        if following or len(chosen) > 1:
+            self._selection.select([following] if following else [], show=True)
+        if not following:
+            every = "Every event so far" if self._study.is_partial else "Every event in the list"
+            done.append(f"{every} has a verdict.")
+        self.said.emit(" ".join(done))
+
+    def set_reason(self, reason: str) -> None:
+        """It rejects, but stays on the event."""
+        if findings := self._open_to_verdict(self._chosen(anywhere=True)):
+            self._carry_out(lambda: edits.set_reason(findings, reason))
 
     def toggle_ranking(self) -> None:
         self._selection.arrange(ranked=not self._selection.order.ranked)
         listing = self._study.listing
         if not self._selection.order.ranked:
             self.said.emit("The list is in its own order again.")
-        elif (listing.having(Verdict.ACCEPTED) | listing.having(Verdict.REJECTED)).any():
+            return
+        self._selection.select([])  # So that N begins at the top.
+        if (listing.having(Verdict.ACCEPTED) | listing.having(Verdict.REJECTED)).any():
             self.said.emit("Events like those you accepted come first. None is hidden.")
         else:
             self.said.emit("Events are in order of confidence until you accept or reject one.")
@@ -72,6 +89,13 @@ class Desk(QObject):
     def set_end(self) -> None:
         for finding in self._chosen(anywhere=True)[-1:]:
             self.move(finding, finding.onset_s, self._study.page.pointed_s)
+
+    def take_marked_times(self) -> None:
+        for finding in self._chosen(anywhere=True)[:1]:
+            if marked := self._study.seizure_marked_at(finding):
+                self.move(finding, marked[0], marked[1] if marked[1] > marked[0] else finding.end_s)
+            else:
+                self.said.emit("No clinician marked a seizure there.")
 
     def draw(self, onset_s: float, end_s: float) -> None:
         self._carry_out(lambda: edits.draw(*self._recorded(onset_s, end_s)))
@@ -96,8 +120,8 @@ class Desk(QObject):
             self.said.emit(f"There is nothing to {verb}.")
         elif self._study.apply(edit):
             affected = edit.after or edit.before
-            if affected:
-                self._selection.select(affected, show=not self._is_on_page(affected[0]))
+            if affected:  # Several are not left selected, for the next key to fall on them all.
+                self._selection.select(affected[:1], show=not self._is_on_page(affected[0]))
             what = self._named(affected) if affected else "the clinicians' marks"
             self.said.emit(f"{verb.capitalize()}ne: the change to {what}.")
 
@@ -125,6 +149,19 @@ class Desk(QObject):
             return []
         return self._selection.findings
 
+    def _open_to_verdict(self, findings: list[Finding]) -> list[Finding]:
+        """Of events that differ, those without a verdict: rejecting the rest spares a seizure."""
+        if len({finding.verdict for finding in findings}) < 2:
+            return findings
+        if not (unreviewed := [finding for finding in findings if not finding.verdict]):
+            self.said.emit("Nothing done: these have different verdicts. Select those to change.")
+        return unreviewed
+
+    def _touches_a_seizure(self, finding: Finding) -> bool:
+        listing = self._study.listing
+        near = listing.between(finding.onset_s, finding.end_s)
+        return bool(listing.having(Verdict.ACCEPTED)[near].sum() > 1)
+
     def _carry_out(self, describe: Callable[[], Edit]) -> None:
         try:
             edit = describe()
@@ -135,8 +172,15 @@ class Desk(QObject):
             self._selection.select(
                 edit.after[:1] if edit.action == "split" else edit.after or edit.before
             )
-            now = [f"{each.text} ({spoken_duration(each.duration_s)})" for each in edit.after]
-            self.said.emit(f"Now: {listed(now, 2)}." if now else "Cleared.")
+            now = listed([self._described(each) for each in edit.after], 2)
+            self.said.emit(f"Now: {now}." if now else "Cleared.")
+
+    def _described(self, finding: Finding) -> str:
+        onset = self._study.recording.clock.time_of_day(finding.onset_s)
+        note = ", with a note" if finding.note else ""
+        return (
+            f"{status_words(finding)} at {onset}, for {spoken_duration(finding.duration_s)}{note}"
+        )
 
     def _to_merge(self, findings: Sequence[Finding]) -> list[Finding]:
         listing, first, last = (

@@ -6,12 +6,14 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from reviewer.recording.montages import AS_RECORDED, MONTAGES, Chains, Montage, with_ecg
+from reviewer.recording.montages import AS_RECORDED, MONTAGES, Chains, Montage, fits, with_ecg
 from reviewer.recording.page_settings import LEAD_IN, conventional
 from reviewer.recording.recording import Recording
+from reviewer.recording.spectra import hum_hz
 from reviewer.recording.timeline import Stretch, joined
 from reviewer.review.file import Place
 
+_CURSOR_STEPS_A_PAGE = 50
 _LONGEST_READABLE_S = 60  # On a longer page a seizure can be overlooked, so it is not "looked at".
 
 
@@ -20,6 +22,7 @@ class Page(QObject):
     restyled = Signal()
     """The settings or the choice of montages have changed."""
     paging_changed = Signal(bool)
+    pointed = Signal()
 
     def __init__(self, parent: QObject, recording: Recording, place: Place) -> None:
         super().__init__(parent)
@@ -43,7 +46,7 @@ class Page(QObject):
 
     @property
     def cursor_s(self) -> float | None:
-        """The time that was last clicked, while it is on the page."""
+        """The time that was last pointed at, while it is on the page."""
         start_s, stop_s = self.stretch
         on_page = self._cursor_s is not None and start_s <= self._cursor_s <= stop_s
         return self._cursor_s if on_page else None
@@ -75,6 +78,15 @@ class Page(QObject):
         self.restyled.emit()
         self.moved.emit()
 
+    def refilter(self, **filters: float | None) -> None:
+        self.restyle(filters=replace(self.settings.filters, **filters))
+
+    def step_montage(self, step: int) -> None:
+        """It passes over those for which the recording lacks the electrodes."""
+        present, signals = self.settings.montage, self.recording.signals
+        names = [n for n, each in self.montages.items() if n == present or fits(each, signals)]
+        self.restyle(montage=names[(names.index(present) + step) % len(names)])
+
     def step(self, setting: str, choices: Sequence[float], steps: int) -> None:
         """Move a setting along its list of choices."""
         present = getattr(self.settings, setting)
@@ -87,6 +99,7 @@ class Page(QObject):
 
     def show_onset(self, onset_s: float) -> None:
         self.set_paging(False)
+        self._cursor_s = None
         self.go_to(onset_s - LEAD_IN * self.settings.length_s)
 
     def turn(self, pages: int) -> None:
@@ -105,6 +118,22 @@ class Page(QObject):
 
     def point_at(self, time_s: float) -> None:
         self._cursor_s = time_s
+        self.pointed.emit()
+
+    def step_cursor(self, steps: int) -> None:
+        """At the page's edge it takes the page along."""
+        (start_s, stop_s), step_s = self.stretch, self.settings.length_s / _CURSOR_STEPS_A_PAGE
+        time_s = min(max(self.pointed_s + steps * step_s, 0.0), self.recording.duration_s)
+        if not start_s <= time_s <= stop_s:
+            self.go_to(start_s + steps * LEAD_IN * self.settings.length_s)
+        self.point_at(time_s)
+
+    def hum_hz(self) -> float | None:
+        """Of the mains, where it thickens the traces on show."""
+        if self.settings.filters.notch_hz:
+            return None
+        derivations = [each for chain in self.chains() for each in chain]
+        return hum_hz(self.recording, derivations, self.stretch)
 
     def note_seen(self) -> None:
         if self.settings.length_s <= _LONGEST_READABLE_S and not self.is_following:

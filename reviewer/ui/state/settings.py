@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from reviewer.documents import DocumentFormat
-from reviewer.errors import NewerVersionError, ReviewerError
+from reviewer.documents import DocumentFormat, decoded, encoded
+from reviewer.errors import DamagedFileError, NewerVersionError, ReviewerError
 from reviewer.storage import data_folder
 
 _MOST_RECENT = 10
@@ -24,8 +24,8 @@ class Settings:
     trends: tuple[str, ...] | None = None
     """None until they are chosen: then as many are shown as the window has room for."""
     geometry: bytes = b""
-    side_width: int | None = None
-    overview_height: int | None = None
+    side_width_px: int | None = None
+    overview_height_px: int | None = None
 
 
 _FORMAT = DocumentFormat("settings", 1, Settings)
@@ -37,6 +37,13 @@ def read_settings() -> Settings:
         return _FORMAT.read(_path())
     except ReviewerError:
         return Settings()
+
+
+def check_settings() -> None:
+    """Raises for settings that cannot be used, and that no change will replace."""
+    with suppress(DamagedFileError):
+        if _path().is_file():
+            _FORMAT.read(_path())
 
 
 def change_settings(**values: Any) -> None:
@@ -53,11 +60,11 @@ def change_settings(**values: Any) -> None:
 
 def recent_studies() -> list[list[Path]]:
     recent = ((each,) if isinstance(each, str) else each for each in read_settings().recent)
-    return [list(map(Path, names)) for names in recent if names]
+    return [[Path(decoded(name)) for name in names] for names in recent if names]
 
 
 def add_recent(paths: Sequence[Path]) -> None:
-    names = tuple(sorted(str(path.absolute()) for path in paths))
+    names = tuple(sorted(encoded(path.absolute()) for path in paths))
     recent = dict.fromkeys([names if len(names) > 1 else names[0], *read_settings().recent])
     change_settings(recent=tuple(recent)[:_MOST_RECENT])
 

@@ -23,7 +23,7 @@ from reviewer.review.edits import Edit
 from reviewer.review.file import Place
 from reviewer.review.findings import Finding
 from reviewer.review.imports import offers
-from reviewer.review.listing import Listing
+from reviewer.review.listing import Listing, as_targets
 from reviewer.review.order import MarkColumns
 from reviewer.review.review import Review
 from reviewer.review.snapshot import Analysis, Snapshot
@@ -63,6 +63,8 @@ class Study(QObject):
             self.page.offer(dict(own_montages()))
         except ReviewerError as error:
             self._warnings.append(str(error))
+        if not place.page:
+            self._warnings += _hum_hint(self.page)
         self.detection = Detection(self, recording, model or place.model)
         self.thresholds = place.thresholds if self.detection.model == place.model else None
         self._defaults: Thresholds | None = None
@@ -103,6 +105,24 @@ class Study(QObject):
     @property
     def seizures(self) -> Sequence[Stretch]:
         return self._marks.seizures if self._marks else ()
+
+    @property
+    def voters(self) -> list[str]:
+        """The channels that have a vote."""
+        scores, left_out = (
+            self.detection.scores,
+            self.thresholds.left_out if self.thresholds else (),
+        )
+        return [each for each in scores.channels if each not in left_out] if scores else []
+
+    def seizure_marked_at(self, finding: Finding) -> Stretch | None:
+        """The first of the clinicians' seizures that it meets."""
+        for seizure, (start_s, stop_s) in zip(
+            self.seizures, as_targets(self.seizures), strict=True
+        ):
+            if start_s < finding.end_s and finding.onset_s < stop_s:
+                return seizure
+        return None
 
     def start(self) -> None:
         """Begin the background work, once the first page is on show."""
@@ -236,6 +256,14 @@ class Study(QObject):
 
 
 MakeStudy = Callable[[QObject, Recording, str, str | None], Study]
+
+
+def _hum_hint(page: Page) -> list[str]:
+    """The notch starts off, by convention, and hum can turn a first page black."""
+    with suppress(ReviewerError):  # The page says so itself.
+        if hz := page.hum_hz():
+            return [f"This page has mains hum at {hz:g} Hz; Ctrl+N sets the notch filter."]
+    return []
 
 
 def _read_marks(

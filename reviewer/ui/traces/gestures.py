@@ -27,6 +27,10 @@ class Tool(Enum):
     DRAW = auto()
     PICK = auto()
 
+    @property
+    def takes_stretch(self) -> bool:
+        return self in (Tool.DRAW, Tool.PICK)
+
 
 @dataclass
 class Gesture:

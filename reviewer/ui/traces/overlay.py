@@ -16,6 +16,7 @@ from reviewer.ui.traces.layout import PageLayout
 from reviewer.wording import counted, one_line
 
 _LEAST_LABEL_PX = 24
+_CURSOR_HEAD_PX = 9
 
 
 def draw_lanes(
@@ -97,6 +98,16 @@ def draw_finding(
     if finding.channels:
         words += f"  ·  {counted(len(finding.channels), 'channel')}"
     write(painter, (bar & lane).adjusted(5, 0, -2, 0), words, theme.paper if solid else theme.ink)
+
+
+def draw_cursor(painter: QPainter, layout: PageLayout, time_s: float, theme: Theme) -> None:
+    """With a head at each end, which shows even where the line lies on the page's edge."""
+    x, area = layout.axis.x(time_s), layout.traces
+    painter.setPen(pen(theme.accent))
+    painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
+    for y in (area.top(), area.bottom() - _CURSOR_HEAD_PX):
+        head = QRectF(x - _CURSOR_HEAD_PX / 2, y, _CURSOR_HEAD_PX, _CURSOR_HEAD_PX)
+        painter.fillRect(head, theme.accent)
 
 
 def _draw_edges(painter: QPainter, box: QRectF) -> None:

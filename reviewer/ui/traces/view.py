@@ -1,6 +1,6 @@
 """The widget that shows the page, and takes the mouse."""
 
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QPointF, QRect, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
     QMouseEvent,
@@ -16,7 +16,7 @@ from reviewer.errors import ReviewerError
 from reviewer.recording.page_settings import PAGE_LENGTHS_S, SENSITIVITIES_UV_PER_MM
 from reviewer.recording.timeline import Mark
 from reviewer.review.findings import Finding
-from reviewer.ui.drawing import painting, pen
+from reviewer.ui.drawing import painting
 from reviewer.ui.state.desk import Desk
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.study import Study
@@ -56,6 +56,7 @@ class TraceView(QWidget):
         self._reading_ahead.timeout.connect(self._read_ahead)
         self._dragged = False
         self._wheeled = 0
+        self._begun_s: float | None = None  # Of a stretch that is being drawn by keys.
         self.gesture: Gesture | None = None
         self.tool = Tool.POINTER
         self.scroll_bar = QScrollBar(Qt.Orientation.Vertical)
@@ -71,6 +72,7 @@ class TraceView(QWidget):
         self.scroll_bar.valueChanged.connect(self._restyle)
         self._page.moved.connect(self._turn_sheet)
         self._page.restyled.connect(self._restyle)
+        self._page.pointed.connect(self.update)
         selection.changed.connect(self.update)
         subject.rechosen.connect(self.update)
         study.grew.connect(self._renew_sheets)
@@ -80,12 +82,24 @@ class TraceView(QWidget):
         return self._layout_from(self._page.start_s)
 
     def use(self, tool: Tool) -> None:
-        self.tool, self.gesture = tool, None
+        self.tool, self.gesture, self._begun_s = tool, None, None
         self.setCursor(
             Qt.CursorShape.ArrowCursor if tool is Tool.POINTER else Qt.CursorShape.CrossCursor
         )
         self.tool_changed.emit()
         self.update()
+
+    def begin_at_cursor(self) -> None:
+        """With a tool that takes a stretch, as pressing the button there does."""
+        self._begun_s = self._page.pointed_s
+        self._page.point_at(self._begun_s)
+
+    def end_at_cursor(self) -> bool:
+        """False if nothing was begun."""
+        if gesture := self._keyed_gesture(self.page_layout):
+            self.use(Tool.POINTER)
+            gesture.finish()
+        return gesture is not None
 
     def paintEvent(self, event: QPaintEvent) -> None:
         layout, theme, recording = self.page_layout, theme_of(self), self._study.recording
@@ -104,6 +118,8 @@ class TraceView(QWidget):
                 self._reading_ahead.start()
             if self.gesture and self._dragged:
                 self.gesture.draw(painter, theme)
+            elif keyed := self._keyed_gesture(layout):
+                keyed.draw(painter, theme)
             painter.setClipping(False)
             sensitivity = self._page.settings.sensitivity_uv_per_mm
             paper.draw_ruler(painter, layout, recording.clock, sensitivity, theme)
@@ -223,9 +239,7 @@ class TraceView(QWidget):
         if self._subject.picked:
             draw_picked(painter, layout, self._subject.picked, theme)
         if (cursor_s := self._page.cursor_s) is not None:
-            painter.setPen(pen(theme.accent))
-            x = layout.axis.x(cursor_s)
-            painter.drawLine(QLineF(x, layout.traces.top(), x, layout.traces.bottom()))
+            overlay.draw_cursor(painter, layout, cursor_s, theme)
 
     def _gesture_for(self, event: QMouseEvent) -> Gesture:
         layout, point = self.page_layout, event.position()
@@ -239,6 +253,14 @@ class TraceView(QWidget):
         if edge := self._edge_at(point):
             return MoveEdge(layout, point, point, self._desk, *edge)
         return Pan(layout, point, point, self._page)
+
+    def _keyed_gesture(self, layout: PageLayout) -> Gesture | None:
+        if self._begun_s is None:
+            return None
+        start, end = (QPointF(layout.axis.x(t), 0) for t in (self._begun_s, self._page.pointed_s))
+        if self.tool is Tool.PICK:
+            return PickStretch(layout, start, end, self._subject)
+        return DrawEvent(layout, start, end, self._desk)
 
     def _edge_at(self, point: QPointF) -> tuple[Finding, str] | None:
         """An edge can be gripped in the events' lane, and anywhere once its event is selected."""
@@ -263,7 +285,6 @@ class TraceView(QWidget):
             self._selection.select([listing[under[0]]])
         if marks := self._marks_at(point):
             self._subject.choose_mark(marks[-1])
-        self.update()
 
     def _marks_at(self, point: QPointF) -> list[Mark]:
         """Those whose bar or label is there."""
