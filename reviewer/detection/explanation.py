@@ -1,6 +1,7 @@
 """Why a stretch looks like a seizure to the boosters, in a reader's words."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -52,7 +53,7 @@ _QUALITIES = {
     "gamma_power ln_30_40_hz": ("More 30–40 Hz (may be muscle)", "Less 30–40 Hz"),
 }
 WORDS = {name: words for names, words in _QUALITIES.items() for name in names.split()}
-_OPPOSITES = {a: b for pair in _QUALITIES.values() for a, b in (pair, pair[::-1])}
+_OPPOSITES = {frozenset(pair) for pair in _QUALITIES.values()}
 _OF_STATISTICS = {"wavering": "How steadily it goes on", "trend": "How it evolves"}
 
 
@@ -125,15 +126,17 @@ def explain(detector: Detector, scores: Scores, stretch: Stretch) -> list[Eviden
     pushes: defaultdict[str, float] = defaultdict(float)
     for each, push in zip(words, np.concatenate(shap).mean(axis=0).tolist(), strict=True):
         pushes[each] += push
-    total = sum(push for push in pushes.values() if push > 0)
-    evidence = [Evidence(each, push / total) for each, push in pushes.items() if push > 0]
-    # Two measures of one quality can disagree, and a reader is then told the weightier.
-    told = [
-        each
-        for each in evidence
-        if pushes.get(_OPPOSITES.get(each.words, ""), 0) <= pushes[each.words]
-    ]
-    return sorted(told, key=lambda each: -each.share)
+    return _evidence(pushes)
+
+
+def _evidence(pushes: Mapping[str, float]) -> list[Evidence]:
+    """Two measures of one quality can disagree, and a reader is then told the weightier."""
+    in_favour = {words: push for words, push in pushes.items() if push > 0}
+    told: list[Evidence] = []
+    for words in sorted(in_favour, key=lambda words: -in_favour[words]):
+        if not any({words, each.words} in _OPPOSITES for each in told):
+            told.append(Evidence(words, in_favour[words] / sum(in_favour.values())))
+    return told
 
 
 def _around(
