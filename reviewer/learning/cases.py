@@ -23,12 +23,11 @@ from reviewer.detection.trends import no_trends
 from reviewer.detection.windowing import FeatureSettings
 from reviewer.detection.workers import Workers
 from reviewer.errors import ReviewerError
-from reviewer.learning.datasets import Member
+from reviewer.learning.datasets import Member, Originals
 from reviewer.learning.labels import Labels, Warn, labels_of
 from reviewer.learning.renditions import Form, Rendition, rendered
 from reviewer.learning.splicing import is_excerpt
 from reviewer.progress import Progress, step_of, unwatched
-from reviewer.recording.formats import open_recording
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Segment
@@ -49,6 +48,15 @@ class Run:
     def random(self, *names: str) -> np.random.Generator:
         """The same for the same names, whatever else is in the data set."""
         return np.random.default_rng([self.seed, *(zlib.crc32(name.encode()) for name in names)])
+
+
+@contextmanager
+def leaving_out(member: Member, run: Run) -> Iterator[None]:
+    """What is wrong with one recording is a warning, and the work goes on with the others."""
+    try:
+        yield
+    except ReviewerError as error:
+        run.warn(f"{member.path.name} is left out. {error}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,12 +144,10 @@ def _planned(
     members: Sequence[Member], settings: FeatureSettings, run: Run, artifacts: bool
 ) -> _Planned:
     disturbed: set[str] = set()
-    firsts: dict[str, Member] = {}
+    originals = Originals()
     for number, member in enumerate(members):
-        try:
-            source = open_recording(member.path)
-            if (first := firsts.setdefault(source.fingerprint, member)) is not member:
-                raise ReviewerError(f"It is a copy of {first.path.name}.")
+        with leaving_out(member, run):
+            source = originals.open(member)
             marked, random = labels_of(source, run.warn), run.random(source.fingerprint)
             forms = [Form.SPLICED if run.splice and is_excerpt(source, marked) else Form.RECORDED]
             forms += [Form.ARTIFACTS] if artifacts and member.person not in disturbed else []
@@ -150,27 +156,20 @@ def _planned(
                     member.path.absolute(), source.fingerprint, form, marked, deepcopy(random)
                 )
                 recording, labels = rendered(source, form, marked, random)
-                channels = tuple(channel.name for channel in settings.channels(recording))
-                onsets_s = settings.onsets_s(recording)
-                if not labels.background_windows(onsets_s, settings.window_s).any():
-                    raise ReviewerError(f"{recording.name} has too little time outside seizures.")
-                step, segments = (number, len(members)), recording.segments
-                yield (
-                    _Plan(
-                        member,
-                        step,
-                        rendition,
-                        labels,
-                        channels,
-                        onsets_s,
-                        segments,
-                        source.recorded_s,
-                    ),
-                    recording,
+                plan = _Plan(
+                    member=member,
+                    step=(number, len(members)),
+                    rendition=rendition,
+                    labels=labels,
+                    channels=tuple(channel.name for channel in settings.channels(recording)),
+                    onsets_s=settings.onsets_s(recording),
+                    segments=recording.segments,
+                    source_s=source.recorded_s,
                 )
+                if not labels.background_windows(plan.onsets_s, settings.window_s).any():
+                    raise ReviewerError(f"{recording.name} has too little time outside seizures.")
+                yield plan, recording
             disturbed.add(member.person)
-        except ReviewerError as error:
-            _leave_out(member, error, run)
 
 
 def _here(
@@ -180,13 +179,9 @@ def _here(
         for number, (plan, recording) in enumerate(planned):
             is_added = plan.rendition.form is Form.ARTIFACTS
             watch = unwatched if is_added else step_of(progress, *plan.step)
-            try:
-                yield (
-                    number,
-                    plan.case(settings, _blocks(recording, settings, workers, watch), file),
-                )
-            except ReviewerError as error:
-                _leave_out(plan.member, error, run)
+            with leaving_out(plan.member, run):
+                blocks = _blocks(recording, settings, workers, watch)
+                yield number, plan.case(settings, blocks, file)
 
 
 def _on_cluster(
@@ -213,7 +208,3 @@ def _blocks(
     channels = settings.channels(recording)
     for block in measure_recording(recording, channels, settings, workers, progress=progress):
         yield block.features
-
-
-def _leave_out(member: Member, error: ReviewerError, run: Run) -> None:
-    run.warn(f"{member.path.name} is left out. {error}")

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from reviewer.errors import ReviewerError
 from reviewer.marks.spreadsheets import read_rows
-from reviewer.recording.formats import SUFFIXES, main_file
+from reviewer.recording.formats import SUFFIXES, main_file, open_recording
+from reviewer.recording.recording import Recording
 
 # By corpus, how the name of a recording begins with its person's.
 _LAYOUTS = {
@@ -25,6 +26,19 @@ class Member:
     path: Path
     person: str
     corpus: str
+
+
+class Originals:
+    """Opens recordings, and refuses a copy, which could stand on both sides of a split."""
+
+    def __init__(self) -> None:
+        self._firsts: dict[str, Member] = {}
+
+    def open(self, member: Member) -> Recording:
+        recording = open_recording(member.path)
+        if (first := self._firsts.setdefault(recording.fingerprint, member)) is not member:
+            raise ReviewerError(f"It is a copy of {first.path.name}.")
+        return recording
 
 
 def find_members(data: Sequence[Path], leave_out: Collection[str] = ()) -> list[Member]:

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 
@@ -15,8 +14,8 @@ from reviewer.detection.features.table import Features
 from reviewer.detection.windowing import FeatureSettings
 from reviewer.detection.workers import Workers
 from reviewer.errors import ReviewerError
-from reviewer.learning.cases import Run
-from reviewer.learning.datasets import Member
+from reviewer.learning.cases import Run, leaving_out
+from reviewer.learning.datasets import Member, Originals
 from reviewer.learning.labels import Labels, Mask, labels_of
 from reviewer.progress import Progress, part_of, unwatched
 from reviewer.recording.formats import open_recording
@@ -112,7 +111,7 @@ def draw_sample(
                 counts = most, _share(_BASELINE_WINDOWS, files_of.total())
             else:
                 counts = 0, _share(_REFERENCE_WINDOWS, len(labelled) - files_of.total())
-            with _leaving_out(member, run):
+            with leaving_out(member, run):
                 drawn = _draw(member, labels, settings, counts, run, workers)
                 (compared if labels.seizures else reference).append(drawn)
             progress(0.1 + 0.9 * done / len(labelled))
@@ -153,23 +152,13 @@ def _share(budget: tuple[int, int, int], takers: int) -> int:
     return min(max(total // takers, least), most)
 
 
-@contextmanager
-def _leaving_out(member: Member, run: Run) -> Iterator[None]:
-    try:
-        yield
-    except ReviewerError as error:
-        run.warn(f"{member.path.name} is left out. {error}")
-
-
 def _labelled(
     members: Sequence[Member], settings: FeatureSettings, run: Run, progress: Progress
 ) -> Iterator[tuple[Member, Labels]]:
-    firsts: dict[str, Member] = {}
+    originals = Originals()
     for done, member in enumerate(members, start=1):
-        with _leaving_out(member, run):
-            recording = open_recording(member.path)
-            if (first := firsts.setdefault(recording.fingerprint, member)) is not member:
-                raise ReviewerError(f"It is a copy of {first.path.name}.")
+        with leaving_out(member, run):
+            recording = originals.open(member)
             settings.channels(recording)  # One that has none takes no share of the windows.
             yield member, labels_of(recording, run.warn)
         progress(done / len(members))
