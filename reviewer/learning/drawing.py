@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -109,7 +109,7 @@ class InvolvedChannels:
             background = np.broadcast_to(_classes(case)[1][:, None], weights.shape)
             drawn = _some(background, round(rows), random)
             weights[drawn] = min(1, share * self.background_weight / max(1, drawn.sum()))
-        events = [((m.onset_s, m.end_s), self.rejected_weight) for m in case.labels.rejected]
+        events = [(each, self.rejected_weight) for each in case.labels.rejected_stretches]
         events += [
             (s, self.seizures_weight / cohort.seizures[person]) for s in case.labels.seizures
         ]
@@ -157,6 +157,10 @@ def lessons_of(cases: Sequence[Case], drawing: Drawing, run: Run) -> Iterator[Le
         )
 
 
+def without(people: Collection[str], lessons: Sequence[Lesson]) -> list[Lesson]:
+    return [lesson for lesson in lessons if lesson.case.member.person not in people]
+
+
 def examples_of(lessons: Sequence[Lesson], channel: str | None) -> Examples:
     """Those of one channel, or of all."""
     if channel is not None:
@@ -180,7 +184,7 @@ def _windows_of(case: Case, stretches: Sequence[Stretch]) -> Mask:
 
 
 def _rejected(case: Case) -> Mask:
-    return _windows_of(case, [(mark.onset_s, mark.end_s) for mark in case.labels.rejected])
+    return _windows_of(case, case.labels.rejected_stretches)
 
 
 def _some(candidates: Mask, most: int, random: np.random.Generator) -> Mask:

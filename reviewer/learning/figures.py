@@ -1,6 +1,7 @@
 """The figures by which a detector is judged, from each person's tally, with their intervals."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,10 @@ from numpy.typing import NDArray
 from reviewer.learning.tally import Tally
 from reviewer.recording.signals import Samples
 from reviewer.simulation.artifacts import ARTIFACTS
+
+DECIMALS = 5
+ALARM_RATES = ("false_alarms_per_hour", "patients_false_alarms_per_hour")
+"""Where only one is shown, it is the first that is known."""
 
 _RESAMPLES = 2000
 
@@ -96,6 +101,7 @@ def _auc(tally: Tally) -> float:
 _PERCENT = "{:.0%}"
 _OTHER_WINDOWS = ("false_positive", "true_negative")
 
+# The names are keys in figures.json and in model files, so none may change.
 FIGURES = {
     "sensitivity": Figure("Sensitivity", _mean_share("found", "seizures"), _PERCENT),
     "sensitivity_without_grace": Figure(
@@ -148,6 +154,12 @@ FIGURES = {
 def figure(name: str, tallies: Sequence[Tally]) -> float:
     """From one tally a person. NaN where these people cannot give it."""
     return float(FIGURES[name].compute(People(tallies)))
+
+
+def known_figures(names: Iterable[str], tallies: Sequence[Tally]) -> dict[str, float]:
+    """As they are stored: rounded, and without those that these people cannot give."""
+    values = {name: figure(name, tallies) for name in names}
+    return {name: round(value, DECIMALS) for name, value in values.items() if math.isfinite(value)}
 
 
 def intervals(

@@ -34,6 +34,10 @@ class Labels:
     unknown: Sequence[Stretch] = ()
     """Time that may or may not be seizure."""
 
+    @property
+    def rejected_stretches(self) -> list[Stretch]:
+        return [(mark.onset_s, mark.end_s) for mark in self.rejected]
+
     def seizure_windows(self, onsets_s: Samples, window_s: float) -> Mask:
         return mostly_within(onsets_s, window_s, self.seizures)
 

@@ -36,8 +36,8 @@ def chosen_thresholds(
     scored = [(case, scores) for case, scores in scored if case.form is not Form.ARTIFACTS]
 
     def merit(thresholds: Thresholds) -> tuple[float, ...]:
-        tallies = tallied(scored, thresholds, full_channels)
-        people = list(by_person(tallies).values())
+        tallies = _tallied(scored, thresholds, full_channels)
+        people = _summed_by_person(tallies)
         spent = max(
             [figure("flagged_share", people) / budget.flagged_share, *_spent(tallies, budget)]
         )
@@ -47,7 +47,14 @@ def chosen_thresholds(
     return max((replace(usual, confidence=each) for each in _CONFIDENCES), key=merit)
 
 
-def tallied(
+def peoples_tallies(
+    scored: Iterable[Scored], thresholds: Thresholds, full_channels: int
+) -> list[Tally]:
+    """One a person, which is what a figure is made from."""
+    return _summed_by_person(_tallied(scored, thresholds, full_channels))
+
+
+def _tallied(
     scored: Iterable[Scored], thresholds: Thresholds, full_channels: int
 ) -> list[tuple[Case, Tally]]:
     return [
@@ -56,11 +63,11 @@ def tallied(
     ]
 
 
-def by_person(tallies: Iterable[tuple[Case, Tally]]) -> dict[str, Tally]:
+def _summed_by_person(tallies: Iterable[tuple[Case, Tally]]) -> list[Tally]:
     people: defaultdict[str, Tally] = defaultdict(Tally)
     for case, each in tallies:
         people[case.member.person] += each
-    return dict(people)
+    return list(people.values())
 
 
 def _spent(tallies: Sequence[tuple[Case, Tally]], budget: Budget) -> list[float]:

@@ -11,13 +11,12 @@ from matplotlib.colors import TABLEAU_COLORS
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
-from reviewer.learning.figures import FIGURES
+from reviewer.learning.figures import ALARM_RATES, FIGURES
 from reviewer.learning.results import Data
 from reviewer.storage import replacing
 
 _STYLES = ("-", "--", "-.", ":")
 _MOST_IN_AXES = 4
-_ALARMS = ("false_alarms_per_hour", "patients_false_alarms_per_hour")
 
 
 def write_plots(document: Data, folder: Path) -> None:
@@ -87,7 +86,7 @@ def _false_alarms(axes: Axes, result: Data) -> None:
 
 def _alarms(result: Data) -> str | None:
     """Those of people without seizures, or else the patients' own."""
-    return next((name for name in _ALARMS if name in result["overall"]), None)
+    return next((name for name in ALARM_RATES if name in result["overall"]), None)
 
 
 def _swept(result: Data, *names: str) -> list[list[float]]:

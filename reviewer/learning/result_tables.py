@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from reviewer.learning.figures import FIGURES
+from reviewer.learning.figures import ALARM_RATES, FIGURES
 from reviewer.learning.results import Data
 from reviewer.wording import counted
 
@@ -67,8 +67,7 @@ def _side_by_side(results: Sequence[Data]) -> list[list[str]]:
 
 def _cells(summary: Data) -> dict[str, str]:
     figures = {heading: _figure(name, summary) for name, heading in _HEADINGS.items()}
-    alarms = ("false_alarms_per_hour", "patients_false_alarms_per_hour")
-    an_hour = next((_figure(name, summary) for name in alarms if name in summary), "")
+    an_hour = next((_figure(name, summary) for name in ALARM_RATES if name in summary), "")
     figures["Other time flagged"] = figures["Other time flagged"] or _figure(
         "seizure_free_flagged_share", summary
     )

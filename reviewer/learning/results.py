@@ -1,6 +1,5 @@
 """What an evaluation found, person by person, and that as plain data."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
@@ -11,7 +10,7 @@ import numpy as np
 from reviewer.detection.events import Thresholds
 from reviewer.detection.scores import Scores
 from reviewer.learning.cases import Case
-from reviewer.learning.figures import FIGURES, figure, intervals, roc
+from reviewer.learning.figures import ALARM_RATES, DECIMALS, FIGURES, intervals, known_figures, roc
 from reviewer.learning.renditions import Form
 from reviewer.learning.tally import Tally, tally
 from reviewer.version import COMMAND, VERSION
@@ -20,12 +19,7 @@ CONFIDENCES = (*(step / 100 for step in range(10, 100, 5)), 0.97, 0.99)
 
 Data = dict[str, Any]
 
-_CURVES = (
-    "sensitivity",
-    "flagged_share",
-    "false_alarms_per_hour",
-    "patients_false_alarms_per_hour",
-)
+_CURVES = ("sensitivity", "flagged_share", *ALARM_RATES)
 _CONFUSION = ("true_positive", "false_negative", "false_positive", "true_negative")
 
 
@@ -57,7 +51,7 @@ class Result:
 
     def as_data(self, seed: int) -> Data:
         corpora = sorted(set(self.corpus_of.values()))
-        false_shares, true_shares = roc(sum(self.people.values(), Tally()))
+        curve = np.column_stack(roc(sum(self.people.values(), Tally()))).round(DECIMALS)
         return {
             "name": self.name,
             "thresholds": [asdict(each) for each in self.thresholds],
@@ -72,12 +66,10 @@ class Result:
                 for person in sorted(self.people, key=lambda p: (self.corpus_of[p], p))
             },
             "by_confidence": [
-                {"confidence": confidence, **_known(_CURVES, list(people.values()))}
+                {"confidence": confidence, **known_figures(_CURVES, list(people.values()))}
                 for confidence, people in self._swept.items()
             ],
-            "roc": np.unique(np.c_[false_shares, true_shares].round(5), axis=0).tolist()
-            if np.isfinite(false_shares + true_shares).all()
-            else [],
+            "roc": np.unique(curve, axis=0).tolist() if np.isfinite(curve).all() else [],
         }
 
     def summary(self, people: Sequence[str], seed: int) -> Data:
@@ -94,8 +86,8 @@ class Result:
         return {
             "people": len(tallies),
             **({} if self.windows_only else events),
-            **_known(names, tallies),
-            "intervals": {n: [round(x, 5) for x in spans[n]] for n in names if n in spans},
+            **known_figures(names, tallies),
+            "intervals": {n: [round(x, DECIMALS) for x in spans[n]] for n in names if n in spans},
             "confusion": {name: counts[name] for name in _CONFUSION},
         }
 
@@ -110,8 +102,3 @@ def document(protocol: str, results: Sequence[Result], seed: int, *, leaks: bool
         "seed": seed,
         "results": [result.as_data(seed) for result in results],
     }
-
-
-def _known(names: Sequence[str], tallies: Sequence[Tally]) -> dict[str, float]:
-    values = {name: figure(name, tallies) for name in names}
-    return {name: round(value, 5) for name, value in values.items() if math.isfinite(value)}

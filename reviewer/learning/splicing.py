@@ -16,7 +16,7 @@ from reviewer.learning.labels import Labels
 from reviewer.progress import Progress, unwatched
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Samples, Signal
-from reviewer.recording.timeline import Mark, Segment, Stretch, outside
+from reviewer.recording.timeline import Mark, Segment, Stretch, outside, total_s
 
 _EXCERPT_SHARE = 0.1  # Of seizure. A long recording has under 1 %.
 _SEIZURE = "seizure"
@@ -61,16 +61,14 @@ class Spliced(Recording):
         edges = np.rint(np.array(self._edges_s) * rate_hz).astype(int)
         half = max(1, round(_FADE_S * rate_hz / 2))
         samples = np.zeros((len(signals), stop - first))
-        for index in np.flatnonzero(
-            (edges[:-1] - half < stop) & (edges[1:] + half > first)
-        ).tolist():
+        reaches_in = (edges[:-1] - half < stop) & (edges[1:] + half > first)
+        for index in np.flatnonzero(reaches_in).tolist():
             piece, begin, end = self.pieces[index], edges[index] - half, edges[index + 1] + half
             origin = round(piece.start_s * rate_hz) - half
             wave = self._source.read(signals, piece.segment, rate_hz, origin, origin + end - begin)
             low, high = max(first, begin), min(stop, end)
-            samples[:, low - first : high - first] += _faded(wave, 2 * half)[
-                :, low - begin : high - begin
-            ]
+            faded = _faded(wave, 2 * half)
+            samples[:, low - first : high - first] += faded[:, low - begin : high - begin]
         return samples
 
     def _digest(self) -> str:
@@ -78,8 +76,7 @@ class Spliced(Recording):
 
 
 def is_excerpt(recording: Recording, labels: Labels) -> bool:
-    seizure_s = sum(stop_s - start_s for start_s, stop_s in labels.seizures)
-    return seizure_s > _EXCERPT_SHARE * recording.recorded_s
+    return total_s(labels.seizures) > _EXCERPT_SHARE * recording.recorded_s
 
 
 def spliced(
@@ -116,8 +113,8 @@ def background_pieces(
     recording: Recording, labels: Labels, duration_s: float, random: np.random.Generator
 ) -> Iterator[Piece]:
     """At random, until they last that long."""
-    rejected = [(mark.onset_s, mark.end_s) for mark in labels.rejected]
-    free = outside((0.0, recording.duration_s), [*labels.seizures, *labels.unknown, *rejected])
+    taken = [*labels.seizures, *labels.unknown, *labels.rejected_stretches]
+    free = outside((0.0, recording.duration_s), taken)
     wholes = [piece for stretch in free for piece in pieces_of(recording, stretch)]
     wholes = [piece for piece in wholes if piece.duration_s >= _SHORTEST_PIECE_S]
     if not wholes:

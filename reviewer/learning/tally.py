@@ -12,7 +12,7 @@ from reviewer.detection.events import Events, Thresholds
 from reviewer.detection.scores import Scores
 from reviewer.learning.cases import Case
 from reviewer.learning.renditions import Form
-from reviewer.recording.timeline import Stretch, overlapping
+from reviewer.recording.timeline import Stretch, overlapping, total_s
 
 # Scores crowd toward 0 and 1, so the bins of their histograms are even in log-odds.
 LEVEL_EDGES = 1 / (1 + np.exp(-np.linspace(-12, 12, 961)))
@@ -48,7 +48,7 @@ def tally(case: Case, scores: Scores, thresholds: Thresholds) -> Tally:
     flagged, (onsets_s, ends_s) = _inside(scores, events), np.reshape(seizures, (-1, 2)).T
     counts = Counter(
         recorded_s=round(sum(segment.duration_s for segment in scores.segments)),
-        analysed_s=round(sum(stop_s - start_s for start_s, stop_s in scores.analysed(thresholds))),
+        analysed_s=round(total_s(scores.analysed(thresholds))),
         true_positive=int((flagged & is_seizure).sum()),
         false_negative=int((~flagged & is_seizure).sum()),
         false_positive=int((flagged & is_other).sum()),

@@ -1,8 +1,8 @@
 """Making a model from annotated recordings."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from reviewer.errors import ReviewerError
 from reviewer.learning import folds
 from reviewer.learning.cases import Case, Run, cases_of, scoring
 from reviewer.learning.datasets import Member
-from reviewer.learning.drawing import Lesson, examples_of, lessons_of
-from reviewer.learning.figures import FIGURES, figure
-from reviewer.learning.operating_point import Scored, by_person, chosen_thresholds, tallied
+from reviewer.learning.drawing import Lesson, examples_of, lessons_of, without
+from reviewer.learning.figures import FIGURES, figure, known_figures
+from reviewer.learning.operating_point import Scored, chosen_thresholds, peoples_tallies
 from reviewer.learning.recipes.recipe import Recipe
 from reviewer.learning.renditions import Form
 from reviewer.learning.search import searched
@@ -42,7 +42,7 @@ def train(
         members, recipe.settings, run, artifacts=recipe.artifacts, progress=reading
     ) as cases:
         lessons = list(lessons_of(cases, recipe.drawing, run))
-        if not can_validate(lessons) and (recipe.budget or recipe.search_trials):
+        if not _can_validate(lessons) and (recipe.budget or recipe.search_trials):
             run.warn(
                 f"With fewer than {_FEWEST_PATIENTS} patients nothing can be cross-validated, so "
                 "the model keeps its recipe's thresholds and growth."
@@ -50,15 +50,14 @@ def train(
         # Five more networks, for their figures alone, would take five times as long.
         make = fit if isinstance(recipe.tuning, Schedule) else validated
         model = make(lessons, recipe, run, part_of(progress, _MEASURING_SHARE, 1))
-    training = replace(model.manifest.training, credits=tuple(credits))
-    return Model(replace(model.manifest, training=training), model.ensembles)
+    return _noting(model, credits=tuple(credits))
 
 
 def validated(
     lessons: Sequence[Lesson], recipe: Recipe, run: Run, progress: Progress = unwatched
 ) -> Model:
     """A model whose growth, thresholds and figures come from folds within these lessons."""
-    if not can_validate(lessons):
+    if not _can_validate(lessons):
         return fit(lessons, recipe, run, progress)
     size = recipe.settings.montage_size
     rounds = 1 + (recipe.search_trials + 1 if recipe.search_trials else 0)
@@ -69,8 +68,7 @@ def validated(
         def merit(number: int, growth: Growth) -> float:
             trial = replace(recipe, tuning=growth)
             scored = _out_of_fold(lessons, trial, run, step_of(folding, number, rounds))
-            people = by_person(tallied(scored, recipe.thresholds, size))
-            return figure("window_auc", list(people.values()))
+            return figure("window_auc", peoples_tallies(scored, recipe.thresholds, size))
 
         recipe = replace(recipe, tuning=searched(own, recipe.search_trials, merit, run))
     scored = _out_of_fold(lessons, recipe, run, step_of(folding, rounds - 1, rounds))
@@ -78,12 +76,8 @@ def validated(
         recipe = replace(
             recipe, thresholds=chosen_thresholds(scored, recipe.budget, recipe.thresholds, size)
         )
-    people = list(by_person(tallied(scored, recipe.thresholds, size)).values())
-    figures = {name: round(figure(name, people), 5) for name in FIGURES}
-    model = fit(lessons, recipe, run, part_of(progress, folding_share, 1))
-    known = {name: value for name, value in figures.items() if math.isfinite(value)}
-    training = replace(model.manifest.training, figures=known)
-    return Model(replace(model.manifest, training=training), model.ensembles)
+    figures = known_figures(FIGURES, peoples_tallies(scored, recipe.thresholds, size))
+    return _noting(fit(lessons, recipe, run, part_of(progress, folding_share, 1)), figures=figures)
 
 
 def fit(
@@ -121,28 +115,33 @@ def fit(
     return Model(manifest, ensembles)
 
 
-def patients_of(lessons: Sequence[Lesson]) -> set[str]:
+def _patients_of(lessons: Sequence[Lesson]) -> set[str]:
     return {each.case.member.person for each in lessons if each.examples.is_seizure.any()}
 
 
-def can_validate(lessons: Sequence[Lesson]) -> bool:
-    return len(patients_of(lessons)) >= _FEWEST_PATIENTS
+def _can_validate(lessons: Sequence[Lesson]) -> bool:
+    return len(_patients_of(lessons)) >= _FEWEST_PATIENTS
 
 
 def _out_of_fold(
     lessons: Sequence[Lesson], recipe: Recipe, run: Run, progress: Progress
 ) -> list[Scored]:
     cases, scored = [lesson.case for lesson in lessons], []
-    inner = folds.by_person([c.member for c in cases], patients_of(lessons), _INNER_FOLDS, run)
+    inner = folds.by_person([c.member for c in cases], _patients_of(lessons), _INNER_FOLDS, run)
     for done, held in enumerate(inner):
-        others = [lesson for lesson in lessons if lesson.case.member.person not in held]
-        score = scoring(fit(others, recipe, run, step_of(progress, done, len(inner))), run.threads)
+        model = fit(without(held, lessons), recipe, run, step_of(progress, done, len(inner)))
+        score = scoring(model, run.threads)
         scored += [
             (case, score(case))
             for case in cases
             if case.member.person in held and case.form is not Form.ARTIFACTS
         ]
     return scored
+
+
+def _noting(model: Model, **of_training: Any) -> Model:
+    training = replace(model.manifest.training, **of_training)
+    return Model(replace(model.manifest, training=training), model.ensembles)
 
 
 def _training(cases: Sequence[Case], recipe: Recipe, run: Run) -> Training:
