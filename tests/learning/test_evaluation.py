@@ -40,10 +40,10 @@ def test_shuffled_windows_flatter_a_detector_that_does_not_carry_over(tmp_path):
     person(tmp_path / "b.edf", 1, rhythms=[(100, 130, 2)])
     members = find_members([tmp_path])
 
-    def found(split):
-        protocol = SPLITS[split](members, 2, RUN)
-        with Comparison(members, protocol, RUN) as comparison:
+    def found(name):
+        split = SPLITS[name](members, 2, RUN)
+        with Comparison(members, split, RUN) as comparison:
             data = comparison.cross_validate(quick("hirpara")).as_data(0)
-        return protocol.leaks, data["overall"]["window_sensitivity"] > 0.8
+        return split.leaks, data["overall"]["window_sensitivity"] > 0.8
 
     assert (found("person"), found("shuffled-70-30")) == ((False, False), (True, True))
