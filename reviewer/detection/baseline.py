@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.detection.arrays import Mask
 from reviewer.detection.compiled import kernel
 from reviewer.detection.features.table import Features
 from reviewer.detection.spool import FeatureRows, chunks
 from reviewer.detection.windowing import FeatureSettings
 from reviewer.recording.signals import Samples
-
-Mask = NDArray[np.bool_]
 
 CLIP_S = 3600.0
 _LOUD_SPREADS = 4.0
@@ -64,21 +63,24 @@ class Settling:
 
     def __init__(self, features: FeatureRows, settings: FeatureSettings, windows: int) -> None:
         self._features, self._settings, self._windows = features, settings, windows
-        self._known, self._span, self._firsts = 0, windows, [0]
+        self._known, self._span_windows, self._firsts = 0, windows, [0]
         if rolling := settings.rolling:
-            self._span, every = (
+            self._span_windows, every = (
                 round(s / settings.step_s) for s in (rolling.span_s, rolling.every_s)
             )
             # The span stays whole near either end, where a long seizure would fill a shorter one.
-            self._firsts = [*range(0, windows - self._span, every), max(0, windows - self._span)]
+            self._firsts = [
+                *range(0, windows - self._span_windows, every),
+                max(0, windows - self._span_windows),
+            ]
         shape = (2, len(self._firsts), features[:0].shape[1], len(settings.features))
         mean, spread = np.full(shape, np.nan, np.float32)
-        self.baseline = Baseline(np.add(self._firsts, self._span / 2), mean, spread)
+        self.baseline = Baseline(np.add(self._firsts, self._span_windows / 2), mean, spread)
 
     def advance(self) -> int:
         """Gives how many windows now have their final z-scores."""
         for first in self._firsts[self._known :]:
-            if len(self._features) < min(first + self._span, self._windows):
+            if len(self._features) < min(first + self._span_windows, self._windows):
                 return int(self.baseline.knots[self._known - 1]) if self._known else 0
             self.baseline.mean[self._known], self.baseline.spread[self._known] = self._at(first)
             self._known += 1
@@ -89,7 +91,7 @@ class Settling:
         if not (rolling := settings.rolling):
             whole = baseline_of(self._features, settings)
             return whole.mean[0], whole.spread[0]
-        around = self._features[first : first + self._span][..., : len(settings.features)]
+        around = self._features[first : first + self._span_windows][..., : len(settings.features)]
         loudness = sum(around[..., settings.features.index(name)] for name in rolling.loudness)
         ranks = rolling.usual_ranks(self._windows * settings.step_s)
         mean, spread = _moments([(around, _ranked_within(np.asarray(loudness), *ranks))])

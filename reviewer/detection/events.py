@@ -76,9 +76,9 @@ class Event:
     onset_s: float
     duration_s: float
     confidence: float
-    """The highest confidence threshold at which some of it is still detected."""
+    """The highest confidence threshold that some window of it meets, to four decimals."""
     channels: tuple[str, ...]
-    """Those that voted in the window with the most votes. None, from a joint model."""
+    """Those that voted in the window with the most votes. Empty, from a joint model."""
 
     @property
     def end_s(self) -> float:

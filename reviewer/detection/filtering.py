@@ -42,10 +42,8 @@ class Spectra:
     ) -> Singles:
         from scipy.fft import irfft
 
-        plan, band = (
-            self._plan,
-            band_hz and (band_hz[0] / self._rate_hz, band_hz[1] / self._rate_hz),
-        )
+        plan = self._plan
+        band = band_hz and (band_hz[0] / self._rate_hz, band_hz[1] / self._rate_hz)
         notches = tuple(hz / self._rate_hz for hz in notches_hz)
         gains = _gains(plan.up, plan.down, self._cycles, band, order, notches)
         samples = irfft(self._spectra[rows] * gains, self._cycles * plan.up)

@@ -37,9 +37,8 @@ class Measurement:
         if settings.waveform:
             inputs = np.dstack([inputs, self.features[windows][..., len(settings.features) :]])
         if settings.scaling == "standardised":
-            inputs /= np.sqrt(self.baseline.mean[..., settings.features.index("power")].mean(0))[
-                :, None
-            ]
+            usual_power = self.baseline.mean[..., settings.features.index("power")].mean(axis=0)
+            inputs /= np.sqrt(usual_power)[:, None]
         elif settings.scaling == "logarithmic":
             inputs = np.sign(inputs) * np.log1p(np.abs(inputs))
         good = np.isfinite(inputs[..., 0])

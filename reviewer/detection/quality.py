@@ -3,11 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.detection.arrays import Mask
 from reviewer.detection.compiled import kernel
 from reviewer.detection.source import Source
 from reviewer.recording.signals import Samples, Singles
-
-Mask = NDArray[np.bool_]
 
 FLAT_UV = 0.3  # An amplifier's own noise. Even suppressed EEG has several times as much.
 _STUCK_SHARE = 0.5  # A sine spends a tenth of its time at its extremes.

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.detection.arrays import Indices, Mask
 from reviewer.detection.baseline import Baseline
 from reviewer.detection.events import Event, Events, Thresholds
 from reviewer.detection.trends import Trends
@@ -17,7 +18,6 @@ from reviewer.recording.timeline import Segment, Stretch, outside
 
 Values = NDArray[np.float32]
 Signatures = NDArray[np.float16]
-Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,7 +79,7 @@ class Scores:
         flagged = np.flatnonzero(level >= np.float32(thresholds.confidence))
         firsts, onsets_s, ends_s = self._runs(flagged, thresholds.merge_gap_s)
         votes = self.values[flagged] >= np.float32(thresholds.confidence)
-        votes &= self._voters(thresholds.left_out)
+        votes &= self._may_vote(thresholds.left_out)
         # Counts lead and earliness breaks ties, so one maximum finds each run's fullest window.
         rank = votes.sum(axis=1) * len(flagged) + np.arange(len(flagged))[::-1]
         fullest = len(flagged) - 1 - np.maximum.reduceat(rank, firsts) % max(1, len(flagged))
@@ -101,7 +101,7 @@ class Scores:
         if self.is_joint:
             return self.values[:, 0]
         if (ranked := self._ranked.get(thresholds.left_out)) is None:
-            descending = -np.sort(-self.values[:, self._voters(thresholds.left_out)], axis=1)
+            descending = -np.sort(-self.values[:, self._may_vote(thresholds.left_out)], axis=1)
             self._ranked.clear()
             self._ranked[thresholds.left_out] = ranked = np.ascontiguousarray(descending.T)
         if thresholds.min_channels > len(ranked):
@@ -128,7 +128,7 @@ class Scores:
             if stop_s - start_s >= self.window_s / 2 or (start_s, stop_s) in recorded
         ]
 
-    def _voters(self, left_out: tuple[str, ...]) -> NDArray[np.bool_]:
+    def _may_vote(self, left_out: tuple[str, ...]) -> Mask:
         return np.array([channel not in left_out for channel in self.channels])
 
     def _runs(self, windows: Indices, merge_gap_s: float) -> tuple[Indices, Samples, Samples]:
@@ -144,5 +144,5 @@ class Scores:
         return f"<Scores: {len(self.values)} windows of {len(self.channels)} channels>"
 
 
-def _lasts(onsets_s: Samples, ends_s: Samples, thresholds: Thresholds) -> NDArray[np.bool_]:
+def _lasts(onsets_s: Samples, ends_s: Samples, thresholds: Thresholds) -> Mask:
     return ends_s - onsets_s >= thresholds.min_duration_s - 1e-6

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.detection.arrays import Mask
 from reviewer.detection.features.windows import Windows
-from reviewer.detection.quality import Mask
 from reviewer.recording.derivations import Derivation
 from reviewer.recording.electrodes import Lead, Side, mirrored
 from reviewer.recording.signals import Samples, Singles
@@ -71,9 +71,8 @@ def trends_of(
             density = bands / np.diff(SPECTRUM_EDGES_HZ)
             trends["spectrum_db"][:, column] = 10 * np.log10(density + 1e-6)
             trends["aeeg_uv"][:, column] = _aeeg_margins(aeeg[side], windows.rate_hz)
-            paired_uv[column] = amplitudes_uv[[r for r in rows if channels[r].lead in paired]].sum(
-                0
-            )
+            paired_rows = [row for row in rows if channels[row].lead in paired]
+            paired_uv[column] = amplitudes_uv[paired_rows].sum(axis=0)
     if paired_uv.any():
         left, right = paired_uv
         trends["asymmetry"] = (right - left) / (right + left + 1e-3)

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.detection.arrays import Indices, Mask
 from reviewer.detection.learners.learner import Examples
 from reviewer.detection.spool import chunks
 from reviewer.detection.windowing import View
 from reviewer.learning.cases import Case, Run
-from reviewer.learning.labels import Mask, mostly_within
+from reviewer.learning.labels import mostly_within
 from reviewer.learning.renditions import Form
 from reviewer.recording.timeline import Stretch
 
@@ -133,8 +134,8 @@ class Lesson:
 
     case: Case
     examples: Examples
-    windows: NDArray[np.intp]
-    channels: NDArray[np.intp]
+    windows: Indices
+    channels: Indices
 
     def only(self, chosen: Mask) -> "Lesson":
         columns = (column[chosen] for column in vars(self.examples).values())

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
-from numpy.typing import NDArray
 
+from reviewer.detection.arrays import Mask
 from reviewer.detection.detector import Detector
 from reviewer.detection.model import load_model
 from reviewer.errors import ReviewerError
@@ -19,7 +19,6 @@ from reviewer.review.findings import Finding, Verdict
 from reviewer.review.listing import Listing
 from reviewer.review.review import Review
 
-Mask = NDArray[np.bool_]
 Warn = Callable[[str], None]
 
 _UNKNOWN_LENGTH_S = 300.0

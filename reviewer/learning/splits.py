@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from reviewer.detection.arrays import Mask
 from reviewer.detection.model import Model
 from reviewer.detection.scores import Scores
 from reviewer.errors import ReviewerError
 from reviewer.learning.cases import Case, Run, scoring
 from reviewer.learning.drawing import Lesson, without
 from reviewer.learning.folds import Fold
-from reviewer.learning.labels import Mask
 from reviewer.learning.recipes.recipe import Recipe
 from reviewer.learning.results import Result
 from reviewer.learning.training import fit, validated

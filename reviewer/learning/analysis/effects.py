@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
+from reviewer.detection.arrays import Mask
 from reviewer.detection.features.table import Features
 from reviewer.learning.analysis.sample import Drawn, Sample
-from reviewer.learning.labels import Mask
 from reviewer.recording.signals import Samples
 
 ALPHA = 0.05

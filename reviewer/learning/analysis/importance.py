@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
+from reviewer.detection.arrays import Mask
 from reviewer.detection.learners.boosters import BOOSTERS
 from reviewer.detection.learners.learner import Examples, Growth, Work
 from reviewer.detection.workers import Workers
 from reviewer.learning.analysis.sample import Pool
 from reviewer.learning.cases import Run
-from reviewer.learning.labels import Mask
 from reviewer.learning.recipes.table import RECIPES
 from reviewer.progress import Progress, unwatched
 from reviewer.recording.signals import Samples

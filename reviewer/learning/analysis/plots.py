@@ -99,7 +99,7 @@ def _people(figure: Figure, results: Results) -> None:
     corpora = {each.member.person: each.member.corpus for each in results.sample.compared}
     owners = np.array([corpora[person] for person in results.sample.people])
     offsets, rows = np.linspace(-0.25, 0.25, len(owners) + 2)[1:-1, None], np.arange(len(order))
-    for axes, values, level in ((left, results.folds, 1), (right, people.effects, 0)):
+    for axes, values, level in ((left, results.fold_changes, 1), (right, people.effects, 0)):
         values = np.where(values > 0, values, np.nan) if axes is left else values
         dots = [
             axes.scatter(values[own][:, order], rows + offsets[own], 12, alpha=0.7, lw=0)
@@ -108,7 +108,7 @@ def _people(figure: Figure, results: Results) -> None:
         axes.plot(median_of(values, 0)[order], rows, "k|", markersize=14, markeredgewidth=2)
         axes.axvline(level, color="grey", lw=0.8)
         axes.grid(axis="y", alpha=0.25)
-    for row in np.flatnonzero(np.isnan(results.folds[:, order]).all(axis=0)):
+    for row in np.flatnonzero(np.isnan(results.fold_changes[:, order]).all(axis=0)):
         left.text(1.05, row, "no ratio", color="grey", va="center")
     left.set_xscale("log")
     low, high = left.get_xlim()
@@ -145,10 +145,8 @@ def _tests(figure: Figure, results: Results) -> None:
 def _correlations(scale: str, figure: Figure, results: Results) -> None:
     names, kinds = [_words(name) for name in results.sample.features], results.correlations[scale]
     figure.set_size_inches(_WIDTH_IN, 4.9)
-    panels, limit = (
-        figure.subplots(1, 3, sharey=True),
-        np.nan_to_num(abs(kinds["difference"])).max(),
-    )
+    panels = figure.subplots(1, 3, sharey=True)
+    limit = np.nan_to_num(abs(kinds["difference"])).max()
     titles = ("In seizures", "In other time", "Seizures less other time")
     for axes, title, (kind, matrix) in zip(panels, titles, kinds.items(), strict=True):
         is_change = kind == "difference"

@@ -25,7 +25,7 @@ class Results:
     warnings: Sequence[str]
     sample: Sample
     pool: Pool
-    folds: Samples
+    fold_changes: Samples
     """(people, features)."""
     windows: WindowTests
     people_by_channel: PeopleTests
@@ -61,7 +61,7 @@ def study_features(
         warnings=warnings,
         sample=sample,
         pool=pool,
-        folds=effects.fold_changes(sample),
+        fold_changes=effects.fold_changes(sample),
         windows=effects.window_tests(pool.z_scores, pool.is_seizure),
         people_by_channel=effects.people_tests(own),
         people=effects.people_tests(effects.median_of(own, 1)),

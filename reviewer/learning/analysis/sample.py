@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from reviewer.detection.arrays import Indices, Mask
 from reviewer.detection.extraction import measure_block
 from reviewer.detection.features.table import Features
 from reviewer.detection.windowing import FeatureSettings
@@ -16,11 +17,9 @@ from reviewer.detection.workers import Workers
 from reviewer.errors import ReviewerError
 from reviewer.learning.cases import Run, leaving_out
 from reviewer.learning.datasets import Member, Originals
-from reviewer.learning.labels import Labels, Mask, labels_of
+from reviewer.learning.labels import Labels, labels_of
 from reviewer.progress import Progress, part_of, unwatched
 from reviewer.recording.formats import open_recording
-
-Indices = NDArray[np.intp]
 
 _FEWEST_WINDOWS = 3
 _BLOCK_S = 30.0  # Windows are drawn in runs, since each read needs margins for its filters.

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
+from reviewer.detection.arrays import Indices, Mask
 from reviewer.detection.features.table import Features
 from reviewer.learning.analysis.effects import median_of
-from reviewer.learning.analysis.sample import Indices, Pool, good_rows
+from reviewer.learning.analysis.sample import Pool, good_rows
 from reviewer.learning.cases import Run
-from reviewer.learning.labels import Mask
 from reviewer.recording.signals import Samples
 
 NEIGHBOURS = 5

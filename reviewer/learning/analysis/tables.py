@@ -63,8 +63,9 @@ def _recordings(results: Results) -> Iterator[Row]:
 def _features(results: Results) -> Iterator[Row]:
     people, overall = results.people, results.ranking.by_booster.get(OVERALL)
     for place in np.argsort(-np.abs(people.median), kind="stable"):
-        folds = results.folds[:, place][np.isfinite(results.folds[:, place])]
-        low, median, high = np.percentile(folds, (25, 50, 75)) if len(folds) else [np.nan] * 3
+        changes = results.fold_changes[:, place]
+        known = changes[np.isfinite(changes)]
+        low, median, high = np.percentile(known, (25, 50, 75)) if len(known) else [np.nan] * 3
         yield {
             "feature": results.sample.features[place],
             "effect": people.median[place],
@@ -94,7 +95,7 @@ def _people(results: Results) -> Iterator[Row]:
                 "person": person,
                 "feature": feature,
                 "effect": results.people.effects[row, place],
-                "fold change": results.folds[row, place],
+                "fold change": results.fold_changes[row, place],
             }
 
 
