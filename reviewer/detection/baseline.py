@@ -69,10 +69,8 @@ class Settling:
                 round(s / settings.step_s) for s in (rolling.span_s, rolling.every_s)
             )
             # The span stays whole near either end, where a long seizure would fill a shorter one.
-            self._firsts = [
-                *range(0, windows - self._span_windows, every),
-                max(0, windows - self._span_windows),
-            ]
+            last = max(0, windows - self._span_windows)
+            self._firsts = [*range(0, last, every), last]
         shape = (2, len(self._firsts), features[:0].shape[1], len(settings.features))
         mean, spread = np.full(shape, np.nan, np.float32)
         self.baseline = Baseline(np.add(self._firsts, self._span_windows / 2), mean, spread)
