@@ -1,9 +1,9 @@
 """A trained model and its file: a zip of a JSON manifest and what each learner stores."""
 
 import hashlib
+import io
 import os
 import zipfile
-import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +15,7 @@ from reviewer.detection.learners.ensemble import Ensemble
 from reviewer.detection.learners.learner import Growth, Schedule
 from reviewer.detection.learners.table import LEARNERS
 from reviewer.detection.smoothing import SMOOTHINGS
-from reviewer.detection.windowing import FeatureSettings
+from reviewer.detection.windowing import FeatureSettings, check_known
 from reviewer.documents import DocumentFormat
 from reviewer.errors import DamagedFileError, ReviewerError, explaining
 from reviewer.storage import replacing, resources_folder
@@ -61,10 +61,10 @@ class Manifest:
     smoothing: str | None = None
 
     def __post_init__(self) -> None:
-        if not self.learners or not set(self.learners) <= set(LEARNERS):
-            raise ValueError("unknown learner")
-        if self.smoothing not in (None, *SMOOTHINGS):
-            raise ValueError("unknown smoothing")
+        if not self.learners:
+            raise ValueError("a model needs a learner")
+        check_known("learner", self.learners, LEARNERS)
+        check_known("smoothing", [self.smoothing], [None, *SMOOTHINGS])
 
     def channel_threshold(
         self, min_channels: int | None, warn: Callable[[str], None]
@@ -128,15 +128,20 @@ def load_model(name_or_file: str | os.PathLike[str] | None = None) -> Model:
     """A shipped model by its name, or a model file. Opening one runs no code."""
     name = DEFAULT_MODEL if name_or_file is None else str(name_or_file)
     path = shipped_models().get(name, Path(name))
-    if not path.exists():
-        raise ReviewerError(
-            f"There is no model file {name}, and the shipped models are: "
-            f"{', '.join(shipped_models())}."
-        )
+    with explaining("read", path):
+        if not path.exists():
+            raise ReviewerError(
+                f"There is no model file {name}, and the shipped models are: "
+                f"{', '.join(shipped_models())}."
+            )
+        limits.STORED_MB.check(path.stat().st_size / limits.MB, path.name)
+        content = path.read_bytes()
     try:
-        with explaining("read", path), zipfile.ZipFile(path) as archive:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
             return _read_model(archive, path)
-    except (zipfile.BadZipFile, zlib.error, KeyError, EOFError, RuntimeError) as error:
+    except (ReviewerError, MemoryError):
+        raise
+    except Exception as error:  # Each compression has its own kinds.
         raise DamagedFileError(f"{path.name} is not a model file, or is damaged.") from error
 
 

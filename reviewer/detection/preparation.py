@@ -1,25 +1,32 @@
 """Making channels ready for their features: resampled, band-passed and denoised."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
+from reviewer import limits
 from reviewer.detection.compiled import kernel
 from reviewer.detection.filtering import SETTLING_S, Spectra
 from reviewer.recording.signals import Singles
 
 _MAD_TO_SD = 1.4826
+_HIGHEST_ORDER = _MOST_LEVELS = 12
 _MARGIN_EPOCHS = 2  # One whose coefficients reach into the stretch, and one for settling.
 
 
 @dataclass(frozen=True)
 class Denoising:
-    wavelet: str
+    wavelet: Literal["db4"]
     levels: int
     epoch_s: float
     """The stretch over which each median absolute deviation is taken. Epochs count from the start
     of their segment, so the result is the same wherever a block begins."""
     outlier_sd: float
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.levels <= _MOST_LEVELS:
+            raise ValueError(f"denoising takes from 1 to {_MOST_LEVELS} levels")
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,12 @@ class Preparation:
     notches_hz: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
+        if not 0 < self.rate_hz <= limits.RATE_HZ.most:
+            raise ValueError(f"no EEG has a rate of {self.rate_hz:g} Hz")
+        if not all(0 < hz < self.rate_hz / 2 for hz in (*(self.band_hz or ()), *self.notches_hz)):
+            raise ValueError("a filter's frequencies must lie between 0 and half the rate")
+        if not 1 <= self.filter_order <= _HIGHEST_ORDER:
+            raise ValueError(f"a filter's order must be from 1 to {_HIGHEST_ORDER}")
         levels = self.denoising.levels if self.denoising else 0
         if self.epoch_samples <= 0 or self.epoch_samples % 2**levels:
             raise ValueError("an epoch must hold a whole number of coefficients at every level")

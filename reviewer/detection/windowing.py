@@ -1,6 +1,6 @@
 """How a model cuts a recording into windows, and what it measures in each."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,11 +20,23 @@ from reviewer.recording.timeline import Segment
 
 _SLOWEST_HZ = 32.0
 _ENOUGH_OF_A_MONTAGE = 2 / 3
+# Far above any recipe's, so that a damaged model cannot ask for all the memory.
+_LONGEST_WINDOW_S = 600.0
+_FARTHEST_WINDOW = 1000
 
 ENOUGH_TO_JOIN = 1 / 2
 """The share of a joint model's channels without which it gives no score."""
 ALL_CHANNELS = "all channels"
 """Names a joint model's one score."""
+
+
+def check_known(kind: str, names: Iterable[object], table: Collection[object]) -> None:
+    """A release may add to a table that model files name, without a new format version."""
+    for name in names:
+        if name not in table:
+            raise ValueError(
+                f"this release has no {kind} called {name!r}; a newer one may open the file"
+            )
 
 
 @dataclass(frozen=True)
@@ -51,6 +63,13 @@ class Rolling:
     """Yet the ranks up to this one do, however short the clip."""
     least_spread: float
 
+    def __post_init__(self) -> None:
+        low, high = self.usual
+        if not (self.loudness and 0 <= low < min(high, self.always_usual) and high <= 1):
+            raise ValueError("a rolling baseline needs windows that count as usual")
+        if self.least_spread <= 0:
+            raise ValueError("the least spread must be above 0")
+
     def usual_ranks(self, duration_s: float) -> tuple[float, float]:
         low, high = self.usual
         return low, min(high, max(self.always_usual, 1 - self.loudest_s / duration_s))
@@ -67,6 +86,11 @@ class View:
     """The first and the last, counted from the one that is being scored."""
     statistic: Literal["mean", "wavering", "trend"] = "mean"
     """`wavering` is the mean step between windows, and `trend` the later half less the earlier."""
+
+    def __post_init__(self) -> None:
+        first, last = self.windows
+        if not (self.features and -_FARTHEST_WINDOW <= first <= last <= _FARTHEST_WINDOW):
+            raise ValueError("a view needs features, and nearby windows in order")
 
 
 @dataclass(frozen=True)
@@ -90,14 +114,18 @@ class FeatureSettings:
     """Of the inputs: over their channel's usual amplitude, or as sign(x) ln(1 + |x|)."""
 
     def __post_init__(self) -> None:
-        if self.montage not in MONTAGES or not set(self.features) <= set(FEATURES):
-            raise ValueError("unknown montage or feature")
-        if not 0 < self.step_s <= self.window_s:
+        check_known("montage", [self.montage], MONTAGES)
+        check_known("feature", self.features, FEATURES)
+        if not 1 <= self.window_s <= _LONGEST_WINDOW_S:
+            raise ValueError(f"a window must last from 1 to {_LONGEST_WINDOW_S:g} s")
+        if not 1 / self.preparation.rate_hz <= self.step_s <= self.window_s:
             raise ValueError("windows must advance, and leave nothing out")
-        if not (self.views or self.waveform) or (
-            self.joint and (self.any_montage or not self.layout)
-        ):
-            raise ValueError("a model needs inputs, and a joint one a fixed montage")
+        if self.rolling and not self.step_s <= self.rolling.every_s <= self.rolling.span_s:
+            raise ValueError("a rolling baseline must advance, and leave nothing out")
+        if not (self.views or self.waveform):
+            raise ValueError("a model needs inputs")
+        if not self.layout or (self.joint and self.any_montage):
+            raise ValueError("this model needs a fixed montage")
 
     @property
     def features(self) -> tuple[str, ...]:

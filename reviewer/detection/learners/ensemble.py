@@ -54,7 +54,18 @@ def _load(name: str, stored: bytes, threads: int) -> Predict:
         raise
     except Exception as error:  # Each library has its own kinds.
         raise DamagedFileError(f"The model is damaged: its {name} cannot be read.") from error
-    return lambda rows: predict(_shown(name, rows))
+
+    def vote(rows: Rows) -> NDArray[np.floating]:
+        try:
+            return predict(_shown(name, rows))
+        except (MemoryError, RuntimeError):  # PyTorch tells of a full GPU so.
+            raise
+        except Exception as error:
+            raise DamagedFileError(
+                f"The model is damaged: its {name} does not fit its settings."
+            ) from error
+
+    return vote
 
 
 def _shown(name: str, rows: Rows) -> Rows:
