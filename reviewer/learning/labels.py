@@ -29,7 +29,7 @@ _LATEST_END_S = 60.0  # After the end of the recording. Any later is a typing er
 class Labels:
     seizures: Sequence[Stretch] = ()
     rejected: Sequence[Mark] = ()
-    """What looks like a seizure and is none. Each text says what it is."""
+    """What looks like a seizure and is none. A simulated artifact's text is its kind."""
     unknown: Sequence[Stretch] = ()
     """Time that may or may not be seizure."""
 
@@ -68,7 +68,7 @@ def labels_of(recording: Recording, warn: Warn) -> Labels:
     return Labels(
         seizures=joined(seizures),
         rejected=[
-            Mark(finding.onset_s, finding.duration_s, finding.reason or "rejected")
+            Mark(finding.onset_s, finding.duration_s, "rejected")
             for finding in findings
             if finding.verdict is Verdict.REJECTED
         ],

@@ -6,6 +6,7 @@ import pytest
 from reviewer import ReviewerError, open_recording
 from reviewer.learning.datasets import Member, find_members
 from reviewer.learning.labels import Labels, labels_of
+from reviewer.learning.splicing import spliced
 from reviewer.review import edits
 from reviewer.review.findings import Finding, Source, Verdict
 from reviewer.review.review import Review
@@ -79,3 +80,11 @@ def test_leaving_a_person_out_drops_all_their_files(tmp_path):
     assert find_members([tmp_path], ["one"]) == [Member(tmp_path / "b.edf", "two", "x")]
     with pytest.raises(ReviewerError, match="nobody called three"):
         find_members([tmp_path / "index.csv"], ["three"])
+
+
+def test_an_event_stays_rejected_whatever_an_imported_list_gave_as_its_reason(tmp_path):
+    recording = open_recording(written(tmp_path / "a.edf"))
+    finding = Finding(20, 30, Source.DETECTOR, reason="seizure")
+    Review(recording).apply(edits.judge([finding], Verdict.REJECTED))
+    _, labels = spliced(recording, labels_of(recording, pytest.fail), np.random.default_rng(0))
+    assert (len(labels.seizures), len(labels.rejected)) == (0, 1)
