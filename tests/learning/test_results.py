@@ -1,0 +1,83 @@
+"""Scripts read figures.json, so a key that goes or changes its meaning needs a new version."""
+
+import json
+from types import SimpleNamespace
+
+import pytest
+
+from reviewer.learning.datasets import Member
+from reviewer.learning.labels import Labels
+from reviewer.learning.renditions import Form
+from reviewer.learning.results import Result, document
+from reviewer.recording.timeline import Mark
+from reviewer.simulation.artifacts import ARTIFACTS
+from tests.scores import scores_of
+
+QUIET, LOUD = [[0, 0, 0]], [[1, 1, 1]]
+
+
+@pytest.fixture(scope="module")
+def written():
+    """Three people with an event from 100 s to 130 s of 6 min, which is a seizure in two."""
+    scores = scores_of(40 * QUIET + 11 * LOUD + 92 * QUIET)
+    result, seizure = Result("a recipe", thresholds=[scores.defaults]), Labels([(100, 130)])
+    for person, form, labels in [
+        ("a", Form.SPLICED, seizure),
+        ("b", Form.RECORDED, seizure),
+        ("c", Form.RECORDED, Labels()),
+        ("c", Form.ARTIFACTS, Labels(rejected=[Mark(100, 30, kind) for kind in ARTIFACTS])),
+    ]:
+        case = SimpleNamespace(form=form, labels=labels, member=Member("", person, "north"))
+        result.add(case, scores, scores.defaults)
+    return json.loads(json.dumps(document("by hand", [result], 7, leaks=False), allow_nan=False))
+
+
+def test_version_1_says_what_it_is_and_keeps_its_outline(written):
+    assert (written["format"], written["version"]) == ("aeeg-reviewer evaluation", 1)
+    assert " ".join(written) == "format version program protocol leaks seed results"
+    (result,) = written["results"]
+    assert " ".join(result) == (
+        "name thresholds spliced_recordings overall by_corpus by_person by_confidence roc"
+    )
+    assert " ".join(result["thresholds"][0]) == (
+        "confidence min_channels min_duration_s merge_gap_s left_out"
+    )
+    assert " ".join(result["by_confidence"][0]) == (
+        "confidence sensitivity flagged_share false_alarms_per_hour patients_false_alarms_per_hour"
+    )
+    assert result["by_corpus"] == {"north": result["overall"]}
+    assert result["by_person"]["a"]["corpus"] == "north"
+
+
+def test_version_1_keeps_the_name_and_the_meaning_of_each_figure(written):
+    overall = dict(written["results"][0]["overall"])
+    assert overall.pop("intervals")["sensitivity"] == [1, 1]
+    assert overall.pop("confusion") == {
+        "true_positive": 2 * 12,
+        "false_negative": 2 * 1,
+        "false_positive": 12,
+        "true_negative": 2 * 130 + 131,
+    }
+    kinds = ("blinking", "chewing", "muscle", "movement", "electrode_pops")
+    expected = {
+        "people": 3,
+        "analysed_hours": 0.3,
+        "seizures": 2,
+        "seizures_found": 2,
+        "false_alarms": 1,
+        "sensitivity": 1,
+        "sensitivity_without_grace": 1,
+        "precision": 1,
+        "f1": 1,
+        "flagged_share": 0,
+        "patients_false_alarms_per_hour": 0,
+        "false_alarms_per_hour": 10,
+        "seizure_free_flagged_share": 12 / 143,
+        "analysed_share": 1,
+        "onset_error_s": 0,
+        "wki": 2 * 2 / (2 + 2 + 1),
+        "window_sensitivity": 12 / 13,
+        "window_accuracy": (12 / 13 + 1) / 2,
+        "window_auc": (11 / 13 + 1) / 2,
+    } | {f"{kind}_alarm_share": 1 for kind in kinds}
+    assert overall == pytest.approx(expected, abs=1e-5)
