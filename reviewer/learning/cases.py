@@ -47,7 +47,8 @@ class Run:
 
     def random(self, *names: str) -> np.random.Generator:
         """The same for the same names, whatever else is in the data set."""
-        return np.random.default_rng([self.seed, *(zlib.crc32(name.encode()) for name in names)])
+        keys = (zlib.crc32(name.encode(errors="surrogatepass")) for name in names)
+        return np.random.default_rng([self.seed, *keys])
 
 
 @contextmanager

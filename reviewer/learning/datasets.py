@@ -1,5 +1,6 @@
 """Finding the annotated recordings of a data set, and whose they are."""
 
+import os
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -78,7 +79,9 @@ def _member(path: Path, folder: Path) -> Member:
         if named := pattern.match(path.stem):
             person = _SAME_PERSON.get(named[0], named[0])
             return Member(path, person, folder.resolve().name if corpus == "bids" else corpus)
-    return Member(path, path.relative_to(folder).with_suffix("").parts[0], folder.resolve().name)
+    # A model file keeps the person as JSON, which holds only valid Unicode.
+    name = os.fsencode(path.relative_to(folder).with_suffix("").parts[0])
+    return Member(path, name.decode(errors="backslashreplace"), folder.resolve().name)
 
 
 def _in_index(index: Path) -> list[Member]:

@@ -1,3 +1,5 @@
+import os
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -6,6 +8,7 @@ import pytest
 import reviewer
 from reviewer.detection.detector import Detector
 from reviewer.detection.explanation import explain
+from reviewer.detection.model import load_model
 from reviewer.learning.cases import Run
 from reviewer.learning.datasets import find_members
 from reviewer.learning.recipes.table import RECIPES
@@ -86,3 +89,10 @@ def test_training_names_what_it_leaves_out_and_needs_seizures(tmp_path):
         "broken.edf is left out. broken.edf is not an EDF or BDF file.",
         "same.edf is left out. It is a copy of healthy.edf.",
     ]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux allows such a name")
+def test_a_file_whose_name_is_no_valid_unicode_is_learned_from(tmp_path):
+    members = find_members([person(tmp_path / os.fsdecode(b"m\xfcller.edf"), 0)])
+    train(members, quick("hirpara-forest"), Run()).save(tmp_path / "a.model")
+    assert load_model(tmp_path / "a.model").manifest.training.people == (r"m\xfcller",)
