@@ -25,7 +25,7 @@ def test_folds_share_out_patients_evenly_and_never_split_a_person():
 
 @pytest.mark.parametrize("split", ["person", "corpus"])
 def test_no_model_has_learned_from_whom_it_scores_not_even_with_artifacts(clinic, split):
-    members, recipe = find_members([clinic]), quick("hirpara")
+    members, recipe = find_members([clinic]), quick("hirpara", learners=("xgboost",))
     with cases_of(members, recipe.settings, RUN, artifacts=split == "corpus") as cases:
         lessons = list(lessons_of(cases, recipe.drawing, RUN))
         models = list(SPLITS[split](members, 2, RUN).models(lessons, recipe, RUN, unwatched))

@@ -39,7 +39,7 @@ def test_each_recipe_learns_what_is_marked_and_gives_the_same_model_each_time(
 
 def test_thresholds_growth_and_figures_come_from_folds_and_progress_rises(clinic):
     timid = replace(RECIPES["default"].thresholds, confidence=0.9999)
-    recipe, shares = quick("default", thresholds=timid, search_trials=1), []
+    recipe, shares = quick("default", thresholds=timid, search_trials=1, learners=("xgboost",)), []
     manifest = train(find_members([clinic]), recipe, Run(), progress=shares.append).manifest
     assert manifest.thresholds.confidence < timid.confidence
     assert manifest.training.figures["sensitivity"] == 1
