@@ -11,7 +11,8 @@ from reviewer.detection.filtering import SETTLING_S, Spectra
 from reviewer.recording.signals import Singles
 
 _MAD_TO_SD = 1.4826
-_HIGHEST_ORDER = _MOST_LEVELS = 12
+# Far above any recipe's.
+_HIGHEST_ORDER, _MOST_LEVELS, _LONGEST_EPOCH_S = 12, 12, 600.0
 _MARGIN_EPOCHS = 2  # One whose coefficients reach into the stretch, and one for settling.
 
 
@@ -27,6 +28,8 @@ class Denoising:
     def __post_init__(self) -> None:
         if not 1 <= self.levels <= _MOST_LEVELS:
             raise ValueError(f"denoising takes from 1 to {_MOST_LEVELS} levels")
+        if self.epoch_s > _LONGEST_EPOCH_S:
+            raise ValueError(f"an epoch must last at most {_LONGEST_EPOCH_S:g} s")
 
 
 @dataclass(frozen=True)

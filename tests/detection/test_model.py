@@ -127,6 +127,7 @@ def test_a_name_that_only_a_later_release_knows_is_told(tmp_path, keys):
         ("preparation filter_order", 10**6),
         ("preparation denoising", {"wavelet": "x", "levels": 2, "epoch_s": 10, "outlier_sd": 3}),
         ("preparation denoising", {"wavelet": "db4", "levels": -1, "epoch_s": 10, "outlier_sd": 3}),
+        ("preparation denoising", {"wavelet": "db4", "levels": 2, "epoch_s": 1e6, "outlier_sd": 3}),
         ("views 0 features", []),
         ("views 0 windows", [1, -1]),
         ("views 0 windows", [0, 10**9]),
