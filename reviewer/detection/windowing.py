@@ -120,8 +120,8 @@ class FeatureSettings:
             raise ValueError(f"a window must last from 1 to {_LONGEST_WINDOW_S:g} s")
         if not 1 / self.preparation.rate_hz <= self.step_s <= self.window_s:
             raise ValueError("windows must advance, and leave nothing out")
-        if self.rolling and not self.step_s <= self.rolling.every_s <= self.rolling.span_s:
-            raise ValueError("a rolling baseline must advance, and leave nothing out")
+        if self.rolling and min(self.rolling.every_s, self.rolling.span_s) < self.step_s:
+            raise ValueError("a rolling baseline must span, and advance by, a window or more")
         if not (self.views or self.waveform):
             raise ValueError("a model needs inputs")
         if not self.layout or (self.joint and self.any_montage):
