@@ -35,4 +35,8 @@ def score(
 
     `jobs` is the number of threads. Without `cache`, the score cache is neither read nor written.
     """
+    if not isinstance(recording, Recording):
+        raise ReviewerError("score takes a Recording, which open_recording gives for a path.")
+    if jobs is not None and jobs < 1:
+        raise ReviewerError(f"jobs must be 1 or more, not {jobs}.")
     return Detector(recording, load_model(model)).score(jobs=jobs, use_cache=cache)

@@ -4,7 +4,7 @@ import hashlib
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import chain, count
 from pathlib import Path
 
@@ -35,6 +35,8 @@ class Line:
     key: str = ""
     """A hash of the recording, the model, the thresholds and the output; empty until it is done."""
     summary: Summary | None = None
+    fingerprint: str = ""
+    """Of the recording that the output is from."""
 
 
 @dataclass(frozen=True)
@@ -75,9 +77,19 @@ class Ledger:
             return line.summary if line.key == _key(output, made_from) else None
         return None
 
-    def enter(self, output: Path, made_from: object, summary: Summary) -> None:
+    def set_aside(self, output: Path, fingerprint: str) -> Path | None:
+        """Where another recording has taken a file's name, the earlier one's events are kept."""
+        if self._lines[_name(output)].fingerprint in ("", fingerprint) or not output.exists():
+            return None
+        names = (output.with_name(f"{output.name}.earlier-{number}") for number in count(1))
+        with explaining("rename", output):
+            return output.rename(next(path for path in names if not path.exists()))
+
+    def enter(self, output: Path, fingerprint: str, made_from: object, summary: Summary) -> None:
         with explaining("read", output):
-            line = replace(self._lines[_name(output)], key=_key(output, made_from), summary=summary)
+            line = Line(
+                self._lines[_name(output)].files, _key(output, made_from), summary, fingerprint
+            )
         with self._changing() as lines:
             lines[_name(output)] = line
 

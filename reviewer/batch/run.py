@@ -110,14 +110,17 @@ class Batch:
         recording, thresholds = detector.recording, scores.thresholds(*self.thresholds)
         findings = [Finding.of(event) for event in scores.events_at(thresholds)]
         not_analysed = scores.not_analysed(thresholds)
+        earlier = self.ledger and self.ledger.set_aside(job.output, recording.fingerprint)
         write_output(job.output, recording, Annotations((), findings, not_analysed))
         lost_s = total_s([*recording.gaps, *not_analysed])
         lost = [f"{spoken_duration(lost_s)} of gaps or poor signal were not analysed."]
         warnings = (*recording.warnings, *scores.warnings, *(lost if lost_s else ()))
+        if earlier:
+            warnings += (f"Another recording had this name; its events are now in {earlier.name}.",)
         length_s = recording.duration_s
         summary = Summary(length_s, length_s - lost_s, len(findings), warnings)
         if self.ledger:
-            self.ledger.enter(job.output, self._made_from(detector), summary)
+            self.ledger.enter(job.output, recording.fingerprint, self._made_from(detector), summary)
         return Outcome(job, summary)
 
 

@@ -22,7 +22,7 @@ from reviewer.wording import counted, spoken_duration
 
 def detect(
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Recordings, or folders of them.")
+        list[Path], typer.Argument(metavar="FILE", help="Recordings, or folders of them.")
     ],
     output: Annotated[
         str,
@@ -115,7 +115,7 @@ def _print_summary(outcomes: Sequence[Outcome]) -> None:
     for outcome in outcomes:
         study, summary = str(outcome.job.study[0]), outcome.summary
         if summary is None:
-            rows.append((study, "", "", "", "", "failed"))
+            rows.append((study, "", "", "", "", f"failed: {outcome.failure}"))
             continue
         lengths = map(spoken_duration, (summary.duration_s, summary.analysed_s))
         skipped = " (skipped: done before)" if outcome.was_done_before else ""

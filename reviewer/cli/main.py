@@ -45,9 +45,13 @@ _COMMANDS = {
 }
 _USAGE_ERROR = 2
 
-_app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+_app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 for _command in _COMMANDS.values():
-    _app.command()(_command)
+    _app.command(short_help=_command.__doc__)(_command)
 
 
 @_app.callback(invoke_without_command=True, epilog=DISCLAIMER)
@@ -70,7 +74,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return int(typer.main.get_command(_app).main(chosen, COMMAND, standalone_mode=False) or 0)
     except Exception as error:  # noqa: BLE001 - nobody is to see a traceback
         if explain := getattr(error, "format_message", None):  # The parser's own errors.
-            tell(f"{explain().rstrip('.')} (see {COMMAND} --help).")
+            command = getattr(getattr(error, "ctx", None), "command_path", COMMAND)
+            tell(f"{explain().rstrip('.')} (see {command} --help).")
             return _USAGE_ERROR
         tell(sentence_for(error))
         return 1
@@ -92,6 +97,8 @@ def _with_command(arguments: list[str]) -> list[str]:
     if not arguments:
         return ["view"]
     first = arguments[0]
+    if first.partition("=")[0] == "--model":
+        return ["view", *arguments]
     if first in _COMMANDS or first.startswith("-"):
         return arguments
     if not Path(first).exists() and (close := difflib.get_close_matches(first, _COMMANDS, 1, 0.75)):

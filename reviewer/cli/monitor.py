@@ -3,12 +3,13 @@
 import math
 import signal
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from reviewer.cli.options import Confidence, MinChannels, MinDuration, ModelName
+from reviewer.cli.options import Confidence, MinChannels, MinDuration, ModelName, lasting_name
 from reviewer.cli.terminal import printable, tell
 from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import DEFAULT_MODEL, load_model
@@ -20,6 +21,7 @@ from reviewer.live.logbook import Logbook
 from reviewer.live.monitor import Monitor, Update
 from reviewer.live.watch import Watch
 from reviewer.recording.formats import open_recording
+from reviewer.recording.recording import Recording
 from reviewer.review.review import Review
 from reviewer.ui.display import check_display
 
@@ -63,8 +65,7 @@ def monitor(
 
     from reviewer.ui.application import run_monitor
 
-    name = str(Path(model).absolute()) if Path(model).is_file() else model
-    raise typer.Exit(run_monitor(watched, None if name == DEFAULT_MODEL else name))
+    raise typer.Exit(run_monitor(watched, None if model == DEFAULT_MODEL else lasting_name(model)))
 
 
 def _feed(file: Path, speed: float | None, stall_s: float | None) -> Feed:
@@ -79,31 +80,69 @@ def _feed(file: Path, speed: float | None, stall_s: float | None) -> Feed:
 
 def _without_window(watch: Watch) -> None:
     tell(NOT_FOR_SAFETY)
-    printer = _Printer(watch.monitor)
+    printer, keeper = _Printer(), _Keeper(watch.monitor)
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     watch.start()
     try:
-        while not ((update := watch.take(_WAIT_S)) and update.is_last):
-            if update:
+        for update in _updates(watch):
+            try:
                 printer.show(update)
-        printer.show(update)
+            finally:
+                keeper.keep(update)
     finally:
         signal.signal(signal.SIGTERM, before)
-        printer.close()
+        keeper.close()
         watch.stop()
     if update.failure:
         raise ReviewerError(update.failure)
     print(f"end {update.recording.duration_s if update.recording else 0:.1f}", flush=True)
 
 
-class _Printer:
-    """Alarms go to standard output and into the review, and all else to standard error."""
+def _updates(watch: Watch) -> Iterator[Update]:
+    while True:
+        if update := watch.take(_WAIT_S):
+            yield update
+            if update.is_last:
+                return
+
+
+class _Keeper:
+    """Enters alarms in the review, once there is a recording to have one."""
 
     def __init__(self, monitor: Monitor) -> None:
-        self._monitor, self._status = monitor, ""
+        self._monitor = monitor
+        self._book: tuple[Review, Logbook] | None = None
+
+    def keep(self, update: Update) -> None:
+        if not update.recording:
+            return
+        review, logbook = self._book = self._book or self._open(update.recording)
+        review.follow(update.recording)
+        for alarm in update.alarms:
+            logbook.enter(alarm, update.thresholds)
+        for sentence in logbook.new_warnings():
+            tell(sentence)
+
+    def close(self) -> None:
+        if self._book:
+            self._book[1].flush()
+
+    def _open(self, recording: Recording) -> tuple[Review, Logbook]:
+        review, monitor = Review(recording), self._monitor
+        logbook = Logbook(review, monitor.model.name, is_replay=monitor.feed.is_replay)
+        try:
+            review.load()
+        except ReviewerError as error:
+            tell(str(error))
+        return review, logbook
+
+
+class _Printer:
+    """Alarms go to standard output, and all else to standard error."""
+
+    def __init__(self) -> None:
+        self._status = ""
         self._open: dict[object, str] = {}
-        self._review: Review | None = None
-        self._logbook: Logbook | None = None
 
     def show(self, update: Update) -> None:
         try:
@@ -113,32 +152,11 @@ class _Printer:
             raise ReviewerError(
                 f"The monitor has stopped, since its alarms cannot be printed ({error.strerror})."
             ) from error
-        finally:
-            self._store(update)
-
-    def _store(self, update: Update) -> None:
-        if update.recording and not self._review:
-            self._review = Review(update.recording)
-            self._logbook = Logbook(
-                self._review, self._monitor.model.name, is_replay=self._monitor.feed.is_replay
-            )
-            try:
-                self._review.load()
-            except ReviewerError as error:
-                tell(str(error))
-        if self._review and self._logbook and update.recording:
-            self._review.follow(update.recording)
-            for alarm in update.alarms:
-                self._logbook.enter(alarm, update.thresholds)
         if update.status != self._status and not update.failure:
             tell(update.status)
         self._status = update.status
-        for sentence in (*update.notes, *(self._logbook.new_warnings() if self._logbook else ())):
+        for sentence in update.notes:
             tell(sentence)
-
-    def close(self) -> None:
-        if self._logbook:
-            self._logbook.flush()
 
     def _print(self, alarm: Alarm) -> None:
         if self._open.get(alarm.key) != alarm.cause:

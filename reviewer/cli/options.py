@@ -5,11 +5,13 @@ from typing import Annotated
 
 import typer
 
+from reviewer.detection.model import shipped_models
+
 _OWN = "the model's own"
 
 Study = Annotated[
     list[Path],
-    typer.Argument(metavar="FILE...", help="A recording, or the files or folder of one study."),
+    typer.Argument(metavar="FILE", help="A recording, or the files or folder of one study."),
 ]
 Jobs = Annotated[
     int | None,
@@ -19,13 +21,26 @@ Scheduler = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers see the same files."),
 ]
-ModelName = Annotated[str, typer.Option(metavar="NAME_OR_FILE", help="The model to detect with.")]
+ModelName = Annotated[
+    str,
+    typer.Option(
+        metavar="NAME_OR_FILE",
+        help=f"The model to detect with: {', '.join(shipped_models())}, or a file.",
+    ),
+]
 Confidence = Annotated[
     float | None,
-    typer.Option(min=0, max=1, metavar="P", help="The score for a vote.", show_default=_OWN),
+    typer.Option(
+        min=0,
+        max=1,
+        metavar="P",
+        help="The score at which a channel votes for a seizure.",
+        show_default=_OWN,
+    ),
 ]
 MinChannels = Annotated[
-    int | None, typer.Option(min=1, metavar="N", help="The votes for a seizure.", show_default=_OWN)
+    int | None,
+    typer.Option(min=1, metavar="N", help="How many channels must vote for it.", show_default=_OWN),
 ]
 MinDuration = Annotated[
     float | None,
@@ -34,7 +49,7 @@ MinDuration = Annotated[
 
 Data = Annotated[
     list[Path],
-    typer.Argument(metavar="DATA...", help="Annotated recordings, folders of them, or an index."),
+    typer.Argument(metavar="DATA", help="Annotated recordings, folders of them, or an index."),
 ]
 LeaveOut = Annotated[
     list[str] | None,
@@ -71,3 +86,8 @@ ResultsPath = Annotated[
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of the tables.")]
+
+
+def lasting_name(model: str) -> str:
+    """A review remembers its model, and may be opened again from another folder."""
+    return model if model in shipped_models() else str(Path(model).absolute())

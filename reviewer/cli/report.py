@@ -45,7 +45,9 @@ def report(
     paper: Annotated[str | None, _option("SIZE", "A4 or Letter.")] = None,
     sections: Annotated[
         str | None,
-        _option("LIST", "Some of timeline,seizures,eeg,buttons,agreement,marks,method; or none."),
+        _option(
+            "LIST", "Some of timeline, seizures, eeg, buttons, agreement, marks, method; or none."
+        ),
     ] = None,
     model: Annotated[str | None, _option("NAME_OR_FILE", "The model.", "the review's")] = None,
     confidence: Confidence = None,

@@ -20,12 +20,15 @@ def print_table(
     head: Sequence[str], rows: Iterable[Sequence[str]], numbers: Container[int]
 ) -> None:
     """A row a line, however narrow the terminal, so that a log can be searched."""
+    from rich.cells import cell_len  # A Chinese letter takes two places.
+
     lines = [head, *([printable(cell) for cell in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
+        spaces = (" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True))
         cells = (
-            cell.rjust(width) if column in numbers else cell.ljust(width)
-            for column, (cell, width) in enumerate(zip(line, widths, strict=True))
+            space + cell if column in numbers else cell + space
+            for column, (cell, space) in enumerate(zip(line, spaces, strict=True))
         )
         print("  ".join(cells).rstrip())
 

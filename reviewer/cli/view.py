@@ -5,13 +5,14 @@ from typing import Annotated
 
 import typer
 
+from reviewer.cli.options import lasting_name
 from reviewer.errors import NoWindowError
 from reviewer.recording.formats import open_recording
 from reviewer.ui.display import check_display
 
 
 def view(
-    files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE...]")] = None,
+    files: Annotated[list[Path] | None, typer.Argument(metavar="FILE")] = None,
     model: Annotated[
         str | None, typer.Option(metavar="NAME_OR_FILE", help="The model to detect with.")
     ] = None,
@@ -26,6 +27,4 @@ def view(
 
     from reviewer.ui.application import run
 
-    if model and Path(model).is_file():  # A review remembers it, and may be opened from elsewhere.
-        model = str(Path(model).absolute())
-    raise typer.Exit(run(files or [], model))
+    raise typer.Exit(run(files or [], model and lasting_name(model)))

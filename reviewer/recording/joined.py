@@ -131,7 +131,7 @@ class JoinedRecording(Recording):
                 length = spoken_duration(min(overlap_s, recording.duration_s))
                 raise ReviewerError(
                     f"{parts[-2].recording.name} and {recording.name} overlap by {length}, so "
-                    "they cannot be one timeline; open them apart."
+                    "they cannot be one study; take them one at a time."
                 )
         return parts
 

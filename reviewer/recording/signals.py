@@ -10,6 +10,7 @@ from reviewer.recording.electrodes import Kind, Lead
 Samples = NDArray[np.float64]
 Singles = NDArray[np.float32]
 
+CUT_OFF = "The file is cut off:"
 NO_EEG = "No signal is labelled as EEG."
 MICROVOLTS = "µV"
 MOST_UV = 1e7  # No amplifier gives 10 V, and the fourth power of much more would overflow.

@@ -43,7 +43,8 @@ def test_a_broken_file_is_named_and_the_others_are_done(run, backlog, tmp_path):
     assert set(tables(tmp_path / "out")) == {f"{n}_events.tsv" for n in ("night", "night-2", "z")}
     head, *rows, total = out.splitlines()
     assert head.split() == ["Study", "Length", "Analysed", "Events", "Warnings", "Output"]
-    assert [row.split()[-1] for row in rows[:2]] == ["failed", "z_events.tsv"]
+    assert "failed: broken.edf is not an EDF" in rows[0]
+    assert rows[1].endswith("z_events.tsv")
     assert total.startswith("3 of 5 studies are done")
 
 
@@ -56,6 +57,19 @@ def test_a_namesake_never_takes_the_name_that_an_earlier_run_gave(run, backlog, 
     rows = run("detect", backlog, "-o", out)[1].splitlines()
     assert "night-2_events.tsv" in next(row for row in rows if "monday" in row)
     assert (out / "night_events.tsv").stat().st_mtime_ns == before
+
+
+def test_a_recording_that_takes_anothers_path_leaves_its_events_kept(
+    run, backlog, tmp_path, patient
+):
+    command, output = ("detect", backlog / "z.edf", "-o", tmp_path), tmp_path / "z_events.tsv"
+    run(*command)
+    run(*command, "--confidence", 0.5)
+    first = output.read_bytes()
+    patient.replace(backlog / "z.edf")
+    assert "its events are now in z_events.tsv.earlier-1" in run(*command)[2]
+    assert [path.read_bytes() for path in sorted(tmp_path.glob("z_events.tsv.*"))] == [first]
+    assert output.read_bytes() != first
 
 
 def test_a_file_that_the_batch_did_not_write_stays(run, backlog, tmp_path):

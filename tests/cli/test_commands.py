@@ -2,6 +2,7 @@ import json
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import mne
 import pytest
@@ -64,6 +65,28 @@ def test_a_batch_names_the_broken_file_and_keeps_namesakes_apart(tmp_path, run):
         "a_events.tsv",
         "a-2_events.tsv",
     }
+
+
+@pytest.mark.parametrize("arguments", [("--model", "hirpara", "a.edf"), ("a.edf", "--model=x")])
+@on_linux
+@pytest.mark.usefixtures("_no_display")
+def test_the_windows_model_can_stand_before_or_after_the_file(run, arguments):
+    assert "a.edf" in run(*arguments)[2]
+
+
+def test_python_callers_get_a_sentence_too(patient):
+    with pytest.raises(reviewer.ReviewerError, match="open_recording"):
+        reviewer.score(patient)
+    with pytest.raises(reviewer.ReviewerError, match="jobs"):
+        reviewer.score(reviewer.open_recording(patient), jobs=0)
+
+
+def test_a_review_whose_model_is_gone_is_exported_as_not_analysed(tmp_path, run, patient):
+    review = Review(reviewer.open_recording(patient))
+    review.place = replace(review.place, model="gone.model")
+    review.apply(edits.draw(10, 20))
+    assert run("export", patient, "-o", tmp_path / "out.tsv")[0] == 0
+    assert "not analysed" in (tmp_path / "out.tsv").read_text()
 
 
 def test_export_gives_marks_verdicts_and_what_is_still_unreviewed(

@@ -40,6 +40,22 @@ def test_the_first_page_counts_what_was_accepted(snapshot):
     assert "reader | Reviewer | 2030-01-02 | Date |  | Signature" in text
 
 
+def test_the_first_page_warns_of_seizures_that_touch_and_calls_only_pages_seen(snapshot):
+    drawn = [edits.draw(*times).after[0] for times in ((10, 22), (22, 30), (31, 40))]
+    text = said(Account(replace(snapshot, kept=drawn, seen=[(0, 10)])))
+    assert "1 accepted seizure begins with no pause after another" in text
+    assert "Seen by reviewer | 10 s" in text
+
+
+def test_the_first_page_says_that_the_file_is_cut_off(tmp_path):
+    path = write_edf(tmp_path / "a.edf", [Stored("Cz", np.arange(1000))], 10)
+    path.write_bytes(path.read_bytes()[:-600])
+    account = Account(
+        Snapshot(open_recording(path)), letterhead=Letterhead(left_out=tuple(SECTIONS))
+    )
+    assert "is cut off: the last 3 s" in said(account)
+
+
 def test_it_says_who_found_each_seizure(snapshot):
     snapshot = judged(snapshot, "aaaa")
     account = Account(replace(snapshot, kept=[*snapshot.kept, *edits.draw(10, 22).after]))

@@ -16,7 +16,15 @@ from reviewer.recording.edf.header import EQUIPMENT, SignalHeader
 from reviewer.recording.edf.stamps import BackwardStampError, find_segments
 from reviewer.recording.electrodes import Kind, Lead, recognise
 from reviewer.recording.recording import Recording
-from reviewer.recording.signals import MICROVOLTS, MOST_UV, NO_EEG, Samples, Signal, Singles
+from reviewer.recording.signals import (
+    CUT_OFF,
+    MICROVOLTS,
+    MOST_UV,
+    NO_EEG,
+    Samples,
+    Signal,
+    Singles,
+)
 from reviewer.recording.timeline import DAY_S, Mark, Segment
 from reviewer.wording import listed, spoken_duration
 
@@ -192,7 +200,7 @@ class EdfRecording(Recording):
         header, count = self.file.header, self.file.record_count
         if header.stated_records and header.stated_records > count:
             missing = spoken_duration((header.stated_records - count) * header.record_s)
-            yield f"The file is cut off: the last {missing} that its header promises are missing."
+            yield f"{CUT_OFF} the last {missing} that its header promises are missing."
         elif header.stated_records and header.stated_records < count:
             yield f"The header counts {header.stated_records} records; all {count} are read."
         elif not header.stated_records and self.file.stray_bytes:

@@ -16,7 +16,7 @@ from reviewer.errors import DamagedFileError, ReviewerError, explaining
 from reviewer.recording.electrodes import Kind
 from reviewer.recording.open_file import regular_size, replaced
 from reviewer.recording.patient import Patient
-from reviewer.recording.signals import Samples, Signal
+from reviewer.recording.signals import CUT_OFF, Samples, Signal
 from reviewer.recording.text import read_text
 from reviewer.recording.timeline import Mark
 from reviewer.recording.vendors.stream import (
@@ -198,9 +198,7 @@ class NicoletRecording(MneRecording):
         stored = regular_size(self.path) // (2 * len(raw.ch_names))
         check_stream(self.path, len(raw.ch_names), stored, raw.info["sfreq"])
         if stored < raw.n_times:
-            self._remarks.append(
-                "The file is cut off: some of what its header promises is missing."
-            )
+            self._remarks.append(f"{CUT_OFF} some of what its header promises is missing.")
             raw.crop(tmax=(stored - 1) / raw.info["sfreq"], verbose="error")
         return raw
 

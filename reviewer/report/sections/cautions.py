@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from reviewer.recording.edf.reader import SIMULATED
+from reviewer.recording.signals import CUT_OFF
 from reviewer.recording.timeline import total_s
 from reviewer.report.account import Account
 from reviewer.report.sections.seizures import earlier_mark
@@ -38,6 +39,9 @@ def cautions(account: Account) -> Iterator[str]:
             f"Neither the detector nor a reviewer examined {spoken_duration(total_s(unexamined))} "
             "of the recording. This report says nothing of that time, nor of any gap."
         )
+    for warning in account.recording.warnings:
+        if CUT_OFF in warning:  # Without the file's name, which may be the patient's.
+            yield f"A file of this recording is cut off:{warning.partition(CUT_OFF)[2]}"
     if rejected := int((listing.marked & listing.having(Verdict.REJECTED)).sum()):
         lie = "lies" if rejected == 1 else "lie"
         yield f"Of the rejected events, {rejected:,} {lie} in a seizure that clinicians had marked."

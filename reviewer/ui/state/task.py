@@ -15,7 +15,7 @@ from reviewer.log import sentence_for
 from reviewer.progress import CancelledError, Progress
 
 _POLL_MS = 40
-_BACKGROUND_NICENESS = 15
+_BACKGROUND_NICENESS = 5  # Any nicer, and other programs on a busy computer starve it.
 
 
 @dataclass
