@@ -37,6 +37,8 @@ class Thresholds:
     ) -> "Thresholds":
         """These, but for what a user has given."""
         try:
+            if min_channels is not None and min_channels % 1:
+                raise ValueError(f"channels vote in whole numbers, not {min_channels:g}")
             return replace(
                 self,
                 confidence=self.confidence if confidence is None else confidence,
@@ -103,12 +105,18 @@ class Events:
         return Event(
             onset_s=float(self.onsets_s[index]),
             duration_s=round(float(self.ends_s[index] - self.onsets_s[index]), 7),
-            confidence=round(float(self.confidences[index]), 4),
+            confidence=_rounded_down(self.confidences[index]),
             channels=tuple(compress(self.channels, self.votes[index])),
         )
 
     def __iter__(self) -> Iterator[Event]:
         return (self[index] for index in range(len(self)))
+
+
+def _rounded_down(confidence: np.float32) -> float:
+    """As a threshold, it must still find its event. Thresholds are compared in 32 bits."""
+    nearest = round(float(confidence), 4)
+    return nearest if np.float32(nearest) <= confidence else round(nearest - 1e-4, 4)
 
 
 NO_EVENTS = Events(np.empty(0), np.empty(0), np.empty(0, np.float32), np.empty((0, 0), bool), ())

@@ -135,7 +135,7 @@ def _warnings(
     manifest: Manifest, channels: int, poor: Sequence[str], recorded_s: float
 ) -> Iterator[str]:
     if poor:
-        yield f"These channels are mostly flat or noisy, and then have no vote: {listed(poor)}."
+        yield f"Mostly flat or noisy, and without a vote while that lasts: {listed(poor)}."
     settings = manifest.settings
     if channels < (own := len(settings.layout if settings.joint else manifest.channels)):
         yield f"The recording gives {channels} of the model's {own} channels."

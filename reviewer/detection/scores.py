@@ -50,6 +50,7 @@ class Scores:
 
     def events(
         self,
+        *,
         confidence: float | None = None,
         min_channels: int | None = None,
         min_duration_s: float | None = None,
@@ -113,18 +114,17 @@ class Scores:
         _, onsets_s, ends_s = self._runs(np.flatnonzero(np.isfinite(self.level(thresholds))), 0)
         return list(zip(onsets_s.tolist(), ends_s.tolist(), strict=True))
 
-    def not_analysed(self, thresholds: Thresholds) -> list[Stretch]:
+    def not_analysed(self, thresholds: Thresholds | None = None) -> list[Stretch]:
         """Recorded time with too few usable channels, or in a segment shorter than a window.
 
         The sliver that is left after a segment's last window does not count.
         """
         recorded = {(segment.start_s, segment.stop_s) for segment in self.segments}
         whole = (0.0, self.segments[-1].stop_s)
+        analysed = self.analysed(thresholds or self.defaults)
         return [
             (start_s, stop_s)
-            for start_s, stop_s in outside(
-                whole, self.analysed(thresholds) + outside(whole, recorded)
-            )
+            for start_s, stop_s in outside(whole, analysed + outside(whole, recorded))
             if stop_s - start_s >= self.window_s / 2 or (start_s, stop_s) in recorded
         ]
 

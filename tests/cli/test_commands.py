@@ -49,7 +49,10 @@ def test_detect_writes_what_the_python_interface_gives(tmp_path, run, patient, p
     options = ("--confidence", 0.5, "--min-channels", 6, "--min-duration", 10)
     assert run("detect", patient, "-o", tmp_path / "out.edf", *options)[0] == 0
     written = mne.read_annotations(tmp_path / "out.edf")
-    assert list(written.onset) == [event.onset_s for event in patient_scores.events(0.5, 6, 10)]
+    assert list(written.onset) == [
+        event.onset_s
+        for event in patient_scores.events(confidence=0.5, min_channels=6, min_duration_s=10)
+    ]
     assert written.description[0].startswith("unreviewed detection ")
     assert patient.read_bytes() == before
 

@@ -92,7 +92,7 @@ def test_flat_time_is_not_analysed_and_a_flat_recording_is_refused(tmp_path):
     for signal in signals:
         signal.digital[60 * 256 : 140 * 256] = 0
     scores = reviewer.score(opened(tmp_path, signals, 200))
-    assert scores.not_analysed(scores.defaults) == [pytest.approx((60, 140), abs=7.5)]
+    assert scores.not_analysed() == [pytest.approx((60, 140), abs=7.5)]
     with pytest.raises(reviewer.ReviewerError, match="it is flat"):
         reviewer.score(opened(tmp_path, [sine("Fp1", 1, 0, 20), sine("F7", 1, 0, 20)], 20))
 
@@ -102,8 +102,8 @@ def test_dead_channels_are_named_and_the_threshold_is_a_share_of_the_others(tmp_
     for signal in signals[:3]:
         signal.digital = np.sign(signal.digital) * 2
     scores = reviewer.score(opened(tmp_path, signals, 30), "hirpara")
-    assert (scores.defaults.min_channels, scores.not_analysed(scores.defaults)) == (2, [])
-    assert "no vote: Fp1-F7, F7-T7, T7-P7." in scores.warnings[0]
+    assert (scores.defaults.min_channels, scores.not_analysed()) == (2, [])
+    assert "without a vote while that lasts: Fp1-F7, F7-T7, T7-P7." in scores.warnings[0]
 
 
 def test_the_channel_threshold_is_scaled_to_the_channels_there_are(tmp_path):

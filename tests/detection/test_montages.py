@@ -31,7 +31,7 @@ def test_any_montage_gives_channels_and_a_threshold_that_they_can_meet(
     assert len(set(scores.channels)) == len(scores.channels)
     assert channels in (None, " ".join(scores.channels))
     assert scores.defaults.min_channels == (votes or patient_scores.defaults.min_channels)
-    assert (scores.events(), scores.not_analysed(scores.defaults)) == ([], [])
+    assert (scores.events(), scores.not_analysed()) == ([], [])
 
 
 @pytest.mark.parametrize(("labels", "rate_hz"), [("F7 T7", 100), ("F7 T7 P7 F8 T8 P8", 2048)])

@@ -31,13 +31,13 @@ def test_a_poor_channel_leaves_the_vote_for_just_that_time(tmp_path, fault):
     poor = np.isnan(scores.values)
     assert scores.onsets_s[poor[:, 0]][[0, -1]] == pytest.approx((60, 115), abs=2.5)
     assert poor.any(axis=0).tolist() == [True] * 2 + [False] * 7
-    assert (scores.events(), scores.not_analysed(scores.defaults)) == ([], [])
+    assert (scores.events(), scores.not_analysed()) == ([], [])
 
 
 @pytest.mark.parametrize("model", ["default", "hirpara"])
 def test_time_with_too_few_good_channels_is_not_analysed(tmp_path, model):
     scores = scored(tmp_path, FAULTS["50 Hz"], 7, model=model)
-    assert scores.not_analysed(scores.defaults) == [pytest.approx((60, 120), abs=2.5)]
+    assert scores.not_analysed() == [pytest.approx((60, 120), abs=2.5)]
 
 
 def test_a_dead_electrode_takes_both_of_its_derivations(tmp_path):

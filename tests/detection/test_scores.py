@@ -23,6 +23,12 @@ def test_consecutive_windows_with_enough_votes_make_one_event():
     assert scores.events(confidence=0.95) == []
 
 
+def test_an_events_confidence_is_a_threshold_that_still_finds_it():
+    scores = scores_of([[0.9, 0.71238, 0]])
+    (event,) = scores.events()
+    assert (event.confidence, scores.events(confidence=event.confidence)) == (0.7123, [event])
+
+
 def test_events_merge_over_a_pause_but_never_over_a_gap():
     scores = scores_of([TWO, QUIET, QUIET, QUIET, TWO], [TWO])
     assert spans(scores.events_at(Thresholds(0.6, 2, merge_gap_s=5))) == [(0, 15), (16, 21)]
@@ -39,7 +45,9 @@ def test_time_with_too_few_usable_channels_is_not_analysed():
     assert scores.not_analysed(Thresholds(0.6, 1)) == []
 
 
-@pytest.mark.parametrize("wrong", [{"min_channels": 4}, {"min_channels": 0}, {"confidence": 60}])
+@pytest.mark.parametrize(
+    "wrong", [{"min_channels": 4}, {"min_channels": 0}, {"min_channels": 1.5}, {"confidence": 60}]
+)
 def test_a_threshold_that_nothing_could_meet_is_refused(wrong):
     with pytest.raises(ReviewerError):
         scores_of([TWO]).events(**wrong)
