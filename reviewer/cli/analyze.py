@@ -12,6 +12,7 @@ from reviewer.errors import ReviewerError
 from reviewer.learning.cases import Run
 from reviewer.learning.datasets import find_members
 from reviewer.learning.recipes.table import recipes_named
+from reviewer.learning.survey import survey
 from reviewer.review.outputs import check_is_no_recording
 from reviewer.storage import check_can_write, is_folder, write_bytes
 
@@ -35,6 +36,7 @@ def analyze(
     check_is_no_recording(output)
     check_can_write(output)
     members = find_members(data, leave_out or ())
+    survey(members, data, tell)
 
     from reviewer.learning.analysis.page import page_of
     from reviewer.learning.analysis.results import study_features

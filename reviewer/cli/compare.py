@@ -6,15 +6,18 @@ import typer
 
 from reviewer.cli import options
 from reviewer.cli.results import check_results_path, present
-from reviewer.cli.terminal import progress_bar, tell
+from reviewer.cli.terminal import progress_bar, tell, telling_once
 from reviewer.cluster import cluster_at
+from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.workers import thread_count
 from reviewer.errors import ReviewerError
 from reviewer.learning.cases import Run
 from reviewer.learning.datasets import find_members
 from reviewer.learning.evaluation import SPLITS, Comparison
+from reviewer.learning.recipes.recipe import Recipe
 from reviewer.learning.recipes.table import SHIPPED, recipes_named
 from reviewer.learning.results import document
+from reviewer.learning.survey import survey
 
 
 def compare(
@@ -24,7 +27,7 @@ def compare(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="A recipe, or all. It can be repeated.",
+            help=options.RECIPES_HELP,
             show_default=", ".join(SHIPPED),
         ),
     ] = None,
@@ -49,11 +52,14 @@ def compare(
     recipes = recipes_named(recipe or SHIPPED, search, epochs)
     members = find_members(data, leave_out or ())
     check_results_path(output)
+    if not (usable := list(filter(_is_installed, recipes))):
+        raise typer.Exit(1)
     with cluster_at(scheduler) as cluster:
-        run = Run(seed, thread_count(jobs), tell, splice, cluster)
-        protocol, results = SPLITS[split](members, folds, run), []
-        with Comparison(members, protocol, run, artifacts=artifacts) as comparison:
-            for each in recipes:
+        run = Run(seed, thread_count(jobs), telling_once(), splice, cluster)
+        chosen, results = SPLITS[split](members, folds, run), []
+        survey(members, data, run.warn)
+        with Comparison(members, chosen, run, artifacts=artifacts) as comparison:
+            for each in usable:
                 try:
                     with progress_bar(f"Cross-validating {each.name}", in_logs=True) as progress:
                         results.append(comparison.cross_validate(each, progress))
@@ -62,6 +68,19 @@ def compare(
     if artifacts and any(result.windows_only for result in results):
         tell(f"With --split {split} there are no events, so no alarms in artifacts were counted.")
     if results:
-        compared = document(protocol.description, results, seed, leaks=protocol.leaks)
+        compared = document(chosen.description, results, seed, leaks=chosen.leaks)
         present(compared, output, as_json=as_json)
-    raise typer.Exit(len(results) < len(recipes))
+    scored = {result.name for result in results}
+    if (missing := [each.name for each in recipes if each.name not in scored]) and results:
+        tell(f"The tables lack {', '.join(missing)}, for the reasons given above.")
+    raise typer.Exit(bool(missing))
+
+
+def _is_installed(recipe: Recipe) -> bool:
+    """Told at once, and not hours later when its turn has come."""
+    try:
+        check_installed(recipe.learners, recipe.name)
+    except ReviewerError as error:
+        tell(str(error))
+        return False
+    return True

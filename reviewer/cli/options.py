@@ -6,6 +6,9 @@ from typing import Annotated
 import typer
 
 from reviewer.detection.model import shipped_models
+from reviewer.learning.recipes.table import RECIPES
+
+RECIPES_HELP = f"One of {', '.join(RECIPES)}; or all. It can be repeated."
 
 _OWN = "the model's own"
 

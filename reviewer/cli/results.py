@@ -4,14 +4,19 @@ import json
 from pathlib import Path
 
 from reviewer.cli.terminal import printable, tell
+from reviewer.errors import ReviewerError
 from reviewer.learning.result_tables import tables
 from reviewer.learning.results import Data
 from reviewer.review.outputs import check_is_no_recording
 from reviewer.storage import check_can_write, replacing
 
+_NO_FOLDERS = (".csv", ".tsv", ".txt", ".md", ".xlsx", ".html", ".pdf", ".png")
+
 
 def check_results_path(output: Path | None) -> None:
     if output:
+        if output.suffix.lower() in _NO_FOLDERS and not output.exists():
+            raise ReviewerError(f"Results go to a folder or a .json file, not to {output.name}.")
         check_is_no_recording(_json_path(output))
         check_can_write(_json_path(output))
 

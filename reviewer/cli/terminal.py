@@ -1,14 +1,20 @@
 """What the commands share: warnings and progress on standard error."""
 
 import sys
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 
 from reviewer.progress import Progress, unwatched
 
 
 def tell(sentence: str) -> None:
     print(printable(sentence), file=sys.stderr)
+
+
+def telling_once() -> Callable[[str], None]:
+    """For work that comes on the same fault in each recipe or fold."""
+    return cache(tell)
 
 
 def warn(name: str, sentences: Iterable[str]) -> None:

@@ -5,8 +5,18 @@ from typing import Annotated
 
 import typer
 
-from reviewer.cli.options import Data, Epochs, Jobs, LeaveOut, Scheduler, Search, Seed, Splice
-from reviewer.cli.terminal import printable, progress_bar, tell
+from reviewer.cli.options import (
+    RECIPES_HELP,
+    Data,
+    Epochs,
+    Jobs,
+    LeaveOut,
+    Scheduler,
+    Search,
+    Seed,
+    Splice,
+)
+from reviewer.cli.terminal import printable, progress_bar, telling_once
 from reviewer.cluster import cluster_at
 from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import DEFAULT_MODEL, SUFFIX, Manifest
@@ -17,6 +27,7 @@ from reviewer.learning.cases import Run
 from reviewer.learning.datasets import find_members
 from reviewer.learning.figures import FIGURES
 from reviewer.learning.recipes.table import recipes_named
+from reviewer.learning.survey import survey
 from reviewer.recording.text import read_text
 from reviewer.review.outputs import check_is_no_recording
 from reviewer.storage import check_can_write
@@ -37,7 +48,7 @@ def train(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="How to train, or all. It can be repeated.",
+            help=RECIPES_HELP,
             show_default=DEFAULT_MODEL,
         ),
     ] = None,
@@ -60,12 +71,13 @@ def train(
     paths = _outputs(output, [each.name for each in recipes])
     members = find_members(data, leave_out or ())
     lines = [line for line in read_text(credits).splitlines() if line.strip()] if credits else []
+    survey(members, data, warn := telling_once())
     for each, path in zip(recipes, paths, strict=True):
         with (
             cluster_at(scheduler) as cluster,
             progress_bar(f"Training {each.name}", in_logs=True) as progress,
         ):
-            run = Run(seed, thread_count(jobs), tell, splice, cluster)
+            run = Run(seed, thread_count(jobs), warn, splice, cluster)
             model = training.train(members, each, run, credits=lines, progress=progress)
         model.save(path)
         print(*_summary(model.manifest), printable(f"Wrote {path}"), sep="\n")

@@ -19,6 +19,7 @@ _LAYOUTS = {
     "bids": re.compile(r"sub-[a-zA-Z0-9]+(?=_)"),
 }
 _SAME_PERSON = {"chb21": "chb01"}
+_PERSON_COLUMN = re.compile(r"(person|patient|subject|participant)[ _-]?(id|code|name)?")
 _COPIES = {"derivatives", "sourcedata"}  # Where BIDS keeps other forms of the same recordings.
 
 
@@ -27,6 +28,8 @@ class Member:
     path: Path
     person: str
     corpus: str
+    is_guessed: bool = False
+    """Whether the person is only the name of a file or folder."""
 
 
 class Originals:
@@ -81,17 +84,21 @@ def _member(path: Path, folder: Path) -> Member:
             return Member(path, person, folder.resolve().name if corpus == "bids" else corpus)
     # A model file keeps the person as JSON, which holds only valid Unicode.
     name = os.fsencode(path.relative_to(folder).with_suffix("").parts[0])
-    return Member(path, name.decode(errors="backslashreplace"), folder.resolve().name)
+    person = name.decode(errors="backslashreplace")
+    return Member(path, person, folder.resolve().name, is_guessed=True)
 
 
 def _in_index(index: Path) -> list[Member]:
-    folder = index.parent
-    return [
-        Member(
-            folder / row["file"],
-            row.get("person") or row["file"],
-            row.get("corpus") or folder.resolve().name,
-        )
-        for row in read_rows(index, required=("file",))
-        if row.get("file")
-    ]
+    rows = read_rows(index, required=("file",))
+    return [_listed_member(row, index.parent) for row in rows if row.get("file")]
+
+
+def _listed_member(row: dict[str, str], folder: Path) -> Member:
+    named = (cell for column, cell in row.items() if cell and _PERSON_COLUMN.fullmatch(column))
+    person, corpus = row.get("person") or next(named, ""), row.get("corpus")
+    return Member(
+        folder / row["file"],
+        person or row["file"],
+        corpus or folder.resolve().name,
+        is_guessed=not person,
+    )

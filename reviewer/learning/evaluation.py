@@ -24,6 +24,12 @@ from reviewer.recording.formats import open_recording
 _MEASURING_SHARE = 0.2
 
 
+def check_can_score(model: Model, thresholds: Thresholds) -> None:
+    check_installed(model.manifest.learners, model.manifest.recipe)
+    if thresholds.min_channels > (full := model.manifest.full_channels):
+        raise ReviewerError(f"No event can have {thresholds.min_channels} of {full} channels.")
+
+
 def evaluate(
     members: Sequence[Member],
     model: Model,
@@ -35,9 +41,6 @@ def evaluate(
 ) -> Result:
     """`thresholds` are for all of the model's channels, and are scaled to each recording's."""
     full = model.manifest.full_channels
-    check_installed(model.manifest.learners, model.manifest.recipe)
-    if thresholds.min_channels > full:
-        raise ReviewerError(f"No event can have {thresholds.min_channels} of {full} channels.")
     result, score = Result(model.name, thresholds=[thresholds]), scoring(model, run.threads)
     measuring = part_of(progress, 0, 0.7)
     with cases_of(
@@ -93,7 +96,6 @@ class Comparison(ExitStack):
         self._measured: dict[tuple[FeatureSettings, bool], list[Case]] = {}
 
     def cross_validate(self, recipe: Recipe, progress: Progress = unwatched) -> Result:
-        check_installed(recipe.learners, recipe.name)
         cases, run = self._cases(recipe, part_of(progress, 0, _MEASURING_SHARE)), self._run
         real = [case for case in cases if case.form is not Form.ARTIFACTS]
         lessons = list(lessons_of(cases if recipe.artifacts else real, recipe.drawing, run))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -165,14 +166,15 @@ def known_figures(names: Iterable[str], tallies: Sequence[Tally]) -> dict[str, f
 def intervals(
     tallies: Sequence[Tally], random: np.random.Generator
 ) -> dict[str, tuple[float, float]]:
-    """95 %, by drawing patients and others with replacement. One person gives none."""
+    """95 %, by drawing patients and others with replacement. None where one person decides it."""
     patient = People(tallies).patient
     groups = [each for each in (np.flatnonzero(patient), np.flatnonzero(~patient)) if each.size]
     picks = np.hstack([random.choice(group, (_RESAMPLES, len(group))) for group in groups])
     resampled, found = People(tallies, picks), {}
     for name, each in FIGURES.items():
         values = each.compute(resampled)
-        if (known := values[np.isfinite(values)]).size and max(map(len, groups)) > 1:
+        givers = (tally for tally in tallies if math.isfinite(figure(name, [tally])))
+        if (known := values[np.isfinite(values)]).size and len(list(islice(givers, 2))) > 1:
             low, high = np.quantile(known, (0.025, 0.975)).tolist()
             found[name] = (low, high)
     return found

@@ -55,7 +55,7 @@ def mostly_within(onsets_s: Samples, window_s: float, stretches: Sequence[Stretc
 
 
 def labels_of(recording: Recording, warn: Warn) -> Labels:
-    """A reviewer's verdict outranks a clinician's mark."""
+    """A reviewer's verdict outranks a clinician's mark. On a part, it leaves the rest in doubt."""
     review = Review(recording)
     review.load()
     findings = _findings(recording, review)
@@ -63,7 +63,9 @@ def labels_of(recording: Recording, warn: Warn) -> Labels:
     seizures = [(f.onset_s, f.end_s) for f in findings if f.verdict is Verdict.ACCEPTED]
     marked, unknown = _marked(recording, review, warn)
     starts_s, stops_s = np.reshape(marked, (-1, 2)).T
-    seizures += compress(marked, ~overlapping(starts_s, stops_s, judged))
+    is_judged = overlapping(starts_s, stops_s, judged)
+    seizures += compress(marked, ~is_judged)
+    unknown += [part for each in compress(marked, is_judged) for part in outside(each, judged)]
     unknown += [f.reach for f in findings if f.verdict in (Verdict.UNSURE, None)]
     return Labels(
         seizures=joined(seizures),

@@ -37,14 +37,17 @@ def chosen_thresholds(
 
     def merit(thresholds: Thresholds) -> tuple[float, ...]:
         tallies = _tallied(scored, thresholds, full_channels)
-        people = _summed_by_person(tallies)
-        spent = max(
-            [figure("flagged_share", people) / budget.flagged_share, *_spent(tallies, budget)]
-        )
+        found = round(figure("sensitivity", _summed_by_person(tallies)), 6)
         nearness = -abs(thresholds.confidence - usual.confidence)
-        return -max(1.0, spent), round(figure("sensitivity", people), 6), nearness
+        return -max(1.0, _spent(tallies, budget)), found, nearness
 
     return max((replace(usual, confidence=each) for each in _CONFIDENCES), key=merit)
+
+
+def is_within(
+    budget: Budget, scored: Iterable[Scored], thresholds: Thresholds, full_channels: int
+) -> bool:
+    return not _spent(_tallied(scored, thresholds, full_channels), budget) > 1
 
 
 def peoples_tallies(
@@ -70,15 +73,16 @@ def _summed_by_person(tallies: Iterable[tuple[Case, Tally]]) -> list[Tally]:
     return list(people.values())
 
 
-def _spent(tallies: Sequence[tuple[Case, Tally]], budget: Budget) -> list[float]:
-    """The share of each allowance of alarms that is used."""
+def _spent(tallies: Sequence[tuple[Case, Tally]], budget: Budget) -> float:
+    """The largest share that is used of any allowance."""
     corpora: defaultdict[str, Tally] = defaultdict(Tally)
     for case, each in tallies:
         if case.form is Form.RECORDED:
             corpora[case.member.corpus] += each
     allowances = [(each, budget.alarms_an_hour_in_a_corpus) for each in corpora.values()]
     allowances.append((sum(corpora.values(), Tally()), budget.alarms_an_hour))
-    return [
+    alarms = (
         3600 * each.counts["false"] / max(1, each.counts["analysed_s"]) / allowed
         for each, allowed in allowances
-    ]
+    )
+    return max(figure("flagged_share", _summed_by_person(tallies)) / budget.flagged_share, *alarms)

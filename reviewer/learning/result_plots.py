@@ -17,6 +17,7 @@ from reviewer.storage import replacing
 
 _STYLES = ("-", "--", "-.", ":")
 _MOST_IN_AXES = 4
+_DOTS = "Lines follow the confidence; dots are at the one in use, with 95 % intervals"
 
 
 def write_plots(document: Data, folder: Path) -> None:
@@ -55,7 +56,6 @@ def _roc(axes: Axes, result: Data) -> None:
 
 
 def _sensitivity(axes: Axes, result: Data) -> None:
-    """The dot is at the thresholds in use, with its intervals."""
     overall, alarms = result["overall"], _alarms(result)
     if not alarms or "sensitivity" not in overall:
         return
@@ -69,7 +69,7 @@ def _sensitivity(axes: Axes, result: Data) -> None:
     axes.plot([x, x], upward, **look)
     axes.plot(x, y, marker="o", **look)
     axes.set_xscale("symlog", linthresh=1, linscale=1.5)
-    axes.set(xlabel=FIGURES[alarms].title, ylabel="Sensitivity, mean over patients")
+    axes.set(xlabel=f"{FIGURES[alarms].title}\n{_DOTS}", ylabel="Sensitivity, mean over patients")
     axes.set(xlim=(-0.02, 40), xticks=[0, 0.5, 1, 2, 5, 10, 20, 40], ylim=(0, 1.01))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.yaxis.set_major_formatter(PercentFormatter(1))

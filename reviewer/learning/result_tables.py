@@ -78,8 +78,9 @@ def _counts(summary: Data) -> dict[str, str]:
     if "seizures" not in summary:
         return {}
     found = f"{summary['seizures_found']} of {summary['seizures']}"
+    hours = summary["analysed_hours"]
     return {
-        "Hours": f"{summary['analysed_hours']:.1f}",
+        "Hours": f"{hours:.{2 if hours < 1 else 1}f}",
         "Seizures found": found if summary["seizures"] else "",
         "False alarms": f"{summary['false_alarms']:,}",
     }

@@ -55,7 +55,7 @@ def tally(case: Case, scores: Scores, thresholds: Thresholds) -> Tally:
         true_negative=int((~flagged & is_other).sum()),
         overlapped=int(overlapping(onsets_s, ends_s, stretches).sum()),
     )
-    counts += event_counts(seizures, stretches, scores.segments[-1].stop_s)
+    counts += szcore_counts(seizures, stretches, scores.segments[-1].stop_s)
     counts += onset_counts(seizures, events.onsets_s.tolist())
     bins = np.searchsorted(LEVEL_EDGES, level)
     levels = [
@@ -64,7 +64,7 @@ def tally(case: Case, scores: Scores, thresholds: Thresholds) -> Tally:
     return Tally(counts, np.array(levels))
 
 
-def event_counts(
+def szcore_counts(
     seizures: Sequence[Stretch], events: Sequence[Stretch], duration_s: float
 ) -> Counter[str]:
     """As SzCORE has it: grace around a seizure, near events merged, and long ones split."""

@@ -15,7 +15,7 @@ from reviewer.learning.cases import Case, Run, cases_of, scoring
 from reviewer.learning.datasets import Member
 from reviewer.learning.drawing import Lesson, examples_of, lessons_of, without
 from reviewer.learning.figures import FIGURES, figure, known_figures
-from reviewer.learning.operating_point import Scored, chosen_thresholds, peoples_tallies
+from reviewer.learning.operating_point import Scored, chosen_thresholds, is_within, peoples_tallies
 from reviewer.learning.recipes.recipe import Recipe
 from reviewer.learning.renditions import Form
 from reviewer.learning.search import searched
@@ -50,6 +50,11 @@ def train(
         # Five more networks, for their figures alone, would take five times as long.
         make = fit if isinstance(recipe.tuning, Schedule) else validated
         model = make(lessons, recipe, run, part_of(progress, _MEASURING_SHARE, 1))
+    if model.manifest.training.figures.get("sensitivity") == 0:
+        run.warn(
+            f"{recipe.name} found no seizure in the people whom it had not seen. Check the marks' "
+            "times before you use this model."
+        )
     return _noting(model, credits=tuple(credits))
 
 
@@ -75,6 +80,11 @@ def validated(
     if recipe.budget:
         recipe = replace(
             recipe, thresholds=chosen_thresholds(scored, recipe.budget, recipe.thresholds, size)
+        )
+    if recipe.budget and not is_within(recipe.budget, scored, recipe.thresholds, size):
+        run.warn(
+            f"No confidence keeps {recipe.name} within its budget of false alarms, so the nearest "
+            "is taken. Are some seizures unmarked?"
         )
     figures = known_figures(FIGURES, peoples_tallies(scored, recipe.thresholds, size))
     return _noting(fit(lessons, recipe, run, part_of(progress, folding_share, 1)), figures=figures)

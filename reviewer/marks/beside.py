@@ -6,8 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from reviewer.errors import NoRecordingError, ReviewerError
-from reviewer.marks.lists import SUFFIXES, is_named_after, read_list
+from reviewer.marks.columns import Role
+from reviewer.marks.lists import SUFFIXES, first_table, is_named_after, read_list
 from reviewer.marks.mark_list import NO_ANSWERS, Answers, MarkList, NotAListError
+from reviewer.marks.rows import FOLDERS_LIST, has_own_rows
 from reviewer.recording.formats import READERS, open_recording
 from reviewer.recording.recording import Recording
 
@@ -21,7 +23,7 @@ def lists_beside(
     """Each list that has marks for it, or why it cannot be read. A detector's output is none."""
     found: dict[Path, MarkList | ReviewerError] = {}
     tuh_stems = set()
-    for path in _candidates(recording):
+    for path in paths_beside(recording):
         if path.suffix.lower() in _TUH and path.with_suffix("") in tuh_stems:
             continue  # TUH gives the same seizures in up to four forms.
         try:
@@ -38,7 +40,8 @@ def lists_beside(
     return found
 
 
-def _candidates(recording: Recording) -> Iterator[Path]:
+def paths_beside(recording: Recording) -> Iterator[Path]:
+    """The files that are meant as its lists, whatever they hold."""
     parts, own = [part.recording for part in recording.parts], set(recording.files)
     owners = [(each.stem.removesuffix("_eeg").lower(), each) for each in parts]
     for folder in dict.fromkeys(each.path.parent for each in parts):
@@ -49,8 +52,15 @@ def _candidates(recording: Recording) -> Iterator[Path]:
             likely = (owner for start, owner in owners if path.stem.lower().startswith(start))
             is_named = any(is_named_after(path, owner) for owner in (recording, *likely))
             is_summary = _SUMMARY.fullmatch(path.name)
-            if is_summary or (is_named and path not in own and is_only_a_list(path)):
+            is_own = is_named and path not in own and is_only_a_list(path)
+            if is_summary or is_own or is_folders_list(path, recording):
                 yield path
+
+
+def is_folders_list(path: Path, recording: Recording) -> bool:
+    """Such as a `seizures.csv` whose column of files names the recording."""
+    table = first_table(path) if FOLDERS_LIST.fullmatch(path.name) else None
+    return bool(table and has_own_rows(table, Role.FILE, recording))
 
 
 def is_only_a_list(path: Path) -> bool:

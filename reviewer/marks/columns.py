@@ -106,6 +106,10 @@ class Table:
     def has_times(self) -> bool:
         return _holds_times(self.roles[Role.ONSET], self.rows)
 
+    @property
+    def has_spans(self) -> bool:
+        return self.has_times and (Role.END in self.roles or Role.DURATION in self.roles)
+
     def named(self, words: str) -> Column | None:
         """By the letters of its heading, in lower case."""
         return self._by_name.get(words)

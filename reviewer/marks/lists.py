@@ -6,14 +6,24 @@ from datetime import datetime
 from pathlib import Path
 
 from reviewer import limits
+from reviewer.errors import ReviewerError
 from reviewer.marks import corpora, sheets, tables, workbooks
 from reviewer.marks.code_pages import list_text
-from reviewer.marks.mark_list import NO_ANSWERS, NOT_ANALYSED, Answers, MarkList, NotAListError
+from reviewer.marks.columns import Table
+from reviewer.marks.mark_list import (
+    LIST_WORDS,
+    NO_ANSWERS,
+    NOT_ANALYSED,
+    Answers,
+    MarkList,
+    NotAListError,
+)
+from reviewer.marks.seizures import names_seizure
 from reviewer.recording.edf.file import EdfFile
 from reviewer.recording.edf.header import EQUIPMENT, UNKNOWN_START, looks_like_edf
 from reviewer.recording.open_file import OpenFile
 from reviewer.recording.recording import Part, Recording
-from reviewer.recording.text import read_bytes
+from reviewer.recording.text import read_bytes, read_text
 from reviewer.recording.vendors.persyst import Layout
 from reviewer.wording import counted
 
@@ -21,8 +31,9 @@ SUFFIXES = (".csv_bi", ".tse_bi", ".tse", ".csv", ".tsv", ".txt", ".xlsx", ".lay
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _LAYOUT = re.compile(r"(?:\s*+[;#`].*+)*+\s*+\[[^\]\n]+\][ \t]*\n")  # It opens with a section.
-_AFTER_STEM = r"(?:[ ._-]*(?:events?|annotations?|annot|marks?|markers|seizures?|notes|comments))?"
+_AFTER_STEM = rf"(?:[ ._-]*{LIST_WORDS})?"
 _LATEST_END_S = 60.0
+_BY_ITS_NAME = "Its rows have no text, and its name says that they are seizures."
 
 
 def read_list(path: Path, recording: Recording, answers: Answers = NO_ANSWERS) -> MarkList:
@@ -30,6 +41,9 @@ def read_list(path: Path, recording: Recording, answers: Answers = NO_ANSWERS) -
     part = next((p for p in recording.parts if is_named_after(path, p.recording)), Part(recording))
     found = _read(path, part.recording, answers)
     limits.MARKS.check(len(found.marks), path.name)
+    if _only_its_name_says_seizure(found, part.recording):
+        marks = [replace(mark, text="seizure") for mark in found.marks]
+        found = replace(found, marks=marks, understood=f"{found.understood} {_BY_ITS_NAME}")
     found = replace(found, warnings=[*found.warnings, *_warnings(found, part.recording)])
     if part.offset_s:
         found = replace(found, marks=[mark.shifted(part.offset_s) for mark in found.marks])
@@ -47,6 +61,21 @@ def is_named_after(path: Path, recording: Recording) -> bool:
     stems += [recording.path.absolute().parent.name] if len(recording.parts) > 1 else []
     pattern = rf"(?:{'|'.join(map(re.escape, stems))})(?:_eeg)?(?:\.[eb]df)?{_AFTER_STEM}"
     return bool(re.fullmatch(pattern, path.stem, re.IGNORECASE))
+
+
+def first_table(path: Path) -> Table | None:
+    """The table of marks in a text file, if it has one and can be read."""
+    if path.suffix.lower() not in (".csv", ".tsv", ".txt"):
+        return None
+    try:
+        return tables.delimited_table(read_text(path))[0]
+    except ReviewerError:
+        return None
+
+
+def _only_its_name_says_seizure(found: MarkList, recording: Recording) -> bool:
+    own_words = found.path.stem.lower().removeprefix(recording.stem.lower())
+    return {mark.text for mark in found.marks} == {tables.NO_TEXT} and names_seizure(own_words)
 
 
 def _read(path: Path, recording: Recording, answers: Answers) -> MarkList:

@@ -10,6 +10,8 @@ from reviewer.recording.timeline import Mark
 
 NOT_ANALYSED = "not analysed"
 """The text with which outputs span time that the detector did not judge."""
+LIST_WORDS = r"(?:events?|annotations?|annot|marks?|markers|seizures?|labels?|notes|comments)"
+"""What a file's name calls a list."""
 
 
 class Times(StrEnum):

@@ -8,11 +8,14 @@ from reviewer.errors import ReviewerError
 from reviewer.marks.cells import looks_like_time, plain
 from reviewer.marks.columns import Column, Role, Table
 from reviewer.marks.corpora import BACKGROUND
-from reviewer.marks.mark_list import NOT_ANALYSED
+from reviewer.marks.mark_list import LIST_WORDS, NOT_ANALYSED
 from reviewer.marks.spreadsheets import Row, from_cell
 from reviewer.recording.patient import words_of
 from reviewer.recording.recording import Part, Recording
 from reviewer.wording import counted
+
+FOLDERS_LIST = re.compile(rf"{LIST_WORDS}\.(?:csv|tsv|txt)", re.IGNORECASE)
+"""The name of a list that is meant for all the recordings of its folder."""
 
 _TOTAL = re.compile(r"(grand )?(totale?s?|sum|summe|gesamt|totaal):?")
 _HALF_DAY = re.compile(r"\s*[ap]\.?m\.?\s*", re.IGNORECASE)
@@ -60,7 +63,7 @@ class Rows:
         if not own:
             self.warnings += [f"{self._name} names another {under}."] * bool(named and is_sure)
             return [(row, Part(recording)) for row in rows]
-        if others := len(rows) - len(own):
+        if (others := len(rows) - len(own)) and not FOLDERS_LIST.fullmatch(self._name):
             self.warnings.append(f"{self._name} has {counted(others, 'row')} for others {under}.")
         return own
 

@@ -16,7 +16,7 @@ AS_WORDED: Meanings = MappingProxyType({})
 # These are matched against a text as `_words` gives it.
 _SEIZURE = (
     r"(?:seizures?|seiz|szs?|ictal|gtcs?|convulsions?|\w*anfall(?:sbeginn|sende)?|anfälle|crises?"
-    r"|crisis?|aanval|(?:fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz)"  # The last are TUH's kinds.
+    r"|crisis?|aanval|fias|fbtcs?|(?:fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz)"  # The last are TUH's kinds.
 )
 _DENIES = r"no|not|non|never|denies|denied|\w+n t|without|kein\w*|pas|sans|after|before"
 _DISMISSES = r"pseudo|psychogenic|pnes|non ?epileptic|false|rejected|unreviewed"

@@ -34,12 +34,18 @@ _TUH_COLUMNS = ("channel", "starttime", "stoptime", "label")
 
 
 def read_delimited(path: Path, text: str, recording: Recording, answers: Answers) -> MarkList:
-    if not (merits := _merits(text)):
-        raise no_table(path)
-    separator = max(merits, key=merits.__getitem__)
-    if not (table := find_table(list(split_rows(text, separator)))):
+    table, separator = delimited_table(text)
+    if not table:
         raise no_table(path)
     return read_table(path, path.name, table, recording, answers, separator)
+
+
+def delimited_table(text: str) -> tuple[Table | None, str]:
+    """With the separator that makes most sense of it."""
+    if not (merits := _merits(text)):
+        return None, ""
+    separator = max(merits, key=merits.__getitem__)
+    return find_table(list(split_rows(text, separator))), separator
 
 
 def has_heading(text: str) -> bool:

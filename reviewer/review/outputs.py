@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from reviewer.errors import DamagedFileError, ReviewerError
+from reviewer.marks.beside import is_folders_list
 from reviewer.marks.lists import is_named_after, read_list
 from reviewer.marks.mark_list import NotAListError
 from reviewer.recording.edf.file import EdfFile
@@ -81,7 +82,9 @@ def _has_foreign_annotations(path: Path) -> bool:
 def _is_clinicians_list(path: Path, recording: Recording) -> bool:
     try:
         is_beside = path.is_file() and path.parent.samefile(recording.path.parent)
-        if not (is_beside and is_named_after(path, recording)):
+        if not (
+            is_beside and (is_named_after(path, recording) or is_folders_list(path, recording))
+        ):
             return False
         found = read_list(path, recording)
     except (NotAListError, OSError):

@@ -11,7 +11,7 @@ import numpy as np
 
 from reviewer import Mark, Recording, ReviewerError
 from reviewer.learning.splicing import Spliced, background_pieces, pieces_of, spliced
-from reviewer.learning.tally import event_counts
+from reviewer.learning.tally import szcore_counts
 from reviewer.recording.derivations import derive, read_derivations
 from reviewer.recording.electrodes import Kind, Lead
 from reviewer.recording.signals import MICROVOLTS, Signal
@@ -141,7 +141,7 @@ def main():
             found
         ):
             for name, recording in forms.items():
-                false = event_counts([], events_of(each, recording), recording.duration_s)["false"]
+                false = szcore_counts([], events_of(each, recording), recording.duration_s)["false"]
                 alarms[name] += (false, recording.recorded_s / 3600)
     for name, (false, hours) in alarms.items():
         print(f"{name}: {mean(found[name])} found; {false:g} alarms in {hours:.1f} seizure-free h")

@@ -41,9 +41,9 @@ def unseen_people(description):
     parser.add_argument("--models", type=Path, help="a folder that keeps the folds' models")
     options = parser.parse_args()
     members = find_members(options.data)
-    protocol = by_person(members, 5, RUN)
+    split = by_person(members, 5, RUN)
     kept = sorted(options.models.glob("fold-*.model")) if options.models else []
-    models = list(map(load_model, kept)) or _fitted(members, protocol, options.models)
+    models = list(map(load_model, kept)) or _fitted(members, split, options.models)
     people = []
     for member in members:
         (model,) = (m for m in models if member.person not in m.manifest.training.people)
@@ -52,12 +52,12 @@ def unseen_people(description):
     return people
 
 
-def _fitted(members, protocol, folder):
+def _fitted(members, split, folder):
     shipped = load_model().manifest.thresholds
     recipe = replace(RECIPES["default"], thresholds=shipped, budget=None)
     with cases_of(members, recipe.settings, RUN, artifacts=True) as cases:
         lessons = list(lessons_of(cases, recipe.drawing, RUN))
-        models = [model for _, model in protocol.models(lessons, recipe, RUN, lambda share: None)]
+        models = [model for _, model in split.models(lessons, recipe, RUN, lambda share: None)]
     for number, model in enumerate(models if folder else ()):
         model.save(folder / f"fold-{number}.model")
     return models

@@ -1,5 +1,6 @@
 import json
 import re
+import sys
 
 import pytest
 from matplotlib.image import imread
@@ -66,6 +67,7 @@ def test_the_stress_test_counts_alarms_by_kind_of_artifact(run, clinic):
         ("train . -o 0.edf/a.model", "Cannot write 0.edf/a.model"),
         ("train . -o a.model --recipe default --recipe hirpara", "need a folder"),
         ("compare . -o index.csv", "Cannot write index.csv"),
+        ("evaluate . -o results.csv", "a folder or a .json file"),
         ("compare . --split days", "no split days"),
         ("compare 0.edf 4.edf", "at least two people with marked seizures"),
         ("compare 0.edf 1.edf --split corpus", "needs at least two"),
@@ -100,4 +102,12 @@ def test_compare_goes_on_past_a_recipe_that_cannot_be_scored(run, clinic):
     )
     assert status == 1
     assert "khan-svm: None of the recordings can be used." in err
+    assert "The tables lack khan-svm" in err
     assert "hirpara, by person" in out
+
+
+def test_compare_says_before_any_work_that_pytorch_is_missing(run, clinic, monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    recipes = ("--recipe", "hirpara-forest", "--recipe", "chae-cnn")
+    status, out, err = run("compare", clinic, "--folds", 2, *recipes)
+    assert (status, "PyTorch" in err.splitlines()[0], "by person" in out) == (1, True, True)

@@ -34,6 +34,9 @@ def written(path, **options):
         (TUH_FILE, "aaaaaaac_s001_t000.tse", "version = tse_v1.0.0\n\n10 25 fnsz 1", "aaaaaaac"),
         (BIDS_FILE, "sub-07_ses-01_run-00_events.tsv", BIDS, "sub-07"),
         ("smith/day1.edf", "day1_events.tsv", BIDS, "smith"),
+        ("smith/day1.edf", "day1_seizures.csv", "start,end\n10,25", "smith"),
+        ("smith/day1.edf", "day1_labels.csv", "start,end,label\n10,25,FIAS", "smith"),
+        ("day1.edf", "Seizures.csv", "file,start,end\nday2.edf,1,9\nday1.edf,10,25", "day1"),
     ],
 )
 def test_each_layout_gives_the_person_and_the_seizures(tmp_path, file, beside, text, person):
@@ -59,6 +62,20 @@ def test_a_verdict_outranks_a_mark_and_doubt_is_not_background(tmp_path):
     labels = labels_of(recording, pytest.fail)
     assert (labels.seizures, labels.unknown) == ([(20, 30)], [(40, 50)])
     assert [(mark.onset_s, mark.end_s) for mark in labels.rejected] == [(5, 15)]
+
+
+def test_a_verdict_on_part_of_a_marked_seizure_does_not_make_the_rest_background(tmp_path):
+    lists = {0: b"+5\x1540\x14seizure\x14\0"}
+    recording = open_recording(written(tmp_path / "a.edf", stamps=range(60), lists=lists))
+    Review(recording).apply(edits.judge([Finding(20, 30, Source.DETECTOR)], Verdict.ACCEPTED))
+    labels = labels_of(recording, pytest.fail)
+    assert (labels.seizures, labels.unknown) == ([(20, 30)], [(5, 20), (30, 45)])
+
+
+@pytest.mark.parametrize("column", ["Subject", "patient_id", "Participant ID"])
+def test_an_index_may_have_another_word_for_the_person(tmp_path, column):
+    (tmp_path / "index.csv").write_text(f"file,{column}\na.edf,one\nb.edf,one\n")
+    assert [member.person for member in find_members([tmp_path])] == ["one", "one"]
 
 
 def test_a_seizure_with_a_mistyped_end_keeps_only_its_onset(tmp_path):

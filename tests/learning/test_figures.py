@@ -11,7 +11,7 @@ from reviewer.learning.figures import figure, intervals
 from reviewer.learning.labels import Labels
 from reviewer.learning.operating_point import Budget, chosen_thresholds
 from reviewer.learning.renditions import Form
-from reviewer.learning.tally import Tally, event_counts, onset_counts, tally
+from reviewer.learning.tally import Tally, onset_counts, szcore_counts, tally
 from tests.scores import scores_of
 
 HOUR = 1439  # Windows.
@@ -32,7 +32,7 @@ def tally_of(seizures, *levels):
 
 def test_events_are_counted_as_szcore_does():
     events = [(975, 980), (2085, 2100), (3000, 3010), (3050, 3060)]
-    counts = event_counts([(1000, 1030), (2000, 2030), (2500, 2530)], events, 3600)
+    counts = szcore_counts([(1000, 1030), (2000, 2030), (2500, 2530)], events, 3600)
     assert counts == Counter(seizures=3, found=2, false=1)
 
 

@@ -47,6 +47,23 @@ def test_thresholds_growth_and_figures_come_from_folds_and_progress_rises(clinic
     assert shares[-1] == pytest.approx(1)
 
 
+def test_marks_at_the_wrong_times_give_a_warning_with_the_model(tmp_path):
+    for seed in range(3):
+        person(tmp_path / f"{seed}.edf", seed, rhythms=())
+    warnings, recipe = [], quick("default", learners=("xgboost",), budget=None)
+    recipe = replace(recipe, thresholds=replace(recipe.thresholds, confidence=0.99))
+    train(find_members([tmp_path]), recipe, Run(warn=warnings.append))
+    assert "found no seizure" in warnings[-1]
+
+
+def test_a_budget_that_unmarked_seizures_break_is_named(tmp_path):
+    for seed in range(4):
+        person(tmp_path / f"{seed}.edf", seed, rhythms=((*SEIZURE, 24),), marked=seed > 0)
+    warnings, recipe = [], quick("default", learners=("xgboost",))
+    train(find_members([tmp_path]), recipe, Run(warn=warnings.append))
+    assert "within its budget" in warnings[0]
+
+
 def test_the_search_keeps_the_best_of_its_seeded_trials():
     tried = []
 
