@@ -77,6 +77,7 @@ def _shown(window: MainWindow) -> MainWindow:
 
     sys.excepthook = report
     window.show()
+    window.activateWindow()  # On X with no window manager, nothing else gives it the keyboard.
     return window
 
 
