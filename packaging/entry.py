@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -15,11 +16,11 @@ sys.stderr = sys.stderr or Path(os.devnull).open("w")  # noqa: SIM115
 if sys.platform == "linux":
     os.environ["LD_LIBRARY_PATH"] = os.environ.get("LD_LIBRARY_PATH_ORIG", "")
 
-try:
-    from reviewer.cli.main import main
-    from reviewer.detection.workers import thread_count
-except KeyboardInterrupt:
-    sys.exit(130)
+if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Until `main` takes over, Ctrl+C just ends it.
+
+from reviewer.cli.main import main  # noqa: E402
+from reviewer.detection.workers import thread_count  # noqa: E402
 
 # Or scikit-learn would start a program of the system's to count the cores.
 os.environ.setdefault("OMP_NUM_THREADS", str(thread_count(None)))

@@ -8,35 +8,26 @@ The names in `__all__`, with the members that docs/python.md lists, stay the sam
 All else in the package is internal.
 """
 
-import os
+from typing import TYPE_CHECKING
 
-from reviewer.detection.detector import Detector
-from reviewer.detection.events import Event
-from reviewer.detection.model import load_model
-from reviewer.detection.scores import Scores
-from reviewer.errors import ReviewerError
-from reviewer.recording.formats import open_recording
-from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import Mark
 from reviewer.version import VERSION
+
+if TYPE_CHECKING:
+    from reviewer.api import Event, Mark, Recording, ReviewerError, Scores, open_recording, score
 
 __all__ = ["Event", "Mark", "Recording", "ReviewerError", "Scores", "open_recording", "score"]
 __version__ = VERSION
 
+if not TYPE_CHECKING:
+    # The names are imported when first used, so that the command can prepare for Ctrl+C before
+    # the slow imports begin.
 
-def score(
-    recording: Recording,
-    model: str | os.PathLike[str] | None = None,
-    *,
-    jobs: int | None = None,
-    cache: bool = True,
-) -> Scores:
-    """Run a model over a recording: the default one, a shipped one by its name, or a model file.
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'reviewer' has no attribute {name!r}")
+        from reviewer import api
 
-    `jobs` is the number of threads. Without `cache`, the score cache is neither read nor written.
-    """
-    if not isinstance(recording, Recording):
-        raise ReviewerError("score takes a Recording, which open_recording gives for a path.")
-    if jobs is not None and jobs < 1:
-        raise ReviewerError(f"jobs must be 1 or more, not {jobs}.")
-    return Detector(recording, load_model(model)).score(jobs=jobs, use_cache=cache)
+        return getattr(api, name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -10,7 +10,7 @@ from urllib.parse import quote, unquote_to_bytes
 import msgspec
 
 from reviewer import limits
-from reviewer.errors import DamagedFileError, NewerVersionError, explaining
+from reviewer.errors import DamagedFileError, NewerVersionError, ReviewerError, explaining
 from reviewer.storage import write_bytes
 from reviewer.version import COMMAND, PRODUCT
 
@@ -54,7 +54,9 @@ class DocumentFormat(Generic[Content]):
                     f"{heading.version}); update the program to open it."
                 )
             return msgspec.json.decode(raw, type=self.content)
-        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        except (DamagedFileError, NewerVersionError):
+            raise
+        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError, ReviewerError) as error:
             raise DamagedFileError(
                 f"The {self.kind} file {path.name} is damaged ({error})."
             ) from error

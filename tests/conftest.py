@@ -1,6 +1,7 @@
 import os
 import shutil
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,8 @@ from tests.simulated import write_patient
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
 
+os.environ["TZ"] = "UTC"  # No test depends on when this computer's clocks change.
+getattr(time, "tzset", lambda: None)()
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 try:
     if sys.platform.startswith("linux"):

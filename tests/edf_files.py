@@ -15,6 +15,7 @@ class Stored:
     digital: np.ndarray
     unit: str | bytes = "uV"
     physical: tuple = ("-3276.8", "3276.7")
+    digital_range: tuple = (-32768, 32767)
 
 
 def sine(label, hz, uv, duration_s, rate_hz=256, **options):
@@ -38,7 +39,7 @@ def write_edf(
         for signal in signals
     ]
     rows = [
-        [s.label, "", s.unit, *s.physical, -32768, 32767, "", len(s.digital) // records, ""]
+        [s.label, "", s.unit, *s.physical, *s.digital_range, "", len(s.digital) // records, ""]
         for s in signals
     ]
     if stamps is not None:

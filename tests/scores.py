@@ -26,7 +26,7 @@ def scores_of(*segments):
         signatures=np.zeros((len(onsets_s), 1), np.float16),
         defaults=Thresholds(0.6, 2),
         baseline=Baseline(np.zeros(1), np.zeros((1, 3, 1)), np.ones((1, 3, 1))),
-        trends=no_trends(len(onsets_s)),
+        trends=no_trends(len(onsets_s), 0),
     )
 
 

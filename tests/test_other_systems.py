@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from reviewer import ReviewerError, storage
-from reviewer.cli.main import expanded
+from reviewer.cli.dispatch import expanded
 
 
 @pytest.mark.parametrize(("refusals", "content"), [(3, b"new"), (99, b"old")])

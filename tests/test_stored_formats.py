@@ -26,8 +26,8 @@ from reviewer.recording.own_montages import delete_montage, format_montage, own_
 from reviewer.report.compose import SECTIONS
 from reviewer.report.letterhead import Letterhead, logo_size_mm, store_letterhead, stored_letterhead
 from reviewer.review.imports import planned
+from reviewer.settings import read_settings, recent_studies
 from reviewer.storage import data_folder
-from reviewer.ui.state.settings import read_settings, recent_studies
 from tests.clinic import SEIZURE, person
 from tests.edf_files import Stored, noise, write_edf
 from tests.lists import lasting
@@ -189,6 +189,15 @@ def test_review_3_in_the_data_folder(path):
     assert review.is_reported
 
 
+def test_review_4_corrects_how_its_recording_is_read(path):
+    put("review-4.json", path.with_name("a.review.json"))
+    (signal,) = reviewer.open_recording(path).signals
+    assert (signal.label, signal.scale) == ("C3", 1000)
+    review = opened(path)
+    assert [each.onset_s for each in review.trail.kept] == [1, 7]
+    assert review.cautions == ("Its times may have moved.",)
+
+
 @pytest.mark.parametrize(
     ("bdf", "fingerprint"),
     [
@@ -328,3 +337,8 @@ def test_settings_1():
     assert (settings.theme, settings.reviewer, settings.side_width_px) == ("Dark", "reader", 400)
     put("settings-1-chosen.json", data_folder() / "settings.json")
     assert recent_studies() == [[Path("/eeg/ü 100%.edf")], [Path("/eeg/a.edf"), Path("/eeg/b.edf")]]
+
+
+def test_settings_2(path):
+    put("settings-2.json", data_folder() / "settings.json")
+    assert reviewer.open_recording(path).options.zone.key == "Europe/Berlin"

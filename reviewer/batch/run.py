@@ -16,9 +16,11 @@ from reviewer.errors import ReviewerError
 from reviewer.log import sentence_for
 from reviewer.progress import CancelledError, Progress, step_of
 from reviewer.recording.formats import open_recording
+from reviewer.recording.options import AS_STATED, ReadOptions
 from reviewer.recording.timeline import total_s
 from reviewer.review.annotations import Annotations
 from reviewer.review.findings import Finding
+from reviewer.review.opening import open_study
 from reviewer.review.outputs import check_output, write_output
 from reviewer.storage import check_can_write
 from reviewer.wording import spoken_duration
@@ -49,6 +51,7 @@ class Batch:
     use_cache: bool
     ledger: Ledger | None
     cluster: Cluster | None
+    options: ReadOptions = AS_STATED
 
     def run(self, jobs: Sequence[Job], progress: Progress) -> Iterator[Outcome]:
         away: list[tuple[Job, Detector]] = []
@@ -79,7 +82,7 @@ class Batch:
 
     def _detector(self, job: Job) -> Detector:
         check_output(job.output)
-        recording = open_recording(job.study)
+        recording = open_study(job.study, self.options)
         check_output(job.output, recording)
         check_can_write(job.output)
         return Detector(recording, self.model)
@@ -93,8 +96,9 @@ class Batch:
             return
         name = self.model_name
         model = name if name in shipped_models() else Path(name).absolute()
+        work = partial(_analysed, model, self.threads or 1)
         tasks = [
-            partial(_analysed, _absolute(job.study), model, _identity(detector), self.threads or 1)
+            partial(work, _absolute(job.study), detector.recording.options, _identity(detector))
             for job, detector in away
         ]
         for number, arrays in self.cluster.run(tasks):
@@ -137,10 +141,10 @@ def _identity(detector: Detector) -> tuple[str, str]:
 
 
 def _analysed(
-    study: Files, model: str | Path, identity: tuple[str, str], threads: int
+    model: str | Path, threads: int, study: Files, options: ReadOptions, identity: tuple[str, str]
 ) -> cache.Arrays:
     """What a worker does."""
-    detector = Detector(open_recording(study), load_model(model))
+    detector = Detector(open_recording(study, options), load_model(model))
     if _identity(detector) != identity:
         raise ReviewerError(f"A worker sees another {study[0]} or another model than is here.")
     return detector.analyse(jobs=threads)

@@ -6,9 +6,9 @@ from reviewer.batch.studies import Files
 from reviewer.detection.detector import Detector
 from reviewer.detection.model import load_model
 from reviewer.progress import Progress, part_of
-from reviewer.recording.formats import open_recording
 from reviewer.recording.timeline import total_s
 from reviewer.review.additions import together
+from reviewer.review.opening import open_study
 from reviewer.review.review import Review
 from reviewer.review.snapshot import Analysis, Snapshot
 from reviewer.wording import counted, spoken_duration
@@ -43,7 +43,7 @@ def standing_of(
     study: Files, progress: Progress, *, model: str | None, threads: int | None = None
 ) -> Standing:
     """As the window would show it. Given `threads`, it analyses a study that is not cached."""
-    recording = open_recording(study)
+    recording = open_study(study)
     review = Review(recording)
     review.load()
     start = f"{recording.start:%Y-%m-%d %H:%M}" if recording.start else ""
@@ -57,6 +57,6 @@ def standing_of(
     thresholds = review.place.thresholds if model in (None, review.place.model) else None
     marks = together(recording.read_marks(part_of(progress, 0.95, 1)), review.trail.marks)
     analysis = Analysis(detector.model, scores, thresholds or scores.defaults)
-    snapshot = replace(Snapshot.of(recording, marks, review.trail, ()), analysis=analysis)
+    snapshot = replace(Snapshot.of(recording, marks, review, ()), analysis=analysis)
     listing, lost_s = snapshot.listing, total_s([*recording.gaps, *snapshot.not_analysed])
     return replace(standing, events=len(listing), reviewed=listing.reviewed, not_analysed_s=lost_s)

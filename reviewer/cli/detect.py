@@ -10,6 +10,7 @@ import typer
 from reviewer.batch.ledger import Ledger
 from reviewer.batch.run import Batch, Job, Outcome
 from reviewer.batch.studies import Files, studies_in
+from reviewer.cli import reading
 from reviewer.cli.options import Confidence, Jobs, MinChannels, MinDuration, ModelName, Scheduler
 from reviewer.cli.terminal import print_table, printable, progress_bar, tell, warn
 from reviewer.cluster import cluster_at
@@ -40,8 +41,13 @@ def detect(
     ] = False,
     join: Annotated[bool, typer.Option("--join", help="Take all the files for one study.")] = False,
     scheduler: Scheduler = None,
+    time_zone: reading.TimeZone = None,
+    unit: reading.Unit = None,
+    code_page: reading.CodePage = None,
+    channels: reading.Channels = None,
 ) -> None:
     """Detect seizures, and write the events."""
+    options = reading.read_options(time_zone, unit, code_page, channels)
     loaded = load_model(model)
     thresholds = (confidence, loaded.manifest.channel_threshold(min_channels, tell), min_duration)
     loaded.manifest.thresholds.but(*thresholds)  # What no study can have is said once.
@@ -52,7 +58,7 @@ def detect(
         to_do = list(
             {path: Job(each, path) for each, path in zip(studies, outputs, strict=True)}.values()
         )
-        batch = Batch(model, loaded, thresholds, jobs, not no_cache, ledger, cluster)
+        batch = Batch(model, loaded, thresholds, jobs, not no_cache, ledger, cluster, options)
         outcomes = _carry_out(batch, to_do)
     if len(to_do) > 1:
         _print_summary([outcomes[job] for job in to_do])

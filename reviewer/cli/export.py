@@ -7,14 +7,13 @@ from typing import Annotated
 
 import typer
 
-from reviewer.cli import marks
+from reviewer.cli import marks, reading
 from reviewer.cli.options import Study
 from reviewer.cli.reviewed import analysis_at, stored_review
 from reviewer.cli.terminal import printable, progress_bar, warn
 from reviewer.detection.model import load_model
 from reviewer.errors import ReviewerError
 from reviewer.marks.mark_list import Answers, MarkList
-from reviewer.recording.formats import open_recording
 from reviewer.recording.recording import Recording
 from reviewer.review.annotations import Annotations, to_write
 from reviewer.review.copies import check_copy, write_with_signals
@@ -43,9 +42,15 @@ def export(
     day: marks.Day = None,
     times: marks.TimesAre = None,
     encoding: marks.Encoding = None,
+    time_zone: reading.TimeZone = None,
+    unit: reading.Unit = None,
+    code_page: reading.CodePage = None,
+    channels: reading.Channels = None,
 ) -> None:
     """Write a recording's marks and its review."""
-    recording, is_copy = open_recording(files), with_signals or bool(clip)
+    options = reading.read_options(time_zone, unit, code_page, channels)
+    recording = reading.open_with_marks(files, options, encoding)
+    is_copy = with_signals or bool(clip)
     if is_copy:
         check_copy(output, recording, is_clip=bool(clip))
     elif anonymous:

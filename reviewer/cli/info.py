@@ -6,12 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
-from reviewer.cli import marks
+from reviewer.cli import marks, reading
 from reviewer.cli.options import Study
 from reviewer.cli.terminal import printable, warn
 from reviewer.marks.mark_list import Answers
-from reviewer.marks.seizures import marked_seizures
-from reviewer.recording.formats import open_recording
+from reviewer.marks.seizures import mark_warnings, marked_seizures, marks_to_check
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark
 from reviewer.review.additions import together
@@ -27,16 +26,22 @@ def info(
     day: marks.Day = None,
     times: marks.TimesAre = None,
     encoding: marks.Encoding = None,
+    time_zone: reading.TimeZone = None,
+    unit: reading.Unit = None,
+    code_page: reading.CodePage = None,
+    channels: reading.Channels = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every mark.")] = False,
 ) -> None:
     """Say what is in a recording."""
-    recording = open_recording(files)
+    options = reading.read_options(time_zone, unit, code_page, channels)
+    recording = reading.open_with_marks(files, options, encoding)
     found, warnings = marks.chosen_lists(
         recording, lists, Answers(day, times, encoding), beside=beside
     )
     all_marks, warnings = list(recording.marks), [*recording.warnings, *warnings]
     for each in found:
         all_marks = together(all_marks, each.marks)
+    warnings += mark_warnings(all_marks, marks_to_check(all_marks))
     warn(recording.name, warnings)
     if as_json:
         print(json.dumps(_as_json(recording, all_marks) | {"warnings": warnings}))
@@ -75,7 +80,9 @@ def _as_lines(recording: Recording, marks: Sequence[Mark]) -> Iterator[str]:
     for signal in recording.signals:
         remark = "" if signal.usable else "  unusable"
         yield f"  {signal.label:16}  {signal.kind:5}  {signal.rate_hz:7g} Hz  {signal.unit}{remark}"
-    yield f"Marks     {len(marks):,}, with {counted(len(marked_seizures(marks)), 'seizure')}"
+    seizures, to_check = counted(len(marked_seizures(marks)), "seizure"), len(marks_to_check(marks))
+    doubt = f" and {to_check:,} to check" if to_check else ""
+    yield f"Marks     {len(marks):,}, with {seizures}{doubt}"
     for mark in marks[:_MOST_LINES]:
         length = spoken_duration(mark.duration_s) if mark.duration_s else ""
         yield f"  {recording.clock.day_and_time(mark.onset_s)}  {length:>11}  {mark.text}"

@@ -1,106 +1,26 @@
-"""The `aeeg-reviewer` command: picks a subcommand, and turns every failure into one sentence."""
+"""Where the `aeeg-reviewer` command starts. Ctrl+C ends it quietly at any moment."""
 
-import difflib
-import glob
-import io
-import sys
+import signal
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Annotated
 
-import typer
-
-from reviewer.cli.analyze import analyze
-from reviewer.cli.compare import compare
-from reviewer.cli.demo import demo
-from reviewer.cli.detect import detect
-from reviewer.cli.evaluate import evaluate
-from reviewer.cli.export import export
-from reviewer.cli.info import info
-from reviewer.cli.monitor import monitor
-from reviewer.cli.report import report
-from reviewer.cli.terminal import tell
-from reviewer.cli.train import train
-from reviewer.cli.view import view
-from reviewer.detection.workers import favour_threads
-from reviewer.errors import ReviewerError
-from reviewer.log import sentence_for
-from reviewer.version import COMMAND, DISCLAIMER, VERSION
-
-_COMMANDS = {
-    command.__name__: command
-    for command in (
-        view,
-        demo,
-        info,
-        detect,
-        export,
-        report,
-        monitor,
-        train,
-        evaluate,
-        compare,
-        analyze,
-    )
-}
-_USAGE_ERROR = 2
-
-_app = typer.Typer(
-    add_completion=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-for _command in _COMMANDS.values():
-    _app.command(short_help=_command.__doc__)(_command)
-
-
-@_app.callback(invoke_without_command=True, epilog=DISCLAIMER)
-def _root(
-    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
-) -> None:
-    """Review long EEG recordings. With a FILE, or with nothing, this opens the window."""
-    if version:
-        print(f"{COMMAND} {VERSION}")
-        raise typer.Exit
+_INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    favour_threads()
+    """Run a command line, by default the program's own, and return the exit status."""
+    # While libraries load and unload there is nothing to save, and they would print a traceback.
+    # So the system ends the program then, unless it was started with the signal ignored.
+    owns_signal = arguments is None and signal.getsignal(signal.SIGINT) is not signal.SIG_IGN
     try:
-        chosen = _with_command(_arguments() if arguments is None else list(arguments))
-        return int(typer.main.get_command(_app).main(chosen, COMMAND, standalone_mode=False) or 0)
-    except Exception as error:  # noqa: BLE001 - nobody is to see a traceback
-        if explain := getattr(error, "format_message", None):  # The parser's own errors.
-            command = getattr(getattr(error, "ctx", None), "command_path", COMMAND)
-            tell(f"{explain().rstrip('.')} (see {command} --help).")
-            return _USAGE_ERROR
-        tell(sentence_for(error))
-        return 1
+        if owns_signal:
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+        from reviewer.cli.dispatch import dispatch
 
-
-def _arguments() -> list[str]:
-    return expanded(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
-
-
-def expanded(arguments: Sequence[str]) -> list[str]:
-    """Windows's shells leave `*.edf` to the program. No name there can hold `*` or `?`."""
-    patterns = {each: each.replace("[", "[[]") for each in arguments if {"*", "?"} & set(each)}
-    found = {each: sorted(glob.glob(pattern)) for each, pattern in patterns.items()}  # noqa: PTH207
-    return [name for each in arguments for name in found.get(each) or [each]]
-
-
-def _with_command(arguments: list[str]) -> list[str]:
-    """`aeeg-reviewer FILE` is short for `aeeg-reviewer view FILE`."""
-    if not arguments:
-        return ["view"]
-    first = arguments[0]
-    if first.partition("=")[0] == "--model":
-        return ["view", *arguments]
-    if first in _COMMANDS or first.startswith("-"):
-        return arguments
-    if not Path(first).exists() and (close := difflib.get_close_matches(first, _COMMANDS, 1, 0.75)):
-        raise ReviewerError(f"There is no command or file {first}; did you mean {close[0]}?")
-    return ["view", *arguments]
+        if owns_signal:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+        return dispatch(arguments)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    finally:
+        if owns_signal:
+            signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -9,8 +9,9 @@ from typing import Annotated
 
 import typer
 
+from reviewer.cli import reading
 from reviewer.cli.options import Confidence, MinChannels, MinDuration, ModelName, lasting_name
-from reviewer.cli.terminal import printable, tell
+from reviewer.cli.terminal import printable, tell, warn
 from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import DEFAULT_MODEL, load_model
 from reviewer.errors import NoWindowError, ReviewerError
@@ -20,8 +21,9 @@ from reviewer.live.feeds import STALL_S, Feed, GrowingFile, Replay
 from reviewer.live.logbook import Logbook
 from reviewer.live.monitor import Monitor, Update
 from reviewer.live.watch import Watch
-from reviewer.recording.formats import open_recording
+from reviewer.recording.options import ReadOptions
 from reviewer.recording.recording import Recording
+from reviewer.review.opening import open_study, with_chosen_zone
 from reviewer.review.review import Review
 from reviewer.ui.display import check_display
 
@@ -46,6 +48,10 @@ def monitor(
     confidence: Confidence = None,
     min_channels: MinChannels = None,
     min_duration: MinDuration = None,
+    time_zone: reading.TimeZone = None,
+    unit: reading.Unit = None,
+    code_page: reading.CodePage = None,
+    channels: reading.Channels = None,
 ) -> None:
     """Follow an EDF that is being written, and raise alarms. Not for patient safety."""
     for option, value in (("--speed", speed), ("--stall", stall)):
@@ -55,7 +61,8 @@ def monitor(
     check_installed(manifest.learners, manifest.recipe)
     given = Given(confidence, manifest.channel_threshold(min_channels, tell), min_duration)
     given.over(manifest.thresholds)  # What cannot be is refused before any waiting.
-    watched = Monitor(_feed(file, speed, stall), loaded, given)
+    options = reading.read_options(time_zone, unit, code_page, channels)
+    watched = Monitor(_feed(file, speed, stall, options), loaded, given)
     try:
         check_display()
     except NoWindowError as error:
@@ -68,10 +75,12 @@ def monitor(
     raise typer.Exit(run_monitor(watched, None if model == DEFAULT_MODEL else lasting_name(model)))
 
 
-def _feed(file: Path, speed: float | None, stall_s: float | None) -> Feed:
+def _feed(file: Path, speed: float | None, stall_s: float | None, options: ReadOptions) -> Feed:
     if speed:
-        return Replay(open_recording(file), speed)
-    feed = GrowingFile(file, stall_s)
+        return Replay(open_study(file, options), speed)
+    options, warnings = with_chosen_zone(options)
+    warn(file.name, warnings)
+    feed = GrowingFile(file, stall_s, options)
     feed.look(time.monotonic())  # Whatever is written from now on is new.
     if feed.looks_finished:
         tell(f"By its header {file.name} is finished; to replay it, add --speed 1.")

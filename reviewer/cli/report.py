@@ -6,14 +6,13 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from reviewer.cli import marks
+from reviewer.cli import marks, reading
 from reviewer.cli.options import Confidence, MinChannels, MinDuration, Study
 from reviewer.cli.reviewed import analysis_at, stored_review
 from reviewer.cli.terminal import printable, progress_bar, tell, warn
 from reviewer.detection.model import load_model
 from reviewer.errors import ReviewerError
 from reviewer.marks.mark_list import Answers
-from reviewer.recording.formats import open_recording
 from reviewer.report.account import Account
 from reviewer.report.letterhead import PAPERS_MM, Letterhead, read_logo, stored_letterhead
 from reviewer.review.file import Place
@@ -58,11 +57,16 @@ def report(
     day: marks.Day = None,
     times: marks.TimesAre = None,
     encoding: marks.Encoding = None,
+    time_zone: reading.TimeZone = None,
+    unit: reading.Unit = None,
+    code_page: reading.CodePage = None,
+    channels: reading.Channels = None,
 ) -> None:
     """Write a report of a recording's review."""
     from reviewer.report.writing import check_place, write_report
 
-    recording = open_recording(files)
+    options = reading.read_options(time_zone, unit, code_page, channels)
+    recording = reading.open_with_marks(files, options, encoding)
     check_place(output, recording)
     letterhead = _with(
         _letterhead(),

@@ -6,6 +6,7 @@ from reviewer.cli.terminal import progress_bar, warn
 from reviewer.detection.detector import Detector
 from reviewer.detection.model import Model
 from reviewer.marks.mark_list import MarkList
+from reviewer.marks.seizures import mark_warnings
 from reviewer.recording.recording import Recording
 from reviewer.review.additions import together
 from reviewer.review.file import Place
@@ -19,9 +20,10 @@ def stored_review(recording: Recording, lists: Sequence[MarkList]) -> tuple[Revi
     review.load()
     warn(recording.name, review.new_warnings())
     marks = together(recording.marks, review.trail.marks)
-    snapshot = Snapshot.of(recording, marks, review.trail, review.place.seen)
+    snapshot = Snapshot.of(recording, marks, review, review.place.seen)
     for each in lists:
         snapshot = snapshot.with_list(each)
+    warn(recording.name, mark_warnings(snapshot.marks, snapshot.undecided_marks))
     return review, snapshot
 
 

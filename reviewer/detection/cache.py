@@ -20,14 +20,15 @@ from reviewer.version import VERSION
 Arrays = Mapping[str, NDArray[Any]]
 
 MOST_BYTES = 2 << 30
-_LAYOUT = 3  # Raise it with any change to what is kept, or to how that is computed.
+_LAYOUT = 4  # Raise it with any change to what is kept, or to how that is computed.
 
 
 def entry_for(recording: Recording, model: Model) -> Path:
     # The fingerprint samples the file, so its size and date guard against an edit in between.
     with explaining("read", recording.path):
         files = [(each.st_size, each.st_mtime_ns) for each in map(Path.stat, recording.files)]
-    key = (_LAYOUT, VERSION, recording.fingerprint, files, model.digest)
+    as_read = (recording.signals, recording.segments)  # A user can overrule units and labels.
+    key = (_LAYOUT, VERSION, recording.fingerprint, files, as_read, model.digest)
     return cache_folder() / "scores" / f"{hashlib.sha256(repr(key).encode()).hexdigest()[:32]}.npz"
 
 

@@ -20,6 +20,7 @@ from reviewer.detection.spool import spool_file
 from reviewer.detection.workers import Workers
 from reviewer.errors import ReviewerError
 from reviewer.progress import Progress, unwatched
+from reviewer.recording.plausibility import unit_doubt
 from reviewer.recording.recording import Recording
 
 Watch = Callable[[Pipeline], None]
@@ -82,6 +83,8 @@ class Detector:
         if use_cache:
             cache.keep(self.entry, arrays)
         if np.isnan(arrays["values"]).all():
+            if doubt := unit_doubt(self.recording):
+                raise ReviewerError(f"Nothing in {self.recording.name} can be analysed. {doubt}")
             what = (
                 "over half of this model's channels are absent," if self.settings.joint else "it is"
             )

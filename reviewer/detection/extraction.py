@@ -10,7 +10,7 @@ from reviewer.detection.features.table import Features, measure
 from reviewer.detection.features.windows import Windows
 from reviewer.detection.filtering import Spectra
 from reviewer.detection.preparation import prepared
-from reviewer.detection.quality import FLAT_UV, poor_windows
+from reviewer.detection.quality import FLAT_UV, Fault, window_faults
 from reviewer.detection.source import native_rate_hz, read_source
 from reviewer.detection.trends import AEEG_BAND_HZ, AEEG_ORDER, Trends, aeeg_rows, trends_of
 from reviewer.detection.windowing import Block, FeatureSettings
@@ -59,19 +59,21 @@ def measure_block(
     wanted = slice(samples.start - around.start, samples.stop - around.start)
     plan = conversion(native_rate_hz(channels), rate_hz, around.start, around.stop)
     source = read_source(recording, channels, block.segment, plan.sources)
-    poor = poor_windows(source, np.array(block.windows) * settings.step_s, settings.window_s)
+    faults = window_faults(source, np.array(block.windows) * settings.step_s, settings.window_s)
     spectra = Spectra(source.channels, plan, rate_hz)
     del source  # What follows can then use its memory, which is still in the processor's cache.
 
     cut = settings.cut(prepared(spectra, preparation)[:, wanted])
-    windows = Windows(cut.reshape(poor.size, -1), rate_hz)
-    poor |= windows.variance.reshape(poor.shape) < FLAT_UV**2
+    windows = Windows(cut.reshape(faults.size, -1), rate_hz)
+    faults[(faults == Fault.NONE) & (windows.variance.reshape(faults.shape) < FLAT_UV**2)] = (
+        Fault.FLAT
+    )
     features = measure(windows, settings.features)
     features = np.hstack([features, windows.samples]) if settings.waveform else features
-    features = features.reshape(*poor.shape, -1)
-    features[poor] = np.nan
+    features = features.reshape(*faults.shape, -1)
+    features[faults != Fault.NONE] = np.nan
 
     rows = aeeg_rows(channels)
     aeeg = settings.cut(spectra.band_passed(AEEG_BAND_HZ, AEEG_ORDER, [*rows.values()])[:, wanted])
-    trends = trends_of(channels, windows, dict(zip(rows, aeeg, strict=True)), poor)
+    trends = trends_of(channels, windows, dict(zip(rows, aeeg, strict=True)), faults)
     return Measured(np.ascontiguousarray(features.swapaxes(0, 1)), trends)

@@ -53,7 +53,8 @@ class Pipeline:
         )
         self._waiting = deque(chunks(len(onsets_s)))
         self._queued: deque[tuple[slice, Future[tuple[Values, Signatures]]]] = deque()
-        self.trends = TimedTrends(onsets_s, settings.window_s, no_trends(len(onsets_s)))
+        unmeasured = no_trends(len(onsets_s), len(names))
+        self.trends = TimedTrends(onsets_s, settings.window_s, unmeasured, names)
         self.values = np.full((len(onsets_s), len(settings.scored(names))), np.nan, np.float32)
         self._signatures = np.zeros((len(onsets_s), len(settings.features)), np.float16)
         self.scored = 0

@@ -1,5 +1,7 @@
 """Where a channel cannot be judged: flat, saturated, disconnected or drowned in mains hum."""
 
+from enum import IntEnum
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,8 +18,31 @@ _HISS_UV = 20.0  # In 30-40 Hz.
 _POOR_SECONDS = 2  # One alone may be the peak of a seizure, clipped by the amplifier.
 
 
-def poor_windows(source: Source, starts_s: Samples, window_s: float) -> Mask:
-    """(channels, windows), for windows that start that long after the segment does.
+class Fault(IntEnum):
+    """Why a channel is poor. Of two faults at once, the higher is named."""
+
+    NONE = 0
+    HISS = 1
+    FLAT = 2
+    TOO_LARGE = 3
+    HUM = 4
+    SATURATED = 5
+
+
+Faults = NDArray[np.uint8]
+"""An array of `Fault` values."""
+
+FAULT_WORDS = {
+    Fault.HISS: "noise of an open input",
+    Fault.FLAT: "flat",
+    Fault.TOO_LARGE: "too large for EEG",
+    Fault.HUM: "mains hum",
+    Fault.SATURATED: "saturated",
+}
+
+
+def window_faults(source: Source, starts_s: Samples, window_s: float) -> Faults:
+    """Return (channels, windows), for windows that start that long after the segment does.
 
     It looks at each second as it was recorded, since filters hide both hum and clipping.
     """
@@ -27,32 +52,38 @@ def poor_windows(source: Source, starts_s: Samples, window_s: float) -> Mask:
     first, count = firsts[0] * second - source.first, seconds.max() + 1
 
     # One dead electrode spoils its derivations, though the other's EEG still shows through them.
-    dead = _is_dead(source.signals, first, second, count)
-    spoiled = (source.weights != 0) @ dead
+    dead = _dead_seconds(source.signals, first, second, count)
+    spoiled = np.zeros((len(source.channels), count), np.uint8)
+    for signal in np.flatnonzero(dead.any(axis=1)):
+        spoiled = np.maximum(spoiled, (source.weights[:, [signal]] != 0) * dead[signal])
 
     doubtful = _doubtful(source.channels, first, second, seconds)
     rows, windows = np.nonzero(doubtful)
-    needed = np.zeros_like(spoiled)
+    needed = np.zeros(spoiled.shape, bool)
     needed[rows[:, None], seconds[windows]] = True
     by_second = source.channels[:, first : first + count * second].reshape(*needed.shape, second)
     power = _power_by_hz(by_second[needed])
-    spoiled[needed] |= _is_drowned(power)
+    spoiled[needed] = np.maximum(spoiled[needed], _drowned_seconds(power))
     bands = np.zeros((*needed.shape, 4))
     bands[needed] = power[:, 1:41].reshape(-1, 4, 10).sum(axis=2)
 
-    poor = spoiled[:, seconds].sum(axis=2) >= min(_POOR_SECONDS, seconds.shape[1])
-    poor[rows, windows] |= _is_hiss(bands[rows[:, None], seconds[windows]].mean(axis=1))
-    return np.asarray(poor)
+    by_window = spoiled[:, seconds]
+    is_poor = np.count_nonzero(by_window, axis=2) >= min(_POOR_SECONDS, seconds.shape[1])
+    faults = by_window.max(axis=2) * is_poor
+    is_hiss = _is_hiss(bands[rows[:, None], seconds[windows]].mean(axis=1))
+    faults[rows, windows] = np.maximum(faults[rows, windows], is_hiss * Fault.HISS)
+    return np.asarray(faults)
 
 
-def _is_dead(signals: Singles, first: int, second: int, count: int) -> Mask:
+def _dead_seconds(signals: Singles, first: int, second: int, count: int) -> Faults:
     """Flat, or held at the limits of its range."""
     seconds = signals[:, first : first + count * second].reshape(-1, count, second)
     low, high, stuck = seconds.min(axis=2), seconds.max(axis=2), np.empty(seconds.shape[:2])
     _count_stuck(signals, first, second, low, high, stuck)
-    dead = stuck > _STUCK_SHARE * second
+    dead = (stuck > _STUCK_SHARE * second) * np.uint8(Fault.SATURATED)
     faint = high - low < FLAT_UV * (2 * second) ** 0.5  # A wider range makes a larger deviation.
-    dead[faint] |= seconds[faint].std(axis=1, dtype=np.float64) < FLAT_UV
+    is_flat = seconds[faint].std(axis=1, dtype=np.float64) < FLAT_UV
+    dead[faint] = np.where(is_flat, Fault.FLAT, dead[faint])
     return np.asarray(dead)
 
 
@@ -83,12 +114,13 @@ def _power_by_hz(seconds: Singles) -> Singles:
     return power
 
 
-def _is_drowned(power: Singles) -> Mask:
+def _drowned_seconds(power: Singles) -> Faults:
     """By mains hum or by swings that no brain gives; or flat, as between bridged electrodes."""
     total = power.sum(axis=1)
     hum = np.maximum(power[:, 49:52].sum(axis=1), power[:, 59:62].sum(axis=1))
     hums = (hum > _HUM_UV**2) & (hum > total / 2)
-    return np.asarray(hums | (total > _WILD_UV**2) | (total < FLAT_UV**2))
+    causes = [hums, total > _WILD_UV**2, total < FLAT_UV**2]
+    return np.select(causes, [Fault.HUM, Fault.TOO_LARGE, Fault.FLAT]).astype(np.uint8)
 
 
 def _is_hiss(bands: Samples) -> Mask:

@@ -6,29 +6,32 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.detection.arrays import Mask
+from reviewer.detection.arrays import Indices
 from reviewer.detection.features.windows import Windows
+from reviewer.detection.quality import FAULT_WORDS, Fault, Faults
 from reviewer.recording.derivations import Derivation
 from reviewer.recording.electrodes import Lead, Side, mirrored
 from reviewer.recording.signals import Samples, Singles
+from reviewer.recording.timeline import Stretch
 
 HEMISPHERES = (Side.LEFT, Side.RIGHT)
 SPECTRUM_EDGES_HZ = np.arange(1.0, 26.0)
 
-TREND_ROW = np.dtype(
-    [
-        # Mean power density of each hemisphere's channels, in dB over 1 µV²/Hz.
-        ("spectrum_db", np.float16, (len(HEMISPHERES), len(SPECTRUM_EDGES_HZ) - 1)),
-        # Amplitude-integrated EEG of each hemisphere: its lower and upper margin, peak to peak.
-        ("aeeg_uv", np.float16, (len(HEMISPHERES), 2)),
-        # (right - left) / (right + left) of the amplitude in mirrored pairs of channels.
-        ("asymmetry", np.float16),
-        # The share of channels that are too poor to have a vote.
-        ("poor_share", np.float16),
-    ]
-)
+_MEASURES = [
+    # Mean power density of each hemisphere's channels, in dB over 1 µV²/Hz.
+    ("spectrum_db", np.float16, (len(HEMISPHERES), len(SPECTRUM_EDGES_HZ) - 1)),
+    # Amplitude-integrated EEG of each hemisphere: its lower and upper margin, peak to peak.
+    ("aeeg_uv", np.float16, (len(HEMISPHERES), 2)),
+    # (right - left) / (right + left) of the amplitude in mirrored pairs of channels.
+    ("asymmetry", np.float16, ()),
+    # The share of channels that are too poor to have a vote.
+    ("poor_share", np.float16, ()),
+]
 Trends = NDArray[np.void]
-"""One `TREND_ROW` a window. NaN where the channels cannot give a value."""
+"""One row a window, with the fields of `_MEASURES`, and in `faults` each channel's `Fault`.
+
+Poor channels count in no measure, which is NaN where the good ones cannot give it.
+"""
 
 AEEG_BAND_HZ, AEEG_ORDER = (2.0, 15.0), 2
 _AEEG_LEADS = (Lead("C3", "P3"), Lead("C4", "P4"))  # The convention for two channels.
@@ -40,11 +43,25 @@ class TimedTrends:
     onsets_s: Samples
     window_s: float
     trends: Trends
+    channels: tuple[str, ...]
+
+    def poor_channels(self, stretch: Stretch) -> dict[Fault, list[str]]:
+        """Return the channels that are poor in a stretch, by their main fault, the worst first."""
+        first, stop = np.searchsorted(self.onsets_s, (stretch[0] - self.window_s, stretch[1]))
+        faults = self.trends["faults"][first:stop]
+        counts = np.array([(faults == fault).sum(axis=0) for fault in FAULT_WORDS])
+        poor: dict[Fault, list[str]] = {}
+        for channel in np.argsort(-counts.sum(axis=0), kind="stable"):
+            if counts[:, channel].any():
+                fault = list(FAULT_WORDS)[counts[:, channel].argmax()]
+                poor.setdefault(fault, []).append(self.channels[channel])
+        return poor
 
 
-def no_trends(windows: int) -> Trends:
-    trends = np.empty(windows, TREND_ROW)
-    trends.view(np.float16).fill(np.nan)
+def no_trends(windows: int, channels: int) -> Trends:
+    trends = np.zeros(windows, [*_MEASURES, ("faults", np.uint8, (channels,))])
+    for name, _, _ in _MEASURES:
+        trends[name] = np.nan
     return trends
 
 
@@ -56,28 +73,47 @@ def aeeg_rows(channels: Sequence[Derivation]) -> dict[Side, int]:
 
 
 def trends_of(
-    channels: Sequence[Derivation], windows: Windows, aeeg: Mapping[Side, Singles], poor: Mask
+    channels: Sequence[Derivation], windows: Windows, aeeg: Mapping[Side, Singles], faults: Faults
 ) -> Trends:
-    """Of one block. `windows` are channel by channel, and `aeeg` are windows in its own band."""
-    trends, paired_uv = no_trends(poor.shape[1]), np.zeros((len(HEMISPHERES), poor.shape[1]))
-    leads = {channel.lead for channel in channels if channel.lead}
-    paired = {a for a in leads if Lead(mirrored(a.electrode), mirrored(a.reference)) in leads}
+    """Return one block's trends. `faults` has the shape (channels, windows).
+
+    `windows` come channel by channel, and `aeeg` has each side's windows in its own band.
+    """
+    trends, is_good = no_trends(faults.shape[1], len(channels)), faults == Fault.NONE
     edges = np.searchsorted(windows.frequencies_hz, SPECTRUM_EDGES_HZ)
-    power = windows.bin_power.reshape(*poor.shape, -1)[..., : edges[-1] + 1]
-    amplitudes_uv = np.sqrt(windows.variance).reshape(poor.shape)
-    for column, side in enumerate(HEMISPHERES):
-        if rows := [row for row, channel in enumerate(channels) if channel.side is side]:
-            bands = np.add.reduceat(power[rows].mean(axis=0), edges, axis=1)[:, :-1]
-            density = bands / np.diff(SPECTRUM_EDGES_HZ)
-            trends["spectrum_db"][:, column] = 10 * np.log10(density + 1e-6)
-            trends["aeeg_uv"][:, column] = _aeeg_margins(aeeg[side], windows.rate_hz)
-            paired_rows = [row for row in rows if channels[row].lead in paired]
-            paired_uv[column] = amplitudes_uv[paired_rows].sum(axis=0)
-    if paired_uv.any():
-        left, right = paired_uv
-        trends["asymmetry"] = (right - left) / (right + left + 1e-3)
-    trends["poor_share"] = poor.mean(axis=0)
+    power = windows.bin_power.reshape(*faults.shape, -1)[..., : edges[-1] + 1]
+    for side, aeeg_row in aeeg_rows(channels).items():
+        column = HEMISPHERES.index(side)
+        rows = [row for row, channel in enumerate(channels) if channel.side is side]
+        total = np.einsum("cwf,cw->wf", power[rows], is_good[rows].astype(power.dtype))
+        mean = total / _or_nan(is_good[rows].sum(axis=0))[:, None]
+        density = np.add.reduceat(mean, edges, axis=1)[:, :-1] / np.diff(SPECTRUM_EDGES_HZ)
+        trends["spectrum_db"][:, column] = 10 * np.log10(density + 1e-6)
+        margins_uv = _aeeg_margins(aeeg[side], windows.rate_hz)
+        trends["aeeg_uv"][:, column] = np.where(is_good[aeeg_row, :, None], margins_uv, np.nan)
+    # A pair counts only while both are good, so that both sides have the same places.
+    pairs = _mirrored_pairs(channels)
+    amplitudes_uv = np.sqrt(windows.variance).reshape(faults.shape)
+    left, right = (amplitudes_uv[pairs] * is_good[pairs].all(axis=0)).sum(axis=1)
+    trends["asymmetry"] = (right - left) / _or_nan(right + left)
+    trends["poor_share"], trends["faults"] = 1 - is_good.mean(axis=0), faults.T
     return trends
+
+
+def _mirrored_pairs(channels: Sequence[Derivation]) -> Indices:
+    """Return (2, pairs): the rows of left channels, and of their counterparts on the right."""
+    rows = {channel.lead: row for row, channel in enumerate(channels) if channel.lead}
+    pairs = [
+        (row, rows[mirror])
+        for lead, row in rows.items()
+        if channels[row].side is Side.LEFT
+        and (mirror := Lead(mirrored(lead.electrode), mirrored(lead.reference))) in rows
+    ]
+    return np.array(pairs, np.intp).reshape(-1, 2).T
+
+
+def _or_nan(divisors: Samples) -> Samples:
+    return np.where(divisors > 0, divisors, np.nan)
 
 
 def _aeeg_margins(windows: Singles, rate_hz: float) -> Samples:

@@ -12,6 +12,7 @@ from reviewer.detection.preparation import Preparation
 from reviewer.errors import ReviewerError
 from reviewer.recording.derivations import Derivation
 from reviewer.recording.electrodes import Kind
+from reviewer.recording.interpretation import why_no_eeg
 from reviewer.recording.montages import MONTAGES
 from reviewer.recording.neighbours import completed
 from reviewer.recording.recording import Recording
@@ -181,7 +182,10 @@ class FeatureSettings:
         if channels:
             return channels
         if not any(signal.kind is Kind.EEG and signal.usable for signal in recording.signals):
-            raise ReviewerError(f"{name} has no EEG in which to look for seizures.")
+            reason = why_no_eeg(recording.signals)
+            raise ReviewerError(
+                f"{name} has no EEG in which to look for seizures. {reason}".strip()
+            )
         raise ReviewerError(
             f"The electrodes of {name} give none of the {self.montage.lower()} channels that this "
             "model scores; the default model takes any."

@@ -84,7 +84,7 @@ def scoring(model: Model, threads: int) -> Callable[[Case], Scores]:
             values=values,
             signatures=signatures,
             baseline=measured.baseline,
-            trends=no_trends(0),
+            trends=no_trends(0, 0),
         )
 
     return score
@@ -153,8 +153,9 @@ def _planned(
             forms = [Form.SPLICED if run.splice and is_excerpt(source, marked) else Form.RECORDED]
             forms += [Form.ARTIFACTS] if artifacts and member.person not in disturbed else []
             for form in forms:
+                path, options = member.path.absolute(), source.options
                 rendition = Rendition(
-                    member.path.absolute(), source.fingerprint, form, marked, deepcopy(random)
+                    path, options, source.fingerprint, form, marked, deepcopy(random)
                 )
                 recording, labels = rendered(source, form, marked, random)
                 plan = _Plan(

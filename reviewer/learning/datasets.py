@@ -8,8 +8,9 @@ from pathlib import Path
 
 from reviewer.errors import ReviewerError
 from reviewer.marks.spreadsheets import read_rows
-from reviewer.recording.formats import SUFFIXES, main_file, open_recording
+from reviewer.recording.formats import SUFFIXES, main_file
 from reviewer.recording.recording import Recording
+from reviewer.review.opening import open_study
 
 # By corpus, how the name of a recording begins with its person's.
 _LAYOUTS = {
@@ -39,7 +40,7 @@ class Originals:
         self._firsts: dict[str, Member] = {}
 
     def open(self, member: Member) -> Recording:
-        recording = open_recording(member.path)
+        recording = open_study(member.path)
         if (first := self._firsts.setdefault(recording.fingerprint, member)) is not member:
             raise ReviewerError(f"It is a copy of {first.path.name}.")
         return recording

@@ -19,7 +19,7 @@ from reviewer.learning.renditions import Form
 from reviewer.learning.results import Result
 from reviewer.learning.splits import Candidate, PeopleApart, Split, WindowsShuffled
 from reviewer.progress import Progress, part_of, unwatched
-from reviewer.recording.formats import open_recording
+from reviewer.review.opening import open_study
 
 _MEASURING_SHARE = 0.2
 
@@ -123,7 +123,7 @@ def _patients(members: Sequence[Member]) -> set[str]:
         with suppress(ReviewerError):
             if (
                 member.person not in patients
-                and labels_of(open_recording(member.path), lambda sentence: None).seizures
+                and labels_of(open_study(member.path), lambda sentence: None).seizures
             ):
                 patients.add(member.person)
     return patients

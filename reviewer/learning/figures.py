@@ -72,11 +72,12 @@ def _balanced_accuracy(p: People) -> Samples:
 
 
 def _patients_alarms(p: People) -> Samples:
-    return p.patients_mean(_over(3600 * p["false"], p["analysed_s"]))
+    return p.patients_mean(_over(3600 * p["false"], p["analysed_s"] - p["unknown_s"]))
 
 
 def _others_alarms(p: People) -> Samples:
-    return _pooled(3600 * p["false"] * ~p.patient, p["analysed_s"] * ~p.patient)
+    known_s = p["analysed_s"] - p["unknown_s"]
+    return _pooled(3600 * p["false"] * ~p.patient, known_s * ~p.patient)
 
 
 def _wki(p: People) -> Samples:

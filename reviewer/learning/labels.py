@@ -1,22 +1,18 @@
 """What is known of a recording: from its own marks, the lists beside it, and its review."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 
 from reviewer.detection.arrays import Mask
-from reviewer.detection.detector import Detector
-from reviewer.detection.model import load_model
 from reviewer.errors import ReviewerError
 from reviewer.marks.beside import lists_beside
-from reviewer.marks.seizures import INSTANT_S, marked_seizures
+from reviewer.marks.seizures import INSTANT_S, marked_seizures, marks_to_check
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Mark, Stretch, joined, outside, overlapping
-from reviewer.review.findings import Finding, Verdict
-from reviewer.review.listing import Listing
+from reviewer.review.findings import Verdict
 from reviewer.review.review import Review
 
 Warn = Callable[[str], None]
@@ -55,18 +51,32 @@ def mostly_within(onsets_s: Samples, window_s: float, stretches: Sequence[Stretc
 
 
 def labels_of(recording: Recording, warn: Warn) -> Labels:
-    """A reviewer's verdict outranks a clinician's mark. On a part, it leaves the rest in doubt."""
+    """Return what the marks and the verdicts say. No model and no threshold plays a part.
+
+    A verdict outranks a clinician's mark. A verdict on part of a mark leaves the rest in doubt.
+    """
     review = Review(recording)
     review.load()
-    findings = _findings(recording, review)
-    judged = [finding.reach for finding in findings if finding.verdict]
-    seizures = [(f.onset_s, f.end_s) for f in findings if f.verdict is Verdict.ACCEPTED]
-    marked, unknown = _marked(recording, review, warn)
-    starts_s, stops_s = np.reshape(marked, (-1, 2)).T
-    is_judged = overlapping(starts_s, stops_s, judged)
-    seizures += compress(marked, ~is_judged)
-    unknown += [part for each in compress(marked, is_judged) for part in outside(each, judged)]
-    unknown += [f.reach for f in findings if f.verdict in (Verdict.UNSURE, None)]
+    findings, marks = review.trail.kept, _all_marks(recording, review)
+    judged = [_with_length(finding.reach) for finding in findings if finding.verdict]
+    accepted = [
+        Mark(f.onset_s, f.duration_s, "") for f in findings if f.verdict is Verdict.ACCEPTED
+    ]
+    seizures = [_with_length((mark.onset_s, mark.end_s)) for mark in accepted]
+    unknown = [_after(mark) for mark in accepted if not mark.duration_s]
+    for stretch, doubt in _marked(marked_seizures(marks, review.trail.meanings), recording, warn):
+        if not _meets(stretch, judged):
+            seizures.append(stretch)
+        else:
+            unknown += outside(stretch, judged)
+        unknown += [doubt] if doubt else []
+    for mark in marks_to_check(marks, review.trail.meanings):
+        if not _meets(_with_length((mark.onset_s, mark.end_s)), judged):
+            # A nurse writes a note before or after what it is about.
+            unknown.append((max(0.0, mark.onset_s - _UNKNOWN_LENGTH_S), _after(mark)[1]))
+        elif mark.duration_s > INSTANT_S:
+            unknown += outside((mark.onset_s, mark.end_s), judged)
+    unknown += [_with_length(f.reach) for f in findings if f.verdict in (Verdict.UNSURE, None)]
     return Labels(
         seizures=joined(seizures),
         rejected=[
@@ -78,17 +88,20 @@ def labels_of(recording: Recording, warn: Warn) -> Labels:
     )
 
 
-def _marked(
-    recording: Recording, review: Review, warn: Warn
-) -> tuple[list[Stretch], list[Stretch]]:
-    """The marked seizures, and the time after those whose end is not known."""
+def _all_marks(recording: Recording, review: Review) -> list[Mark]:
     marks = [*recording.marks, *review.trail.marks]
     for found in lists_beside(recording).values():
         if isinstance(found, ReviewerError):
             raise found
         marks += found.marks if not (found.is_export and review.trail.changes) else ()
-    seizures, unknown = [], []
-    for mark in marked_seizures(marks, review.trail.meanings):
+    return marks
+
+
+def _marked(
+    seizures: Sequence[Mark], recording: Recording, warn: Warn
+) -> Iterator[tuple[Stretch, Stretch | None]]:
+    """Yield each marked seizure, and the time after it if its end is not known."""
+    for mark in seizures:
         if mark.onset_s >= recording.duration_s or mark.end_s < 0:
             warn(f"{recording.name}: a seizure is marked outside it, at {mark.onset_s:g} s.")
             continue
@@ -100,15 +113,19 @@ def _marked(
             )
         if overruns or mark.duration_s <= INSTANT_S:
             stop_s = min(start_s + INSTANT_S, recording.duration_s)
-            unknown.append((start_s, start_s + _UNKNOWN_LENGTH_S))
-        seizures.append((start_s, stop_s))
-    return seizures, unknown
+            yield (start_s, stop_s), (start_s, start_s + _UNKNOWN_LENGTH_S)
+        else:
+            yield (start_s, stop_s), None
 
 
-def _findings(recording: Recording, review: Review) -> list[Finding]:
-    """With the detections that still wait for a verdict, which must not pass for background."""
-    if not review.trail.kept:
-        return []
-    scores = Detector(recording, load_model(review.place.model)).score()
-    events = scores.events_at(review.place.thresholds or scores.defaults)
-    return list(Listing(review.trail.kept, events, []))
+def _with_length(stretch: Stretch) -> Stretch:
+    """Return a stretch as it is, and an instant as its first moments."""
+    return stretch if stretch[1] > stretch[0] else (stretch[0], stretch[0] + INSTANT_S)
+
+
+def _after(mark: Mark) -> Stretch:
+    return mark.onset_s, mark.end_s + _UNKNOWN_LENGTH_S
+
+
+def _meets(stretch: Stretch, others: Sequence[Stretch]) -> bool:
+    return any(start_s < stretch[1] and stretch[0] < stop_s for start_s, stop_s in others)

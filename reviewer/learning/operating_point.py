@@ -82,7 +82,10 @@ def _spent(tallies: Sequence[tuple[Case, Tally]], budget: Budget) -> float:
     allowances = [(each, budget.alarms_an_hour_in_a_corpus) for each in corpora.values()]
     allowances.append((sum(corpora.values(), Tally()), budget.alarms_an_hour))
     alarms = (
-        3600 * each.counts["false"] / max(1, each.counts["analysed_s"]) / allowed
+        3600
+        * each.counts["false"]
+        / max(1, each.counts["analysed_s"] - each.counts["unknown_s"])
+        / allowed
         for each, allowed in allowances
     )
     return max(figure("flagged_share", _summed_by_person(tallies)) / budget.flagged_share, *alarms)

@@ -11,6 +11,7 @@ from reviewer.errors import ReviewerError
 from reviewer.learning import splicing
 from reviewer.learning.labels import Labels
 from reviewer.recording.formats import open_recording
+from reviewer.recording.options import ReadOptions
 from reviewer.recording.recording import Recording
 from reviewer.simulation.daily_life import WithArtifacts
 
@@ -28,13 +29,14 @@ class Rendition:
     """All that another computer needs to render the same."""
 
     path: Path
+    options: ReadOptions
     fingerprint: str
     form: Form
     labels: Labels
     random: np.random.Generator
 
     def recording(self) -> Recording:
-        source = open_recording(self.path)
+        source = open_recording(self.path, self.options)
         if source.fingerprint != self.fingerprint:
             raise ReviewerError(f"A worker sees another {self.path} than is here.")
         return rendered(source, self.form, self.labels, deepcopy(self.random))[0]

@@ -14,10 +14,13 @@ from reviewer.errors import ReviewerError
 from reviewer.learning.datasets import Member
 from reviewer.learning.labels import Warn, labels_of
 from reviewer.marks.beside import lists_beside, paths_beside
+from reviewer.marks.classification import MarkClass, classify
 from reviewer.marks.lists import SUFFIXES, first_table
 from reviewer.marks.mark_list import MarkList
-from reviewer.marks.seizures import INSTANT_S, names_seizure
-from reviewer.recording.formats import open_recording
+from reviewer.marks.seizures import INSTANT_S
+from reviewer.recording.timeline import Mark
+from reviewer.review.opening import open_study
+from reviewer.review.review import Review
 from reviewer.wording import counted, listed, shortened
 
 _LONGEST_TEXT = 30
@@ -31,6 +34,8 @@ class _Understood:
     """Of the marks that could be seizures by another name, in a recording that has none."""
     lists: Sequence[MarkList]
     looked_at: Sequence[Path]
+    unfinished: Sequence[str]
+    """Its name, if it has verdicts and no final report."""
 
 
 def survey(members: Sequence[Member], data: Sequence[Path], warn: Warn) -> None:
@@ -53,6 +58,11 @@ def _sentences(
         f"of {len(people):,} {'person' if len(people) == 1 else 'people'}."
     )
     yield from _of_texts(understood)
+    if unfinished := [name for each in understood for name in each.unfinished]:
+        yield (
+            f"The review of {listed(unfinished)} has no final report. Time with no mark and no "
+            "verdict counts as background, so finish a review before you learn from it."
+        )
     yield from (sentence for u in understood for each in u.lists for sentence in each.warnings)
     folders = {*(member.path.parent for member in members), *filter(Path.is_dir, data)}
     looked_at = {path for each in understood for path in each.looked_at}
@@ -69,13 +79,21 @@ def _sentences(
 
 
 def _understood(member: Member) -> _Understood:
-    recording = open_recording(member.path)
+    recording = open_study(member.path)
     seizures = labels_of(recording, lambda sentence: None).seizures
     lists = [each for each in lists_beside(recording).values() if isinstance(each, MarkList)]
     marks = [mark for each in lists if not each.is_export for mark in each.marks]
     marks += [mark for mark in recording.marks if mark.duration_s > INSTANT_S]
-    texts = [] if seizures else [mark.text for mark in marks if not names_seizure(mark.text)]
-    return _Understood(member.person, len(seizures), texts, lists, list(paths_beside(recording)))
+    texts = [] if seizures else [mark.text for mark in marks if _is_background(mark)]
+    review = Review(recording)
+    review.load()
+    unfinished = [recording.name] if review.trail.kept and not review.is_reported else []
+    looked_at = list(paths_beside(recording))
+    return _Understood(member.person, len(seizures), texts, lists, looked_at, unfinished)
+
+
+def _is_background(mark: Mark) -> bool:
+    return classify(mark.text) is MarkClass.NO_SEIZURE
 
 
 def _of_texts(understood: Sequence[_Understood]) -> Iterator[str]:

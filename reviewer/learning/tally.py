@@ -12,7 +12,7 @@ from reviewer.detection.events import Events, Thresholds
 from reviewer.detection.scores import Scores
 from reviewer.learning.cases import Case
 from reviewer.learning.renditions import Form
-from reviewer.recording.timeline import Stretch, overlapping, total_s
+from reviewer.recording.timeline import Stretch, joined, overlapping, total_s, within
 
 # Scores crowd toward 0 and 1, so the bins of their histograms are even in log-odds.
 LEVEL_EDGES = 1 / (1 + np.exp(-np.linspace(-12, 12, 961)))
@@ -36,7 +36,10 @@ class Tally:
 
 
 def tally(case: Case, scores: Scores, thresholds: Thresholds) -> Tally:
-    """A seizure in time that was not analysed counts as missed."""
+    """Count one case. A seizure in time that was not analysed counts as missed.
+
+    Time that may or may not be seizure counts for nothing: an event in it is no false alarm.
+    """
     events = scores.events_at(thresholds)
     stretches = list(zip(events.onsets_s.tolist(), events.ends_s.tolist(), strict=True))
     if case.form is Form.ARTIFACTS:
@@ -46,9 +49,11 @@ def tally(case: Case, scores: Scores, thresholds: Thresholds) -> Tally:
     is_seizure = case.labels.seizure_windows(*grid) & analysed
     is_other = case.labels.background_windows(*grid) & analysed
     flagged, (onsets_s, ends_s) = _inside(scores, events), np.reshape(seizures, (-1, 2)).T
+    analysed_time, unknown = scores.analysed(thresholds), case.labels.unknown
     counts = Counter(
         recorded_s=round(sum(segment.duration_s for segment in scores.segments)),
-        analysed_s=round(total_s(scores.analysed(thresholds))),
+        analysed_s=round(total_s(analysed_time)),
+        unknown_s=round(sum(total_s(within(each, analysed_time)) for each in unknown)),
         true_positive=int((flagged & is_seizure).sum()),
         false_negative=int((~flagged & is_seizure).sum()),
         false_positive=int((flagged & is_other).sum()),
@@ -56,7 +61,12 @@ def tally(case: Case, scores: Scores, thresholds: Thresholds) -> Tally:
         overlapped=int(overlapping(onsets_s, ends_s, stretches).sum()),
     )
     counts += szcore_counts(seizures, stretches, scores.segments[-1].stop_s)
-    counts += onset_counts(seizures, events.onsets_s.tolist())
+    if unknown:
+        possible = joined([*seizures, *unknown])
+        counts["false"] = szcore_counts(possible, stretches, scores.segments[-1].stop_s)["false"]
+    is_doubtful = overlapping(events.onsets_s, events.ends_s, unknown)
+    is_doubtful &= ~overlapping(events.onsets_s, events.ends_s, seizures)
+    counts += onset_counts(seizures, events.onsets_s[~is_doubtful].tolist())
     bins = np.searchsorted(LEVEL_EDGES, level)
     levels = [
         np.bincount(bins[each], minlength=len(LEVEL_EDGES) + 1) for each in (is_other, is_seizure)

@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Protocol
 
 from reviewer.errors import DamagedFileError, ReviewerError, explaining
+from reviewer.recording.button_signals import with_presses
 from reviewer.recording.edf.file import EdfFile
 from reviewer.recording.edf.header import BLOCK_BYTES, HeaderError, header_size, looks_like_edf
 from reviewer.recording.edf.reader import EdfRecording, UnfinishedEdf
 from reviewer.recording.open_file import OpenFile, may_pass
+from reviewer.recording.options import AS_STATED, ReadOptions
 from reviewer.recording.past import Past
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark
@@ -59,12 +61,15 @@ class GrowingFile:
 
     speed, is_replay = 1.0, False
 
-    def __init__(self, path: Path, stall_s: float | None = None) -> None:
+    def __init__(
+        self, path: Path, stall_s: float | None = None, options: ReadOptions = AS_STATED
+    ) -> None:
         if is_folder(path):
             raise ReviewerError(f"{path} is a folder; the monitor follows one EDF or BDF file.")
         if not is_folder(path.absolute().parent):
             raise ReviewerError(f"There is no folder {path.parent} for {path.name} to appear in.")
         self._path, self._stall_s, self.name = path, stall_s, path.name
+        self._options = options
         self.title = f"Following {path.name}"
         self.recording: Recording | None = None
         self.joined_s, self.fault, self.has_ended = 0.0, "", False
@@ -137,7 +142,7 @@ class GrowingFile:
         self._stamp, opened = stamp, OpenFile(self._path)
         if not _has_header(opened.size, opened.read(0, BLOCK_BYTES)):
             return f"{self.name} {'has been emptied' if self._edf else 'has no whole header yet'}."
-        return self._take(EdfFile(self._path), now_s)
+        return self._take(EdfFile(self._path, self._options.overrides.encoding), now_s)
 
     def _gone(self, now_s: float) -> str:
         self._stamp = None
@@ -161,8 +166,13 @@ class GrowingFile:
         if file.record_count < known:
             return f"{self.name} has become shorter."
         if file.record_count > known:
-            longer, ends = UnfinishedEdf(file, earlier), _ends_of(file, file.record_count)
-            self.marks += file.read_marks(first=known) if earlier else ()
+            longer = UnfinishedEdf(file, self._options, earlier)
+            longer.warnings += tuple(longer.clock.change_warnings())
+            ends = _ends_of(file, file.record_count)
+            if earlier:
+                self.marks += with_presses(
+                    longer, file.read_marks(first=known), from_s=earlier.duration_s
+                )
             self._counts_as_it_goes |= self._is_counted
             self._has_grown |= earlier is not None
             self.recording, self._edf, self._ends, self._grew_at_s = longer, longer, ends, now_s

@@ -8,7 +8,7 @@ from enum import StrEnum
 from functools import cached_property, lru_cache
 
 from reviewer.marks.cells import clock_time, looks_like_time, plain, unit_s
-from reviewer.marks.seizures import names_seizure
+from reviewer.marks.classification import is_about_seizures
 from reviewer.marks.spreadsheets import Row
 from reviewer.recording.timeline import DAY_S
 
@@ -119,7 +119,7 @@ class Table:
         """Those in which any entry says that its row is a seizure, as under `Seizure type`."""
         numbering = (column for column in self.columns if column.says(NUMBERING))
         columns = (self.roles[Role.ONSET], *self.texts[:1], *numbering)
-        return [column for column in columns if names_seizure(column.words)]
+        return [column for column in columns if is_about_seizures(column.words)]
 
     @cached_property
     def _by_name(self) -> dict[str, Column]:

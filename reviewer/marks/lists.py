@@ -8,6 +8,7 @@ from pathlib import Path
 from reviewer import limits
 from reviewer.errors import ReviewerError
 from reviewer.marks import corpora, sheets, tables, workbooks
+from reviewer.marks.classification import is_about_seizures
 from reviewer.marks.code_pages import list_text
 from reviewer.marks.columns import Table
 from reviewer.marks.mark_list import (
@@ -18,10 +19,10 @@ from reviewer.marks.mark_list import (
     MarkList,
     NotAListError,
 )
-from reviewer.marks.seizures import names_seizure
 from reviewer.recording.edf.file import EdfFile
 from reviewer.recording.edf.header import EQUIPMENT, UNKNOWN_START, looks_like_edf
 from reviewer.recording.open_file import OpenFile
+from reviewer.recording.options import Overrides
 from reviewer.recording.recording import Part, Recording
 from reviewer.recording.text import read_bytes, read_text
 from reviewer.recording.vendors.persyst import Layout
@@ -75,7 +76,7 @@ def first_table(path: Path) -> Table | None:
 
 def _only_its_name_says_seizure(found: MarkList, recording: Recording) -> bool:
     own_words = found.path.stem.lower().removeprefix(recording.stem.lower())
-    return {mark.text for mark in found.marks} == {tables.NO_TEXT} and names_seizure(own_words)
+    return {mark.text for mark in found.marks} == {tables.NO_TEXT} and is_about_seizures(own_words)
 
 
 def _read(path: Path, recording: Recording, answers: Answers) -> MarkList:
@@ -83,7 +84,7 @@ def _read(path: Path, recording: Recording, answers: Answers) -> MarkList:
     if not beginning:
         raise NotAListError(f"{path.name} is empty.")
     if looks_like_edf(beginning):
-        return _read_edf(path, recording)
+        return _read_edf(path, recording, Overrides(encoding=answers.encoding or ""))
     if beginning.startswith(_OLD_EXCEL):
         raise NotAListError(f"{path.name} is an old or locked workbook; save it as .xlsx or CSV.")
     raw = read_bytes(path)
@@ -112,15 +113,15 @@ def _read_text(path: Path, text: str, recording: Recording, answers: Answers) ->
     return tables.read_delimited(path, text, recording, answers)
 
 
-def _read_edf(path: Path, recording: Recording) -> MarkList:
-    file = EdfFile(path)
+def _read_edf(path: Path, recording: Recording, own: Overrides) -> MarkList:
+    file = EdfFile(path, own.encoding or recording.options.overrides.encoding)
     is_export = file.header.names_equipment(EQUIPMENT)
     marks = [m for m in file.read_marks() if not (is_export and m.text == NOT_ANALYSED)]
     warnings = []
     if file.header.patient.differs_from(recording.patient):
         warnings.append(f"{path.name} names another patient than the recording does.")
     if file.start and recording.start and _is_dated(file.start) == _is_dated(recording.start):
-        shift_s = (file.start - recording.start).total_seconds()
+        shift_s = recording.time_of_start(file.start)
         marks, how = [mark.shifted(shift_s) for mark in marks], "aligned by the two starts"
     else:
         how = "taken to start with the recording"

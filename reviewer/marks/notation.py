@@ -34,8 +34,12 @@ class Notation:
     ) -> None:
         """`decimal_signs` is what the form of the file suggests, where its numbers do not tell."""
         self.table, self._name, self.answers = table, name, answers
-        self._start, self.duration_s = recording.start, recording.duration_s
-        self.midnight_s = -recording.clock.offset_s
+        self._clock = clock = recording.clock
+        self._start, self.duration_s = clock.start, recording.duration_s
+        self.midnight_s = -clock.offset_s
+        """Clock times are worked out from this as if the clocks never changed; see `real_s`."""
+        latest_s = (self.duration_s, *(change.at_s - 0.001 for change in clock.changes))
+        self._last_s = self.midnight_s + max(map(clock.clock_s, latest_s))
         self.onset = table.roles[Role.ONSET]
         timed = [c for role, c in table.roles.items() if role in (Role.END, Role.DURATION)]
         numbers = (plain(column.cell(row)) for row in table.rows for column in (self.onset, *timed))
@@ -61,9 +65,7 @@ class Notation:
 
     @property
     def understood(self) -> str:
-        kind = "time from the start"
-        if self.serial or (any(self.clocks) and not self.elapsed):
-            kind = "clock time"
+        kind = "clock time" if self.is_by_the_clock else "time from the start"
         roles = [
             f"{role}s from '{column.heading}'"
             for role, column in self.table.roles.items()
@@ -79,8 +81,33 @@ class Notation:
         """Each time at which the recording has that time of day, as exactly as it is written."""
         early_s = 1.0 if clock.has_seconds else CLOCK_ROUNDING_S
         first_s = (self.midnight_s + clock.seconds + early_s) % DAY_S - early_s
-        days = int((self.duration_s - first_s) // DAY_S) + 1
+        days = int((self._last_s - first_s) // DAY_S) + 1
         return [first_s + day * DAY_S for day in range(days)]
+
+    @property
+    def is_by_the_clock(self) -> bool:
+        """Whether its times are times of day, and not time from the start."""
+        return self.serial or (self.has_clocks and not self.elapsed)
+
+    def real_s(self, time_s: float, row: Row, role: Role, not_before_s: float) -> float:
+        """Return the elapsed time for a time by the clock, and remark on one that is ambiguous."""
+        if not (self._clock.changes and self.is_by_the_clock):
+            return time_s
+        clock_s, where = time_s - self.midnight_s, self.where(row, self.table.roles[role], role)
+        if not (times_s := self._clock.times_s(clock_s)):
+            real_s = self._clock.time_s(clock_s)
+            taken = self._clock.time_of_day(real_s)
+            self._remarks[f"{where}, which the clocks skipped; it is taken as {taken}."] = None
+            return real_s
+        times_s = [each for each in times_s if -1 <= each <= self.duration_s] or times_s[:1]
+        real_s = next((each for each in times_s if each >= not_before_s), times_s[0])
+        if len(times_s) > 1:
+            which = "first" if real_s == times_s[0] else "second"
+            self._remarks[
+                f"{where}, which is ambiguous: the clocks went back, and showed that time twice. "
+                f"It is taken as the {which}; look at the other too."
+            ] = None
+        return real_s
 
     def _are_bare_clocks(self) -> bool:
         """Whether `2315` and `23.15` are times of day."""

@@ -85,13 +85,15 @@ class Rows:
     def _is_mark(self, row: Row) -> bool:
         """Not background, a comment or the heading again."""
         table, onset = self._table, self._table.roles[Role.ONSET]
-        if any(plain(column.cell(row)) == BACKGROUND for column in table.texts[:1]):
-            return False
+        is_background = any(plain(column.cell(row)) == BACKGROUND for column in table.texts[:1])
         source, text = table.named("source"), table.named("text")
         if table.named("verdict") and source and text:
             # `sz onset` and `sz end` have rows of their own, besides that of the seizure between.
             needless = {("clinician", ""), ("detector", NOT_ANALYSED)}
-            return (source.cell(row), from_cell(text.cell(row))) not in needless
+            words = from_cell(text.cell(row))
+            return (source.cell(row), words) not in needless and bool(words or not is_background)
+        if is_background:
+            return False
         if looks_like_time(onset.cell(row)):
             return True
         is_comment = re.match(r"#(\s|$)|```", row[1][0].lstrip())

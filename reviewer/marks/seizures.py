@@ -1,92 +1,95 @@
-"""Which of the clinicians' marks say that there was a seizure."""
+"""Finds the seizures among the clinicians' marks, and the marks that a reviewer must check."""
 
-import re
-import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
-from types import MappingProxyType
 
-from reviewer.recording.timeline import Mark, Stretch, joined
-
-Meanings = Mapping[str, bool]
-"""The texts of which a reviewer has said whether they are seizures."""
-AS_WORDED: Meanings = MappingProxyType({})
-
-# These are matched against a text as `_words` gives it.
-_SEIZURE = (
-    r"(?:seizures?|seiz|szs?|ictal|gtcs?|convulsions?|\w*anfall(?:sbeginn|sende)?|anfälle|crises?"
-    r"|crisis?|aanval|fias|fbtcs?|(?:fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz)"  # The last are TUH's kinds.
+from reviewer.marks.classification import (
+    AS_WORDED,
+    MarkClass,
+    Meanings,
+    classify,
+    is_button_press,
+    is_end,
+    is_seizure,
 )
-_DENIES = r"no|not|non|never|denies|denied|\w+n t|without|kein\w*|pas|sans|after|before"
-_DISMISSES = r"pseudo|psychogenic|pnes|non ?epileptic|false|rejected|unreviewed"
-_HEDGES = (
-    r"possibl[ey]|poss|probabl[ey]|maybe|doubtful|questionable|query|suspect\w*|unlikely|r o|v a"
-    r"|fraglich\w*|unsure|not sure"
-)
-# With these, a clause asks whether it was a seizure at all, or offers what else it may have been.
-_WHETHER = (
-    r"real|true|genuine|definite\w*|confirm\w*|epilep\w+|echt\w*|vraie?|^(?:or|vs|versus|oder|ou)"
-    r"|art[ei]fa[ck]\w*|noise|electrode|muscle|emg|movements?|chewing|arousal|normal|variant"
-    r"|s[yi]n[ck]op\w+|faint\w*|vasovagal|cardiac|parasomnia|nightmare|dream\w*|terror|tics?|tremor"
-    r"|panic|migraine|functional|dissociative|nead|behaviou?ral|mimic|else"
-)
-_FILLERS = (
-    r"a|an|am|i|is|it|one|this|that|was|if|but|yes|no|not|very|only|really|sure|likely|certain"
-    r"|unclear|uncertain|event|episode|ja|nein|oui|non"
-)
-_ALARM = r"button|detect\w*"
-_ENDS = r"(?:ends?|ended|ende|offset|off|stops?|stopped|over|fin)"
-
-_NAMES_ONE = re.compile(rf"\b{_SEIZURE}\b")
-# A denial counts only ahead of the seizure and in its clause: "sz, no clinical signs" is one.
-_TAKES_IT_BACK = re.compile(
-    rf"\b(?:{_DISMISSES})\b"
-    rf"|\b(?:{_DENIES})\b(?! (?:motor|convulsive))[\w ]* {_SEIZURE}\b"
-    rf"|\b(?:{_ALARM})\b.* {_SEIZURE}\b|\b{_SEIZURE}[\w ]* (?:{_ALARM})\b"
-    rf"|\b(?:pre|post|inter) {_SEIZURE}\b"
-    rf"|\b{_SEIZURE} (?:free|like|precautions?|medications?|meds|diary|history)\b"
-)
-_DOUBT = re.compile(rf"\?|\b(?:{_HEDGES})\b")
-_DOUBTS_WHAT_FOLLOWS = re.compile(rf"^\?|\b(?:{_HEDGES})\b")
-_DOUBTS_THE_WHOLE = re.compile(
-    rf"\b(?:{_WHETHER})\b|^(?:(?:\?|{_HEDGES}|{_FILLERS})(?: |$))++$"
-    rf"|\b(?:{_HEDGES}) (?:by|per|on|from|given|as|because|since|according|but)\b"
-)
-_ENDS_ONE = re.compile(
-    rf"\b{_SEIZURE} (?:, )?{_ENDS}$|^{_ENDS} (?:\w+ ){{0,2}}{_SEIZURE}\b|anfallsende"
-)
-_ENDS_WITH_A_REMARK = re.compile(rf"\b{_SEIZURE} {_ENDS} ,")
-_BUTTON = re.compile(r"\b(?:\w*button|(?<!iv )(?<!i v )push\w*|pb|\w*taste|bouton|patient event)\b")
+from reviewer.recording.plausibility import code_page_warnings
+from reviewer.recording.timeline import DECIMALS, Mark, Stretch, joined
+from reviewer.wording import counted, listed, shortened
 
 INSTANT_S = 2.0  # Some recorders give every mark a sample or a second.
 _LONGEST_PAIR_S = 3600.0
 _SAME_SEIZURE_S = 300.0
-_LONGEST_TEXT = 1000  # The time that these patterns take grows with its square.
-
-
-def names_seizure(text: str, meanings: Meanings = AS_WORDED) -> bool:
-    """Whether the text names a seizure, and neither denies nor doubts it."""
-    if text in meanings:
-        return meanings[text]
-    words = _words(text)
-    return bool(_NAMES_ONE.search(words)) and not (_TAKES_IT_BACK.search(words) or _doubts(words))
-
-
-def is_button_press(text: str) -> bool:
-    return bool(_BUTTON.search(_words(text)))
+_MOST_QUOTED = 10
 
 
 def marked_seizures(marks: Iterable[Mark], meanings: Meanings = AS_WORDED) -> list[Mark]:
-    """One mark a seizure: `sz onset`, `sz spreads` and `sz end` become one that spans them."""
+    """Return one mark for each seizure, in order of time.
+
+    `sz onset`, `sz spreads` and `sz end` become one that spans them. So do marks that overlap, as
+    when a seizure is marked on several channels or by two people.
+    """
+    return _merged(_paired(marks, meanings)[0])
+
+
+def marks_to_check(marks: Sequence[Mark], meanings: Meanings = AS_WORDED) -> list[Mark]:
+    """Return the marks that may be seizures: by their words, or as an end without an onset."""
+    paired, ends = _paired(marks, meanings)
+    seizures = _merged(paired)
+
+    def is_stray(end: Mark) -> bool:
+        begun = bisect_right(seizures, end.onset_s, key=lambda seizure: seizure.onset_s)
+        return not begun or end.onset_s > seizures[begun - 1].end_s + _SAME_SEIZURE_S
+
+    doubtful = (mark for mark in marks if classify(mark.text, meanings) is MarkClass.TO_CHECK)
+    return sorted({*doubtful, *filter(is_stray, ends)})
+
+
+def seizure_stretches(
+    marks: Iterable[Mark], duration_s: float, meanings: Meanings = AS_WORDED
+) -> list[Stretch]:
+    """Return the times of the marked seizures, within a recording of that duration."""
+    return _within(marked_seizures(marks, meanings), duration_s)
+
+
+def stretches_to_check(
+    marks: Sequence[Mark], duration_s: float, meanings: Meanings = AS_WORDED
+) -> list[Stretch]:
+    """Return the times of the marks to check, within a recording of that duration."""
+    return _within(marks_to_check(marks, meanings), duration_s)
+
+
+def mark_warnings(marks: Sequence[Mark], to_check: Sequence[Mark]) -> Iterator[str]:
+    """Yield a sentence on marks that cannot be read, and one that quotes the marks `to_check`."""
+    yield from code_page_warnings("marks", (mark.text for mark in marks))
+    if to_check:
+        texts = dict.fromkeys(f"'{shortened(mark.text, 80)}'" for mark in to_check)
+        yield (
+            f"There {'is' if len(to_check) == 1 else 'are'} {counted(len(to_check), 'mark')} to "
+            f"check, which may or may not mean a seizure: {listed(list(texts), _MOST_QUOTED)}."
+        )
+
+
+def without_words(marks: Sequence[Mark], meanings: Meanings) -> list[Mark]:
+    """Return the marks that matter to a read, less their own words, which may name the patient."""
+    return [
+        *(replace(mark, text="seizure") for mark in marked_seizures(marks, meanings)),
+        *(replace(mark, text="possible seizure") for mark in marks_to_check(marks, meanings)),
+        *(replace(mark, text="patient button") for mark in marks if is_button_press(mark.text)),
+    ]
+
+
+def _paired(marks: Iterable[Mark], meanings: Meanings) -> tuple[list[Mark], list[Mark]]:
+    """Return the seizures with each onset joined to its end, and the ends that are left over."""
     seizures: list[Mark] = []
+    ends: list[Mark] = []
     unended = 0  # How many of the last are instants that an end may yet close.
-    for mark in sorted(mark for mark in set(marks) if names_seizure(mark.text, meanings)):
+    for mark in sorted(mark for mark in set(marks) if is_seizure(mark.text, meanings)):
         is_open = unended > 0 and mark.onset_s - seizures[-1].onset_s <= _LONGEST_PAIR_S
         if mark.duration_s > INSTANT_S:
             seizures.append(mark)
             unended = 0
-        elif not _is_end(mark.text, is_open=is_open):
+        elif not is_end(mark.text, has_onset=is_open):
             follows = unended and mark.onset_s - seizures[-1].onset_s <= _SAME_SEIZURE_S
             seizures.append(mark)
             unended = unended + 1 if follows else 1
@@ -94,53 +97,24 @@ def marked_seizures(marks: Iterable[Mark], meanings: Meanings = AS_WORDED) -> li
             first = seizures[-unended]
             seizures[-unended:] = [replace(first, duration_s=mark.onset_s - first.onset_s)]
             unended = 0
-    return seizures
+        else:
+            ends.append(mark)
+    return seizures, ends
 
 
-def seizure_stretches(
-    marks: Iterable[Mark], duration_s: float, meanings: Meanings = AS_WORDED
-) -> list[Stretch]:
-    """The marked seizures within a recording. One that two people marked counts once."""
+def _merged(seizures: Iterable[Mark]) -> list[Mark]:
+    merged: list[Mark] = []
+    for mark in seizures:
+        if not merged or mark.onset_s > max(merged[-1].end_s, merged[-1].onset_s + 1):
+            merged.append(mark)
+        elif mark.end_s > (last := merged[-1]).end_s and mark.duration_s:
+            merged[-1] = replace(last, duration_s=round(mark.end_s - last.onset_s, DECIMALS))
+    return merged
+
+
+def _within(marks: Iterable[Mark], duration_s: float) -> list[Stretch]:
     return joined(
         (max(0.0, mark.onset_s), min(mark.end_s, duration_s))
-        for mark in marked_seizures(marks, meanings)
+        for mark in marks
         if mark.onset_s < duration_s and mark.end_s >= 0
     )
-
-
-def without_words(marks: Sequence[Mark], meanings: Meanings) -> list[Mark]:
-    """The seizures and button presses, less their own words, which may name the patient."""
-    return [
-        *(replace(mark, text="seizure") for mark in marked_seizures(marks, meanings)),
-        *(replace(mark, text="patient button") for mark in marks if is_button_press(mark.text)),
-    ]
-
-
-def _doubts(words: str) -> bool:
-    """Whether a doubt is about the seizure, as in `sz, real?`, and not a detail: `sz, aware?`."""
-    is_ahead = True
-    for clause in map(str.strip, words.split(",")):
-        names_one = _NAMES_ONE.search(clause)
-        if _DOUBT.search(clause) and (
-            names_one
-            or _DOUBTS_THE_WHOLE.search(clause)
-            or (is_ahead and _DOUBTS_WHAT_FOLLOWS.search(clause))
-        ):
-            return True
-        is_ahead = is_ahead and not names_one
-    return False
-
-
-def _is_end(text: str, *, is_open: bool) -> bool:
-    """With no onset open, `sz stopped, lasted 2 min` is all that tells of its seizure."""
-    words = _words(text).replace(" ?", "")
-    return bool(_ENDS_ONE.search(words) or (is_open and _ENDS_WITH_A_REMARK.search(words)))
-
-
-@lru_cache(maxsize=4096)
-def _words(text: str) -> str:
-    """Lower-case words with single spaces, `?` kept, and `,` for whatever ends a clause."""
-    beginning = unicodedata.normalize("NFKC", text[:_LONGEST_TEXT])
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", beginning).lower()
-    clauses = re.sub(r"[;:(\[\n]| [-–—] |(?<=\w\w)\. | (?=\?\w)|[)\]](?= *\?)", ",", spaced)
-    return " ".join(re.findall(r"[^\W\d_]+|[?,]", clauses)).strip(" ,")

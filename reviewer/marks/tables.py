@@ -9,12 +9,12 @@ from pathlib import Path
 
 from reviewer import limits
 from reviewer.marks.cells import plain
+from reviewer.marks.classification import is_seizure
 from reviewer.marks.columns import NUMBERING, Role, Table, find_table
 from reviewer.marks.corpora import merged_by_label
 from reviewer.marks.mark_list import Answers, MarkList, NotAListError
 from reviewer.marks.notation import Notation
 from reviewer.marks.rows import Rows
-from reviewer.marks.seizures import names_seizure
 from reviewer.marks.spreadsheets import SEPARATORS, Row, from_cell, split_rows
 from reviewer.marks.timing import timed
 from reviewer.recording.recording import Part, Recording
@@ -81,6 +81,8 @@ def read_table(
     if separator == "\t" and (onset := table.roles[Role.ONSET]).heading == "onset":  # As in BIDS.
         in_seconds = replace(onset, words=f"s {onset.words}")
         table = replace(table, roles=table.roles | {Role.ONSET: in_seconds})
+    if is_export:
+        table = _with_exact_times(table)
     is_tuh = all(map(table.named, _TUH_COLUMNS))
     own = Rows(name, table, separator or " ", recording)
     decimal_signs = _USUAL_DECIMAL_SIGNS.get(separator, set())
@@ -138,6 +140,15 @@ def _unread(table: Table, rows: Sequence[Row]) -> list[str]:
     ]
 
 
+def _with_exact_times(table: Table) -> Table:
+    """Return this program's TSV with its true times, where it gave scorers longer seizures."""
+    onset, duration = table.named("exactonset"), table.named("exactduration")
+    if not (onset and duration):
+        return table
+    exact = {Role.ONSET: replace(onset, words="s onset"), Role.DURATION: duration}
+    return replace(table, roles=table.roles | exact)
+
+
 def _own_text(table: Table, row: Row) -> str:
     column = table.named("text")
     return from_cell(column.cell(row)) if column else ""
@@ -148,7 +159,7 @@ def _text(table: Table, row: Row) -> str:
     cells = (from_cell(column.cell(row).strip("\0 \t\xa0")) for column in table.texts)
     text = ": ".join(dict.fromkeys(filter(None, cells)))
     said = (plain(column.cell(row)) for column in table.about_seizures)
-    if any(cell not in ("", "0", "no") for cell in said) and not names_seizure(text):
+    if any(cell not in ("", "0", "no") for cell in said) and not is_seizure(text):
         return f"seizure: {text}" if text else "seizure"
     return text or NO_TEXT
 
@@ -169,31 +180,37 @@ def _stated_shift_s(
         return 0.0, [f"{name} has no full clock times; its seconds count from the first file."]
     if not stated or not recording.start:
         return 0.0, []
-    start, duration_s = stated
-    shift_s = (start - recording.start).total_seconds()
-    if abs(shift_s) < 1:
+    moment, at_s, duration_s = stated
+    shift_s = recording.time_of_start(moment) - at_s
+    # The moment may be the second of two alike, or written as if the clocks had never changed.
+    unchanged_s = (moment - recording.start).total_seconds()
+    times_s = (unchanged_s, *recording.clock.times_s(unchanged_s + recording.clock.offset_s))
+    if any(abs(time_s - at_s) < 1 for time_s in times_s):
         return 0.0, []
+    start = moment - timedelta(seconds=at_s)
     made_for = f"{name} was made for a recording that began at {start:%Y-%m-%d %H:%M:%S}"
     if -duration_s < shift_s < recording.duration_s and abs(duration_s - recording.duration_s) > 1:
-        starts = (part.recording.start for part in recording.parts)
-        exact = next((s for s in starts if s and abs(s - start) < timedelta(seconds=1)), start)
-        moved = [f"{made_for}, and its marks are moved to match."]
-        return (exact - recording.start).total_seconds(), moved
+        offsets_s = (part.offset_s for part in recording.parts)
+        exact_s = next((each for each in offsets_s if abs(each - shift_s) < 1), shift_s)
+        return exact_s, [f"{made_for}, and its marks are moved to match."]
     return 0.0, [f"{made_for}; its times are counted from this one's start."]
 
 
-def _stated_span(table: Table, marks: Sequence[Mark]) -> tuple[datetime, float] | None:
-    """From SzCORE's two columns, or from the clock times in this program's CSV."""
+def _stated_span(table: Table, marks: Sequence[Mark]) -> tuple[datetime, float, float] | None:
+    """Return a local time, the table's own seconds at it, and the length of the table's recording.
+
+    They come from SzCORE's two columns, or from the clock times in this program's CSV.
+    """
     start, duration = table.named("datetime"), table.named("recordingduration")
     clock, onset = table.named("clocktime"), table.named("onsets")
     with suppress(ValueError, OverflowError):
         if marks and start and duration:
             moment = datetime.fromisoformat(start.cell(table.rows[0]).strip())
-            return moment.replace(tzinfo=None), float(
-                duration.cell(table.rows[0]).replace(",", ".")
-            )
+            duration_s = float(duration.cell(table.rows[0]).replace(",", "."))
+            return moment.replace(tzinfo=None), 0.0, duration_s
         if marks and clock and onset and table.named("verdict"):
             moment = datetime.strptime(clock.cell(table.rows[0]), "%Y-%m-%d %H:%M:%S.%f")
-            moment -= timedelta(seconds=float(onset.cell(table.rows[0])))
-            return moment, max(mark.end_s for mark in marks)
+            at_s = float(onset.cell(table.rows[0]))
+            if moment - timedelta(seconds=at_s) > datetime.min:  # It raises for what cannot be.
+                return moment, at_s, max(mark.end_s for mark in marks)
     return None

@@ -17,11 +17,13 @@ _OUT_OF_ORDER_S = 3600.0  # A row that goes further back than this is on the nex
 
 def timed(notation: Notation) -> Iterator[tuple[float, float]]:
     """The onset and the duration of each row."""
-    before_s = None
+    before_s, real_s = None, -math.inf
     for row, clock in zip(notation.table.rows, notation.clocks, strict=True):
         with notation.reading(row, notation.onset, "onset"):
             onset_s = before_s = _onset_s(notation, row, clock, before_s)
-        yield round(onset_s, DECIMALS), round(_length_s(notation, row, clock, onset_s), DECIMALS)
+        real_s = notation.real_s(onset_s, row, Role.ONSET, not_before_s=real_s)
+        length_s = _length_s(notation, row, clock, onset_s, real_s)
+        yield round(real_s, DECIMALS), round(length_s, DECIMALS)
 
 
 def _onset_s(
@@ -56,7 +58,9 @@ def _onset_s(
     return middle_s + math.remainder(notation.midnight_s + clock.seconds - middle_s, DAY_S)
 
 
-def _length_s(notation: Notation, row: Row, onset: ClockTime | None, onset_s: float) -> float:
+def _length_s(
+    notation: Notation, row: Row, onset: ClockTime | None, onset_s: float, real_onset_s: float
+) -> float:
     lengths_s = []
     for role in (Role.DURATION, Role.END):
         if (column := notation.table.roles.get(role)) and plain(column.cell(row)):
@@ -64,7 +68,9 @@ def _length_s(notation: Notation, row: Row, onset: ClockTime | None, onset_s: fl
                 if role is Role.DURATION:
                     lengths_s.append(_duration_in(notation, row, column))
                 else:
-                    lengths_s.append(_end_s(notation, row, column, onset, onset_s) - onset_s)
+                    end_s = _end_s(notation, row, column, onset, onset_s)
+                    end_s = notation.real_s(end_s, row, role, not_before_s=real_onset_s)
+                    lengths_s.append(end_s - real_onset_s)
                 if lengths_s[-1] < 0:
                     raise CellError("makes it end before it starts")
                 slack_s = CLOCK_ROUNDING_S if onset and not onset.has_seconds else 1.0
@@ -102,7 +108,8 @@ def _end_s(
     if dated := notation.date(row, clock, Role.END_DATE):
         return _dated_s(notation, dated, clock)
     length_s = round(notation.midnight_s + clock.seconds - onset_s, 6) % DAY_S
-    return onset_s + (length_s if length_s <= _LONGEST_S else -1.0)
+    # An end before its onset is an error, unless the clocks went back in between.
+    return onset_s + (length_s if length_s <= _LONGEST_S else length_s - DAY_S)
 
 
 def _number_s(notation: Notation, row: Row, column: Column) -> float:

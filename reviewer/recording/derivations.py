@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reviewer.recording.electrodes import Kind, Lead, Side
+from reviewer.recording.electrodes import Kind, Lead, Side, side_in_label
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import MICROVOLTS, Samples, Signal
 from reviewer.recording.timeline import Segment
@@ -14,7 +14,7 @@ from reviewer.recording.timeline import Segment
 Terms = tuple[tuple[Signal, float], ...]
 
 AVERAGE = "avg"
-"""As a lead's reference: the mean of the 10-20 electrodes that can be compared with it."""
+"""As a lead's reference: the mean of all the 10-20 electrodes that the recording has."""
 
 TEN_TWENTY = (
     ("Fp1", "F7", "T7", "P7", "O1"),
@@ -57,7 +57,7 @@ class Derivation:
 
     @property
     def side(self) -> Side:
-        return self.lead.side if self.lead else Side.MIDDLE
+        return self.lead.side if self.lead else side_in_label(self.name)
 
 
 def alone(signal: Signal) -> Derivation:
@@ -71,7 +71,9 @@ def derive(signals: Sequence[Signal], lead: Lead) -> Derivation:
     bipolar one gives it directly, reversed, or by way of other electrodes.
     """
     routes = _routes_from(lead.electrode, signals)
-    terms = _to_average(routes) if lead.reference == AVERAGE else routes.get(lead.reference, ())
+    terms = routes.get(lead.reference, ())
+    if lead.reference == AVERAGE:
+        terms = _to_average(routes, signals)
     return Derivation(str(lead), terms, lead)
 
 
@@ -92,11 +94,18 @@ def _routes_from(electrode: str, signals: Sequence[Signal]) -> dict[str, Terms]:
     return routes
 
 
-def _to_average(routes: dict[str, Terms]) -> Terms:
-    """An electrode against the average is the mean of it against each of the others."""
-    averaged = [routes[name] for chain in TEN_TWENTY for name in chain if name in routes]
-    if len(averaged) < _FEWEST_IN_AVERAGE:
+def _to_average(routes: dict[str, Terms], signals: Sequence[Signal]) -> Terms:
+    """An electrode against the average is the mean of it against each of the others.
+
+    There is no average unless the signals link all the electrodes. In the longitudinal bipolar
+    montage, or with each side against its own ear, nothing links the two hemispheres.
+    """
+    leads = [signal.lead for signal in signals if signal.usable and signal.lead]
+    present = {name for lead in leads for name in (lead.electrode, lead.reference)}
+    names = [name for chain in TEN_TWENTY for name in chain if name in present]
+    if len(names) < _FEWEST_IN_AVERAGE or not all(name in routes for name in names):
         return ()
+    averaged = [routes[name] for name in names]
     counts: Counter[Signal] = Counter()
     for route in averaged:
         counts.update({signal: int(sign) for signal, sign in route})

@@ -1,6 +1,7 @@
 """What a signal's label says: its kind, and the electrodes that it lies between."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -39,7 +40,7 @@ class Lead:
 
 COMMON_REFERENCE = "REF"
 
-# The 10-10 system row by row, then the ears, the mastoids and the anterior temporal electrodes.
+# The 10-10 system row by row, then the ears, the mastoids, and the sphenoidal and cheek electrodes.
 _ROWS = {
     "N": "z",
     "Fp": "z 1 2",
@@ -57,12 +58,15 @@ _ROWS = {
     "I": "z 1 2",
     "A": "1 2",
     "M": "1 2",
+    "Sp": "1 2",
+    "Zy": "1 2",
 }
 _ELECTRODES = {
     f"{row}{place}".upper(): f"{row}{place}"
     for row, places in _ROWS.items()
     for place in places.split()
-} | {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8", "01": "O1", "02": "O2"}
+} | {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+_MISTYPED = {"01": "O1", "02": "O2"}
 
 _KIND_WORDS = {
     Kind.ECG: re.compile(r"E[CK]G"),
@@ -71,13 +75,22 @@ _KIND_WORDS = {
     Kind.OTHER: re.compile(r"PHOT|RESP|PULSE|S[PA]O2|TRIG|EVENT|MARK|STATUS|\$"),
 }
 _TYPE_PREFIX = re.compile(r"^(EEG|POL)")
-# A label that no scalp electrode has and a numbered bank does: `C13` (of C1 to C32), or `03`.
-_BANK_MEMBER = re.compile(r"([A-Z]+)13|(0)3")
+_REFERENCES = ("REF", "LE", "AV", "AVE", "AVG", "CAR")
+# EEG from places that have no 10-10 name: behind and in the ear, and the 10-5 system.
+_OTHER_EEG = re.compile(
+    r"^(BTE|CROSS ?TOP)|\b(BEHIND|IN)[ _-](THE[ _-])?EAR\b|^EAR[ _-]?(EEG|L|R|LEFT|RIGHT)\b"
+    r"|^((AFP|AFF|FFC|FFT|FCC|FTT|CCP|TTP|CPP|TPP|PPO|POO|OI)(\d\d?H?|Z)|CB[12])\b"
+)
+# Russian recorders spell labels with Cyrillic letters that look like Latin ones.
+_AS_LATIN = str.maketrans("\u0410\u0421\u041c\u041e\u0420\u0422", "ACMOPT")
+_TRANSLATED = {"ЭЭГ": "EEG", "ЭКГ": "ECG", "ЭОГ": "EOG", "ЭМГ": "EMG"}
+# A label that no scalp electrode has and a numbered bank does: `C13` (of C1 to C32).
+_BANK_MEMBER = re.compile(r"([A-Z]+)13")
 
 
 def electrode_named(name: str) -> str | None:
     """The electrode's 10-10 name, from any spelling of it."""
-    return _ELECTRODES.get(name.strip().upper())
+    return (_ELECTRODES | _MISTYPED).get(name.strip().upper())
 
 
 def side_of(electrode: str) -> Side:
@@ -85,6 +98,12 @@ def side_of(electrode: str) -> Side:
     if electrode not in _ELECTRODES.values() or electrode.endswith("z"):
         return Side.MIDDLE
     return Side.LEFT if int(electrode[-1]) % 2 else Side.RIGHT
+
+
+def side_in_label(label: str) -> Side:
+    """Return the side that a label spells out, as `BTEleft` does; `MIDDLE` if it names none."""
+    sides = {Side(word) for word in re.findall("left|right", label.lower())}
+    return sides.pop() if len(sides) == 1 else Side.MIDDLE
 
 
 def mirrored(electrode: str) -> str:
@@ -99,22 +118,44 @@ def recognise(labels: Sequence[str]) -> list[tuple[Kind, Lead | None]]:
     The labels are read together because `C3` is no place on the scalp where it is one contact in a
     numbered bank, as high-density caps and intracranial grids have them.
     """
+    labels = list(map(_in_latin, labels))
     words = [_words(label) for label in labels]
-    members = (_BANK_MEMBER.fullmatch(each[0]) for each in words if each)
-    banks = {member[1] or member[2] for member in members if member}
+    # A zero stands for the letter O only beside other electrodes: `EEG 01` may be a number.
+    firsts = {each[0] for each in words if each}
+    if "03" not in firsts and any(word in _ELECTRODES for each in words for word in each):
+        words = [[_MISTYPED.get(word, word) for word in each] for each in words]
+    banks = {member[1] for member in map(_BANK_MEMBER.fullmatch, firsts) if member}
     return [_recognise(label, each, banks) for label, each in zip(labels, words, strict=True)]
 
 
+def _in_latin(label: str) -> str:
+    upper = unicodedata.normalize("NFKC", label).strip().upper()
+    return re.sub("|".join(_TRANSLATED), lambda word: _TRANSLATED[word[0]], upper).translate(
+        _AS_LATIN
+    )
+
+
 def _words(label: str) -> list[str]:
-    return re.findall(r"[A-Z0-9]+", _TYPE_PREFIX.sub("", label.strip().upper()))
+    words = re.findall(r"[A-Z0-9]+", _TYPE_PREFIX.sub("", label))
+    return [*_parted(words[0]), *words[1:]] if words else []
+
+
+def _parted(word: str) -> tuple[str, ...]:
+    """Part an electrode from a reference that follows it directly, as in `FP1A1`."""
+    for length in (4, 3, 2) if word not in _ELECTRODES else ():
+        electrode, reference = word[:length], word[length:]
+        if electrode in _ELECTRODES and (reference in _ELECTRODES or reference in _REFERENCES):
+            return electrode, reference
+    return (word,)
 
 
 def _recognise(label: str, words: list[str], banks: set[str]) -> tuple[Kind, Lead | None]:
     for kind, pattern in _KIND_WORDS.items():
-        if pattern.search(label.upper()):
+        if pattern.search(label):
             return kind, None
     if not words or words[0] not in _ELECTRODES:
-        return Kind.EEG if label.upper().startswith("EEG") else Kind.OTHER, None
+        is_eeg = label.startswith("EEG") or _OTHER_EEG.search(label)
+        return Kind.EEG if is_eeg else Kind.OTHER, None
     if any(re.fullmatch(rf"{bank}\d+", words[0]) for bank in banks):
         return Kind.EEG, None
     # A trailing number only tells two signals of one name apart, as in `T8-P8-1`.

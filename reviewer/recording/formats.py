@@ -10,17 +10,20 @@ from reviewer.recording.edf.header import looks_like_edf
 from reviewer.recording.edf.reader import EdfRecording
 from reviewer.recording.joined import JoinedRecording
 from reviewer.recording.open_file import OpenFile, regular_size
+from reviewer.recording.options import AS_STATED, ReadOptions
+from reviewer.recording.plausibility import study_warnings
 from reviewer.recording.recording import Recording
 from reviewer.recording.vendors.brainvision import BrainVisionRecording
-from reviewer.recording.vendors.nihon_kohden import NihonKohdenRecording
+from reviewer.recording.vendors.nicolet import NicoletRecording
+from reviewer.recording.vendors.nihon_kohden.reader import NihonKohdenRecording
 from reviewer.recording.vendors.persyst import PersystRecording
 from reviewer.recording.vendors.stream import beside
-from reviewer.recording.vendors.through_mne import EeglabRecording, FifRecording, NicoletRecording
+from reviewer.recording.vendors.through_mne import EeglabRecording, FifRecording
 from reviewer.storage import is_folder
 
 PathName = str | os.PathLike[str]
 
-READERS: dict[str, Callable[[Path], Recording]] = {
+READERS: dict[str, Callable[[Path, ReadOptions], Recording]] = {
     ".edf": EdfRecording,
     ".bdf": EdfRecording,
     ".rec": EdfRecording,
@@ -28,6 +31,7 @@ READERS: dict[str, Callable[[Path], Recording]] = {
     ".lay": PersystRecording,
     ".data": NicoletRecording,
     ".vhdr": BrainVisionRecording,
+    ".ahdr": BrainVisionRecording,
     ".set": EeglabRecording,
     ".fif": FifRecording,
 }
@@ -35,20 +39,24 @@ SUFFIXES = tuple(READERS)
 
 # A recording's other files, and the one beside them by which it is opened.
 _COMPANIONS = {
-    ".eeg": (".vhdr",),
+    ".eeg": (".vhdr", ".ahdr"),
     ".vmrk": (".vhdr",),
-    ".dat": (".lay", ".vhdr"),
+    ".amrk": (".ahdr",),
+    ".dat": (".lay", ".vhdr", ".ahdr"),
     ".head": (".data",),
     ".fdt": (".set",),
     ".21e": (".eeg",),
     ".pnt": (".eeg",),
     ".log": (".eeg",),
+    ".cmt": (".eeg",),
 }
 CLOSED_FORMATS = {".e": "Nicolet's .e", ".erd": "Natus's .erd", ".trc": "Micromed's .trc"}
 _MOST_KEPT_OPEN = 32
 
 
-def open_recording(path: PathName | Iterable[PathName]) -> Recording:
+def open_recording(
+    path: PathName | Iterable[PathName], options: ReadOptions = AS_STATED
+) -> Recording:
     """Open a file, or as one timeline a folder or several files. No samples are loaded.
 
     Raises `ReviewerError` where they cannot be read, are no recording, or are not one study.
@@ -57,12 +65,11 @@ def open_recording(path: PathName | Iterable[PathName]) -> Recording:
     if not paths:
         raise ReviewerError("No file was given to open.")
     if len(paths) == 1 and not is_folder(paths[0]):
-        return _open_file(main_file(paths[0]))
-    recordings, warnings = _open_each(paths)
-    if len(recordings) > 1:
-        return JoinedRecording(recordings, warnings)
-    recordings[0].warnings += tuple(warnings)
-    return recordings[0]
+        recording = _open_file(main_file(paths[0]), options)
+    else:
+        recording = _open_as_one(paths, options)
+    recording.warnings += tuple(study_warnings(recording))
+    return recording
 
 
 def main_file(path: Path) -> Path:
@@ -77,22 +84,30 @@ def is_vendors_file(path: Path) -> bool:
     return reader is not EdfRecording or path.suffix.lower() in CLOSED_FORMATS
 
 
-def _open_file(path: Path) -> Recording:
+def _open_file(path: Path, options: ReadOptions) -> Recording:
     suffix = path.suffix.lower()
     reader = READERS.get(suffix, EdfRecording)
     if reader is EdfRecording and suffix not in CLOSED_FORMATS:
-        return EdfRecording(path)
+        return EdfRecording(path, options)
     if looks_like_edf(OpenFile(path).read(0, 8)):
-        return EdfRecording(path)
+        return EdfRecording(path, options)
     if suffix in CLOSED_FORMATS:
         raise ReviewerError(
             f"{path.name} is in {CLOSED_FORMATS[suffix]} format, which cannot be read; export it "
             "as EDF+ from the recorder's own program."
         )
-    return reader(path)
+    return reader(path, options)
 
 
-def _open_each(paths: Sequence[Path]) -> tuple[list[Recording], list[str]]:
+def _open_as_one(paths: Sequence[Path], options: ReadOptions) -> Recording:
+    recordings, warnings = _open_each(paths, options)
+    if len(recordings) > 1:
+        return JoinedRecording(sorted(recordings, key=lambda r: as_people_sort(r.path)), warnings)
+    recordings[0].warnings += tuple(warnings)
+    return recordings[0]
+
+
+def _open_each(paths: Sequence[Path], options: ReadOptions) -> tuple[list[Recording], list[str]]:
     """A broken file is named, and leaves a gap. This program's copies and clips must be chosen."""
     files = dict.fromkeys(
         file
@@ -105,7 +120,7 @@ def _open_each(paths: Sequence[Path]) -> tuple[list[Recording], list[str]]:
     for file in sorted(files, key=as_people_sort):
         try:
             if file.resolve() not in taken:
-                recordings.append(_open_file(file))
+                recordings.append(_open_file(file, options))
                 taken.update(each.resolve() for each in recordings[-1].files)
                 if len(recordings) > _MOST_KEPT_OPEN:
                     recordings[-1].let_go()

@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from itertools import combinations
 from pathlib import Path
 
@@ -15,14 +16,13 @@ from reviewer.progress import Progress, step_of, unwatched
 from reviewer.recording.electrodes import Kind
 from reviewer.recording.recording import Part, Recording
 from reviewer.recording.signals import Samples, Signal
+from reviewer.recording.time_zones import ROUNDING_S, occurs_twice, place_in_time
 from reviewer.recording.timeline import DECIMALS, Mark, Segment
 from reviewer.wording import counted, listed, spoken_duration
 
 STUDY = ".study"
 """Follows the first file's name in the names of a study's review and outputs."""
 
-# Most headers give a start in whole seconds, by a clock that drifts against the sampling.
-_ROUNDING_S = 2.0
 _COMPARED_S = 5.0
 
 _Key = tuple[str, str, int]
@@ -53,11 +53,13 @@ class JoinedRecording(Recording):
     """Each file stands at the time that its own header gives, so no error adds up."""
 
     def __init__(self, recordings: Sequence[Recording], warnings: Sequence[str] = ()) -> None:
+        """The order of `recordings` decides only where their starts cannot."""
         _check_one_patient(recordings)
+        self.options = recordings[0].options
         self._keyed = {recording: _keyed(recording) for recording in recordings}
-        self._parts = self._in_order(recordings)
+        self.start, self._parts = self._in_order(recordings)
         first = self._parts[0].recording
-        self.path, self.start = first.path, first.start
+        self.path = first.path
         self.patient = next((r.patient for r in recordings if r.patient.is_named), first.patient)
         self.study_code = first.study_code
         self._keys = self._common_keys()
@@ -65,6 +67,8 @@ class JoinedRecording(Recording):
         self._pieces = self._by_segment()
         self.segments = tuple(self._pieces)
         self.check_limits()
+        for part in self._parts:  # Its own header may be by a clock that was never changed.
+            part.recording.clock = self.clock.from_time(part.offset_s)
         self.warnings = (*self._study_warnings(), *warnings, *self._file_warnings())
 
     @property
@@ -113,27 +117,28 @@ class JoinedRecording(Recording):
         parts = (f"{part.recording.fingerprint} {part.offset_s:.3f}" for part in self._parts)
         return hashlib.sha256(" ".join(parts).encode()).hexdigest()
 
-    def _in_order(self, recordings: Sequence[Recording]) -> list[Part]:
-        starts = {each: each.start for each in recordings if each.start}
+    def _in_order(self, recordings: Sequence[Recording]) -> tuple[datetime, list[Part]]:
         if undated := [each.name for each in recordings if not each.start]:
             raise ReviewerError(
                 f"The start of {listed(undated)} is unknown, so its place among the files is too."
             )
         parts: list[Part] = []
-        earliest = min(starts.values())
-        for recording in sorted(starts, key=lambda each: (starts[each], -each.duration_s)):
-            offset_s = (starts[recording] - earliest).total_seconds()
+        starts = [each.start for each in recordings if each.start]
+        placed = place_in_time(starts, [each.duration_s for each in recordings], self.options.zone)
+        offsets_s = dict(zip(recordings, placed.offsets_s, strict=True))
+        for recording in sorted(recordings, key=lambda each: (offsets_s[each], -each.duration_s)):
+            offset_s = offsets_s[recording]
             overlap_s = round(parts[-1].stop_s - offset_s, DECIMALS) if parts else 0.0
             parts.append(Part(recording, offset_s, max(0.0, overlap_s)))
             if overlap_s >= recording.duration_s or (
-                overlap_s > _ROUNDING_S and not self._repeats(*parts[-2:])
+                overlap_s > ROUNDING_S and not self._repeats(*parts[-2:])
             ):
                 length = spoken_duration(min(overlap_s, recording.duration_s))
                 raise ReviewerError(
                     f"{parts[-2].recording.name} and {recording.name} overlap by {length}, so "
                     "they cannot be one study; take them one at a time."
                 )
-        return parts
+        return placed.start, parts
 
     def _repeats(self, earlier: Part, later: Part) -> bool:
         """Whether the later file begins with samples that the earlier one has at that time."""
@@ -193,12 +198,26 @@ class JoinedRecording(Recording):
         ]
         if overlaps:
             yield f"Time in which a file overlaps the last is shown once: {listed(overlaps)}."
+        yield from self._order_warnings()
         common = set(self._keys)
         lost = (s for own in self._keyed.values() for key, s in own.items() if key not in common)
         if labels := sorted({signal.label for signal in lost if not signal.is_spacer}):
             yield (
                 f"Signals that are not in every file are left out: {listed(labels)}. "
                 "A file that is opened alone shows them."
+            )
+
+    def _order_warnings(self) -> Iterator[str]:
+        files = [part.recording for part in self._parts if self.clock.changes]
+        if late := [each.name for each in files if each.start != each.clock.start]:
+            yield (
+                "The recorder seems not to have changed its clock, so the files are joined by "
+                f"their own starts, which differ from local time from {late[0]} on."
+            )
+        elif twice := [f.name for f in files if f.start and occurs_twice(f.start, f.options.zone)]:
+            yield (
+                "Some files start in the hour that occurred twice, and are put in the order in "
+                f"which they fit best: {listed(twice)}."
             )
 
     def _file_warnings(self) -> Iterator[str]:

@@ -21,12 +21,17 @@ class Past(Recording):
         self.warnings, self.patient = whole.warnings, whole.patient
         self.study_code, self.is_export = whole.study_code, whole.is_export
         self.records, self.may_grow = whole.records, whole.may_grow
+        self.options = whole.options
 
     def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
         return tuple(mark for mark in self._whole.marks if mark.onset_s <= self.duration_s)
 
     def fingerprint_of_first(self, records: int) -> str | None:
         return self._whole.fingerprint_of_first(records)
+
+    @property
+    def former_fingerprint(self) -> str | None:
+        return self._whole.former_fingerprint
 
     @property
     def name(self) -> str:

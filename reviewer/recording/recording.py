@@ -13,11 +13,14 @@ import numpy as np
 
 from reviewer import limits
 from reviewer.progress import Progress, unwatched
+from reviewer.recording.clock import Clock
 from reviewer.recording.mne_raw import to_raw
+from reviewer.recording.options import AS_STATED
 from reviewer.recording.patient import Patient
 from reviewer.recording.resampling import resampled
 from reviewer.recording.signals import MOST_UV, Samples, Signal, Singles
-from reviewer.recording.timeline import DAY_S, Clock, Mark, Segment, Stretch, outside
+from reviewer.recording.time_zones import clock_changes
+from reviewer.recording.timeline import DAY_S, Mark, Segment, Stretch, outside
 
 if TYPE_CHECKING:
     import mne
@@ -53,6 +56,8 @@ class Recording(ABC):
     signals: tuple[Signal, ...]
     warnings: tuple[str, ...]
     """Sentences about whatever is odd in the file."""
+    options = AS_STATED
+    """What it was opened with."""
     patient = Patient()
     study_code = ""
     is_export = False
@@ -85,6 +90,11 @@ class Recording(ABC):
     def fingerprint(self) -> str:
         """Names the content: the same after a rename, and in an annotated or anonymised copy."""
         return self._digest()
+
+    @property
+    def former_fingerprint(self) -> str | None:
+        """The fingerprint under which release 0.1.0 stored reviews, if it misread the samples."""
+        return None
 
     def fingerprint_of_first(self, records: int) -> str | None:
         """Names a beginning, however long the file becomes. None where it has no such records."""
@@ -129,9 +139,19 @@ class Recording(ABC):
     def gaps(self) -> list[Stretch]:
         return outside((0.0, self.duration_s), ((s.start_s, s.stop_s) for s in self.segments))
 
-    @property
+    @cached_property
     def clock(self) -> Clock:
-        return Clock(self.start)
+        """Gives the time of day, following any change of the clocks in the recording's zone."""
+        return Clock(self.start, clock_changes(self.start, self.duration_s, self.options.zone))
+
+    def time_of_start(self, start: datetime) -> float:
+        """Return where a file with that start lies in this recording, whose own must be known."""
+        for part in self.parts:
+            # A recorder may not have changed its clock, and a list may give whole seconds only.
+            for own in filter(None, (part.recording.start, part.recording.clock.start)):
+                if start in (own, own.replace(microsecond=0)):
+                    return part.offset_s + (start - own).total_seconds()
+        return self.clock.time_of(start)
 
     def segments_between(self, start_s: float, stop_s: float) -> list[Segment]:
         first = bisect_right(self.segments, start_s, key=lambda segment: segment.stop_s)

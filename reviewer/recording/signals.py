@@ -11,7 +11,6 @@ Samples = NDArray[np.float64]
 Singles = NDArray[np.float32]
 
 CUT_OFF = "The file is cut off:"
-NO_EEG = "No signal is labelled as EEG."
 MICROVOLTS = "µV"
 MOST_UV = 1e7  # No amplifier gives 10 V, and the fourth power of much more would overflow.
 
@@ -27,6 +26,12 @@ class Signal:
     """The unit of its samples as they are read: `MICROVOLTS` for every voltage."""
     lead: Lead | None = None
     usable: bool = True
+    file_label: str = ""
+    """The label in the file, which differs from `label` where a user has corrected it."""
+    file_unit: str = ""
+    """The unit as the file spells it."""
+    scale: float = 1.0
+    """What turns the file's physical values into `unit`."""
 
     @property
     def is_spacer(self) -> bool:

@@ -1,9 +1,7 @@
 """The one clock, in seconds from the first sample with gaps included, and what stands on it."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,9 +13,6 @@ DECIMALS = 7
 """Times are kept to 100 ns, as EDFlib keeps them."""
 
 DAY_S = 86400
-
-_NIGHT_S = (22 * 3600, 30 * 3600)
-_TICK_STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800, 21600, 43200, DAY_S)
 
 
 @dataclass(frozen=True)
@@ -89,54 +84,3 @@ def overlapping(
     begun = np.searchsorted(other_starts_s, stops_s, side="left")
     over = np.searchsorted(other_stops_s, starts_s, side="right")
     return np.asarray(begun > over)
-
-
-@dataclass(frozen=True)
-class Clock:
-    """Shows seconds as the time of day, or as time elapsed where the start is unknown."""
-
-    start: datetime | None
-
-    @property
-    def offset_s(self) -> float:
-        """What to add to a time to count it from the midnight that began day 1."""
-        if self.start is None:
-            return 0.0
-        midnight = self.start.replace(hour=0, minute=0, second=0, microsecond=0)
-        return (self.start - midnight).total_seconds()
-
-    def moment(self, time_s: float) -> datetime | None:
-        try:
-            return self.start + timedelta(seconds=time_s) if self.start else None
-        except OverflowError:
-            return None
-
-    def day(self, time_s: float) -> int:
-        return self._whole_seconds(time_s) // DAY_S + 1
-
-    def time_of_day(self, time_s: float) -> str:
-        seconds = self._whole_seconds(time_s) % DAY_S
-        return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-
-    def day_and_time(self, time_s: float) -> str:
-        return f"Day {self.day(time_s)} {self.time_of_day(time_s)}"
-
-    def days(self, duration_s: float) -> list[Stretch]:
-        """From midnight to midnight, each day that a recording of that length reaches into."""
-        count = max(1, math.ceil(round(duration_s + self.offset_s, 4) / DAY_S))
-        return [(n * DAY_S - self.offset_s, (n + 1) * DAY_S - self.offset_s) for n in range(count)]
-
-    def nights(self, duration_s: float) -> list[Stretch]:
-        """From 22:00 to 06:00. There are none where the start is unknown."""
-        midnights_s = [-DAY_S - self.offset_s, *(start_s for start_s, _ in self.days(duration_s))]
-        return [(at_s + _NIGHT_S[0], at_s + _NIGHT_S[1]) for at_s in midnights_s if self.start]
-
-    def ticks_s(self, stretch: Stretch, least_s: float) -> list[float]:
-        """Round times of day, at least that far apart."""
-        fitting = (step_s for step_s in _TICK_STEPS_S if step_s >= least_s)
-        step_s = next(fitting, DAY_S * math.ceil(least_s / DAY_S))
-        first, last = ((time_s + self.offset_s) / step_s for time_s in stretch)
-        return [n * step_s - self.offset_s for n in range(math.ceil(first), math.floor(last) + 1)]
-
-    def _whole_seconds(self, time_s: float) -> int:
-        return int(round(time_s + self.offset_s, 4) // 1)

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from reviewer.detection.explanation import Involvement, first_involved
-from reviewer.marks.seizures import is_button_press
+from reviewer.marks.classification import is_button_press
 from reviewer.recording.montages import Chains
 from reviewer.recording.page_settings import PageSettings
 from reviewer.recording.patient import Patient

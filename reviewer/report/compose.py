@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from reviewer.progress import Progress, unwatched
+from reviewer.recording.plausibility import has_unknown_sides
 from reviewer.report.account import Account
 from reviewer.report.anonymity import anonymised
 from reviewer.report.document import Block, Chapter, Document
@@ -44,9 +45,11 @@ def compose(account: Account, progress: Progress = unwatched) -> Document:
     whose = (patient.name.strip(), patient.code.strip(), account.date_at(0))
     if not (patient.is_named or account.is_anonymous):
         whose = (account.recording.name, "", account.date_at(0))
+    head = [TITLE, *(shortened(text, 45) for text in whose if text)]
+    head += ["Left and right unknown"] * has_unknown_sides(account.recording)
     return Document(
         title=TITLE,
-        running_head="  ·  ".join([TITLE, *(shortened(text, 45) for text in whose if text)]),
+        running_head="  ·  ".join(head),
         stamp="DRAFT" if account.is_draft else "",
         paper_mm=PAPERS_MM[account.letterhead.paper],
         chapters=[Chapter(list(first_page(account))), *_chapters(account, progress)],

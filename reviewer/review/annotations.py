@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from reviewer.marks.classification import Meanings
 from reviewer.marks.mark_list import NOT_ANALYSED
-from reviewer.marks.seizures import Meanings
 from reviewer.recording.timeline import Mark, Stretch
 from reviewer.review.additions import together
 from reviewer.review.findings import Finding, Source, Verdict

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
-from reviewer.marks.seizures import Meanings, marked_seizures, names_seizure, without_words
+from reviewer.marks.classification import Meanings, is_seizure
+from reviewer.marks.seizures import marked_seizures, without_words
 from reviewer.progress import Progress, part_of, unwatched
 from reviewer.recording.edf.bodies import converted_body, stored_body
 from reviewer.recording.edf.reader import EdfRecording
@@ -64,8 +65,8 @@ def write_with_signals(
         wordless = without_words(annotations.marks, annotations.meanings)
         annotations = replace(annotations, marks=wordless, meanings={})
         remarks.append(
-            "Of the clinicians' marks it keeps seizures and button presses, without their own "
-            "words, which may name the patient."
+            "Of the clinicians' marks it keeps seizures, marks to check and button presses, "
+            "without their own words, which may name the patient."
         )
     marks = annotations.as_marks()
     if clip:
@@ -106,8 +107,7 @@ def _touching(marks: Sequence[Mark], stretch: Stretch, meanings: Meanings) -> li
     return [
         mark
         for mark in marks
-        if touches(mark)
-        or (round(mark.onset_s, 3) in edges_s and names_seizure(mark.text, meanings))
+        if touches(mark) or (round(mark.onset_s, 3) in edges_s and is_seizure(mark.text, meanings))
     ]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from reviewer.errors import ReviewerError
-from reviewer.marks.seizures import Meanings, names_seizure
+from reviewer.marks.classification import Meanings, classify
 from reviewer.review.additions import NOTHING, Additions, Meaning
 from reviewer.review.findings import Finding, Source, Verdict
 
@@ -108,7 +108,7 @@ def clear(findings: Sequence[Finding]) -> Edit:
 
 def set_meanings(present: Meanings, wanted: Meanings) -> Edit:
     """Say which texts of the clinicians' marks mean a seizure."""
-    changed = [text for text in wanted if wanted[text] != names_seizure(text, present)]
+    changed = [text for text in wanted if classify(text, wanted) != classify(text, present)]
     removed = tuple(Meaning(text, present[text]) for text in changed if text in present)
     added = tuple(Meaning(text, wanted[text]) for text in changed)
     return Edit("meaning", (), (), Additions(meanings=removed), Additions(meanings=added))

@@ -10,7 +10,9 @@ from pathlib import Path
 from reviewer.detection.events import Thresholds
 from reviewer.documents import DocumentFormat, encoded
 from reviewer.errors import DamagedFileError, NewerVersionError, ReviewerError, explaining
+from reviewer.recording.clock import ClockChange
 from reviewer.recording.joined import STUDY
+from reviewer.recording.options import Overrides
 from reviewer.recording.page_settings import PageSettings
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Stretch
@@ -36,6 +38,8 @@ class Place:
     """A shipped model's name or a file's path; None for the default."""
     thresholds: Thresholds | None = None
     seen: tuple[Stretch, ...] = ()
+    overrides: Overrides = field(default_factory=Overrides)
+    """The reviewer's corrections of the recording's unit, code page and labels."""
 
 
 @dataclass(frozen=True)
@@ -43,20 +47,24 @@ class Contents:
     fingerprint: str
     records: int | None = field(default=None, kw_only=True)
     """Of a review that began while its file could grow: how many records the fingerprint names."""
-    place: Place = Place()
+    place: Place = field(default_factory=Place)
     trail: tuple[Change, ...] = ()
     parts: dict[str, float] = field(default_factory=dict)
     """For a study in many files, each one's fingerprint and where it starts, in seconds."""
     details: Details = field(default_factory=Details)
     kept_for: tuple[str, ...] = ()
     """In the data folder alone: the folders that could not take this work, and still lack it."""
+    clock_changes: tuple[ClockChange, ...] = ()
+    """The changes of the clocks that were followed when it was last written."""
+    cautions: tuple[str, ...] = ()
+    """Sentences on why its times may have moved, which stay with it for good."""
 
     @property
     def has_work(self) -> bool:
         return bool(self.trail or self.details.edited_at)
 
 
-FORMAT = DocumentFormat("review", 3, Contents)
+FORMAT = DocumentFormat("review", 4, Contents)
 
 
 class ReviewFile:
@@ -124,11 +132,15 @@ class ReviewFile:
         trail = {change.key: change for copy in copies for change in copy.trail}
         longest = max(reversed(copies), key=lambda copy: len(copy.trail))
         details = newest(*(copy.details for copy in copies))
-        return replace(longest, trail=tuple(trail.values()), details=details)
+        cautions = tuple(dict.fromkeys(each for copy in copies for each in copy.cautions))
+        return replace(longest, trail=tuple(trail.values()), details=details, cautions=cautions)
 
-    def write(self, place: Place, trail: tuple[Change, ...], details: Details) -> Path:
+    def write(
+        self, place: Place, trail: tuple[Change, ...], details: Details, cautions: tuple[str, ...]
+    ) -> Path:
         """Gives the path that was written. It follows a reading."""
         contents = Contents(self._fingerprint, place, trail, self._parts, details)
+        contents = replace(contents, clock_changes=self.recording.clock.changes, cautions=cautions)
         has_work = contents.has_work
         if has_work and not self._is_settled and (beginning := beginning_of(self.recording)):
             self._tie_to(beginning)

@@ -28,20 +28,24 @@ class SeizureType:
     name: str
     short: str
     """At most 13 bytes, which is what an annotation has left."""
+    szcore: str
+    """Its code in SzCORE's tables."""
 
 
-# By SzCORE's code, which is what a review stores. The names are those of the ILAE's 2017 scheme.
+# By the key that a review stores. The names are those of the ILAE's 2017 scheme. SzCORE has no code
+# for a myoclonic seizure, so that one is exported as generalised motor: to SzCORE, its key means a
+# myoclonic absence.
 SEIZURE_TYPES = {
-    "sz_foc": SeizureType("Focal", "focal"),
-    "sz_foc_a": SeizureType("Focal aware", "focal aware"),
-    "sz_foc_ia": SeizureType("Focal impaired awareness", "FIAS"),
-    "sz_foc_f2b": SeizureType("Focal to bilateral tonic-clonic", "FBTC"),
-    "sz_gen": SeizureType("Generalised", "generalised"),
-    "sz_gen_m_tonicClonic": SeizureType("Generalised tonic-clonic", "GTC"),
-    "sz_gen_m_tonic": SeizureType("Tonic", "tonic"),
-    "sz_gen_nm_myoclonic": SeizureType("Myoclonic", "myoclonic"),
-    "sz_gen_nm": SeizureType("Absence", "absence"),
-    "sz_uo": SeizureType("Unknown onset", "unknown onset"),
+    "sz_foc": SeizureType("Focal", "focal", "sz_foc"),
+    "sz_foc_a": SeizureType("Focal aware", "focal aware", "sz_foc_a"),
+    "sz_foc_ia": SeizureType("Focal impaired awareness", "FIAS", "sz_foc_ia"),
+    "sz_foc_f2b": SeizureType("Focal to bilateral tonic-clonic", "FBTC", "sz_foc_f2b"),
+    "sz_gen": SeizureType("Generalised", "generalised", "sz_gen"),
+    "sz_gen_m_tonicClonic": SeizureType("Generalised tonic-clonic", "GTC", "sz_gen_m_tonicClonic"),
+    "sz_gen_m_tonic": SeizureType("Tonic", "tonic", "sz_gen_m_tonic"),
+    "sz_gen_nm_myoclonic": SeizureType("Myoclonic", "myoclonic", "sz_gen_m"),
+    "sz_gen_nm": SeizureType("Absence", "absence", "sz_gen_nm"),
+    "sz_uo": SeizureType("Unknown onset", "unknown onset", "sz_uo"),
 }
 
 REASONS = ("chewing", "movement", "electrode", "sleep pattern", "muscle", "blinking", "other")

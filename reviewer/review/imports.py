@@ -10,7 +10,7 @@ from pathlib import Path
 from reviewer.errors import ReviewerError
 from reviewer.marks.beside import lists_beside
 from reviewer.marks.mark_list import MarkList
-from reviewer.marks.seizures import marked_seizures
+from reviewer.marks.seizures import marked_seizures, marks_to_check
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import DECIMALS, Mark
 from reviewer.review.additions import Additions, beyond
@@ -19,7 +19,9 @@ from reviewer.review.findings import REASONS, SEIZURE_TYPES, Finding, Source, Ve
 from reviewer.wording import counted
 
 _TYPES = {
-    name: code for code, kind in SEIZURE_TYPES.items() for name in (code, kind.name, kind.short)
+    name: key
+    for key, kind in SEIZURE_TYPES.items()
+    for name in (key, kind.name, kind.short, kind.szcore)
 }
 _TEXT = re.compile(
     r"(?P<status>accepted|rejected|unsure|unreviewed) "
@@ -102,7 +104,7 @@ def _sorted_out(source: MarkList) -> tuple[list[Mark], list[Finding]]:
             findings.append(_finding(mark, words, (source.details or {}).get(index, {})))
         else:
             marks.append(mark)
-    marked = {mark.onset_s for mark in marked_seizures(marks)}
+    marked = {mark.onset_s for mark in (*marked_seizures(marks), *marks_to_check(marks))}
     return marks, [
         replace(each, source=Source.CLINICIAN)
         if source.details is None and each.source is Source.REVIEWER and each.onset_s in marked

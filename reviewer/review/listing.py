@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from reviewer.detection.events import NO_EVENTS, Events
 from reviewer.recording.signals import Samples
-from reviewer.recording.timeline import Stretch, joined, outside, overlapping
+from reviewer.recording.timeline import Mark, Stretch, joined, outside, overlapping
 from reviewer.review.findings import Finding, Source, Verdict
 
 Mask = NDArray[np.bool_]
@@ -18,6 +18,7 @@ Mask = NDArray[np.bool_]
 # this may be something else, which the earlier verdict must not hide.
 _LEEWAY_S = 5.0
 _SEIZURE_LEEWAY_S = 10.0
+_TOUCHING_S = 0.001
 _INSTANT_REACH_S = 30.0  # A seizure that is marked at an instant is met by an event this near.
 
 
@@ -26,7 +27,8 @@ class Listing:
 
     A verdict belongs to a stretch of time. So the `kept` findings, which a person has touched, are
     listed whatever the detector now says, and an event is listed only where it lies beyond them.
-    `events` is None until the detector has given any, and reaches only `until_s`.
+    `events` is None until the detector has given any, and reaches only `until_s`. A mark
+    `to_check` is a finding of its own, unless it lies in another, whose verdict then decides it.
     """
 
     def __init__(
@@ -35,6 +37,7 @@ class Listing:
         events: Events | None,
         seizures: Sequence[Stretch],
         until_s: float = np.inf,
+        to_check: Sequence[Stretch] = (),
     ) -> None:
         self._events = detected = NO_EVENTS if events is None else events
         event_times = np.stack([detected.onsets_s, detected.ends_s], axis=1)
@@ -45,13 +48,16 @@ class Listing:
         targets = as_targets(seizures)
         found = overlapping(targets[:, 0], targets[:, 1], event_times)
         answered = found | overlapping(targets[:, 0], targets[:, 1], covered)
+        doubts = np.reshape(to_check, (-1, 2)) + np.array([-_TOUCHING_S, _TOUCHING_S])
+        elsewhere = np.vstack([event_times, np.reshape([*covered, *seizures], (-1, 2))])
+        only_marked = [
+            *compress(seizures, ~answered),
+            *compress(to_check, ~overlapping(doubts[:, 0], doubts[:, 1], elsewhere)),
+        ]
         self._others = others = [
             *kept,
             *_remainders(detected, covered, kept),
-            *(
-                Finding(start_s, stop_s, Source.CLINICIAN)
-                for start_s, stop_s in compress(seizures, ~answered)
-            ),
+            *(Finding(start_s, stop_s, Source.CLINICIAN) for start_s, stop_s in only_marked),
         ]
 
         onsets_s = np.append([f.onset_s for f in others], detected.onsets_s[fresh])
@@ -66,6 +72,8 @@ class Listing:
         self.sources = self._column([f.source for f in others], Source.DETECTOR)
         self.marked: Mask = overlapping(self.onsets_s, self.ends_s, targets)
         """Which of them a clinician marked as a seizure."""
+        self.to_check: Mask = overlapping(self.onsets_s, self.ends_s, doubts) & self.having(None)
+        """Which of them hold a mark to check, and have no verdict."""
         self.detected: Mask = overlapping(self.onsets_s, self.ends_s, event_times)
         """Which of them the detector finds at the present thresholds."""
         self.missed: Mask = ~self.detected & (events is not None) & (self.ends_s <= until_s)
@@ -96,6 +104,13 @@ class Listing:
     def between(self, start_s: float, stop_s: float) -> list[int]:
         """Those that overlap or touch the stretch."""
         return np.flatnonzero((self.onsets_s <= stop_s) & (self.ends_s >= start_s)).tolist()
+
+    def undecided(self, to_check: Sequence[Mark]) -> list[Mark]:
+        """Return those of the marks to check that still wait for a verdict."""
+        waiting = np.stack([self.onsets_s, self.ends_s], axis=1)[self.to_check]
+        onsets_s, ends_s = np.reshape([(m.onset_s, m.end_s) for m in to_check], (-1, 2)).T
+        is_waiting = overlapping(onsets_s - _TOUCHING_S, ends_s + _TOUCHING_S, waiting)
+        return list(compress(to_check, is_waiting))
 
     def closest_to(self, stretch: Stretch) -> int | None:
         """The finding that is most nearly this stretch, among those that overlap it."""

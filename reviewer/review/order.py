@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.marks.seizures import is_button_press
+from reviewer.marks.classification import is_button_press
 from reviewer.recording.timeline import Mark
 from reviewer.review.findings import Verdict
 from reviewer.review.listing import Listing, Mask
@@ -42,6 +42,7 @@ FILTERS = {
     "Events and marks": Filter(lambda listing: True, with_marks=True),
     "Events": Filter(lambda listing: True),
     "No verdict yet": Filter(lambda listing: listing.having(None)),
+    "Marks to check": Filter(lambda listing: listing.to_check),
     "Accepted": Filter(lambda listing: listing.having(Verdict.ACCEPTED)),
     "Rejected": Filter(lambda listing: listing.having(Verdict.REJECTED)),
     "Unsure": Filter(lambda listing: listing.having(Verdict.UNSURE)),

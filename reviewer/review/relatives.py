@@ -1,4 +1,7 @@
-"""Reviews of the same files, opened another way: a day alone, or the study before it grew."""
+"""Finds the reviews of the same files that were opened another way.
+
+That may be one day alone, the study before it grew, or files that an earlier release misread.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -8,9 +11,8 @@ from pathlib import Path
 from reviewer import limits
 from reviewer.errors import DamagedFileError, ReviewerError
 from reviewer.recording.joined import STUDY
-from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import DECIMALS
-from reviewer.review.additions import Additions
+from reviewer.recording.recording import Part, Recording
+from reviewer.review.details import newest
 from reviewer.review.file import (
     FORMAT,
     SUFFIX,
@@ -20,7 +22,7 @@ from reviewer.review.file import (
     private_folder,
     tied_beginning,
 )
-from reviewer.review.findings import Finding
+from reviewer.review.moved_times import CLOCKS_DIFFER, MISREAD, REORDERED, clocks_differ, shifted
 from reviewer.review.trail import Change
 
 
@@ -28,44 +30,77 @@ from reviewer.review.trail import Change
 class Relative:
     path: Path
     parts: frozenset[str]
-    trail: Sequence[Change]
-    """On the recording's clock, as far as that can be."""
+    contents: Contents
+    """Its times are on the recording's clock, as far as they can be."""
     is_within: bool
     """Whether the recording has all of its files."""
+    is_whole: bool
+    """Whether it is of just the recording's files, which were read another way."""
+
+    @property
+    def trail(self) -> Sequence[Change]:
+        return self.contents.trail
 
 
 def relatives(recording: Recording, warn: Callable[[str], None]) -> list[Relative]:
-    """The widest first."""
-    offsets_s = {part.recording.fingerprint: part.offset_s for part in recording.parts}
-    for part in recording.parts if len(recording.parts) > 1 else ():
-        if beginning := tied_beginning(part.recording):
-            offsets_s[beginning.fingerprint] = part.offset_s
+    """Return the other reviews of the recording's files, the widest first."""
+    own = _parts_by_fingerprint(recording)
     found = []
-    for path in _candidates(recording, set(offsets_s) - {recording.fingerprint}):
+    for path in _candidates(recording, set(own) - {recording.fingerprint}):
         try:
             contents = _read(path)
         except ReviewerError as error:
-            if _is_about(path, offsets_s):
+            if _is_about(path, own):
                 warn(f"Verdicts that were given on some of these files are not shown here. {error}")
             continue
         theirs = contents.parts or {contents.fingerprint: 0.0}
-        shared = [each for each in theirs if each in offsets_s]
-        if shared and contents.trail and contents.fingerprint != recording.fingerprint:
-            shift_s = offsets_s[shared[0]] - theirs[shared[0]]
-            trail = [_shifted(change, shift_s) for change in contents.trail]
-            found.append(Relative(path, frozenset(theirs), trail, len(shared) == len(theirs)))
+        shared = {each: own[each] for each in theirs if each in own}
+        if not (shared and contents.has_work) or contents.fingerprint == recording.fingerprint:
+            continue
+        shifts_s = sorted((theirs[key], p.offset_s - theirs[key]) for key, p in shared.items())
+        cautions = list(contents.cautions)
+        if any(key == part.recording.former_fingerprint for key, part in shared.items()):
+            cautions.append(MISREAD)
+        if any(abs(by_s - shifts_s[0][1]) > 0.001 for _, by_s in shifts_s):
+            cautions.append(REORDERED)
+        elif clocks_differ(contents, recording.clock.from_time(shifts_s[0][1])):
+            cautions.append(CLOCKS_DIFFER)
+        is_within = len(shared) == len(theirs)
+        found.append(
+            Relative(
+                path,
+                frozenset(part.recording.fingerprint for part in shared.values()),
+                replace(shifted(contents, shifts_s), cautions=tuple(cautions)),
+                is_within,
+                is_whole=is_within and len(shared) == len(recording.parts),
+            )
+        )
     return sorted(found, key=lambda each: (len(each.parts), len(each.trail)), reverse=True)
 
 
-def inherited(found: Sequence[Relative]) -> list[Change]:
-    """The trails of as many files as can be had, each from one review."""
+def inherited(found: Sequence[Relative], own: Contents) -> Contents:
+    """Return `own` with the trails of as many files as can be had, each from one review."""
     taken: set[str] = set()
-    changes: list[Change] = []
     for relative in found:
         if relative.is_within and not relative.parts & taken:
             taken |= relative.parts
-            changes += relative.trail
-    return changes
+            theirs = relative.contents
+            cautions = tuple(dict.fromkeys((*own.cautions, *theirs.cautions)))
+            own = replace(own, trail=(*own.trail, *theirs.trail), cautions=cautions)
+            if relative.is_whole:
+                own = replace(own, place=theirs.place, details=newest(own.details, theirs.details))
+    return own
+
+
+def _parts_by_fingerprint(recording: Recording) -> dict[str, Part]:
+    """Return the recording's files under every fingerprint that a review may know them by."""
+    parts: dict[str, Part] = {}
+    for part in recording.parts:
+        beginning = tied_beginning(part.recording) if len(recording.parts) > 1 else None
+        keys = [part.recording.fingerprint, part.recording.former_fingerprint]
+        keys += [beginning.fingerprint] if beginning else []
+        parts |= {key: part for key in keys if key}
+    return parts
 
 
 def _candidates(recording: Recording, parts: set[str]) -> Iterator[Path]:
@@ -92,23 +127,3 @@ def _is_about(path: Path, fingerprints: Iterable[str]) -> bool:
         raw = file.read(limits.STORED_MB.most * limits.MB)
         return any(fingerprint.encode() in raw for fingerprint in fingerprints)
     return False
-
-
-def _shifted(change: Change, by_s: float) -> Change:
-    def moved(time_s: float) -> float:
-        return round(time_s + by_s, DECIMALS)
-
-    def finding(each: Finding) -> Finding:
-        covers = each.covers and (moved(each.covers[0]), moved(each.covers[1]))
-        return replace(each, onset_s=moved(each.onset_s), end_s=moved(each.end_s), covers=covers)
-
-    def additions(each: Additions) -> Additions:
-        return replace(each, marks=tuple(mark.shifted(by_s) for mark in each.marks))
-
-    return replace(
-        change,
-        before=tuple(map(finding, change.before)),
-        after=tuple(map(finding, change.after)),
-        removed=additions(change.removed),
-        added=additions(change.added),
-    )

@@ -15,6 +15,7 @@ from reviewer.review.details import Details, newest
 from reviewer.review.edits import Edit
 from reviewer.review.file import Place, ReviewFile
 from reviewer.review.findings import clashing
+from reviewer.review.moved_times import CLOCKS_DIFFER, clocks_differ
 from reviewer.review.relatives import inherited, relatives
 from reviewer.review.trail import Change, Trail
 
@@ -30,6 +31,8 @@ class Review:
         self.trail = Trail()
         self.place = Place()
         self.details = Details()
+        self.cautions: tuple[str, ...] = ()
+        """Sentences on why its times may have moved."""
         self._is_loaded = False
         self._warnings: dict[str, bool] = {}
 
@@ -37,10 +40,15 @@ class Review:
         """Read what is stored. While that fails, nothing is ever written over it."""
         contents = self._file.read()
         others = relatives(self._recording, self._warn)
-        self.trail, self.place = Trail(contents.trail or inherited(others)), contents.place
-        self.details, self._is_loaded = contents.details, True
+        whole = contents if contents.trail else inherited(others, contents)
+        self.trail, self.place, self.details = Trail(whole.trail), whole.place, whole.details
+        moved = [CLOCKS_DIFFER] * clocks_differ(contents, self._recording.clock)
+        self.cautions = tuple(dict.fromkeys((*whole.cautions, *moved)))
+        self._is_loaded = True
         self._warn_of_damage()
-        if self.trail.changes and not contents.trail:
+        for sentence in self.cautions:
+            self._warn(sentence)
+        if self.trail.changes and not (contents.trail or self.cautions):
             self._warn("The verdicts that were given on some of these files are carried over.")
         namesake = self._file.namesake
         if namesake and not contents.trail and all(namesake != other.path for other in others):
@@ -144,6 +152,7 @@ class Review:
         known = {change.key for change in self.trail.changes}
         stored = self._file.read(insist=not self._is_loaded)
         self.details = newest(self.details, stored.details)
+        self.cautions = tuple(dict.fromkeys((*self.cautions, *stored.cautions)))
         self._warn_of_damage()
         unknown = [change for change in stored.trail if change.key not in known]
         for change in unknown:
@@ -168,7 +177,7 @@ class Review:
             raise ReviewerError(f"That would overlap the event at {when}; merge the two instead.")
 
     def _write(self, trail: tuple[Change, ...], details: Details) -> None:
-        self.path = self._file.write(self.place, trail, details)
+        self.path = self._file.write(self.place, trail, details, self.cautions)
         if (trail or details.edited_at) and self.path == self._file.private:
             self._warn(
                 "The recording's folder cannot be written to, so for now the review is kept on "

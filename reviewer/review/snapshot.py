@@ -8,15 +8,16 @@ from functools import cached_property
 from reviewer.detection.events import Thresholds
 from reviewer.detection.model import Model
 from reviewer.detection.scores import Scores
+from reviewer.marks.classification import Meanings
 from reviewer.marks.mark_list import MarkList
-from reviewer.marks.seizures import Meanings, seizure_stretches
+from reviewer.marks.seizures import marks_to_check, seizure_stretches, stretches_to_check
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark, Stretch
 from reviewer.review.additions import together
 from reviewer.review.findings import Finding
 from reviewer.review.imports import planned
 from reviewer.review.listing import Listing
-from reviewer.review.trail import Trail
+from reviewer.review.review import Review
 
 
 @dataclass(frozen=True)
@@ -34,16 +35,21 @@ class Snapshot:
     kept: Sequence[Finding] = ()
     reviewers: Sequence[str] = ()
     seen: Sequence[Stretch] = ()
+    cautions: Sequence[str] = ()
+    """Sentences on why the review's times may have moved."""
     analysis: Analysis | None = None
     failure: str = ""
     """Why the detector cannot analyse it. With neither this nor an analysis, it has not ended."""
 
     @classmethod
     def of(
-        cls, recording: Recording, marks: Sequence[Mark], trail: Trail, seen: Sequence[Stretch]
+        cls, recording: Recording, marks: Sequence[Mark], review: Review, seen: Sequence[Stretch]
     ) -> "Snapshot":
-        reviewers = dict.fromkeys(c.by for c in trail.changes if c.after and c.is_decision)
-        return cls(recording, marks, trail.meanings, trail.kept, tuple(reviewers), tuple(seen))
+        trail = review.trail
+        names = tuple(dict.fromkeys(c.by for c in trail.changes if c.after and c.is_decision))
+        return cls(
+            recording, marks, trail.meanings, trail.kept, names, tuple(seen), review.cautions
+        )
 
     def with_list(self, mark_list: MarkList) -> "Snapshot":
         more = planned(mark_list, self.marks, self.kept)
@@ -65,7 +71,13 @@ class Snapshot:
     def listing(self) -> Listing:
         analysis = self.analysis
         events = analysis.scores.events_at(analysis.thresholds) if analysis else None
-        return Listing(self.kept, events, self.seizures)
+        to_check = stretches_to_check(self.marks, self.recording.duration_s, self.meanings)
+        return Listing(self.kept, events, self.seizures, to_check=to_check)
+
+    @property
+    def undecided_marks(self) -> list[Mark]:
+        """The marks to check on which no verdict has been given."""
+        return self.listing.undecided(marks_to_check(self.marks, self.meanings))
 
     @cached_property
     def not_analysed(self) -> list[Stretch]:

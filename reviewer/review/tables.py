@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from reviewer.marks.corpora import BACKGROUND
 from reviewer.marks.seizures import marked_seizures
 from reviewer.marks.spreadsheets import UNKNOWN, as_cell
 from reviewer.recording.recording import Recording
@@ -24,6 +25,8 @@ _SZCORE_COLUMNS = (
     "recordingDuration",
 )
 _REVIEW_COLUMNS = ("source", "verdict", "reason", "note", "text")
+_EXACT_COLUMNS = ("exactOnset", "exactDuration")
+_SHORTEST_SCORED_S = 1.0  # SzCORE turns events into a mask with one sample a second.
 _CSV_COLUMNS = (
     "onset_s",
     "duration_s",
@@ -36,29 +39,32 @@ _CSV_COLUMNS = (
 
 
 def write_tsv(path: Path, recording: Recording, annotations: Annotations) -> None:
-    """SzCORE's columns alone for what a detector proposes; more where people had a say.
+    """Write SzCORE's columns alone for what a detector proposes, and more where people had a say.
 
-    Time that was not analysed says so in `text`. Its type is `bckg`, since scorers take any other
-    for a seizure. A gap has no row.
+    Every row that is no seizure has the type `bckg`, since SzCORE knows no third. That includes
+    time that was not analysed, which says so in `text`. A gap has no row.
     """
     marks, findings = annotations.marks, annotations.findings
     seizures = set(marked_seizures(marks, annotations.meanings))
-    rows = [_mark_row(mark) | {"eventType": "sz" if mark in seizures else None} for mark in marks]
-    # `sz onset` and `sz end` stay as they are, and the seizure between gets a row with no text.
+    rows = [_mark_row(m) | {"eventType": "sz" if m in seizures else BACKGROUND} for m in marks]
+    # A seizure that is made of several marks gets a row with no text, and they stay as they are.
     rows += [_mark_row(pair) | {"eventType": "sz", "text": None} for pair in seizures - set(marks)]
     rows += [_finding_row(finding) | {"eventType": _event_type(finding)} for finding in findings]
-    if not any(row["eventType"] for row in rows):
+    rows = [_for_scorers(row, recording.duration_s) for row in rows]
+    is_altered = any(_times(row) != _times(row, "onset", "duration") for row in rows)
+    background = [_not_analysed_row(mark) for mark in annotations.not_analysed_marks]
+    if all(row["eventType"] == BACKGROUND for row in rows):
         judged = outside((0.0, recording.duration_s), [*recording.gaps, *annotations.not_analysed])
-        rows += [{"onset_s": a, "duration_s": b - a, "eventType": "bckg"} for a, b in judged]
-    rows += [_not_analysed_row(m) | {"eventType": "bckg"} for m in annotations.not_analysed_marks]
+        background += [{"onset_s": a, "duration_s": b - a} for a, b in judged]
+    rows += [_for_scorers(r | {"eventType": BACKGROUND}, recording.duration_s) for r in background]
     common = {
         "dateTime": f"{recording.start:%Y-%m-%d %H:%M:%S}" if recording.start else None,
         "recordingDuration": recording.duration_s,
     }
-    rows = [row | common | {"onset": row["onset_s"], "duration": row["duration_s"]} for row in rows]
+    rows = [row | common for row in rows]
     from_people = marks or any(finding.covers for finding in findings)
     more = _REVIEW_COLUMNS if from_people else ("text",) if annotations.not_analysed else ()
-    columns = _SZCORE_COLUMNS + more
+    columns = _SZCORE_COLUMNS + more + (_EXACT_COLUMNS if is_altered else ())
     _write_table(path, columns, rows, delimiter="\t", unknown=UNKNOWN, encoding="utf-8")
 
 
@@ -108,10 +114,29 @@ def _onset_s(row: Row) -> float:
     return float(row["onset_s"] or 0)
 
 
-def _event_type(finding: Finding) -> str | None:
-    if finding.verdict in (Verdict.REJECTED, Verdict.UNSURE):
-        return None
-    return finding.seizure_type or "sz"
+def _times(row: Row, onset: str = "onset_s", duration: str = "duration_s") -> tuple[float, float]:
+    return float(row[onset] or 0), float(row[duration] or 0)
+
+
+def _for_scorers(row: Row, recording_s: float) -> Row:
+    """Return a row with SzCORE's times, which put a seizure inside the recording for a second."""
+    onset_s, duration_s = _times(row)
+    row = row | dict(zip(_EXACT_COLUMNS, (onset_s, duration_s), strict=True))
+    if onset_s > recording_s or onset_s + duration_s < 0:
+        row["eventType"] = BACKGROUND
+    if row["eventType"] != BACKGROUND:
+        start_s = max(0.0, min(onset_s, recording_s - _SHORTEST_SCORED_S))
+        if start_s != onset_s or duration_s < _SHORTEST_SCORED_S:
+            onset_s, duration_s = start_s, max(onset_s + duration_s - start_s, _SHORTEST_SCORED_S)
+    return row | {"onset": onset_s, "duration": duration_s}
+
+
+def _event_type(finding: Finding) -> str:
+    is_proposed = finding.verdict is None and finding.source is not Source.CLINICIAN
+    if not (is_proposed or finding.verdict is Verdict.ACCEPTED):
+        return BACKGROUND
+    seizure_type = SEIZURE_TYPES.get(finding.seizure_type)
+    return seizure_type.szcore if seizure_type else "sz"
 
 
 def _write_table(

@@ -22,21 +22,22 @@ from reviewer.detection.workers import favour_threads
 from reviewer.errors import ReviewerError
 from reviewer.live.monitor import Monitor
 from reviewer.log import sentence_for
+from reviewer.recording.options import AS_STATED, ReadOptions
+from reviewer.settings import read_settings
 from reviewer.storage import resources_folder
 from reviewer.ui.live.window import MonitorWindow
-from reviewer.ui.state.settings import read_settings
 from reviewer.ui.theme import apply_theme
 from reviewer.ui.window import MainWindow
 from reviewer.version import PRODUCT
 
 
-def run(files: Sequence[Path], model: str | None) -> int:
+def run(files: Sequence[Path], model: str | None, options: ReadOptions = AS_STATED) -> int:
     """Show the study, or an empty window, and give the exit status."""
     application = start_application()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Every verdict is on disk already.
     window = _shown(MainWindow(model))
     if files:
-        window.open(*files)
+        window.open(*files, options=options)
     if sys.platform == "darwin":  # Elsewhere it would only slow every event.
         application.installEventFilter(FinderRequests(window))
     return application.exec()

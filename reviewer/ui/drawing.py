@@ -12,8 +12,9 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPaintDevice, QPainter, QPen
 
 from reviewer.colours import Theme
+from reviewer.recording.clock import Clock
 from reviewer.recording.signals import Samples
-from reviewer.recording.timeline import Clock, Stretch
+from reviewer.recording.timeline import Stretch
 from reviewer.ui.theme import tint
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter

@@ -8,12 +8,12 @@ from reviewer.errors import ReviewerError
 from reviewer.marks.lists import SUFFIXES
 from reviewer.recording.timeline import Stretch
 from reviewer.review.outputs import annotations_path, write_output
+from reviewer.settings import read_settings
 from reviewer.ui.dialogs.copy_signals import CopyDialog
 from reviewer.ui.dialogs.import_marks import ImportDialog
 from reviewer.ui.dialogs.showing import show_dialog
 from reviewer.ui.file_kinds import ask_where_to_save, file_kinds
 from reviewer.ui.state.detection import Stage
-from reviewer.ui.state.settings import read_settings
 from reviewer.ui.station import Station
 
 _ANNOTATIONS = {".edf": "EDF+ annotations", ".tsv": "SzCORE events", ".csv": "Spreadsheet"}

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QInputDialog, QMenu, QMenuBar, QMessageBox, QWidge
 
 from reviewer.colours import THEMES
 from reviewer.review.review import login_name
+from reviewer.settings import change_settings, read_settings, recent_studies
 from reviewer.ui.commands import COMMANDS, CONTROLS, MOUSE, Command
 from reviewer.ui.dialogs.showing import show_dialog
 from reviewer.ui.dialogs.table_dialog import TableDialog
 from reviewer.ui.overview.trend_lanes import TRENDS
-from reviewer.ui.state.settings import change_settings, read_settings, recent_studies
 from reviewer.ui.text import plain_menu_text, study_name
 from reviewer.ui.theme import apply_theme
 from reviewer.version import DISCLAIMER, PRODUCT, VERSION
@@ -82,6 +82,7 @@ class Menus(QMenuBar):
         rejected = self._add(menu, "save_rejected", "Save rejected events too")
         _tick(rejected, read_settings().save_rejected, lambda on: change_settings(save_rejected=on))
         menu.addSeparator()
+        self._for_study.append(self._add(menu, "read_options", "How this recording is read…"))
         self._for_study.append(self._add(menu, "close", "Close the study", "Ctrl+W"))
         self._add(menu, "quit", "Quit", "Ctrl+Q")
 

@@ -6,13 +6,15 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QVBoxLayout, QWidget
 
+from reviewer.recording.plausibility import SIDES_UNKNOWN, has_unknown_sides
 from reviewer.recording.recording import Recording
+from reviewer.settings import Settings, change_settings
 from reviewer.ui.overview.view import Overview
+from reviewer.ui.panels.notice_bar import Banner
 from reviewer.ui.panels.page_bar import PageBar
 from reviewer.ui.panels.side_panel import SidePanel
 from reviewer.ui.state.desk import Desk
 from reviewer.ui.state.selection import Selection
-from reviewer.ui.state.settings import Settings, change_settings
 from reviewer.ui.state.study import MakeStudy, Study
 from reviewer.ui.stretch.panel import StretchPanel
 from reviewer.ui.stretch.subject import Subject
@@ -108,6 +110,8 @@ class Station(QWidget):
         self._columns.splitterMoved.connect(self._note_layout)
         column = QVBoxLayout(self)
         column.addWidget(self.bar)
+        if has_unknown_sides(self.study.recording):
+            column.addWidget(Banner(SIDES_UNKNOWN, self._actions["read_options"]))
         column.addWidget(self._columns, 1)
         for layout in (row, column):
             layout.setContentsMargins(0, 0, 0, 0)

@@ -18,23 +18,27 @@ from PySide6.QtWidgets import (
 from reviewer.errors import ReviewerError
 from reviewer.marks.beside import is_only_a_list
 from reviewer.recording.formats import SUFFIXES, open_recording
+from reviewer.recording.options import AS_STATED, ReadOptions
 from reviewer.recording.recording import Recording
-from reviewer.simulation.demo import demo_path
-from reviewer.ui import file_commands
-from reviewer.ui.commands import Command, Run
-from reviewer.ui.dialogs.worklist import WorklistDialog
-from reviewer.ui.file_kinds import file_kinds
-from reviewer.ui.menus import Menus
-from reviewer.ui.panels.detection_status import DetectionStatus
-from reviewer.ui.panels.notice_bar import NoticeBar
-from reviewer.ui.panels.welcome import Welcome
-from reviewer.ui.state.settings import (
+from reviewer.review.opening import open_study
+from reviewer.settings import (
     add_recent,
     change_settings,
     check_settings,
     read_settings,
     recent_studies,
 )
+from reviewer.simulation.demo import demo_path
+from reviewer.ui import file_commands
+from reviewer.ui.commands import Command, Run
+from reviewer.ui.dialogs.read_options import ReadOptionsDialog
+from reviewer.ui.dialogs.showing import show_dialog
+from reviewer.ui.dialogs.worklist import WorklistDialog
+from reviewer.ui.file_kinds import file_kinds
+from reviewer.ui.menus import Menus
+from reviewer.ui.panels.detection_status import DetectionStatus
+from reviewer.ui.panels.notice_bar import NoticeBar
+from reviewer.ui.panels.welcome import Welcome
 from reviewer.ui.state.study import MakeStudy, Study
 from reviewer.ui.state.task import Task
 from reviewer.ui.station import Station
@@ -42,6 +46,7 @@ from reviewer.ui.text import plain_label
 from reviewer.version import DISCLAIMER, PRODUCT
 
 _SAY_FOR_MS = 8000
+_Opener = Callable[[Sequence[Path], ReadOptions], Recording]
 
 
 class MainWindow(QMainWindow):
@@ -49,6 +54,8 @@ class MainWindow(QMainWindow):
         super().__init__()
         self._model = model
         self.station: Station | None = None
+        self._paths: Sequence[Path] = ()
+        """What the open study was opened by. A monitor's has none."""
         self.menus, self.notices = Menus(self), NoticeBar()
         self.status: DetectionStatus | None = None
         self._content = QWidget()
@@ -70,16 +77,38 @@ class MainWindow(QMainWindow):
             self.setWindowState(Qt.WindowState.WindowMaximized)
         self.close_study()
 
-    def open(self, *paths: Path) -> None:
+    def open(self, *paths: Path, options: ReadOptions = AS_STATED) -> None:
         """Open the files of one study. If that fails, the study that is open stays."""
+        self._open_with(open_study, paths, options)
+
+    def _open_with(self, opener: _Opener, paths: Sequence[Path], options: ReadOptions) -> bool:
         try:
-            recording = open_recording(paths)
+            recording = opener(paths, options)
             recording.fingerprint  # noqa: B018 - a file that cannot be read through fails here
         except ReviewerError as error:
             self.notices.add(str(error))
-            return
+            return False
         self._show_study(recording, Study)
+        self._paths = paths
         add_recent(paths)
+        return True
+
+    def _ask_how_to_read(self) -> None:
+        if not self._paths:
+            self._say("A monitor takes --time-zone, --unit, --encoding and --channel at its start.")
+        elif self.station:
+            dialog = ReadOptionsDialog(self, self.station.study.recording)
+            dialog.chosen.connect(self._read_again)
+            show_dialog(dialog)
+
+    def _read_again(self, options: ReadOptions) -> None:
+        """The options replace those in the review, so a correction can be taken back too."""
+        if not self.station or options == (before := self.station.study.recording.options):
+            return
+        if self._open_with(open_recording, self._paths, options):
+            self.station.study.remember_place()
+            if options.zone != before.zone:
+                change_settings(time_zone=options.zone.key if options.zone else "")
 
     def _show_study(self, recording: Recording, make_study: MakeStudy) -> Station:
         self._shut_station()
@@ -136,6 +165,7 @@ class MainWindow(QMainWindow):
             "open_folder": self._choose_folder,
             "worklist": self._show_worklist,
             "demo": self._open_demo,
+            "read_options": self._ask_how_to_read,
             "dismiss": self.notices.clear,
             "close": self.close_study,
             "quit": self.close,
@@ -173,6 +203,7 @@ class MainWindow(QMainWindow):
             self.statusBar().removeWidget(self.status)
             self.status.deleteLater()
         self.station = self.status = None
+        self._paths = ()
 
     def _run(self, command: Command) -> None:
         self._with_station(command.run)

@@ -37,7 +37,7 @@ def main(path, model):
     stages["Imports"] = time.perf_counter() - STARTED
     for stage, owner, name in (
         ("Read", extraction, "read_source"),
-        ("Signal quality", extraction, "poor_windows"),
+        ("Signal quality", extraction, "window_faults"),
         ("Resample and filter", extraction, "Spectra"),
         ("Resample and filter", filtering.Spectra, "band_passed"),
         ("Denoise", preparation, "denoised"),

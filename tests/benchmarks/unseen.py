@@ -39,11 +39,18 @@ def unseen_people(description):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("data", type=Path, nargs="+")
     parser.add_argument("--models", type=Path, help="a folder that keeps the folds' models")
+    parser.add_argument(
+        "--shipped", action="store_true", help="take the shipped model, and those it never saw"
+    )
     options = parser.parse_args()
     members = find_members(options.data)
-    split = by_person(members, 5, RUN)
-    kept = sorted(options.models.glob("fold-*.model")) if options.models else []
-    models = list(map(load_model, kept)) or _fitted(members, split, options.models)
+    if options.shipped:
+        models = [load_model()]
+        members = [m for m in members if m.person not in models[0].manifest.training.people]
+    else:
+        kept = sorted(options.models.glob("fold-*.model")) if options.models else []
+        split = by_person(members, 5, RUN)
+        models = list(map(load_model, kept)) or _fitted(members, split, options.models)
     people = []
     for member in members:
         (model,) = (m for m in models if member.person not in m.manifest.training.people)

@@ -48,7 +48,7 @@ def report(**figures):
 
 
 def ours(path, first_page_only):
-    import reviewer.cli.main  # noqa: F401 - the command pays for this import too
+    import reviewer.cli.dispatch  # noqa: F401 - the command pays for this import too
     from reviewer.ui.application import start_application
     from reviewer.ui.window import MainWindow
 

@@ -58,7 +58,7 @@ def dask(tmp_path):
     finally:
         for process in (*workers.values(), scheduler):
             process.kill()
-            process.wait()
+            process.wait(60)
 
 
 def with_a_worker_killed(dask, *arguments):

@@ -170,7 +170,7 @@ def test_a_missing_library_is_named_by_its_package(monkeypatch, run):
 
 
 def test_the_command_line_starts_without_the_heavy_libraries():
-    script = "import sys, reviewer.cli.main; print(*sys.modules)"
+    script = "import sys, reviewer.cli.dispatch; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"PySide6", "catboost", "lightgbm", "mne", "scipy", "sklearn", "xgboost"} & set(
         loaded

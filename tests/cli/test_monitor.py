@@ -1,4 +1,3 @@
-import os
 import queue
 import signal
 import subprocess
@@ -19,11 +18,34 @@ def _no_display(monkeypatch):
         monkeypatch.delenv(name, raising=False)
 
 
+def _obey_ctrl_c():
+    """A suite that was started in the background ignores the signal, and so would its children."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def _interrupt(process):
+    process.send_signal(signal.SIGINT)
+    try:
+        process.wait(60)
+    finally:
+        process.kill()
+
+
+def test_ctrl_c_while_the_libraries_load_prints_nothing(tmp_path):
+    (tmp_path / "typer.py").write_text("import time\nprint(flush=True)\ntime.sleep(60)")
+    command = [sys.executable, "-m", "reviewer", "--version"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "cwd": tmp_path}
+    with subprocess.Popen(command, **pipes, preexec_fn=_obey_ctrl_c) as process:
+        process.stdout.readline()  # The slow stand-in for a library is being imported.
+        _interrupt(process)
+        assert (process.returncode, process.stderr.read()) == (-signal.SIGINT, b"")
+
+
 def test_alarms_reach_a_pipe_at_once_and_outlast_ctrl_c(patient, tmp_path):
     recorder, lines = Recorder(patient, tmp_path / "live.edf").write(242), queue.Queue()
     command = [sys.executable, "-m", "reviewer", "monitor", recorder.path, "--stall", "1"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, **pipes) as process:
+    with subprocess.Popen(command, **pipes, preexec_fn=_obey_ctrl_c) as process:
         threading.Thread(target=lambda: list(map(lines.put, process.stdout))).start()
         try:
             assert lines.get(timeout=60).split()[:3] == ["alarm", "242.0", "stopped"]
@@ -34,7 +56,7 @@ def test_alarms_reach_a_pipe_at_once_and_outlast_ctrl_c(patient, tmp_path):
             assert 250 <= float(onset_s) < 275
             assert lines.get(timeout=60).split()[:3] == ["alarm", "280.0", "stopped"]
         finally:
-            os.kill(process.pid, signal.SIGINT)
+            _interrupt(process)
         said = process.stderr.read()
     assert process.returncode == 130
     assert "Not for patient safety" in said

@@ -8,6 +8,8 @@ from reviewer.detection import cache
 from reviewer.detection.detector import Detector
 from reviewer.detection.extraction import measure_recording
 from reviewer.detection.model import load_model
+from reviewer.detection.quality import Fault
+from reviewer.detection.trends import TimedTrends
 from reviewer.detection.workers import Workers
 from reviewer.progress import CancelledError
 from tests.edf_files import noise, sine, write_edf
@@ -178,3 +180,27 @@ def test_hum_and_flat_channels_count_as_poor_signal(tmp_path):
     assert measured(opened(tmp_path, signals, 20), "trends")["poor_share"][3] == pytest.approx(
         2 / 3, abs=0.01
     )
+
+
+@pytest.mark.parametrize(
+    ("spoil", "fault"),
+    [
+        (lambda digital: 0 * digital, Fault.FLAT),
+        (lambda digital: digital + sine("", 50, 900, 40).digital, Fault.HUM),
+        (lambda digital: digital + sine("", 2, 2900, 40).digital, Fault.TOO_LARGE),
+        (lambda digital: np.clip(100 * digital, -3000, 3000), Fault.SATURATED),
+    ],
+)
+def test_a_loose_electrode_is_named_and_shows_in_no_trend(tmp_path, spoil, fault):
+    signals = noise(40)
+    before = measured(opened(tmp_path, signals, 40), "trends")[7]
+    (t3,) = (each for each in signals if each.label == "T3")
+    t3.digital = spoil(t3.digital)
+    scores = reviewer.score(opened(tmp_path, signals, 40))
+    row = scores.trends[7]
+    assert row["asymmetry"] == pytest.approx(before["asymmetry"], abs=0.01)
+    assert row["spectrum_db"].mean(axis=1) == pytest.approx(
+        before["spectrum_db"].mean(axis=1), abs=0.5
+    )
+    trends = TimedTrends(scores.onsets_s, scores.window_s, scores.trends, scores.channels)
+    assert trends.poor_channels((10, 20)) == {fault: ["F7-T7", "T7-P7"]}

@@ -13,7 +13,7 @@ from reviewer.detection.learners.boosters import BOOSTERS
 from reviewer.detection.learners.ensemble import QUIET, load_ensemble
 from reviewer.detection.model import ANY_CHANNEL, load_model
 from reviewer.detection.preparation import denoised
-from reviewer.detection.quality import poor_windows
+from reviewer.detection.quality import window_faults
 from reviewer.detection.source import Source, read_source
 from reviewer.learning.recipes.table import RECIPES
 from reviewer.recording.resampling import conversion
@@ -93,7 +93,7 @@ def test_skipping_spectra_misses_no_poor_window(rate_hz):
     by_window = signals.astype(float).reshape(2, 300, 5, rate_hz).swapaxes(0, 1)
     expected = [plain.is_poor(*window) for window in by_window]
     assert 60 < sum(expected) < 240
-    assert poor_windows(source, 5.0 * np.arange(300), 5)[0].tolist() == expected
+    assert (window_faults(source, 5.0 * np.arange(300), 5)[0] > 0).tolist() == expected
 
 
 def features_of(windows):

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 from reviewer import ReviewerError, open_recording
+from reviewer.detection.events import Thresholds
 from reviewer.learning.datasets import Member, find_members
 from reviewer.learning.labels import Labels, labels_of
 from reviewer.learning.splicing import spliced
 from reviewer.review import edits
+from reviewer.review.file import Place
 from reviewer.review.findings import Finding, Source, Verdict
 from reviewer.review.review import Review
 from tests.edf_files import noise, write_edf
@@ -70,6 +72,23 @@ def test_a_verdict_on_part_of_a_marked_seizure_does_not_make_the_rest_background
     Review(recording).apply(edits.judge([Finding(20, 30, Source.DETECTOR)], Verdict.ACCEPTED))
     labels = labels_of(recording, pytest.fail)
     assert (labels.seizures, labels.unknown) == ([(20, 30)], [(5, 20), (30, 45)])
+
+
+def test_a_mark_to_check_is_neither_seizure_nor_background_until_it_has_a_verdict(tmp_path):
+    lists = {0: b"+20\x1510\x14?sz\x14\0"}
+    recording = open_recording(written(tmp_path / "a.edf", stamps=range(60), lists=lists))
+    assert labels_of(recording, pytest.fail) == Labels([], [], [(0, 330)])
+    Review(recording).apply(edits.judge([Finding(20, 30, Source.CLINICIAN)], Verdict.ACCEPTED))
+    assert labels_of(recording, pytest.fail) == Labels([(20, 30)], [], [])
+
+
+def test_a_review_teaches_the_same_whatever_model_and_sliders_it_was_left_with(patient):
+    review = Review(recording := open_recording(patient))
+    review.apply(edits.judge([Finding(20, 30, Source.DETECTOR)], Verdict.ACCEPTED))
+    before = labels_of(recording, pytest.fail)
+    review.place = Place(model="gone.model", thresholds=Thresholds(0.01, 1))
+    review.save_place()
+    assert labels_of(recording, pytest.fail) == before
 
 
 @pytest.mark.parametrize("column", ["Subject", "patient_id", "Participant ID"])

@@ -36,6 +36,14 @@ def test_events_are_counted_as_szcore_does():
     assert counts == Counter(seizures=3, found=2, false=1)
 
 
+def test_an_event_in_unsure_time_is_no_false_alarm_and_that_time_is_not_counted():
+    case, scores = scored([], (100, 130, 1), (3000, 3030, 1))
+    case.labels = Labels(unknown=[(0, 1800)])
+    counted = tally(case, scores, Thresholds(0.6, 2))
+    assert counted.counts["false"] == 1
+    assert figure("false_alarms_per_hour", [counted]) == pytest.approx(2)
+
+
 def test_an_alarm_that_is_always_on_is_given_away_by_its_share_of_time():
     always = [tally_of([(1000, 1030)], (0, 3600, 1))]
     assert (figure("sensitivity", always), figure("flagged_share", always)) == (1, 1)

@@ -106,7 +106,7 @@ def test_acknowledging_is_no_verdict_and_undo_leaves_alarms(recorder, review, lo
     ]
     assert stored(recorder.path) == [(20, 30, "unreviewed")]
     assert trail.undoing() is None
-    assert not Snapshot.of(open_recording(recorder.path), (), trail, ()).reviewers
+    assert not Snapshot.of(open_recording(recorder.path), (), opened(recorder.path), ()).reviewers
 
 
 def test_an_alarm_grows_in_two_entries(recorder, review, logbook):

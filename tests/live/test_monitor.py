@@ -32,7 +32,7 @@ def test_a_monitor_that_is_far_behind_says_so(patient, tmp_path):
 
 def test_a_read_that_never_returns_is_an_alarm(tmp_path, monkeypatch):
     feed, freed = GrowingFile(tmp_path / "live.edf"), threading.Event()
-    monkeypatch.setattr(feed, "look", lambda now_s: freed.wait())
+    monkeypatch.setattr(feed, "look", lambda now_s: freed.wait(60))
     monkeypatch.setattr(watch, "_STUCK_S", 0)
     watching = watch.Watch(Monitor(feed, load_model(), Given()))
     watching.start()

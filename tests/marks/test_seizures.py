@@ -3,7 +3,9 @@ import re
 import pytest
 
 from reviewer import Mark
-from reviewer.marks.seizures import marked_seizures, seizure_stretches
+from reviewer.marks.classification import is_button_press, is_seizure
+from reviewer.marks.seizures import marked_seizures, marks_to_check, seizure_stretches
+from reviewer.review.findings import SEIZURE_TYPES
 
 SEIZURES = """Sz|SEIZURE|Anfall|crise|sz_foc_ia|Sz2 onset|accepted seizure 0.93 14ch|SeizureOnset
 Focal non-motor seizure|non-convulsive seizure|focal seizure without awareness|Anfallsbeginn
@@ -12,24 +14,80 @@ sz over left temporal|Sz - stops talking|Seizure: wife pressed the button
 Seizure: aware?|Seizure (left or right?)|sz, missed her tablets?|Seizure. How long?|sz ?focal
 Seizure – fell?|Asleep?; seizure|Seizure, possibly left temporal|sz; unsure if aware
 sz stopped, lasted 2 min|Anfall, fraglich links|seizure, movement artefact, aware?"""
-NOT_SEIZURES = """no seizure|?sz|patient button|kein Anfall|post-ictal|interictal|size 3|V.a. Anfall
-denies seizure|didn't have a seizure|no clinical seizure|seizure precautions|seizure-free|r/o sz
-non-epileptic seizure|@SeizureDetected|confused after seizure|sz end
-seizure button|button: seizure
+SEIZURES += """
+No response during seizure|Patient pressed button, seizure|Electrographic seizure detected
+tonic-clonic|status epilepticus|Absence|atypical absence|myoclonic|Atonic|tonic|clonic|grand mal
+focal impaired awareness|Focal to bilateral tonic-clonic|epileptic spasms|eyelid myoclonia|GTCS|FBTC
+FIAS|CPS|NCSE|focal aware|sz_gen_m_tonicClonic|sz_foc_f2b|sz_gen_nm|seizure@@F7|had a fit|cpsz
+patient had a typical seizure while eating|seizure with no aura|left temporal seizure, post-ictal
+button: seizure|seizure, no aura|приступ|начало приступа|发作|発作|癫痫发作开始|Seizure #3 F7-T3
+subclinical seizure|EEG onset of seizure|seizure lasting 2 min|absence during HV|ictal onset"""
+NOT_SEIZURES = """no seizure|patient button|kein Anfall|post-ictal|interictal|size 3|seizure button
+denies seizure|didn't have a seizure|no clinical seizure|seizure precautions|seizure-free|PNES
+non-epileptic seizure|@SeizureDetected|seizure protocol started|@SeizuresProcessed(P14) v=2021
+no evidence of seizure activity|Seizure: none|seizure not seen|not a seizure|anti-seizure medication
+history of seizures|absence of alpha|3 cps spike and wave|cap does not fit|Impedance status
+нет приступа|PNES attack
+Status: recording|gin and tonic water|seizure detection on|pas de crise|no aura|发作间期|Eyes closed
+no seizures or auras|functional seizure|rejected mark|unsure detection 0.93 2ch|seizure ruled out"""
+TO_CHECK = """?sz|V.a. Anfall|r/o sz|confused after seizure|sz end|seizure-like movements|aura
 seizure?|sz ?|? sz|jerking ?sz|jerking? sz|seizure (?)|seizure - ??|?: seizure|seizure (focal)?
 seizure? aware|left temporal seizure?|Seizure: real?|sz, artefact?|sz ?syncope|sz, or a stumble?
 Seizure: was it one?|Seizure: possible|poss. sz|sz (suspected by mother)|Seizure, not sure
-possible focal, unaware seizure|?focal, unaware seizure|seizure: ?sz|Seizure: aware? PNES"""
+possible focal, unaware seizure|?focal, unaware seizure|seizure: ?sz|Seizure: aware? PNES
+absence?|seizing
+mother asks about seizures|had a seizure yesterday|press the button if seizure
+seizure, no EEG change
+seizure vs PNES|Seizure detected|seizure marked by mistake|seizure (artifact)
+myoclonic jerk|无发作|?GTC
+felt a seizure coming|seizure, on review not a seizure|not able to say if seizure
+possible seizure"""
 
 
 @pytest.mark.parametrize("text", re.split(r"[|\n]", SEIZURES))
 def test_these_are_seizures(text):
     assert marked_seizures([Mark(5, 0, text)]) == [Mark(5, 0, text)]
+    assert marks_to_check([Mark(5, 0, text)]) == []
 
 
 @pytest.mark.parametrize("text", re.split(r"[|\n]", NOT_SEIZURES))
 def test_these_are_not(text):
+    assert marked_seizures([Mark(5, 0, text)]) == marks_to_check([Mark(5, 0, text)]) == []
+
+
+@pytest.mark.parametrize("text", re.split(r"[|\n]", TO_CHECK))
+def test_these_are_to_check(text):
     assert marked_seizures([Mark(5, 0, text)]) == []
+    assert marks_to_check([Mark(5, 0, text)]) == [Mark(5, 0, text)]
+
+
+@pytest.mark.parametrize("kind", SEIZURE_TYPES.values(), ids=lambda kind: kind.name)
+def test_our_own_accepted_seizures_are_seizures_whatever_their_type(kind):
+    assert is_seizure(f"accepted seizure 0.93 14ch {kind.short}")
+
+
+def test_a_press_for_a_seizure_is_both():
+    text = "Patient pressed button, seizure"
+    assert is_seizure(text)
+    assert is_button_press(text)
+
+
+def test_a_reviewer_can_decide_a_text_either_way():
+    marks = [Mark(5, 0, "?sz")]
+    assert marks_to_check(marks, {"?sz": False}) == marked_seizures(marks, {"?sz": False}) == []
+    assert marked_seizures(marks, {"?sz": True}) == marks
+
+
+@pytest.mark.parametrize(("length_s", "merged_s"), [(40, 40.5), (0, 0)])
+def test_a_seizure_that_is_marked_on_three_channels_counts_once(length_s, merged_s):
+    onsets_s = {"F7": 100, "T7": 100, "P7": 100.5}
+    marks = [Mark(at_s, length_s, f"seizure@@{name}") for name, at_s in onsets_s.items()]
+    assert [(each.onset_s, each.duration_s) for each in marked_seizures(marks)] == [(100, merged_s)]
+
+
+def test_an_end_on_each_channel_leaves_nothing_to_check():
+    marks = [Mark(10, 0, "sz onset"), Mark(50, 0, "sz end@@F7"), Mark(52, 0, "sz end@@T7")]
+    assert (len(marked_seizures(marks)), marks_to_check(marks)) == (1, [])
 
 
 ENDS = "sz end|Seizure 2 OFFSET|end of the seizure|Anfallsende|sz: end?|sz end, aware?"

@@ -44,7 +44,7 @@ def test_samples_map_from_the_digital_to_the_physical_range(opened, bdf):
 def test_every_spelling_of_a_voltage_gives_microvolts(opened, unit, factor):
     recording = opened([Stored("Fp1", RAMP, unit)])
     assert samples_of(recording) == pytest.approx(RAMP / 10 * factor, abs=1e-6)
-    assert recording.warnings == ()
+    assert not any("assumed" in sentence for sentence in recording.warnings)
 
 
 def test_a_blank_unit_on_eeg_is_microvolts_with_a_warning(opened):

@@ -40,7 +40,7 @@ def test_pyedflib_mne_and_edfio_read_the_same_annotations(tmp_path, marks, start
             st.text(st.characters(codec="utf-8", exclude_characters="\0\x14\x15"), min_size=1),
         )
     ),
-    st.datetimes(datetime(1900, 1, 1), datetime(2200, 1, 1)),
+    st.datetimes(datetime(1985, 1, 1), datetime(2084, 12, 31)),
 )
 def test_any_marks_come_back_whole(tmp_path_factory, marks, start):
     path = tmp_path_factory.getbasetemp() / "round-trip.edf"

@@ -4,7 +4,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reviewer.recording.timeline import Clock, outside, overlapping
+from reviewer.recording.clock import Clock
+from reviewer.recording.timeline import outside, overlapping
 
 STRETCHES = st.lists(st.tuples(st.integers(0, 30), st.integers(1, 9)).map(lambda t: (t[0], sum(t))))
 

@@ -51,7 +51,9 @@ own.apply(edits.draw(5, 8))
 @pytest.mark.parametrize(("step", "expected"), list(enumerate([ONE, ONE, BOTH, BOTH])))
 def test_killed_in_the_middle_of_a_save(path, step, expected):
     reviewed(path)
-    killed = subprocess.run([sys.executable, "-c", KILLED_AT_A_STEP, path, str(step)], check=False)
+    killed = subprocess.run(
+        [sys.executable, "-c", KILLED_AT_A_STEP, path, str(step)], check=False, timeout=120
+    )
     assert (killed.returncode, verdicts(path)) == (-9, expected)
     (leftover,) = path.parent.glob(".*.part")
     os.utime(leftover, (0, 0))

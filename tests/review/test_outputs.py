@@ -64,7 +64,7 @@ def test_in_a_review_only_seizures_have_an_event_type(tmp_path, recording):
         Annotations(marks, edits.set_reason([EVENT], "chewing").after),
     )
     rows = table(tmp_path / "b.tsv", delimiter="\t")
-    assert [row["eventType"] for row in rows] == ["n/a", "n/a", "sz"]
+    assert [row["eventType"] for row in rows] == ["bckg", "bckg", "sz"]
     rejected = Mark(2.5, 5, "rejected chewing 0.90 2ch")
     assert marks_in(tmp_path / "b.tsv", recording) == [marks[0], rejected, marks[1]]
 

@@ -13,7 +13,7 @@ def test_a_verdict_is_stored_with_who_when_and_at_which_thresholds(path):
     reviewed(path)
     stored = json.loads(path.with_name("a.review.json").read_text())
     (change,) = stored["trail"]
-    assert (stored["version"], change["by"], change["model"]) == (3, "reader", "hirpara")
+    assert (stored["version"], change["by"], change["model"]) == (4, "reader", "hirpara")
     assert change["thresholds"]["min_channels"] == 12
     assert opened(path).trail.changes[0].at.tzinfo
 

@@ -13,8 +13,8 @@ from reviewer.errors import ReviewerError
 from reviewer.log import log_path
 from reviewer.recording.open_file import OpenFile
 from reviewer.review.review import Review
+from reviewer.settings import recent_studies
 from reviewer.ui.application import FinderRequests
-from reviewer.ui.state.settings import recent_studies
 from tests.edf_files import noise, write_edf
 from tests.lists import lasting
 from tests.reviews import verdicts

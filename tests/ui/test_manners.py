@@ -8,8 +8,8 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QPushButton, QSplitter
 
 from reviewer.detection import extraction
+from reviewer.settings import change_settings, read_settings
 from reviewer.storage import data_folder
-from reviewer.ui.state.settings import change_settings, read_settings
 
 
 def test_the_empty_window_offers_recent_files_and_takes_a_drop(new_window, patient):

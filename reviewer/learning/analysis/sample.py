@@ -19,7 +19,7 @@ from reviewer.learning.cases import Run, leaving_out
 from reviewer.learning.datasets import Member, Originals
 from reviewer.learning.labels import Labels, labels_of
 from reviewer.progress import Progress, part_of, unwatched
-from reviewer.recording.formats import open_recording
+from reviewer.review.opening import open_study
 
 _FEWEST_WINDOWS = 3
 _BLOCK_S = 30.0  # Windows are drawn in runs, since each read needs margins for its filters.
@@ -172,7 +172,7 @@ def _draw(
     workers: Workers,
 ) -> Drawn:
     """Up to `counts` windows of seizure and of other time."""
-    recording = open_recording(member.path)
+    recording = open_study(member.path)
     onsets_s, random = settings.onsets_s(recording), run.random(recording.fingerprint)
     blocks = settings.blocks(recording, math.ceil(_BLOCK_S / settings.step_s))
     sizes = [len(block.windows) for block in blocks]

@@ -27,13 +27,13 @@ def parse_stamp(raw: bytes) -> float | None:
     return _seconds(timing[1]) if timing and stamped else None
 
 
-def parse_marks(raw: bytes, origin_s: float) -> Iterator[Mark]:
+def parse_marks(raw: bytes, origin_s: float, encoding: str = "") -> Iterator[Mark]:
     """The marks in one annotation signal of one record, with onsets counted from `origin_s`."""
     for one_list in _UNENDED_STAMP.sub(b"\\1\0", raw.rstrip(b"\0")).split(b"\0"):
         if timing := _TIMING.match(one_list):
             onset_s = round(_seconds(timing[1]) - origin_s, DECIMALS)
             for text in filter(None, one_list[timing.end() :].split(SEPARATOR)):
-                yield Mark(onset_s, _seconds(timing[2] or b"0"), decode(text))
+                yield Mark(onset_s, _seconds(timing[2] or b"0"), decode(text, encoding))
 
 
 def count_marks(raw: bytes) -> int:

@@ -10,8 +10,9 @@ import numpy as np
 from reviewer.errors import ReviewerError
 from reviewer.progress import Progress
 from reviewer.recording.edf.file import Records
-from reviewer.recording.edf.header import RANGE_FIELDS, Fields, SignalHeader, as_ascii
+from reviewer.recording.edf.header import RANGE_FIELDS, Fields, as_ascii
 from reviewer.recording.edf.reader import EdfRecording
+from reviewer.recording.edf.strict_fields import number_field, signal_fields
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import MICROVOLTS, Samples, Signal
 from reviewer.recording.timeline import Segment, Stretch
@@ -43,7 +44,6 @@ class Run:
 class Body:
     signals: Sequence[Fields]
     record_s: float
-    record_field: bytes
     sample_bytes: int
     runs: Sequence[Run]
 
@@ -81,13 +81,24 @@ def stored_body(recording: Recording, stretch: Stretch) -> Body | None:
             if covered < len(records) and abs(covered - round(covered)) > 1e-6:
                 return None
             runs.append(Run(origin_s, record_s, records[round(covered) :], partial(_stored, file)))
-    return Body(
-        _signal_fields(files[0]),
-        header.record_s,
-        as_ascii(header.fields["record_s"]).replace(b",", b"."),
-        header.sample_bytes,
-        _touching(runs, stretch, recording),
-    )
+    stored = zip(header.data_signals, files[0].signals, strict=True)
+    signals = [signal_fields(a, b, header.sample_bytes) for a, b in stored if a.samples]
+    runs = _touching(runs, stretch, recording)
+    body = Body(signals, header.record_s, header.sample_bytes, runs)
+    has_gap = len(recording.segments_between(body.start_s + 1e-6, body.stop_s - 1e-6)) > 1
+    return body if has_gap else _evenly_spaced(body)
+
+
+def _evenly_spaced(body: Body) -> Body:
+    """Return records without a gap as EDF+C needs them, even if their time stamps drifted."""
+    record_s = float(number_field((body.stop_s - body.start_s) / body.count))
+    runs, start_s = [], body.start_s
+    for run in body.runs:
+        runs.append(
+            replace(run, origin_s=start_s - run.records.start * record_s, record_s=record_s)
+        )
+        start_s += len(run.records) * record_s
+    return replace(body, record_s=record_s, runs=runs)
 
 
 def converted_body(
@@ -126,7 +137,7 @@ def converted_body(
         for signal, a, b in zip(signals, low, high, strict=True)
     ]
     runs = [replace(run, read=partial(read, s)) for run, s in zip(runs, segments, strict=True)]
-    return Body(fields, 1.0, b"1", sample_bytes, runs)
+    return Body(fields, 1.0, sample_bytes, runs)
 
 
 def _touching(runs: Sequence[Run], stretch: Stretch, recording: Recording) -> list[Run]:
@@ -144,19 +155,6 @@ def _layout(recording: EdfRecording) -> object:
 def _stored(recording: EdfRecording, first: int, stop: int) -> Iterator[Records]:
     for records in recording.file.records(first, stop):
         yield np.hstack([records[:, each.place] for each in recording.file.header.data_signals])
-
-
-def _signal_fields(recording: EdfRecording) -> list[Fields]:
-    """The same meaning as we read, in the spelling that other readers need."""
-
-    def respelled(stored: SignalHeader, signal: Signal) -> Fields:
-        fields = {name: as_ascii(raw) for name, raw in stored.fields.items()}
-        fields |= {name: fields[name].replace(b",", b".") for name in RANGE_FIELDS}
-        if signal.unit == MICROVOLTS:
-            fields["unit"] = (stored.voltage_unit or "uV").encode()
-        return fields
-
-    return list(map(respelled, recording.file.header.data_signals, recording.signals))
 
 
 def _whole_hz(signal: Signal) -> int:

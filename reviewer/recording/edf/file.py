@@ -30,8 +30,8 @@ _STAMP_BYTES = 256
 
 
 class EdfFile:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, encoding: str = "") -> None:
+        self.path, self._encoding = path, encoding
         self.bytes = OpenFile(path)
         self.header = self.read_header()
         self.record_count, self.stray_bytes = divmod(
@@ -81,7 +81,11 @@ class EdfFile:
             limits.TEXT_MB.check(size / limits.MB, self.path.name)
             done += len(records)
             progress(done / self.record_count)
-        marks = (mark for raw in lists for mark in annotation_lists.parse_marks(raw, self.origin_s))
+        marks = (
+            mark
+            for raw in lists
+            for mark in annotation_lists.parse_marks(raw, self.origin_s, self._encoding)
+        )
         return tuple(sorted(marks, key=lambda mark: mark.onset_s))
 
     def read_header(self) -> Header:
@@ -91,7 +95,7 @@ class EdfFile:
         if not looks_like_edf(first_block):
             raise ReviewerError(f"{self.path.name} is not an EDF or BDF file.")
         try:
-            return parse_header(self.bytes.read(0, header_size(first_block)))
+            return parse_header(self.bytes.read(0, header_size(first_block)), self._encoding)
         except HeaderError as error:
             raise DamagedFileError(
                 f"The header of {self.path.name} is damaged: {error}."

@@ -22,6 +22,9 @@ EQUIPMENT = "aEEG_Reviewer"
 UNKNOWN_START = datetime(1985, 1, 1)
 """What EDF+ has in place of a start that is unknown or removed."""
 
+UNUSABLE = "unusable"
+"""The unit that a copy gives a signal with an empty range, since EDF allows no such range."""
+
 BDF_VERSION = b"\xffBIOSEMI"
 RANGE_FIELDS = ("physical_min", "physical_max", "digital_min", "digital_max")
 
@@ -49,17 +52,30 @@ _SIGNAL_WIDTHS = {
     "samples": 8,
     "reserved": 32,
 }
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
-_VOLTAGE_UNITS = {
-    "nv": "nV",
-    # Micro as `u`, as either Unicode letter, lost in an export, and in Shift JIS.
-    **dict.fromkeys(("uv", "µv", "μv", "microv", "?v", "\ufffdv", "ƒêv"), "uV"),
-    **dict.fromkeys(("mv", "milliv"), "mV"),
-    "v": "V",
+MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+# As German, Dutch, French, Spanish, Italian, Portuguese and Nordic systems abbreviate them.
+_FOREIGN_MONTHS = {
+    foreign: english
+    for english, names in {
+        "JAN": "ENE GEN JANV",
+        "FEB": "FEV FEVR",
+        "MAR": "MRZ MRT MAA MARS",
+        "APR": "AVR ABR",
+        "MAY": "MAI MEI MAG MAJ",
+        "JUN": "GIU JUIN",
+        "JUL": "LUG JUIL",
+        "AUG": "AOU AOUT AGO",
+        "SEP": "SET SEPT",
+        "OCT": "OKT OTT OUT",
+        "DEC": "DEZ DIC DES",
+    }.items()
+    for foreign in names.split()
 }
 _THREE_NUMBERS = re.compile(r"(\d+)\D+(\d+)\D+(\d+|yy)")
-_PATIENT = re.compile(r"(\S+) ([MFX]) (X|\d\d-[A-Z]{3}-\d{4}) (\S+)", re.IGNORECASE)
-_FULL_DATE = re.compile(rf"STARTDATE (\d\d?)-({'|'.join(_MONTHS)})-(\d{{4}})")
+_PATIENT = re.compile(
+    r"(\S+) +([MFXW]) +(X|\d\d?-[^\W\d]{3,4}\.?-\d{4}) +(\S+) *(.*)", re.IGNORECASE
+)
+_FULL_DATE = re.compile(rf"STARTDATE (\d\d?)-({'|'.join(MONTHS)})-(\d{{4}})")
 
 
 class HeaderError(ValueError):
@@ -79,11 +95,6 @@ class SignalHeader:
     """Gain and offset to physical values; None where a range is empty or unreadable."""
 
     @property
-    def voltage_unit(self) -> str:
-        """`nV`, `uV`, `mV` or `V`, however it was spelled; empty for any other unit."""
-        return _VOLTAGE_UNITS.get(re.sub(r" |olts?$", "", self.unit.lower()), "")
-
-    @property
     def holds_annotations(self) -> bool:
         return self.label.lower() in ("edf annotations", "bdf annotations")
 
@@ -96,6 +107,8 @@ class Header:
     """To the whole second; the first record's stamp adds the rest."""
     record_s: float
     stated_records: int | None
+    encoding: str = ""
+    """The code page of its texts, where a user has named one."""
 
     @property
     def sample_bytes(self) -> int:
@@ -124,11 +137,22 @@ class Header:
     @property
     def patient(self) -> Patient:
         """From EDF+'s subfields, or else with all that plain EDF says as the name."""
-        text = _text(self.fields["patient"])
+        text = _text(self.fields["patient"], self.encoding)
         if not (subfields := _PATIENT.match(text)):
             return Patient(name=text)
-        code, sex, born, name = ("" if each == "X" else each for each in subfields.groups())
-        return Patient(code, name.replace("_", " "), sex, born)
+        code, sex, born, name = ("" if each == "X" else each for each in subfields.groups()[:4])
+        sex = sex.upper().replace("W", "F")
+        return Patient(code, name.replace("_", " "), sex, _in_english(born))
+
+    @property
+    def patient_remarks(self) -> str:
+        """What the patient field has besides the subfields of EDF+; in plain EDF, all of it."""
+        text = _text(self.fields["patient"], self.encoding)
+        return subfields[5] if (subfields := _PATIENT.match(text)) else text
+
+    @property
+    def has_patient_subfields(self) -> bool:
+        return bool(_PATIENT.match(_text(self.fields["patient"], self.encoding)))
 
     @property
     def study_code(self) -> str:
@@ -155,21 +179,22 @@ def header_size(first_block: bytes) -> int:
     return BLOCK_BYTES * (1 + count)
 
 
-def parse_header(raw: bytes) -> Header:
+def parse_header(raw: bytes, encoding: str = "") -> Header:
     size = header_size(raw)
     if len(raw) < size:
         raise HeaderError("it is cut off")
     fields = _split(raw, _FILE_WIDTHS, 1)[0]
-    record_s = _number(fields["record_s"])
+    record_s = parse_number(fields["record_s"])
     if record_s is None or record_s < 0:
         raise HeaderError("it gives no duration for a record")
     signals = _split(raw[BLOCK_BYTES:], _SIGNAL_WIDTHS, size // BLOCK_BYTES - 1)
     return Header(
         fields=fields,
-        signals=_parse_signals(signals, _sample_bytes(fields)),
+        signals=_parse_signals(signals, _sample_bytes(fields), encoding),
         start=_start(fields),
         record_s=record_s,
         stated_records=_count(fields["record_count"]) or None,
+        encoding=encoding,
     )
 
 
@@ -182,10 +207,17 @@ def format_header(fields: Fields, signals: Sequence[Fields]) -> bytes:
     return _join([{**fields, **sizes}], _FILE_WIDTHS) + _join(signals, _SIGNAL_WIDTHS)
 
 
+def has_edf_date(start: datetime) -> bool:
+    """Return whether the two digits that EDF has for the year can state this one."""
+    return 1985 <= start.year <= 2084
+
+
 def start_fields(start: datetime | None, equipment: str) -> Fields:
     """EDF+'s way to state a start, or that it is unknown."""
     start = start or UNKNOWN_START
-    full_date = f"{start.day:02}-{_MONTHS[start.month - 1]}-{start.year:04}"
+    if not has_edf_date(start):
+        start = datetime.combine(UNKNOWN_START, start.time())
+    full_date = f"{start.day:02}-{MONTHS[start.month - 1]}-{start.year:04}"
     if start.date() == UNKNOWN_START.date():
         full_date = "X"
     return {
@@ -224,17 +256,19 @@ def _sample_bytes(fields: Fields) -> int:
     return 3 if fields["version"].startswith(b"\xff") else 2
 
 
-def _parse_signals(entries: Sequence[Fields], sample_bytes: int) -> tuple[SignalHeader, ...]:
+def _parse_signals(
+    entries: Sequence[Fields], sample_bytes: int, encoding: str
+) -> tuple[SignalHeader, ...]:
     signals = []
     position = 0
     for fields in entries:
-        label, samples = _text(fields["label"]), _count(fields["samples"])
+        label, samples = _text(fields["label"], encoding), _count(fields["samples"])
         if samples is None:
             raise HeaderError(f"it gives no number of samples for the signal {label!r}")
         place = slice(position, position + samples * sample_bytes)
-        signals.append(
-            SignalHeader(fields, label, _text(fields["unit"]), samples, place, _scale(fields))
-        )
+        unit = _text(fields["unit"], encoding)
+        scale = None if unit == UNUSABLE else _scale(fields)
+        signals.append(SignalHeader(fields, label, unit, samples, place, scale))
         position = place.stop
     if not position:
         raise HeaderError("none of its signals has any samples")
@@ -242,7 +276,7 @@ def _parse_signals(entries: Sequence[Fields], sample_bytes: int) -> tuple[Signal
 
 
 def _scale(fields: Fields) -> tuple[float, float] | None:
-    ends = [end for name in RANGE_FIELDS if (end := _number(fields[name])) is not None]
+    ends = [end for name in RANGE_FIELDS if (end := parse_number(fields[name])) is not None]
     if len(ends) < len(RANGE_FIELDS):
         return None
     physical_min, physical_max, digital_min, digital_max = ends
@@ -266,7 +300,7 @@ def _dates(fields: Fields) -> list[tuple[int, int, int]]:
     """Year, month and day as the header gives them, with EDF+'s full date first."""
     dates = []
     if full := _FULL_DATE.match(_text(fields["recording"]).upper()):
-        dates.append((int(full[3]), _MONTHS.index(full[2]) + 1, int(full[1])))
+        dates.append((int(full[3]), MONTHS.index(full[2]) + 1, int(full[1])))
     if (short := _THREE_NUMBERS.fullmatch(_text(fields["date"]))) and short[3].isdigit():
         year = int(short[3])
         century = 0 if year > 99 else 1900 if year >= 85 else 2000
@@ -274,11 +308,22 @@ def _dates(fields: Fields) -> list[tuple[int, int, int]]:
     return dates
 
 
-def _text(raw: bytes) -> str:
-    return decode(raw.strip(b"\0 ").partition(b"\0")[0]).strip()
+def _in_english(date: str) -> str:
+    """Respell a date such as `2-MAI-1951` as EDF+ has it. An unknown month stays as it is."""
+    if not date:
+        return ""
+    day, month, year = date.split("-")
+    plain = as_ascii(month.encode()).decode().upper().rstrip(".")
+    english = _FOREIGN_MONTHS.get(plain, plain)
+    return f"{day:0>2}-{english}-{year}" if english in MONTHS else date
 
 
-def _number(raw: bytes) -> float | None:
+def _text(raw: bytes, encoding: str = "") -> str:
+    return decode(raw.strip(b"\0 ").partition(b"\0")[0], encoding).strip()
+
+
+def parse_number(raw: bytes) -> float | None:
+    """Return the number in a field, which may have a decimal comma, or None."""
     try:
         number = float(_text(raw).replace(",", "."))
     except ValueError:
@@ -287,5 +332,5 @@ def _number(raw: bytes) -> float | None:
 
 
 def _count(raw: bytes) -> int | None:
-    number = _number(raw)
+    number = parse_number(raw)
     return int(number) if number is not None and number >= 0 and number.is_integer() else None

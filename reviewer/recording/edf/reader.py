@@ -10,23 +10,23 @@ from numpy.typing import NDArray
 
 from reviewer import limits
 from reviewer.errors import NoRecordingError, ReviewerError
-from reviewer.progress import Progress, unwatched
+from reviewer.progress import Progress, part_of, unwatched
+from reviewer.recording.button_signals import button_signals, with_presses
 from reviewer.recording.edf.file import EdfFile, Records
-from reviewer.recording.edf.header import EQUIPMENT, SignalHeader
+from reviewer.recording.edf.header import EQUIPMENT, UNUSABLE, SignalHeader
 from reviewer.recording.edf.stamps import BackwardStampError, find_segments
-from reviewer.recording.electrodes import Kind, Lead, recognise
+from reviewer.recording.interpretation import StatedSignal, interpret, signal_warnings
+from reviewer.recording.options import AS_STATED, ReadOptions
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import (
     CUT_OFF,
-    MICROVOLTS,
     MOST_UV,
-    NO_EEG,
     Samples,
     Signal,
     Singles,
 )
 from reviewer.recording.timeline import DAY_S, Mark, Segment
-from reviewer.wording import listed, spoken_duration
+from reviewer.wording import spoken_duration
 
 Real = TypeVar("Real", np.float32, np.float64)
 
@@ -34,17 +34,16 @@ SIMULATOR = "aEEG_Reviewer_simulator"
 """The equipment that a simulated recording names in its header."""
 SIMULATED = "This recording is simulated: it comes from no patient."
 
-_MICROVOLTS_IN = {"nV": 1e-3, "uV": 1.0, "mV": 1e3, "V": 1e6}
 _PLAIN_BYTES = 32  # Different ones, in a record.
 _FINGERPRINT_RECORDS = 64
 
 
 class EdfRecording(Recording):
-    def __init__(self, path: Path) -> None:
-        self._open(EdfFile(path), earlier=None)
+    def __init__(self, path: Path, options: ReadOptions = AS_STATED) -> None:
+        self._open(EdfFile(path, options.overrides.encoding), options, earlier=None)
 
-    def _open(self, file: EdfFile, earlier: "EdfRecording | None") -> None:
-        self.file, self.path = file, file.path
+    def _open(self, file: EdfFile, options: ReadOptions, earlier: "EdfRecording | None") -> None:
+        self.file, self.path, self.options = file, file.path, options
         self._stored = self.file.header.data_signals
         self._check_is_recording()
         self.start, self.patient = self.file.start, self.file.header.patient
@@ -52,15 +51,20 @@ class EdfRecording(Recording):
         self.records = self.file.record_count
         self.may_grow = self.file.header.stated_records != self.records
         self.is_export = self.file.header.names_equipment(EQUIPMENT)
-        recognised = recognise([stored.label for stored in self._stored])
-        self.signals = tuple(self._signal(index, *each) for index, each in enumerate(recognised))
+        self.signals = interpret(list(map(self._stated, self._stored)), options.overrides)
         self._first_records, stamp_warnings = self._read_timeline(earlier)
         self.segments = tuple(self._first_records)
         self.check_limits()
-        self.warnings = (*self._file_warnings(), *stamp_warnings, *self._signal_warnings())
+        self.warnings = (
+            *self._file_warnings(),
+            *stamp_warnings,
+            *signal_warnings(self.signals, options.overrides),
+        )
 
     def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
-        return self.file.read_marks(progress)
+        share = 0.5 if button_signals(self) else 1.0
+        marks = self.file.read_marks(part_of(progress, 0, share))
+        return with_presses(self, marks, part_of(progress, share, 1))
 
     def let_go(self) -> None:
         self.file.bytes.let_go()
@@ -80,7 +84,7 @@ class EdfRecording(Recording):
         self, signals: Sequence[Signal], segment: Segment, rate_hz: float, first: int, stop: int
     ) -> Singles:
         most = 2 ** (8 * self.file.header.sample_bytes - 1)
-        scales = (_scale(self._stored[signal.index]) for signal in signals)
+        scales = map(self._gain_and_offset, signals)
         if (
             all(signal.rate_hz * segment.pace == rate_hz for signal in signals)
             and all(abs(gain) * most + abs(offset) <= MOST_UV for gain, offset in scales)
@@ -98,9 +102,9 @@ class EdfRecording(Recording):
         samples = np.empty((len(stored), stop_record - first_record, per_record), kind)
         done = 0
         for records in self.file.records(base + first_record, base + stop_record):
-            for row, signal in zip(samples, stored, strict=True):
-                digital = _digital(records[:, signal.place], self.file.header.sample_bytes)
-                gain, offset = _scale(signal)
+            for row, signal, header in zip(samples, signals, stored, strict=True):
+                digital = _digital(records[:, header.place], self.file.header.sample_bytes)
+                gain, offset = self._gain_and_offset(signal)
                 part = row[done : done + len(records)]
                 part[:] = digital  # In place, each step stays in the processor's cache.
                 part *= gain
@@ -159,20 +163,15 @@ class EdfRecording(Recording):
         limits.RATE_HZ.check(most_samples / record_s, name)
         limits.DAYS.check(self.file.record_count * record_s / DAY_S, name)
 
-    def _signal(self, index: int, kind: Kind, lead: Lead | None) -> Signal:
-        stored = self._stored[index]
-        is_voltage = bool(stored.voltage_unit) or (kind is Kind.EEG and not stored.unit)
-        if kind is Kind.EEG and not is_voltage:  # Such as `O2` in per cent, or `T1` in degrees.
-            kind, lead = Kind.OTHER, None
-        return Signal(
-            index=index,
-            label=stored.label,
-            kind=kind,
-            rate_hz=round(stored.samples / self.file.header.record_s, 9),
-            unit=MICROVOLTS if is_voltage else stored.unit,
-            lead=lead,
-            usable=stored.scale is not None and stored.samples > 0,
-        )
+    def _stated(self, stored: SignalHeader) -> StatedSignal:
+        rate_hz = round(stored.samples / self.file.header.record_s, 9)
+        usable = stored.scale is not None and stored.samples > 0
+        unit = "" if stored.unit == UNUSABLE else stored.unit
+        return StatedSignal(stored.label, unit, rate_hz, usable)
+
+    def _gain_and_offset(self, signal: Signal) -> tuple[float, float]:
+        gain, offset = self._stored[signal.index].scale or (0.0, 0.0)
+        return gain * signal.scale, offset * signal.scale
 
     def _read_timeline(
         self, earlier: "EdfRecording | None"
@@ -206,34 +205,17 @@ class EdfRecording(Recording):
         elif not header.stated_records and self.file.stray_bytes:
             yield "The file is cut off in its last record, which is left out."
 
-    def _signal_warnings(self) -> Iterator[str]:
-        eeg = [signal for signal in self.signals if signal.kind is Kind.EEG]
-        if not eeg:
-            yield NO_EEG
-        if blank := [signal.label for signal in eeg if not self._stored[signal.index].unit]:
-            yield f"Microvolts are assumed where the unit is blank: {listed(blank)}."
-        # Spacers have an empty range on purpose.
-        unusable = [s.label for s in self.signals if not s.usable and not s.is_spacer]
-        if unusable:
-            yield f"Signals with an empty range or no samples are left out: {listed(unusable)}."
-
 
 class UnfinishedEdf(EdfRecording):
     """The whole records, for now, of a file that is being written."""
 
-    def __init__(self, file: EdfFile, earlier: EdfRecording | None) -> None:
+    def __init__(self, file: EdfFile, options: ReadOptions, earlier: EdfRecording | None) -> None:
         """`earlier` is the same recording when it was shorter, which spares some reading."""
-        self._open(file, earlier)
+        self._open(file, options, earlier)
         self.may_grow = True
 
     def _count_warnings(self) -> Iterator[str]:
         return iter(())
-
-
-def _scale(signal: SignalHeader) -> tuple[float, float]:
-    gain, offset = signal.scale or (0.0, 0.0)
-    factor = _MICROVOLTS_IN.get(signal.voltage_unit, 1.0)
-    return gain * factor, offset * factor
 
 
 def _digital(raw: Records, sample_bytes: int) -> NDArray[np.signedinteger]:

@@ -1,6 +1,5 @@
 """Writing marks as EDF+: in a file of their own, or into a copy of their recording."""
 
-import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -14,21 +13,22 @@ from reviewer.recording.edf.header import (
     EQUIPMENT,
     UNKNOWN_START,
     Fields,
-    as_ascii,
     format_header,
+    has_edf_date,
     start_fields,
 )
-from reviewer.recording.edf.reader import EdfRecording
+from reviewer.recording.edf.strict_fields import (
+    UNKNOWN_PATIENT,
+    number_field,
+    patient_field,
+    recording_field,
+)
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark
 from reviewer.storage import replacing
 
 _ADVISED_RECORD_BYTES = 61440  # The EDF specification's advice, which some readers enforce.
-_FIELD_BYTES = 80
 _FREE_TEXT = ("transducer", "prefiltering", "reserved")
-_UNKNOWN_PATIENT = b"X X X X"
-_PATIENT_SUBFIELDS = re.compile(rb"\S+ [MFX] (X|\d\d-[A-Z]{3}-\d{4}) \S")
-_RECORDING_SUBFIELDS = re.compile(rb"Startdate( \S+){4}")
 
 
 def write_annotations(path: Path, start: datetime | None, marks: Sequence[Mark]) -> None:
@@ -41,7 +41,7 @@ def write_annotations(path: Path, start: datetime | None, marks: Sequence[Mark])
     fields = {
         **start_fields(start, EQUIPMENT),
         "version": b"0",
-        "patient": _UNKNOWN_PATIENT,
+        "patient": UNKNOWN_PATIENT,
         "reserved": b"EDF+C",
         "record_count": b"%d" % len(records),
         "record_s": b"0",
@@ -77,10 +77,10 @@ def write_copy(
     fields = {
         "version": BDF_VERSION if body.sample_bytes == 3 else b"0",
         **dates,
-        **({"patient": _UNKNOWN_PATIENT} if anonymous else _identity(recording, dates)),
+        **({"patient": UNKNOWN_PATIENT} if anonymous else _identity(recording, start, dates)),
         "reserved": _family(body.sample_bytes) + (b"+C" if body.is_continuous else b"+D"),
         "record_count": b"%d" % body.count,
-        "record_s": body.record_field,
+        "record_s": number_field(body.record_s),
     }
     blanked = dict.fromkeys(_FREE_TEXT if anonymous else (), b"")
     signals: list[Fields] = [{**signal, **blanked} for signal in body.signals]
@@ -98,20 +98,13 @@ def write_copy(
                 progress((done := done + len(records)) / body.count)
 
 
-def _identity(recording: Recording, dates: Fields) -> Fields:
-    """The patient and recording fields. Free text follows EDF+'s fixed subfields."""
-    first, start = recording.parts[0].recording, dates["recording"]
-    if not isinstance(first, EdfRecording):
-        known = (recording.patient.code, "", "", recording.patient.name)
-        subfields = (as_ascii(each.encode()).replace(b" ", b"_") or b"X" for each in known)
-        return {"patient": b" ".join(subfields)}
-    patient, study = (as_ascii(first.file.header.fields[name]) for name in ("patient", "recording"))
-    if not _PATIENT_SUBFIELDS.match(patient):
-        patient = _UNKNOWN_PATIENT + b" " + patient
-    if not _RECORDING_SUBFIELDS.match(study):
-        return {"patient": patient, "recording": start + b" " + study}
-    kept = b" ".join(start.split()[:2] + study.split()[2:])[: _FIELD_BYTES - len(EQUIPMENT) - 1]
-    return {"patient": patient, "recording": kept + b" " + EQUIPMENT.encode()}
+def _identity(recording: Recording, start: datetime | None, dates: Fields) -> Fields:
+    """A date that EDF cannot state becomes a remark."""
+    remark = f"recorded_{start.date()}" if start and not has_edf_date(start) else ""
+    return {
+        "patient": patient_field(recording),
+        "recording": recording_field(recording, dates["recording"], remark),
+    }
 
 
 def _packed(lists: Sequence[bytes], most_bytes: int) -> Iterator[bytes]:

@@ -6,6 +6,8 @@ from abc import abstractmethod
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
+from functools import partial
 from pathlib import Path, PureWindowsPath
 
 import numpy as np
@@ -13,11 +15,14 @@ import numpy as np
 from reviewer import limits
 from reviewer.errors import ReviewerError
 from reviewer.progress import Progress, unwatched
-from reviewer.recording.electrodes import Kind, recognise
+from reviewer.recording.button_signals import with_presses
+from reviewer.recording.interpretation import StatedSignal, interpret, signal_warnings
 from reviewer.recording.recording import Recording
-from reviewer.recording.signals import MICROVOLTS, NO_EEG, Samples, Signal
+from reviewer.recording.signals import CUT_OFF, Samples, Signal
+from reviewer.recording.time_zones import clock_changes, place_in_time
 from reviewer.recording.timeline import DAY_S, DECIMALS, Mark, Segment
-from reviewer.wording import counted
+from reviewer.recording.units import MICROVOLTS_IN, voltage_unit
+from reviewer.wording import counted, spoken_duration
 
 _FINGERPRINT_PLACES = 64
 
@@ -70,20 +75,20 @@ class Pauses:
 
 
 class StreamRecording(Recording):
-    """A subclass sets `path` and `start`, and then calls `_describe`."""
+    """A subclass sets `path`, `options` and `start`, and then calls `_describe`."""
 
     @abstractmethod
     def _stream(self, rows: Sequence[int], first: int, stop: int) -> Samples:
-        """(rows, samples), counted from the start of the file, with voltages in microvolts."""
+        """Return (rows, samples) from the file's start, in microvolts by the file's own units."""
 
     def _describe(
         self,
-        signals: Sequence[Signal],
+        stated: Sequence[StatedSignal],
         pauses: Pauses,
         marks: Iterable[Mark],
         warnings: Iterable[str] = (),
     ) -> None:
-        self.signals, self.segments = tuple(signals), pauses.segments
+        self.signals, self.segments = interpret(stated, self.options.overrides), pauses.segments
         self._firsts = dict(zip(pauses.segments, pauses.firsts, strict=True))
         self._marks = tuple(sorted(map(pauses.placed, marks), key=lambda mark: mark.onset_s))
         self.check_limits()
@@ -91,24 +96,21 @@ class StreamRecording(Recording):
         self.warnings = (*warnings, *self._usual_warnings(pauses))
 
     def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
-        return self._marks
+        return with_presses(self, self._marks, progress)
 
     def _stored_samples(
         self, signals: Sequence[Signal], segment: Segment, first: int, stop: int
     ) -> Samples:
         origin = self._firsts[segment]
         samples = self._stream([signal.index for signal in signals], origin + first, origin + stop)
+        for row, signal in zip(samples, signals, strict=True):
+            if signal.scale != (stated := MICROVOLTS_IN.get(voltage_unit(signal.file_unit), 1.0)):
+                row *= signal.scale / stated  # A user has overruled the file's unit.
         return np.nan_to_num(samples, copy=False, nan=0.0, posinf=0.0, neginf=0.0)
 
     def _digest(self) -> str:
-        # Reviews are tied to this value: what goes into it must never change. Rounding keeps it
-        # the same when a library scales samples in another order; the offset avoids ties.
-        count, rows = round(self.recorded_s * self.signals[0].rate_hz), range(len(self.signals))
-        digest = hashlib.sha256(b"%d" % count)
-        for first in sorted({count * k // _FINGERPRINT_PLACES for k in range(_FINGERPRINT_PLACES)}):
-            samples = np.nan_to_num(self._stream(rows, first, min(count, first + 16)))
-            digest.update(np.floor(samples.clip(-1e9, 1e9) + 0.123457).astype("<i4").tobytes())
-        return digest.hexdigest()
+        count = round(self.recorded_s * self.signals[0].rate_hz)
+        return fingerprint_of(count, partial(self._stream, range(len(self.signals))))
 
     def _usual_warnings(self, pauses: Pauses) -> Iterator[str]:
         if self.start is None:
@@ -118,16 +120,54 @@ class StreamRecording(Recording):
                 f"The file does not say how long {counted(pauses.untimed, 'pause')} lasted, so "
                 "later clock times may be wrong."
             )
-        if not any(signal.kind is Kind.EEG for signal in self.signals):
-            yield NO_EEG
+        yield from signal_warnings(self.signals, self.options.overrides)
 
 
-def signals_named(labels: Sequence[str], rate_hz: float) -> list[Signal]:
-    """Voltages, of the kinds that their labels say."""
-    return [
-        Signal(index, label, kind, rate_hz, MICROVOLTS, lead)
-        for index, (label, (kind, lead)) in enumerate(zip(labels, recognise(labels), strict=True))
-    ]
+def fingerprint_of(count: int, read: Callable[[int, int], Samples]) -> str:
+    """Return a hash of `count` samples, of which `read(first, stop)` gives a stretch."""
+    # Reviews are tied to this value: what goes into it must never change. Rounding keeps it
+    # the same when a library scales samples in another order; the offset avoids ties.
+    digest = hashlib.sha256(b"%d" % count)
+    for first in sorted({count * k // _FINGERPRINT_PLACES for k in range(_FINGERPRINT_PLACES)}):
+        samples = np.nan_to_num(read(first, min(count, first + 16)))
+        digest.update(np.floor(samples.clip(-1e9, 1e9) + 0.123457).astype("<i4").tobytes())
+    return digest.hexdigest()
+
+
+def pauses_by_clock(
+    recording: Recording,
+    count: int,
+    rate_hz: float,
+    restarts: Sequence[Restart],
+    precision_s: float = 0.1,
+) -> Pauses:
+    """Return the pauses of a file whose restarts are timed by a clock that may have changed."""
+    start, zone = recording.start, recording.options.zone
+    jumps = [(0, 0.0)]
+    for each in sorted(restarts, key=lambda each: each.sample):
+        due_s = jumps[-1][1] + (each.sample - jumps[-1][0]) / rate_hz
+        if each.time_s is not None and jumps[-1][0] < each.sample < count:
+            jumps += [(each.sample, each.time_s)] * (abs(each.time_s - due_s) >= precision_s)
+    samples, times_s = zip(*jumps, strict=True)
+    span_s = max(times_s) + count / rate_hz
+    is_possible = len(jumps) <= limits.GAPS.most and min(times_s) > -DAY_S
+    if start and is_possible and span_s < 99 * DAY_S and clock_changes(start, span_s, zone):
+        starts = [start + timedelta(seconds=time_s) for time_s in times_s]
+        placed = place_in_time(starts, (np.diff([*samples, count]) / rate_hz).tolist(), zone)
+        if placed.offsets_s[0] == 0:
+            untimed = [each for each in restarts if each.time_s is None]
+            restarts = [*map(Restart, samples, placed.offsets_s), *untimed]
+    return Pauses(count, rate_hz, restarts, precision_s)
+
+
+def length_warnings(stated_count: int, count: int, rate_hz: float) -> list[str]:
+    """Return a warning if a header states a number of samples that its file does not have."""
+    length = spoken_duration(min(abs(stated_count - count) / rate_hz, 1e12))
+    if stated_count > count:
+        return [f"{CUT_OFF} the last {length} that its header promises are missing."]
+    if 0 < stated_count < count:
+        return [f"The file holds {length} more than its header says; all of it is read."]
+    return []
 
 
 def check_stream(path: Path, signals: int, count: int, rate_hz: float) -> None:

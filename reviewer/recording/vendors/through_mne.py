@@ -1,11 +1,10 @@
-"""Recordings that MNE-Python reads: what they share, and those that need little more."""
+"""Reads FIF and EEGLAB recordings through MNE-Python."""
 
 import re
 import threading
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, ClassVar
@@ -14,19 +13,19 @@ import numpy as np
 
 from reviewer.errors import DamagedFileError, ReviewerError, explaining
 from reviewer.recording.electrodes import Kind
+from reviewer.recording.interpretation import StatedSignal
 from reviewer.recording.open_file import regular_size, replaced
+from reviewer.recording.options import ReadOptions
 from reviewer.recording.patient import Patient
-from reviewer.recording.signals import CUT_OFF, Samples, Signal
-from reviewer.recording.text import read_text
+from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Mark
 from reviewer.recording.vendors.stream import (
     Pauses,
     Restart,
     StreamRecording,
-    beside,
     check_stream,
-    signals_named,
 )
+from reviewer.wording import listed
 
 Raw = Any
 
@@ -38,13 +37,10 @@ class MneRecording(StreamRecording):
     """mne closes pauses and drops marks outside the samples, so a subclass may read those too."""
 
     format_name: ClassVar[str]
-    precision_s: ClassVar[float] = 0.1
-    """Of the times at which it says that recording began again."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, options: ReadOptions) -> None:
+        self.path, self.options = path, options
         self._lock = threading.Lock()
-        self._remarks: list[str] = []
         with self._explained():
             self._raw = raw = self._open()
             self._rate_hz = float(raw.info["sfreq"])
@@ -53,8 +49,8 @@ class MneRecording(StreamRecording):
             self._in_volts = self._are_volts()
             self.start, self.patient = self._start(), self._patient()
             marks, restarts = self._timeline()
-            pauses = Pauses(int(raw.n_times), self._rate_hz, restarts, self.precision_s)
-            self._describe(self._signals(), pauses, marks, self._remarks)
+            pauses = Pauses(int(raw.n_times), self._rate_hz, restarts)
+            self._describe(self._stated_signals(), pauses, marks, self._remarks())
 
     @property
     def files(self) -> Sequence[Path]:
@@ -65,14 +61,18 @@ class MneRecording(StreamRecording):
         """With no samples loaded."""
 
     def _start(self) -> datetime | None:
-        """mne keeps a recorder's local time as if it were UTC."""
+        """mne keeps a recorder's local time as if it were UTC, unless the file gives an offset."""
         start: datetime | None = self._raw.info["meas_date"]
+        with suppress(ValueError):
+            offset = datetime.strptime(self._raw.info["utc_offset"] or "", "%z")
+            start = start and start.astimezone(offset.tzinfo)
         return start and start.replace(tzinfo=None) + timedelta(seconds=self._raw.first_time)
 
     def _patient(self) -> Patient:
         subject = self._raw.info["subject_info"] or {}
         name = f"{subject.get('first_name', '')} {subject.get('last_name', '')}"
-        return Patient(str(subject.get("his_id", "")), name.strip())
+        sex, born = {1: "M", 2: "F"}.get(subject.get("sex", 0), ""), subject.get("birthday") or ""
+        return Patient(str(subject.get("his_id", "")), name.strip(), sex, str(born))
 
     def _timeline(self) -> tuple[list[Mark], list[Restart]]:
         """The marks, in stored time, and the restarts."""
@@ -90,13 +90,13 @@ class MneRecording(StreamRecording):
             for channel, kind in zip(self._raw.info["chs"], kinds, strict=True)
         ]
 
-    def _signals(self) -> list[Signal]:
-        return [
-            signal if is_volts else replace(signal, kind=Kind.OTHER, lead=None, unit="")
-            for signal, is_volts in zip(
-                signals_named(self._raw.ch_names, self._rate_hz), self._in_volts, strict=True
-            )
-        ]
+    def _stated_signals(self) -> list[StatedSignal]:
+        typed = zip(self._raw.ch_names, self._raw.get_channel_types(), self._in_volts, strict=True)
+        return [_stated(*each, self._rate_hz) for each in typed]
+
+    def _remarks(self) -> Iterator[str]:
+        if bad := self._raw.info["bads"]:
+            yield f"The file marks these channels as bad: {listed(bad)}."
 
     def _stream(self, rows: Sequence[int], first: int, stop: int) -> Samples:
         for path, size in self._sizes.items():  # mne opens them again, by name, for each stretch.
@@ -124,27 +124,17 @@ class MneRecording(StreamRecording):
             ) from error
 
 
-class _Typed(MneRecording):
-    """A format that says of what kind each signal is."""
-
-    def _signals(self) -> list[Signal]:
-        typed = zip(super()._signals(), self._raw.get_channel_types(), self._in_volts, strict=True)
-        return [
-            _with_type(signal, name) if is_volts else signal for signal, name, is_volts in typed
-        ]
-
-
-def _with_type(signal: Signal, name: str) -> Signal:
-    """`eeg` is also what a signal gets when nobody said, so there a label counts for more."""
-    if name == "eeg":
-        is_numbered = signal.kind is Kind.OTHER and re.fullmatch(r"E\d+", signal.label)
-        return replace(signal, kind=Kind.EEG) if is_numbered else signal
-    if name in ("ecg", "eog", "emg"):
-        return replace(signal, kind=Kind(name), lead=None)
-    return replace(signal, kind=Kind.OTHER, lead=None) if signal.kind is Kind.EEG else signal
+def _stated(label: str, type_name: str, is_volts: bool, rate_hz: float) -> StatedSignal:
+    """`eeg` is also the type that a signal gets when nobody said, so there its label decides."""
+    kind: Kind | None = Kind.OTHER
+    if is_volts and type_name == "eeg":
+        kind = Kind.EEG if re.fullmatch(r"E\d+", label) else None
+    elif is_volts and type_name in ("ecg", "eog", "emg"):
+        kind = Kind(type_name)
+    return StatedSignal(label, "uV" if is_volts else "", rate_hz, kind=kind)
 
 
-class FifRecording(_Typed):
+class FifRecording(MneRecording):
     format_name = "a continuous FIF recording"
 
     def _open(self) -> Raw:
@@ -153,7 +143,7 @@ class FifRecording(_Typed):
         return read_raw_fif(self.path, allow_maxshield="yes", verbose="error")
 
 
-class EeglabRecording(_Typed):
+class EeglabRecording(MneRecording):
     format_name = "a continuous EEGLAB recording"
 
     def _open(self) -> Raw:
@@ -181,35 +171,6 @@ class EeglabRecording(_Typed):
                 time_s = sample / self._rate_hz + cut_s
                 restarts.append(Restart(sample, time_s if mark.duration_s else None))
         return [mark for mark in marks if mark.text != "boundary"], restarts
-
-
-class NicoletRecording(MneRecording):
-    """The `.data` and `.head` pair, which holds no marks."""
-
-    format_name = "a Nicolet recording"
-
-    def _open(self) -> Raw:
-        from mne.io import read_raw_nicolet
-
-        if not (head := beside(self.path, ".head")):
-            raise ReviewerError(f"{self.path.name} cannot be read without its .head file.")
-        self._head = dict(re.findall(r"(\w+)=(.*)", read_text(head)))
-        raw = read_raw_nicolet(self.path, "eeg", verbose="error")
-        stored = regular_size(self.path) // (2 * len(raw.ch_names))
-        check_stream(self.path, len(raw.ch_names), stored, raw.info["sfreq"])
-        if stored < raw.n_times:
-            self._remarks.append(f"{CUT_OFF} some of what its header promises is missing.")
-            raw.crop(tmax=(stored - 1) / raw.info["sfreq"], verbose="error")
-        return raw
-
-    def _start(self) -> datetime | None:
-        """mne drops the part of a second."""
-        with suppress(ValueError):
-            return datetime.fromisoformat(self._head["start_ts"].strip())
-        return super()._start()
-
-    def _patient(self) -> Patient:
-        return Patient(self._head.get("pat_id", "").strip())
 
 
 def marks_of(annotations: Any, origin_s: float = 0.0) -> list[Mark]:

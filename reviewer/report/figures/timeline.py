@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from reviewer.marks.seizures import is_button_press, names_seizure
+from reviewer.marks.classification import is_button_press, is_seizure
 from reviewer.recording.timeline import DAY_S, Stretch, joined, within
 from reviewer.report.account import Account
 from reviewer.report.document import COLOURS
@@ -49,7 +49,7 @@ def _other_marks(account: Account) -> Iterable[Stretch]:
     return (
         (mark.onset_s, mark.onset_s)
         for mark in account.snapshot.marks
-        if not (is_button_press(mark.text) or names_seizure(mark.text, account.snapshot.meanings))
+        if not (is_button_press(mark.text) or is_seizure(mark.text, account.snapshot.meanings))
     )
 
 

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from reviewer.recording.edf.reader import SIMULATED
+from reviewer.recording.plausibility import SIDES_UNKNOWN, has_unknown_sides, unit_doubt
 from reviewer.recording.signals import CUT_OFF
+from reviewer.recording.text import looks_garbled
 from reviewer.recording.timeline import total_s
 from reviewer.report.account import Account
 from reviewer.report.sections.seizures import earlier_mark
@@ -18,6 +20,7 @@ def notices(account: Account) -> Iterator[str]:
         yield SIMULATED
     if account.recording.start is None:
         yield "The start is unknown. All times count from the first sample, and are no clock times."
+    yield from _doubts_of_the_recording(account)
     if snapshot.failure:
         yield f"The detector could not analyse this recording. {snapshot.failure}"
     elif not snapshot.is_analysed:
@@ -29,6 +32,24 @@ def notices(account: Account) -> Iterator[str]:
         yield f"Draft: {waiting:,} of {events} {'is' if waiting == 1 else 'are'} not yet reviewed."
     elif not (len(listing) or account.reviewed):
         yield "Nothing is reviewed: no event is listed, and no page of EEG has been looked at."
+    if waiting := len(snapshot.undecided_marks):
+        yield f"Draft: the clinicians left {counted(waiting, 'mark')} to check for a seizure."
+
+
+def _doubts_of_the_recording(account: Account) -> Iterator[str]:
+    recording, overrides = account.recording, account.recording.options.overrides
+    if has_unknown_sides(recording):
+        yield SIDES_UNKNOWN
+    if unit_doubt(recording):
+        yield "The unit of the EEG in this recording may be wrong, and so may all amplitudes."
+    if overrides.unit:
+        yield f"The EEG is read in {overrides.unit}, as the reviewer chose, whatever its file says."
+    if renamed := sum(signal.file_label in overrides.labels for signal in recording.signals):
+        yield f"The reviewer gave {counted(renamed, 'channel')} another name than the file does."
+    if any(looks_garbled(mark.text) for mark in recording.marks):
+        yield "Some marks are in an unknown code page, so a seizure among them would be missed."
+    yield from recording.clock.change_warnings()
+    yield from account.snapshot.cautions
 
 
 def cautions(account: Account) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reviewer.marks.seizures import is_button_press
+from reviewer.marks.classification import is_button_press
 from reviewer.recording.timeline import Mark, Stretch, overlapping, total_s, within
 from reviewer.report.account import Account
 from reviewer.report.document import Block, Heading, Paragraph, Table

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
-from reviewer.recording.timeline import Clock
+from reviewer.recording.clock import Clock
 from reviewer.review.additions import Additions
 from reviewer.review.findings import Finding
 from reviewer.review.trail import Change

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 from reviewer.errors import ReviewerError
 from reviewer.recording.timeline import Stretch
 from reviewer.review.copies import Written, copy_suffix, write_with_signals
-from reviewer.ui.state.settings import read_settings
+from reviewer.settings import read_settings
 from reviewer.ui.state.study import Study
 from reviewer.ui.state.task import Task
 from reviewer.ui.text import plain_label

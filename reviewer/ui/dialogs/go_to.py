@@ -44,9 +44,10 @@ class GoToDialog(QDialog):
             return None
         hours, minutes, seconds = map(int, typed.groups("0"))
         recording = self._page.recording
-        midnight_s = (self.day.value() - 1) * DAY_S - recording.clock.offset_s
-        time_s = midnight_s + 3600 * hours + 60 * minutes + seconds
-        return time_s if -1 < time_s <= recording.duration_s else None
+        clock_s = (self.day.value() - 1) * DAY_S + 3600 * hours + 60 * minutes + seconds
+        # Of a time that occurred twice, the one that is nearer to the page.
+        times_s = [t for t in recording.clock.times_s(clock_s) if -1 < t <= recording.duration_s]
+        return min(times_s, key=lambda t: abs(t - self._page.start_s), default=None)
 
     def _check(self) -> None:
         self._ok.setEnabled(self._time_s() is not None)

@@ -15,9 +15,9 @@ from PySide6.QtWidgets import (
 )
 
 from reviewer.errors import ReviewerError
+from reviewer.marks.classification import MarkClass, classify
 from reviewer.marks.lists import read_list
 from reviewer.marks.mark_list import Answers, QuestionError, Times
-from reviewer.marks.seizures import names_seizure
 from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import DAY_S, Mark
@@ -30,6 +30,11 @@ from reviewer.ui.text import plain_label, status_words
 from reviewer.wording import one_line, spoken_duration
 
 _BUTTON = QDialogButtonBox.StandardButton
+_KINDS = {
+    MarkClass.SEIZURE: "Seizure",
+    MarkClass.TO_CHECK: "Mark to check",
+    MarkClass.NO_SEIZURE: "Mark",
+}
 _MOST_ROWS = 2000
 _ENCODINGS = {
     "Western": "cp1252",
@@ -151,7 +156,7 @@ class ImportDialog(QDialog):
             elif isinstance(each, Finding):
                 kind = status_words(each)
             else:
-                kind = "Seizure" if names_seizure(each.text, meanings) else "Mark"
+                kind = _KINDS[classify(each.text, meanings)]
             yield (
                 recording.clock.day_and_time(each.onset_s),
                 f"{round(each.onset_s, 3):,.10g} s",
@@ -182,5 +187,5 @@ def _plan(
 
 
 def _day_name(recording: Recording, day: int) -> str:
-    moment = recording.clock.moment((day - 1) * DAY_S)
-    return f"Day {day}, {moment:%Y-%m-%d}" if moment else f"Day {day}"
+    noon = recording.clock.moment(recording.clock.time_s((day - 0.5) * DAY_S))
+    return f"Day {day}, {noon:%Y-%m-%d}" if noon else f"Day {day}"

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reviewer.marks.seizures import names_seizure
+from reviewer.marks.classification import MarkClass, classify
 from reviewer.review import edits
 from reviewer.ui.dialogs.table_dialog import fill_table, new_table
 from reviewer.ui.state.study import Study
@@ -22,6 +22,11 @@ from reviewer.wording import one_line
 
 _BUTTON = QDialogButtonBox.StandardButton
 _MOST_ROWS = 1000
+_TICKS = {
+    MarkClass.TO_CHECK: Qt.CheckState.PartiallyChecked,
+    MarkClass.SEIZURE: Qt.CheckState.Checked,
+    MarkClass.NO_SEIZURE: Qt.CheckState.Unchecked,
+}
 
 
 class MeaningsDialog(QDialog):
@@ -30,16 +35,18 @@ class MeaningsDialog(QDialog):
         self.setWindowTitle("Which marks are seizures")
         self._study, present = study, study.review.trail.meanings
         self._counts = Counter(mark.text for mark in study.marks.all)
-        self._wanted = {text: names_seizure(text, present) for text in self._counts}
-        self._order = sorted(
-            self._counts, key=lambda text: (not self._wanted[text], text.casefold())
-        )
+        self._wanted = dict(present)
+        ranks = {text: list(_TICKS).index(classify(text, present)) for text in self._counts}
+        self._order = sorted(self._counts, key=lambda text: (ranks[text], text.casefold()))
         self.search = QLineEdit(placeholderText="Find a text", clearButtonEnabled=True)
         self.table = new_table(("Text", "Marks"))
         self.table.header().setStretchLastSection(False)
         self.table.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         buttons = QDialogButtonBox(_BUTTON.Ok | _BUTTON.Cancel)
-        hint = "Tick the texts that mean a seizure in this study. The marks keep their words."
+        hint = (
+            "Tick the texts that mean a seizure in this study. A box that is half filled is still "
+            "to check. The marks keep their words."
+        )
         column = QVBoxLayout(self)
         for widget in (plain_label(hint, wrap=True), self.search, self.table, buttons):
             column.addWidget(widget)
@@ -55,8 +62,7 @@ class MeaningsDialog(QDialog):
         self.table.blockSignals(True)
         rows = ((one_line(text), f"{self._counts[text]:,}") for text in self._shown)
         for item, text in zip(fill_table(self.table, rows), self._shown, strict=True):
-            is_so = self._wanted[text]
-            item.setCheckState(0, Qt.CheckState.Checked if is_so else Qt.CheckState.Unchecked)
+            item.setCheckState(0, _TICKS[classify(text, self._wanted)])
         self.table.blockSignals(False)
 
     def _note(self, item: QTreeWidgetItem) -> None:

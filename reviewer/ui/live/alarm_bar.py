@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from reviewer.live.alarms import NOT_FOR_SAFETY, Alarm, Kind
 from reviewer.live.board import Board
-from reviewer.recording.timeline import Clock
+from reviewer.recording.clock import Clock
 from reviewer.ui.drawing import painting
 from reviewer.ui.text import plain_label
 from reviewer.ui.theme import theme_of

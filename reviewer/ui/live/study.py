@@ -115,6 +115,6 @@ class LiveStudy(Study):
         """A monitor's thresholds and its page's position are of no use to a later reader."""
         return replace(self.review.place, page=self.page.settings, seen=tuple(self.page.seen))
 
-    def _remember_place(self) -> None:
+    def remember_place(self) -> None:
         if self.review.trail.changes:  # Until then the file has no lasting fingerprint.
-            super()._remember_place()
+            super().remember_place()

@@ -13,8 +13,9 @@ from reviewer.live.alarms import Alarm, Kind
 from reviewer.live.board import Board
 from reviewer.live.monitor import Monitor, Update
 from reviewer.live.watch import Watch
+from reviewer.recording.clock import Clock
+from reviewer.recording.options import AS_STATED, ReadOptions
 from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import Clock
 from reviewer.ui.live import sound
 from reviewer.ui.live.alarm_bar import TITLES, AlarmBar
 from reviewer.ui.live.scroller import Scroller
@@ -65,9 +66,9 @@ class MonitorWindow(MainWindow):
         self._listening.start()
         QTimer.singleShot(0, self, self.speaker.check)
 
-    def open(self, *paths: Path) -> None:
+    def open(self, *paths: Path, options: ReadOptions = AS_STATED) -> None:
         if self.latest.is_last:
-            super().open(*paths)
+            super().open(*paths, options=options)
             self._show_state()
         else:
             self.notices.add("This window is monitoring; open other recordings in another one.")
@@ -183,4 +184,6 @@ class MonitorWindow(MainWindow):
 
     def _reopen(self) -> None:
         if self.study:
-            self.open(*dict.fromkeys(part.recording.path for part in self.study.recording.parts))
+            recording = self.study.recording
+            paths = dict.fromkeys(part.recording.path for part in recording.parts)
+            self.open(*paths, options=recording.options)

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from reviewer.colours import Theme
 from reviewer.recording.signals import Samples
+from reviewer.recording.timeline import Stretch
 from reviewer.ui.drawing import TimeAxis
 from reviewer.ui.state.study import Study
 
@@ -84,3 +85,5 @@ class Lane:
     """The lane is drawn again when this changes."""
     weight: float = 0
     """Its share of the height that is left once every lane has a line of text."""
+    describe: Callable[[Study, Stretch], str] = lambda study, stretch: ""
+    """Gives the words for the tooltip on what the lane shows in a stretch."""

@@ -6,12 +6,15 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QLineF
 
+from reviewer.detection.quality import FAULT_WORDS
 from reviewer.detection.trends import HEMISPHERES, SPECTRUM_EDGES_HZ
 from reviewer.recording.signals import Samples
-from reviewer.ui.drawing import hatch, heat_image, pen
+from reviewer.recording.timeline import Stretch
+from reviewer.ui.drawing import hatch, heat_image, pen, write
 from reviewer.ui.overview.strip import Lane, Strip
 from reviewer.ui.state.study import Study
 from reviewer.ui.theme import tint
+from reviewer.wording import listed
 
 _SPECTRUM_DB = (-5.0, 28.0)
 _FULL_ASYMMETRY = 0.5
@@ -42,7 +45,19 @@ def _mean(values: Samples) -> Samples:
 
 def _draw_quality(strip: Strip, study: Study) -> None:
     if (shares := _looked_up(strip, study, "poor_share")) is not None:
-        strip.fill(strip.theme.unsure, 0, _mean(shares))
+        # One channel of many must still show.
+        means = _mean(shares)
+        strip.fill(strip.theme.unsure, 0, np.where(means > 0, 0.15 + 0.85 * means, -1))
+        words = _poor_channels(study, strip.axis.stretch, most=4, separator="   ")
+        write(strip.painter, strip.box.adjusted(4, 0, 0, 0), words, strip.theme.ink)
+
+
+def _poor_channels(study: Study, stretch: Stretch, most: int = 20, separator: str = "\n") -> str:
+    poor = trends.poor_channels(stretch) if (trends := study.detection.trends) else {}
+    return separator.join(
+        f"{FAULT_WORDS[fault].capitalize()}: {listed(channels, most)}."
+        for fault, channels in poor.items()
+    )
 
 
 def _draw_spectrogram(side: int, strip: Strip, study: Study) -> None:
@@ -97,9 +112,10 @@ def _for_each_side(name: str, what: str, draw: Callable[[int, Strip, Study], Non
 
 QUALITY = Lane(
     "Poor signal",
-    "The share of channels that are flat, out of range, or full of hum or muscle.",
+    "The share of channels that are too poor to analyse. They count in no trend.",
     _draw_quality,
     _how_far,
+    describe=_poor_channels,
 )
 TRENDS = {
     "Spectrogram": _for_each_side(

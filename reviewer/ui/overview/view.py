@@ -21,6 +21,7 @@ from reviewer.ui.traces.layout import gutter_width
 _SHORTEST_S = 120.0
 _SNAP_PX = 4
 _ZOOM_A_NOTCH = 1.4
+_HOW_TO_MOVE = "Click to go; the wheel zooms."
 
 
 class Overview(QWidget):
@@ -126,9 +127,9 @@ class Overview(QWidget):
             self._centre_page(time_s)
         elif lane := self._lane_at(point):
             when = self._study.recording.clock.day_and_time(time_s)
-            self.setToolTip(
-                plain_tooltip(f"{when}\n{lane.explanation}\nClick to go; the wheel zooms.")
-            )
+            near = (self.axis.time_s(point.x() - 1), self.axis.time_s(point.x() + 1))
+            lines = (when, lane.describe(self._study, near), lane.explanation, _HOW_TO_MOVE)
+            self.setToolTip(plain_tooltip("\n".join(filter(None, lines))))
 
     @property
     def _line(self) -> int:

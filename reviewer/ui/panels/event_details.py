@@ -15,7 +15,7 @@ from reviewer.ui.state.desk import Desk
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.study import Study
 from reviewer.ui.text import REASON_WORDS, TYPE_WORDS, named, plain_label
-from reviewer.wording import counted, spoken_duration
+from reviewer.wording import counted, shortened, spoken_duration
 
 _SAME_TIME_S = 5.0  # The detector places an edge no better than to a window.
 
@@ -74,6 +74,10 @@ class EventDetails(QWidget):
                 return f"{counted(count, 'event')} selected.\nA, R and U give them all one verdict."
             return "No event is selected.\nN goes to the next one."
         (index,) = self._selection.indices
+        when = self._study.recording.clock.day_and_time(finding.onset_s)
+        if listing.to_check[index] and (marks := self._study.marks_to_check_at(finding)):
+            quoted = shortened(marks[0].text, 60)
+            return f"{when}, marked '{quoted}'\nPress A if it is a seizure, and R if it is not."
         if finding.source is Source.REVIEWER:
             found = "Drawn in review"
         elif listing.detected[index]:
@@ -82,7 +86,6 @@ class EventDetails(QWidget):
             found = "Not detected at these thresholds"
         else:
             found = "Not analysed"
-        when = self._study.recording.clock.day_and_time(finding.onset_s)
         marked = _as_marked(finding, self._study.seizure_marked_at(finding))
         return f"{when}, {spoken_duration(finding.duration_s)}, {finding.status}\n{found}; {marked}"
 

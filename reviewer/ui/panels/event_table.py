@@ -81,7 +81,8 @@ class EventTable(QAbstractTableModel):
         figures = ("", "")
         if finding.confidence is not None:
             figures = (f"{finding.confidence:.2f}", str(len(finding.channels) or "–"))
-        words, tooltip = status_words(finding), f"{status_words(finding)}\n{finding.note}".strip()
+        words = "Mark to check" if self._study.listing.to_check[index] else status_words(finding)
+        tooltip = f"{words}\n{finding.note}".strip()
         if (ranking := self._selection.ranking) and ranking.resembles[index] >= 0:
             judged = self._study.listing[ranking.resembles[index]]
             words = f"Like {judged.status}"

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPaintEvent
+from PySide6.QtGui import QAction, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
 
 from reviewer.ui.drawing import painting
@@ -12,6 +12,7 @@ from reviewer.ui.theme import theme_of
 
 _MOST_SENTENCES = 6
 _MOST_OFFERS = 2
+_BANNER_COLOUR = "#b3261e"  # White text is legible on it in every theme.
 
 
 class NoticeBar(QWidget):
@@ -64,3 +65,22 @@ class NoticeBar(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with painting(self) as painter:
             painter.fillRect(self.rect(), theme_of(self).notice)
+
+
+class Banner(QWidget):
+    """A warning that cannot be dismissed, beside a button for the action that mends its cause."""
+
+    def __init__(self, sentence: str, action: QAction) -> None:
+        super().__init__()
+        self.label = plain_label(sentence, wrap=True)
+        self.label.setStyleSheet("font-weight: bold; color: white")
+        button = QToolButton()
+        button.setDefaultAction(action)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(8, 3, 4, 3)
+        row.addWidget(self.label, 1)
+        row.addWidget(button)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with painting(self) as painter:
+            painter.fillRect(self.rect(), _BANNER_COLOUR)

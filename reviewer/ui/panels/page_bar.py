@@ -85,7 +85,7 @@ class PageBar(QToolBar):
     def _show(self) -> None:
         settings = self._page.settings
         self.montage.clear()
-        self.montage.addItems(list(self._page.montages))
+        self.montage.addItems(self._page.montages_offered())
         self.montage.setCurrentText(settings.montage)
         values = asdict(settings) | asdict(settings.filters)
         for field, box in self.boxes.items():

@@ -74,8 +74,10 @@ class Detection(QObject):
 
     @property
     def trends(self) -> TimedTrends | None:
-        if scores := self.scores:
-            return TimedTrends(scores.onsets_s, scores.window_s, scores.trends)
+        if self.result:
+            detector, scores = self.result
+            channels = tuple(channel.name for channel in detector.channels)
+            return TimedTrends(scores.onsets_s, scores.window_s, scores.trends, channels)
         return self._filling.pipeline.trends if self._filling.pipeline else None
 
     def start(self) -> None:

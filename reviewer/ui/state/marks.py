@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from reviewer.marks.seizures import Meanings, seizure_stretches
+from reviewer.marks.classification import Meanings
+from reviewer.marks.seizures import marks_to_check, seizure_stretches, stretches_to_check
 from reviewer.recording.timeline import Mark
 from reviewer.review.additions import together
 from reviewer.review.order import MarkColumns
@@ -17,6 +18,8 @@ class StudyMarks:
         self._own, self._added, self._meanings, self._duration_s = own, added, meanings, duration_s
         self.columns = MarkColumns(together(own, added))
         self.seizures = seizure_stretches(self.columns.all, duration_s, meanings)
+        self.to_check = marks_to_check(self.columns.all, meanings)
+        self.stretches_to_check = stretches_to_check(self.columns.all, duration_s, meanings)
 
     def with_additions(self, added: Sequence[Mark], meanings: Meanings) -> "StudyMarks":
         if added is self._added and meanings is self._meanings:

@@ -67,7 +67,7 @@ class Page(QObject):
 
     def offer(self, own: dict[str, Montage]) -> None:
         self.montages = MONTAGES | own
-        if self.settings.montage not in self.montages:
+        if self.settings.montage not in self.montages_offered():
             usual = conventional(self.recording.signals)
             self.settings = replace(self.settings, montage=usual.montage)
         self.restyled.emit()
@@ -81,8 +81,17 @@ class Page(QObject):
     def refilter(self, **filters: float | None) -> None:
         self.restyle(filters=replace(self.settings.filters, **filters))
 
+    def montages_offered(self) -> list[str]:
+        """Return the names of the montages of which the recording's electrodes give any."""
+        return [
+            name
+            for name, montage in self.montages.items()
+            if name == AS_RECORDED
+            or any(each.available for chain in montage(self.recording.signals) for each in chain)
+        ]
+
     def step_montage(self, step: int) -> None:
-        """It passes over those for which the recording lacks the electrodes."""
+        """It passes over those for which the recording lacks most of the electrodes."""
         present, signals = self.settings.montage, self.recording.signals
         names = [n for n, each in self.montages.items() if n == present or fits(each, signals)]
         self.restyle(montage=names[(names.index(present) + step) % len(names)])

@@ -11,9 +11,11 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from reviewer.detection.events import Thresholds
 from reviewer.errors import ReviewerError
-from reviewer.marks.seizures import Meanings
+from reviewer.marks.classification import Meanings
+from reviewer.marks.seizures import mark_warnings
 from reviewer.progress import Progress
 from reviewer.recording.own_montages import own_montages
+from reviewer.recording.plausibility import SIDES_UNKNOWN
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark, Stretch, total_s
 from reviewer.review.additions import together
@@ -51,7 +53,7 @@ class Study(QObject):
         super().__init__(parent)
         self.recording = recording
         self.review = Review(recording, reviewer)
-        self._warnings = list(recording.warnings)
+        self._warnings = [each for each in recording.warnings if SIDES_UNKNOWN not in each]
         try:
             self.review.load()
             self.review.claim()
@@ -81,7 +83,7 @@ class Study(QObject):
         self.detection.changed.connect(self._take_scores)
         self.detection.advanced.connect(self._take_scores)
         self._remembering = QTimer(self, singleShot=True, interval=_REMEMBER_AFTER_MS)
-        self._remembering.timeout.connect(self._remember_place)
+        self._remembering.timeout.connect(self.remember_place)
         self.page.moved.connect(self._remembering.start)
 
     @property
@@ -124,6 +126,14 @@ class Study(QObject):
                 return seizure
         return None
 
+    def marks_to_check_at(self, finding: Finding) -> list[Mark]:
+        """Return the marks to check that lie in a finding."""
+        return [
+            mark
+            for mark in (self._marks.to_check if self._marks else ())
+            if mark.onset_s <= finding.end_s and mark.end_s >= finding.onset_s
+        ]
+
     def start(self) -> None:
         """Begin the background work, once the first page is on show."""
         for sentence in self._warnings:
@@ -139,7 +149,7 @@ class Study(QObject):
         self._reading_marks.cancel()
         self._finding_lists.cancel()
         self.detection.cancel()
-        self._remember_place()
+        self.remember_place()
         self.review.release()
 
     def set_thresholds(self, **values: Any) -> None:
@@ -178,7 +188,7 @@ class Study(QObject):
             self._relist()
         trail, detection = self.review.trail, self.detection
         marks = self.marks.all if self.has_marks else together(self.recording.marks, trail.marks)
-        snapshot = Snapshot.of(self.recording, marks, trail, self.page.seen)
+        snapshot = Snapshot.of(self.recording, marks, self.review, self.page.seen)
         if detection.result and self.thresholds:
             detector, scores = detection.result
             return replace(snapshot, analysis=Analysis(detector.model, scores, self.thresholds))
@@ -200,6 +210,8 @@ class Study(QObject):
     def _take_marks(self, marks: StudyMarks) -> None:
         self._marks = marks
         self._relist()
+        for sentence in mark_warnings(marks.columns.all, self.listing.undecided(marks.to_check)):
+            self.warned.emit(sentence)
         trail = self.review.trail
         find = partial(offers, self.recording, self.marks.all, trail.kept, is_new=not trail.changes)
         self._finding_lists.start(lambda progress: find())
@@ -235,17 +247,22 @@ class Study(QObject):
             self._marks = self._marks.with_additions(
                 self.review.trail.marks, self.review.trail.meanings
             )
-        self.listing = Listing(self._kept(), events, self.seizures, scores.until_s if scores else 0)
+        until_s = scores.until_s if scores else 0
+        to_check = self._marks.stretches_to_check if self._marks else ()
+        self.listing = Listing(self._kept(), events, self.seizures, until_s, to_check)
         self.relisted.emit()
 
     def _place(self) -> Place:
         page, is_provisional = self.page, self.is_partial and self.thresholds == self._defaults
         thresholds = None if is_provisional else self.thresholds
-        return Place(
-            page.start_s, page.settings, self.detection.model, thresholds, tuple(page.seen)
-        )
+        model, overrides = self.detection.model, self.recording.options.overrides
+        if (
+            self.recording.is_export
+        ):  # The stored labels are for the recording that it is a copy of.
+            overrides = replace(overrides, labels=self.review.place.overrides.labels)
+        return Place(page.start_s, page.settings, model, thresholds, tuple(page.seen), overrides)
 
-    def _remember_place(self) -> None:
+    def remember_place(self) -> None:
         """A place that cannot be stored is not worth a warning; a verdict gets one."""
         self.review.place, changes = self._place(), len(self.review.trail.changes)
         with suppress(ReviewerError):

@@ -5,9 +5,10 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from reviewer.colours import Theme
+from reviewer.recording.clock import Clock
 from reviewer.recording.inspection import MORLET_HZ, Inspection, decibels
 from reviewer.recording.signals import Samples
-from reviewer.recording.timeline import DAY_S, Clock
+from reviewer.recording.timeline import DAY_S
 from reviewer.ui.drawing import TimeAxis, hatch, heat_image
 from reviewer.ui.stretch.plot import Plot, round_ticks
 

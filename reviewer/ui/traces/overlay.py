@@ -6,7 +6,7 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from reviewer.colours import Theme
-from reviewer.marks.seizures import Meanings, names_seizure
+from reviewer.marks.classification import Meanings, is_seizure
 from reviewer.recording.timeline import Mark, Stretch
 from reviewer.review.findings import Finding, Verdict
 from reviewer.ui.drawing import RIGHT, hatch, pen, write
@@ -51,7 +51,7 @@ def draw_marks(
         painter.fillRect(
             layout.axis.box(stretch, lane.top() + 1, lane.height() - 2), tint(theme.mark, 0.2)
         )
-        if names_seizure(mark.text, meanings):
+        if is_seizure(mark.text, meanings):
             painter.fillRect(
                 layout.axis.box(stretch, area.top(), area.height()), tint(theme.mark, 0.035)
             )

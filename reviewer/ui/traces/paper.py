@@ -8,9 +8,10 @@ from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter, QPainterPath
 
 from reviewer.colours import Theme
+from reviewer.recording.clock import Clock
 from reviewer.recording.page_settings import fitted_to_row, scale_bar
 from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import Clock, outside
+from reviewer.recording.timeline import outside
 from reviewer.recording.traces import Trace
 from reviewer.review.findings import Finding
 from reviewer.ui.drawing import CENTRE, RIGHT, hatch, pen, write

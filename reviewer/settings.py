@@ -1,4 +1,4 @@
-"""What the window remembers from one run to the next."""
+"""The user's settings, which last from one run to the next."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -26,9 +26,11 @@ class Settings:
     geometry: bytes = b""
     side_width_px: int | None = None
     overview_height_px: int | None = None
+    time_zone: str = ""
+    """Where recordings are made, as an IANA name. Empty for the computer's own zone."""
 
 
-_FORMAT = DocumentFormat("settings", 1, Settings)
+_FORMAT = DocumentFormat("settings", 2, Settings)
 
 
 def read_settings() -> Settings:

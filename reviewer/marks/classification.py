@@ -1,0 +1,175 @@
+"""Classes the text of a mark as a seizure, not a seizure, or one for the reviewer to check.
+
+A text is classed outright only where the words around its word for a seizure are known ones.
+Whatever else speaks of a seizure is to check, so an unforeseen note is never misread in silence.
+"""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from enum import StrEnum
+from functools import lru_cache
+from types import MappingProxyType
+
+from reviewer.marks import vocabulary as v
+
+Meanings = Mapping[str, bool]
+"""The texts of which a reviewer has said whether they are seizures."""
+AS_WORDED: Meanings = MappingProxyType({})
+
+
+class MarkClass(StrEnum):
+    """What a mark says about a seizure."""
+
+    SEIZURE = "seizure"
+    TO_CHECK = "to check"
+    NO_SEIZURE = "no seizure"
+
+
+_LONGEST_TEXT = 1000  # The time that some patterns take grows with its square.
+_TERM = rf"(?:{v.SEIZURE}|{v.SEIZURE_TYPE}|{v.EVERYDAY_WORD}|{v.PERHAPS_SEIZURE})"
+_MENTION = re.compile(rf"\b(?!{v.NOT_A_TYPE}\b){_TERM}\b(?: {_TERM}\b)*+")
+_SEIZURE = re.compile(rf"\b{v.SEIZURE}\b")
+_KNOWN_BEFORE = re.compile(rf"(?:.*\b{v.DURING} )?(?:(?:{v.DESCRIBES}|{v.LEADS_UP}|{_TERM}) )*+")
+_DESCRIPTION = rf"(?: (?:{v.DESCRIBES}|{_TERM})\b)*+"
+_KNOWN_AFTER = re.compile(rf"{_DESCRIPTION}(?:$| {v.FOLLOWS}\b)| {v.ENDS}\b")
+_DENIED_BEFORE = re.compile(
+    rf"\b{v.DENIES} (?!motor|convulsive)(?:(?:{v.BETWEEN_DENIAL_AND_SEIZURE}|{_TERM}) )*+$"
+)
+_DENIED_AFTER = re.compile(rf"(?: (?:activity|events?))?(?: ,)? {v.DENIES_AFTERWARDS}(?: ,|$)")
+_DOUBT = re.compile(rf"\?|\b{v.HEDGES}\b")
+_DOUBTS_WHAT_FOLLOWS = re.compile(rf"^\?|\b{v.HEDGES}\b")
+_DOUBTS_THE_WHOLE = re.compile(
+    rf"\b{v.ALTERNATIVES}\b|^(?:(?:\?|{v.HEDGES}|{v.FILLERS})(?: |$))++$"
+    rf"|\b{v.HEDGES} (?:by|per|on|from|given|as|because|since|according|but)\b"
+)
+_ENDS_ONE = re.compile(
+    rf"\b{_TERM} (?:, )?{v.ENDS}$|^{v.ENDS} (?:\w+ ){{0,2}}{_TERM}\b|anfallsende"
+)
+_ENDS_WITH_A_REMARK = re.compile(rf"\b{_TERM} {v.ENDS} ,")
+
+
+def classify(text: str, meanings: Meanings = AS_WORDED) -> MarkClass:
+    """Return the class of a mark's text. What a reviewer has said of that text decides first."""
+    if text in meanings:
+        return MarkClass.SEIZURE if meanings[text] else MarkClass.NO_SEIZURE
+    if text.lstrip().startswith("@"):  # Persyst and its kin begin their log entries so.
+        return MarkClass.NO_SEIZURE
+    return _classify_words(_words(text))
+
+
+def is_seizure(text: str, meanings: Meanings = AS_WORDED) -> bool:
+    """Return whether a mark's text says outright that there was a seizure."""
+    return classify(text, meanings) is MarkClass.SEIZURE
+
+
+def is_about_seizures(title: str) -> bool:
+    """Return whether a column's heading or a file's name says that its rows are seizures."""
+    words = _words(title)
+    return not _DOUBT.search(words) and any(
+        not (_is_about_something_else(words, each) or _is_denied(words, each))
+        for each in _SEIZURE.finditer(words)
+    )
+
+
+def is_button_press(text: str) -> bool:
+    """Return whether a mark's text tells of the patient's event button."""
+    return _has(v.BUTTON, _words(text))
+
+
+def is_end(text: str, *, has_onset: bool) -> bool:
+    """Return whether a seizure's mark is that of its end.
+
+    Where no onset is marked, `sz stopped, lasted 2 min` stands for the whole seizure instead.
+    """
+    words = _words(text).replace(" ?", "")
+    return bool(_ENDS_ONE.search(words) or (has_onset and _ENDS_WITH_A_REMARK.search(words)))
+
+
+@lru_cache(maxsize=4096)
+def _classify_words(words: str) -> MarkClass:
+    mentions = [m for m in _MENTION.finditer(words) if _may_be_an_event(words, m)]
+    stated = [each for each in mentions if not _is_denied(words, each)]
+    if not stated:
+        return MarkClass.NO_SEIZURE
+    if _has(v.DISMISSES, words):
+        is_open = _DOUBT.search(words) or _has("(?:or|vs|versus|not|no|and)", words)
+        return MarkClass.TO_CHECK if is_open else MarkClass.NO_SEIZURE
+    # `no seizure` contradicts a seizure in the same text, where `no aura` only describes it.
+    is_contradicted = any(re.fullmatch("seizures?|szs?", m[0]) for m in mentions if m not in stated)
+    if is_contradicted or _has(v.TAKES_BACK, words) or _doubts(words):
+        return MarkClass.TO_CHECK
+    is_sure = any(_is_outright(words, each) for each in stated)
+    return MarkClass.SEIZURE if is_sure else MarkClass.TO_CHECK
+
+
+def _clause_around(words: str, mention: re.Match[str]) -> tuple[str, str]:
+    """Return the words of a mention's clause that come before it, and those that come after."""
+    before, after = words[: mention.start()].rpartition(",")[2], words[mention.end() :]
+    return before.lstrip(), after.partition(",")[0].rstrip()
+
+
+def _may_be_an_event(words: str, mention: re.Match[str]) -> bool:
+    if _is_about_something_else(words, mention):
+        return False
+    if not re.fullmatch(v.EVERYDAY_WORD, mention[0]):
+        return True
+    before, after = _clause_around(words, mention)
+    is_alone = not f"{before}{after}".strip(" ?") and (mention[0] != "status" or words == "status")
+    is_had = re.search(rf"\b(?:ha(?:d|s|ving)(?: an?| another)?|in|{v.HEDGES}) $", before)
+    return bool(is_alone or (is_had and not after.startswith(" of")))
+
+
+def _is_about_something_else(words: str, mention: re.Match[str]) -> bool:
+    before, after = _clause_around(words, mention)
+    return bool(
+        re.match(rf" {v.NO_EVENT_AFTER}\b", after) or re.search(rf"\b{v.NO_EVENT_BEFORE} $", before)
+    )
+
+
+def _is_denied(words: str, mention: re.Match[str]) -> bool:
+    before, _ = _clause_around(words, mention)
+    return bool(_DENIED_BEFORE.search(before) or _DENIED_AFTER.match(words, mention.end()))
+
+
+def _is_outright(words: str, mention: re.Match[str]) -> bool:
+    before, after = _clause_around(words, mention)
+    if not _KNOWN_BEFORE.fullmatch(before):
+        return False
+    if _SEIZURE.search(mention[0]):
+        # A program may have written `seizure detected`, but only a reader says how it showed.
+        is_read = after.startswith(" detected") and _has(
+            "(?:electro|sub)?(?:graphic|clinical)", before
+        )
+        return bool(is_read or _KNOWN_AFTER.match(after))
+    is_type = not re.fullmatch(rf"{v.PERHAPS_SEIZURE}|status|spasms?|fitting", mention[0])
+    return is_type and bool(_KNOWN_AFTER.match(after)) and not _has(v.DURING, before)
+
+
+def _doubts(words: str) -> bool:
+    """Whether a doubt is about the seizure, as in `sz, real?`, and not a detail: `sz, aware?`."""
+    is_ahead = True
+    for clause in map(str.strip, words.split(",")):
+        names_one = _SEIZURE.search(clause) or (is_ahead and _MENTION.search(clause))
+        if _DOUBT.search(clause) and (
+            names_one
+            or _DOUBTS_THE_WHOLE.search(clause)
+            or (is_ahead and _DOUBTS_WHAT_FOLLOWS.search(clause))
+        ):
+            return True
+        is_ahead = is_ahead and not names_one
+    return False
+
+
+def _has(pattern: str, words: str) -> bool:
+    return bool(re.search(rf"\b{pattern}\b", words))
+
+
+@lru_cache(maxsize=4096)
+def _words(text: str) -> str:
+    """Return lower-case words with single spaces, `?` kept, and `,` for whatever ends a clause."""
+    text = unicodedata.normalize("NFKC", text[:_LONGEST_TEXT]).partition("@@")[0]  # A channel.
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).lower()
+    text = re.sub(r"\d ?cps\b", " hz", re.sub(v.UNSPACED_SEIZURE, r" \g<0> ", text))
+    clauses = re.sub(r"[;:(\[\n、]| [-–—] |(?<=\w\w)\. | (?=\?\w)|[)\]](?= *\?)", ",", text)
+    return " ".join(re.findall(r"[^\W\d_]+|[?,]", clauses)).strip(" ,")

@@ -1,0 +1,173 @@
+"""The words by which the text of a mark is classed.
+
+Each constant is a regular expression for whole words in lower case. Digits and hyphens have been
+removed from the text, so `tonic-clonic` is matched as `tonic clonic`, and `F7` as `f`.
+"""
+
+
+def _any_of(*groups: str) -> str:
+    """Return a pattern for any of some phrases, which are separated by `|` or by a line's end."""
+    phrases = (line.strip() for group in groups for line in group.strip().splitlines())
+    return f"(?:{'|'.join(phrases)})"
+
+
+UNSPACED_SEIZURE = _any_of("癫痫发作|癲癇發作|てんかん発作|发作|發作|発作|발작")
+"""The word for a seizure in scripts that put no spaces around it."""
+
+SEIZURE = _any_of(
+    "seizures?|siezures?|seiz|szs?|szr|ictal|ictus|convulsions?|status epilepticus",
+    # The ILAE's types of 2017 and 2025, and the older names that are still in use.
+    """
+    tonic ?clonic|myoclonic (?:atonic|tonic clonic|absences?)|a?typical absences?
+    (?:epileptic|infantile) spasms?|eyelid myoclonia|epilepsia partialis continua
+    focal (?:un)?aware|focal (?:impaired|preserved) (?:awareness|consciousness)
+    focal to bilateral|(?:simple|complex) partial|(?:grand|petit) mal
+    secondar(?:y|ily) generali[sz]\\w+
+    """,
+    "s?gtcs?|gtcsz|f?btcs?|tcs|fias?|ncse|esz|ecsz",
+    "(?:fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz",  # The labels of the TUH corpus.
+    """
+    \\w*anfall(?:sbeginn|sende|smuster)?|\\w*anfälle|anfald|aanval(?:len)?|insult|crises?|crisis?
+    convulsi[oó]n(?:es)?|convuls[aã]o|napad|záchvat|kohtaus|nöbet|roham|κρίση
+    приступ(?:ы|а|ов)?|припад(?:ок|ка|ки)|судороги|напад
+    """,
+    UNSPACED_SEIZURE,
+)
+"""Words that name a seizure, and little else."""
+
+SEIZURE_TYPE = _any_of(
+    """
+    absences?|absenz(?:en)?|myoclonic|a?tonic|clonic|hyperkinetic|hypermotor|gelastic|focal motor
+    focal (?:non ?motor|sensory|autonomic|cognitive|emotional)|cps|sps|fas|fic|fpc|cse|epc
+    """
+)
+"""Words that name a seizure when they stand alone, and can mean other things in a sentence."""
+
+EVERYDAY_WORD = _any_of("fits?|fitting|se|status|spasms?")
+"""Words that name a seizure in only a few phrases, such as `had a fit`."""
+
+PERHAPS_SEIZURE = _any_of(
+    "auras?|аура|seizing|convulsing|(?<!non )convulsive",
+    "myoclonus|myoclonias?|drop attacks?|(?<!non )epileptic event",
+)
+"""Words for what is often a seizure, and often not."""
+
+NOT_A_TYPE = _any_of("absence of|tonic (?:water|rem|emg|muscle)|fits? (?:well|and well)")
+
+ENDS = _any_of("ends?|ended|ende|offset|off|stops?|stopped|over|fin|конец|结束|終了")
+
+DESCRIBES = _any_of(
+    ENDS,
+    """
+    onset|starts?|started|starting|begins?|began|beginning|begin|beginn|d[ée]but|inicio|начало|开始|開始
+    left|right|bilateral|l|r|lt|rt|links|rechts|gauche|droite?|слева|справа|sided?|hemispher\\w+
+    (?:fronto|temporo|centro|parieto|occipito|bi)?(?:frontal|temporal|central|parietal|occipital)e?r?
+    fronto|temporo|centro|parieto|lobe|anterior|posterior|mesial|regional|lateral\\w*
+    f|t|c|p|o|a|fp|ft|fz|cz|pz|tp|ch|s|secs?|seconds?|mins?|minutes?|x|nr|no(?= *$)
+    (?:multi)?foc(?:al)?|fokal\\w*|partial|gen|generali[sz]\\w+|unknown|unclassified|uo|ia|m|nm|b
+    (?:non )?(?:motor|convulsive)|nonmotor|nonconvulsive|(?:un)?aware|impaired|preserved|awareness
+    sensory|autonomic|cognitive|emotional|automatisms?|behaviou?r(?:al)? arrest|negative myoclonic
+    (?:sub|electro)? ?clinical|electrographic|eeg|epileptic
+    epileptischer|[ée]pileptique|эпилептический
+    a?typical|habitual|usual|brief|short|long|prolonged|small|big|mild|major|minor|subtle|nocturnal
+    febrile|reflex|focale|clear|definite|confirmed|witnessed|observed|accepted|unprovoked|first|second
+    third|st|nd|rd|th|another|new|further|activity|pattern|rhythm|discharges?|event|episode|cluster
+    type|spreads?|spreading|evolves|evolving|evolution|continues|continuing|ongoing|phase|mark(?:ed)?
+    """,
+)
+"""Words that stand on either side of a seizure and only describe it."""
+
+LEADS_UP = _any_of(
+    """
+    an?|the|his|her|my|i|he|she|we|it|this|patient|pt|child|nurse|mother|father|mum|mom|dad|parents?
+    wife|husband|had|has|have|having|is|was|in|of|saw|sees|notes|noted|reports|reported|felt|and
+    with|then|to|pressed|pushed|button|pb|eine?|une?|de|la|du|des|hatte?
+    """
+)
+"""Words that come before a seizure that happened, as in `patient had a seizure`."""
+
+FOLLOWS = _any_of(
+    """
+    with|without|while|when|during|after|before|in|at|on|from|for|to|into|of|out of|and|then|arising
+    lasting|lasted|lasts|noted|seen|recorded|captured|reported|occurred|occurs|happened|now|again|here
+    about|approx|mit|ohne|beim?|im|aus|nach|avec|sans|pendant|con|durante|met|с|во|no|not
+    """
+)
+"""Words that open a free description of a seizure, as in `seizure while eating`."""
+
+DURING = _any_of("during|throughout|während|pendant|durante|tijdens|во время")
+
+NO_EVENT_AFTER = _any_of(
+    """
+    free|freedom|protocol|precautions?|pads?|padding|medications?|medicines?|meds?|drugs?|diary|log
+    chart|history|hx|risk|prophylaxis|disorder|frequency|threshold|management|plan|action plan|care
+    education|teaching|safety|clinic|nurse|button|alarms?|alert|detector|detection|monitor(?:ing)?
+    montage|software|probability|burden|watch|questionnaire|calendar|kalender|taste|间期\\w*|間欠期\\w*
+    """
+)
+"""After these the text is about something else, as in `seizure protocol`."""
+
+NO_EVENT_BEFORE = _any_of(
+    """
+    pre|post|inter|anti|h o|hx(?: of)?|(?:history|risk) of|(?:watch|monitor|observe)\\w* for
+    auto|automatic|automated|persyst|encevis
+    """
+)
+
+DENIES = _any_of(
+    """
+    no|not|non|never|nil|denies|denied|\\w+n t|without|negative for|free of|kein\\w*|pas|sans|sin
+    geen|нет|без|не
+    """
+)
+BETWEEN_DENIAL_AND_SEIZURE = _any_of(
+    DESCRIBES,
+    "an?|any|have|had|having|been|more|other|obvious|evidence|signs?|of|or|real|true|de|d|une",
+)
+DENIES_AFTERWARDS = _any_of(
+    """
+    no|none|nil|negative|absent|denied|excluded|ruled out|nein|non|нет|не было
+    (?:was |were |is )?not (?:seen|noted|observed|recorded|captured|present|confirmed|detected)
+    """
+)
+DISMISSES = _any_of(
+    "pseudo|psychogen\\w*|pnes|non ?epileptic|functional|dissoziativ\\w*|dissociative",
+    "false|rejected|unreviewed",
+)
+"""With these, a text says that what it calls a seizure was none."""
+
+TAKES_BACK = _any_of(
+    """
+    yesterday|last (?:night|week|month|year|seizure|sz)|ago|previous\\w*|earlier
+    actually|turned out|mistake\\w*|error|accident\\w*|ignore|disregard|wrong\\w*
+    cancel\\w*|delete\\w*|vs|versus
+    (?:no|without)(?: \\w+)? (?:eeg|ictal|electrographic) (?:changes?|correlat\\w+)
+    (?:^|(?<=, ))(?:just |likely )?(?:art[ei]fa[ck]t|test|practice|drill)(?= ,|$)
+    """
+)
+"""With these, a seizure that a text names may have been at another time, or none."""
+
+HEDGES = _any_of(
+    """
+    possibl[ey]|poss|probabl[ey]|maybe|doubtful|questionable|query|suspect\\w*|unlikely|r o|v a
+    fraglich\\w*|unsure|not sure
+    """
+)
+ALTERNATIVES = _any_of(
+    """
+    real|true|genuine|definite\\w*|confirm\\w*|epilep\\w+|echt\\w*|vraie?|^(?:or|vs|versus|oder|ou)
+    art[ei]fa[ck]\\w*|noise|electrode|muscle|emg|movements?|chewing|arousal|normal|variant
+    s[yi]n[ck]op\\w+|faint\\w*|vasovagal|cardiac|parasomnia|nightmare|dream\\w*|terror|tics?|tremor
+    panic|migraine|functional|dissociative|nead|behaviou?ral|mimic|else
+    """
+)
+"""With these, a question asks whether it was a seizure at all, or what else it may have been."""
+
+FILLERS = _any_of(
+    """
+    a|an|am|i|is|it|one|this|that|was|if|but|yes|no|not|very|only|really|sure|likely|certain
+    unclear|uncertain|event|episode|ja|nein|oui|non
+    """
+)
+
+BUTTON = _any_of(r"\w*button|(?<!iv )(?<!i v )push\w*|pb|\w*taste|bouton|patient event|кнопк\w+")

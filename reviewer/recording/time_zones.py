@@ -1,0 +1,141 @@
+"""Finds when a time zone's clocks change, and puts local times in order across a change.
+
+Recorders write local time without its zone. Some follow a change of the clocks and many do not,
+and their files do not say which. A zone of None stands for the computer's own.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import pairwise
+from zoneinfo import ZoneInfo, available_timezones
+
+from reviewer.errors import ReviewerError
+from reviewer.recording.clock import ClockChange
+from reviewer.recording.timeline import DAY_S, DECIMALS
+
+ROUNDING_S = 2.0
+"""Most headers give a start in whole seconds, by a clock that drifts against the sampling."""
+
+_BATTERY_CHANGE_S = 900.0  # Files that are no further apart still follow one another.
+_LONGEST_S = 40 * DAY_S
+
+
+def zone_named(name: str) -> ZoneInfo | None:
+    """Return the zone with an IANA name such as `Europe/Berlin`, or None for an empty name."""
+    if not name:
+        return None
+    known = {each.casefold(): each for each in available_timezones()}
+    if name.casefold() not in known:
+        raise ReviewerError(
+            f"There is no time zone {name}; write a name such as Europe/Berlin or "
+            "America/New_York, or UTC to ignore all changes of the clocks."
+        )
+    return ZoneInfo(known[name.casefold()])
+
+
+def clock_changes(
+    start: datetime | None, duration_s: float, zone: ZoneInfo | None
+) -> tuple[ClockChange, ...]:
+    """Return the changes of the clocks in the `duration_s` after a local time."""
+    try:
+        return tuple(_changes(start, duration_s, zone)) if start else ()
+    except (OverflowError, OSError, ValueError):  # The system knows no rules for such a year.
+        return ()
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Where some files, or the blocks of one file, stand in real elapsed time."""
+
+    start: datetime
+    """The local time of the earliest. Its `fold` is 1 in the second of two repeated hours."""
+    offsets_s: Sequence[float]
+    """When each one starts, counted from the earliest."""
+
+
+def place_in_time(
+    starts: Sequence[datetime], durations_s: Sequence[float], zone: ZoneInfo | None
+) -> Placement:
+    """Place files by their local starts. They are given in the order of their names.
+
+    Near a change of the clocks there are several ways to read the starts. The one is chosen in
+    which the files follow one another best.
+    """
+    earliest = min(starts)
+    as_written = Placement(earliest, [(each - earliest).total_seconds() for each in starts])
+    span_s = max(a + b for a, b in zip(as_written.offsets_s, durations_s, strict=True))
+    if not clock_changes(earliest, span_s + 2 * 3600, zone):
+        return as_written
+
+    def misfit(placement: Placement) -> tuple[float, ...]:
+        order = sorted(range(len(starts)), key=placement.offsets_s.__getitem__)
+        at_s = placement.offsets_s
+        gaps_s = [at_s[b] - at_s[a] - durations_s[a] for a, b in pairwise(order)]
+        return (
+            round(sum(-gap_s for gap_s in gaps_s if gap_s < -ROUNDING_S)),
+            sum(gap_s > ROUNDING_S for gap_s in gaps_s),
+            sum(a > b for a, b in pairwise(order)),
+            sum(gap_s > _BATTERY_CHANGE_S for gap_s in gaps_s),
+            placement is as_written,
+            sum(gaps_s),
+        )
+
+    in_zone = (_in_zone(starts, late, zone) for late in _second_hours(starts, durations_s, zone))
+    return min(as_written, *in_zone, key=misfit)
+
+
+def occurs_twice(moment: datetime, zone: ZoneInfo | None) -> bool:
+    """Return whether a local time lies in the hour that repeats when the clocks go back."""
+    return _timestamp(moment.replace(fold=1), zone) > _timestamp(moment.replace(fold=0), zone)
+
+
+def _changes(start: datetime, duration_s: float, zone: ZoneInfo | None) -> Iterator[ClockChange]:
+    whole = start.replace(microsecond=0)
+    origin = _timestamp(whole, zone)
+
+    def shift_s(second: int) -> float:
+        shown = datetime.fromtimestamp(origin + second, zone).replace(tzinfo=None)
+        return (shown - whole - timedelta(seconds=second)).total_seconds()
+
+    last, before_s = math.ceil(min(duration_s, _LONGEST_S)), 0.0
+    for first in range(0, last, DAY_S):
+        seconds = range(first, min(first + DAY_S, last))
+        if (after_s := shift_s(seconds[-1])) != before_s:
+            second = seconds[bisect_left(seconds, True, key=lambda s: shift_s(s) == after_s)]
+            yield ClockChange(max(0.0, second - start.microsecond / 1e6), after_s - before_s)
+            before_s = after_s
+
+
+def _second_hours(
+    starts: Sequence[datetime], durations_s: Sequence[float], zone: ZoneInfo | None
+) -> Iterator[set[int]]:
+    """Yield the likely sets of files that start in the second of two repeated hours."""
+    by_name = [index for index, start in enumerate(starts) if occurs_twice(start, zone)]
+    by_start = sorted(by_name, key=starts.__getitem__)
+    for count in range(len(by_name) + 1):
+        yield set(by_name[len(by_name) - count :])
+        yield set(by_start[:count])
+    # Whatever their names, files that would overlap an earlier one belong to the second hour.
+    overlapping, end_s = set(), -math.inf
+    for index in sorted(range(len(starts)), key=starts.__getitem__):
+        start_s = _timestamp(starts[index], zone)
+        if start_s < end_s - ROUNDING_S and index in by_name:
+            overlapping.add(index)
+        else:
+            end_s = start_s + durations_s[index]
+    yield overlapping
+
+
+def _in_zone(starts: Sequence[datetime], late: set[int], zone: ZoneInfo | None) -> Placement:
+    folded = [start.replace(fold=int(index in late)) for index, start in enumerate(starts)]
+    stamps = [_timestamp(start, zone) for start in folded]
+    origin = min(stamps)
+    offsets_s = [round(stamp - origin, DECIMALS - 1) for stamp in stamps]
+    return Placement(folded[stamps.index(origin)], offsets_s)
+
+
+def _timestamp(moment: datetime, zone: ZoneInfo | None) -> float:
+    return moment.replace(tzinfo=zone).timestamp()
