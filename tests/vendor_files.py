@@ -22,6 +22,7 @@ MICROVOLTS = DIGITAL * (6400 / 65536)  # Nihon Kohden's own step.
 
 
 _STEP_UV = 6400 / 65536
+_INPUTS = bytes([0, 10, 17, 26])
 
 
 def _resumed(pause_s):
@@ -102,9 +103,9 @@ def fif(folder):
     return folder / "a_raw.fif"
 
 
-def nihon_kohden(folder, pause_s=0):
+def nihon_kohden(folder, pause_s=0, version=b"EEG-1100C V01.00", note=MARK.text):
     """Always in two blocks."""
-    version, control = b"EEG-1100C V01.00", 0x400
+    control = 0x400
     eeg = bytearray(0x17FE)
     eeg[:16] = eeg[0x81:0x91] = version
     eeg[0x91], eeg[0x92:0x96], eeg[control + 17] = 1, control.to_bytes(4, "little"), 2
@@ -116,12 +117,31 @@ def nihon_kohden(folder, pause_s=0):
         head[0], head[20:26] = 1, bytes.fromhex(f"{start:%y%m%d%H%M%S}")
         head[26:28] = (RATE_HZ | 0xC000).to_bytes(2, "little")
         head[28:32] = (10 * digital.shape[1] // RATE_HZ).to_bytes(4, "little")
-        head[38], head[39::10] = len(LABELS), bytes([0, 10, 17, 26])
-        eeg += head + (np.vstack([digital, digital[:1] * 0]).T + 32768).astype("<u2").tobytes()
+        head[38], head[39::10] = len(LABELS), _INPUTS
+        eeg += head + _with_status(digital)
     (folder / "a.EEG").write_bytes(eeg)
     (folder / "a.21E").write_text("[ELECTRODE]\n0000=Fp1\n0010=F7\n0017=CZ\n0026=ECG\n")
     log = bytearray(0x400)
     log[:16], log[0x91], log[0x92:0x96] = version, 1, (0x400).to_bytes(4, "little")
-    entry = MARK.text.encode("cp1252").ljust(20, b"\0") + b"0000%02d" % MARK.onset_s
+    entry = note.encode("cp1252").ljust(20, b"\0") + b"0000%02d" % MARK.onset_s
+    entry += f"({START + timedelta(seconds=MARK.onset_s + pause_s):%y%m%d%H%M%S})".encode()
     (folder / "a.LOG").write_bytes(log + b"\1" + version + b"\0\1\0" + entry.ljust(45, b"0"))
     return folder / "a.EEG"
+
+
+def nihon_kohden_1200(folder):
+    """Its true block is reached from a second table. The first table's blocks are a decoy."""
+    path = nihon_kohden(folder, version=b"EEG-1200A V01.00")
+    eeg = bytearray(path.read_bytes())
+    eeg[0x3EE:0x3F2] = len(eeg).to_bytes(4, "little")
+    eeg += bytes(18) + (len(eeg) + 22).to_bytes(4, "little")
+    eeg += bytes(20) + (len(eeg) + 24).to_bytes(4, "little")
+    head = bytearray(72 + 10 * len(LABELS))
+    head[20:34], head[44], head[68] = f"{START:%Y%m%d%H%M%S}".encode(), 100, len(LABELS)
+    head[72::10] = _INPUTS
+    path.write_bytes(eeg + head + _with_status(DIGITAL[:, ::-1]))
+    return path
+
+
+def _with_status(digital):
+    return (np.vstack([digital, digital[:1] * 0]).T + 32768).astype("<u2").tobytes()

@@ -26,6 +26,7 @@ _HOW_TO_CHOOSE = (
 # Of a typical second of a typical channel, as a standard deviation.
 _POSSIBLE_UV = (0.3, 1500.0)
 _USUAL_UV = (1.5, 300.0)
+_LEAST_IN_NANOVOLTS = 8000.0  # Few files are in nV, and a loose cap gives a few thousand µV.
 _SAMPLED_SECONDS = 9
 _SAMPLED_SIGNALS = 32
 
@@ -66,7 +67,9 @@ def unit_doubt(recording: Recording) -> str:
     if _POSSIBLE_UV[0] <= typical_uv <= _POSSIBLE_UV[1]:
         return ""
     for unit, size_uv in MICROVOLTS_IN.items():
-        if _USUAL_UV[0] <= typical_uv / eeg[0].scale * size_uv <= _USUAL_UV[1]:
+        number = typical_uv / eeg[0].scale
+        is_usual = _USUAL_UV[0] <= number * size_uv <= _USUAL_UV[1]
+        if is_usual and (unit != "nV" or number >= _LEAST_IN_NANOVOLTS):
             rounded = f"{float(f'{typical_uv:.2g}'):,.10f}".rstrip("0").rstrip(".")
             return (
                 f"The unit of the EEG may be wrong: it measures about {rounded} µV, which no "

@@ -155,7 +155,15 @@ class EeglabRecording(MneRecording):
                     f"{self.path.name} is in MATLAB's 7.3 format, which cannot be read; save it "
                     "from EEGLAB in the older format, as two files."
                 )
-        return read_raw_eeglab(self.path, verbose="error")
+        raw = read_raw_eeglab(self.path, verbose="error")
+        samples = Path(raw.filenames[0])
+        if samples.suffix.lower() == ".fdt" and (
+            regular_size(samples) < 4 * raw.n_times * len(raw.ch_names)
+        ):
+            raise DamagedFileError(
+                f"{samples.name} is cut off: it lacks samples that {self.path.name} promises."
+            )
+        return raw
 
     def _timeline(self) -> tuple[list[Mark], list[Restart]]:
         """A `boundary` lies between two samples, and lasts as long as what was cut out there."""

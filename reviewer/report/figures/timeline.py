@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 from reviewer.marks.classification import is_button_press, is_seizure
 from reviewer.recording.timeline import DAY_S, Stretch, joined, within
@@ -79,18 +80,26 @@ _SIGNS = (
 )
 
 
-def timeline_height_mm(rows: int) -> float:
-    return _AXIS_MM + rows * _PITCH_MM + _KEY_MM
+def timeline_height_mm(rows: Sequence[Stretch]) -> float:
+    return sum(_have_own_hours(rows)) * _AXIS_MM + len(rows) * _PITCH_MM + _KEY_MM
+
+
+def _have_own_hours(rows: Sequence[Stretch]) -> list[bool]:
+    """A row shares the hours of the one above, unless the clocks changed in either."""
+    lengths_s = [round(stop_s - start_s) for start_s, stop_s in rows]
+    return [a != b for a, b in pairwise([None, *lengths_s])]
 
 
 def draw_timeline(account: Account, rows: Sequence[Stretch], pen: Pen) -> None:
     stretches = {layer: joined(layer.stretches(account)) for layer in (*_GROUND, *_SIGNS)}
+    own_hours = _have_own_hours(rows)
     for number, stretch in enumerate(rows):
-        row = _Row(account, pen, stretch, _AXIS_MM + number * _PITCH_MM)
+        top = sum(own_hours[: number + 1]) * _AXIS_MM + number * _PITCH_MM
+        row = _Row(account, pen, stretch, top)
         row.draw_name()
         for layer in _GROUND:
             row.draw_layer(layer, stretches[layer])
-        row.draw_hours(with_labels=number == 0)
+        row.draw_hours(with_labels=own_hours[number])
         for layer in _SIGNS:
             row.draw_layer(layer, stretches[layer])
         row.draw_numbers()
@@ -119,12 +128,12 @@ class _Row:
 
     def draw_hours(self, *, with_labels: bool) -> None:
         recording, length_s = self.account.recording, self.stretch[1] - self.stretch[0]
-        bottom, least_s = self.top + _ROW_MM, length_s / 12
+        bottom, least_s = self.top + _ROW_MM, min(length_s, DAY_S) / 12
         for time_s in recording.clock.ticks_s(self.stretch, least_s):
             x, label = self.x(time_s), recording.clock.time_of_day(time_s)
             self.pen.line((x, self.top), (x, bottom), COLOURS.rule, 0.1)
             if with_labels:
-                is_midnight = length_s >= DAY_S - 1 and time_s > self.stretch[1] - 1
+                is_midnight = length_s >= DAY_S - 3601 and time_s > self.stretch[1] - 1
                 label = "24:00" if is_midnight else label[:5] if least_s > 30 else label
                 self.pen.text(x, self.top - 1.5, label, COLOURS.faint, size_pt=6.5, align="centre")
         whole = (self.x(0), self.top, self.x(recording.duration_s), bottom)

@@ -19,7 +19,7 @@ def timeline(account: Account) -> Iterator[Block]:
         some = rows[first : first + _MOST_ROWS]
         yield Picture(
             account.room_mm[0],
-            timeline_height_mm(len(some)),
+            timeline_height_mm(some),
             partial(draw_timeline, account, some),
             "Timeline of seizures, clinicians' marks, button presses, gaps and night",
         )

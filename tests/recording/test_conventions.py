@@ -1,0 +1,111 @@
+"""Other clinics' labels, units, code pages and buttons are read, or named with a way round."""
+
+import numpy as np
+import pytest
+
+from reviewer import Mark, ReviewerError, score
+from reviewer.recording.derivations import AVERAGE
+from reviewer.recording.electrodes import Lead, Side, recognise
+from reviewer.recording.formats import open_recording
+from reviewer.recording.montages import MONTAGES
+from reviewer.recording.options import Overrides, ReadOptions
+from tests.edf_files import Stored, noise, samples_of, write_edf
+
+
+@pytest.fixture
+def opened(tmp_path):
+    def open_(signals, overrides=None, **fields):
+        path = write_edf(tmp_path / "a.edf", signals, 20, **fields)
+        return open_recording(path, ReadOptions(overrides or Overrides()))
+
+    return open_
+
+
+def in_unit(unit):
+    return [Stored(each.label, each.digital, unit) for each in noise(20, labels="Fp1 F7 T3")]
+
+
+@pytest.mark.parametrize(
+    ("label", "lead"),
+    [
+        ("Sp1", ("Sp1", None)),
+        ("Fp1A1", ("Fp1", "A1")),
+        ("T4A2", ("T8", "A2")),
+        ("\u04213-\u04101", ("C3", "A1")),  # In Cyrillic letters.
+        ("BTEleft SD", None),
+        ("CROSStop SD", None),
+        ("FFC5h", None),
+    ],
+)
+def test_other_labels_are_eeg(label, lead):
+    ((kind, found),) = recognise([label])
+    assert kind == "eeg"
+    assert (found and found.electrode) == (lead and lead[0])
+    assert not (lead and lead[1]) or found == Lead(*lead)
+
+
+def test_channels_behind_the_ears_have_the_sides_that_their_labels_spell(opened):
+    recording = opened(noise(20, labels="BTEleft BTEright"))
+    (chain,) = MONTAGES["As recorded"](recording.signals)
+    assert ([each.side for each in chain], recording.warnings) == ([Side.LEFT, Side.RIGHT], ())
+
+
+def test_unknown_labels_are_named_and_can_be_corrected(opened):
+    signals = noise(20, labels="K1 K2")
+    with pytest.raises(ReviewerError, match=r"'K1', 'K2' name no electrode.*--channel OLD=NEW"):
+        score(opened(signals))
+    recording = opened(signals, Overrides(labels={"K1": "C3", "K2": "C4"}))
+    assert [each.lead.electrode for each in recording.signals] == ["C3", "C4"]
+    assert recording.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("unit", "is_guess"),
+    [("мкВ".encode("cp1251"), False), ("μV".encode("gbk"), False), (".V", True)],
+)
+def test_microvolts_are_known_in_any_code_page_and_a_guess_is_named(opened, unit, is_guess):
+    recording = opened(in_unit(unit))
+    assert samples_of(recording).std() == pytest.approx(20, rel=0.1)
+    assert ["Microvolts are assumed" in each for each in recording.warnings] == [True] * is_guess
+
+
+@pytest.mark.parametrize(
+    ("unit", "words"), [("mV", "unit of the EEG may be wrong"), ("cnt", "'cnt'")]
+)
+def test_a_wrong_unit_is_named_and_can_be_overruled(opened, unit, words):
+    with pytest.raises(ReviewerError, match=f"{words}.*--unit"):
+        score(opened(in_unit(unit)))
+    recording = opened(in_unit(unit), Overrides("uV"))
+    assert samples_of(recording).std() == pytest.approx(20, rel=0.1)
+    assert np.isfinite(score(recording).values).any()
+
+
+@pytest.mark.parametrize("resting", [0, 900])
+@pytest.mark.parametrize("label", ["Patient Event", "Event marker", "Taste"])
+def test_pulses_in_a_button_signal_are_presses(opened, label, resting):
+    button = np.full(200, resting) + np.random.default_rng(0).integers(0, resting // 20 + 1, 200)
+    button[[*range(31, 45), 150]] = 1000 - resting
+    recording = opened([*in_unit("uV"), Stored(label, button, "")])
+    assert recording.marks == tuple(Mark(s, 0, f"patient button ({label})") for s in (3.1, 15))
+
+
+@pytest.mark.parametrize(
+    "signal", [Stored("Photic trigger", np.arange(200) % 50 == 0, ""), *noise(20, labels="Event")]
+)
+def test_a_machines_triggers_and_mere_noise_are_no_presses(opened, signal):
+    assert opened([*in_unit("uV"), signal]).marks == ()
+
+
+@pytest.mark.parametrize(
+    ("labels", "is_offered"),
+    [
+        ("Fp1-F7 F7-T3 T3-T5 T5-O1 Fp2-F8 F8-T4 T4-T6 T6-O2", False),
+        ("Fp1-A1 F7-A1 T3-A1 O1-A1 Fp2-A2 F8-A2 T4-A2 O2-A2", False),
+        ("Fp1-Cz F7-Cz T3-Cz O1-Cz Fp2-Cz F8-Cz T4-Cz O2-Cz", True),
+    ],
+)
+def test_the_average_is_offered_only_where_it_takes_in_both_sides(opened, labels, is_offered):
+    signals = opened(noise(20, labels=labels)).signals
+    derivations = [each for chain in MONTAGES["Average"](signals) for each in chain]
+    assert {each.lead.reference for each in derivations} == {AVERAGE}
+    assert any(each.available for each in derivations) == is_offered

@@ -1,0 +1,160 @@
+"""A field of a vendor's file that changes its meaning is honoured, or the file refused by name."""
+
+import numpy as np
+import pytest
+
+from reviewer import Mark, ReviewerError, open_recording
+from reviewer.recording.plausibility import SIDES_UNKNOWN
+from tests.edf_files import samples_of
+from tests.vendor_files import (
+    DIGITAL,
+    LABELS,
+    MARK,
+    MICROVOLTS,
+    START,
+    brainvision,
+    eeglab,
+    nicolet,
+    nihon_kohden,
+    nihon_kohden_1200,
+    persyst,
+)
+
+
+def edited(path, old, new):
+    assert old.encode() in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(old.encode(), new.encode()))
+    return path
+
+
+def assert_has_the_samples(path, microvolts=MICROVOLTS):
+    recording = open_recording(path)
+    assert len(recording.signals) == len(LABELS)
+    for index, row in enumerate(microvolts):
+        assert samples_of(recording, index) == pytest.approx(row, abs=1e-3)
+
+
+def name_patient(path, code, name):
+    raw = bytearray(b"EEG-1100C V01.00".ljust(0x700, b"\0"))
+    raw[0x604 : 0x604 + len(code)], raw[0x62E : 0x62E + len(name)] = code, name
+    path.with_suffix(".PNT").write_bytes(raw)
+
+
+def test_nihon_kohden_1200_is_read_from_its_second_table(tmp_path):
+    assert_has_the_samples(nihon_kohden_1200(tmp_path), MICROVOLTS[:, ::-1])
+
+
+def test_nihon_kohden_version_2_opens_and_an_unknown_version_is_refused_by_name(tmp_path):
+    assert_has_the_samples(nihon_kohden(tmp_path, version=b"EEG-1100C V02.00"))
+    with pytest.raises(ReviewerError, match=r"format EEG-1300Z V07\.00, which cannot be read"):
+        open_recording(nihon_kohden(tmp_path, version=b"EEG-1300Z V07.00"))
+
+
+@pytest.mark.parametrize(("write", "width"), [(nihon_kohden, 10), (nicolet, 8)])
+def test_a_file_that_is_cut_off_has_its_true_length_and_a_warning(tmp_path, write, width):
+    path = write(tmp_path)
+    path.write_bytes(path.read_bytes()[: -400 * width])
+    recording = open_recording(path)
+    assert recording.duration_s == 8
+    assert "the last 2 s that its header promises are missing" in recording.warnings[0]
+    assert samples_of(recording) == pytest.approx(MICROVOLTS[0, :1600], abs=1e-3)
+
+
+def test_eeglab_samples_that_are_cut_off_are_not_taken_for_whole(tmp_path):
+    path = eeglab(tmp_path)
+    (tmp_path / "a.fdt").write_bytes((tmp_path / "a.fdt").read_bytes()[: -400 * 16])
+    with pytest.raises(ReviewerError, match="cut off"):
+        open_recording(path)
+
+
+def test_a_nihon_kohden_comment_takes_the_place_of_its_log_entry(tmp_path):
+    path = nihon_kohden(tmp_path, note="P_COMMENT")
+    assert "put the recording's .CMT file beside it" in open_recording(path).warnings[0]
+    stamp = b"20260302000004000000"
+    path.with_suffix(".CMT").write_bytes(bytes(0x420) + stamp.ljust(44, b"\0") + b"seizure\0")
+    assert open_recording(path).marks == (Mark(MARK.onset_s, 0, "seizure"),)
+
+
+def test_two_nihon_kohden_patients_are_not_one_study(tmp_path):
+    paths = []
+    for code, pause_s in ((b"17", 0), (b"18", 60)):
+        (folder := tmp_path / code.decode()).mkdir()
+        name_patient(path := nihon_kohden(folder, pause_s), code, b"Test " + code)
+        paths.append(path)
+    paths[1].write_bytes(paths[1].read_bytes().replace(b"\x26\x03\x01", b"\x26\x02\x01", 1)[:-10])
+    assert open_recording(paths[0]).patient.name == "Test 17"
+    with pytest.raises(ReviewerError, match="another patient"):
+        open_recording(paths)
+
+
+def test_without_its_names_no_nihon_kohden_input_is_given_a_side(tmp_path):
+    nihon_kohden(tmp_path).with_suffix(".21E").unlink()
+    recording = open_recording(tmp_path / "a.EEG")
+    assert [signal.lead for signal in recording.signals] == [None] * 4
+    assert any(SIDES_UNKNOWN in sentence for sentence in recording.warnings)
+
+
+def test_nicolet_samples_may_have_four_bytes_and_no_other_size(tmp_path):
+    path = nicolet(tmp_path)
+    path.write_bytes(DIGITAL.T.astype("<i4").tobytes())
+    edited(path.with_suffix(".head"), "pat_id", "sample_bytes=4\npat_id")
+    assert_has_the_samples(path)
+    edited(path.with_suffix(".head"), "bytes=4", "bytes=3")
+    with pytest.raises(ReviewerError, match="sample_bytes=3"):
+        open_recording(path)
+
+
+def test_a_persyst_channel_map_that_is_missing_is_named(tmp_path):
+    path = edited(persyst(tmp_path), "[ChannelMap]", "[Other]")
+    warnings = open_recording(edited(path, "DataType", "ChannelMap=Cap19\nDataType")).warnings
+    assert "channel map Cap19" in warnings[0]
+
+
+def as_text(rows, form="{}"):
+    return "\n".join(" ".join(map(form.format, row)) for row in rows).encode()
+
+
+ASCII = ("=BINARY", "=ASCII")
+VECTORISED = ("MULTIPLEXED", "VECTORIZED")
+LABELLED = [[label, *row] for label, row in zip(LABELS, DIGITAL, strict=True)]
+
+
+@pytest.mark.parametrize(
+    ("changes", "samples"),
+    [
+        ([("INT_16", "INT_16\nUseBigEndianOrder=YES")], DIGITAL.T.astype(">i2").tobytes()),
+        ([("INT_16", "INT_16\nDataOffset=6")], b"header" + DIGITAL.T.astype("<i2").tobytes()),
+        ([("INT_16", "IEEE_FLOAT_32"), VECTORISED], DIGITAL.astype("<f4").tobytes()),
+        ([ASCII], as_text(DIGITAL.T)),
+        ([ASCII, VECTORISED], as_text(DIGITAL)),
+        (
+            [ASCII, VECTORISED, ("[Binary", "[ASCII Infos]\nSkipColumns=1\nSkipLines=1\n[Binary")],
+            b"A title\n" + as_text(LABELLED),
+        ),
+        (
+            [ASCII, ("[Binary", "[ASCII Infos]\nDecimalSymbol=,\n[Binary")],
+            as_text(DIGITAL.T, "{},0"),
+        ),
+    ],
+    ids=["big-endian", "offset", "floats", "text", "vectorised text", "skipped", "decimal comma"],
+)
+def test_each_brainvision_layout_gives_the_same_samples(tmp_path, changes, samples):
+    path = brainvision(tmp_path)
+    for old, new in changes:
+        edited(path, old, new)
+    path.with_suffix(".eeg").write_bytes(samples)
+    assert_has_the_samples(path)
+
+
+def test_a_brainvision_ahdr_has_one_signal_more_in_its_samples(tmp_path):
+    path = edited(brainvision(tmp_path), "a.vmrk", "a.amrk").rename(tmp_path / "a.ahdr")
+    (tmp_path / "a.vmrk").rename(tmp_path / "a.amrk")
+    (tmp_path / "a.eeg").write_bytes(np.vstack([DIGITAL, DIGITAL[:1]]).T.astype("<i2").tobytes())
+    assert_has_the_samples(path)
+    assert (open_recording(tmp_path).start, open_recording(path).marks) == (START, (MARK,))
+
+
+def test_brainvision_spectra_are_refused_by_the_field_that_says_so(tmp_path):
+    path = edited(brainvision(tmp_path), "DataFormat", "DataType=FREQUENCYDOMAIN\nDataFormat")
+    with pytest.raises(ReviewerError, match="DataType=FREQUENCYDOMAIN"):
+        open_recording(path)
