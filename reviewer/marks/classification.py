@@ -27,6 +27,7 @@ class MarkClass(StrEnum):
 
 
 _LONGEST_TEXT = 1000  # The time that some patterns take grows with its square.
+_SZCORE_CODE = re.compile(r"sz_(?:foc|gen|uo)\w*")
 _TERM = rf"(?:{v.SEIZURE}|{v.SEIZURE_TYPE}|{v.EVERYDAY_WORD}|{v.PERHAPS_SEIZURE})"
 _MENTION = re.compile(rf"\b(?!{v.NOT_A_TYPE}\b){_TERM}\b(?: {_TERM}\b)*+")
 _SEIZURE = re.compile(rf"\b{v.SEIZURE}\b")
@@ -36,7 +37,10 @@ _KNOWN_AFTER = re.compile(rf"{_DESCRIPTION}(?:$| {v.FOLLOWS}\b)| {v.ENDS}\b")
 _DENIED_BEFORE = re.compile(
     rf"\b{v.DENIES} (?!motor|convulsive)(?:(?:{v.BETWEEN_DENIAL_AND_SEIZURE}|{_TERM}) )*+$"
 )
-_DENIED_AFTER = re.compile(rf"(?: (?:activity|events?))?(?: ,)? {v.DENIES_AFTERWARDS}(?: ,|$)")
+_DENIED_AFTER = re.compile(rf"(?: (?:activity|events?))? {v.DENIES_AFTERWARDS}(?: ,|$)")
+_DISMISSED = re.compile(
+    rf"(?=.*\b{v.DISMISSES}\b)(?:(?:{v.DISMISSES}|{_TERM}|{v.DESCRIBES}|an?|had|alarm|,)(?: |$))++"
+)
 _DOUBT = re.compile(rf"\?|\b{v.HEDGES}\b")
 _DOUBTS_WHAT_FOLLOWS = re.compile(rf"^\?|\b{v.HEDGES}\b")
 _DOUBTS_THE_WHOLE = re.compile(
@@ -53,9 +57,7 @@ def classify(text: str, meanings: Meanings = AS_WORDED) -> MarkClass:
     """Return the class of a mark's text. What a reviewer has said of that text decides first."""
     if text in meanings:
         return MarkClass.SEIZURE if meanings[text] else MarkClass.NO_SEIZURE
-    if text.lstrip().startswith("@"):  # Persyst and its kin begin their log entries so.
-        return MarkClass.NO_SEIZURE
-    return _classify_words(_words(text))
+    return _classify_as_worded(text[:_LONGEST_TEXT].strip())
 
 
 def is_seizure(text: str, meanings: Meanings = AS_WORDED) -> bool:
@@ -86,15 +88,19 @@ def is_end(text: str, *, has_onset: bool) -> bool:
     return bool(_ENDS_ONE.search(words) or (has_onset and _ENDS_WITH_A_REMARK.search(words)))
 
 
-@lru_cache(maxsize=4096)
-def _classify_words(words: str) -> MarkClass:
+@lru_cache(maxsize=1 << 16)
+def _classify_as_worded(text: str) -> MarkClass:
+    if text.startswith("@"):  # Persyst and its kin begin their log entries so.
+        return MarkClass.NO_SEIZURE
+    if _SZCORE_CODE.fullmatch(text):
+        return MarkClass.SEIZURE
+    words = _words(text)
     mentions = [m for m in _MENTION.finditer(words) if _may_be_an_event(words, m)]
     stated = [each for each in mentions if not _is_denied(words, each)]
     if not stated:
         return MarkClass.NO_SEIZURE
     if _has(v.DISMISSES, words):
-        is_open = _DOUBT.search(words) or _has("(?:or|vs|versus|not|no|and)", words)
-        return MarkClass.TO_CHECK if is_open else MarkClass.NO_SEIZURE
+        return MarkClass.NO_SEIZURE if _DISMISSED.fullmatch(words) else MarkClass.TO_CHECK
     # `no seizure` contradicts a seizure in the same text, where `no aura` only describes it.
     is_contradicted = any(re.fullmatch("seizures?|szs?", m[0]) for m in mentions if m not in stated)
     if is_contradicted or _has(v.TAKES_BACK, words) or _doubts(words):
@@ -115,16 +121,18 @@ def _may_be_an_event(words: str, mention: re.Match[str]) -> bool:
     if not re.fullmatch(v.EVERYDAY_WORD, mention[0]):
         return True
     before, after = _clause_around(words, mention)
-    is_alone = not f"{before}{after}".strip(" ?") and (mention[0] != "status" or words == "status")
+    is_alone = words.strip(" ?,") == mention[0] or (mention[0] == "fit" and not before + after)
     is_had = re.search(rf"\b(?:ha(?:d|s|ving)(?: an?| another)?|in|{v.HEDGES}) $", before)
     return bool(is_alone or (is_had and not after.startswith(" of")))
 
 
 def _is_about_something_else(words: str, mention: re.Match[str]) -> bool:
     before, after = _clause_around(words, mention)
-    return bool(
-        re.match(rf" {v.NO_EVENT_AFTER}\b", after) or re.search(rf"\b{v.NO_EVENT_BEFORE} $", before)
-    )
+    if re.search(rf"\b{v.NO_EVENT_BEFORE} $", before):
+        return True
+    # In `had a seizure button pressed`, a comma is missing.
+    has_happened = re.search(rf"\b(?:had|having|{v.DURING})(?: an?)? $", before)
+    return not has_happened and bool(re.match(rf" {v.NO_EVENT_AFTER}\b", after))
 
 
 def _is_denied(words: str, mention: re.Match[str]) -> bool:
@@ -134,7 +142,7 @@ def _is_denied(words: str, mention: re.Match[str]) -> bool:
 
 def _is_outright(words: str, mention: re.Match[str]) -> bool:
     before, after = _clause_around(words, mention)
-    if not _KNOWN_BEFORE.fullmatch(before):
+    if not _KNOWN_BEFORE.fullmatch(before) or _has(v.ANOTHER_TIME, after):
         return False
     if _SEIZURE.search(mention[0]):
         # A program may have written `seizure detected`, but only a reader says how it showed.

@@ -23,6 +23,7 @@ SEIZURE = _any_of(
     focal (?:un)?aware|focal (?:impaired|preserved) (?:awareness|consciousness)
     focal to bilateral|(?:simple|complex) partial|(?:grand|petit) mal
     secondar(?:y|ily) generali[sz]\\w+
+    (?:non ?)?convulsive status
     """,
     "s?gtcs?|gtcsz|f?btcs?|tcs|fias?|ncse|esz|ecsz",
     "(?:fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz",  # The labels of the TUH corpus.
@@ -43,12 +44,13 @@ SEIZURE_TYPE = _any_of(
 )
 """Words that name a seizure when they stand alone, and can mean other things in a sentence."""
 
-EVERYDAY_WORD = _any_of("fits?|fitting|se|status|spasms?")
+EVERYDAY_WORD = _any_of("fits?|fitting|se|tc|status|spasms?")
 """Words that name a seizure in only a few phrases, such as `had a fit`."""
 
 PERHAPS_SEIZURE = _any_of(
     "auras?|аура|seizing|convulsing|(?<!non )convulsive",
     "myoclonus|myoclonias?|drop attacks?|(?<!non )epileptic event",
+    "behaviou?r(?:al)? arrest|(?:clinical|eeg|electrographic) onset",
 )
 """Words for what is often a seizure, and often not."""
 
@@ -73,6 +75,7 @@ DESCRIBES = _any_of(
     febrile|reflex|focale|clear|definite|confirmed|witnessed|observed|accepted|unprovoked|first|second
     third|st|nd|rd|th|another|new|further|activity|pattern|rhythm|discharges?|event|episode|cluster
     type|spreads?|spreading|evolves|evolving|evolution|continues|continuing|ongoing|phase|mark(?:ed)?
+    other|temp|provoked|induced|triggered|hv|photic|tonico|clonique|clónica|epiléptica|beobachtet
     """,
 )
 """Words that stand on either side of a seizure and only describe it."""
@@ -81,7 +84,7 @@ LEADS_UP = _any_of(
     """
     an?|the|his|her|my|i|he|she|we|it|this|patient|pt|child|nurse|mother|father|mum|mom|dad|parents?
     wife|husband|had|has|have|having|is|was|in|of|saw|sees|notes|noted|reports|reported|felt|and
-    with|then|to|pressed|pushed|button|pb|eine?|une?|de|la|du|des|hatte?
+    says|said|with|then|to|pressed|pushed|button|pb|eine?|une?|de|la|du|des|hatte?
     """
 )
 """Words that come before a seizure that happened, as in `patient had a seizure`."""
@@ -90,7 +93,7 @@ FOLLOWS = _any_of(
     """
     with|without|while|when|during|after|before|in|at|on|from|for|to|into|of|out of|and|then|arising
     lasting|lasted|lasts|noted|seen|recorded|captured|reported|occurred|occurs|happened|now|again|here
-    about|approx|mit|ohne|beim?|im|aus|nach|avec|sans|pendant|con|durante|met|с|во|no|not
+    about|approx|mit|ohne|beim?|im|aus|nach|avec|sans|pendant|con|durante|met|с|во
     """
 )
 """Words that open a free description of a seizure, as in `seizure while eating`."""
@@ -99,10 +102,10 @@ DURING = _any_of("during|throughout|während|pendant|durante|tijdens|во вре
 
 NO_EVENT_AFTER = _any_of(
     """
-    free|freedom|protocol|precautions?|pads?|padding|medications?|medicines?|meds?|drugs?|diary|log
-    chart|history|hx|risk|prophylaxis|disorder|frequency|threshold|management|plan|action plan|care
-    education|teaching|safety|clinic|nurse|button|alarms?|alert|detector|detection|monitor(?:ing)?
-    montage|software|probability|burden|watch|questionnaire|calendar|kalender|taste|间期\\w*|間欠期\\w*
+    free|freedom|protocol|precautions?|pads?|padding|medications?|medicines?|meds?|drugs?|diary
+    chart|history|hx|risk|prophylaxis|disorder|frequency|threshold|management|plan|action plan
+    education|teaching|safety|clinic|button|alarms?|alert|detector|detection|monitor(?:ing)?
+    montage|software|probability|burden|questionnaire|calendar|kalender|taste|间期\\w*|間欠期\\w*
     """
 )
 """After these the text is about something else, as in `seizure protocol`."""
@@ -121,13 +124,16 @@ DENIES = _any_of(
     """
 )
 BETWEEN_DENIAL_AND_SEIZURE = _any_of(
-    DESCRIBES,
-    "an?|any|have|had|having|been|more|other|obvious|evidence|signs?|of|or|real|true|de|d|une",
+    """
+    an?|any|have|had|having|been|more|other|further|new|obvious|clear|definite|real|true|evidence
+    signs?|of|or|(?:sub|electro)? ?clinical|electrographic|eeg|epileptic|witnessed|observed|recorded
+    de|d|une|weiter\\w+|epileptisch\\w+
+    """
 )
 DENIES_AFTERWARDS = _any_of(
     """
-    no|none|nil|negative|absent|denied|excluded|ruled out|nein|non|нет|не было
-    (?:was |were |is )?not (?:seen|noted|observed|recorded|captured|present|confirmed|detected)
+    (?:, )?(?:no|none|nil|negative|denied|excluded|ruled out|nein|non|нет|не было)
+    absent|(?:was |were |is )?not (?:seen|noted|present)
     """
 )
 DISMISSES = _any_of(
@@ -136,16 +142,20 @@ DISMISSES = _any_of(
 )
 """With these, a text says that what it calls a seizure was none."""
 
+ANOTHER_TIME = _any_of(
+    "yesterday|last (?:night|week|month|year)|ago|previous\\w*|earlier|aged?|childhood|as a child"
+)
+
 TAKES_BACK = _any_of(
     """
-    yesterday|last (?:night|week|month|year|seizure|sz)|ago|previous\\w*|earlier
-    actually|turned out|mistake\\w*|error|accident\\w*|ignore|disregard|wrong\\w*
-    cancel\\w*|delete\\w*|vs|versus
+    actually|turned out|mistake\\w*|in error|accidental\\w*|by accident|ignore|disregard|cancel\\w*
+    delete\\w*|wrong (?:time|patient|button|mark|entry)|vs|versus
     (?:no|without)(?: \\w+)? (?:eeg|ictal|electrographic) (?:changes?|correlat\\w+)
-    (?:^|(?<=, ))(?:just |likely )?(?:art[ei]fa[ck]t|test|practice|drill)(?= ,|$)
+    not (?:confirmed|captured|recorded|seen|real|true|genuine|epileptic|likely)
+    (?:^|(?<=, ))(?:just |likely )?(?:art[ei]fa[ck]t|test|practice|drill|yesterday)(?= ,|$)
     """
 )
-"""With these, a seizure that a text names may have been at another time, or none."""
+"""With these, a seizure that a text names may have been none."""
 
 HEDGES = _any_of(
     """

@@ -21,7 +21,9 @@ focal impaired awareness|Focal to bilateral tonic-clonic|epileptic spasms|eyelid
 FIAS|CPS|NCSE|focal aware|sz_gen_m_tonicClonic|sz_foc_f2b|sz_gen_nm|seizure@@F7|had a fit|cpsz
 patient had a typical seizure while eating|seizure with no aura|left temporal seizure, post-ictal
 button: seizure|seizure, no aura|приступ|начало приступа|发作|発作|癫痫发作开始|Seizure #3 F7-T3
-subclinical seizure|EEG onset of seizure|seizure lasting 2 min|absence during HV|ictal onset"""
+subclinical seizure|EEG onset of seizure|seizure lasting 2 min|absence during HV|ictal onset
+seizure: same as the previous one|seizure: said wrong words|Seizure, not responding
+sz_gen_m_myoTC|non-convulsive status|EEG onset, seizure|HV induced absence"""
 NOT_SEIZURES = """no seizure|patient button|kein Anfall|post-ictal|interictal|size 3|seizure button
 denies seizure|didn't have a seizure|no clinical seizure|seizure precautions|seizure-free|PNES
 non-epileptic seizure|@SeizureDetected|seizure protocol started|@SeizuresProcessed(P14) v=2021
@@ -29,7 +31,8 @@ no evidence of seizure activity|Seizure: none|seizure not seen|not a seizure|ant
 history of seizures|absence of alpha|3 cps spike and wave|cap does not fit|Impedance status
 нет приступа|PNES attack
 Status: recording|gin and tonic water|seizure detection on|pas de crise|no aura|发作间期|Eyes closed
-no seizures or auras|functional seizure|rejected mark|unsure detection 0.93 2ch|seizure ruled out"""
+no seizures or auras|functional seizure|rejected mark|unsure detection 0.93 2ch|seizure ruled out
+seizure (non-epileptic)|psychogenic non-epileptic seizure|pseudoseizure|Montage: SE"""
 TO_CHECK = """?sz|V.a. Anfall|r/o sz|confused after seizure|sz end|seizure-like movements|aura
 seizure?|sz ?|? sz|jerking ?sz|jerking? sz|seizure (?)|seizure - ??|?: seizure|seizure (focal)?
 seizure? aware|left temporal seizure?|Seizure: real?|sz, artefact?|sz ?syncope|sz, or a stumble?
@@ -39,7 +42,9 @@ absence?|seizing
 mother asks about seizures|had a seizure yesterday|press the button if seizure
 seizure, no EEG change
 seizure vs PNES|Seizure detected|seizure marked by mistake|seizure (artifact)
-myoclonic jerk|无发作|?GTC
+myoclonic jerk|无发作|?GTC|clinical onset
+couldn't stop seizure|seizure: false teeth fell out|seizure nurse called|seizure not confirmed
+not her typical seizure|seizure, not epileptic|first seizure at age 5|had a seizure button pressed
 felt a seizure coming|seizure, on review not a seizure|not able to say if seizure
 possible seizure"""
 
