@@ -23,8 +23,9 @@ REORDERED = (
     "moved with its file; check those at the files' ends, and any marks from a diary."
 )
 CLOCKS_DIFFER = (
-    "This review was begun with another idea of when the clocks changed. Its verdicts lie on the "
-    "same EEG, but their times of day may have moved, and marks from a diary may be misplaced."
+    "This review was begun in another time zone, or before the program followed changes of the "
+    "clocks. Its verdicts lie on the same EEG, but their times of day may have moved, and marks "
+    "from a diary may be misplaced."
 )
 
 

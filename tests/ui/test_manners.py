@@ -3,7 +3,7 @@ import gc
 import re
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QEvent, QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QPushButton, QSplitter
 
@@ -19,7 +19,7 @@ def test_the_empty_window_offers_recent_files_and_takes_a_drop(new_window, patie
     files.setUrls([QUrl.fromLocalFile(str(patient))])
     for kind in (QDragEnterEvent, QDropEvent):
         QApplication.sendEvent(
-            reader.window, kind(QPointF(9, 9), Qt.CopyAction, files, Qt.LeftButton, Qt.NoModifier)
+            reader.window, kind(QPoint(9, 9), Qt.CopyAction, files, Qt.LeftButton, Qt.NoModifier)
         )
     assert reader.window.windowTitle().startswith("patient.edf")
     reader.wait(lambda: "simulated" in reader.notice)
