@@ -35,7 +35,8 @@ _KNOWN_BEFORE = re.compile(rf"(?:.*\b{v.DURING} )?(?:(?:{v.DESCRIBES}|{v.LEADS_U
 _DESCRIPTION = rf"(?: (?:{v.DESCRIBES}|{_TERM})\b)*+"
 _KNOWN_AFTER = re.compile(rf"{_DESCRIPTION}(?:$| {v.FOLLOWS}\b)| {v.ENDS}\b")
 _DENIED_BEFORE = re.compile(
-    rf"\b{v.DENIES} (?!motor|convulsive)(?:(?:{v.BETWEEN_DENIAL_AND_SEIZURE}|{_TERM}) )*+$"
+    rf"\b(?!non (?:motor|convulsive|clinical)){v.DENIES} (?:[\w ]+ or )?"
+    rf"(?:(?:{v.BETWEEN_DENIAL_AND_SEIZURE}|{_TERM}) )*+$"
 )
 _DENIED_AFTER = re.compile(rf"(?: (?:activity|events?))? {v.DENIES_AFTERWARDS}(?: ,|$)")
 _DISMISSED = re.compile(
@@ -50,7 +51,20 @@ _DOUBTS_THE_WHOLE = re.compile(
 _ENDS_ONE = re.compile(
     rf"\b{_TERM} (?:, )?{v.ENDS}$|^{v.ENDS} (?:\w+ ){{0,2}}{_TERM}\b|anfallsende"
 )
-_ENDS_WITH_A_REMARK = re.compile(rf"\b{_TERM} {v.ENDS} ,")
+_ENDS_WITH_A_REMARK = re.compile(
+    rf"\b{_TERM} (?:{v.ENDS} ,|(?!over|off\b){v.ENDS}{_DESCRIPTION}(?:$| ,| at\b| after\b))"
+)
+# What digits and signs mean is put into words, before they are dropped.
+_IN_WORDS = {
+    r"\d ?cps\b": " hz",
+    r"\btc ?[=:]? ?\d": "time constant ",
+    r"(?:\bno\.? ?|#)\d+": ",",
+    r"^0 (?=[^\W\d])": "no ",
+    r": 0$|\(-\)": ", none",
+    r"\bin (?:19|20)\d\d\b": "years ago",
+    r"\b(seizure|sz)(onset|start|offset|end)\b": r"\1 \2",
+    v.UNSPACED_SEIZURE: r" \g<0> ",
+}
 
 
 def classify(text: str, meanings: Meanings = AS_WORDED) -> MarkClass:
@@ -90,7 +104,7 @@ def is_end(text: str, *, has_onset: bool) -> bool:
 
 @lru_cache(maxsize=1 << 16)
 def _classify_as_worded(text: str) -> MarkClass:
-    if text.startswith("@"):  # Persyst and its kin begin their log entries so.
+    if re.match(r"@[A-Z]", text):  # Persyst and its kin begin their log entries so.
         return MarkClass.NO_SEIZURE
     if _SZCORE_CODE.fullmatch(text):
         return MarkClass.SEIZURE
@@ -121,7 +135,9 @@ def _may_be_an_event(words: str, mention: re.Match[str]) -> bool:
     if not re.fullmatch(v.EVERYDAY_WORD, mention[0]):
         return True
     before, after = _clause_around(words, mention)
-    is_alone = words.strip(" ?,") == mention[0] or (mention[0] == "fit" and not before + after)
+    is_alone = words.strip(" ?,") == mention[0]
+    if mention[0].startswith(("fit", "spasm")) and not after.startswith(" of"):
+        is_alone |= bool(_KNOWN_BEFORE.fullmatch(before) and _KNOWN_AFTER.match(after))
     is_had = re.search(rf"\b(?:ha(?:d|s|ving)(?: an?| another)?|in|{v.HEDGES}) $", before)
     return bool(is_alone or (is_had and not after.startswith(" of")))
 
@@ -137,7 +153,10 @@ def _is_about_something_else(words: str, mention: re.Match[str]) -> bool:
 
 def _is_denied(words: str, mention: re.Match[str]) -> bool:
     before, _ = _clause_around(words, mention)
-    return bool(_DENIED_BEFORE.search(before) or _DENIED_AFTER.match(words, mention.end()))
+    # `Seizures: none` is a denial, but a diary's `Seizure` may just have `none` for its comment.
+    is_count = mention[0] == "seizures" and re.match(" , (?:none|nil)", words[mention.end() :])
+    is_denied_after = is_count or _DENIED_AFTER.match(words, mention.end())
+    return bool(is_denied_after or _DENIED_BEFORE.search(before))
 
 
 def _is_outright(words: str, mention: re.Match[str]) -> bool:
@@ -151,6 +170,8 @@ def _is_outright(words: str, mention: re.Match[str]) -> bool:
         )
         return bool(is_read or _KNOWN_AFTER.match(after))
     is_type = not re.fullmatch(rf"{v.PERHAPS_SEIZURE}|status|spasms?|fitting", mention[0])
+    if mention[0].startswith("fit") and not re.search(r"\ban? $", before):
+        is_type &= bool(re.fullmatch(_DESCRIPTION, after))  # `fit for discharge` is none.
     return is_type and bool(_KNOWN_AFTER.match(after)) and not _has(v.DURING, before)
 
 
@@ -178,6 +199,7 @@ def _words(text: str) -> str:
     """Return lower-case words with single spaces, `?` kept, and `,` for whatever ends a clause."""
     text = unicodedata.normalize("NFKC", text[:_LONGEST_TEXT]).partition("@@")[0]  # A channel.
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).lower()
-    text = re.sub(r"\d ?cps\b", " hz", re.sub(v.UNSPACED_SEIZURE, r" \g<0> ", text))
+    for pattern, words in _IN_WORDS.items():
+        text = re.sub(pattern, words, text)
     clauses = re.sub(r"[;:(\[\n、]| [-–—] |(?<=\w\w)\. | (?=\?\w)|[)\]](?= *\?)", ",", text)
     return " ".join(re.findall(r"[^\W\d_]+|[?,]", clauses)).strip(" ,")

@@ -124,11 +124,14 @@ def _onset_s(
     """A clock time counts from the header's start, or from the list's where that does not fit."""
     if seconds := _SECONDS.match(value):
         return float(seconds[1])
-    origins_s = [recording.clock.offset_s] if recording.start else []
-    origins_s += [] if began_s is None else [began_s]
-    if not origins_s:
+    if not recording.start and began_s is None:
         raise ReviewerError(f"{where} has a clock time, but the recording's start is unknown.")
-    times_s = [after_s + (_clock_s(value, where) - each - after_s) % DAY_S for each in origins_s]
+    clock, of_day_s, times_s = recording.clock, _clock_s(value, where), []
+    if recording.start:
+        earliest_s = clock.clock_s(after_s)
+        times_s.append(clock.time_s(earliest_s + (of_day_s - earliest_s) % DAY_S, after_s))
+    if began_s is not None:
+        times_s.append(after_s + (of_day_s - began_s - after_s) % DAY_S)
     return next((each for each in times_s if each <= recording.duration_s), times_s[-1])
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from reviewer import limits
 from reviewer.errors import ReviewerError
 from reviewer.marks import corpora, sheets, tables, workbooks
+from reviewer.marks.alignment import list_start_s
 from reviewer.marks.classification import is_about_seizures
 from reviewer.marks.code_pages import list_text
 from reviewer.marks.columns import Table
@@ -121,7 +122,8 @@ def _read_edf(path: Path, recording: Recording, own: Overrides) -> MarkList:
     if file.header.patient.differs_from(recording.patient):
         warnings.append(f"{path.name} names another patient than the recording does.")
     if file.start and recording.start and _is_dated(file.start) == _is_dated(recording.start):
-        shift_s = recording.time_of_start(file.start)
+        shift_s, doubts = list_start_s(path.name, marks, recording, file.start)
+        warnings += doubts
         marks, how = [mark.shifted(shift_s) for mark in marks], "aligned by the two starts"
     else:
         how = "taken to start with the recording"

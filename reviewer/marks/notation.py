@@ -89,9 +89,18 @@ class Notation:
         """Whether its times are times of day, and not time from the start."""
         return self.serial or (self.has_clocks and not self.elapsed)
 
+    @property
+    def crosses_a_change(self) -> bool:
+        """Whether its times are by a clock that was changed during the recording."""
+        return bool(self._clock.changes) and self.is_by_the_clock
+
+    def first_real_s(self, time_s: float) -> float:
+        """Return the first elapsed time at which the clocks showed a time."""
+        return self._clock.time_s(time_s - self.midnight_s)
+
     def real_s(self, time_s: float, row: Row, role: Role, not_before_s: float) -> float:
         """Return the elapsed time for a time by the clock, and remark on one that is ambiguous."""
-        if not (self._clock.changes and self.is_by_the_clock):
+        if not self.crosses_a_change:
             return time_s
         clock_s, where = time_s - self.midnight_s, self.where(row, self.table.roles[role], role)
         if not (times_s := self._clock.times_s(clock_s)):

@@ -1,5 +1,6 @@
 """Finds the seizures among the clinicians' marks, and the marks that a reviewer must check."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -20,6 +21,8 @@ from reviewer.wording import counted, listed, shortened
 INSTANT_S = 2.0  # Some recorders give every mark a sample or a second.
 _LONGEST_PAIR_S = 3600.0
 _SAME_SEIZURE_S = 300.0
+_SPREAD_S = 10.0  # A seizure's onset may be marked this much later on another channel.
+_NAMES_A_CHANNEL = re.compile(r"@@|\b(?:F[pPT]?|[TCPO])(?:\d\d?|z)\b")
 _MOST_QUOTED = 10
 
 
@@ -105,7 +108,10 @@ def _paired(marks: Iterable[Mark], meanings: Meanings) -> tuple[list[Mark], list
 def _merged(seizures: Iterable[Mark]) -> list[Mark]:
     merged: list[Mark] = []
     for mark in seizures:
-        if not merged or mark.onset_s > max(merged[-1].end_s, merged[-1].onset_s + 1):
+        reach_s = _SPREAD_S if _NAMES_A_CHANNEL.search(mark.text) else 1.0
+        if merged and mark.text == merged[-1].text:
+            reach_s = 1.0
+        if not merged or mark.onset_s > max(merged[-1].end_s, merged[-1].onset_s + reach_s):
             merged.append(mark)
         elif mark.end_s > (last := merged[-1]).end_s and mark.duration_s:
             merged[-1] = replace(last, duration_s=round(mark.end_s - last.onset_s, DECIMALS))

@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from reviewer import limits
+from reviewer.marks.alignment import list_start_s
 from reviewer.marks.cells import plain
 from reviewer.marks.classification import is_seizure
 from reviewer.marks.columns import NUMBERING, Role, Table, find_table
@@ -181,18 +182,15 @@ def _stated_shift_s(
     if not stated or not recording.start:
         return 0.0, []
     moment, at_s, duration_s = stated
-    shift_s = recording.time_of_start(moment) - at_s
-    # The moment may be the second of two alike, or written as if the clocks had never changed.
-    unchanged_s = (moment - recording.start).total_seconds()
-    times_s = (unchanged_s, *recording.clock.times_s(unchanged_s + recording.clock.offset_s))
-    if any(abs(time_s - at_s) < 1 for time_s in times_s):
+    shift_s, doubts = list_start_s(name, marks, recording, moment, at_s)
+    if abs(shift_s) < 1:
         return 0.0, []
     start = moment - timedelta(seconds=at_s)
     made_for = f"{name} was made for a recording that began at {start:%Y-%m-%d %H:%M:%S}"
     if -duration_s < shift_s < recording.duration_s and abs(duration_s - recording.duration_s) > 1:
         offsets_s = (part.offset_s for part in recording.parts)
         exact_s = next((each for each in offsets_s if abs(each - shift_s) < 1), shift_s)
-        return exact_s, [f"{made_for}, and its marks are moved to match."]
+        return exact_s, [f"{made_for}, and its marks are moved to match.", *doubts]
     return 0.0, [f"{made_for}; its times are counted from this one's start."]
 
 

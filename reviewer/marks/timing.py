@@ -21,7 +21,8 @@ def timed(notation: Notation) -> Iterator[tuple[float, float]]:
     for row, clock in zip(notation.table.rows, notation.clocks, strict=True):
         with notation.reading(row, notation.onset, "onset"):
             onset_s = before_s = _onset_s(notation, row, clock, before_s)
-        real_s = notation.real_s(onset_s, row, Role.ONSET, not_before_s=real_s)
+        earliest_s = max(real_s, _hour_before_end_s(notation, row, clock, onset_s))
+        real_s = notation.real_s(onset_s, row, Role.ONSET, not_before_s=earliest_s)
         length_s = _length_s(notation, row, clock, onset_s, real_s)
         yield round(real_s, DECIMALS), round(length_s, DECIMALS)
 
@@ -56,6 +57,18 @@ def _onset_s(
         )
     middle_s = notation.duration_s / 2
     return middle_s + math.remainder(notation.midnight_s + clock.seconds - middle_s, DAY_S)
+
+
+def _hour_before_end_s(
+    notation: Notation, row: Row, onset: ClockTime | None, onset_s: float
+) -> float:
+    """Of two onsets an hour apart, the one within an hour of the row's end is the likelier."""
+    column = notation.table.roles.get(Role.END)
+    if not (notation.crosses_a_change and column and plain(column.cell(row))):
+        return -math.inf
+    with notation.reading(row, column, Role.END):
+        end_s = _end_s(notation, row, column, onset, onset_s)
+    return notation.first_real_s(end_s) - 3600
 
 
 def _length_s(

@@ -15,22 +15,23 @@ UNSPACED_SEIZURE = _any_of("癫痫发作|癲癇發作|てんかん発作|发作|
 """The word for a seizure in scripts that put no spaces around it."""
 
 SEIZURE = _any_of(
-    "seizures?|siezures?|seiz|szs?|szr|ictal|ictus|convulsions?|status epilepticus",
+    "s[ei]{1,2}[sz]i?ures?|seiz|szs?|szr|i[ck]tal|ictus|convulsions?|status epilepticus",
     # The ILAE's types of 2017 and 2025, and the older names that are still in use.
     """
     tonic ?clonic|myoclonic (?:atonic|tonic clonic|absences?)|a?typical absences?
     (?:epileptic|infantile) spasms?|eyelid myoclonia|epilepsia partialis continua
-    focal (?:un)?aware|focal (?:impaired|preserved) (?:awareness|consciousness)
+    focal (?:onset )?(?:(?:un)?aware|(?:impaired|preserved) (?:awareness|consciousness))
     focal to bilateral|(?:simple|complex) partial|(?:grand|petit) mal
     secondar(?:y|ily) generali[sz]\\w+
-    (?:non ?)?convulsive status
+    (?:non ?)?convulsive status(?: epilepticus)?
     """,
     "s?gtcs?|gtcsz|f?btcs?|tcs|fias?|ncse|esz|ecsz",
     "(?:fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz",  # The labels of the TUH corpus.
     """
-    \\w*anfall(?:sbeginn|sende|smuster)?|\\w*anfälle|anfald|aanval(?:len)?|insult|crises?|crisis?
+    (?:krampf)?anf(?:all(?:sbeginn|sende|smuster|sserie)?|(?:ä|ae)lle)|anfald|aanval(?:len)?
+    crises?|crisis?
     convulsi[oó]n(?:es)?|convuls[aã]o|napad|záchvat|kohtaus|nöbet|roham|κρίση
-    приступ(?:ы|а|ов)?|припад(?:ок|ка|ки)|судороги|напад
+    (?:эпи)?приступ(?:ы|а|ов)?|припад(?:ок|ка|ки)|судороги|напад
     """,
     UNSPACED_SEIZURE,
 )
@@ -51,10 +52,11 @@ PERHAPS_SEIZURE = _any_of(
     "auras?|аура|seizing|convulsing|(?<!non )convulsive",
     "myoclonus|myoclonias?|drop attacks?|(?<!non )epileptic event",
     "behaviou?r(?:al)? arrest|(?:clinical|eeg|electrographic) onset",
+    r"seized|convulsed|insult|\w+anfall|anfalls(?!frei|kalender)\w+|抽搐",
 )
 """Words for what is often a seizure, and often not."""
 
-NOT_A_TYPE = _any_of("absence of|tonic (?:water|rem|emg|muscle)|fits? (?:well|and well)")
+NOT_A_TYPE = _any_of("absence (?:of|from)|tonic (?:water|rem|emg|muscle)|fits? (?:well|and well)")
 
 ENDS = _any_of("ends?|ended|ende|offset|off|stops?|stopped|over|fin|конец|结束|終了")
 
@@ -67,7 +69,8 @@ DESCRIBES = _any_of(
     fronto|temporo|centro|parieto|lobe|anterior|posterior|mesial|regional|lateral\\w*
     f|t|c|p|o|a|fp|ft|fz|cz|pz|tp|ch|s|secs?|seconds?|mins?|minutes?|x|nr|no(?= *$)
     (?:multi)?foc(?:al)?|fokal\\w*|partial|gen|generali[sz]\\w+|unknown|unclassified|uo|ia|m|nm|b
-    (?:non )?(?:motor|convulsive)|nonmotor|nonconvulsive|(?:un)?aware|impaired|preserved|awareness
+    (?:non )?(?:motor|convulsive|clinical)|nonmotor|nonconvulsive|(?:un)?aware
+    impaired|preserved|awareness
     sensory|autonomic|cognitive|emotional|automatisms?|behaviou?r(?:al)? arrest|negative myoclonic
     (?:sub|electro)? ?clinical|electrographic|eeg|epileptic
     epileptischer|[ée]pileptique|эпилептический
@@ -76,6 +79,7 @@ DESCRIBES = _any_of(
     third|st|nd|rd|th|another|new|further|activity|pattern|rhythm|discharges?|event|episode|cluster
     type|spreads?|spreading|evolves|evolving|evolution|continues|continuing|ongoing|phase|mark(?:ed)?
     other|temp|provoked|induced|triggered|hv|photic|tonico|clonique|clónica|epiléptica|beobachtet
+    epileptische|судорожный
     """,
 )
 """Words that stand on either side of a seizure and only describe it."""
@@ -104,7 +108,7 @@ NO_EVENT_AFTER = _any_of(
     """
     free|freedom|protocol|precautions?|pads?|padding|medications?|medicines?|meds?|drugs?|diary
     chart|history|hx|risk|prophylaxis|disorder|frequency|threshold|management|plan|action plan
-    education|teaching|safety|clinic|button|alarms?|alert|detector|detection|monitor(?:ing)?
+    education|teaching|safety|clinic|button|detector|detection|monitor(?:ing)?
     montage|software|probability|burden|questionnaire|calendar|kalender|taste|间期\\w*|間欠期\\w*
     """
 )
@@ -120,19 +124,20 @@ NO_EVENT_BEFORE = _any_of(
 DENIES = _any_of(
     """
     no|not|non|never|nil|denies|denied|\\w+n t|without|negative for|free of|kein\\w*|pas|sans|sin
-    geen|нет|без|не
+    aucune?|geen|нет|без|не|无|無|未见
     """
 )
 BETWEEN_DENIAL_AND_SEIZURE = _any_of(
     """
-    an?|any|have|had|having|been|more|other|further|new|obvious|clear|definite|real|true|evidence
-    signs?|of|or|(?:sub|electro)? ?clinical|electrographic|eeg|epileptic|witnessed|observed|recorded
+    an?|any|have|had|having|been|more|other|further|new|obvious|clear|definite|real|true
+    (?:evidence|signs?) of|(?:sub|electro)? ?clinical|electrographic|eeg
+    epileptic|witnessed|observed|recorded
     de|d|une|weiter\\w+|epileptisch\\w+
     """
 )
 DENIES_AFTERWARDS = _any_of(
     """
-    (?:, )?(?:no|none|nil|negative|denied|excluded|ruled out|nein|non|нет|не было)
+    no|none|nil|negative|denied|excluded|ruled out|nein|non|нет|не было|なし
     absent|(?:was |were |is )?not (?:seen|noted|present)
     """
 )
@@ -152,7 +157,13 @@ TAKES_BACK = _any_of(
     delete\\w*|wrong (?:time|patient|button|mark|entry)|vs|versus
     (?:no|without)(?: \\w+)? (?:eeg|ictal|electrographic) (?:changes?|correlat\\w+)
     not (?:confirmed|captured|recorded|seen|real|true|genuine|epileptic|likely)
-    (?:^|(?<=, ))(?:just |likely )?(?:art[ei]fa[ck]t|test|practice|drill|yesterday)(?= ,|$)
+    no (?:changes?|correlat\\w+) (?:on|in) (?:the )?eeg|art[ei]fa[ck]ts?$|nes|nead|syncope
+    indication|history|hx|dx|diagnosis|persyst|encevis|auto|automatic|told|instruct\\w+
+    referral|reason for|in the past|ha[sd] seizures|detector|normal eeg|eeg (?:normal|unchanged)
+    no correlate|i think|not really|doubt|test only|button test|(?:not|error)$
+    (?<=, )(?:none|nil|ruled out|excluded|test of|just art[ei]fa[ck]t)
+    (?:^|(?<=, ))(?:art[ei]fa[ck]t|test|practice|drill|yesterday|no?|nein|non|negative)(?= ,|$)
+    (?:^|(?<=, ))(?:uncertain|unclear|unconfirmed|perhaps|denied)(?= ,|$)
     """
 )
 """With these, a seizure that a text names may have been none."""

@@ -1,10 +1,12 @@
 """Finds the button presses that a recorder stored as pulses in a signal."""
 
+import math
 import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reviewer import limits
 from reviewer.progress import Progress, part_of, unwatched
@@ -14,15 +16,19 @@ from reviewer.recording.signals import Samples, Signal
 from reviewer.recording.timeline import DECIMALS, Mark, Segment
 
 _BUTTON = re.compile(
-    r"event|\bevt\b|mark|button|\bbtn\b|push|taste|ereignis|bouton|[ée]v[ée]nement|pulsa[nd]",
+    r"event|\bevt\b|mark|button|\bbtn\b|push|taste|ereignis|bouton|[ée]v[ée]nement|pulsa[nd]"
+    r"|\bpb\b|кнопк|patient ?(?:trig|alarm)",
     re.IGNORECASE,
 )
-_MACHINE = re.compile(r"trig|stim|phot|sync|status|ttl|flash", re.IGNORECASE)
+_MACHINE = re.compile(
+    r"^(?!.*(?:patient|event)).*trig|stim|phot|sync|status|ttl|flash|resp|apn|desat|arous|time",
+    re.IGNORECASE,
+)
 _TEXT = "patient button"
 _BIN_S = 0.25
 _BINS_A_READ = 2400
-_OVER_NOISE = 5.0
-_LEAST_OF_PEAK = 0.1
+_OVER_NOISE = 4.0  # Times the steps that nine bins in ten stay within.
+_SETTLING_S = 1.0  # An amplifier may begin with a spike.
 
 
 def button_signals(recording: Recording) -> list[Signal]:
@@ -59,7 +65,7 @@ def with_presses(
 def _onsets_s(
     recording: Recording, signal: Signal, segment: Segment, from_s: float, progress: Progress
 ) -> Iterator[float]:
-    """A press is a step away from the signal's resting level, upward or downward."""
+    """A press is a sudden step, upward or downward, which is not the release of the last."""
     rate_hz = signal.rate_hz * segment.pace
     width, count = max(1, round(_BIN_S * rate_hz)), round(segment.duration_s * rate_hz)
     # The minutes before `from_s` show the resting level.
@@ -78,11 +84,26 @@ def _onsets_s(
     if not extremes:
         return
     low, high = np.hstack(extremes)
-    rest = np.quantile((low + high) / 2, 0.5, method="nearest")
-    distances = np.maximum(high - rest, rest - low)
-    threshold = max(_OVER_NOISE * np.median(distances), _LEAST_OF_PEAK * distances.max())
-    for index in np.flatnonzero(np.diff((distances > threshold).astype(np.int8), prepend=0) > 0):
-        first = origin + int(index) * width
-        first += int(np.argmax(np.abs(read(first, width) - rest) > threshold))
+    levels = (low + high) / 2
+    before = np.append(levels[0], levels[:-1])
+    steps = np.maximum(high - before, before - low)
+    threshold = _OVER_NOISE * float(np.quantile(steps, 0.9, method="lower"))
+    steps[: math.ceil(_SETTLING_S * rate_hz / width) if origin == 0 else 0] = 0
+    for index in _press_bins(steps > threshold, before, levels):
+        first = origin + index * width
+        first += int(np.argmax(np.abs(read(first, width) - before[index]) > threshold))
         if (onset_s := round(segment.start_s + first / rate_hz, DECIMALS)) >= from_s:
             yield onset_s
+
+
+def _press_bins(is_step: NDArray[np.bool_], before: Samples, levels: Samples) -> Iterator[int]:
+    """Yield the first bin of each run of steps, unless it returns to where the last one began."""
+    edges = np.flatnonzero(np.diff(is_step, prepend=False, append=False))
+    rest = math.inf  # The level before a press that has not been released yet.
+    for first, stop in edges.reshape(-1, 2).tolist():
+        old, new = before[first], levels[stop - 1]
+        if abs(new - rest) < abs(old - rest) / 2:
+            rest = math.inf
+        else:
+            rest = old if abs(new - old) > abs(levels[first] - old) / 2 else math.inf
+            yield first

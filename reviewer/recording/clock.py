@@ -59,10 +59,11 @@ class Clock:
             return next((each for each in times_s if each >= not_before_s), times_s[-1])
         return min(m + clock_s for (start_s, _), m in self._periods() if m + clock_s >= start_s)
 
-    def time_of(self, moment: datetime) -> float:
-        """Return the time of the recording at a local date and time. The start must be known."""
+    def times_of(self, moment: datetime) -> list[float]:
+        """Return the one or two times of a local date and time. The start must be known."""
         assert self.start is not None
-        return self.time_s((moment - self.start).total_seconds() + self.offset_s, not_before_s=0)
+        clock_s = (moment - self.start).total_seconds() + self.offset_s
+        return self.times_s(clock_s) or [self.time_s(clock_s)]
 
     def moment(self, time_s: float) -> datetime | None:
         """Return the local date and time, or None if the start is unknown."""

@@ -75,10 +75,11 @@ _KIND_WORDS = {
     Kind.OTHER: re.compile(r"PHOT|RESP|PULSE|S[PA]O2|TRIG|EVENT|MARK|STATUS|\$"),
 }
 _TYPE_PREFIX = re.compile(r"^(EEG|POL)")
-_REFERENCES = ("REF", "LE", "AV", "AVE", "AVG", "CAR")
+_REFERENCES = ("REF", "LE", "AV", "AVE", "AVG", "CAR", "G2", "AA", "A1A2")
 # EEG from places that have no 10-10 name: behind and in the ear, and the 10-5 system.
 _OTHER_EEG = re.compile(
-    r"^(BTE|CROSS ?TOP)|\b(BEHIND|IN)[ _-](THE[ _-])?EAR\b|^EAR[ _-]?(EEG|L|R|LEFT|RIGHT)\b"
+    r"(?<![A-Z])BTE|^CROSS ?TOP|^PG[12]\b"
+    r"|\b(BEHIND|IN)[ _-](THE[ _-])?EAR\b|^EAR[ _-]?(EEG|L|R|LEFT|RIGHT)\b"
     r"|^((AFP|AFF|FFC|FFT|FCC|FTT|CCP|TTP|CPP|TPP|PPO|POO|OI)(\d\d?H?|Z)|CB[12])\b"
 )
 # Russian recorders spell labels with Cyrillic letters that look like Latin ones.
@@ -102,7 +103,11 @@ def side_of(electrode: str) -> Side:
 
 def side_in_label(label: str) -> Side:
     """Return the side that a label spells out, as `BTEleft` does; `MIDDLE` if it names none."""
-    sides = {Side(word) for word in re.findall("left|right", label.lower())}
+    words = re.findall("left|right", label.lower())
+    if re.search("(?i)bte|ear", label):  # Elsewhere a lone R may be a reference.
+        letters = re.findall("(?<![a-z])[lr](?![a-z])", label.lower())
+        words += ["left" if letter == "l" else "right" for letter in letters]
+    sides = set(map(Side, words))
     return sides.pop() if len(sides) == 1 else Side.MIDDLE
 
 

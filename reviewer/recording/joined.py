@@ -208,11 +208,11 @@ class JoinedRecording(Recording):
             )
 
     def _order_warnings(self) -> Iterator[str]:
-        files = [part.recording for part in self._parts if self.clock.changes]
-        if late := [each.name for each in files if each.start != each.clock.start]:
+        files = [part.recording for part in self._parts]
+        if late := [f.name for f in files if self.clock.changes and f.start != f.clock.start]:
             yield (
-                "The recorder seems not to have changed its clock, so the files are joined by "
-                f"their own starts, which differ from local time from {late[0]} on."
+                "The recorder seems not to have changed its clock in time, so the files are "
+                f"joined by their own starts. These differ from local time in {listed(late)}."
             )
         elif twice := [f.name for f in files if f.start and occurs_twice(f.start, f.options.zone)]:
             yield (

@@ -58,8 +58,16 @@ def has_unknown_sides(recording: Recording) -> bool:
 
 def unit_doubt(recording: Recording) -> str:
     """Return a sentence if the EEG's size is impossible, and usual in another unit; else ""."""
-    if not (eeg := _eeg(recording)):
-        return ""
+    eeg = _eeg(recording)
+    for scale in dict.fromkeys(signal.scale for signal in eeg):
+        alike = [signal for signal in eeg if signal.scale == scale]
+        name = "the EEG" if alike == eeg else listed([signal.label for signal in alike])
+        if doubt := _doubt_of(recording, alike, name):
+            return doubt
+    return ""
+
+
+def _doubt_of(recording: Recording, eeg: Sequence[Signal], name: str) -> str:
     try:
         typical_uv = _typical_uv(recording, eeg)
     except ReviewerError:  # Whoever reads the samples will be told why that fails.
@@ -72,7 +80,7 @@ def unit_doubt(recording: Recording) -> str:
         if is_usual and (unit != "nV" or number >= _LEAST_IN_NANOVOLTS):
             rounded = f"{float(f'{typical_uv:.2g}'):,.10f}".rstrip("0").rstrip(".")
             return (
-                f"The unit of the EEG may be wrong: it measures about {rounded} µV, which no "
+                f"The unit of {name} may be wrong: it measures about {rounded} µV, which no "
                 f"brain gives, and would be usual if the unit were {unit}. If the electrodes "
                 f"were on, choose {unit} {HOW_TO_SET_THE_UNIT}."
             )

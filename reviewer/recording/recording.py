@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -144,14 +144,20 @@ class Recording(ABC):
         """Gives the time of day, following any change of the clocks in the recording's zone."""
         return Clock(self.start, clock_changes(self.start, self.duration_s, self.options.zone))
 
-    def time_of_start(self, start: datetime) -> float:
-        """Return where a file with that start lies in this recording, whose own must be known."""
-        for part in self.parts:
-            # A recorder may not have changed its clock, and a list may give whole seconds only.
-            for own in filter(None, (part.recording.start, part.recording.clock.start)):
-                if start in (own, own.replace(microsecond=0)):
-                    return part.offset_s + (start - own).total_seconds()
-        return self.clock.time_of(start)
+    def file_starts_s(self, start: datetime) -> list[float]:
+        """Return where those of its files begin that have this start."""
+        # A recorder may not have changed its clock, and a list may give whole seconds only.
+        for starts in (
+            [part.recording.start for part in self.parts],
+            [part.recording.clock.start for part in self.parts],
+        ):
+            if found := [
+                part.offset_s + (start - own).total_seconds()
+                for part, own in zip(self.parts, starts, strict=True)
+                if own and abs(start - own) < timedelta(seconds=1)
+            ]:
+                return found
+        return []
 
     def segments_between(self, start_s: float, stop_s: float) -> list[Segment]:
         first = bisect_right(self.segments, start_s, key=lambda segment: segment.stop_s)

@@ -16,8 +16,11 @@ _AS_WESTERN = {
 }
 _WESTERN_RUN = re.compile(f"[{''.join(_AS_WESTERN.values())}]+")
 _PUNCTUATION = "\xa0«»„“”\u2018\u2019…–—¡¿°±"
-# Control codes, and signs within words, which are what Japanese and Polish letters turn into.
-_NO_WESTERN_WORD = re.compile(r"[\x80-\x9fƒ]|[a-z][³¹¿¾£¥][a-z]|\u201a[^\x00-\x7f]")
+# Control codes, and signs within words, which are what Asian, Polish and DOS letters turn into.
+_NO_WESTERN_WORD = re.compile(
+    r"[\x80-\x9fƒ]|[a-z][³¹¿¾£¥„†‡‰¤¦§¨¬¯À-ÖØ-Þ][a-z]|\u201a[^\x00-\x7f]"
+    r"|[§¤¦¨¬¯]@|[ª³¹º][À-ÿ\u3000-\uffff]"
+)
 # Icelandic and Nordic words can have three such letters in a row, beside plain ones.
 _WORDS = re.compile(r"[a-z][à-öø-þ]{3}(?![à-ÿ])|(?<![à-ÿÀ-Þ])[à-öø-þÞ]{3}[a-z]")
 _BYTE_ORDER_MARKS = {

@@ -84,7 +84,22 @@ def place_in_time(
         )
 
     in_zone = (_in_zone(starts, late, zone) for late in _second_hours(starts, durations_s, zone))
-    return min(as_written, *in_zone, key=misfit)
+    best = min(as_written, *in_zone, key=misfit)
+    # Somebody may have set the recorder's clock days after the change. That is believed only where
+    # it removes an overlap, or a gap to the second.
+    followed = _in_zone(starts, set(), zone).offsets_s
+    for set_at in _jumps(starts, durations_s):
+        mixed = zip(starts, as_written.offsets_s, followed, strict=True)
+        late = Placement(earliest, [a if start < set_at else b for start, a, b in mixed])
+        best = min(best, late, key=lambda placement: misfit(placement)[:2])
+    return best
+
+
+def _jumps(starts: Sequence[datetime], durations_s: Sequence[float]) -> Iterator[datetime]:
+    """Yield the starts that lie up to about an hour from the end of the file before."""
+    for (before, duration_s), (start, _) in pairwise(sorted(zip(starts, durations_s, strict=True))):
+        if _BATTERY_CHANGE_S < abs((start - before).total_seconds() - duration_s) < 3700:
+            yield start
 
 
 def occurs_twice(moment: datetime, zone: ZoneInfo | None) -> bool:

@@ -31,7 +31,14 @@ def test_info_quotes_a_mark_to_check(run, tmp_path):
 
 @pytest.mark.parametrize("option", ["--encoding", "--marks-encoding"])
 @pytest.mark.parametrize(
-    ("text", "name"), [("приступ", "cp1251"), ("发作", "gbk"), ("発作", "cp932")]
+    ("text", "name"),
+    [
+        ("приступ", "cp1251"),
+        ("发作", "gbk"),
+        ("発作", "cp932"),
+        ("發作", "big5"),
+        ("Anfälle", "cp850"),
+    ],
 )
 def test_marks_in_another_code_page_get_a_warning_until_it_is_named(
     run, tmp_path, text, name, option

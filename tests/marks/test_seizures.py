@@ -23,16 +23,22 @@ patient had a typical seizure while eating|seizure with no aura|left temporal se
 button: seizure|seizure, no aura|приступ|начало приступа|发作|発作|癫痫发作开始|Seizure #3 F7-T3
 subclinical seizure|EEG onset of seizure|seizure lasting 2 min|absence during HV|ictal onset
 seizure: same as the previous one|seizure: said wrong words|Seizure, not responding
-sz_gen_m_myoTC|non-convulsive status|EEG onset, seizure|HV induced absence"""
+sz_gen_m_myoTC|non-convulsive status|EEG onset, seizure|HV induced absence
+Seizure no. 3|Seizure (No. 4)|Seizure #3 pads on|@ 14:30 seizure|non-clinical seizure|epileptic fit
+Fit started|fit 2 min|had a fit in bed|Focal onset impaired awareness|SZONSET|seisure|Anfallsserie
+nonconvulsive status epilepticus|судорожный приступ|seizure, muscle artifact hides the EEG"""
 NOT_SEIZURES = """no seizure|patient button|kein Anfall|post-ictal|interictal|size 3|seizure button
 denies seizure|didn't have a seizure|no clinical seizure|seizure precautions|seizure-free|PNES
 non-epileptic seizure|@SeizureDetected|seizure protocol started|@SeizuresProcessed(P14) v=2021
-no evidence of seizure activity|Seizure: none|seizure not seen|not a seizure|anti-seizure medication
+no evidence of seizure activity|Seizures: none|seizure not seen|not a seizure
+anti-seizure medication
 history of seizures|absence of alpha|3 cps spike and wave|cap does not fit|Impedance status
 нет приступа|PNES attack
 Status: recording|gin and tonic water|seizure detection on|pas de crise|no aura|发作间期|Eyes closed
 no seizures or auras|functional seizure|rejected mark|unsure detection 0.93 2ch|seizure ruled out
-seizure (non-epileptic)|psychogenic non-epileptic seizure|pseudoseizure|Montage: SE"""
+seizure (non-epileptic)|psychogenic non-epileptic seizure|pseudoseizure|Montage: SE
+0 seizures|seizures: 0|TC 0.3|Absence from ward|No spikes or seizures|无发作|発作なし|aucune crise
+fit of coughing|anfallsfrei"""
 TO_CHECK = """?sz|V.a. Anfall|r/o sz|confused after seizure|sz end|seizure-like movements|aura
 seizure?|sz ?|? sz|jerking ?sz|jerking? sz|seizure (?)|seizure - ??|?: seizure|seizure (focal)?
 seizure? aware|left temporal seizure?|Seizure: real?|sz, artefact?|sz ?syncope|sz, or a stumble?
@@ -42,9 +48,13 @@ absence?|seizing
 mother asks about seizures|had a seizure yesterday|press the button if seizure
 seizure, no EEG change
 seizure vs PNES|Seizure detected|seizure marked by mistake|seizure (artifact)
-myoclonic jerk|无发作|?GTC|clinical onset
+myoclonic jerk|?GTC|clinical onset
 couldn't stop seizure|seizure: false teeth fell out|seizure nurse called|seizure not confirmed
 not her typical seizure|seizure, not epileptic|first seizure at age 5|had a seizure button pressed
+Seizure: none|Seizure: N|Seizure (-)|Seizure - chewing artifact|seizure (NES)|Seizure, uncertain
+Indication: seizures|first seizure in 2015|Told to press button during seizure|Persyst: Seizure
+seizure alarm|mother has seizures|Referral: seizure|seizure - normal EEG|seizure, I think
+Hustenanfall|pt is fitting|fit in bed|cluster of spasms|no clinical signs electrographic seizure
 felt a seizure coming|seizure, on review not a seizure|not able to say if seizure
 possible seizure"""
 
@@ -90,12 +100,18 @@ def test_a_seizure_that_is_marked_on_three_channels_counts_once(length_s, merged
     assert [(each.onset_s, each.duration_s) for each in marked_seizures(marks)] == [(100, merged_s)]
 
 
+def test_onsets_on_other_channels_are_one_seizure_and_repeated_jerks_are_several():
+    assert len(marked_seizures([Mark(10, 0, "sz onset F7"), Mark(14, 0, "sz onset T3")])) == 1
+    assert len(marked_seizures([Mark(10, 0, "myoclonic Cz"), Mark(14, 0, "myoclonic Cz")])) == 2
+
+
 def test_an_end_on_each_channel_leaves_nothing_to_check():
     marks = [Mark(10, 0, "sz onset"), Mark(50, 0, "sz end@@F7"), Mark(52, 0, "sz end@@T7")]
     assert (len(marked_seizures(marks)), marks_to_check(marks)) == (1, [])
 
 
 ENDS = "sz end|Seizure 2 OFFSET|end of the seizure|Anfallsende|sz: end?|sz end, aware?"
+ENDS += "|sz end F7|Seizure ended at 14:32|sz offset clinical"
 
 
 @pytest.mark.parametrize("end", ENDS.split("|"))

@@ -51,6 +51,37 @@ def test_the_computers_zone_holds_unless_another_is_named(tmp_path):
         time.tzset()
 
 
+def test_a_clock_that_is_set_hours_after_the_change_leaves_no_gap(tmp_path):
+    folder = files_at(tmp_path, SPRING, {"01.00": 120, "03.00": 120, "06.00": 60})
+    assert spans(open_recording(folder, BERLIN)) == [(0, 18_000)]
+
+
+def test_files_that_all_lie_in_the_repeated_hour_get_a_warning(tmp_path):
+    folder = files_at(tmp_path, AUTUMN, {"02.00": 20, "02.40": 19})
+    assert "occurred twice" in open_recording(folder, BERLIN).warnings[0]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".edf"])
+@pytest.mark.parametrize("third", ["02.00 ", "03.00"])
+def test_one_files_output_is_placed_in_its_study_or_called_ambiguous(tmp_path, third, suffix):
+    folder = files_at(tmp_path, AUTUMN, {"01.00": 60, "02.00": 60, third: 60})
+    path, annotations = tmp_path / f"out{suffix}", Annotations([Mark(100, 5, "sz")])
+    write_output(path, open_recording(folder / "2.edf", BERLIN), annotations)
+    found = read_list(path, open_recording(folder, BERLIN))
+    is_doubted = any("ambiguous" in sentence for sentence in found.warnings)
+    assert (found.marks[0].onset_s, is_doubted) == (
+        (7300, False) if third == "03.00" else (3700, True)
+    )
+
+
+def test_a_siena_list_follows_the_change(tmp_path):
+    recording = open_recording(files_at(tmp_path, SPRING, {"01.00": 240}), BERLIN)
+    (path := tmp_path / "list.txt").write_text(
+        "File name: 0.edf\nSeizure start time: 04.00.00\nSeizure end time: 04.01.00\n"
+    )
+    assert read_list(path, recording).marks == [Mark(7200, 60, "seizure")]
+
+
 def diary(tmp_path, date, rows):
     recording = open_recording(files_at(tmp_path, date, {"01.00": 240}), BERLIN)
     (path := tmp_path / "diary.csv").write_text(f"start,end,text\n{rows}")
@@ -63,6 +94,7 @@ def diary(tmp_path, date, rows):
         (SPRING, "03:30:00,,sz", Mark(5400, 0, "sz")),
         (SPRING, "2026-03-29 01:59:00,2026-03-29 03:01:00,sz", Mark(3540, 120, "sz")),
         (SPRING, "05:30:00,,sz", Mark(12_600, 0, "sz")),
+        (AUTUMN, "01:59:00,01:59:30,sz", Mark(3540, 30, "sz")),
         (AUTUMN, "03:30:00,03:31:00,sz", Mark(12_600, 60, "sz")),
     ],
 )
@@ -78,6 +110,10 @@ def test_a_time_that_occurred_twice_is_placed_by_the_rows_order_and_its_row_name
     (sentence,) = (each for each in found.warnings if each.startswith("Row 3 of diary.csv"))
     assert "ambiguous" in sentence
     assert "taken as the second" in sentence
+
+
+def test_an_end_after_the_repeated_hour_puts_its_onset_in_the_second(tmp_path):
+    assert diary(tmp_path, AUTUMN, "02:58:00,03:01:00,sz").marks == [Mark(10_680, 180, "sz")]
 
 
 def test_a_time_that_was_skipped_is_named_with_its_row(tmp_path):

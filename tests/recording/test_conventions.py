@@ -32,6 +32,9 @@ def in_unit(unit):
         ("Fp1A1", ("Fp1", "A1")),
         ("T4A2", ("T8", "A2")),
         ("\u04213-\u04101", ("C3", "A1")),  # In Cyrillic letters.
+        ("T3G2", ("T7", None)),
+        ("Fp1A1A2", ("Fp1", None)),
+        ("L-BTE", None),
         ("BTEleft SD", None),
         ("CROSStop SD", None),
         ("FFC5h", None),
@@ -44,8 +47,9 @@ def test_other_labels_are_eeg(label, lead):
     assert not (lead and lead[1]) or found == Lead(*lead)
 
 
-def test_channels_behind_the_ears_have_the_sides_that_their_labels_spell(opened):
-    recording = opened(noise(20, labels="BTEleft BTEright"))
+@pytest.mark.parametrize("labels", ["BTEleft BTEright", "BTE_L BTE_R", "L-BTE R-BTE"])
+def test_channels_behind_the_ears_have_the_sides_that_their_labels_spell(opened, labels):
+    recording = opened(noise(20, labels=labels))
     (chain,) = MONTAGES["As recorded"](recording.signals)
     assert ([each.side for each in chain], recording.warnings) == ([Side.LEFT, Side.RIGHT], ())
 
@@ -87,6 +91,29 @@ def test_pulses_in_a_button_signal_are_presses(opened, label, resting):
     button[[*range(31, 45), 150]] = 1000 - resting
     recording = opened([*in_unit("uV"), Stored(label, button, "")])
     assert recording.marks == tuple(Mark(s, 0, f"patient button ({label})") for s in (3.1, 15))
+
+
+TENTHS = np.arange(200)
+
+
+@pytest.mark.parametrize(
+    "digital",
+    [
+        (TENTHS // 5 == 10) + 64 * (TENTHS == 120),
+        30_000 * (TENTHS == 0) + 100 * np.isin(TENTHS, (50, 120)),
+        (TENTHS >= 50) * 1 + (TENTHS >= 120),
+        2 * TENTHS + 300 * np.isin(TENTHS // 10, (5, 12)),
+    ],
+    ids=["two codes", "a spike at the start", "a counter", "a drift"],
+)
+def test_presses_are_found_in_any_shape(opened, digital):
+    marks = opened([*in_unit("uV"), Stored("Patient Trigger", digital, "")]).marks
+    assert [mark.onset_s for mark in marks] == [5, 12]
+
+
+def test_a_wrong_unit_on_a_few_channels_is_named(opened):
+    signals = [*noise(20), Stored("A1", noise(20)[0].digital, "mV")]
+    assert "The unit of A1 may be wrong" in opened(signals).warnings[0]
 
 
 @pytest.mark.parametrize(
