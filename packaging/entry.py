@@ -20,7 +20,7 @@ if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Until `main` takes over, Ctrl+C just ends it.
 
 from reviewer.cli.main import main  # noqa: E402
-from reviewer.detection.workers import thread_count  # noqa: E402
+from reviewer.processing.workers import thread_count  # noqa: E402
 
 # Or scikit-learn would start a program of the system's to count the cores.
 os.environ.setdefault("OMP_NUM_THREADS", str(thread_count(None)))

@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
 
+from reviewer.error_log import user_message
 from reviewer.errors import ReviewerError
-from reviewer.log import sentence_for
 from reviewer.version import PRODUCT, VERSION
 
 Result = TypeVar("Result")
@@ -66,7 +66,7 @@ class Cluster:
 
 
 @contextmanager
-def cluster_at(address: str | None) -> Iterator[Cluster | None]:
+def connect_cluster(address: str | None) -> Iterator[Cluster | None]:
     if address is None:
         yield None
         return
@@ -100,4 +100,4 @@ def _outcome(
     try:
         return number, task()
     except Exception as error:  # noqa: BLE001 - it reaches the user as a sentence
-        return number, ReviewerError(f"On the cluster: {sentence_for(error)}")
+        return number, ReviewerError(f"On the cluster: {user_message(error)}")

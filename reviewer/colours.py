@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from reviewer.recording.derivations import Derivation
-from reviewer.recording.electrodes import Kind, Side
-from reviewer.review.findings import Finding, Source, Verdict
+from reviewer.recording.electrodes import Side, SignalKind
+from reviewer.review.findings import Finding, FindingSource, Verdict
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Theme:
         return {Side.LEFT: self.left, Side.RIGHT: self.right}.get(side, self.ink)
 
     def of_trace(self, derivation: Derivation) -> str:
-        return self.ecg if derivation.kind is Kind.ECG else self.of_side(derivation.side)
+        return self.ecg if derivation.kind is SignalKind.ECG else self.of_side(derivation.side)
 
     def of_verdict(self, verdict: Verdict | None) -> str:
         return {Verdict.REJECTED: self.faint, Verdict.UNSURE: self.unsure, None: self.event}.get(
@@ -39,7 +39,7 @@ class Theme:
         )
 
     def of_finding(self, finding: Finding) -> str:
-        is_only_marked = finding.source is Source.CLINICIAN and not finding.verdict
+        is_only_marked = finding.source is FindingSource.CLINICIAN and not finding.verdict
         return self.mark if is_only_marked else self.of_verdict(finding.verdict)
 
 

@@ -10,7 +10,7 @@ from urllib.parse import quote, unquote_to_bytes
 import msgspec
 
 from reviewer import limits
-from reviewer.errors import DamagedFileError, NewerVersionError, ReviewerError, explaining
+from reviewer.errors import DamagedFileError, NewerVersionError, ReviewerError, explain_os_errors
 from reviewer.storage import write_bytes
 from reviewer.version import COMMAND, PRODUCT
 
@@ -62,7 +62,7 @@ class DocumentFormat(Generic[Content]):
             ) from error
 
     def read(self, path: Path) -> Content:
-        with explaining("read", path):
+        with explain_os_errors("read", path):
             limits.STORED_MB.check(path.stat().st_size / limits.MB, path.name)
             return self.decode(path.read_bytes(), path)
 
@@ -70,10 +70,10 @@ class DocumentFormat(Generic[Content]):
         write_bytes(path, self.encode(content))
 
 
-def encoded(path: str | Path) -> str:
+def encode_path(path: str | Path) -> str:
     """A path for JSON, which cannot hold the bytes of a name that is no valid Unicode."""
     return quote(os.fsencode(path), safe="/\\: ")
 
 
-def decoded(text: str) -> str:
+def decode_path(text: str) -> str:
     return os.fsdecode(unquote_to_bytes(text))

@@ -26,7 +26,7 @@ class NoWindowError(ReviewerError):
 
 
 @contextmanager
-def explaining(verb: str, path: Path) -> Iterator[None]:
+def explain_os_errors(verb: str, path: Path) -> Iterator[None]:
     """Turn the operating system's refusal to `verb` a file into a sentence."""
     try:
         yield

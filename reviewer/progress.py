@@ -10,15 +10,15 @@ class CancelledError(Exception):
     """The user stopped the work."""
 
 
-def unwatched(share: float) -> None:
+def ignore_progress(share: float) -> None:
     """The `Progress` of work that nobody watches."""
 
 
-def part_of(progress: Progress, start: float, stop: float) -> Progress:
+def partial_progress(progress: Progress, start: float, stop: float) -> Progress:
     """The `Progress` of a step that makes up `start` to `stop` of the whole."""
     return lambda share: progress(start + share * (stop - start))
 
 
-def step_of(progress: Progress, done: int, steps: int) -> Progress:
+def step_progress(progress: Progress, done: int, steps: int) -> Progress:
     """The `Progress` of the next of some equal steps."""
-    return part_of(progress, done / steps, (done + 1) / steps)
+    return partial_progress(progress, done / steps, (done + 1) / steps)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from reviewer.documents import DocumentFormat, decoded, encoded
+from reviewer.documents import DocumentFormat, decode_path, encode_path
 from reviewer.errors import DamagedFileError, NewerVersionError, ReviewerError
 from reviewer.storage import data_folder
 
@@ -62,11 +62,11 @@ def change_settings(**values: Any) -> None:
 
 def recent_studies() -> list[list[Path]]:
     recent = ((each,) if isinstance(each, str) else each for each in read_settings().recent)
-    return [[Path(decoded(name)) for name in names] for names in recent if names]
+    return [[Path(decode_path(name)) for name in names] for names in recent if names]
 
 
 def add_recent(paths: Sequence[Path]) -> None:
-    names = tuple(sorted(encoded(path.absolute()) for path in paths))
+    names = tuple(sorted(encode_path(path.absolute()) for path in paths))
     recent = dict.fromkeys([names if len(names) > 1 else names[0], *read_settings().recent])
     change_settings(recent=tuple(recent)[:_MOST_RECENT])
 

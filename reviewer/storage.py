@@ -11,7 +11,7 @@ from pathlib import Path
 
 import platformdirs
 
-from reviewer.errors import explaining
+from reviewer.errors import explain_os_errors
 from reviewer.version import COMMAND
 
 _LEFT_OVER_AFTER_S = 86400
@@ -37,11 +37,11 @@ def data_folder() -> Path:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def atomic_write(path: Path) -> Iterator[Path]:
     """Yield a temporary path to write, which becomes `path` only once it is whole and on disk."""
     target = Path(os.path.realpath(path))
     temporary = target.with_name(f".{COMMAND}-{secrets.token_hex(8)}.part")
-    with explaining("write", path):
+    with explain_os_errors("write", path):
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
             _drop_leftovers(target.parent)
@@ -58,7 +58,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_bytes(path: Path, content: bytes) -> None:
-    with replacing(path) as temporary:
+    with atomic_write(path) as temporary:
         temporary.write_bytes(content)
 
 
@@ -71,7 +71,7 @@ def is_folder(path: Path) -> bool:
 
 def check_can_write(path: Path) -> None:
     """For long work, which is not to learn only at its end that its result has no place."""
-    with explaining("write", path):
+    with explain_os_errors("write", path):
         folder = next(each for each in path.absolute().parents if each.exists())
         tempfile.TemporaryFile(dir=folder).close()
 

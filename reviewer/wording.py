@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 
-def counted(count: int, noun: str) -> str:
+def format_count(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def spoken_duration(duration_s: float) -> str:
+def format_duration(duration_s: float) -> str:
     """A length as people say it: `7.5 s`, `4 min 10 s`, `26 h 5 min`."""
     if duration_s < 99.95:
         return f"{round(duration_s, 1):g} s"
@@ -18,7 +18,7 @@ def spoken_duration(duration_s: float) -> str:
     return f"{hours} h {minutes} min" if minutes else f"{hours} h"
 
 
-def listed(names: Sequence[str], most: int = 4) -> str:
+def format_list(names: Sequence[str], most: int = 4) -> str:
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
 
@@ -27,6 +27,6 @@ def one_line(text: str) -> str:
     return " ".join(text.split())
 
 
-def shortened(text: str, most: int) -> str:
+def shorten(text: str, most: int) -> str:
     line = one_line(text)
     return line if len(line) <= most else f"{line[: most - 1]}…"

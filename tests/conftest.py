@@ -9,8 +9,8 @@ from hypothesis import settings
 
 import reviewer
 from reviewer.errors import NoWindowError
-from reviewer.learning.cases import Run
-from reviewer.learning.datasets import find_members
+from reviewer.learning.datasets import find_dataset
+from reviewer.learning.labelled_recordings import RunOptions
 from reviewer.learning.training import train
 from reviewer.ui.display import QT_LIBRARIES, check_libraries
 from tests.clinic import quick, write_clinic
@@ -74,7 +74,7 @@ def patient_scores(_patient):
 def joint_model(_patient, tmp_path_factory):
     """A model with one score for all channels, which knows the patient."""
     path = tmp_path_factory.mktemp("joint") / "joint.model"
-    train(find_members([_patient]), quick("araujo-a"), Run(splice=False)).save(path)
+    train(find_dataset([_patient]), quick("araujo-a"), RunOptions(splice=False)).save(path)
     return path
 
 

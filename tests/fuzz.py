@@ -21,7 +21,7 @@ with atheris.instrument_imports(
     from reviewer.recording.edf.annotation_lists import count_marks, format_mark, parse_marks
     from reviewer.review import edits
     from reviewer.review.annotations import Annotations
-    from reviewer.review.imports import planned
+    from reviewer.review.imports import plan_import
     from reviewer.review.outputs import write_output
 
 from tests.edf_files import noise, write_edf
@@ -85,7 +85,7 @@ def lists(folder):
 
     def attempt(raw):
         path.write_bytes(raw)
-        check(planned(read_list(path, recording), (), ()).marks)
+        check(plan_import(read_list(path, recording), (), ()).marks)
 
     return seeds, attempt
 

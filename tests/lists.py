@@ -2,12 +2,12 @@
 
 from reviewer import open_recording
 from reviewer.marks.lists import read_list
-from reviewer.marks.mark_list import Answers
+from reviewer.marks.mark_list import ListOptions
 from tests.edf_files import Stored, write_edf
 
 
 def marks_in(path, recording, **answers):
-    return list(read_list(path, recording, Answers(**answers)).marks)
+    return list(read_list(path, recording, ListOptions(**answers)).marks)
 
 
 def lasting(path, hours, **fields):

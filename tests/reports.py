@@ -12,13 +12,13 @@ from reviewer.detection.model import load_model
 from reviewer.report.compose import compose
 from reviewer.review import edits
 from reviewer.review.findings import Verdict
-from reviewer.review.snapshot import Analysis, Snapshot
+from reviewer.review.snapshot import Detection, StudySnapshot
 
 
 def detected(path, scores, **changes):
     recording = open_recording(path)
-    analysis = Analysis(load_model(), scores, scores.defaults)
-    return replace(Snapshot(recording, recording.marks, analysis=analysis), **changes)
+    analysis = Detection(load_model(), scores, scores.defaults)
+    return replace(StudySnapshot(recording, recording.marks, analysis=analysis), **changes)
 
 
 def judged(snapshot, verdicts, **values):
@@ -26,15 +26,15 @@ def judged(snapshot, verdicts, **values):
     by_letter = {verdict[0]: verdict for verdict in Verdict}
     kept = [
         replace(edits.judge([finding], by_letter[letter]).after[0], **values)
-        for finding, letter in zip(snapshot.listing, verdicts, strict=True)
+        for finding, letter in zip(snapshot.finding_list, verdicts, strict=True)
         if letter != "-"
     ]
-    return replace(snapshot, kept=kept, reviewers=("reader",))
+    return replace(snapshot, saved_findings=kept, reviewers=("reader",))
 
 
-def said(account):
+def said(report_data):
     """The cells and paragraphs, with a bar after each."""
-    return " | ".join(compose(account).texts())
+    return " | ".join(compose(report_data).texts())
 
 
 def pdf_pages(path):

@@ -3,10 +3,13 @@
 from reviewer import open_recording
 from reviewer.detection.events import Thresholds
 from reviewer.review import edits
-from reviewer.review.findings import Finding, Source, Verdict
+from reviewer.review.findings import Finding, FindingSource, Verdict
 from reviewer.review.review import Review
 
-FIRST, SECOND = Finding(1, 3, Source.DETECTOR, 0.9, ("a",)), Finding(5, 8, Source.DETECTOR, 0.7)
+FIRST, SECOND = (
+    Finding(1, 3, FindingSource.DETECTOR, 0.9, ("a",)),
+    Finding(5, 8, FindingSource.DETECTOR, 0.7),
+)
 
 
 def opened(path):
@@ -23,4 +26,4 @@ def reviewed(path):
 
 
 def verdicts(path):
-    return [(finding.onset_s, finding.status) for finding in opened(path).trail.kept]
+    return [(finding.onset_s, finding.status) for finding in opened(path).trail.saved_findings]

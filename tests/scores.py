@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from reviewer.analyses.trends import no_trends
 from reviewer.detection.baseline import Baseline
 from reviewer.detection.events import Thresholds
 from reviewer.detection.scores import Scores
-from reviewer.detection.trends import no_trends
 from reviewer.recording.timeline import Segment
 
 

@@ -1,9 +1,9 @@
 """A simulated patient: ten minutes with three wide seizures, and marks that partly agree."""
 
 from reviewer.recording.timeline import Mark
-from reviewer.simulation import artifacts, background, seizures
+from reviewer.simulation import artifacts, physiology
 from reviewer.simulation.demo import write_simulated
-from reviewer.simulation.head import Head
+from reviewer.simulation.head import SimulatedHead
 
 SEIZURES = [(100, 140), (250, 290), (420, 460)]
 MARKS = [
@@ -16,12 +16,12 @@ MARKS = [
 
 
 def write_patient(path, seed=0, marks=MARKS, events=SEIZURES, duration_s=600):
-    head = Head(duration_s, seed)
-    background.add_ongoing(head)
-    background.add_waking(head, 0, duration_s)
-    background.add_heart(head, [])
+    head = SimulatedHead(duration_s, seed)
+    physiology.add_ongoing(head)
+    physiology.add_waking(head, 0, duration_s)
+    physiology.add_heart(head, [])
     artifacts.add_blinks(head, 0, duration_s)
     for start_s, stop_s in events:
-        seizures.add_focal_seizure(head, start_s, stop_s, "FT7", spreads=True)
+        physiology.add_focal_seizure(head, start_s, stop_s, "FT7", spreads=True)
     write_simulated(path, head, marks)
     return path

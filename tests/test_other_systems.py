@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from reviewer import ReviewerError, storage
-from reviewer.cli.dispatch import expanded
+from reviewer.cli.dispatch import expand_wildcards
 
 
 @pytest.mark.parametrize(("refusals", "content"), [(3, b"new"), (99, b"old")])
@@ -32,7 +32,7 @@ def test_a_pattern_is_expanded_and_other_words_are_not(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("[b].edf", "a.edf", "b.edf"):
         Path(name).touch()
-    assert expanded(["?.edf", "[b]*", "[ab].edf", "Why?"]) == [
+    assert expand_wildcards(["?.edf", "[b]*", "[ab].edf", "Why?"]) == [
         "a.edf",
         "b.edf",
         "[b].edf",

@@ -15,8 +15,8 @@ from msgspec import inspect
 
 import reviewer
 from reviewer import Mark
-from reviewer.batch.ledger import Ledger
-from reviewer.batch.worklist import change_worklist, stored_worklist
+from reviewer.batch.output_index import OutputIndex
+from reviewer.batch.worklist import change_worklist, read_worklist
 from reviewer.detection.events import Thresholds
 from reviewer.documents import DocumentFormat
 from reviewer.errors import NewerVersionError
@@ -24,8 +24,8 @@ from reviewer.marks.lists import read_list
 from reviewer.recording.montages import MONTAGES
 from reviewer.recording.own_montages import delete_montage, format_montage, own_montages
 from reviewer.report.compose import SECTIONS
-from reviewer.report.letterhead import Letterhead, logo_size_mm, store_letterhead, stored_letterhead
-from reviewer.review.imports import planned
+from reviewer.report.letterhead import Letterhead, logo_size_mm, read_letterhead, store_letterhead
+from reviewer.review.imports import plan_import
 from reviewer.settings import read_settings, recent_studies
 from reviewer.storage import data_folder
 from tests.clinic import SEIZURE, person
@@ -126,7 +126,11 @@ def test_every_field_is_in_a_sample_of_the_present_version(formats, kind):
 @pytest.mark.parametrize(
     ("kind", "name", "change"),
     [
-        ("batch", ".batch.json", lambda: Ledger(data_folder()).outputs_for([(Path("a.edf"),)])),
+        (
+            "batch",
+            ".batch.json",
+            lambda: OutputIndex(data_folder()).outputs_for([(Path("a.edf"),)]),
+        ),
         ("letterhead", "letterhead.json", lambda: store_letterhead(Letterhead("Clinic"))),
         ("montages", "montages.json", lambda: delete_montage("Temporal")),
         ("worklist", "worklist.json", lambda: change_worklist(add=[(Path("a.edf"),)])),
@@ -144,11 +148,11 @@ def test_a_newer_file_is_refused_by_name_and_left_alone(formats, kind, name, cha
 def test_review_1(path):
     put("review-1.json", path.with_name("a.review.json"))
     review = opened(path)
-    kept = [(each.onset_s, each.end_s, each.text) for each in review.trail.kept]
+    kept = [(each.onset_s, each.end_s, each.text) for each in review.trail.saved_findings]
     assert kept == [(1, 3, "rejected chewing 0.90 1ch"), (5, 8, "accepted seizure")]
-    assert review.trail.redoing().after[0].note == "left arm"
-    assert review.place.thresholds == Thresholds(0.7, 10, 5, 2, ("Fz-Cz",))
-    assert (review.place.page.montage, review.place.seen) == ("Average", ((0, 10),))
+    assert review.trail.redo_edit().after[0].note == "left arm"
+    assert review.view_state.thresholds == Thresholds(0.7, 10, 5, 2, ("Fz-Cz",))
+    assert (review.view_state.page.montage, review.view_state.seen) == ("Average", ((0, 10),))
 
 
 def test_review_1_of_a_study_with_imported_marks(tmp_path):
@@ -174,18 +178,18 @@ def test_review_2_from_when_its_file_was_shorter(path, is_beside):
     put("review-2.json", path.with_name("a.review.json") if is_beside else private)
     trail = opened(path).trail
     assert [change.action for change in trail.changes] == ["alarm", "acknowledge"]
-    assert [each.text for each in trail.kept] == ["unreviewed detection 0.90 1ch"]
-    assert trail.undoing() is None
+    assert [each.text for each in trail.saved_findings] == ["unreviewed detection 0.90 1ch"]
+    assert trail.undo_edit() is None
 
 
 def test_review_3_in_the_data_folder(path):
     name = "801608542dc4fd3fc8a797454cf204c00be9fd328efae29c9ec6e8ba53b0c5b1.review.json"
     put("review-3.json", data_folder() / "reviews" / name)
     review = opened(path)
-    kept = [(each.onset_s, each.text, each.seizure_type) for each in review.trail.kept]
+    kept = [(each.onset_s, each.text, each.seizure_type) for each in review.trail.saved_findings]
     assert kept == [(1, "unsure detection 0.90 1ch", "sz_foc_ia"), (7, "rejected movement", "")]
     assert (review.trail.marks, review.trail.meanings) == ((Mark(4, 1, "fall"),), {})
-    assert review.trail.undoing().removed.source == "diary.csv"
+    assert review.trail.undo_edit().removed.source == "diary.csv"
     assert review.is_reported
 
 
@@ -194,7 +198,7 @@ def test_review_4_corrects_how_its_recording_is_read(path):
     (signal,) = reviewer.open_recording(path).signals
     assert (signal.label, signal.scale) == ("C3", 1000)
     review = opened(path)
-    assert [each.onset_s for each in review.trail.kept] == [1, 7]
+    assert [each.onset_s for each in review.trail.saved_findings] == [1, 7]
     assert review.cautions == ("Its times may have moved.",)
 
 
@@ -250,7 +254,7 @@ EXPORTED = {
 
 def imported(path, folder):
     """The findings of an output, once what all the outputs share is checked."""
-    plan = planned(read_list(path, lasting(folder / "a.edf", 1)), [], [])
+    plan = plan_import(read_list(path, lasting(folder / "a.edf", 1)), [], [])
     assert plan.marks == [Mark(1, 0, "button"), Mark(190, 5, "Anfall")]
     assert plan.left_out == ["1 detection with no verdict"]
     assert [
@@ -305,16 +309,16 @@ def test_model_1_with_one_score_for_all_channels_scores_as_it_did(tmp_path, reci
 
 def test_letterhead_1():
     put("letterhead-1.json", data_folder() / "letterhead.json")
-    stored = stored_letterhead()
+    stored = read_letterhead()
     assert (stored.clinic, stored.paper, stored.left_out) == ("Test clinic", "Letter", ("marks",))
     assert logo_size_mm(stored.logo) == (34, 17)
     put("letterhead-1-first-page.json", data_folder() / "letterhead.json")
-    assert set(stored_letterhead().left_out) <= set(SECTIONS)
+    assert set(read_letterhead().left_out) <= set(SECTIONS)
 
 
 def test_worklist_1():
     put("worklist-1.json", data_folder() / "worklist.json")
-    assert stored_worklist() == [(Path("/eeg/ü 100%.edf"),)]
+    assert read_worklist() == [(Path("/eeg/ü 100%.edf"),)]
 
 
 @pytest.mark.parametrize(
@@ -322,7 +326,7 @@ def test_worklist_1():
 )
 def test_batch_1(tmp_path, sample, stem):
     put(sample, tmp_path / ".batch.json")
-    outputs = Ledger(tmp_path).outputs_for([(Path(f"{stem}.edf"),)])
+    outputs = OutputIndex(tmp_path).outputs_for([(Path(f"{stem}.edf"),)])
     assert outputs == [tmp_path / f"{stem}-2_events.tsv"]
 
 

@@ -5,11 +5,11 @@ from importlib.util import find_spec
 
 import pytest
 
-from reviewer.detection.learners.learner import Schedule
+from reviewer.detection.learners.learner import NetworkParams
 from reviewer.learning.recipes.table import RECIPES
 
 
 def skip_without_torch(recipe):
-    is_network = isinstance(RECIPES[recipe].tuning, Schedule)
+    is_network = isinstance(RECIPES[recipe].tuning, NetworkParams)
     if is_network and not find_spec("torch") and not os.environ.get("CI"):
         pytest.skip("the networks need the deep extra")

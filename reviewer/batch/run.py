@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from reviewer.batch.ledger import Ledger, Summary
-from reviewer.batch.studies import Files
+from reviewer.batch.output_index import OutputIndex, StudySummary
+from reviewer.batch.studies import StudyPaths
 from reviewer.cluster import Cluster
-from reviewer.detection import cache
 from reviewer.detection.detector import Detector
 from reviewer.detection.model import Model, load_model, shipped_models
 from reviewer.detection.scores import Scores
+from reviewer.error_log import user_message
 from reviewer.errors import ReviewerError
-from reviewer.log import sentence_for
-from reviewer.progress import CancelledError, Progress, step_of
+from reviewer.processing import cache
+from reviewer.progress import CancelledError, Progress, step_progress
 from reviewer.recording.formats import open_recording
 from reviewer.recording.options import AS_STATED, ReadOptions
 from reviewer.recording.timeline import total_s
@@ -23,19 +23,19 @@ from reviewer.review.findings import Finding
 from reviewer.review.opening import open_study
 from reviewer.review.outputs import check_output, write_output
 from reviewer.storage import check_can_write
-from reviewer.wording import spoken_duration
+from reviewer.wording import format_duration
 
 
 @dataclass(frozen=True)
-class Job:
-    study: Files
+class BatchJob:
+    study: StudyPaths
     output: Path
 
 
 @dataclass(frozen=True)
-class Outcome:
-    job: Job
-    summary: Summary | None = None
+class JobOutcome:
+    job: BatchJob
+    summary: StudySummary | None = None
     """None where it failed."""
     failure: str = ""
     was_done_before: bool = False
@@ -49,24 +49,24 @@ class Batch:
     """The confidence, the channels and the least duration, where they are not the model's own."""
     threads: int | None
     use_cache: bool
-    ledger: Ledger | None
+    output_index: OutputIndex | None
     cluster: Cluster | None
     options: ReadOptions = AS_STATED
 
-    def run(self, jobs: Sequence[Job], progress: Progress) -> Iterator[Outcome]:
-        away: list[tuple[Job, Detector]] = []
+    def run(self, jobs: Sequence[BatchJob], progress: Progress) -> Iterator[JobOutcome]:
+        away: list[tuple[BatchJob, Detector]] = []
         for number, job in enumerate(jobs):
             try:
                 detector = self._detector(job)
-                if summary := self.ledger and self.ledger.finished(
+                if summary := self.output_index and self.output_index.finished(
                     job.output, self._made_from(detector)
                 ):
-                    yield Outcome(job, summary, was_done_before=True)
+                    yield JobOutcome(job, summary, was_done_before=True)
                 elif self.cluster and not (self.use_cache and detector.is_cached):
-                    detector.recording.let_go()
+                    detector.recording.close_files()
                     away.append((job, detector))
                 else:
-                    step = step_of(progress, number - len(away), len(jobs))
+                    step = step_progress(progress, number - len(away), len(jobs))
                     scores = detector.score(
                         jobs=self.threads, use_cache=self.use_cache, progress=step
                     )
@@ -80,7 +80,7 @@ class Batch:
             yield outcome
             progress((len(jobs) - len(away) + done) / len(jobs))
 
-    def _detector(self, job: Job) -> Detector:
+    def _detector(self, job: BatchJob) -> Detector:
         check_output(job.output)
         recording = open_study(job.study, self.options)
         check_output(job.output, recording)
@@ -90,7 +90,7 @@ class Batch:
     def _made_from(self, detector: Detector) -> object:
         return detector.entry.name, self.thresholds
 
-    def _on_cluster(self, away: Sequence[tuple[Job, Detector]]) -> Iterator[Outcome]:
+    def _on_cluster(self, away: Sequence[tuple[BatchJob, Detector]]) -> Iterator[JobOutcome]:
         """Only the scores come from there, so a worker that dies leaves nothing half written."""
         if not (self.cluster and away):
             return
@@ -110,29 +110,33 @@ class Batch:
             except ReviewerError as error:
                 yield _failed(job, error)
 
-    def _written(self, job: Job, detector: Detector, scores: Scores) -> Outcome:
+    def _written(self, job: BatchJob, detector: Detector, scores: Scores) -> JobOutcome:
         recording, thresholds = detector.recording, scores.thresholds(*self.thresholds)
         findings = [Finding.of(event) for event in scores.events_at(thresholds)]
         not_analysed = scores.not_analysed(thresholds)
-        earlier = self.ledger and self.ledger.set_aside(job.output, recording.fingerprint)
+        earlier = self.output_index and self.output_index.set_aside(
+            job.output, recording.fingerprint
+        )
         write_output(job.output, recording, Annotations((), findings, not_analysed))
         lost_s = total_s([*recording.gaps, *not_analysed])
-        lost = [f"{spoken_duration(lost_s)} of gaps or poor signal were not analysed."]
+        lost = [f"{format_duration(lost_s)} of gaps or poor signal were not analysed."]
         warnings = (*recording.warnings, *scores.warnings, *(lost if lost_s else ()))
         if earlier:
             warnings += (f"Another recording had this name; its events are now in {earlier.name}.",)
         length_s = recording.duration_s
-        summary = Summary(length_s, length_s - lost_s, len(findings), warnings)
-        if self.ledger:
-            self.ledger.enter(job.output, recording.fingerprint, self._made_from(detector), summary)
-        return Outcome(job, summary)
+        summary = StudySummary(length_s, length_s - lost_s, len(findings), warnings)
+        if self.output_index:
+            self.output_index.enter(
+                job.output, recording.fingerprint, self._made_from(detector), summary
+            )
+        return JobOutcome(job, summary)
 
 
-def _failed(job: Job, error: Exception) -> Outcome:
-    return Outcome(job, None, sentence_for(error))
+def _failed(job: BatchJob, error: Exception) -> JobOutcome:
+    return JobOutcome(job, None, user_message(error))
 
 
-def _absolute(study: Files) -> Files:
+def _absolute(study: StudyPaths) -> StudyPaths:
     return tuple(path.absolute() for path in study)
 
 
@@ -141,7 +145,11 @@ def _identity(detector: Detector) -> tuple[str, str]:
 
 
 def _analysed(
-    model: str | Path, threads: int, study: Files, options: ReadOptions, identity: tuple[str, str]
+    model: str | Path,
+    threads: int,
+    study: StudyPaths,
+    options: ReadOptions,
+    identity: tuple[str, str],
 ) -> cache.Arrays:
     """What a worker does."""
     detector = Detector(open_recording(study, options), load_model(model))

@@ -8,21 +8,21 @@ from reviewer.errors import NoRecordingError, ReviewerError
 from reviewer.recording.formats import (
     CLOSED_FORMATS,
     SUFFIXES,
-    as_people_sort,
     main_file,
+    natural_sort_key,
     open_recording,
 )
 
-Files = tuple[Path, ...]
+StudyPaths = tuple[Path, ...]
 """What opens as one study: a recording, or its several files, or their folder."""
 
 
-def studies_in(folder: Path) -> list[Files]:
+def find_studies(folder: Path) -> list[StudyPaths]:
     """Each recording in it and in its subfolders is one, but no file of annotations.
 
     What cannot be read is one too, so that it will be named.
     """
-    studies: list[Files] = []
+    studies: list[StudyPaths] = []
     taken: set[Path] = set()
     for path in _files_below(folder, set()):
         if Path(os.path.realpath(path)) in taken:
@@ -51,7 +51,7 @@ def _files_below(folder: Path, visited: set[Path]) -> Iterator[Path]:
     except OSError:
         yield folder
         return
-    yield from sorted(files, key=as_people_sort)
+    yield from sorted(files, key=natural_sort_key)
     for subfolder in sorted(subfolders):
         if subfolder.resolve() not in visited:
             yield from _files_below(subfolder, visited)

@@ -1,39 +1,107 @@
-"""Which studies are on the user's worklist. Their states are read from the studies themselves."""
+"""Which studies are on the user's worklist. Their states are read from the studies themselves.
+
+How far a study has come, from waiting to reported.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from reviewer.batch.studies import Files
-from reviewer.documents import DocumentFormat, decoded, encoded
+from reviewer.batch.studies import StudyPaths
+from reviewer.detection.detector import Detector
+from reviewer.detection.model import load_model
+from reviewer.documents import DocumentFormat, decode_path, encode_path
 from reviewer.errors import DamagedFileError
+from reviewer.progress import Progress, partial_progress
+from reviewer.recording.timeline import total_s
+from reviewer.review.opening import open_study
+from reviewer.review.review import Review
+from reviewer.review.snapshot import Detection, StudySnapshot
+from reviewer.review.study_marks import merge_marks
 from reviewer.storage import data_folder
+from reviewer.wording import format_count, format_duration
 
 
 @dataclass(frozen=True)
-class _Worklist:
+class _StoredWorklist:
     studies: tuple[tuple[str, ...], ...] = ()
 
 
-_FORMAT = DocumentFormat("worklist", 1, _Worklist)
+_FORMAT = DocumentFormat("worklist", 1, _StoredWorklist)
 
 
-def stored_worklist() -> list[Files]:
-    stored = _FORMAT.read(_path()) if _path().exists() else _Worklist()
-    return [tuple(Path(decoded(name)) for name in study) for study in stored.studies if study]
+def read_worklist() -> list[StudyPaths]:
+    stored = _FORMAT.read(_path()) if _path().exists() else _StoredWorklist()
+    return [tuple(Path(decode_path(name)) for name in study) for study in stored.studies if study]
 
 
-def change_worklist(add: Sequence[Files] = (), remove: Sequence[Files] = ()) -> list[Files]:
+def change_worklist(
+    add: Sequence[StudyPaths] = (), remove: Sequence[StudyPaths] = ()
+) -> list[StudyPaths]:
     """Change only that, so that windows do not undo each other. A damaged list begins anew."""
     try:
-        before = stored_worklist()
+        before = read_worklist()
     except DamagedFileError:
         before = []
     added = (tuple(path.absolute() for path in study) for study in add)
     studies = [study for study in dict.fromkeys([*before, *added]) if study not in remove]
-    _FORMAT.write(_path(), _Worklist(tuple(tuple(map(encoded, study)) for study in studies)))
+    _FORMAT.write(
+        _path(), _StoredWorklist(tuple(tuple(map(encode_path, study)) for study in studies))
+    )
     return studies
 
 
 def _path() -> Path:
     return data_folder() / "worklist.json"
+
+
+@dataclass(frozen=True)
+class StudyStatus:
+    start: str
+    length: str
+    events: int | None = None
+    """None until it is analysed."""
+    reviewed: int = 0
+    is_reported: bool = False
+    not_analysed_s: float = 0.0
+    """With the gaps."""
+
+    @property
+    def state(self) -> str:
+        if self.is_reported and self.events in (None, self.reviewed):
+            return "Reported"
+        if self.events is None:
+            return "Waiting"
+        lost = (
+            f"; {format_duration(self.not_analysed_s)} not analysed" if self.not_analysed_s else ""
+        )
+        if self.reviewed:
+            return f"{self.reviewed:,} of {self.events:,} reviewed{lost}"
+        return f"Analysed: {format_count(self.events, 'event')}{lost}"
+
+
+def study_status(
+    study: StudyPaths, progress: Progress, *, model: str | None, threads: int | None = None
+) -> StudyStatus:
+    """As the window would show it. Given `threads`, it analyses a study that is not cached."""
+    recording = open_study(study)
+    review = Review(recording)
+    review.load()
+    start = f"{recording.start:%Y-%m-%d %H:%M}" if recording.start else ""
+    status = StudyStatus(
+        start, format_duration(recording.duration_s), is_reported=review.is_reported
+    )
+    detector = Detector(recording, load_model(model or review.view_state.model))
+    if not (threads or detector.is_cached):
+        return status
+    scores = detector.score(jobs=threads, progress=partial_progress(progress, 0, 0.95))
+    thresholds = review.view_state.thresholds if model in (None, review.view_state.model) else None
+    marks = merge_marks(
+        recording.read_marks(partial_progress(progress, 0.95, 1)), review.trail.marks
+    )
+    analysis = Detection(detector.model, scores, thresholds or scores.defaults)
+    snapshot = replace(StudySnapshot.of(recording, marks, review, ()), analysis=analysis)
+    finding_list, lost_s = snapshot.finding_list, total_s([*recording.gaps, *snapshot.not_analysed])
+    return replace(
+        status, events=len(finding_list), reviewed=finding_list.reviewed, not_analysed_s=lost_s
+    )

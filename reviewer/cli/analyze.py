@@ -5,20 +5,20 @@ from typing import Annotated
 
 import typer
 
-from reviewer.cli.options import Data, Jobs, LeaveOut, Seed
-from reviewer.cli.terminal import printable, progress_bar, tell
-from reviewer.detection.workers import thread_count
+from reviewer.cli.options import DataPaths, Jobs, LeaveOut, Seed
+from reviewer.cli.terminal import print_message, printable, progress_bar
 from reviewer.errors import ReviewerError
-from reviewer.learning.cases import Run
-from reviewer.learning.datasets import find_members
+from reviewer.learning.dataset_summary import describe_dataset
+from reviewer.learning.datasets import find_dataset
+from reviewer.learning.labelled_recordings import RunOptions
 from reviewer.learning.recipes.table import recipes_named
-from reviewer.learning.survey import survey
+from reviewer.processing.workers import thread_count
 from reviewer.review.outputs import check_is_no_recording
 from reviewer.storage import check_can_write, is_folder, write_bytes
 
 
 def analyze(
-    data: Data,
+    data: DataPaths,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="OUT", help="The .html file to write.")
     ],
@@ -35,13 +35,15 @@ def analyze(
         raise ReviewerError(f"A feature study is one .html file, which {output} is not.")
     check_is_no_recording(output)
     check_can_write(output)
-    members = find_members(data, leave_out or ())
-    survey(members, data, tell)
+    members = find_dataset(data, leave_out or ())
+    describe_dataset(members, data, print_message)
 
-    from reviewer.learning.analysis.page import page_of
-    from reviewer.learning.analysis.results import study_features
+    from reviewer.learning.feature_study.page import render_html
+    from reviewer.learning.feature_study.results import study_features
 
     with progress_bar("Studying the features", in_logs=True) as progress:
-        results = study_features(members, chosen, Run(seed, thread_count(jobs), tell), progress)
-    write_bytes(output, page_of(results))
+        results = study_features(
+            members, chosen, RunOptions(seed, thread_count(jobs), print_message), progress
+        )
+    write_bytes(output, render_html(results))
     print(printable(f"Wrote {output}"))

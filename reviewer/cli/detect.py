@@ -7,18 +7,24 @@ from typing import Annotated
 
 import typer
 
-from reviewer.batch.ledger import Ledger
-from reviewer.batch.run import Batch, Job, Outcome
-from reviewer.batch.studies import Files, studies_in
-from reviewer.cli import reading
+from reviewer.batch.output_index import OutputIndex
+from reviewer.batch.run import Batch, BatchJob, JobOutcome
+from reviewer.batch.studies import StudyPaths, find_studies
+from reviewer.cli import study_input
 from reviewer.cli.options import Confidence, Jobs, MinChannels, MinDuration, ModelName, Scheduler
-from reviewer.cli.terminal import print_table, printable, progress_bar, tell, warn
-from reviewer.cluster import cluster_at
+from reviewer.cli.terminal import (
+    print_message,
+    print_table,
+    print_warnings,
+    printable,
+    progress_bar,
+)
+from reviewer.cluster import connect_cluster
 from reviewer.detection.model import DEFAULT_MODEL, load_model
 from reviewer.errors import ReviewerError
 from reviewer.review.outputs import WRITERS
 from reviewer.storage import is_folder
-from reviewer.wording import counted, spoken_duration
+from reviewer.wording import format_count, format_duration
 
 
 def detect(
@@ -41,24 +47,32 @@ def detect(
     ] = False,
     join: Annotated[bool, typer.Option("--join", help="Take all the files for one study.")] = False,
     scheduler: Scheduler = None,
-    time_zone: reading.TimeZone = None,
-    unit: reading.Unit = None,
-    code_page: reading.CodePage = None,
-    channels: reading.Channels = None,
+    time_zone: study_input.TimeZone = None,
+    unit: study_input.Unit = None,
+    code_page: study_input.CodePage = None,
+    channels: study_input.ChannelLabels = None,
 ) -> None:
     """Detect seizures, and write the events."""
-    options = reading.read_options(time_zone, unit, code_page, channels)
+    options = study_input.read_options(time_zone, unit, code_page, channels)
     loaded = load_model(model)
-    thresholds = (confidence, loaded.manifest.channel_threshold(min_channels, tell), min_duration)
-    loaded.manifest.thresholds.but(*thresholds)  # What no study can have is said once.
-    ledger = Ledger(Path(output)) if _names_a_folder(output, 1 if join else len(files)) else None
-    studies = _studies(files) if ledger and not join else [tuple(files)]
-    with cluster_at(scheduler) as cluster:
-        outputs = ledger.outputs_for(studies) if ledger else [Path(output)]
+    thresholds = (
+        confidence,
+        loaded.manifest.channel_threshold(min_channels, print_message),
+        min_duration,
+    )
+    loaded.manifest.thresholds.with_overrides(*thresholds)  # What no study can have is said once.
+    output_index = (
+        OutputIndex(Path(output)) if _names_a_folder(output, 1 if join else len(files)) else None
+    )
+    studies = _studies(files) if output_index and not join else [tuple(files)]
+    with connect_cluster(scheduler) as cluster:
+        outputs = output_index.outputs_for(studies) if output_index else [Path(output)]
         to_do = list(
-            {path: Job(each, path) for each, path in zip(studies, outputs, strict=True)}.values()
+            {
+                path: BatchJob(each, path) for each, path in zip(studies, outputs, strict=True)
+            }.values()
         )
-        batch = Batch(model, loaded, thresholds, jobs, not no_cache, ledger, cluster, options)
+        batch = Batch(model, loaded, thresholds, jobs, not no_cache, output_index, cluster, options)
         outcomes = _carry_out(batch, to_do)
     if len(to_do) > 1:
         _print_summary([outcomes[job] for job in to_do])
@@ -81,11 +95,11 @@ def _names_a_folder(output: str, inputs: int) -> bool:
     return inputs > 1
 
 
-def _studies(files: Sequence[Path]) -> list[Files]:
-    studies: list[Files] = []
+def _studies(files: Sequence[Path]) -> list[StudyPaths]:
+    studies: list[StudyPaths] = []
     for path in files:
         try:
-            studies += studies_in(path) if is_folder(path) else [(path,)]
+            studies += find_studies(path) if is_folder(path) else [(path,)]
         except ReviewerError:
             if len(files) == 1:
                 raise
@@ -93,7 +107,7 @@ def _studies(files: Sequence[Path]) -> list[Files]:
     return studies
 
 
-def _carry_out(batch: Batch, jobs: Sequence[Job]) -> dict[Job, Outcome]:
+def _carry_out(batch: Batch, jobs: Sequence[BatchJob]) -> dict[BatchJob, JobOutcome]:
     outcomes, is_one = {}, len(jobs) == 1
     title = jobs[0].study[0].name if is_one else f"{len(jobs)} studies"
     try:
@@ -101,29 +115,31 @@ def _carry_out(batch: Batch, jobs: Sequence[Job]) -> dict[Job, Outcome]:
             for outcome in batch.run(jobs, progress):
                 outcomes[outcome.job], first = outcome, outcome.job.study[0]
                 if outcome.summary:
-                    warn(first.name if is_one else str(first), outcome.summary.warnings)
+                    print_warnings(first.name if is_one else str(first), outcome.summary.warnings)
                 else:
                     is_named = is_one or str(first) in outcome.failure
-                    tell(outcome.failure if is_named else f"{first}: {outcome.failure}")
+                    print_message(outcome.failure if is_named else f"{first}: {outcome.failure}")
     except KeyboardInterrupt:
         if not is_one:
-            tell(f"Stopped after {len(outcomes)} of {title}; the same command goes on from there.")
+            print_message(
+                f"Stopped after {len(outcomes)} of {title}; the same command goes on from there."
+            )
         raise
     if is_one and (summary := outcome.summary):
         done = "already in" if outcome.was_done_before else "written to"
-        events = counted(summary.events, "event")
+        events = format_count(summary.events, "event")
         print(printable(f"{first.name}: {events}, {done} {outcome.job.output}"))
     return outcomes
 
 
-def _print_summary(outcomes: Sequence[Outcome]) -> None:
+def _print_summary(outcomes: Sequence[JobOutcome]) -> None:
     rows: list[Sequence[str]] = []
     for outcome in outcomes:
         study, summary = str(outcome.job.study[0]), outcome.summary
         if summary is None:
             rows.append((study, "", "", "", "", f"failed: {outcome.failure}"))
             continue
-        lengths = map(spoken_duration, (summary.duration_s, summary.analysed_s))
+        lengths = map(format_duration, (summary.duration_s, summary.analysed_s))
         skipped = " (skipped: done before)" if outcome.was_done_before else ""
         rows.append(
             (

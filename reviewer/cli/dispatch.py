@@ -11,20 +11,18 @@ from typing import Annotated
 import typer
 
 from reviewer.cli.analyze import analyze
-from reviewer.cli.compare import compare
-from reviewer.cli.demo import demo
 from reviewer.cli.detect import detect
-from reviewer.cli.evaluate import evaluate
+from reviewer.cli.evaluate import compare, evaluate
 from reviewer.cli.export import export
 from reviewer.cli.info import info
 from reviewer.cli.monitor import monitor
 from reviewer.cli.report import report
-from reviewer.cli.terminal import tell
+from reviewer.cli.terminal import print_message
 from reviewer.cli.train import train
-from reviewer.cli.view import view
-from reviewer.detection.workers import favour_threads
+from reviewer.cli.view import demo, view
+from reviewer.error_log import user_message
 from reviewer.errors import ReviewerError
-from reviewer.log import sentence_for
+from reviewer.processing.workers import tune_interpreter_for_threads
 from reviewer.version import COMMAND, DISCLAIMER, VERSION
 
 _COMMANDS = {
@@ -70,24 +68,24 @@ def dispatch(arguments: Sequence[str] | None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    favour_threads()
+    tune_interpreter_for_threads()
     try:
         chosen = _with_command(_arguments() if arguments is None else list(arguments))
         return int(typer.main.get_command(_app).main(chosen, COMMAND, standalone_mode=False) or 0)
     except Exception as error:  # noqa: BLE001 - nobody is to see a traceback
         if explain := getattr(error, "format_message", None):  # The parser's own errors.
             command = getattr(getattr(error, "ctx", None), "command_path", COMMAND)
-            tell(f"{explain().rstrip('.')} (see {command} --help).")
+            print_message(f"{explain().rstrip('.')} (see {command} --help).")
             return _USAGE_ERROR
-        tell(sentence_for(error))
+        print_message(user_message(error))
         return 1
 
 
 def _arguments() -> list[str]:
-    return expanded(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
+    return expand_wildcards(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
 
 
-def expanded(arguments: Sequence[str]) -> list[str]:
+def expand_wildcards(arguments: Sequence[str]) -> list[str]:
     """Windows's shells leave `*.edf` to the program. No name there can hold `*` or `?`."""
     patterns = {each: each.replace("[", "[[]") for each in arguments if {"*", "?"} & set(each)}
     found = {each: sorted(glob.glob(pattern)) for each, pattern in patterns.items()}  # noqa: PTH207

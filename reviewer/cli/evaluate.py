@@ -1,22 +1,74 @@
-"""`aeeg-reviewer evaluate`"""
+"""`aeeg-reviewer evaluate`
 
+How `evaluate` and `compare` hand over what they found.
+
+`aeeg-reviewer compare`
+"""
+
+import json
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from reviewer.cli import options
-from reviewer.cli.results import check_results_path, present
-from reviewer.cli.terminal import progress_bar, tell, telling_once
+from reviewer.cli.terminal import once_only_printer, print_message, printable, progress_bar
+from reviewer.cluster import connect_cluster
+from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import DEFAULT_MODEL, load_model
-from reviewer.detection.workers import thread_count
+from reviewer.errors import ReviewerError
 from reviewer.learning import evaluation
-from reviewer.learning.cases import Run
-from reviewer.learning.datasets import find_members
-from reviewer.learning.results import document
-from reviewer.learning.survey import survey
-from reviewer.wording import listed
+from reviewer.learning.dataset_summary import describe_dataset
+from reviewer.learning.datasets import find_dataset
+from reviewer.learning.evaluation import SPLITS, Comparison
+from reviewer.learning.labelled_recordings import RunOptions
+from reviewer.learning.recipes.recipe import Recipe
+from reviewer.learning.recipes.table import SHIPPED, recipes_named
+from reviewer.learning.result_tables import result_tables
+from reviewer.learning.results import JsonObject, results_as_json
+from reviewer.processing.workers import thread_count
+from reviewer.review.outputs import check_is_no_recording
+from reviewer.storage import atomic_write, check_can_write
+from reviewer.wording import format_list
+
+_NO_FOLDERS = (".csv", ".tsv", ".txt", ".md", ".xlsx", ".html", ".pdf", ".png")
+
+
+def check_results_path(output: Path | None) -> None:
+    if output:
+        if output.suffix.lower() in _NO_FOLDERS and not output.exists():
+            raise ReviewerError(f"Results go to a folder or a .json file, not to {output.name}.")
+        check_is_no_recording(_json_path(output))
+        check_can_write(_json_path(output))
+
+
+def print_and_save_results(document: JsonObject, output: Path | None, *, as_json: bool) -> None:
+    """Printed first, so that a full disk loses nothing."""
+    text = "\n".join(map(printable, result_tables(document)))
+    encoded = json.dumps(document, indent=1, allow_nan=False)
+    print(encoded if as_json else text)
+    if not output:
+        return
+    _write(_json_path(output), encoded)
+    if output != _json_path(output):
+        from reviewer.learning.result_plots import write_plots
+
+        _write(output / "figures.md", text)
+        write_plots(document, output)
+    print_message(f"Wrote {output}")
+
+
+def _json_path(output: Path) -> Path:
+    return output if output.suffix.lower() == ".json" else output / "figures.json"
+
+
+def _write(path: Path, text: str) -> None:
+    with atomic_write(path) as temporary:
+        temporary.write_text(f"{text}\n", "utf-8")
 
 
 def evaluate(
-    data: options.Data,
+    data: options.DataPaths,
     output: options.ResultsPath = None,
     model: options.ModelName = DEFAULT_MODEL,
     confidence: options.Confidence = None,
@@ -30,22 +82,94 @@ def evaluate(
     jobs: options.Jobs = None,
 ) -> None:
     """Score a model on recordings whose seizures are marked or reviewed."""
-    loaded, members = load_model(model), find_members(data, leave_out or ())
+    loaded, members = load_model(model), find_dataset(data, leave_out or ())
     check_results_path(output)
-    min_channels = loaded.manifest.channel_threshold(min_channels, tell)
-    thresholds = loaded.manifest.thresholds.but(confidence, min_channels, min_duration)
+    min_channels = loaded.manifest.channel_threshold(min_channels, print_message)
+    thresholds = loaded.manifest.thresholds.with_overrides(confidence, min_channels, min_duration)
     evaluation.check_can_score(loaded, thresholds)
-    survey(members, data, warn := telling_once())
+    describe_dataset(members, data, warn := once_only_printer())
     protocol = f"the finished model {Path(model).name}, as it is"
-    if seen := evaluation.already_seen(members, loaded):
-        protocol += f": this LEAKS, since it learned from people named {listed(seen)}"
+    if seen := evaluation.people_in_training(members, loaded):
+        protocol += f": this LEAKS, since it learned from people named {format_list(seen)}"
     with progress_bar("Evaluating", in_logs=True) as progress:
         result = evaluation.evaluate(
             members,
             loaded,
             thresholds,
-            Run(seed, thread_count(jobs), warn, splice),
+            RunOptions(seed, thread_count(jobs), warn, splice),
             artifacts=artifacts,
             progress=progress,
         )
-    present(document(protocol, [result], seed, leaks=bool(seen)), output, as_json=as_json)
+    print_and_save_results(
+        results_as_json(protocol, [result], seed, leaks=bool(seen)), output, as_json=as_json
+    )
+
+
+def compare(
+    data: options.DataPaths,
+    output: options.ResultsPath = None,
+    recipe: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help=options.RECIPES_HELP,
+            show_default=", ".join(SHIPPED),
+        ),
+    ] = None,
+    split: Annotated[
+        str,
+        typer.Option(metavar="HOW", help=f"One of {', '.join(SPLITS)}. The shuffled ones leak."),
+    ] = "person",
+    folds: Annotated[int, typer.Option(min=2, metavar="N", help="For the split by person.")] = 5,
+    search: options.Search = 0,
+    epochs: options.Epochs = None,
+    artifacts: options.Artifacts = False,
+    splice: options.Splice = True,
+    leave_out: options.LeaveOut = None,
+    as_json: options.AsJson = False,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Cross-validate recipes side by side, on the same folds."""
+    if split not in SPLITS:
+        raise ReviewerError(f"There is no split {split}; the splits are: {', '.join(SPLITS)}.")
+    recipes = recipes_named(recipe or SHIPPED, search, epochs)
+    members = find_dataset(data, leave_out or ())
+    check_results_path(output)
+    if not (usable := list(filter(_is_installed, recipes))):
+        raise typer.Exit(1)
+    with connect_cluster(scheduler) as cluster:
+        run = RunOptions(seed, thread_count(jobs), once_only_printer(), splice, cluster)
+        chosen, results = SPLITS[split](members, folds, run), []
+        describe_dataset(members, data, run.warn)
+        with Comparison(members, chosen, run, artifacts=artifacts) as comparison:
+            for each in usable:
+                try:
+                    with progress_bar(f"Cross-validating {each.name}", in_logs=True) as progress:
+                        results.append(comparison.cross_validate(each, progress))
+                except ReviewerError as error:
+                    print_message(
+                        str(error) if each.name in str(error) else f"{each.name}: {error}"
+                    )
+    if artifacts and any(result.windows_only for result in results):
+        print_message(
+            f"With --split {split} there are no events, so no alarms in artifacts were counted."
+        )
+    if results:
+        compared = results_as_json(chosen.description, results, seed, leaks=chosen.leaks)
+        print_and_save_results(compared, output, as_json=as_json)
+    scored = {result.name for result in results}
+    if (missing := [each.name for each in recipes if each.name not in scored]) and results:
+        print_message(f"The tables lack {', '.join(missing)}, for the reasons given above.")
+    raise typer.Exit(bool(missing))
+
+
+def _is_installed(recipe: Recipe) -> bool:
+    """Told at once, and not hours later when its turn has come."""
+    try:
+        check_installed(recipe.learners, recipe.name)
+    except ReviewerError as error:
+        print_message(str(error))
+        return False
+    return True

@@ -7,21 +7,21 @@ from typing import Annotated
 
 import typer
 
-from reviewer.cli import marks, reading
-from reviewer.cli.options import Study
-from reviewer.cli.reviewed import analysis_at, stored_review
-from reviewer.cli.terminal import printable, progress_bar, warn
+from reviewer.cli import study_input
+from reviewer.cli.options import StudyFiles
+from reviewer.cli.study_input import analysis_at, stored_review
+from reviewer.cli.terminal import print_warnings, printable, progress_bar
 from reviewer.detection.model import load_model
 from reviewer.errors import ReviewerError
-from reviewer.marks.mark_list import Answers, MarkList
+from reviewer.marks.mark_list import ListOptions, MarkList
 from reviewer.recording.recording import Recording
-from reviewer.review.annotations import Annotations, to_write
+from reviewer.review.annotations import Annotations, findings_to_export
 from reviewer.review.copies import check_copy, write_with_signals
 from reviewer.review.outputs import check_output, write_output
 
 
 def export(
-    files: Study,
+    files: StudyFiles,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="OUT", help="A .edf, .tsv or .csv file.")
     ],
@@ -37,19 +37,19 @@ def export(
         bool,
         typer.Option("--anonymous", help="Remove the patient's identity and dates from a copy."),
     ] = False,
-    lists: marks.Lists = None,
-    beside: marks.Beside = True,
-    day: marks.Day = None,
-    times: marks.TimesAre = None,
-    encoding: marks.Encoding = None,
-    time_zone: reading.TimeZone = None,
-    unit: reading.Unit = None,
-    code_page: reading.CodePage = None,
-    channels: reading.Channels = None,
+    lists: study_input.MarkLists = None,
+    beside: study_input.UseSidecars = True,
+    day: study_input.MarksDay = None,
+    times: study_input.MarksTimes = None,
+    encoding: study_input.MarksEncoding = None,
+    time_zone: study_input.TimeZone = None,
+    unit: study_input.Unit = None,
+    code_page: study_input.CodePage = None,
+    channels: study_input.ChannelLabels = None,
 ) -> None:
     """Write a recording's marks and its review."""
-    options = reading.read_options(time_zone, unit, code_page, channels)
-    recording = reading.open_with_marks(files, options, encoding)
+    options = study_input.read_options(time_zone, unit, code_page, channels)
+    recording = study_input.open_with_marks(files, options, encoding)
     is_copy = with_signals or bool(clip)
     if is_copy:
         check_copy(output, recording, is_clip=bool(clip))
@@ -57,10 +57,10 @@ def export(
         raise ReviewerError("--anonymous is for signals; add --clip or --with-signals.")
     else:
         check_output(output, recording)
-    found, warnings = marks.chosen_lists(
-        recording, lists, Answers(day, times, encoding), beside=beside
+    found, warnings = study_input.read_mark_lists(
+        recording, lists, ListOptions(day, times, encoding), beside=beside
     )
-    warn(recording.name, warnings)
+    print_warnings(recording.name, warnings)
     annotations = _as_reviewed(recording, found, rejected=rejected)
     summary = annotations.summary
     if is_copy:
@@ -68,7 +68,7 @@ def export(
             written = write_with_signals(
                 output, recording, annotations, progress, clip=clip, anonymous=anonymous
             )
-        warn(output.name, written.remarks)
+        print_warnings(output.name, written.remarks)
         summary = written.summary
     else:
         write_output(output, recording, annotations)
@@ -78,15 +78,19 @@ def export(
 def _as_reviewed(recording: Recording, lists: Sequence[MarkList], *, rejected: bool) -> Annotations:
     review, snapshot = stored_review(recording, lists)
     if not review.trail.changes:
-        only_marks = [] if snapshot.kept else ["It has no review; only marks are written."]
-        warn(recording.name, [*recording.warnings, *only_marks])
+        only_marks = (
+            [] if snapshot.saved_findings else ["It has no review; only marks are written."]
+        )
+        print_warnings(recording.name, [*recording.warnings, *only_marks])
     else:
         try:
-            analysis = analysis_at(review.place, recording, load_model(review.place.model))
+            analysis = analysis_at(
+                review.view_state, recording, load_model(review.view_state.model)
+            )
         except ReviewerError as error:
-            warn(recording.name, [f"Unreviewed detections are left out. {error}"])
+            print_warnings(recording.name, [f"Unreviewed detections are left out. {error}"])
         else:
             snapshot = replace(snapshot, analysis=analysis)
-    findings = to_write(snapshot.listing, rejected=rejected)
+    findings = findings_to_export(snapshot.finding_list, rejected=rejected)
     not_analysed = snapshot.not_analysed if review.trail.changes else []
     return Annotations(snapshot.marks, findings, not_analysed, snapshot.meanings)

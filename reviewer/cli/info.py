@@ -6,43 +6,43 @@ from typing import Annotated, Any
 
 import typer
 
-from reviewer.cli import marks, reading
-from reviewer.cli.options import Study
-from reviewer.cli.terminal import printable, warn
-from reviewer.marks.mark_list import Answers
+from reviewer.cli import study_input
+from reviewer.cli.options import StudyFiles
+from reviewer.cli.terminal import print_warnings, printable
+from reviewer.marks.mark_list import ListOptions
 from reviewer.marks.seizures import mark_warnings, marked_seizures, marks_to_check
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark
-from reviewer.review.additions import together
-from reviewer.wording import counted, spoken_duration
+from reviewer.review.study_marks import merge_marks
+from reviewer.wording import format_count, format_duration
 
 _MOST_LINES = 40
 
 
 def info(
-    files: Study,
-    lists: marks.Lists = None,
-    beside: marks.Beside = True,
-    day: marks.Day = None,
-    times: marks.TimesAre = None,
-    encoding: marks.Encoding = None,
-    time_zone: reading.TimeZone = None,
-    unit: reading.Unit = None,
-    code_page: reading.CodePage = None,
-    channels: reading.Channels = None,
+    files: StudyFiles,
+    lists: study_input.MarkLists = None,
+    beside: study_input.UseSidecars = True,
+    day: study_input.MarksDay = None,
+    times: study_input.MarksTimes = None,
+    encoding: study_input.MarksEncoding = None,
+    time_zone: study_input.TimeZone = None,
+    unit: study_input.Unit = None,
+    code_page: study_input.CodePage = None,
+    channels: study_input.ChannelLabels = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every mark.")] = False,
 ) -> None:
     """Say what is in a recording."""
-    options = reading.read_options(time_zone, unit, code_page, channels)
-    recording = reading.open_with_marks(files, options, encoding)
-    found, warnings = marks.chosen_lists(
-        recording, lists, Answers(day, times, encoding), beside=beside
+    options = study_input.read_options(time_zone, unit, code_page, channels)
+    recording = study_input.open_with_marks(files, options, encoding)
+    found, warnings = study_input.read_mark_lists(
+        recording, lists, ListOptions(day, times, encoding), beside=beside
     )
     all_marks, warnings = list(recording.marks), [*recording.warnings, *warnings]
     for each in found:
-        all_marks = together(all_marks, each.marks)
+        all_marks = merge_marks(all_marks, each.marks)
     warnings += mark_warnings(all_marks, marks_to_check(all_marks))
-    warn(recording.name, warnings)
+    print_warnings(recording.name, warnings)
     if as_json:
         print(json.dumps(_as_json(recording, all_marks) | {"warnings": warnings}))
     else:
@@ -66,11 +66,9 @@ def _as_json(recording: Recording, marks: Sequence[Mark]) -> dict[str, Any]:
 def _as_lines(recording: Recording, marks: Sequence[Mark]) -> Iterator[str]:
     yield recording.name
     yield f"Start     {recording.start or 'unknown'}"
-    length = spoken_duration(recording.duration_s)
+    length = format_duration(recording.duration_s)
     if gaps := recording.gaps:
-        length += (
-            f", with {counted(len(gaps), 'gap')}: {spoken_duration(recording.recorded_s)} recorded"
-        )
+        length += f", with {format_count(len(gaps), 'gap')}: {format_duration(recording.recorded_s)} recorded"
     yield f"Duration  {length}"
     if len(recording.parts) > 1:
         yield f"Files     {len(recording.parts)}"
@@ -80,11 +78,14 @@ def _as_lines(recording: Recording, marks: Sequence[Mark]) -> Iterator[str]:
     for signal in recording.signals:
         remark = "" if signal.usable else "  unusable"
         yield f"  {signal.label:16}  {signal.kind:5}  {signal.rate_hz:7g} Hz  {signal.unit}{remark}"
-    seizures, to_check = counted(len(marked_seizures(marks)), "seizure"), len(marks_to_check(marks))
+    seizures, to_check = (
+        format_count(len(marked_seizures(marks)), "seizure"),
+        len(marks_to_check(marks)),
+    )
     doubt = f" and {to_check:,} to check" if to_check else ""
     yield f"Marks     {len(marks):,}, with {seizures}{doubt}"
     for mark in marks[:_MOST_LINES]:
-        length = spoken_duration(mark.duration_s) if mark.duration_s else ""
+        length = format_duration(mark.duration_s) if mark.duration_s else ""
         yield f"  {recording.clock.day_and_time(mark.onset_s)}  {length:>11}  {mark.text}"
     if len(marks) > _MOST_LINES:
         yield f"  and {len(marks) - _MOST_LINES:,} more, which --json lists"

@@ -9,18 +9,24 @@ from typing import Annotated
 
 import typer
 
-from reviewer.cli import reading
-from reviewer.cli.options import Confidence, MinChannels, MinDuration, ModelName, lasting_name
-from reviewer.cli.terminal import printable, tell, warn
+from reviewer.cli import study_input
+from reviewer.cli.options import (
+    Confidence,
+    MinChannels,
+    MinDuration,
+    ModelName,
+    absolute_model_name,
+)
+from reviewer.cli.terminal import print_message, print_warnings, printable
 from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import DEFAULT_MODEL, load_model
 from reviewer.errors import NoWindowError, ReviewerError
-from reviewer.live.alarms import NOT_FOR_SAFETY, Alarm, Kind
+from reviewer.live.alarm_log import AlarmLog
+from reviewer.live.alarms import NOT_FOR_SAFETY, Alarm, AlarmKind
 from reviewer.live.detector import Given
 from reviewer.live.feeds import STALL_S, Feed, GrowingFile, Replay
-from reviewer.live.logbook import Logbook
-from reviewer.live.monitor import Monitor, Update
-from reviewer.live.watch import Watch
+from reviewer.live.monitor import Monitor, MonitorUpdate
+from reviewer.live.monitor_thread import MonitorThread
 from reviewer.recording.options import ReadOptions
 from reviewer.recording.recording import Recording
 from reviewer.review.opening import open_study, with_chosen_zone
@@ -48,10 +54,10 @@ def monitor(
     confidence: Confidence = None,
     min_channels: MinChannels = None,
     min_duration: MinDuration = None,
-    time_zone: reading.TimeZone = None,
-    unit: reading.Unit = None,
-    code_page: reading.CodePage = None,
-    channels: reading.Channels = None,
+    time_zone: study_input.TimeZone = None,
+    unit: study_input.Unit = None,
+    code_page: study_input.CodePage = None,
+    channels: study_input.ChannelLabels = None,
 ) -> None:
     """Follow an EDF that is being written, and raise alarms. Not for patient safety."""
     for option, value in (("--speed", speed), ("--stall", stall)):
@@ -59,36 +65,38 @@ def monitor(
             raise ReviewerError(f"{option} must be a number above 0, not {value:g}.")
     manifest = (loaded := load_model(model)).manifest
     check_installed(manifest.learners, manifest.recipe)
-    given = Given(confidence, manifest.channel_threshold(min_channels, tell), min_duration)
+    given = Given(confidence, manifest.channel_threshold(min_channels, print_message), min_duration)
     given.over(manifest.thresholds)  # What cannot be is refused before any waiting.
-    options = reading.read_options(time_zone, unit, code_page, channels)
+    options = study_input.read_options(time_zone, unit, code_page, channels)
     watched = Monitor(_feed(file, speed, stall, options), loaded, given)
     try:
         check_display()
     except NoWindowError as error:
-        tell(f"{error} Alarms are printed instead.")
-        _without_window(Watch(watched))
+        print_message(f"{error} Alarms are printed instead.")
+        _without_window(MonitorThread(watched))
         return
 
     from reviewer.ui.application import run_monitor
 
-    raise typer.Exit(run_monitor(watched, None if model == DEFAULT_MODEL else lasting_name(model)))
+    raise typer.Exit(
+        run_monitor(watched, None if model == DEFAULT_MODEL else absolute_model_name(model))
+    )
 
 
 def _feed(file: Path, speed: float | None, stall_s: float | None, options: ReadOptions) -> Feed:
     if speed:
         return Replay(open_study(file, options), speed)
     options, warnings = with_chosen_zone(options)
-    warn(file.name, warnings)
+    print_warnings(file.name, warnings)
     feed = GrowingFile(file, stall_s, options)
     feed.look(time.monotonic())  # Whatever is written from now on is new.
     if feed.looks_finished:
-        tell(f"By its header {file.name} is finished; to replay it, add --speed 1.")
+        print_message(f"By its header {file.name} is finished; to replay it, add --speed 1.")
     return feed
 
 
-def _without_window(watch: Watch) -> None:
-    tell(NOT_FOR_SAFETY)
+def _without_window(watch: MonitorThread) -> None:
+    print_message(NOT_FOR_SAFETY)
     printer, keeper = _Printer(), _Keeper(watch.monitor)
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     watch.start()
@@ -107,7 +115,7 @@ def _without_window(watch: Watch) -> None:
     print(f"end {update.recording.duration_s if update.recording else 0:.1f}", flush=True)
 
 
-def _updates(watch: Watch) -> Iterator[Update]:
+def _updates(watch: MonitorThread) -> Iterator[MonitorUpdate]:
     while True:
         if update := watch.take(_WAIT_S):
             yield update
@@ -120,30 +128,30 @@ class _Keeper:
 
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
-        self._book: tuple[Review, Logbook] | None = None
+        self._book: tuple[Review, AlarmLog] | None = None
 
-    def keep(self, update: Update) -> None:
+    def keep(self, update: MonitorUpdate) -> None:
         if not update.recording:
             return
-        review, logbook = self._book = self._book or self._open(update.recording)
+        review, alarm_log = self._book = self._book or self._open(update.recording)
         review.follow(update.recording)
         for alarm in update.alarms:
-            logbook.enter(alarm, update.thresholds)
-        for sentence in logbook.new_warnings():
-            tell(sentence)
+            alarm_log.enter(alarm, update.thresholds)
+        for sentence in alarm_log.new_warnings():
+            print_message(sentence)
 
     def close(self) -> None:
         if self._book:
             self._book[1].flush()
 
-    def _open(self, recording: Recording) -> tuple[Review, Logbook]:
+    def _open(self, recording: Recording) -> tuple[Review, AlarmLog]:
         review, monitor = Review(recording), self._monitor
-        logbook = Logbook(review, monitor.model.name, is_replay=monitor.feed.is_replay)
+        alarm_log = AlarmLog(review, monitor.model.name, is_replay=monitor.feed.is_replay)
         try:
             review.load()
         except ReviewerError as error:
-            tell(str(error))
-        return review, logbook
+            print_message(str(error))
+        return review, alarm_log
 
 
 class _Printer:
@@ -153,7 +161,7 @@ class _Printer:
         self._status = ""
         self._open: dict[object, str] = {}
 
-    def show(self, update: Update) -> None:
+    def show(self, update: MonitorUpdate) -> None:
         try:
             for alarm in update.alarms:
                 self._print(alarm)
@@ -162,10 +170,10 @@ class _Printer:
                 f"The monitor has stopped, since its alarms cannot be printed ({error.strerror})."
             ) from error
         if update.status != self._status and not update.failure:
-            tell(update.status)
+            print_message(update.status)
         self._status = update.status
         for sentence in update.notes:
-            tell(sentence)
+            print_message(sentence)
 
     def _print(self, alarm: Alarm) -> None:
         if self._open.get(alarm.key) != alarm.cause:
@@ -178,7 +186,7 @@ class _Printer:
 
 def _about(alarm: Alarm) -> str:
     raised = f"raised_s={alarm.raised_s:.1f}"
-    if alarm.kind is Kind.SEIZURE:
+    if alarm.kind is AlarmKind.SEIZURE:
         channels = f" channels={len(alarm.channels)}" if alarm.channels else ""
         return f"{raised} confidence={alarm.confidence:.2f}{channels}"
     return f"{raised} {alarm.cause}"

@@ -12,7 +12,7 @@ RECIPES_HELP = f"One of {', '.join(RECIPES)}; or all. It can be repeated."
 
 _OWN = "the model's own"
 
-Study = Annotated[
+StudyFiles = Annotated[
     list[Path],
     typer.Argument(metavar="FILE", help="A recording, or the files or folder of one study."),
 ]
@@ -50,7 +50,7 @@ MinDuration = Annotated[
     typer.Option(min=0, metavar="S", help="The shortest event, in seconds.", show_default=_OWN),
 ]
 
-Data = Annotated[
+DataPaths = Annotated[
     list[Path],
     typer.Argument(metavar="DATA", help="Annotated recordings, folders of them, or an index."),
 ]
@@ -91,6 +91,6 @@ ResultsPath = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of the tables.")]
 
 
-def lasting_name(model: str) -> str:
+def absolute_model_name(model: str) -> str:
     """A review remembers its model, and may be opened again from another folder."""
     return model if model in shipped_models() else str(Path(model).absolute())

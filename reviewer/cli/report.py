@@ -6,17 +6,17 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from reviewer.cli import marks, reading
-from reviewer.cli.options import Confidence, MinChannels, MinDuration, Study
-from reviewer.cli.reviewed import analysis_at, stored_review
-from reviewer.cli.terminal import printable, progress_bar, tell, warn
+from reviewer.cli import study_input
+from reviewer.cli.options import Confidence, MinChannels, MinDuration, StudyFiles
+from reviewer.cli.study_input import analysis_at, stored_review
+from reviewer.cli.terminal import print_message, print_warnings, printable, progress_bar
 from reviewer.detection.model import load_model
 from reviewer.errors import ReviewerError
-from reviewer.marks.mark_list import Answers
-from reviewer.report.account import Account
-from reviewer.report.letterhead import PAPERS_MM, Letterhead, read_logo, stored_letterhead
-from reviewer.review.file import Place
-from reviewer.review.snapshot import Snapshot
+from reviewer.marks.mark_list import ListOptions
+from reviewer.report.data import ReportData
+from reviewer.report.letterhead import PAPERS_MM, Letterhead, read_letterhead, read_logo
+from reviewer.review.file import ViewState
+from reviewer.review.snapshot import StudySnapshot
 
 Value = TypeVar("Value")
 
@@ -28,7 +28,7 @@ def _option(metavar: str, help_text: str, default: str = _STORED) -> Any:
 
 
 def report(
-    files: Study,
+    files: StudyFiles,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="OUT", help="A .pdf, .docx or .html file.")
     ],
@@ -52,22 +52,22 @@ def report(
     confidence: Confidence = None,
     min_channels: MinChannels = None,
     min_duration: MinDuration = None,
-    lists: marks.Lists = None,
-    beside: marks.Beside = True,
-    day: marks.Day = None,
-    times: marks.TimesAre = None,
-    encoding: marks.Encoding = None,
-    time_zone: reading.TimeZone = None,
-    unit: reading.Unit = None,
-    code_page: reading.CodePage = None,
-    channels: reading.Channels = None,
+    lists: study_input.MarkLists = None,
+    beside: study_input.UseSidecars = True,
+    day: study_input.MarksDay = None,
+    times: study_input.MarksTimes = None,
+    encoding: study_input.MarksEncoding = None,
+    time_zone: study_input.TimeZone = None,
+    unit: study_input.Unit = None,
+    code_page: study_input.CodePage = None,
+    channels: study_input.ChannelLabels = None,
 ) -> None:
     """Write a report of a recording's review."""
-    from reviewer.report.writing import check_place, write_report
+    from reviewer.report.writing import check_report_path, write_report
 
-    options = reading.read_options(time_zone, unit, code_page, channels)
-    recording = reading.open_with_marks(files, options, encoding)
-    check_place(output, recording)
+    options = study_input.read_options(time_zone, unit, code_page, channels)
+    recording = study_input.open_with_marks(files, options, encoding)
+    check_report_path(output, recording)
     letterhead = _with(
         _letterhead(),
         clinic=clinic,
@@ -75,23 +75,25 @@ def report(
         paper=None if paper is None else _paper(paper),
         left_out=None if sections is None else _all_but(sections),
     )
-    found, warnings = marks.chosen_lists(
-        recording, lists, Answers(day, times, encoding), beside=beside
+    found, warnings = study_input.read_mark_lists(
+        recording, lists, ListOptions(day, times, encoding), beside=beside
     )
-    warn(recording.name, warnings)
+    print_warnings(recording.name, warnings)
     review, snapshot = stored_review(recording, found)
-    place = review.place if model in (None, review.place.model) else Place(model=model)
+    place = (
+        review.view_state if model in (None, review.view_state.model) else ViewState(model=model)
+    )
     snapshot = _analysed(snapshot, place, confidence, min_channels, min_duration)
     patient = _with(review.details.patient or recording.patient, name=patient_name, code=patient_id)
     details = _with(review.details, patient=patient, impression=impression, reviewer=reviewer)
-    account = Account(snapshot, details, letterhead, anonymous)
+    report_data = ReportData(snapshot, details, letterhead, anonymous)
     with progress_bar(output.name) as progress:
-        remarks = write_report(output, account, progress)
-    if account.is_final:
+        remarks = write_report(output, report_data, progress)
+    if report_data.is_final:
         review.note_reported(len(review.trail.changes))
         review.release()
-    warn(output.name, remarks)
-    print(printable(f"{recording.name}: {account.summary}, written to {output}"))
+    print_warnings(output.name, remarks)
+    print(printable(f"{recording.name}: {report_data.summary}, written to {output}"))
 
 
 def _with(value: Value, **given: object) -> Value:
@@ -102,9 +104,9 @@ def _with(value: Value, **given: object) -> Value:
 
 def _letterhead() -> Letterhead:
     try:
-        return stored_letterhead()
+        return read_letterhead()
     except ReviewerError as error:
-        tell(f"The clinic's settings are left out. {error}")
+        print_message(f"The clinic's settings are left out. {error}")
         return Letterhead()
 
 
@@ -124,22 +126,22 @@ def _all_but(sections: str) -> tuple[str, ...]:
 
 
 def _analysed(
-    snapshot: Snapshot,
-    place: Place,
+    snapshot: StudySnapshot,
+    place: ViewState,
     confidence: float | None,
     min_channels: int | None,
     min_duration_s: float | None,
-) -> Snapshot:
+) -> StudySnapshot:
     """A recording that the detector cannot analyse still has a report, which says so."""
     model = load_model(place.model)
     try:
         analysis = analysis_at(place, snapshot.recording, model)
     except ReviewerError as error:
-        tell(str(error))
+        print_message(str(error))
         return replace(snapshot, failure=str(error))
     thresholds = analysis.scores.thresholds(
         confidence,
-        analysis.model.manifest.channel_threshold(min_channels, tell),
+        analysis.model.manifest.channel_threshold(min_channels, print_message),
         min_duration_s,
         analysis.thresholds,
     )

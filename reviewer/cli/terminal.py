@@ -5,21 +5,21 @@ from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 
-from reviewer.progress import Progress, unwatched
+from reviewer.progress import Progress, ignore_progress
 
 
-def tell(sentence: str) -> None:
+def print_message(sentence: str) -> None:
     print(printable(sentence), file=sys.stderr)
 
 
-def telling_once() -> Callable[[str], None]:
+def once_only_printer() -> Callable[[str], None]:
     """For work that comes on the same fault in each recipe or fold."""
-    return cache(tell)
+    return cache(print_message)
 
 
-def warn(name: str, sentences: Iterable[str]) -> None:
+def print_warnings(name: str, sentences: Iterable[str]) -> None:
     for sentence in sentences:
-        tell(f"{name}: {sentence}")
+        print_message(f"{name}: {sentence}")
 
 
 def print_table(
@@ -48,7 +48,7 @@ def printable(text: str) -> str:
 def progress_bar(title: str, *, in_logs: bool = False) -> Iterator[Progress]:
     """A bar on a terminal. Elsewhere nothing, or with `in_logs` a line for every tenth."""
     if not sys.stderr.isatty():
-        yield _by_tenths(title) if in_logs else unwatched
+        yield _by_tenths(title) if in_logs else ignore_progress
         return
 
     from rich import console, markup, progress
@@ -65,6 +65,6 @@ def _by_tenths(title: str) -> Progress:
         nonlocal told
         if (tenths := int(10 * share + 1e-9)) > told:
             told = tenths
-            tell(f"{title}: {10 * tenths} %")
+            print_message(f"{title}: {10 * tenths} %")
 
     return progress

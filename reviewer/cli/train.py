@@ -7,7 +7,7 @@ import typer
 
 from reviewer.cli.options import (
     RECIPES_HELP,
-    Data,
+    DataPaths,
     Epochs,
     Jobs,
     LeaveOut,
@@ -16,28 +16,28 @@ from reviewer.cli.options import (
     Seed,
     Splice,
 )
-from reviewer.cli.terminal import printable, progress_bar, telling_once
-from reviewer.cluster import cluster_at
+from reviewer.cli.terminal import once_only_printer, printable, progress_bar
+from reviewer.cluster import connect_cluster
 from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import DEFAULT_MODEL, SUFFIX, Manifest
-from reviewer.detection.workers import thread_count
 from reviewer.errors import ReviewerError
 from reviewer.learning import training
-from reviewer.learning.cases import Run
-from reviewer.learning.datasets import find_members
-from reviewer.learning.figures import FIGURES
+from reviewer.learning.dataset_summary import describe_dataset
+from reviewer.learning.datasets import find_dataset
+from reviewer.learning.labelled_recordings import RunOptions
+from reviewer.learning.metrics import METRICS
 from reviewer.learning.recipes.table import recipes_named
-from reviewer.learning.survey import survey
+from reviewer.processing.workers import thread_count
 from reviewer.recording.text import read_text
 from reviewer.review.outputs import check_is_no_recording
 from reviewer.storage import check_can_write
-from reviewer.wording import counted
+from reviewer.wording import format_count
 
 _HEADLINE = ("sensitivity", "flagged_share", "false_alarms_per_hour")
 
 
 def train(
-    data: Data,
+    data: DataPaths,
     output: Annotated[
         Path,
         typer.Option(
@@ -69,15 +69,15 @@ def train(
     for each in recipes:
         check_installed(each.learners, each.name)
     paths = _outputs(output, [each.name for each in recipes])
-    members = find_members(data, leave_out or ())
+    members = find_dataset(data, leave_out or ())
     lines = [line for line in read_text(credits).splitlines() if line.strip()] if credits else []
-    survey(members, data, warn := telling_once())
+    describe_dataset(members, data, warn := once_only_printer())
     for each, path in zip(recipes, paths, strict=True):
         with (
-            cluster_at(scheduler) as cluster,
+            connect_cluster(scheduler) as cluster,
             progress_bar(f"Training {each.name}", in_logs=True) as progress,
         ):
-            run = Run(seed, thread_count(jobs), warn, splice, cluster)
+            run = RunOptions(seed, thread_count(jobs), warn, splice, cluster)
             model = training.train(members, each, run, credits=lines, progress=progress)
         model.save(path)
         print(*_summary(model.manifest), printable(f"Wrote {path}"), sep="\n")
@@ -98,17 +98,17 @@ def _outputs(output: Path, recipes: list[str]) -> list[Path]:
 
 def _summary(manifest: Manifest) -> list[str]:
     learned, thresholds = manifest.training, manifest.thresholds
-    votes = f"in {thresholds.min_channels} of {counted(manifest.full_channels, 'channel')}"
+    votes = f"in {thresholds.min_channels} of {format_count(manifest.full_channels, 'channel')}"
     votes = "in its one score for all channels" if manifest.settings.joint else votes
     lines = [
-        f"{manifest.recipe} learned from {counted(learned.seizures, 'seizure')} and "
-        f"{counted(learned.rejected, 'rejected event')} in "
-        f"{counted(learned.recordings, 'recording')} ({learned.hours:g} h).",
+        f"{manifest.recipe} learned from {format_count(learned.seizures, 'seizure')} and "
+        f"{format_count(learned.rejected, 'rejected event')} in "
+        f"{format_count(learned.recordings, 'recording')} ({learned.hours:g} h).",
         f"Its thresholds are a confidence of {thresholds.confidence:g} {votes}.",
     ]
     if figures := [name for name in _HEADLINE if name in learned.figures]:
         lines.append("At those, in folds by person within this data:")
         lines += [
-            f"  {FIGURES[n].title}: {FIGURES[n].form.format(learned.figures[n])}" for n in figures
+            f"  {METRICS[n].title}: {METRICS[n].form.format(learned.figures[n])}" for n in figures
         ]
     return lines

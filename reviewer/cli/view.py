@@ -1,15 +1,30 @@
-"""`aeeg-reviewer [FILE...]`"""
+"""`aeeg-reviewer [FILE...]`
+
+`aeeg-reviewer demo`
+"""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from reviewer.cli import reading
-from reviewer.cli.options import lasting_name
+from reviewer.cli import study_input
+from reviewer.cli.options import absolute_model_name
+from reviewer.cli.study_input import analysis_at
+from reviewer.cli.terminal import print_message, printable
+from reviewer.detection.model import load_model
 from reviewer.errors import NoWindowError
 from reviewer.recording.formats import open_recording
+from reviewer.recording.recording import Recording
+from reviewer.report.data import ReportData
+from reviewer.review.annotations import Annotations, findings_to_export
+from reviewer.review.file import ViewState
+from reviewer.review.findings import FindingSource
+from reviewer.review.outputs import write_output
+from reviewer.review.snapshot import StudySnapshot
+from reviewer.simulation.demo import demo_path
 from reviewer.ui.display import check_display
+from reviewer.wording import format_duration
 
 
 def view(
@@ -17,13 +32,13 @@ def view(
     model: Annotated[
         str | None, typer.Option(metavar="NAME_OR_FILE", help="The model to detect with.")
     ] = None,
-    time_zone: reading.TimeZone = None,
-    unit: reading.Unit = None,
-    code_page: reading.CodePage = None,
-    channels: reading.Channels = None,
+    time_zone: study_input.TimeZone = None,
+    unit: study_input.Unit = None,
+    code_page: study_input.CodePage = None,
+    channels: study_input.ChannelLabels = None,
 ) -> None:
     """Open the window. Several files, or a folder, are one study. No command means this one."""
-    options = reading.read_options(time_zone, unit, code_page, channels)
+    options = study_input.read_options(time_zone, unit, code_page, channels)
     try:
         check_display()
     except NoWindowError:
@@ -33,4 +48,39 @@ def view(
 
     from reviewer.ui.application import run
 
-    raise typer.Exit(run(files or [], model and lasting_name(model), options))
+    raise typer.Exit(run(files or [], model and absolute_model_name(model), options))
+
+
+def demo() -> None:
+    """Open a simulated recording. With no display, go through it on the command line."""
+    path = demo_path()
+    try:
+        view([path])
+    except NoWindowError as error:
+        print_message(str(error))
+        print_message("The demo runs on the command line instead.")
+        _without_window(open_recording(path))
+
+
+def _without_window(recording: Recording) -> None:
+    from reviewer.report.writing import write_report
+
+    analysis = analysis_at(ViewState(), recording, load_model())
+    snapshot = StudySnapshot(recording, recording.marks, analysis=analysis)
+    finding_list, seizures = snapshot.finding_list, snapshot.seizures
+    print(f"A simulated recording of {format_duration(recording.duration_s)}: {recording.path}")
+    for finding, marked in zip(finding_list, finding_list.marked, strict=True):
+        what = finding.text if finding.source is FindingSource.DETECTOR else "not detected"
+        when = recording.clock.time_of_day(finding.onset_s)
+        length = format_duration(finding.duration_s)
+        print(f"  {when}  {length:>7}  {what:32}{'marked as a seizure' if marked else ''}".rstrip())
+    print(f"The detector found {finding_list.seizures_found} of {len(seizures)} marked seizures.")
+    findings = findings_to_export(finding_list, rejected=False)
+    annotations = Annotations(recording.marks, findings, snapshot.not_analysed)
+    for suffix in (".edf", ".tsv"):
+        output = recording.path.with_name(f"{recording.path.stem}.detections{suffix}")
+        write_output(output, recording, annotations)
+        print(printable(f"Wrote {output}"))
+    output = recording.path.with_name(f"{recording.path.stem}.report.pdf")
+    write_report(output, ReportData(snapshot))
+    print(printable(f"Wrote {output}"))

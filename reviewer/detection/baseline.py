@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.detection.arrays import Mask
-from reviewer.detection.compiled import kernel
+from reviewer.detection.feature_file import FeatureRows, chunks
 from reviewer.detection.features.table import Features
-from reviewer.detection.spool import FeatureRows, chunks
-from reviewer.detection.windowing import FeatureSettings
-from reviewer.recording.signals import Samples
+from reviewer.detection.settings import FeatureSettings
+from reviewer.processing.compiled import kernel
+from reviewer.recording.signals import Mask, Samples
 
 CLIP_S = 3600.0
 _LOUD_SPREADS = 4.0
@@ -38,7 +37,7 @@ class Baseline:
         return np.asarray((features - mean) / spread)
 
 
-def baseline_of(
+def estimate_baseline(
     features: FeatureRows, settings: FeatureSettings, unmarked: Mask | None = None
 ) -> Baseline:
     """Training gives the `unmarked` windows of excerpts, which stand for a long recording's all.
@@ -46,7 +45,7 @@ def baseline_of(
     A rolling baseline has no use for them, and detection never gives them.
     """
     if settings.rolling:
-        settling = Settling(features, settings, len(features))
+        settling = BaselineEstimator(features, settings, len(features))
         settling.advance()
         return settling.baseline
     if unmarked is None and len(features) * settings.step_s < CLIP_S:
@@ -58,7 +57,7 @@ def baseline_of(
     return Baseline(np.zeros(1), mean[None].astype(np.float32), spread[None].astype(np.float32))
 
 
-class Settling:
+class BaselineEstimator:
     """A baseline that becomes known while the features of that many windows arrive."""
 
     def __init__(self, features: FeatureRows, settings: FeatureSettings, windows: int) -> None:
@@ -87,7 +86,7 @@ class Settling:
     def _at(self, first: int) -> tuple[NDArray[np.floating], NDArray[np.floating]]:
         settings = self._settings
         if not (rolling := settings.rolling):
-            whole = baseline_of(self._features, settings)
+            whole = estimate_baseline(self._features, settings)
             return whole.mean[0], whole.spread[0]
         around = self._features[first : first + self._span_windows][..., : len(settings.features)]
         loudness = sum(around[..., settings.features.index(name)] for name in rolling.loudness)

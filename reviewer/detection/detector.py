@@ -8,19 +8,19 @@ from pathlib import Path
 
 import numpy as np
 
-from reviewer.detection import cache
 from reviewer.detection.baseline import Baseline
 from reviewer.detection.extraction import BLOCK_WINDOWS
+from reviewer.detection.feature_file import temporary_feature_file
 from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import Model
 from reviewer.detection.pipeline import KEPT, Pipeline
-from reviewer.detection.scorer import scores_of
+from reviewer.detection.scorer import build_scores
 from reviewer.detection.scores import Scores
-from reviewer.detection.spool import spool_file
-from reviewer.detection.workers import Workers
 from reviewer.errors import ReviewerError
-from reviewer.progress import Progress, unwatched
-from reviewer.recording.plausibility import unit_doubt
+from reviewer.processing import cache
+from reviewer.processing.workers import WorkerPool
+from reviewer.progress import Progress, ignore_progress
+from reviewer.recording.plausibility import unit_warning
 from reviewer.recording.recording import Recording
 
 Watch = Callable[[Pipeline], None]
@@ -52,7 +52,7 @@ class Detector:
         *,
         jobs: int | None = None,
         use_cache: bool = True,
-        progress: Progress = unwatched,
+        progress: Progress = ignore_progress,
         watch: Watch = lambda pipeline: None,
     ) -> Scores:
         """Score every window. The clinicians' marks play no part in it."""
@@ -67,12 +67,12 @@ class Detector:
     def analyse(
         self,
         jobs: int | None = None,
-        progress: Progress = unwatched,
+        progress: Progress = ignore_progress,
         watch: Watch = lambda pipeline: None,
         block_windows: int = BLOCK_WINDOWS,
     ) -> cache.Arrays:
         check_installed(self.model.manifest.learners, self.model.manifest.recipe)
-        with spool_file() as file, Workers(jobs) as workers:
+        with temporary_feature_file() as file, WorkerPool(jobs) as workers:
             pipeline = Pipeline(self.recording, self.channels, self.model, file)
             watch(pipeline)
             pipeline.run(workers, block_windows, progress)
@@ -83,7 +83,7 @@ class Detector:
         if use_cache:
             cache.keep(self.entry, arrays)
         if np.isnan(arrays["values"]).all():
-            if doubt := unit_doubt(self.recording):
+            if doubt := unit_warning(self.recording):
                 raise ReviewerError(f"Nothing in {self.recording.name} can be analysed. {doubt}")
             what = (
                 "over half of this model's channels are absent," if self.settings.joint else "it is"
@@ -94,7 +94,7 @@ class Detector:
             )
         return self._scores(arrays)
 
-    def so_far(self, pipeline: Pipeline) -> Scores | None:
+    def partial_scores(self, pipeline: Pipeline) -> Scores | None:
         """With the windows that are not yet scored as not analysed."""
         scored = pipeline.scored
         if not 0 < scored < len(self.onsets_s) or np.isnan(pipeline.values[:scored]).all():
@@ -103,7 +103,7 @@ class Detector:
         return replace(scores, warnings=(), until_s=float(self.onsets_s[scored]))
 
     def _scores(self, arrays: cache.Arrays) -> Scores:
-        return scores_of(
+        return build_scores(
             self.model.manifest,
             self._names,
             self.onsets_s,

@@ -32,7 +32,7 @@ class Thresholds:
         if not (self.min_duration_s >= 0 and self.merge_gap_s >= 0):
             raise ValueError("a duration must be 0 s or more")
 
-    def but(
+    def with_overrides(
         self, confidence: float | None, min_channels: int | None, min_duration_s: float | None
     ) -> "Thresholds":
         """These, but for what a user has given."""
@@ -54,7 +54,7 @@ class Thresholds:
         return replace(self, min_channels=max(1, math.ceil(share * to_channels - 1e-9)))
 
 
-def presets(balanced: Thresholds) -> dict[str, Thresholds]:
+def threshold_presets(balanced: Thresholds) -> dict[str, Thresholds]:
     """A model's own thresholds, and a step to either side of them."""
     return {
         "Sensitive": replace(
@@ -88,7 +88,7 @@ class Event:
 
 
 @dataclass(frozen=True, eq=False)
-class Events:
+class EventArrays:
     """Events in order of time, as columns, so that a slider need not wait for thousands of them."""
 
     onsets_s: Samples
@@ -119,4 +119,6 @@ def _rounded_down(confidence: np.float32) -> float:
     return nearest if np.float32(nearest) <= confidence else round(nearest - 1e-4, 4)
 
 
-NO_EVENTS = Events(np.empty(0), np.empty(0), np.empty(0, np.float32), np.empty((0, 0), bool), ())
+NO_EVENTS = EventArrays(
+    np.empty(0), np.empty(0), np.empty(0, np.float32), np.empty((0, 0), bool), ()
+)

@@ -10,7 +10,7 @@ from reviewer.detection.detector import Detector
 from reviewer.detection.events import Thresholds
 from reviewer.detection.extraction import measure_block
 from reviewer.detection.features.table import Features
-from reviewer.detection.inputs import Measurement
+from reviewer.detection.inputs import RecordingFeatures
 from reviewer.detection.learners.ensemble import ensemble_shap
 from reviewer.detection.scores import Scores
 from reviewer.recording.timeline import Stretch
@@ -65,7 +65,7 @@ class Evidence:
 
 
 @dataclass(frozen=True)
-class Involvement:
+class FirstChannels:
     onset_s: float
     channels: tuple[str, ...]
     """Those that vote, highest score first."""
@@ -82,7 +82,9 @@ def channel_scores(scores: Scores, stretch: Stretch) -> dict[str, float]:
     )
 
 
-def first_involved(scores: Scores, stretch: Stretch, thresholds: Thresholds) -> Involvement | None:
+def first_channels_to_vote(
+    scores: Scores, stretch: Stretch, thresholds: Thresholds
+) -> FirstChannels | None:
     """The stretch's first window in which any channel votes; None if there is none."""
     windows = _windows(scores, stretch)
     votes = scores.values[windows] >= np.float32(thresholds.confidence)
@@ -91,7 +93,7 @@ def first_involved(scores: Scores, stretch: Stretch, thresholds: Thresholds) -> 
         return None
     first = int(votes.any(axis=1).argmax())
     values = scores.values[windows][first]
-    return Involvement(
+    return FirstChannels(
         onset_s=float(scores.onsets_s[windows][first]),
         channels=tuple(scores.channels[i] for i in np.argsort(-values) if votes[first, i]),
         scores=dict(zip(scores.channels, values.tolist(), strict=True)),
@@ -145,7 +147,7 @@ def _around(
     """The inputs and the z-scores of the stretch's windows near its peak, measured again."""
     settings, middle_s = detector.settings, scores.onsets_s[peak] + scores.window_s / 2
     (segment,) = detector.recording.segments_between(middle_s, middle_s)
-    reach_s = _AROUND_PEAK_S + settings.reach * settings.step_s
+    reach_s = _AROUND_PEAK_S + settings.context_windows * settings.step_s
     earliest_s = scores.onsets_s[0] + (scores.window_s - settings.step_s) / 2  # As a monitor keeps.
     block = settings.block_within(segment, max(earliest_s, middle_s - reach_s), middle_s + reach_s)
     features = measure_block(detector.recording, detector.channels, settings, block).features
@@ -156,7 +158,9 @@ def _around(
     start_s = min(max(stretch[0], middle_s - _AROUND_PEAK_S), middle_s - settings.step_s / 2)
     stop_s = max(min(stretch[1], middle_s + _AROUND_PEAK_S), middle_s + settings.step_s / 2)
     near = slice(*np.searchsorted(onsets_s + scores.window_s / 2, (start_s, stop_s)))
-    measurement = Measurement(settings, scores.channels, onsets_s, (segment,), features, baseline)
+    measurement = RecordingFeatures(
+        settings, scores.channels, onsets_s, (segment,), features, baseline
+    )
     return measurement.inputs(near), baseline.z_scores(features)[near]
 
 

@@ -6,19 +6,19 @@ from functools import partial
 
 import numpy as np
 
-from reviewer.detection.features.table import Features, measure
-from reviewer.detection.features.windows import Windows
-from reviewer.detection.filtering import Spectra
-from reviewer.detection.preparation import prepared
-from reviewer.detection.quality import FLAT_UV, Fault, window_faults
-from reviewer.detection.source import native_rate_hz, read_source
-from reviewer.detection.trends import AEEG_BAND_HZ, AEEG_ORDER, Trends, aeeg_rows, trends_of
-from reviewer.detection.windowing import Block, FeatureSettings
-from reviewer.detection.workers import Workers
-from reviewer.progress import Progress, unwatched
+from reviewer.analyses.trends import AEEG_BAND_HZ, AEEG_ORDER, Trends, aeeg_rows, trends_of
+from reviewer.detection.features.table import Features, compute_features
+from reviewer.detection.settings import Block, FeatureSettings
+from reviewer.processing.filtering import FourierFilter
+from reviewer.processing.preprocessing import preprocess
+from reviewer.processing.reading import native_rate_hz, read_raw_signals
+from reviewer.processing.signal_faults import FLAT_UV, SignalFault, window_faults
+from reviewer.processing.windows import SignalWindows
+from reviewer.processing.workers import WorkerPool
+from reviewer.progress import Progress, ignore_progress
 from reviewer.recording.derivations import Derivation
 from reviewer.recording.recording import Recording
-from reviewer.recording.resampling import conversion
+from reviewer.recording.resampling import plan_resampling
 
 BLOCK_WINDOWS = 116  # With its margins it fills 320 s, for which the Fourier transform is quick.
 _MOST_SAMPLES = 3_000_000  # At a high rate, blocks are shorter, so that memory is the same.
@@ -36,10 +36,10 @@ def measure_recording(
     recording: Recording,
     channels: Sequence[Derivation],
     settings: FeatureSettings,
-    workers: Workers,
+    workers: WorkerPool,
     *,
     block_windows: int = BLOCK_WINDOWS,
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
 ) -> Iterator[Measured]:
     """Every window, block by block and in order."""
     samples_a_window = native_rate_hz(channels) * settings.step_s * len(channels)
@@ -57,21 +57,21 @@ def measure_block(
     preparation, samples = settings.preparation, settings.samples_of(block)
     around, rate_hz = preparation.with_margins(samples), preparation.rate_hz
     wanted = slice(samples.start - around.start, samples.stop - around.start)
-    plan = conversion(native_rate_hz(channels), rate_hz, around.start, around.stop)
-    source = read_source(recording, channels, block.segment, plan.sources)
+    plan = plan_resampling(native_rate_hz(channels), rate_hz, around.start, around.stop)
+    source = read_raw_signals(recording, channels, block.segment, plan.sources)
     faults = window_faults(source, np.array(block.windows) * settings.step_s, settings.window_s)
-    spectra = Spectra(source.channels, plan, rate_hz)
+    spectra = FourierFilter(source.channels, plan, rate_hz)
     del source  # What follows can then use its memory, which is still in the processor's cache.
 
-    cut = settings.cut(prepared(spectra, preparation)[:, wanted])
-    windows = Windows(cut.reshape(faults.size, -1), rate_hz)
-    faults[(faults == Fault.NONE) & (windows.variance.reshape(faults.shape) < FLAT_UV**2)] = (
-        Fault.FLAT
+    cut = settings.cut(preprocess(spectra, preparation)[:, wanted])
+    windows = SignalWindows(cut.reshape(faults.size, -1), rate_hz)
+    faults[(faults == SignalFault.NONE) & (windows.variance.reshape(faults.shape) < FLAT_UV**2)] = (
+        SignalFault.FLAT
     )
-    features = measure(windows, settings.features)
+    features = compute_features(windows, settings.features)
     features = np.hstack([features, windows.samples]) if settings.waveform else features
     features = features.reshape(*faults.shape, -1)
-    features[faults != Fault.NONE] = np.nan
+    features[faults != SignalFault.NONE] = np.nan
 
     rows = aeeg_rows(channels)
     aeeg = settings.cut(spectra.band_passed(AEEG_BAND_HZ, AEEG_ORDER, [*rows.values()])[:, wanted])

@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.detection.baseline import Baseline
-from reviewer.detection.compiled import kernel
+from reviewer.detection.feature_file import FeatureRows
 from reviewer.detection.features.table import Features
-from reviewer.detection.spool import FeatureRows
-from reviewer.detection.windowing import ENOUGH_TO_JOIN, FeatureSettings, View
-from reviewer.recording.signals import Samples, Singles
+from reviewer.detection.settings import MIN_JOINT_SHARE, FeatureSettings, InputGroup
+from reviewer.processing.compiled import kernel
+from reviewer.recording.signals import Samples, Samples32
 from reviewer.recording.timeline import Segment
 
 
 @dataclass(frozen=True, eq=False)
-class Measurement:
+class RecordingFeatures:
     """A recording as a model's settings measure it: all that scoring it takes."""
 
     settings: FeatureSettings
@@ -45,16 +45,16 @@ class Measurement:
         if not settings.joint:
             return inputs, good
         places = [settings.layout.index(name) for name in self.channels]
-        enough = good.sum(axis=1, keepdims=True) >= ENOUGH_TO_JOIN * len(settings.layout)
+        enough = good.sum(axis=1, keepdims=True) >= MIN_JOINT_SHARE * len(settings.layout)
         return _side_by_side(inputs, good, places, len(settings.layout))[:, None], enough
 
-    def inputs(self, windows: slice, views: Sequence[View] | None = None) -> Features:
+    def inputs(self, windows: slice, views: Sequence[InputGroup] | None = None) -> Features:
         """(windows, channels, inputs), view by view. NaN where the channel is poor.
 
         A neighbour beyond a gap is the last window before that gap, and a poor one is the window
         itself. So no input tells where a segment ends.
         """
-        reach, names = self.settings.reach, self.settings.features
+        reach, names = self.settings.context_windows, self.settings.features
         first = max(0, windows.start - reach)
         measured = self.features[first : windows.stop + reach]
         z_scores = self.baseline.z_scores(measured, first)
@@ -72,7 +72,9 @@ class Measurement:
             offsets = np.arange(view.windows[0], view.windows[1] + 1)
             neighbours = np.clip(own[:, None] + offsets, least[:, None], most[:, None])
             weights, of_steps = _weights(view.statistic, len(offsets)), view.statistic == "wavering"
-            _weigh(values, poor, own[0], neighbours, weights, of_steps, column, inputs)
+            _add_weighted_neighbours(
+                values, poor, own[0], neighbours, weights, of_steps, column, inputs
+            )
             column += len(columns)
         inputs[poor[own]] = np.nan
         return inputs
@@ -89,7 +91,7 @@ def _side_by_side(
     return joined
 
 
-def _weights(statistic: str, count: int) -> Singles:
+def _weights(statistic: str, count: int) -> Samples32:
     """Of each neighbour, or for `wavering` of the step that leads to it."""
     places, half = np.arange(count), max(1, count // 2)
     weights = {
@@ -101,12 +103,12 @@ def _weights(statistic: str, count: int) -> Singles:
 
 
 @kernel
-def _weigh(
+def _add_weighted_neighbours(
     values: Features,
     poor: NDArray[np.bool_],
     first: int,
     neighbours: NDArray[np.int64],
-    weights: Singles,
+    weights: Samples32,
     of_steps: bool,
     column: int,
     inputs: Features,

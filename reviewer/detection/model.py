@@ -11,14 +11,13 @@ from pathlib import Path
 
 from reviewer import limits
 from reviewer.detection.events import Thresholds
-from reviewer.detection.learners.ensemble import Ensemble
-from reviewer.detection.learners.learner import Growth, Schedule
-from reviewer.detection.learners.table import LEARNERS
-from reviewer.detection.smoothing import SMOOTHINGS
-from reviewer.detection.windowing import FeatureSettings, check_known
+from reviewer.detection.learners.ensemble import LEARNERS, Ensemble
+from reviewer.detection.learners.learner import NetworkParams, TreeParams
+from reviewer.detection.scores import SMOOTHINGS
+from reviewer.detection.settings import FeatureSettings, check_known
 from reviewer.documents import DocumentFormat
-from reviewer.errors import DamagedFileError, ReviewerError, explaining
-from reviewer.storage import replacing, resources_folder
+from reviewer.errors import DamagedFileError, ReviewerError, explain_os_errors
+from reviewer.storage import atomic_write, resources_folder
 
 DEFAULT_MODEL = "default"
 ANY_CHANNEL = "any"
@@ -30,7 +29,7 @@ _MANIFEST_NAME = "manifest.json"
 
 
 @dataclass(frozen=True)
-class Training:
+class TrainingInfo:
     """What a model learned from, and how."""
 
     people: tuple[str, ...]
@@ -39,11 +38,11 @@ class Training:
     seizures: int
     rejected: int
     credits: tuple[str, ...]
-    growth: Growth | None
+    growth: TreeParams | None
     seed: int
     figures: Mapping[str, float]
     """Cross-validated by person within that data; empty where it has too few patients."""
-    schedule: Schedule | None = None
+    schedule: NetworkParams | None = None
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ class Manifest:
     """Whether a channel's score needs the backing of a channel with other electrodes."""
     thresholds: Thresholds
     """For a recording that has `full_channels`."""
-    training: Training
+    training: TrainingInfo
     smoothing: str | None = None
 
     def __post_init__(self) -> None:
@@ -107,7 +106,7 @@ class Model:
         return f"{self.manifest.recipe} {self.digest[:8]}"
 
     def save(self, path: Path) -> None:
-        with replacing(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
+        with atomic_write(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
             for name, content in self._members().items():
                 # A bare ZipInfo has a fixed date, so the same model gives the same file.
                 archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
@@ -128,7 +127,7 @@ def load_model(name_or_file: str | os.PathLike[str] | None = None) -> Model:
     """A shipped model by its name, or a model file. Opening one runs no code."""
     name = DEFAULT_MODEL if name_or_file is None else str(name_or_file)
     path = shipped_models().get(name, Path(name))
-    with explaining("read", path):
+    with explain_os_errors("read", path):
         if not path.exists():
             raise ReviewerError(
                 f"There is no model file {name}, and the shipped models are: "

@@ -8,16 +8,16 @@ from typing import IO, Any
 
 import numpy as np
 
-from reviewer.detection.baseline import Settling
-from reviewer.detection.cache import Arrays
+from reviewer.analyses.trends import TimedTrends, no_trends
+from reviewer.detection.baseline import BaselineEstimator
 from reviewer.detection.extraction import measure_recording
-from reviewer.detection.inputs import Measurement
+from reviewer.detection.feature_file import FeatureFile, chunks
+from reviewer.detection.inputs import RecordingFeatures
 from reviewer.detection.model import Model
-from reviewer.detection.scorer import Scorer, where_enough_are_good
-from reviewer.detection.scores import Signatures, Values
-from reviewer.detection.spool import Spool, chunks
-from reviewer.detection.trends import TimedTrends, no_trends
-from reviewer.detection.workers import Workers
+from reviewer.detection.scorer import Scorer, mask_windows_with_few_channels
+from reviewer.detection.scores import ScoreArray, Signatures
+from reviewer.processing.cache import Arrays
+from reviewer.processing.workers import WorkerPool
 from reviewer.progress import Progress
 from reviewer.recording.derivations import Derivation
 from reviewer.recording.recording import Recording
@@ -46,13 +46,13 @@ class Pipeline:
         self._recording, self._channels, self._model = recording, channels, model
         settings = model.manifest.settings
         onsets_s, names = settings.onsets_s(recording), tuple(each.name for each in channels)
-        self._spool = Spool(file, len(channels), settings.width)
-        self._settling = Settling(self._spool, settings, len(onsets_s))
-        self._measurement = Measurement(
+        self._spool = FeatureFile(file, len(channels), settings.width)
+        self._settling = BaselineEstimator(self._spool, settings, len(onsets_s))
+        self._measurement = RecordingFeatures(
             settings, names, onsets_s, recording.segments, self._spool, self._settling.baseline
         )
         self._waiting = deque(chunks(len(onsets_s)))
-        self._queued: deque[tuple[slice, Future[tuple[Values, Signatures]]]] = deque()
+        self._queued: deque[tuple[slice, Future[tuple[ScoreArray, Signatures]]]] = deque()
         unmeasured = no_trends(len(onsets_s), len(names))
         self.trends = TimedTrends(onsets_s, settings.window_s, unmeasured, names)
         self.values = np.full((len(onsets_s), len(settings.scored(names))), np.nan, np.float32)
@@ -60,7 +60,7 @@ class Pipeline:
         self.scored = 0
         """How many windows, from the first on."""
 
-    def run(self, workers: Workers, block_windows: int, progress: Progress) -> None:
+    def run(self, workers: WorkerPool, block_windows: int, progress: Progress) -> None:
         settings, scorer = self._measurement.settings, None
         for measured in measure_recording(
             self._recording, self._channels, settings, workers, block_windows=block_windows
@@ -81,7 +81,7 @@ class Pipeline:
             progress(self._share())
 
     def arrays(self) -> Arrays:
-        values = where_enough_are_good(self.values)
+        values = mask_windows_with_few_channels(self.values)
         kept: dict[str, Any] = {
             "values": values,
             "signatures": self._signatures,
@@ -89,8 +89,8 @@ class Pipeline:
         }
         return kept | vars(self._settling.baseline)
 
-    def _queue(self, workers: Workers, scorer: Scorer, settled: int) -> None:
-        reach = self._measurement.settings.reach
+    def _queue(self, workers: WorkerPool, scorer: Scorer, settled: int) -> None:
+        reach = self._measurement.settings.context_windows
         while self._waiting and len(self._queued) < _MOST_QUEUED:
             if min(self._waiting[0].stop + reach, len(self.values)) > settled:
                 return

@@ -4,17 +4,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from reviewer.analyses.trends import Trends
 from reviewer.detection.baseline import CLIP_S, Baseline
-from reviewer.detection.inputs import Measurement
+from reviewer.detection.feature_file import chunks
+from reviewer.detection.inputs import RecordingFeatures
 from reviewer.detection.learners.ensemble import check_installed, load_ensemble
 from reviewer.detection.model import ANY_CHANNEL, Manifest, Model
-from reviewer.detection.scores import Scores, Signatures, Values
-from reviewer.detection.smoothing import smoothed
-from reviewer.detection.spool import chunks
-from reviewer.detection.trends import Trends
+from reviewer.detection.scores import ScoreArray, Scores, Signatures, smooth_scores
 from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Segment
-from reviewer.wording import counted, listed, spoken_duration
+from reviewer.wording import format_count, format_duration, format_list
 
 # With up to three channels a side, a focal seizure may show only in channels that share an
 # electrode.
@@ -30,21 +29,23 @@ class Scorer:
         check_installed(model.manifest.learners, model.manifest.recipe)
         self._votes = {name: load_ensemble(each, threads) for name, each in model.ensembles.items()}
 
-    def score(self, measurement: Measurement) -> tuple[Values, Signatures]:
+    def score(self, measurement: RecordingFeatures) -> tuple[ScoreArray, Signatures]:
         windows = len(measurement.onsets_s)
         parts = [self.score_chunk(measurement, chunk) for chunk in chunks(windows)]
         values, signatures = map(np.concatenate, zip(*parts, strict=True))
-        return where_enough_are_good(values), signatures
+        return mask_windows_with_few_channels(values), signatures
 
-    def score_chunk(self, measurement: Measurement, chunk: slice) -> tuple[Values, Signatures]:
-        values = self._voted(measurement, chunk)
+    def score_chunk(
+        self, measurement: RecordingFeatures, chunk: slice
+    ) -> tuple[ScoreArray, Signatures]:
+        values = self._ensemble_scores(measurement, chunk)
         z_scores = measurement.baseline.z_scores(measurement.features[chunk], chunk.start)
         signatures = _signatures(z_scores, values)
         if self._manifest.corroborated:
-            values = corroborated(values, measurement.channels)
+            values = corroborate(values, measurement.channels)
         return values, signatures
 
-    def _voted(self, measurement: Measurement, chunk: slice) -> Values:
+    def _ensemble_scores(self, measurement: RecordingFeatures, chunk: slice) -> ScoreArray:
         rows, good = measurement.rows(chunk)
         values = np.full(good.shape, np.nan, np.float32)
         for name, vote in self._votes.items():
@@ -54,12 +55,12 @@ class Scorer:
         return values
 
 
-def where_enough_are_good(values: Values) -> Values:
+def mask_windows_with_few_channels(values: ScoreArray) -> ScoreArray:
     good = np.isfinite(values).sum(axis=1, keepdims=True)
     return np.where(good < _LEAST_GOOD_SHARE * good.max(), np.nan, values)
 
 
-def corroborated(values: Values, channels: Sequence[str]) -> Values:
+def corroborate(values: ScoreArray, channels: Sequence[str]) -> ScoreArray:
     """No channel scores above the best of those with which it shares no electrode.
 
     A bad electrode shows in its own channels and nowhere else; a seizure has a field. Where all of
@@ -79,24 +80,24 @@ def corroborated(values: Values, channels: Sequence[str]) -> Values:
     return backed
 
 
-def _best(values: Values) -> Values:
+def _best(values: ScoreArray) -> ScoreArray:
     return np.asarray(np.fmax.reduce(values, axis=1, initial=np.nan))
 
 
-def _signatures(z_scores: Values, values: Values) -> Signatures:
+def _signatures(z_scores: ScoreArray, values: ScoreArray) -> Signatures:
     weights = np.broadcast_to(np.nan_to_num(values) + 1e-6, z_scores.shape[:2])
     tamed = np.arcsinh(np.nan_to_num(z_scores))
     mean = np.einsum("wc,wcf->wf", weights, tamed) / weights.sum(axis=1, keepdims=True)
     return np.asarray(mean, np.float16)
 
 
-def scores_of(
+def build_scores(
     manifest: Manifest,
     channels: tuple[str, ...],
     onsets_s: Samples,
     segments: tuple[Segment, ...],
     *,
-    values: Values,
+    values: ScoreArray,
     signatures: Signatures,
     baseline: Baseline,
     trends: Trends,
@@ -108,7 +109,7 @@ def scores_of(
     voters = len(scored) - len(poor) or len(scored)
     recorded_s = sum(segment.duration_s for segment in segments)
     return Scores(
-        values=smoothed(values, manifest.smoothing, onsets_s, segments),
+        values=smooth_scores(values, manifest.smoothing, onsets_s, segments),
         channels=scored,
         onsets_s=onsets_s,
         window_s=manifest.settings.window_s,
@@ -135,18 +136,18 @@ def _warnings(
     manifest: Manifest, channels: int, poor: Sequence[str], recorded_s: float
 ) -> Iterator[str]:
     if poor:
-        yield f"Mostly flat or noisy, and without a vote while that lasts: {listed(poor)}."
+        yield f"Mostly flat or noisy, and without a vote while that lasts: {format_list(poor)}."
     settings = manifest.settings
     if channels < (own := len(settings.layout if settings.joint else manifest.channels)):
         yield f"The recording gives {channels} of the model's {own} channels."
     elif channels <= _SPARSE:
         yield (
-            f"With {counted(channels, 'channel')} the detector sees only part of the head, and "
+            f"With {format_count(channels, 'channel')} the detector sees only part of the head, and "
             "takes artifacts for seizures more often."
         )
     if not settings.needs_baseline:
         return
-    length = spoken_duration(recorded_s)
+    length = format_duration(recorded_s)
     if recorded_s < _TOO_SHORT_S:
         yield f"{length} is too short for the detector to tell what is usual: read it all."
     elif recorded_s < (_SHORT_FOR_ROLLING_S if settings.rolling else CLIP_S):

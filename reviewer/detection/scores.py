@@ -1,22 +1,27 @@
-"""The detector's scores, from which events are derived at any thresholds."""
+"""The detector's scores, from which events are derived at any thresholds.
+
+The table of ways in which a window's neighbours correct its score.
+
+Each only picks among scores, so it does at every confidence what its rule does to yes and no.
+"""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from reviewer.detection.arrays import Indices, Mask
+from reviewer.analyses.trends import Trends
 from reviewer.detection.baseline import Baseline
-from reviewer.detection.events import Event, Events, Thresholds
-from reviewer.detection.trends import Trends
-from reviewer.detection.windowing import ALL_CHANNELS
+from reviewer.detection.events import Event, EventArrays, Thresholds
+from reviewer.detection.settings import ALL_CHANNELS
 from reviewer.errors import ReviewerError
-from reviewer.recording.signals import Samples
-from reviewer.recording.timeline import Segment, Stretch, outside
+from reviewer.recording.signals import Indices, Mask, Samples
+from reviewer.recording.timeline import Segment, Stretch, subtract_stretches
 
-Values = NDArray[np.float32]
+ScoreArray = NDArray[np.float32]
 Signatures = NDArray[np.float16]
 
 
@@ -24,7 +29,7 @@ Signatures = NDArray[np.float16]
 class Scores:
     """How much each channel looks like a seizure in each window of a recording."""
 
-    values: Values
+    values: ScoreArray
     """(windows, channels), from 0 to 1. NaN where a channel could not be judged."""
     channels: tuple[str, ...]
     onsets_s: Samples
@@ -41,7 +46,7 @@ class Scores:
     warnings: tuple[str, ...] = ()
     until_s: float = math.inf
     """How far the analysis had come, where it has not ended."""
-    _ranked: dict[tuple[str, ...], Values] = field(default_factory=dict, init=False)
+    _ranked: dict[tuple[str, ...], ScoreArray] = field(default_factory=dict, init=False)
 
     @property
     def is_joint(self) -> bool:
@@ -73,9 +78,9 @@ class Scores:
                 f"No event can have {min_channels} channels, since the model can score only "
                 f"{usable} in this recording."
             )
-        return (otherwise or self.defaults).but(confidence, min_channels, min_duration_s)
+        return (otherwise or self.defaults).with_overrides(confidence, min_channels, min_duration_s)
 
-    def events_at(self, thresholds: Thresholds) -> Events:
+    def events_at(self, thresholds: Thresholds) -> EventArrays:
         level = self.level(thresholds)
         flagged = np.flatnonzero(level >= np.float32(thresholds.confidence))
         firsts, onsets_s, ends_s = self._runs(flagged, thresholds.merge_gap_s)
@@ -88,7 +93,7 @@ class Scores:
         kept = _lasts(onsets_s, ends_s, thresholds)
         names = () if self.is_joint else self.channels
         voted = votes[fullest[kept], : len(names)]
-        return Events(onsets_s[kept], ends_s[kept], confidences[kept], voted, names)
+        return EventArrays(onsets_s[kept], ends_s[kept], confidences[kept], voted, names)
 
     def event_counts(self, thresholds: Thresholds, confidences: Iterable[float]) -> list[int]:
         """How many events each confidence gives, the other thresholds staying as they are."""
@@ -97,7 +102,7 @@ class Scores:
         runs = (self._runs(each, thresholds.merge_gap_s) for each in flagged)
         return [int(_lasts(onsets_s, ends_s, thresholds).sum()) for _, onsets_s, ends_s in runs]
 
-    def level(self, thresholds: Thresholds) -> Values:
+    def level(self, thresholds: Thresholds) -> ScoreArray:
         """For each window, the highest confidence that enough channels reach; NaN if none can."""
         if self.is_joint:
             return self.values[:, 0]
@@ -124,7 +129,9 @@ class Scores:
         analysed = self.analysed(thresholds or self.defaults)
         return [
             (start_s, stop_s)
-            for start_s, stop_s in outside(whole, analysed + outside(whole, recorded))
+            for start_s, stop_s in subtract_stretches(
+                whole, analysed + subtract_stretches(whole, recorded)
+            )
             if stop_s - start_s >= self.window_s / 2 or (start_s, stop_s) in recorded
         ]
 
@@ -146,3 +153,34 @@ class Scores:
 
 def _lasts(onsets_s: Samples, ends_s: Samples, thresholds: Thresholds) -> Mask:
     return ends_s - onsets_s >= thresholds.min_duration_s - 1e-6
+
+
+def _around(values: ScoreArray, reach: int) -> ScoreArray:
+    """(windows, channels, neighbours). What lies beyond the ends, or was not judged, says no."""
+    padded = np.pad(np.nan_to_num(values), ((reach, reach), (0, 0)))
+    return sliding_window_view(padded, 2 * reach + 1, axis=0)
+
+
+def _no_lone_of_five(values: ScoreArray) -> ScoreArray:
+    """Araujo et al.: a yes goes if it is alone in a run of five, and at neither end of it."""
+    others = np.delete(_around(values, 3), 3, axis=2)
+    return np.asarray(np.minimum(values, sliding_window_view(others, 4, axis=2).max(3).min(2)))
+
+
+def _majority_of_nine(values: ScoreArray) -> ScoreArray:
+    return np.where(np.isnan(values), np.nan, np.median(_around(values, 4), axis=2))
+
+
+SMOOTHINGS: dict[str, Callable[[ScoreArray], ScoreArray]] = {
+    "no_lone_of_five": _no_lone_of_five,
+    "majority_of_nine": _majority_of_nine,
+}
+
+
+def smooth_scores(
+    values: ScoreArray, name: str | None, onsets_s: Samples, segments: Sequence[Segment]
+) -> ScoreArray:
+    if name is None:
+        return values
+    parts = np.split(values, np.searchsorted(onsets_s, [each.start_s for each in segments]))
+    return np.concatenate([SMOOTHINGS[name](part) for part in parts if len(part)])

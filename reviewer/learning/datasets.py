@@ -25,7 +25,7 @@ _COPIES = {"derivatives", "sourcedata"}  # Where BIDS keeps other forms of the s
 
 
 @dataclass(frozen=True)
-class Member:
+class DatasetEntry:
     path: Path
     person: str
     corpus: str
@@ -33,20 +33,20 @@ class Member:
     """Whether the person is only the name of a file or folder."""
 
 
-class Originals:
+class DuplicateGuard:
     """Opens recordings, and refuses a copy, which could stand on both sides of a split."""
 
     def __init__(self) -> None:
-        self._firsts: dict[str, Member] = {}
+        self._firsts: dict[str, DatasetEntry] = {}
 
-    def open(self, member: Member) -> Recording:
+    def open(self, member: DatasetEntry) -> Recording:
         recording = open_study(member.path)
         if (first := self._firsts.setdefault(recording.fingerprint, member)) is not member:
             raise ReviewerError(f"It is a copy of {first.path.name}.")
         return recording
 
 
-def find_members(data: Sequence[Path], leave_out: Collection[str] = ()) -> list[Member]:
+def find_dataset(data: Sequence[Path], leave_out: Collection[str] = ()) -> list[DatasetEntry]:
     """The recordings of each index, folder or single recording."""
     found = {member.path.resolve(): member for each in data for member in _members_of(each)}
     places = ", ".join(map(str, data))
@@ -60,7 +60,7 @@ def find_members(data: Sequence[Path], leave_out: Collection[str] = ()) -> list[
     return members
 
 
-def _members_of(data: Path) -> list[Member]:
+def _members_of(data: Path) -> list[DatasetEntry]:
     if data.suffix.lower() in SUFFIXES:
         return [_member(data, data.parent)]
     if not data.is_dir():
@@ -77,27 +77,27 @@ def _members_of(data: Path) -> list[Member]:
     ]
 
 
-def _member(path: Path, folder: Path) -> Member:
+def _member(path: Path, folder: Path) -> DatasetEntry:
     """Where its name tells no more, each subfolder is a person, and so is each loose file."""
     for corpus, pattern in _LAYOUTS.items():
         if named := pattern.match(path.stem):
             person = _SAME_PERSON.get(named[0], named[0])
-            return Member(path, person, folder.resolve().name if corpus == "bids" else corpus)
+            return DatasetEntry(path, person, folder.resolve().name if corpus == "bids" else corpus)
     # A model file keeps the person as JSON, which holds only valid Unicode.
     name = os.fsencode(path.relative_to(folder).with_suffix("").parts[0])
     person = name.decode(errors="backslashreplace")
-    return Member(path, person, folder.resolve().name, is_guessed=True)
+    return DatasetEntry(path, person, folder.resolve().name, is_guessed=True)
 
 
-def _in_index(index: Path) -> list[Member]:
+def _in_index(index: Path) -> list[DatasetEntry]:
     rows = read_rows(index, required=("file",))
     return [_listed_member(row, index.parent) for row in rows if row.get("file")]
 
 
-def _listed_member(row: dict[str, str], folder: Path) -> Member:
+def _listed_member(row: dict[str, str], folder: Path) -> DatasetEntry:
     named = (cell for column, cell in row.items() if cell and _PERSON_COLUMN.fullmatch(column))
     person, corpus = row.get("person") or next(named, ""), row.get("corpus")
-    return Member(
+    return DatasetEntry(
         folder / row["file"],
         person or row["file"],
         corpus or folder.resolve().name,

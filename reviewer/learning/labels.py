@@ -5,13 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reviewer.detection.arrays import Mask
 from reviewer.errors import ReviewerError
-from reviewer.marks.beside import lists_beside
 from reviewer.marks.seizures import INSTANT_S, marked_seizures, marks_to_check
+from reviewer.marks.sidecars import read_sidecars
 from reviewer.recording.recording import Recording
-from reviewer.recording.signals import Samples
-from reviewer.recording.timeline import Mark, Stretch, joined, outside, overlapping
+from reviewer.recording.signals import Mask, Samples
+from reviewer.recording.timeline import (
+    Mark,
+    Stretch,
+    merge_stretches,
+    overlapping,
+    subtract_stretches,
+)
 from reviewer.review.findings import Verdict
 from reviewer.review.review import Review
 
@@ -50,15 +55,15 @@ def mostly_within(onsets_s: Samples, window_s: float, stretches: Sequence[Stretc
     return within
 
 
-def labels_of(recording: Recording, warn: Warn) -> Labels:
+def read_labels(recording: Recording, warn: Warn) -> Labels:
     """Return what the marks and the verdicts say. No model and no threshold plays a part.
 
     A verdict outranks a clinician's mark. A verdict on part of a mark leaves the rest in doubt.
     """
     review = Review(recording)
     review.load()
-    findings, marks = review.trail.kept, _all_marks(recording, review)
-    judged = [_with_length(finding.reach) for finding in findings if finding.verdict]
+    findings, marks = review.trail.saved_findings, _all_marks(recording, review)
+    judged = [_with_length(finding.covered_stretch) for finding in findings if finding.verdict]
     accepted = [
         Mark(f.onset_s, f.duration_s, "") for f in findings if f.verdict is Verdict.ACCEPTED
     ]
@@ -68,29 +73,33 @@ def labels_of(recording: Recording, warn: Warn) -> Labels:
         if not _meets(stretch, judged):
             seizures.append(stretch)
         else:
-            unknown += outside(stretch, judged)
+            unknown += subtract_stretches(stretch, judged)
         unknown += [doubt] if doubt else []
     for mark in marks_to_check(marks, review.trail.meanings):
         if not _meets(_with_length((mark.onset_s, mark.end_s)), judged):
             # A nurse writes a note before or after what it is about.
             unknown.append((max(0.0, mark.onset_s - _UNKNOWN_LENGTH_S), _after(mark)[1]))
         elif mark.duration_s > INSTANT_S:
-            unknown += outside((mark.onset_s, mark.end_s), judged)
-    unknown += [_with_length(f.reach) for f in findings if f.verdict in (Verdict.UNSURE, None)]
+            unknown += subtract_stretches((mark.onset_s, mark.end_s), judged)
+    unknown += [
+        _with_length(f.covered_stretch) for f in findings if f.verdict in (Verdict.UNSURE, None)
+    ]
     return Labels(
-        seizures=joined(seizures),
+        seizures=merge_stretches(seizures),
         rejected=[
             Mark(finding.onset_s, finding.duration_s, "rejected")
             for finding in findings
             if finding.verdict is Verdict.REJECTED
         ],
-        unknown=[part for each in joined(unknown) for part in outside(each, seizures)],
+        unknown=[
+            part for each in merge_stretches(unknown) for part in subtract_stretches(each, seizures)
+        ],
     )
 
 
 def _all_marks(recording: Recording, review: Review) -> list[Mark]:
     marks = [*recording.marks, *review.trail.marks]
-    for found in lists_beside(recording).values():
+    for found in read_sidecars(recording).values():
         if isinstance(found, ReviewerError):
             raise found
         marks += found.marks if not (found.is_export and review.trail.changes) else ()

@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 
 from reviewer.detection.events import Thresholds
 from reviewer.detection.scores import Scores
-from reviewer.learning.cases import Case
-from reviewer.learning.figures import figure
-from reviewer.learning.renditions import Form
-from reviewer.learning.tally import Tally, tally
+from reviewer.learning.augmentation import Augmentation
+from reviewer.learning.labelled_recordings import LabelledRecording
+from reviewer.learning.metrics import compute_metric
+from reviewer.learning.tally import Tally, tally_recording
 
-Scored = tuple[Case, Scores]
+Scored = tuple[LabelledRecording, Scores]
 
 _CONFIDENCES = tuple(step / 100 for step in range(40, 100))
 
 
 @dataclass(frozen=True)
-class Budget:
+class FalseAlarmBudget:
     flagged_share: float
     """Of the patients' time outside seizures."""
     alarms_an_hour: float
@@ -25,32 +25,32 @@ class Budget:
     alarms_an_hour_in_a_corpus: float
 
 
-def chosen_thresholds(
-    scored: Sequence[Scored], budget: Budget, usual: Thresholds, full_channels: int
+def choose_thresholds(
+    scored: Sequence[Scored], budget: FalseAlarmBudget, usual: Thresholds, full_channels: int
 ) -> Thresholds:
     """`usual`, with the best confidence; of those that are equally good, the nearest to its own.
 
     Two, three or four channels do equally well, each at its confidence, so a choice among them
     would be chance. It would also move the confidence for sparse montages, which always need one.
     """
-    scored = [(case, scores) for case, scores in scored if case.form is not Form.ARTIFACTS]
+    scored = [(case, scores) for case, scores in scored if case.form is not Augmentation.ARTIFACTS]
 
     def merit(thresholds: Thresholds) -> tuple[float, ...]:
         tallies = _tallied(scored, thresholds, full_channels)
-        found = round(figure("sensitivity", _summed_by_person(tallies)), 6)
+        found = round(compute_metric("sensitivity", _summed_by_person(tallies)), 6)
         nearness = -abs(thresholds.confidence - usual.confidence)
         return -max(1.0, _spent(tallies, budget)), found, nearness
 
     return max((replace(usual, confidence=each) for each in _CONFIDENCES), key=merit)
 
 
-def is_within(
-    budget: Budget, scored: Iterable[Scored], thresholds: Thresholds, full_channels: int
+def is_within_budget(
+    budget: FalseAlarmBudget, scored: Iterable[Scored], thresholds: Thresholds, full_channels: int
 ) -> bool:
     return not _spent(_tallied(scored, thresholds, full_channels), budget) > 1
 
 
-def peoples_tallies(
+def tallies_by_person(
     scored: Iterable[Scored], thresholds: Thresholds, full_channels: int
 ) -> list[Tally]:
     """One a person, which is what a figure is made from."""
@@ -59,25 +59,25 @@ def peoples_tallies(
 
 def _tallied(
     scored: Iterable[Scored], thresholds: Thresholds, full_channels: int
-) -> list[tuple[Case, Tally]]:
+) -> list[tuple[LabelledRecording, Tally]]:
     return [
-        (case, tally(case, scores, thresholds.scaled(full_channels, scores.voters)))
+        (case, tally_recording(case, scores, thresholds.scaled(full_channels, scores.voters)))
         for case, scores in scored
     ]
 
 
-def _summed_by_person(tallies: Iterable[tuple[Case, Tally]]) -> list[Tally]:
+def _summed_by_person(tallies: Iterable[tuple[LabelledRecording, Tally]]) -> list[Tally]:
     people: defaultdict[str, Tally] = defaultdict(Tally)
     for case, each in tallies:
         people[case.member.person] += each
     return list(people.values())
 
 
-def _spent(tallies: Sequence[tuple[Case, Tally]], budget: Budget) -> float:
+def _spent(tallies: Sequence[tuple[LabelledRecording, Tally]], budget: FalseAlarmBudget) -> float:
     """The largest share that is used of any allowance."""
     corpora: defaultdict[str, Tally] = defaultdict(Tally)
     for case, each in tallies:
-        if case.form is Form.RECORDED:
+        if case.form is Augmentation.RECORDED:
             corpora[case.member.corpus] += each
     allowances = [(each, budget.alarms_an_hour_in_a_corpus) for each in corpora.values()]
     allowances.append((sum(corpora.values(), Tally()), budget.alarms_an_hour))
@@ -88,4 +88,6 @@ def _spent(tallies: Sequence[tuple[Case, Tally]], budget: Budget) -> float:
         / allowed
         for each, allowed in allowances
     )
-    return max(figure("flagged_share", _summed_by_person(tallies)) / budget.flagged_share, *alarms)
+    return max(
+        compute_metric("flagged_share", _summed_by_person(tallies)) / budget.flagged_share, *alarms
+    )

@@ -11,16 +11,16 @@ from matplotlib.colors import TABLEAU_COLORS
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
-from reviewer.learning.figures import ALARM_RATES, FIGURES
-from reviewer.learning.results import Data
-from reviewer.storage import replacing
+from reviewer.learning.metrics import ALARM_RATES, METRICS
+from reviewer.learning.results import JsonObject
+from reviewer.storage import atomic_write
 
 _STYLES = ("-", "--", "-.", ":")
 _MOST_IN_AXES = 4
 _DOTS = "Lines follow the confidence; dots are at the one in use, with 95 % intervals"
 
 
-def write_plots(document: Data, folder: Path) -> None:
+def write_plots(document: JsonObject, folder: Path) -> None:
     """Each plot for which there is something to draw; an older one of the others is removed."""
     for name, draw in _PLOTS.items():
         with rc_context({"text.parse_math": False}):
@@ -40,11 +40,11 @@ def write_plots(document: Data, folder: Path) -> None:
                 figure.legend(loc="outside right center", fontsize="small")
             else:
                 axes.legend()
-            with replacing(folder / name) as temporary:
+            with atomic_write(folder / name) as temporary:
                 figure.savefig(temporary, format="png")
 
 
-def _roc(axes: Axes, result: Data) -> None:
+def _roc(axes: Axes, result: JsonObject) -> None:
     if result["roc"]:
         false_shares, true_shares = np.transpose(result["roc"])
         area = np.trapezoid(true_shares, false_shares)
@@ -55,7 +55,7 @@ def _roc(axes: Axes, result: Data) -> None:
             axis.set_major_formatter(PercentFormatter(1))
 
 
-def _sensitivity(axes: Axes, result: Data) -> None:
+def _sensitivity(axes: Axes, result: JsonObject) -> None:
     overall, alarms = result["overall"], _alarms(result)
     if not alarms or "sensitivity" not in overall:
         return
@@ -64,36 +64,36 @@ def _sensitivity(axes: Axes, result: Data) -> None:
     across, upward = (
         overall["intervals"].get(n, [overall[n]] * 2) for n in (alarms, "sensitivity")
     )
-    look: Data = {"color": line.get_color(), "linestyle": "-", "linewidth": 0.8}
+    look: JsonObject = {"color": line.get_color(), "linestyle": "-", "linewidth": 0.8}
     axes.plot(across, [y, y], **look)
     axes.plot([x, x], upward, **look)
     axes.plot(x, y, marker="o", **look)
     axes.set_xscale("symlog", linthresh=1, linscale=1.5)
-    axes.set(xlabel=f"{FIGURES[alarms].title}\n{_DOTS}", ylabel="Sensitivity, mean over patients")
+    axes.set(xlabel=f"{METRICS[alarms].title}\n{_DOTS}", ylabel="Sensitivity, mean over patients")
     axes.set(xlim=(-0.02, 40), xticks=[0, 0.5, 1, 2, 5, 10, 20, 40], ylim=(0, 1.01))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 
-def _false_alarms(axes: Axes, result: Data) -> None:
+def _false_alarms(axes: Axes, result: JsonObject) -> None:
     if alarms := _alarms(result):
         axes.plot(*_swept(result, "confidence", alarms), marker=".", label=result["name"])
         axes.set_yscale("symlog", linthresh=1, linscale=1.5)
-        axes.set(xlabel="Confidence", ylabel=FIGURES[alarms].title, xlim=(0, 1))
+        axes.set(xlabel="Confidence", ylabel=METRICS[alarms].title, xlim=(0, 1))
         axes.set(ylim=(-0.02, 40), yticks=[0, 0.5, 1, 2, 5, 10, 20, 40])
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
 
 
-def _alarms(result: Data) -> str | None:
+def _alarms(result: JsonObject) -> str | None:
     """Those of people without seizures, or else the patients' own."""
     return next((name for name in ALARM_RATES if name in result["overall"]), None)
 
 
-def _swept(result: Data, *names: str) -> list[list[float]]:
+def _swept(result: JsonObject, *names: str) -> list[list[float]]:
     return [[point.get(name, np.nan) for point in result["by_confidence"]] for name in names]
 
 
-_PLOTS: dict[str, Callable[[Axes, Data], None]] = {
+_PLOTS: dict[str, Callable[[Axes, JsonObject], None]] = {
     "roc.png": _roc,
     "sensitivity.png": _sensitivity,
     "false-alarms.png": _false_alarms,

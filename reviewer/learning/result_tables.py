@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from reviewer.learning.figures import ALARM_RATES, FIGURES
-from reviewer.learning.results import Data
-from reviewer.wording import counted
+from reviewer.learning.metrics import ALARM_RATES, METRICS
+from reviewer.learning.results import JsonObject
+from reviewer.wording import format_count
 
 _UNKNOWN = "–"
 _MOST_ABREAST = 4
@@ -21,14 +21,14 @@ _HEADINGS = {
 }
 
 
-def tables(document: Data) -> Iterator[str]:
+def result_tables(document: JsonObject) -> Iterator[str]:
     """Line by line: the results side by side, then each by corpus and by person."""
     results = document["results"]
     yield f"Protocol: {_text(document['protocol'])}."
     yield "Patients' figures are means over patients, with 95 % intervals from resampling people."
     if spliced := max(result["spliced_recordings"] for result in results):
         yield (
-            f"In {counted(spliced, 'recording')} with over a tenth seizure, the seizures were "
+            f"In {format_count(spliced, 'recording')} with over a tenth seizure, the seizures were "
             "spliced into that person's own background, which repeats."
         )
     if len({frozenset(result["by_person"]) for result in results}) > 1:
@@ -43,7 +43,7 @@ def tables(document: Data) -> Iterator[str]:
             yield from _by_row(f"{result['name']}, by {heading}", result[key])
 
 
-def _by_row(title: str, summaries: Data) -> Iterator[str]:
+def _by_row(title: str, summaries: JsonObject) -> Iterator[str]:
     rows = {name: _cells(each) for name, each in summaries.items()}
     columns = [c for c in next(iter(rows.values())) if any(r[c] for r in rows.values())]
     return _table(
@@ -51,12 +51,12 @@ def _by_row(title: str, summaries: Data) -> Iterator[str]:
     )
 
 
-def _side_by_side(results: Sequence[Data]) -> list[list[str]]:
+def _side_by_side(results: Sequence[JsonObject]) -> list[list[str]]:
     overall = [result["overall"] for result in results]
     rows = [
         ["Confidence; channels", *(_thresholds(result["thresholds"]) for result in results)],
         *([name, *(_counts(each)[name] for each in overall)] for name in _counts(overall[0])),
-        *([f.title, *(_figure(name, each) for each in overall)] for name, f in FIGURES.items()),
+        *([f.title, *(_figure(name, each) for each in overall)] for name, f in METRICS.items()),
         *(
             [f"Windows, {name.replace('_', ' ')}", *(f"{o['confusion'][name]:,}" for o in overall)]
             for name in overall[0]["confusion"]
@@ -65,7 +65,7 @@ def _side_by_side(results: Sequence[Data]) -> list[list[str]]:
     return [row for row in rows if any(row[1:])]
 
 
-def _cells(summary: Data) -> dict[str, str]:
+def _cells(summary: JsonObject) -> dict[str, str]:
     figures = {heading: _figure(name, summary) for name, heading in _HEADINGS.items()}
     an_hour = next((_figure(name, summary) for name in ALARM_RATES if name in summary), "")
     figures["Other time flagged"] = figures["Other time flagged"] or _figure(
@@ -74,7 +74,7 @@ def _cells(summary: Data) -> dict[str, str]:
     return _counts(summary) | {"An hour": an_hour} | figures
 
 
-def _counts(summary: Data) -> dict[str, str]:
+def _counts(summary: JsonObject) -> dict[str, str]:
     if "seizures" not in summary:
         return {}
     found = f"{summary['seizures_found']} of {summary['seizures']}"
@@ -86,15 +86,15 @@ def _counts(summary: Data) -> dict[str, str]:
     }
 
 
-def _figure(name: str, summary: Data) -> str:
+def _figure(name: str, summary: JsonObject) -> str:
     if name not in summary:
         return ""
-    form, span = FIGURES[name].form.format, summary["intervals"].get(name)
+    form, span = METRICS[name].form.format, summary["intervals"].get(name)
     low, high = map(form, span or (0, 0))
     return form(summary[name]) + (f" ({low.rstrip('% s')}–{high})" if low != high else "")
 
 
-def _thresholds(of_folds: Sequence[Data]) -> str:
+def _thresholds(of_folds: Sequence[JsonObject]) -> str:
     spans = [sorted({each[name] for each in of_folds}) for name in ("confidence", "min_channels")]
     return "; ".join(f"{s[0]:g}–{s[-1]:g}" if len(s) > 1 else f"{s[0]:g}" for s in spans)
 

@@ -8,11 +8,17 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.detection.events import Events, Thresholds
+from reviewer.detection.events import EventArrays, Thresholds
 from reviewer.detection.scores import Scores
-from reviewer.learning.cases import Case
-from reviewer.learning.renditions import Form
-from reviewer.recording.timeline import Stretch, joined, overlapping, total_s, within
+from reviewer.learning.augmentation import Augmentation
+from reviewer.learning.labelled_recordings import LabelledRecording
+from reviewer.recording.timeline import (
+    Stretch,
+    clip_stretches,
+    merge_stretches,
+    overlapping,
+    total_s,
+)
 
 # Scores crowd toward 0 and 1, so the bins of their histograms are even in log-odds.
 LEVEL_EDGES = 1 / (1 + np.exp(-np.linspace(-12, 12, 961)))
@@ -35,14 +41,14 @@ class Tally:
         return Tally(self.counts + other.counts, self.levels + other.levels)
 
 
-def tally(case: Case, scores: Scores, thresholds: Thresholds) -> Tally:
+def tally_recording(case: LabelledRecording, scores: Scores, thresholds: Thresholds) -> Tally:
     """Count one case. A seizure in time that was not analysed counts as missed.
 
     Time that may or may not be seizure counts for nothing: an event in it is no false alarm.
     """
     events = scores.events_at(thresholds)
     stretches = list(zip(events.onsets_s.tolist(), events.ends_s.tolist(), strict=True))
-    if case.form is Form.ARTIFACTS:
+    if case.form is Augmentation.ARTIFACTS:
         return Tally(_artifact_counts(case, stretches))
     level, grid = scores.level(thresholds), (scores.onsets_s, scores.window_s)
     analysed, seizures = np.isfinite(level), case.labels.seizures
@@ -53,7 +59,7 @@ def tally(case: Case, scores: Scores, thresholds: Thresholds) -> Tally:
     counts = Counter(
         recorded_s=round(sum(segment.duration_s for segment in scores.segments)),
         analysed_s=round(total_s(analysed_time)),
-        unknown_s=round(sum(total_s(within(each, analysed_time)) for each in unknown)),
+        unknown_s=round(sum(total_s(clip_stretches(each, analysed_time)) for each in unknown)),
         true_positive=int((flagged & is_seizure).sum()),
         false_negative=int((~flagged & is_seizure).sum()),
         false_positive=int((flagged & is_other).sum()),
@@ -62,7 +68,7 @@ def tally(case: Case, scores: Scores, thresholds: Thresholds) -> Tally:
     )
     counts += szcore_counts(seizures, stretches, scores.segments[-1].stop_s)
     if unknown:
-        possible = joined([*seizures, *unknown])
+        possible = merge_stretches([*seizures, *unknown])
         counts["false"] = szcore_counts(possible, stretches, scores.segments[-1].stop_s)["false"]
     is_doubtful = overlapping(events.onsets_s, events.ends_s, unknown)
     is_doubtful &= ~overlapping(events.onsets_s, events.ends_s, seizures)
@@ -107,14 +113,14 @@ def onset_counts(seizures: Sequence[Stretch], onsets_s: Sequence[float]) -> Coun
     )
 
 
-def _inside(scores: Scores, events: Events) -> NDArray[np.bool_]:
+def _inside(scores: Scores, events: EventArrays) -> NDArray[np.bool_]:
     """By their middles, so that the flagged windows add up to the events' whole length."""
     middles_s = scores.onsets_s + scores.window_s / 2
     begun = np.searchsorted(events.onsets_s, middles_s, side="right")
     return np.asarray(begun > np.searchsorted(events.ends_s, middles_s, side="right"))
 
 
-def _artifact_counts(case: Case, events: Sequence[Stretch]) -> Counter[str]:
+def _artifact_counts(case: LabelledRecording, events: Sequence[Stretch]) -> Counter[str]:
     counts: Counter[str] = Counter()
     for episode in case.labels.rejected:
         counts[f"{episode.text} episodes"] += 1

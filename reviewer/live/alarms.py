@@ -1,4 +1,7 @@
-"""Alarms, and the rules that raise them from the newest scores."""
+"""Alarms, and the rules that raise them from the newest scores.
+
+The alarms that are on show: each until it is both acknowledged and over.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -21,7 +24,7 @@ _POOR_SHARES = (0.1, 0.5)  # Of that time. The alarm ends under the first, begin
 _LONGEST_WARM_UP_S = 3 * WARM_UP_S
 
 
-class Kind(StrEnum):
+class AlarmKind(StrEnum):
     SEIZURE = "seizure"
     STOPPED = "stopped"
     """No data arrives."""
@@ -33,7 +36,7 @@ class Kind(StrEnum):
 class Alarm:
     """As it stands at one moment. Times are the recording's."""
 
-    kind: Kind
+    kind: AlarmKind
     onset_s: float
     raised_s: float
     end_s: float
@@ -45,7 +48,7 @@ class Alarm:
     """A sentence, for the kinds that are faults."""
 
     @property
-    def key(self) -> tuple[Kind, float]:
+    def key(self) -> tuple[AlarmKind, float]:
         """The same from when it is raised until it is over."""
         return self.kind, self.raised_s
 
@@ -85,7 +88,7 @@ class SeizureRule:
 
     def _with(self, event: Event, now_s: float) -> Alarm:
         onset_s = max(event.onset_s, self._last_end_s)
-        alarm = self.alarm or Alarm(Kind.SEIZURE, onset_s, now_s, event.end_s)
+        alarm = self.alarm or Alarm(AlarmKind.SEIZURE, onset_s, now_s, event.end_s)
         return replace(
             alarm,
             end_s=event.end_s,  # The newest windows are scored again, so it may move back.
@@ -118,10 +121,45 @@ class PoorSignalRule:
         elif not self.alarm and share > _POOR_SHARES[1] and _spans_enough(scores):
             cause = "Too few channels have a usable signal, so no seizure can be detected."
             onset_s = float(scores.onsets_s[poor.argmax()])
-            self.alarm = Alarm(Kind.POOR, onset_s, now_s, now_s, cause=cause)
+            self.alarm = Alarm(AlarmKind.POOR, onset_s, now_s, now_s, cause=cause)
             yield self.alarm
 
 
 def _spans_enough(scores: Scores) -> bool:
     """An amplifier takes some seconds to settle, at the start and after a pause."""
     return scores.until_s - scores.segments[-1].start_s >= _POOR_OVER_S / 2
+
+
+class ActiveAlarms:
+    def __init__(self) -> None:
+        self._open: dict[object, Alarm] = {}
+        self._ringing: dict[object, Alarm] = {}
+
+    @property
+    def ringing(self) -> list[Alarm]:
+        """Seizures first, and among each kind the newest."""
+        return sorted(
+            self._ringing.values(),
+            key=lambda each: (each.kind is not AlarmKind.SEIZURE, -each.raised_s),
+        )
+
+    @property
+    def silenced(self) -> list[Alarm]:
+        """Those that were acknowledged, and are not over."""
+        return [alarm for key, alarm in self._open.items() if key not in self._ringing]
+
+    def post(self, alarm: Alarm) -> bool:
+        """Gives whether it is new, as a fault with another cause is."""
+        known = self._open.get(alarm.key)
+        is_new = not alarm.is_over and (not known or known.cause != alarm.cause)
+        self._open[alarm.key] = alarm
+        if is_new or alarm.key in self._ringing:
+            self._ringing[alarm.key] = alarm
+        if alarm.is_over:
+            del self._open[alarm.key]
+        return is_new
+
+    def acknowledge(self) -> list[Alarm]:
+        """Gives those that were ringing."""
+        ringing, self._ringing = self.ringing, {}
+        return ringing

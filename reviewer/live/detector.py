@@ -23,7 +23,7 @@ class Given:
     min_duration_s: float | None = None
 
     def over(self, defaults: Thresholds) -> Thresholds:
-        return defaults.but(self.confidence, self.min_channels, self.min_duration_s)
+        return defaults.with_overrides(self.confidence, self.min_channels, self.min_duration_s)
 
 
 class LiveDetector:

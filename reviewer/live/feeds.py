@@ -7,18 +7,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
-from reviewer.errors import DamagedFileError, ReviewerError, explaining
+from reviewer.errors import DamagedFileError, ReviewerError, explain_os_errors
 from reviewer.recording.button_signals import with_presses
 from reviewer.recording.edf.file import EdfFile
 from reviewer.recording.edf.header import BLOCK_BYTES, HeaderError, header_size, looks_like_edf
 from reviewer.recording.edf.reader import EdfRecording, UnfinishedEdf
-from reviewer.recording.open_file import OpenFile, may_pass
+from reviewer.recording.open_file import OpenFile, is_temporary_error
 from reviewer.recording.options import AS_STATED, ReadOptions
-from reviewer.recording.past import Past
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark
+from reviewer.recording.truncated import TruncatedRecording
 from reviewer.storage import is_folder
-from reviewer.wording import spoken_duration
+from reviewer.wording import format_duration
 
 STALL_S = 15.0
 _STALL_RECORDS = 2.5
@@ -100,7 +100,7 @@ class GrowingFile:
             trouble = self._read(now_s)
         except ReviewerError as error:
             # A header that is damaged may be one that the recorder is filling in.
-            if not (may_pass(error) or isinstance(error, DamagedFileError)):
+            if not (is_temporary_error(error) or isinstance(error, DamagedFileError)):
                 raise
             trouble = str(error)
         if trouble and not self._trouble:
@@ -125,7 +125,7 @@ class GrowingFile:
         elif self.looks_finished:
             raise ReviewerError(f"{self.name} is finished and does not grow; --speed replays it.")
         else:
-            waited = f"No data has been added to {self.name} for {spoken_duration(self.stall_s)}"
+            waited = f"No data has been added to {self.name} for {format_duration(self.stall_s)}"
             closed = "; the recorder may have closed it." if self._is_counted else "."
             self.fault = self._trouble or waited + closed
 
@@ -133,7 +133,7 @@ class GrowingFile:
         """Gives a sentence on what is wrong for now, if anything is."""
         if not os.path.lexists(self._path):
             return self._gone(now_s)
-        with explaining("read", self._path):
+        with explain_os_errors("read", self._path):
             status = self._path.stat()
         stamp = (status.st_size, status.st_mtime_ns, status.st_ino)
         # A folder's listing can lag behind on Windows and on network drives.
@@ -235,5 +235,5 @@ class Replay:
         if not ahead or (seconds := int(self._until_s - ahead[0].start_s)):
             until_s = ahead[0].start_s + seconds if ahead else whole.duration_s
             if not self.recording or until_s > self.recording.duration_s:
-                self.recording = Past(whole, until_s)
+                self.recording = TruncatedRecording(whole, until_s)
                 self.marks = self.recording.marks

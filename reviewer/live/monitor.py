@@ -4,15 +4,15 @@ from dataclasses import dataclass, field, replace
 
 from reviewer.detection.events import Thresholds
 from reviewer.detection.model import Model
-from reviewer.live.alarms import Alarm, Kind
+from reviewer.error_log import user_message
+from reviewer.live.alarms import Alarm, AlarmKind
 from reviewer.live.detector import Given, LiveDetector
 from reviewer.live.feeds import Feed
 from reviewer.live.scoring import WARM_UP_S
-from reviewer.log import sentence_for
-from reviewer.recording.open_file import may_pass
+from reviewer.recording.open_file import is_temporary_error
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark
-from reviewer.wording import counted, listed, spoken_duration
+from reviewer.wording import format_count, format_duration, format_list
 
 _FAR_BEHIND_S = 60.0
 _UNREADABLE_S = 2.0
@@ -20,7 +20,7 @@ _WARN_EVERY_S = 360.0  # At most, of the channels that have no vote.
 
 
 @dataclass(frozen=True)
-class Update:
+class MonitorUpdate:
     status: str
     """A sentence on what the monitor is doing."""
     recording: Recording | None = None
@@ -48,7 +48,7 @@ class Monitor:
         self._unreadable_at_s: float | None = None
         self._voters, self._warnings_due_s = 0, _WARN_EVERY_S
 
-    def poll(self, now_s: float) -> Update:
+    def poll(self, now_s: float) -> MonitorUpdate:
         """Score one window, or else look at the feed. Any failure is an alarm, and the end."""
         alarms: list[Alarm] = []
         notes: list[str] = []
@@ -58,8 +58,8 @@ class Monitor:
             self._advance(alarms, notes)
             fault, self._unreadable_at_s = self.feed.fault, None
         except Exception as error:  # noqa: BLE001 - a monitor must never fail in silence
-            if not may_pass(error):
-                return self._last(alarms, notes, sentence_for(error))
+            if not is_temporary_error(error):
+                return self._last(alarms, notes, user_message(error))
             self.is_behind = False
             self._unreadable_at_s = (
                 now_s if self._unreadable_at_s is None else self._unreadable_at_s
@@ -79,7 +79,7 @@ class Monitor:
 
     def stop_alarm(self, cause: str) -> Alarm:
         at_s = self.feed.recording.duration_s if self.feed.recording else 0.0
-        return Alarm(Kind.STOPPED, at_s, at_s, at_s, cause=cause)
+        return Alarm(AlarmKind.STOPPED, at_s, at_s, at_s, cause=cause)
 
     def _advance(self, alarms: list[Alarm], notes: list[str]) -> None:
         if not (recording := self.feed.recording):
@@ -103,11 +103,11 @@ class Monitor:
             return []
         earlier, alarms = detector.join(recording, joined_s)
         if (skipped_s := joined_s - detector.scorer.span_s) > 0:
-            notes.append(f"The monitor has not analysed the first {spoken_duration(skipped_s)}.")
+            notes.append(f"The monitor has not analysed the first {format_duration(skipped_s)}.")
         if earlier:
-            times = listed([recording.clock.time_of_day(event.onset_s) for event in earlier])
+            times = format_list([recording.clock.time_of_day(event.onset_s) for event in earlier])
             notes.append(
-                f"No alarm is raised for {counted(len(earlier), 'event')} from before the "
+                f"No alarm is raised for {format_count(len(earlier), 'event')} from before the "
                 f"monitor began: {times}."
             )
         return alarms
@@ -116,7 +116,7 @@ class Monitor:
     def _is_poor(self) -> bool:
         return bool(self.detector and self.detector.poor_signal.alarm)
 
-    def _last(self, alarms: list[Alarm], notes: list[str], failure: str) -> Update:
+    def _last(self, alarms: list[Alarm], notes: list[str], failure: str) -> MonitorUpdate:
         if self.detector:
             alarms += self.detector.seizures.finish()
         if failure:
@@ -125,9 +125,9 @@ class Monitor:
         update = self._update(alarms, notes)
         return replace(update, status=status, is_watching=False, is_last=True, failure=failure)
 
-    def _update(self, alarms: list[Alarm], notes: list[str]) -> Update:
+    def _update(self, alarms: list[Alarm], notes: list[str]) -> MonitorUpdate:
         detector, why_not = self.detector, self._why_not_watching()
-        return Update(
+        return MonitorUpdate(
             status=why_not or "Watching for seizures.",
             recording=self.feed.recording,
             marks=self.feed.marks,

@@ -1,24 +1,52 @@
-"""Scoring a recording window by window, each time from what had been recorded by then."""
+"""Scoring a recording window by window, each time from what had been recorded by then.
+
+The newest rows of an array that never ends, in a fixed amount of memory.
+"""
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from reviewer.detection.baseline import Baseline, baseline_of
+from reviewer.detection.baseline import Baseline, estimate_baseline
 from reviewer.detection.extraction import BLOCK_WINDOWS, measure_block
-from reviewer.detection.filtering import SETTLING_S
-from reviewer.detection.inputs import Measurement
+from reviewer.detection.feature_file import chunks
+from reviewer.detection.inputs import RecordingFeatures
 from reviewer.detection.model import Model
-from reviewer.detection.scorer import Scorer, scores_of, where_enough_are_good
-from reviewer.detection.scores import Scores, Values
-from reviewer.detection.spool import chunks
-from reviewer.detection.windowing import Block
-from reviewer.live.tail import Tail
-from reviewer.recording.past import Past
+from reviewer.detection.scorer import Scorer, build_scores, mask_windows_with_few_channels
+from reviewer.detection.scores import ScoreArray, Scores
+from reviewer.detection.settings import Block
+from reviewer.processing.filtering import SETTLING_S
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Segment
+from reviewer.recording.truncated import TruncatedRecording
+
+
+class RollingBuffer:
+    def __init__(self, most: int) -> None:
+        self._most = most
+        self._room: NDArray[Any] = np.empty(0)
+        self._stop = 0
+
+    @property
+    def rows(self) -> NDArray[Any]:
+        """A view, which the next `put` may change."""
+        return self._room[max(0, self._stop - self._most) : self._stop]
+
+    def put(self, rows: NDArray[Any], replacing: int = 0) -> None:
+        """Add the rows, of which the first so many take the place of the last that it has."""
+        if not len(self._room):  # With room to spare, rows are seldom moved.
+            self._room = np.empty((self._most + self._most // 4, *rows.shape[1:]), rows.dtype)
+        rows, self._stop = rows[-self._most :], self._stop - replacing
+        if self._stop + len(rows) > len(self._room):
+            kept = self._most - len(rows)
+            self._room[:kept], self._stop = self._room[self._stop - kept : self._stop], kept
+        self._room[self._stop : self._stop + len(rows)] = rows
+        self._stop += len(rows)
+
 
 WARM_UP_S = 60.0
 """How much good signal a channel needs before it has a vote."""
@@ -46,14 +74,14 @@ class LiveScorer:
         rolling = self._settings.rolling
         self.span_s = rolling.span_s if rolling else _PLAIN_SPAN_S
         """How far back the baseline reaches."""
-        self._features = Tail(self._windows_in(self.span_s))
+        self._features = RollingBuffer(self._windows_in(self.span_s))
         self._onsets_s, self._values, self._signatures, self._trends = (
-            Tail(self._windows_in(KEPT_S)) for _ in range(4)
+            RollingBuffer(self._windows_in(KEPT_S)) for _ in range(4)
         )
         self._segments: tuple[Segment, ...] = ()
         self._baseline: Baseline | None = None
         self._baseline_due_s = 0.0
-        self._fullest: Values | None = None
+        self._fullest: ScoreArray | None = None
         self.now_s = 0.0
         """The end of the newest window."""
         self.is_learning = True
@@ -62,11 +90,11 @@ class LiveScorer:
     @property
     def open_s(self) -> float:
         """For how long after its end a window's score may change."""
-        return SETTLING_S + self._settings.reach * self._settings.step_s
+        return SETTLING_S + self._settings.context_windows * self._settings.step_s
 
     def catch_up(self, recording: Recording, until_s: float) -> None:
         """Take in, at one go, as much of what came before that time as the baseline needs."""
-        past = Past(recording, until_s)
+        past = TruncatedRecording(recording, until_s)
         self.now_s = max(0.0, past.duration_s - self.span_s)
         if blocks := list(self._blocks_due(past, BLOCK_WINDOWS)):
             for block in blocks:
@@ -77,14 +105,14 @@ class LiveScorer:
         """Score the next window. False where it has not been recorded yet."""
         if not (block := next(self._blocks_due(recording, 1), None)):
             return False
-        past = Past(recording, self._end_s(block.segment, block.windows[0]))
+        past = TruncatedRecording(recording, self._end_s(block.segment, block.windows[0]))
         in_segment = len(self._onsets_s.rows) - int(
             np.searchsorted(self._onsets_s.rows, block.segment.start_s)
         )
         again = min(in_segment, block.windows[0], self._windows_in(SETTLING_S))
         windows = range(block.windows[0] - again, block.windows.stop)
         self._measure(past, Block(past.segments[-1], windows), again)
-        self._score(1, again=min(in_segment, again + self._settings.reach))
+        self._score(1, again=min(in_segment, again + self._settings.context_windows))
         return True
 
     def scores(self, last_s: float = KEPT_S) -> Scores | None:
@@ -93,8 +121,10 @@ class LiveScorer:
             return None
         last = slice(-self._windows_in(last_s), None)
         # A few good channels are to be measured against the best there has ever been.
-        values = where_enough_are_good(np.vstack([self._fullest, self._values.rows[last]]))[1:]
-        scores = scores_of(
+        values = mask_windows_with_few_channels(
+            np.vstack([self._fullest, self._values.rows[last]])
+        )[1:]
+        scores = build_scores(
             self.model.manifest,
             self._names,
             self._onsets_s.rows[last].copy(),
@@ -130,11 +160,11 @@ class LiveScorer:
 
     def _score(self, new: int, again: int) -> None:
         baseline = self._present_baseline()
-        features = self._features.rows[-(new + again + self._settings.reach) :].copy()
+        features = self._features.rows[-(new + again + self._settings.context_windows) :].copy()
         is_unknown = np.isnan(baseline.mean[0, :, 0])
         self.is_learning = bool((np.isfinite(features[-1, :, 0]) & is_unknown).any())
         features[:, is_unknown] = np.nan  # Some inputs, such as samples, do not pass the baseline.
-        measurement = Measurement(
+        measurement = RecordingFeatures(
             self._settings,
             self._names,
             self._onsets_s.rows[-len(features) :],
@@ -157,7 +187,7 @@ class LiveScorer:
         """It is taken anew often while there is little to go by, and seldom later."""
         if self._baseline is None or self.is_learning or self.now_s >= self._baseline_due_s:
             features = self._features.rows
-            self._baseline = baseline_of(features, self._settings)
+            self._baseline = estimate_baseline(features, self._settings)
             good = np.isfinite(features[..., 0]).sum(axis=0)
             self._baseline.mean[:, good < self._windows_in(WARM_UP_S)] = np.nan
             wait_s = _BASELINE_GROWTH * len(features) * self._settings.step_s

@@ -57,7 +57,7 @@ class ClockTime:
 
 
 @lru_cache(maxsize=1024)
-def plain(cell: str) -> str:
+def normalise_cell(cell: str) -> str:
     """In lower case, without accents, wide forms or extra spaces; empty for `n/a` and its like."""
     if not cell.isascii():
         letters = unicodedata.normalize("NFKD", cell.replace("\u2212", "-"))
@@ -71,7 +71,7 @@ def unit_s(name: str) -> float | None:
 
 
 def looks_like_time(cell: str) -> bool:
-    text = plain(cell)
+    text = normalise_cell(cell)
     return bool(re.match(r"[+-]?[.,]?\d", text) or _CLOCK.fullmatch(text[:_LONGEST_CELL]))
 
 

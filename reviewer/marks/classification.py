@@ -13,9 +13,9 @@ from types import MappingProxyType
 
 from reviewer.marks import vocabulary as v
 
-Meanings = Mapping[str, bool]
+MarkOverrides = Mapping[str, bool]
 """The texts of which a reviewer has said whether they are seizures."""
-AS_WORDED: Meanings = MappingProxyType({})
+NO_MARK_OVERRIDES: MarkOverrides = MappingProxyType({})
 
 
 class MarkClass(StrEnum):
@@ -67,14 +67,14 @@ _IN_WORDS = {
 }
 
 
-def classify(text: str, meanings: Meanings = AS_WORDED) -> MarkClass:
+def classify(text: str, meanings: MarkOverrides = NO_MARK_OVERRIDES) -> MarkClass:
     """Return the class of a mark's text. What a reviewer has said of that text decides first."""
     if text in meanings:
         return MarkClass.SEIZURE if meanings[text] else MarkClass.NO_SEIZURE
     return _classify_as_worded(text[:_LONGEST_TEXT].strip())
 
 
-def is_seizure(text: str, meanings: Meanings = AS_WORDED) -> bool:
+def is_seizure(text: str, meanings: MarkOverrides = NO_MARK_OVERRIDES) -> bool:
     """Return whether a mark's text says outright that there was a seizure."""
     return classify(text, meanings) is MarkClass.SEIZURE
 

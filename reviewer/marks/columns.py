@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property, lru_cache
 
-from reviewer.marks.cells import clock_time, looks_like_time, plain, unit_s
+from reviewer.marks.cells import clock_time, looks_like_time, normalise_cell, unit_s
 from reviewer.marks.classification import is_about_seizures
 from reviewer.marks.spreadsheets import Row
 from reviewer.recording.timeline import DAY_S
 
 
-class Role(StrEnum):
+class ColumnRole(StrEnum):
     FILE = "file"
     PATIENT = "patient"
     DURATION = "duration"
@@ -44,25 +44,32 @@ _SPELLINGS = {
 }
 
 # A heading has the first role that fits it, in English or one of a few other languages.
-_ROLES: dict[Role | None, str] = {
-    Role.FILE: r"^(edf |eeg )?(file|datei|fichier|recording) ?(name|id)?$",
-    Role.PATIENT: r"^(patient|subject) ?(name|id|code|no|nr|number)?$|^mrn$",
+_ROLES: dict[ColumnRole | None, str] = {
+    ColumnRole.FILE: r"^(edf |eeg )?(file|datei|fichier|recording) ?(name|id)?$",
+    ColumnRole.PATIENT: r"^(patient|subject) ?(name|id|code|no|nr|number)?$|^mrn$",
     None: r"^(recording|registration|file|birth|sample)|^dob$",
-    Role.DURATION: r"\bdur\b|duration|length|dauer|duree|duraci?on|duracao|durata|duur|how long",
-    Role.END_DATE: rf"^(?=.*({_END}))(?=.*({_DATE}))(?!.*({_TIME}))",
-    Role.END: _END,
-    Role.DATE: rf"^(?=.*({_DATE}))(?!.*({_TIME}))",
-    Role.ONSET: _ONSET,
-    Role.TIME: _TIME,
-    Role.TYPE: (
+    ColumnRole.DURATION: r"\bdur\b|duration|length|dauer|duree|duraci?on|duracao|durata|duur|how long",
+    ColumnRole.END_DATE: rf"^(?=.*({_END}))(?=.*({_DATE}))(?!.*({_TIME}))",
+    ColumnRole.END: _END,
+    ColumnRole.DATE: rf"^(?=.*({_DATE}))(?!.*({_TIME}))",
+    ColumnRole.ONSET: _ONSET,
+    ColumnRole.TIME: _TIME,
+    ColumnRole.TYPE: (
         r"typ|label|ereignis|evenement|evento|categor|class"
         r"|^(events?( name)?|finding|art|tipo|kind|title)$"
     ),
-    Role.TEXT: (
+    ColumnRole.TEXT: (
         r"text|annot|descri|beschreib|[ck]omm?ent|not[aei]|remar[kq]|bemerk|observ|^mark|^name$"
     ),
 }
-_TIMED = (Role.ONSET, Role.TIME, Role.END, Role.DURATION, Role.DATE, Role.END_DATE)
+_TIMED = (
+    ColumnRole.ONSET,
+    ColumnRole.TIME,
+    ColumnRole.END,
+    ColumnRole.DURATION,
+    ColumnRole.DATE,
+    ColumnRole.END_DATE,
+)
 _LOOKED_AT = 100
 _LONGEST_HEADING = 100
 _NO_MERIT = (0, 0)
@@ -89,11 +96,11 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class MarkTable:
     columns: Sequence[Column]
     rows: Sequence[Row]
     """Those under the heading."""
-    roles: dict[Role, Column]
+    roles: dict[ColumnRole, Column]
     texts: Sequence[Column]
     merit: tuple[int, ...]
     """Higher the more it looks like a list of marks."""
@@ -104,11 +111,13 @@ class Table:
 
     @property
     def has_times(self) -> bool:
-        return _holds_times(self.roles[Role.ONSET], self.rows)
+        return _holds_times(self.roles[ColumnRole.ONSET], self.rows)
 
     @property
     def has_spans(self) -> bool:
-        return self.has_times and (Role.END in self.roles or Role.DURATION in self.roles)
+        return self.has_times and (
+            ColumnRole.END in self.roles or ColumnRole.DURATION in self.roles
+        )
 
     def named(self, words: str) -> Column | None:
         """By the letters of its heading, in lower case."""
@@ -118,7 +127,7 @@ class Table:
     def about_seizures(self) -> list[Column]:
         """Those in which any entry says that its row is a seizure, as under `Seizure type`."""
         numbering = (column for column in self.columns if column.says(NUMBERING))
-        columns = (self.roles[Role.ONSET], *self.texts[:1], *numbering)
+        columns = (self.roles[ColumnRole.ONSET], *self.texts[:1], *numbering)
         return [column for column in columns if is_about_seizures(column.words)]
 
     @cached_property
@@ -126,20 +135,22 @@ class Table:
         return {column.words.replace(" ", ""): column for column in reversed(self.columns)}
 
 
-def find_table(rows: Sequence[Row]) -> Table | None:
+def find_table(rows: Sequence[Row]) -> MarkTable | None:
     """Under the row that is most like a heading, among titles and notes."""
     tables = (_under(rows, at) for at in range(min(len(rows), _LOOKED_AT)))
     best = max(filter(None, tables), key=lambda table: table.merit, default=None)
     if best is None:
         return _without_heading(rows)
     first = rows.index(best.rows[0]) if best.rows else len(rows)
-    return Table(best.columns, rows[first:], best.roles, best.texts, best.merit)
+    return MarkTable(best.columns, rows[first:], best.roles, best.texts, best.merit)
 
 
-def _under(rows: Sequence[Row], at: int) -> Table | None:
+def _under(rows: Sequence[Row], at: int) -> MarkTable | None:
     """The table under that row, with only its first rows."""
     headings, below = rows[at][1][:_LOOKED_AT], list(rows[at + 1 : at + 1 + _LOOKED_AT])
-    if any(re.fullmatch(r"[\d\s:./,+-]{4,}([ap]m)?", plain(cell)[:40]) for cell in headings):
+    if any(
+        re.fullmatch(r"[\d\s:./,+-]{4,}([ap]m)?", normalise_cell(cell)[:40]) for cell in headings
+    ):
         return None
     columns = [Column(index, cell.strip(), _words(cell)) for index, cell in enumerate(headings)]
     if below and _is_units(below[0]):
@@ -147,27 +158,29 @@ def _under(rows: Sequence[Row], at: int) -> Table | None:
         columns = [
             Column(c.index, c.heading, f"{c.words} {_words(c.cell(units))}") for c in columns
         ]
-    found: dict[Role | None, list[Column]] = {}
+    found: dict[ColumnRole | None, list[Column]] = {}
     for column in columns:
         role = next((role for role, pattern in _ROLES.items() if column.says(pattern)), None)
         found.setdefault(role, []).append(column)
     roles = _chosen(found, below)
-    if Role.ONSET not in roles or looks_like_time(roles[Role.ONSET].heading):
+    if ColumnRole.ONSET not in roles or looks_like_time(roles[ColumnRole.ONSET].heading):
         return None
-    texts = [*found.get(Role.TYPE, ()), *found.get(Role.TEXT, ())]
+    texts = [*found.get(ColumnRole.TYPE, ()), *found.get(ColumnRole.TEXT, ())]
     unknown = (column for column in found.get(None, ()) if not column.says("^(am pm|units?)$"))
     texts = texts or [column for column in unknown if _holds_words(column, below)][-1:]
-    if not (texts or len(roles) > 1 or roles[Role.ONSET].says(_ONSET) or len(columns) == 1):
+    if not (texts or len(roles) > 1 or roles[ColumnRole.ONSET].says(_ONSET) or len(columns) == 1):
         return None  # Such as signals, with a column of times.
-    follows = bool(below) and looks_like_time(roles[Role.ONSET].cell(below[0]))
-    if unit_s(roles[Role.ONSET].words) and sum(bool(unit_s(c.words)) for c in columns) > 1:
+    follows = bool(below) and looks_like_time(roles[ColumnRole.ONSET].cell(below[0]))
+    if unit_s(roles[ColumnRole.ONSET].words) and sum(bool(unit_s(c.words)) for c in columns) > 1:
         return None  # Hours, minutes and seconds apart.
     if len(columns) == 1 and (not follows or re.search(r"[\t,;|]", headings[0])):
         return None
-    return Table(columns, below, roles, texts, (len(roles) + bool(texts), follows))
+    return MarkTable(columns, below, roles, texts, (len(roles) + bool(texts), follows))
 
 
-def _chosen(found: dict[Role | None, list[Column]], rows: Sequence[Row]) -> dict[Role, Column]:
+def _chosen(
+    found: dict[ColumnRole | None, list[Column]], rows: Sequence[Row]
+) -> dict[ColumnRole, Column]:
     """For each role, the plainest heading over cells that suit it: not `Onset zone`."""
 
     def rank(column: Column) -> tuple[bool, bool, int]:
@@ -177,20 +190,22 @@ def _chosen(found: dict[Role | None, list[Column]], rows: Sequence[Row]) -> dict
 
     roles = {
         role: min(found[role], key=rank)
-        for role in (*_TIMED, Role.FILE, Role.PATIENT)
+        for role in (*_TIMED, ColumnRole.FILE, ColumnRole.PATIENT)
         if role in found
     }
-    sources: list[Role] = [role for role in (Role.ONSET, Role.TIME, Role.DATE) if role in roles]
-    if Role.END in roles and roles[Role.END].says("offset") and not sources:
-        sources = [Role.END]
+    sources: list[ColumnRole] = [
+        role for role in (ColumnRole.ONSET, ColumnRole.TIME, ColumnRole.DATE) if role in roles
+    ]
+    if ColumnRole.END in roles and roles[ColumnRole.END].says("offset") and not sources:
+        sources = [ColumnRole.END]
     if sources:
-        timed = [r for r in sources if r is not Role.DATE and _holds_times(roles[r], rows)]
-        roles[Role.ONSET] = roles.pop((timed or sources)[0])
-    roles.pop(Role.TIME, None)
+        timed = [r for r in sources if r is not ColumnRole.DATE and _holds_times(roles[r], rows)]
+        roles[ColumnRole.ONSET] = roles.pop((timed or sources)[0])
+    roles.pop(ColumnRole.TIME, None)
     return roles
 
 
-def _without_heading(rows: Sequence[Row]) -> Table | None:
+def _without_heading(rows: Sequence[Row]) -> MarkTable | None:
     """An onset, then perhaps a duration or an end, and then a text."""
     if not rows or len(cells := rows[0][1]) < 2 or not looks_like_time(cells[0]):
         return None
@@ -198,17 +213,17 @@ def _without_heading(rows: Sequence[Row]) -> Table | None:
     columns = [Column(index, f"column {index + 1}", "") for index in range(timed + 1)]
     if not _holds_words(columns[-1], rows):
         return None
-    roles = {Role.ONSET: columns[0]}
+    roles = {ColumnRole.ONSET: columns[0]}
     if timed == 2:
-        roles[Role.END if _holds_ends(columns, rows) else Role.DURATION] = columns[1]
-    return Table(columns, rows, roles, columns[-1:], _NO_MERIT)
+        roles[ColumnRole.END if _holds_ends(columns, rows) else ColumnRole.DURATION] = columns[1]
+    return MarkTable(columns, rows, roles, columns[-1:], _NO_MERIT)
 
 
 def _holds_ends(columns: Sequence[Column], rows: Sequence[Row]) -> bool:
     """Clock times that follow soon on the onset, or numbers that never fall below it."""
 
     def is_end(row: Row) -> bool:
-        onset, other = (plain(column.cell(row)) for column in columns[:2])
+        onset, other = (normalise_cell(column.cell(row)) for column in columns[:2])
         with suppress(ValueError):
             if (first := clock_time(onset)) and (second := clock_time(other)):
                 return (second.seconds - first.seconds) % DAY_S < 3600
@@ -225,7 +240,9 @@ def _says(words: str, pattern: str) -> bool:
 
 def _words(heading: str) -> str:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:_LONGEST_HEADING])
-    words = " ".join(re.findall(r"[^\W\d_]+", re.sub(r"\b24.?h\w*", "clock", plain(spaced))))
+    words = " ".join(
+        re.findall(r"[^\W\d_]+", re.sub(r"\b24.?h\w*", "clock", normalise_cell(spaced)))
+    )
     for pattern, usual in _SPELLINGS.items():
         words = re.sub(pattern, usual, words)
     return words

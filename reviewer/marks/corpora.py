@@ -9,7 +9,7 @@ from pathlib import Path
 from reviewer.errors import ReviewerError
 from reviewer.marks.mark_list import MarkList
 from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import DAY_S, Mark, Stretch, joined
+from reviewer.recording.timeline import DAY_S, Mark, Stretch, merge_stretches
 
 BACKGROUND = "bckg"
 
@@ -48,7 +48,7 @@ def merged_by_label(marks: Iterable[Mark]) -> list[Mark]:
     return sorted(
         Mark(start_s, round(stop_s - start_s, 6), label)
         for label, each in stretches.items()
-        for start_s, stop_s in joined(each)
+        for start_s, stop_s in merge_stretches(each)
     )
 
 

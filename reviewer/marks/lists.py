@@ -1,5 +1,9 @@
-"""Reading a list of marks that is kept apart from its recording, whatever its format."""
+"""Reading a list of marks that is kept apart from its recording, whatever its format.
 
+The text of a list, in a code page that is evident, assumed or asked about.
+"""
+
+import locale
 import re
 from dataclasses import replace
 from datetime import datetime
@@ -7,27 +11,63 @@ from pathlib import Path
 
 from reviewer import limits
 from reviewer.errors import ReviewerError
-from reviewer.marks import corpora, sheets, tables, workbooks
-from reviewer.marks.alignment import list_start_s
+from reviewer.marks import corpora, tables, workbooks
 from reviewer.marks.classification import is_about_seizures
-from reviewer.marks.code_pages import list_text
-from reviewer.marks.columns import Table
+from reviewer.marks.columns import MarkTable
 from reviewer.marks.mark_list import (
+    AUTOMATIC,
     LIST_WORDS,
-    NO_ANSWERS,
     NOT_ANALYSED,
-    Answers,
+    AmbiguousListError,
+    ListOptions,
     MarkList,
     NotAListError,
+    list_start_s,
 )
 from reviewer.recording.edf.file import EdfFile
 from reviewer.recording.edf.header import EQUIPMENT, UNKNOWN_START, looks_like_edf
 from reviewer.recording.open_file import OpenFile
 from reviewer.recording.options import Overrides
-from reviewer.recording.recording import Part, Recording
-from reviewer.recording.text import read_bytes, read_text
-from reviewer.recording.vendors.persyst import Layout
-from reviewer.wording import counted
+from reviewer.recording.recording import Recording, StudyPart
+from reviewer.recording.text import WESTERN, decode_file, read_bytes, read_text, wide_encoding
+from reviewer.recording.vendors.persyst import PersystLayout
+from reviewer.wording import format_count
+
+_FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4,}")  # No Western word has so many accents in a row.
+_SPARE_LINES = 100
+
+
+def list_text(path: Path, raw: bytes, encoding: str | None) -> tuple[str, list[str]]:
+    """Its text, and a warning where the code page had to be assumed."""
+    limits.MARKS.check(max(raw.count(b"\n"), raw.count(b"\r")) - _SPARE_LINES, path.name)
+    if encoding:
+        try:
+            return raw.decode(encoding).removeprefix("\ufeff"), []
+        except (LookupError, ValueError) as error:
+            raise AmbiguousListError(
+                f"{path.name} is not text in {encoding}.", "encoding"
+            ) from error
+    if wide_encoding(raw) or _is_utf8(raw):
+        return decode_file(raw), []
+    if re.fullmatch(r"cp\d+", own := locale.getencoding()) and own != WESTERN:
+        return raw.decode(own, "replace"), [f"{path.name} is read in this computer's {own}."]
+    if word := next((w for w in _FOREIGN_WORD.finditer(raw) if not _is_utf8(w[0])), None):
+        row = len(raw[: word.end()].splitlines())
+        raise AmbiguousListError(
+            f"Row {row} of {path.name} is in a code page that the file does not name, such as "
+            "cp1251 for Cyrillic or cp1253 for Greek.",
+            "encoding",
+        )
+    return decode_file(raw), [f"{path.name} is not UTF-8, so its accents are read as Western."]
+
+
+def _is_utf8(raw: bytes) -> bool:
+    try:
+        raw.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
 
 SUFFIXES = (".csv_bi", ".tse_bi", ".tse", ".csv", ".tsv", ".txt", ".xlsx", ".lay", ".edf", ".bdf")
 
@@ -38,9 +78,11 @@ _LATEST_END_S = 60.0
 _BY_ITS_NAME = "Its rows have no text, and its name says that they are seizures."
 
 
-def read_list(path: Path, recording: Recording, answers: Answers = NO_ANSWERS) -> MarkList:
+def read_list(path: Path, recording: Recording, answers: ListOptions = AUTOMATIC) -> MarkList:
     """Whatever its suffix. A list that is named after one file of a study is that file's."""
-    part = next((p for p in recording.parts if is_named_after(path, p.recording)), Part(recording))
+    part = next(
+        (p for p in recording.parts if is_named_after(path, p.recording)), StudyPart(recording)
+    )
     found = _read(path, part.recording, answers)
     limits.MARKS.check(len(found.marks), path.name)
     if _only_its_name_says_seizure(found, part.recording):
@@ -65,7 +107,7 @@ def is_named_after(path: Path, recording: Recording) -> bool:
     return bool(re.fullmatch(pattern, path.stem, re.IGNORECASE))
 
 
-def first_table(path: Path) -> Table | None:
+def first_table(path: Path) -> MarkTable | None:
     """The table of marks in a text file, if it has one and can be read."""
     if path.suffix.lower() not in (".csv", ".tsv", ".txt"):
         return None
@@ -80,7 +122,7 @@ def _only_its_name_says_seizure(found: MarkList, recording: Recording) -> bool:
     return {mark.text for mark in found.marks} == {tables.NO_TEXT} and is_about_seizures(own_words)
 
 
-def _read(path: Path, recording: Recording, answers: Answers) -> MarkList:
+def _read(path: Path, recording: Recording, answers: ListOptions) -> MarkList:
     beginning = OpenFile(path).read(0, 8)
     if not beginning:
         raise NotAListError(f"{path.name} is empty.")
@@ -90,7 +132,9 @@ def _read(path: Path, recording: Recording, answers: Answers) -> MarkList:
         raise NotAListError(f"{path.name} is an old or locked workbook; save it as .xlsx or CSV.")
     raw = read_bytes(path)
     if raw.startswith(workbooks.SIGNATURE):
-        return sheets.read_marks(path, workbooks.read_sheets(path, raw), recording, answers)
+        return workbooks.read_workbook_marks(
+            path, workbooks.read_sheets(path, raw), recording, answers
+        )
     text, warnings = list_text(path, raw, answers.encoding)
     found = _read_text(path, text, recording, answers)
     if not warnings or all(mark.text.isascii() for mark in found.marks):
@@ -100,11 +144,11 @@ def _read(path: Path, recording: Recording, answers: Answers) -> MarkList:
     )
 
 
-def _read_text(path: Path, text: str, recording: Recording, answers: Answers) -> MarkList:
+def _read_text(path: Path, text: str, recording: Recording, answers: ListOptions) -> MarkList:
     if _LAYOUT.match(text[:10_000].replace("\r", "\n")) and re.search(
         r"(?i)\[(comments|fileinfo)\]", text
     ):
-        layout = Layout(path, text)
+        layout = PersystLayout(path, text)
         marks = list(map(layout.pauses().placed, layout.comments()))
         return MarkList(path, marks, "The comments of a Persyst layout.")
     if corpora.is_tuh_terms(path, text):
@@ -139,7 +183,7 @@ def _is_dated(start: datetime) -> bool:
 def _warnings(found: MarkList, recording: Recording) -> list[str]:
     name, marks, warnings = found.path.name, found.marks, []
     if outside := sum(not -1 <= mark.onset_s <= recording.duration_s for mark in marks):
-        total = counted(len(marks), "mark")
+        total = format_count(len(marks), "mark")
         warnings.append(f"{name} has {outside:,} of its {total} outside {recording.name}.")
     latest_s = recording.duration_s + _LATEST_END_S
     if late := [m for m in marks if m.onset_s <= recording.duration_s and m.end_s > latest_s]:

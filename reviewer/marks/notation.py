@@ -7,9 +7,9 @@ from datetime import date
 
 from reviewer.errors import ReviewerError
 from reviewer.marks import cells
-from reviewer.marks.cells import CellError, ClockTime, plain
-from reviewer.marks.columns import Column, Role, Table
-from reviewer.marks.mark_list import Answers, QuestionError, Times
+from reviewer.marks.cells import CellError, ClockTime, normalise_cell
+from reviewer.marks.columns import Column, ColumnRole, MarkTable
+from reviewer.marks.mark_list import AmbiguousListError, ListOptions, TimeFormat
 from reviewer.marks.spreadsheets import Row
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import DAY_S
@@ -21,15 +21,15 @@ _ELAPSED = r"elapsed|relative|offset|latency|(from|since) (the )?(recording )?st
 _MINUTES_FIRST = r"^(?!.*\bhh?\b).*\bmm? ss\b"
 
 
-class Notation:
+class TimeNotation:
     """It is told from whole columns, since one cell says little."""
 
     def __init__(
         self,
-        table: Table,
+        table: MarkTable,
         name: str,
         recording: Recording,
-        answers: Answers,
+        answers: ListOptions,
         decimal_signs: set[str],
     ) -> None:
         """`decimal_signs` is what the form of the file suggests, where its numbers do not tell."""
@@ -40,9 +40,15 @@ class Notation:
         """Clock times are worked out from this as if the clocks never changed; see `real_s`."""
         latest_s = (self.duration_s, *(change.at_s - 0.001 for change in clock.changes))
         self._last_s = self.midnight_s + max(map(clock.clock_s, latest_s))
-        self.onset = table.roles[Role.ONSET]
-        timed = [c for role, c in table.roles.items() if role in (Role.END, Role.DURATION)]
-        numbers = (plain(column.cell(row)) for row in table.rows for column in (self.onset, *timed))
+        self.onset = table.roles[ColumnRole.ONSET]
+        timed = [
+            c for role, c in table.roles.items() if role in (ColumnRole.END, ColumnRole.DURATION)
+        ]
+        numbers = (
+            normalise_cell(column.cell(row))
+            for row in table.rows
+            for column in (self.onset, *timed)
+        )
         self.decimal_signs = cells.decimal_signs_in(numbers) or decimal_signs
         self._remarks: dict[str, None] = {}
         self.days = recording.clock.day(recording.duration_s)
@@ -69,7 +75,7 @@ class Notation:
         roles = [
             f"{role}s from '{column.heading}'"
             for role, column in self.table.roles.items()
-            if role is not Role.ONSET
+            if role is not ColumnRole.ONSET
         ]
         return ", ".join([f"Onsets from '{self.onset.heading}' as {kind}", *roles])
 
@@ -98,7 +104,7 @@ class Notation:
         """Return the first elapsed time at which the clocks showed a time."""
         return self._clock.time_s(time_s - self.midnight_s)
 
-    def real_s(self, time_s: float, row: Row, role: Role, not_before_s: float) -> float:
+    def real_s(self, time_s: float, row: Row, role: ColumnRole, not_before_s: float) -> float:
         """Return the elapsed time for a time by the clock, and remark on one that is ambiguous."""
         if not self.crosses_a_change:
             return time_s
@@ -122,18 +128,18 @@ class Notation:
         """Whether `2315` and `23.15` are times of day."""
         onset, times = self.onset, self.answers.times
         rows = [row for row, clock in zip(self.table.rows, self.clocks, strict=True) if not clock]
-        texts = [plain(onset.cell(row)) for row in rows]
+        texts = [normalise_cell(onset.cell(row)) for row in rows]
         if not texts or not all(map(cells.bare_clock_time, texts)):
             return False
         if times or onset.says(rf"{OF_DAY}|\bhh mm\b") or any(self.clocks):
-            return times != Times.ELAPSED
+            return times != TimeFormat.ELAPSED
         if onset.unit_s or onset.says(_ELAPSED) or not self._start:
             return False
         has_zero = any(re.match(r"0\d", text) for text in texts)
         is_vague = not onset.says("onset") and min(map(len, texts)) >= 4
         fit = all(self.fits(clock) for clock in map(cells.bare_clock_time, texts) if clock)
-        if has_zero or Role.DATE in self.table.roles or (is_vague and fit):
-            raise QuestionError(
+        if has_zero or ColumnRole.DATE in self.table.roles or (is_vague and fit):
+            raise AmbiguousListError(
                 f"{self.where(rows[0], onset, 'onset')}, which is ambiguous: it may be a clock "
                 "time, or seconds from the start.",
                 "times",
@@ -143,12 +149,12 @@ class Notation:
     def _are_elapsed(self) -> bool:
         """`01:30:00` is a time of day, unless something says that it cannot be."""
         timed = [(row, c) for row, c in zip(self.table.rows, self.clocks, strict=True) if c]
-        if not timed or self.answers.times == Times.ELAPSED:
+        if not timed or self.answers.times == TimeFormat.ELAPSED:
             return bool(timed)
         is_of_day = (
-            self.answers.times == Times.CLOCK
+            self.answers.times == TimeFormat.CLOCK
             or self.onset.says(OF_DAY)
-            or Role.DATE in self.table.roles
+            or ColumnRole.DATE in self.table.roles
             or any(clock.is_of_day for _, clock in timed)
         )
         if not is_of_day and (self.onset.says(_ELAPSED) or self.onset.says(_MINUTES_FIRST)):
@@ -156,9 +162,9 @@ class Notation:
         may_be = not is_of_day and all(clock.seconds <= self.duration_s for _, clock in timed)
         where = self.where(timed[0][0], self.onset, "onset")
         if self._start is None:
-            raise QuestionError(f"{where}, but the recording's start is unknown.", "times")
+            raise AmbiguousListError(f"{where}, but the recording's start is unknown.", "times")
         if may_be and not all(self.fits(c) and c.seconds <= DAY_S for _, c in timed):
-            raise QuestionError(
+            raise AmbiguousListError(
                 f"{where}, which is ambiguous: the list fits the recording as time from its "
                 "start, and not as clock time.",
                 "times",
@@ -173,7 +179,7 @@ class Notation:
         dated = {
             text: row
             for row, clock in zip(self.table.rows, self.clocks, strict=True)
-            if clock and not self.elapsed and (text := self.date(row, clock, Role.DATE))
+            if clock and not self.elapsed and (text := self.date(row, clock, ColumnRole.DATE))
         }
         days = {
             order: [
@@ -202,7 +208,9 @@ class Notation:
         numbers = []
         for row in self.table.rows:
             with self.reading(row, self.onset, "onset"):
-                numbers.append(cells.length_s(plain(self.onset.cell(row)), 1, self.decimal_signs))
+                numbers.append(
+                    cells.length_s(normalise_cell(self.onset.cell(row)), 1, self.decimal_signs)
+                )
         if all(0 < n < 1 and round(n, 3) != n for n in numbers) and self.duration_s > 60:
             raise ReviewerError(
                 f"{self.where(self.table.rows[0], self.onset, 'onset')}, which may be seconds "
@@ -215,12 +223,12 @@ class Notation:
     def first_date(self) -> date:
         return self._start.date() if self._start else cells.EXCEL_EPOCH
 
-    def date(self, row: Row, clock: ClockTime, role: Role) -> str:
+    def date(self, row: Row, clock: ClockTime, role: ColumnRole) -> str:
         column = self.table.roles.get(role)
-        return clock.date or (plain(column.cell(row)) if column else "")
+        return clock.date or (normalise_cell(column.cell(row)) if column else "")
 
     def clock(self, row: Row, column: Column) -> ClockTime | None:
-        cell = plain(column.cell(row))
+        cell = normalise_cell(column.cell(row))
         short_s = cells.minutes_and_seconds(cell)
         if short_s is not None and self.onset.says(_MINUTES_FIRST):
             return ClockTime(short_s, "", is_of_day=False, has_seconds=True, has_zone=False)

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from pathlib import PureWindowsPath
 
 from reviewer.errors import ReviewerError
-from reviewer.marks.cells import looks_like_time, plain
-from reviewer.marks.columns import Column, Role, Table
+from reviewer.marks.cells import looks_like_time, normalise_cell
+from reviewer.marks.columns import Column, ColumnRole, MarkTable
 from reviewer.marks.corpora import BACKGROUND
 from reviewer.marks.mark_list import LIST_WORDS, NOT_ANALYSED
 from reviewer.marks.spreadsheets import Row, from_cell
-from reviewer.recording.patient import words_of
-from reviewer.recording.recording import Part, Recording
-from reviewer.wording import counted
+from reviewer.recording.recording import Recording, StudyPart, words_of
+from reviewer.wording import format_count
 
 FOLDERS_LIST = re.compile(rf"{LIST_WORDS}\.(?:csv|tsv|txt)", re.IGNORECASE)
 """The name of a list that is meant for all the recordings of its folder."""
@@ -21,20 +20,20 @@ _TOTAL = re.compile(r"(grand )?(totale?s?|sum|summe|gesamt|totaal):?")
 _HALF_DAY = re.compile(r"\s*[ap]\.?m\.?\s*", re.IGNORECASE)
 
 
-class Rows:
+class MarkRows:
     """`by_part` has them with as many cells as the heading, under the file that they are for."""
 
-    def __init__(self, name: str, table: Table, separator: str, recording: Recording) -> None:
+    def __init__(self, name: str, table: MarkTable, separator: str, recording: Recording) -> None:
         self._name, self._table, self._separator = name, table, separator
         self.warnings: list[str] = []
         rows = [self._fitted(row) for row in self._above_footer() if self._is_mark(row)]
-        if column := table.roles.get(Role.PATIENT):
-            whole = _parts_named(rows, column, Role.PATIENT, recording)
+        if column := table.roles.get(ColumnRole.PATIENT):
+            whole = _parts_named(rows, column, ColumnRole.PATIENT, recording)
             is_sure = recording.patient.is_named
             rows = [row for row, _ in self._own(rows, column, whole, recording, is_sure=is_sure)]
-        self.by_part: dict[Part, list[Row]] = {Part(recording): rows}
-        if column := table.roles.get(Role.FILE):
-            parts = _parts_named(rows, column, Role.FILE, recording)
+        self.by_part: dict[StudyPart, list[Row]] = {StudyPart(recording): rows}
+        if column := table.roles.get(ColumnRole.FILE):
+            parts = _parts_named(rows, column, ColumnRole.FILE, recording)
             self.by_part = {}
             for row, part in self._own(rows, column, parts, recording, is_sure=True):
                 self.by_part.setdefault(part, []).append(row)
@@ -43,11 +42,11 @@ class Rows:
         self,
         rows: Sequence[Row],
         column: Column,
-        parts: dict[str, Part],
+        parts: dict[str, StudyPart],
         recording: Recording,
         *,
         is_sure: bool,
-    ) -> list[tuple[Row, Part]]:
+    ) -> list[tuple[Row, StudyPart]]:
         """A list for several files or patients must say which rows are this recording's."""
         own, named, cell = [], _cells(rows, column), ""
         for row in rows:
@@ -62,16 +61,18 @@ class Rows:
             )
         if not own:
             self.warnings += [f"{self._name} names another {under}."] * bool(named and is_sure)
-            return [(row, Part(recording)) for row in rows]
+            return [(row, StudyPart(recording)) for row in rows]
         if (others := len(rows) - len(own)) and not FOLDERS_LIST.fullmatch(self._name):
-            self.warnings.append(f"{self._name} has {counted(others, 'row')} for others {under}.")
+            self.warnings.append(
+                f"{self._name} has {format_count(others, 'row')} for others {under}."
+            )
         return own
 
     def _above_footer(self) -> Sequence[Row]:
         """Without a total, or a line such as `Reviewed by`."""
-        rows, onset = list(self._table.rows), self._table.roles[Role.ONSET]
+        rows, onset = list(self._table.rows), self._table.roles[ColumnRole.ONSET]
         while len(rows) > 1 and not self._table.named("verdict"):
-            said = [cell for cell in map(plain, rows[-1][1]) if cell]
+            said = [cell for cell in map(normalise_cell, rows[-1][1]) if cell]
             words = [cell for cell in said if not looks_like_time(cell)]
             is_total = len(words) == 1 and _TOTAL.fullmatch(words[0])
             is_remark = len(said) == 1 < len(self._table.columns) and said == words
@@ -84,8 +85,10 @@ class Rows:
 
     def _is_mark(self, row: Row) -> bool:
         """Not background, a comment or the heading again."""
-        table, onset = self._table, self._table.roles[Role.ONSET]
-        is_background = any(plain(column.cell(row)) == BACKGROUND for column in table.texts[:1])
+        table, onset = self._table, self._table.roles[ColumnRole.ONSET]
+        is_background = any(
+            normalise_cell(column.cell(row)) == BACKGROUND for column in table.texts[:1]
+        )
         source, text = table.named("source"), table.named("text")
         if table.named("verdict") and source and text:
             # `sz onset` and `sz end` have rows of their own, besides that of the seizure between.
@@ -98,7 +101,7 @@ class Rows:
             return True
         is_comment = re.match(r"#(\s|$)|```", row[1][0].lstrip())
         is_heading = onset.cell(row).strip() == onset.heading
-        return any(map(plain, row[1])) and not is_comment and not is_heading
+        return any(map(normalise_cell, row[1])) and not is_comment and not is_heading
 
     def _fitted(self, row: Row) -> Row:
         """Cells beyond the heading are a text that holds the separator, or else a mistake."""
@@ -130,17 +133,17 @@ class Rows:
         return joined
 
 
-def part_named(name: str, role: Role, recording: Recording) -> Part | None:
+def part_named(name: str, role: ColumnRole, recording: Recording) -> StudyPart | None:
     """The file of that name, or the whole recording where it is its patient's."""
-    if role is Role.PATIENT:
+    if role is ColumnRole.PATIENT:
         known = (recording.patient.code, recording.patient.name, recording.stem)
-        return Part(recording) if words_of(name) in set(map(words_of, known)) - {()} else None
+        return StudyPart(recording) if words_of(name) in set(map(words_of, known)) - {()} else None
     stems = {part.recording.stem.casefold(): part for part in recording.parts}
     name = name.strip().casefold()
     return stems.get(name) or stems.get(PureWindowsPath(name).stem)
 
 
-def has_own_rows(table: Table, role: Role, recording: Recording) -> bool | None:
+def has_own_rows(table: MarkTable, role: ColumnRole, recording: Recording) -> bool | None:
     """By its column of files or of patients; None where it names none."""
     if not (column := table.roles.get(role)) or not _cells(table.rows, column):
         return None
@@ -148,8 +151,8 @@ def has_own_rows(table: Table, role: Role, recording: Recording) -> bool | None:
 
 
 def _parts_named(
-    rows: Sequence[Row], column: Column, role: Role, recording: Recording
-) -> dict[str, Part]:
+    rows: Sequence[Row], column: Column, role: ColumnRole, recording: Recording
+) -> dict[str, StudyPart]:
     parts = {cell: part_named(cell, role, recording) for cell in _cells(rows, column)}
     return {cell: part for cell, part in parts.items() if part}
 

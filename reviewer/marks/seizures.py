@@ -6,17 +6,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from reviewer.marks.classification import (
-    AS_WORDED,
+    NO_MARK_OVERRIDES,
     MarkClass,
-    Meanings,
+    MarkOverrides,
     classify,
     is_button_press,
     is_end,
     is_seizure,
 )
 from reviewer.recording.plausibility import code_page_warnings
-from reviewer.recording.timeline import DECIMALS, Mark, Stretch, joined
-from reviewer.wording import counted, listed, shortened
+from reviewer.recording.timeline import DECIMALS, Mark, Stretch, merge_stretches
+from reviewer.wording import format_count, format_list, shorten
 
 INSTANT_S = 2.0  # Some recorders give every mark a sample or a second.
 _LONGEST_PAIR_S = 3600.0
@@ -26,7 +26,9 @@ _NAMES_A_CHANNEL = re.compile(r"@@|\b(?:F[pPT]?|[TCPO])(?:\d\d?|z)\b")
 _MOST_QUOTED = 10
 
 
-def marked_seizures(marks: Iterable[Mark], meanings: Meanings = AS_WORDED) -> list[Mark]:
+def marked_seizures(
+    marks: Iterable[Mark], meanings: MarkOverrides = NO_MARK_OVERRIDES
+) -> list[Mark]:
     """Return one mark for each seizure, in order of time.
 
     `sz onset`, `sz spreads` and `sz end` become one that spans them. So do marks that overlap, as
@@ -35,7 +37,9 @@ def marked_seizures(marks: Iterable[Mark], meanings: Meanings = AS_WORDED) -> li
     return _merged(_paired(marks, meanings)[0])
 
 
-def marks_to_check(marks: Sequence[Mark], meanings: Meanings = AS_WORDED) -> list[Mark]:
+def marks_to_check(
+    marks: Sequence[Mark], meanings: MarkOverrides = NO_MARK_OVERRIDES
+) -> list[Mark]:
     """Return the marks that may be seizures: by their words, or as an end without an onset."""
     paired, ends = _paired(marks, meanings)
     seizures = _merged(paired)
@@ -49,14 +53,14 @@ def marks_to_check(marks: Sequence[Mark], meanings: Meanings = AS_WORDED) -> lis
 
 
 def seizure_stretches(
-    marks: Iterable[Mark], duration_s: float, meanings: Meanings = AS_WORDED
+    marks: Iterable[Mark], duration_s: float, meanings: MarkOverrides = NO_MARK_OVERRIDES
 ) -> list[Stretch]:
     """Return the times of the marked seizures, within a recording of that duration."""
     return _within(marked_seizures(marks, meanings), duration_s)
 
 
 def stretches_to_check(
-    marks: Sequence[Mark], duration_s: float, meanings: Meanings = AS_WORDED
+    marks: Sequence[Mark], duration_s: float, meanings: MarkOverrides = NO_MARK_OVERRIDES
 ) -> list[Stretch]:
     """Return the times of the marks to check, within a recording of that duration."""
     return _within(marks_to_check(marks, meanings), duration_s)
@@ -66,14 +70,14 @@ def mark_warnings(marks: Sequence[Mark], to_check: Sequence[Mark]) -> Iterator[s
     """Yield a sentence on marks that cannot be read, and one that quotes the marks `to_check`."""
     yield from code_page_warnings("marks", (mark.text for mark in marks))
     if to_check:
-        texts = dict.fromkeys(f"'{shortened(mark.text, 80)}'" for mark in to_check)
+        texts = dict.fromkeys(f"'{shorten(mark.text, 80)}'" for mark in to_check)
         yield (
-            f"There {'is' if len(to_check) == 1 else 'are'} {counted(len(to_check), 'mark')} to "
-            f"check, which may or may not mean a seizure: {listed(list(texts), _MOST_QUOTED)}."
+            f"There {'is' if len(to_check) == 1 else 'are'} {format_count(len(to_check), 'mark')} to "
+            f"check, which may or may not mean a seizure: {format_list(list(texts), _MOST_QUOTED)}."
         )
 
 
-def without_words(marks: Sequence[Mark], meanings: Meanings) -> list[Mark]:
+def anonymise_marks(marks: Sequence[Mark], meanings: MarkOverrides) -> list[Mark]:
     """Return the marks that matter to a read, less their own words, which may name the patient."""
     return [
         *(replace(mark, text="seizure") for mark in marked_seizures(marks, meanings)),
@@ -82,7 +86,7 @@ def without_words(marks: Sequence[Mark], meanings: Meanings) -> list[Mark]:
     ]
 
 
-def _paired(marks: Iterable[Mark], meanings: Meanings) -> tuple[list[Mark], list[Mark]]:
+def _paired(marks: Iterable[Mark], meanings: MarkOverrides) -> tuple[list[Mark], list[Mark]]:
     """Return the seizures with each onset joined to its end, and the ends that are left over."""
     seizures: list[Mark] = []
     ends: list[Mark] = []
@@ -119,7 +123,7 @@ def _merged(seizures: Iterable[Mark]) -> list[Mark]:
 
 
 def _within(marks: Iterable[Mark], duration_s: float) -> list[Stretch]:
-    return joined(
+    return merge_stretches(
         (max(0.0, mark.onset_s), min(mark.end_s, duration_s))
         for mark in marks
         if mark.onset_s < duration_s and mark.end_s >= 0

@@ -8,19 +8,18 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from reviewer import limits
-from reviewer.marks.alignment import list_start_s
-from reviewer.marks.cells import plain
+from reviewer.marks.cells import normalise_cell
 from reviewer.marks.classification import is_seizure
-from reviewer.marks.columns import NUMBERING, Role, Table, find_table
+from reviewer.marks.columns import NUMBERING, ColumnRole, MarkTable, find_table
 from reviewer.marks.corpora import merged_by_label
-from reviewer.marks.mark_list import Answers, MarkList, NotAListError
-from reviewer.marks.notation import Notation
-from reviewer.marks.rows import Rows
+from reviewer.marks.mark_list import ListOptions, MarkList, NotAListError, list_start_s
+from reviewer.marks.notation import TimeNotation
+from reviewer.marks.rows import MarkRows
 from reviewer.marks.spreadsheets import SEPARATORS, Row, from_cell, split_rows
-from reviewer.marks.timing import timed
-from reviewer.recording.recording import Part, Recording
+from reviewer.marks.timing import row_times
+from reviewer.recording.recording import Recording, StudyPart
 from reviewer.recording.timeline import DECIMALS, Mark
-from reviewer.wording import listed
+from reviewer.wording import format_list
 
 NO_TEXT = "event"
 """The text of a row that has none."""
@@ -34,14 +33,14 @@ _OWN_COLUMNS = ("source", "verdict", "reason", "note", "text")
 _TUH_COLUMNS = ("channel", "starttime", "stoptime", "label")
 
 
-def read_delimited(path: Path, text: str, recording: Recording, answers: Answers) -> MarkList:
+def read_delimited(path: Path, text: str, recording: Recording, answers: ListOptions) -> MarkList:
     table, separator = delimited_table(text)
     if not table:
         raise no_table(path)
     return read_table(path, path.name, table, recording, answers, separator)
 
 
-def delimited_table(text: str) -> tuple[Table | None, str]:
+def delimited_table(text: str) -> tuple[MarkTable | None, str]:
     """With the separator that makes most sense of it."""
     if not (merits := _merits(text)):
         return None, ""
@@ -71,35 +70,37 @@ def no_table(path: Path) -> NotAListError:
 def read_table(
     path: Path,
     name: str,
-    table: Table,
+    table: MarkTable,
     recording: Recording,
-    answers: Answers,
+    answers: ListOptions,
     separator: str | None = None,
 ) -> MarkList:
     """`name` stands for it in messages. A workbook's table has no `separator`."""
     limits.MARKS.check(len(table.rows), name)
     is_export = all(map(table.named, _OWN_COLUMNS))
-    if separator == "\t" and (onset := table.roles[Role.ONSET]).heading == "onset":  # As in BIDS.
+    if (
+        separator == "\t" and (onset := table.roles[ColumnRole.ONSET]).heading == "onset"
+    ):  # As in BIDS.
         in_seconds = replace(onset, words=f"s {onset.words}")
-        table = replace(table, roles=table.roles | {Role.ONSET: in_seconds})
+        table = replace(table, roles=table.roles | {ColumnRole.ONSET: in_seconds})
     if is_export:
         table = _with_exact_times(table)
     is_tuh = all(map(table.named, _TUH_COLUMNS))
-    own = Rows(name, table, separator or " ", recording)
+    own = MarkRows(name, table, separator or " ", recording)
     decimal_signs = _USUAL_DECIMAL_SIGNS.get(separator, set())
     rows, marks, notations = [], [], []
-    for part, its_rows in (own.by_part or {Part(recording): []}).items():
-        notation = Notation(
+    for part, its_rows in (own.by_part or {StudyPart(recording): []}).items():
+        notation = TimeNotation(
             replace(table, rows=its_rows), name, part.recording, answers, decimal_signs
         )
-        for row, (onset_s, duration_s) in zip(its_rows, timed(notation), strict=True):
+        for row, (onset_s, duration_s) in zip(its_rows, row_times(notation), strict=True):
             text = _own_text(table, row) if is_export else _text(table, row)
             marks.append(Mark(round(onset_s + part.offset_s, DECIMALS), duration_s, text))
         rows += its_rows
         notations.append(notation)
     warnings = [*own.warnings, *(sentence for each in notations for sentence in each.warnings)]
     if not is_export and (unread := _unread(table, rows)):
-        warnings.append(f"In {name}, nothing is read from {listed(unread)}.")
+        warnings.append(f"In {name}, nothing is read from {format_list(unread)}.")
     shift_s, misfit = _stated_shift_s(name, table, marks, recording)
     marks = [mark.shifted(shift_s) for mark in marks] if shift_s else marks
     if is_tuh and not is_export:
@@ -120,16 +121,16 @@ def read_table(
     )
 
 
-def _has_confidences(table: Table) -> bool:
+def _has_confidences(table: MarkTable) -> bool:
     """Clinicians give 1 or none, and name no channels with it."""
     confidence, channels = table.named("confidence"), table.named("channels")
     cells = [
         (confidence.cell(r), channels.cell(r) if channels else "") for r in table.rows if confidence
     ]
-    return any(re.match(r"0[.,]0*[1-9]", a) or (plain(a) and "-" in b) for a, b in cells)
+    return any(re.match(r"0[.,]0*[1-9]", a) or (normalise_cell(a) and "-" in b) for a, b in cells)
 
 
-def _unread(table: Table, rows: Sequence[Row]) -> list[str]:
+def _unread(table: MarkTable, rows: Sequence[Row]) -> list[str]:
     """The columns that hold something and were not understood, which may change a row's meaning."""
     used = {column.index for column in (*table.roles.values(), *table.texts)}
     return [
@@ -137,35 +138,35 @@ def _unread(table: Table, rows: Sequence[Row]) -> list[str]:
         for column in table.columns
         if column.index not in used
         and not (column.heading and column.says(f"{_NEEDLESS}|{NUMBERING}"))
-        and any(plain(column.cell(row)) for row in rows)
+        and any(normalise_cell(column.cell(row)) for row in rows)
     ]
 
 
-def _with_exact_times(table: Table) -> Table:
+def _with_exact_times(table: MarkTable) -> MarkTable:
     """Return this program's TSV with its true times, where it gave scorers longer seizures."""
     onset, duration = table.named("exactonset"), table.named("exactduration")
     if not (onset and duration):
         return table
-    exact = {Role.ONSET: replace(onset, words="s onset"), Role.DURATION: duration}
+    exact = {ColumnRole.ONSET: replace(onset, words="s onset"), ColumnRole.DURATION: duration}
     return replace(table, roles=table.roles | exact)
 
 
-def _own_text(table: Table, row: Row) -> str:
+def _own_text(table: MarkTable, row: Row) -> str:
     column = table.named("text")
     return from_cell(column.cell(row)) if column else ""
 
 
-def _text(table: Table, row: Row) -> str:
+def _text(table: MarkTable, row: Row) -> str:
     """Its type and what is said of it. Under a heading such as `Seizure type`, all are seizures."""
     cells = (from_cell(column.cell(row).strip("\0 \t\xa0")) for column in table.texts)
     text = ": ".join(dict.fromkeys(filter(None, cells)))
-    said = (plain(column.cell(row)) for column in table.about_seizures)
+    said = (normalise_cell(column.cell(row)) for column in table.about_seizures)
     if any(cell not in ("", "0", "no") for cell in said) and not is_seizure(text):
         return f"seizure: {text}" if text else "seizure"
     return text or NO_TEXT
 
 
-def _details(table: Table, rows: Sequence[Row]) -> Iterator[tuple[int, dict[str, str]]]:
+def _details(table: MarkTable, rows: Sequence[Row]) -> Iterator[tuple[int, dict[str, str]]]:
     names = {column.words.replace(" ", ""): column for column in table.columns}
     for index, row in enumerate(rows):
         if from_cell(names["verdict"].cell(row)):
@@ -173,7 +174,7 @@ def _details(table: Table, rows: Sequence[Row]) -> Iterator[tuple[int, dict[str,
 
 
 def _stated_shift_s(
-    name: str, table: Table, marks: Sequence[Mark], recording: Recording
+    name: str, table: MarkTable, marks: Sequence[Mark], recording: Recording
 ) -> tuple[float, list[str]]:
     """A list may say when its own recording began: another file of the same study, perhaps."""
     stated = _stated_span(table, marks)
@@ -194,7 +195,7 @@ def _stated_shift_s(
     return 0.0, [f"{made_for}; its times are counted from this one's start."]
 
 
-def _stated_span(table: Table, marks: Sequence[Mark]) -> tuple[datetime, float, float] | None:
+def _stated_span(table: MarkTable, marks: Sequence[Mark]) -> tuple[datetime, float, float] | None:
     """Return a local time, the table's own seconds at it, and the length of the table's recording.
 
     They come from SzCORE's two columns, or from the clock times in this program's CSV.

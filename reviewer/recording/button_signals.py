@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer import limits
-from reviewer.progress import Progress, part_of, unwatched
-from reviewer.recording.electrodes import Kind
+from reviewer.progress import Progress, ignore_progress, partial_progress
+from reviewer.recording.electrodes import SignalKind
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Samples, Signal
 from reviewer.recording.timeline import DECIMALS, Mark, Segment
@@ -36,13 +36,16 @@ def button_signals(recording: Recording) -> list[Signal]:
     return [
         signal
         for signal in recording.signals
-        if signal.kind is Kind.OTHER and signal.usable
+        if signal.kind is SignalKind.OTHER and signal.usable
         if _BUTTON.search(signal.label) and not _MACHINE.search(signal.label)
     ]
 
 
 def with_presses(
-    recording: Recording, marks: Sequence[Mark], progress: Progress = unwatched, from_s: float = 0.0
+    recording: Recording,
+    marks: Sequence[Mark],
+    progress: Progress = ignore_progress,
+    from_s: float = 0.0,
 ) -> tuple[Mark, ...]:
     """Return the marks, and one for each press from `from_s` on, in order of time.
 
@@ -54,7 +57,7 @@ def with_presses(
         for segment in recording.segments_between(from_s, recording.duration_s):
             shares = (each / recording.duration_s for each in (segment.start_s, segment.stop_s))
             for onset_s in _onsets_s(
-                recording, signal, segment, from_s, part_of(progress, *shares)
+                recording, signal, segment, from_s, partial_progress(progress, *shares)
             ):
                 if bisect_left(known_s, onset_s - 1) == bisect_left(known_s, onset_s + 1):
                     presses.append(Mark(onset_s, 0.0, f"{_TEXT} ({signal.label})"))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reviewer.recording.electrodes import Kind, Lead, Side, side_in_label
+from reviewer.recording.electrodes import Lead, Side, SignalKind, side_in_label
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import MICROVOLTS, Samples, Signal
 from reviewer.recording.timeline import Segment
@@ -48,8 +48,8 @@ class Derivation:
         return max(signal.rate_hz for signal, _ in self.terms)
 
     @property
-    def kind(self) -> Kind:
-        return self.terms[0][0].kind if self.terms else Kind.EEG
+    def kind(self) -> SignalKind:
+        return self.terms[0][0].kind if self.terms else SignalKind.EEG
 
     @property
     def is_voltage(self) -> bool:
@@ -60,7 +60,7 @@ class Derivation:
         return self.lead.side if self.lead else side_in_label(self.name)
 
 
-def alone(signal: Signal) -> Derivation:
+def signal_as_derivation(signal: Signal) -> Derivation:
     return Derivation(signal.label, ((signal, 1.0),) if signal.usable else (), signal.lead)
 
 
@@ -122,14 +122,14 @@ def read_derivations(
 ) -> Samples:
     """(derivations, samples), counted as `Recording.read` counts them."""
     signals = signals_of(derivations)
-    return combined(derivations, recording.read(signals, segment, rate_hz, first, stop))
+    return combine_signals(derivations, recording.read(signals, segment, rate_hz, first, stop))
 
 
 def signals_of(derivations: Sequence[Derivation]) -> list[Signal]:
     return list(dict.fromkeys(signal for d in derivations for signal, _ in d.terms))
 
 
-def combined(derivations: Sequence[Derivation], of_signals: Samples) -> Samples:
+def combine_signals(derivations: Sequence[Derivation], of_signals: Samples) -> Samples:
     """(derivations, samples), from the samples of `signals_of(derivations)`."""
     rows = dict(zip(signals_of(derivations), of_signals, strict=True))
     samples = np.zeros((len(derivations), of_signals.shape[1]))

@@ -1,5 +1,9 @@
-"""What a signal's label says: its kind, and the electrodes that it lies between."""
+"""What a signal's label says: its kind, and the electrodes that it lies between.
 
+Where electrodes lie on a head seen from above, nose up.
+"""
+
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -7,7 +11,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 
-class Kind(StrEnum):
+class SignalKind(StrEnum):
     EEG = "eeg"
     ECG = "ecg"
     EOG = "eog"
@@ -69,10 +73,10 @@ _ELECTRODES = {
 _MISTYPED = {"01": "O1", "02": "O2"}
 
 _KIND_WORDS = {
-    Kind.ECG: re.compile(r"E[CK]G"),
-    Kind.EOG: re.compile(r"EOG|\b[LR]OC\b"),
-    Kind.EMG: re.compile(r"EMG|\bCHIN"),
-    Kind.OTHER: re.compile(r"PHOT|RESP|PULSE|S[PA]O2|TRIG|EVENT|MARK|STATUS|\$"),
+    SignalKind.ECG: re.compile(r"E[CK]G"),
+    SignalKind.EOG: re.compile(r"EOG|\b[LR]OC\b"),
+    SignalKind.EMG: re.compile(r"EMG|\bCHIN"),
+    SignalKind.OTHER: re.compile(r"PHOT|RESP|PULSE|S[PA]O2|TRIG|EVENT|MARK|STATUS|\$"),
 }
 _TYPE_PREFIX = re.compile(r"^(EEG|POL)")
 _REFERENCES = ("REF", "LE", "AV", "AVE", "AVG", "CAR", "G2", "AA", "A1A2")
@@ -111,13 +115,13 @@ def side_in_label(label: str) -> Side:
     return sides.pop() if len(sides) == 1 else Side.MIDDLE
 
 
-def mirrored(electrode: str) -> str:
+def mirror_electrode(electrode: str) -> str:
     """The electrode at the same place on the other side."""
     shift = {Side.LEFT: 1, Side.RIGHT: -1, Side.MIDDLE: 0}[side_of(electrode)]
     return re.sub(r"\d+", lambda number: str(int(number[0]) + shift), electrode)
 
 
-def recognise(labels: Sequence[str]) -> list[tuple[Kind, Lead | None]]:
+def recognise_labels(labels: Sequence[str]) -> list[tuple[SignalKind, Lead | None]]:
     """The kind of each of a file's signals, and its lead where it is EEG from a known place.
 
     The labels are read together because `C3` is no place on the scalp where it is one contact in a
@@ -154,19 +158,63 @@ def _parted(word: str) -> tuple[str, ...]:
     return (word,)
 
 
-def _recognise(label: str, words: list[str], banks: set[str]) -> tuple[Kind, Lead | None]:
+def _recognise(label: str, words: list[str], banks: set[str]) -> tuple[SignalKind, Lead | None]:
     for kind, pattern in _KIND_WORDS.items():
         if pattern.search(label):
             return kind, None
     if not words or words[0] not in _ELECTRODES:
         is_eeg = label.startswith("EEG") or _OTHER_EEG.search(label)
-        return Kind.EEG if is_eeg else Kind.OTHER, None
+        return SignalKind.EEG if is_eeg else SignalKind.OTHER, None
     if any(re.fullmatch(rf"{bank}\d+", words[0]) for bank in banks):
-        return Kind.EEG, None
+        return SignalKind.EEG, None
     # A trailing number only tells two signals of one name apart, as in `T8-P8-1`.
     references = [
         _ELECTRODES.get(word, word)
         for word in words[1:]
         if word in _ELECTRODES or not word.isdigit()
     ]
-    return Kind.EEG, Lead(_ELECTRODES[words[0]], "+".join(references) or COMMON_REFERENCE)
+    return SignalKind.EEG, Lead(_ELECTRODES[words[0]], "+".join(references) or COMMON_REFERENCE)
+
+
+Point = tuple[float, float]
+"""To the right and to the front. The ring through Fpz, T8, Oz and T7 has a radius of 1."""
+
+HEAD_RADIUS = 1.17
+NOSE = ((-0.16, 1.1), (0.0, HEAD_RADIUS + 0.15), (0.16, 1.1))
+
+# Each 10-10 row: its place on the midline, and the angle from the nose at which it meets the ring.
+_ROW_POSITIONS = {
+    "Fp": (1.0, 18),
+    "AF": (0.75, 36),
+    "F": (0.5, 54),
+    "FC": (0.25, 72),
+    "FT": (0.25, 72),
+    "C": (0.0, 90),
+    "T": (0.0, 90),
+    "CP": (-0.25, 108),
+    "TP": (-0.25, 108),
+    "P": (-0.5, 126),
+    "PO": (-0.75, 144),
+    "O": (-1.0, 162),
+}
+_LIKE = {"T1": "FT9", "T2": "FT10", "A1": "T9", "A2": "T10", "M1": "TP9", "M2": "TP10"}
+_STEPS_TO_RING = 4  # Fz, F1, F3, F5, F7
+
+
+def electrode_positions(channel: str) -> list[Point]:
+    """Those of its electrodes that have a place."""
+    return [point for name in channel.split("-") if (point := position(name))]
+
+
+def position(electrode: str) -> Point | None:
+    parts = re.fullmatch(r"(\D+?)(z|\d+)", _LIKE.get(electrode, electrode))
+    if not parts or parts[1] not in _ROW_POSITIONS:
+        return None
+    midline, angle = _ROW_POSITIONS[parts[1]]
+    if parts[2] == "z":
+        return 0.0, midline
+    number = int(parts[2])
+    share = 1.0 if abs(midline) == 1 else (number + 1) // 2 / _STEPS_TO_RING
+    side = -1 if number % 2 else 1
+    ring_x, ring_y = math.sin(math.radians(angle)), math.cos(math.radians(angle))
+    return side * share * ring_x, midline + share**2 * (ring_y - midline)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from reviewer.errors import NoRecordingError, ReviewerError, explaining
+from reviewer.errors import NoRecordingError, ReviewerError, explain_os_errors
 from reviewer.recording.edf.header import looks_like_edf
 from reviewer.recording.edf.reader import EdfRecording
 from reviewer.recording.joined import JoinedRecording
@@ -17,7 +17,7 @@ from reviewer.recording.vendors.brainvision import BrainVisionRecording
 from reviewer.recording.vendors.nicolet import NicoletRecording
 from reviewer.recording.vendors.nihon_kohden.reader import NihonKohdenRecording
 from reviewer.recording.vendors.persyst import PersystRecording
-from reviewer.recording.vendors.stream import beside
+from reviewer.recording.vendors.stream import sibling_file
 from reviewer.recording.vendors.through_mne import EeglabRecording, FifRecording
 from reviewer.storage import is_folder
 
@@ -74,7 +74,7 @@ def open_recording(
 
 def main_file(path: Path) -> Path:
     """The file by which a recording is opened, from any of its files."""
-    others = (beside(path, suffix) for suffix in _COMPANIONS.get(path.suffix.lower(), ()))
+    others = (sibling_file(path, suffix) for suffix in _COMPANIONS.get(path.suffix.lower(), ()))
     return next(filter(None, others), path)
 
 
@@ -102,7 +102,7 @@ def _open_file(path: Path, options: ReadOptions) -> Recording:
 def _open_as_one(paths: Sequence[Path], options: ReadOptions) -> Recording:
     recordings, warnings = _open_each(paths, options)
     if len(recordings) > 1:
-        return JoinedRecording(sorted(recordings, key=lambda r: as_people_sort(r.path)), warnings)
+        return JoinedRecording(sorted(recordings, key=lambda r: natural_sort_key(r.path)), warnings)
     recordings[0].warnings += tuple(warnings)
     return recordings[0]
 
@@ -117,13 +117,13 @@ def _open_each(paths: Sequence[Path], options: ReadOptions) -> tuple[list[Record
     recordings: list[Recording] = []
     faults: list[ReviewerError] = []
     taken: set[Path] = set()
-    for file in sorted(files, key=as_people_sort):
+    for file in sorted(files, key=natural_sort_key):
         try:
             if file.resolve() not in taken:
                 recordings.append(_open_file(file, options))
                 taken.update(each.resolve() for each in recordings[-1].files)
                 if len(recordings) > _MOST_KEPT_OPEN:
-                    recordings[-1].let_go()
+                    recordings[-1].close_files()
         except NoRecordingError as error:
             faults += [error] if file in paths else []
         except ReviewerError as error:
@@ -148,7 +148,7 @@ def _each_once(recordings: Sequence[Recording]) -> tuple[list[Recording], list[s
 
 def _recordings_in(folder: Path) -> list[Path]:
     """The main file of each, as far as names tell."""
-    with explaining("read", folder):
+    with explain_os_errors("read", folder):
         visible = [path for path in folder.iterdir() if not path.name.startswith(".")]
         return sorted(
             {
@@ -159,7 +159,7 @@ def _recordings_in(folder: Path) -> list[Path]:
         )
 
 
-def as_people_sort(path: Path) -> list[str]:
+def natural_sort_key(path: Path) -> list[str]:
     """`raw.fif` comes before `raw-1.fif`, which continues it."""
     parts = re.split(r"(\d+)", str(path.with_suffix("")).casefold())
     return [part.zfill(20) if part.isdigit() else part for part in parts]

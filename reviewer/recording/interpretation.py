@@ -3,11 +3,16 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from reviewer.recording.electrodes import Kind, Lead, recognise
+from reviewer.recording.electrodes import Lead, SignalKind, recognise_labels
 from reviewer.recording.options import IN_THE_WINDOW, Overrides
-from reviewer.recording.signals import MICROVOLTS, Signal
-from reviewer.recording.units import MICROVOLTS_IN, may_be_microvolts, voltage_unit
-from reviewer.wording import listed
+from reviewer.recording.signals import (
+    MICROVOLTS,
+    MICROVOLTS_IN,
+    Signal,
+    may_be_microvolts,
+    voltage_unit,
+)
+from reviewer.wording import format_list
 
 HOW_TO_SET_THE_UNIT = f"with --unit, or in {IN_THE_WINDOW}"
 HOW_TO_NAME_CHANNELS = f"with --channel OLD=NEW, or in {IN_THE_WINDOW}"
@@ -26,14 +31,14 @@ class StatedSignal:
     usable: bool = True
     reference: str = ""
     """The electrode that it was recorded against, where the file says so apart from the label."""
-    kind: Kind | None = None
+    kind: SignalKind | None = None
     """Where the file says so apart from the label. EEG yields to a label that names a kind."""
 
 
 def interpret(stated: Sequence[StatedSignal], overrides: Overrides) -> tuple[Signal, ...]:
     """Return the signals, with the user's corrections applied."""
     corrected = [_relabelled(each, overrides) for each in stated]
-    recognised = recognise([_with_reference(each) for each in corrected])
+    recognised = recognise_labels([_with_reference(each) for each in corrected])
     return tuple(
         replace(
             _signal(index, each, *recognised[index], overrides.unit),
@@ -45,34 +50,36 @@ def interpret(stated: Sequence[StatedSignal], overrides: Overrides) -> tuple[Sig
 
 def signal_warnings(signals: Sequence[Signal], overrides: Overrides) -> Iterator[str]:
     """Yield a sentence on each unit that was guessed and on each signal that cannot be used."""
-    eeg = [signal for signal in signals if signal.kind is Kind.EEG and signal.usable]
+    eeg = [signal for signal in signals if signal.kind is SignalKind.EEG and signal.usable]
     if reason := why_no_eeg(signals):
         yield reason
     elif strange := _with_unknown_units(signals):
         yield _unknown_unit(strange)
     guessed = [] if overrides.unit else [s for s in eeg if not voltage_unit(s.file_unit)]
     if blank := [signal.label for signal in guessed if not signal.file_unit]:
-        yield f"Microvolts are assumed where the unit is blank: {listed(blank)}."
+        yield f"Microvolts are assumed where the unit is blank: {format_list(blank)}."
     if garbled := [signal for signal in guessed if signal.file_unit]:
         yield (
             f"Microvolts are assumed where the unit reads '{garbled[0].file_unit}': "
-            f"{listed([signal.label for signal in garbled])}. If that is wrong, give the true "
+            f"{format_list([signal.label for signal in garbled])}. If that is wrong, give the true "
             f"unit {HOW_TO_SET_THE_UNIT}."
         )
     # Spacers have an empty range on purpose.
     if unusable := [s.label for s in signals if not s.usable and not s.is_spacer]:
-        yield f"Signals with an empty range or no samples are left out: {listed(unusable)}."
+        yield f"Signals with an empty range or no samples are left out: {format_list(unusable)}."
 
 
 def why_no_eeg(signals: Sequence[Signal]) -> str:
     """Return a sentence on why no signal counts as EEG, or "" if one does."""
-    if any(signal.kind is Kind.EEG for signal in signals):
+    if any(signal.kind is SignalKind.EEG for signal in signals):
         return ""
     if strange := _with_unknown_units(signals):
         return _unknown_unit(strange)
-    if unknown := [f"'{s.label}'" for s in signals if s.kind is Kind.OTHER and not s.is_spacer]:
+    if unknown := [
+        f"'{s.label}'" for s in signals if s.kind is SignalKind.OTHER and not s.is_spacer
+    ]:
         return (
-            f"No signal is labelled as EEG: {listed(unknown)} name no electrode. If they are "
+            f"No signal is labelled as EEG: {format_list(unknown)} name no electrode. If they are "
             f"EEG, give their electrodes {HOW_TO_NAME_CHANNELS}."
         )
     return "No signal is labelled as EEG."
@@ -90,19 +97,19 @@ def _with_reference(stated: StatedSignal) -> str:
 
 
 def _signal(
-    index: int, stated: StatedSignal, kind: Kind, lead: Lead | None, true_unit: str
+    index: int, stated: StatedSignal, kind: SignalKind, lead: Lead | None, true_unit: str
 ) -> Signal:
-    if stated.kind is Kind.EEG:
-        kind = Kind.EEG if kind is Kind.OTHER else kind
-    elif stated.kind and (stated.kind is not Kind.OTHER or kind is Kind.EEG):
+    if stated.kind is SignalKind.EEG:
+        kind = SignalKind.EEG if kind is SignalKind.OTHER else kind
+    elif stated.kind and (stated.kind is not SignalKind.OTHER or kind is SignalKind.EEG):
         kind, lead = stated.kind, None
     unit = voltage_unit(stated.unit)
-    if kind is Kind.EEG and not _is_no_voltage(stated.unit):
+    if kind is SignalKind.EEG and not _is_no_voltage(stated.unit):
         unit = true_unit or unit or ("uV" if may_be_microvolts(stated.unit) else "")
     elif stated.unit and not unit and may_be_microvolts(stated.unit):
         unit = "uV"
-    if kind is Kind.EEG and not unit:
-        kind, lead = Kind.OTHER, None
+    if kind is SignalKind.EEG and not unit:
+        kind, lead = SignalKind.OTHER, None
     return Signal(
         index=index,
         label=stated.label,
@@ -122,17 +129,17 @@ def _is_no_voltage(unit: str) -> bool:
 
 def _with_unknown_units(signals: Sequence[Signal]) -> list[Signal]:
     """Return the signals that would be EEG by their labels, were it not for their units."""
-    kinds = (kind for kind, _ in recognise([signal.label for signal in signals]))
+    kinds = (kind for kind, _ in recognise_labels([signal.label for signal in signals]))
     return [
         signal
         for signal, kind in zip(signals, kinds, strict=True)
-        if kind is Kind.EEG and signal.unit != MICROVOLTS and not _is_no_voltage(signal.unit)
+        if kind is SignalKind.EEG and signal.unit != MICROVOLTS and not _is_no_voltage(signal.unit)
     ]
 
 
 def _unknown_unit(signals: Sequence[Signal]) -> str:
     return (
         f"The unit '{signals[0].unit}' is no known voltage, so these signals are not taken as "
-        f"EEG: {listed([signal.label for signal in signals])}. Give their true unit "
+        f"EEG: {format_list([signal.label for signal in signals])}. Give their true unit "
         f"{HOW_TO_SET_THE_UNIT}."
     )

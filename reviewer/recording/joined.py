@@ -12,13 +12,13 @@ import numpy as np
 
 from reviewer import limits
 from reviewer.errors import ReviewerError
-from reviewer.progress import Progress, step_of, unwatched
-from reviewer.recording.electrodes import Kind
-from reviewer.recording.recording import Part, Recording
+from reviewer.progress import Progress, ignore_progress, step_progress
+from reviewer.recording.electrodes import SignalKind
+from reviewer.recording.recording import Recording, StudyPart
 from reviewer.recording.signals import Samples, Signal
 from reviewer.recording.time_zones import ROUNDING_S, occurs_twice, place_in_time
 from reviewer.recording.timeline import DECIMALS, Mark, Segment
-from reviewer.wording import counted, listed, spoken_duration
+from reviewer.wording import format_count, format_duration, format_list
 
 STUDY = ".study"
 """Follows the first file's name in the names of a study's review and outputs."""
@@ -30,10 +30,10 @@ _Key = tuple[str, str, int]
 
 
 @dataclass(frozen=True)
-class _Piece:
+class _FileSegment:
     """One segment of one file."""
 
-    part: Part
+    part: StudyPart
     segment: Segment
 
     @property
@@ -72,7 +72,7 @@ class JoinedRecording(Recording):
         self.warnings = (*self._study_warnings(), *warnings, *self._file_warnings())
 
     @property
-    def parts(self) -> Sequence[Part]:
+    def parts(self) -> Sequence[StudyPart]:
         return self._parts
 
     @property
@@ -81,17 +81,17 @@ class JoinedRecording(Recording):
 
     @property
     def name(self) -> str:
-        return f"{self.path.name} + {counted(len(self._parts) - 1, 'file')}"
+        return f"{self.path.name} + {format_count(len(self._parts) - 1, 'file')}"
 
     @property
     def stem(self) -> str:
         return f"{self.path.stem}{STUDY}"
 
-    def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
+    def read_marks(self, progress: Progress = ignore_progress) -> tuple[Mark, ...]:
         """Some exports repeat a mark in files that it lies outside of. It counts once."""
         marks: Counter[Mark] = Counter()
         for done, part in enumerate(self._parts):
-            own = part.recording.read_marks(step_of(progress, done, len(self._parts)))
+            own = part.recording.read_marks(step_progress(progress, done, len(self._parts)))
             marks |= Counter(mark.shifted(part.offset_s) for mark in own)
             limits.MARKS.check(len(marks), self.name)
         return tuple(sorted(marks.elements(), key=lambda mark: mark.onset_s))
@@ -117,34 +117,34 @@ class JoinedRecording(Recording):
         parts = (f"{part.recording.fingerprint} {part.offset_s:.3f}" for part in self._parts)
         return hashlib.sha256(" ".join(parts).encode()).hexdigest()
 
-    def _in_order(self, recordings: Sequence[Recording]) -> tuple[datetime, list[Part]]:
+    def _in_order(self, recordings: Sequence[Recording]) -> tuple[datetime, list[StudyPart]]:
         if undated := [each.name for each in recordings if not each.start]:
             raise ReviewerError(
-                f"The start of {listed(undated)} is unknown, so its place among the files is too."
+                f"The start of {format_list(undated)} is unknown, so its place among the files is too."
             )
-        parts: list[Part] = []
+        parts: list[StudyPart] = []
         starts = [each.start for each in recordings if each.start]
         placed = place_in_time(starts, [each.duration_s for each in recordings], self.options.zone)
         offsets_s = dict(zip(recordings, placed.offsets_s, strict=True))
         for recording in sorted(recordings, key=lambda each: (offsets_s[each], -each.duration_s)):
             offset_s = offsets_s[recording]
             overlap_s = round(parts[-1].stop_s - offset_s, DECIMALS) if parts else 0.0
-            parts.append(Part(recording, offset_s, max(0.0, overlap_s)))
+            parts.append(StudyPart(recording, offset_s, max(0.0, overlap_s)))
             if overlap_s >= recording.duration_s or (
                 overlap_s > ROUNDING_S and not self._repeats(*parts[-2:])
             ):
-                length = spoken_duration(min(overlap_s, recording.duration_s))
+                length = format_duration(min(overlap_s, recording.duration_s))
                 raise ReviewerError(
                     f"{parts[-2].recording.name} and {recording.name} overlap by {length}, so "
                     "they cannot be one study; take them one at a time."
                 )
         return placed.start, parts
 
-    def _repeats(self, earlier: Part, later: Part) -> bool:
+    def _repeats(self, earlier: StudyPart, later: StudyPart) -> bool:
         """Whether the later file begins with samples that the earlier one has at that time."""
         at_s, first = later.offset_s - earlier.offset_s, later.recording.segments[0]
         ours, theirs = self._keyed[earlier.recording], self._keyed[later.recording]
-        keys = [key for key in ours if key in theirs and ours[key].kind is Kind.EEG]
+        keys = [key for key in ours if key in theirs and ours[key].kind is SignalKind.EEG]
         for segment in earlier.recording.segments_between(at_s, at_s + 1e-3) if keys else ():
             rate_hz = ours[keys[0]].rate_hz
             count = int(min(_COMPARED_S, segment.stop_s - at_s, first.duration_s) * rate_hz) or 1
@@ -160,10 +160,12 @@ class JoinedRecording(Recording):
         """A signal that some file lacks is left out, since zeros for it would falsify montages."""
         first = self._parts[0].recording
         keys = list(self._keyed[first])
-        has_eeg = any(signal.kind is Kind.EEG for signal in self._keyed[first].values())
+        has_eeg = any(signal.kind is SignalKind.EEG for signal in self._keyed[first].values())
         for part in self._parts:
             keys = [key for key in keys if key in self._keyed[part.recording]]
-            if not any(self._keyed[first][key].kind is Kind.EEG or not has_eeg for key in keys):
+            if not any(
+                self._keyed[first][key].kind is SignalKind.EEG or not has_eeg for key in keys
+            ):
                 raise ReviewerError(
                     f"{part.recording.name} has other channels than the files before it, so they "
                     "cannot be one timeline; open them apart."
@@ -174,12 +176,12 @@ class JoinedRecording(Recording):
         own = [self._keyed[part.recording][self._keys[index]] for part in self._parts]
         return replace(own[0], index=index, rate_hz=max(signal.rate_hz for signal in own))
 
-    def _by_segment(self) -> dict[Segment, list[_Piece]]:
+    def _by_segment(self) -> dict[Segment, list[_FileSegment]]:
         """Files that follow on without a gap make one segment, so a seizure can span them."""
         sample_s = 1 / max(signal.rate_hz for signal in self.signals)
-        groups: list[list[_Piece]] = []
+        groups: list[list[_FileSegment]] = []
         for part in self._parts:
-            own = [_Piece(part, s) for s in part.recording.segments if s.stop_s > part.from_s]
+            own = [_FileSegment(part, s) for s in part.recording.segments if s.stop_s > part.from_s]
             if groups and own[0].start_s - groups[-1][-1].stop_s < 0.999 * sample_s:
                 groups[-1].append(own.pop(0))
             groups += ([piece] for piece in own)
@@ -192,18 +194,18 @@ class JoinedRecording(Recording):
                 "all say whose they are."
             )
         overlaps = [
-            f"{later.recording.name} ({spoken_duration(later.from_s)})"
+            f"{later.recording.name} ({format_duration(later.from_s)})"
             for later in self._parts
             if later.from_s >= 0.05
         ]
         if overlaps:
-            yield f"Time in which a file overlaps the last is shown once: {listed(overlaps)}."
+            yield f"Time in which a file overlaps the last is shown once: {format_list(overlaps)}."
         yield from self._order_warnings()
         common = set(self._keys)
         lost = (s for own in self._keyed.values() for key, s in own.items() if key not in common)
         if labels := sorted({signal.label for signal in lost if not signal.is_spacer}):
             yield (
-                f"Signals that are not in every file are left out: {listed(labels)}. "
+                f"Signals that are not in every file are left out: {format_list(labels)}. "
                 "A file that is opened alone shows them."
             )
 
@@ -212,12 +214,12 @@ class JoinedRecording(Recording):
         if late := [f.name for f in files if self.clock.changes and f.start != f.clock.start]:
             yield (
                 "The recorder seems not to have changed its clock in time, so the files are "
-                f"joined by their own starts. These differ from local time in {listed(late)}."
+                f"joined by their own starts. These differ from local time in {format_list(late)}."
             )
         elif twice := [f.name for f in files if f.start and occurs_twice(f.start, f.options.zone)]:
             yield (
                 "Some files start in the hour that occurred twice, and are put in the order in "
-                f"which they fit best: {listed(twice)}."
+                f"which they fit best: {format_list(twice)}."
             )
 
     def _file_warnings(self) -> Iterator[str]:
@@ -226,7 +228,7 @@ class JoinedRecording(Recording):
             for sentence in part.recording.warnings:
                 names.setdefault(sentence, []).append(part.recording.name)
         for sentence, own in names.items():
-            yield sentence if len(own) == len(self._parts) else f"{listed(own)}: {sentence}"
+            yield sentence if len(own) == len(self._parts) else f"{format_list(own)}: {sentence}"
 
 
 def _check_one_patient(recordings: Sequence[Recording]) -> None:

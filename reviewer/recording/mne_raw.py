@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reviewer.errors import ReviewerError
-from reviewer.recording.electrodes import Kind
+from reviewer.recording.electrodes import SignalKind
 from reviewer.recording.signals import MICROVOLTS, Samples, Signal
 from reviewer.recording.timeline import Mark
 
@@ -24,7 +24,7 @@ def to_raw(recording: "Recording", start_s: float, stop_s: float) -> "mne.io.Bas
     signals = [signal for signal in recording.signals if signal.usable]
     if not signals:
         raise ReviewerError(f"{recording.name} has no usable signal.")
-    rate_hz = max(s.rate_hz for s in [s for s in signals if s.kind is Kind.EEG] or signals)
+    rate_hz = max(s.rate_hz for s in [s for s in signals if s.kind is SignalKind.EEG] or signals)
     length_s = min(stop_s, recording.duration_s) - start_s
     count = round(length_s * rate_hz) if 0 <= start_s < stop_s and length_s > 0 else 0
     if count < 1:
@@ -35,7 +35,7 @@ def to_raw(recording: "Recording", start_s: float, stop_s: float) -> "mne.io.Bas
     samples = _with_zeros_in_gaps(recording, signals, rate_hz, start_s, count)
     samples[[signal.unit == MICROVOLTS for signal in signals]] *= 1e-6
 
-    kinds = ["misc" if signal.kind is Kind.OTHER else signal.kind.value for signal in signals]
+    kinds = ["misc" if signal.kind is SignalKind.OTHER else signal.kind.value for signal in signals]
     raw = mne.io.RawArray(
         samples, mne.create_info(_names(signals), rate_hz, kinds), verbose="error"
     )

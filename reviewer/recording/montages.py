@@ -1,11 +1,21 @@
-"""Montages: which derivations a page shows, and in what order."""
+"""Montages: which derivations a page shows, and in what order.
 
-from collections.abc import Callable, Sequence
+Bipolar derivations between neighbouring electrodes, for whatever montage was recorded.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from reviewer.recording.derivations import AVERAGE, TEN_TWENTY, Derivation, alone, derive
-from reviewer.recording.electrodes import Kind, Lead, Side, side_of
+from reviewer.recording.derivations import (
+    AVERAGE,
+    TEN_TWENTY,
+    Derivation,
+    derive,
+    signal_as_derivation,
+)
+from reviewer.recording.electrodes import Lead, Side, SignalKind, electrode_named, position, side_of
 from reviewer.recording.signals import Signal
 
 Chains = list[list[Derivation]]
@@ -42,9 +52,9 @@ def _referential(reference_of: Callable[[str], str]) -> LeadMontage:
 
 def _as_recorded(signals: Sequence[Signal]) -> Chains:
     """The EEG signals as they are stored, then the others. Spacers are left out."""
-    named = [s for s in signals if s.kind is not Kind.ECG and not s.is_spacer]
-    eeg = [alone(signal) for signal in named if signal.kind is Kind.EEG]
-    others = [alone(signal) for signal in named if signal.kind is not Kind.EEG]
+    named = [s for s in signals if s.kind is not SignalKind.ECG and not s.is_spacer]
+    eeg = [signal_as_derivation(signal) for signal in named if signal.kind is SignalKind.EEG]
+    others = [signal_as_derivation(signal) for signal in named if signal.kind is not SignalKind.EEG]
     return [chain for chain in (eeg, others) if chain]
 
 
@@ -63,12 +73,76 @@ MONTAGES: dict[str, Montage] = {
 }
 
 
-def fits(montage: Montage, signals: Sequence[Signal]) -> bool:
+def montage_fits(montage: Montage, signals: Sequence[Signal]) -> bool:
     """Whether the signals give at least half of the montage."""
     available = [derivation.available for chain in montage(signals) for derivation in chain]
     return 2 * sum(available) >= len(available)
 
 
 def with_ecg(chains: Chains, signals: Sequence[Signal]) -> Chains:
-    ecg = [alone(signal) for signal in signals if signal.kind is Kind.ECG]
+    ecg = [signal_as_derivation(signal) for signal in signals if signal.kind is SignalKind.ECG]
     return [*chains, ecg] if ecg else chains
+
+
+_EARS = ("A1", "A2", "M1", "M2")
+
+
+def add_neighbour_derivations(
+    standard: Sequence[Derivation], signals: Sequence[Signal]
+) -> list[Derivation]:
+    """The standard derivations, and others for the scalp electrodes that those leave out.
+
+    Such an electrode comes as it was recorded where that is bipolar, and else against its nearest
+    neighbour. One with no neighbour or no known place comes against its own reference.
+    """
+    eeg = [signal for signal in signals if signal.kind is SignalKind.EEG and signal.usable]
+    placed = [signal for signal in eeg if signal.lead]
+    if not placed:
+        return _named_apart([signal_as_derivation(signal) for signal in eeg])
+    leads = [derivation.lead for derivation in standard if derivation.lead]
+    covered = _electrodes(leads)
+    recorded = list(dict.fromkeys(signal.lead for signal in placed if signal.lead))
+    bipolar = [lead for lead in recorded if _is_bipolar(lead, recorded)]
+    for lead in bipolar:
+        reversed_too = Lead(lead.reference, lead.electrode) in leads
+        if not _electrodes([lead]) <= covered and not reversed_too:
+            leads.append(lead)
+    referential = [lead for lead in recorded if lead not in bipolar]
+    on_scalp = [lead for lead in referential if lead.electrode not in _EARS]
+    for lead in on_scalp if on_scalp or leads else referential:
+        if lead.electrode not in _electrodes(leads):
+            leads.append(next(_to_neighbours(lead, on_scalp, placed), lead))
+    return [derive(placed, lead) for lead in leads]
+
+
+def _electrodes(leads: Sequence[Lead]) -> set[str]:
+    return {name for lead in leads for name in (lead.electrode, lead.reference)}
+
+
+def _is_bipolar(lead: Lead, recorded: Sequence[Lead]) -> bool:
+    """Between two scalp electrodes, of which the second is not everyone's reference."""
+    sharing = sum(other.reference == lead.reference for other in recorded)
+    on_scalp = electrode_named(lead.reference) and not _electrodes([lead]) & set(_EARS)
+    return bool(on_scalp) and sharing <= 3
+
+
+def _to_neighbours(lead: Lead, others: Sequence[Lead], signals: Sequence[Signal]) -> Iterator[Lead]:
+    """Nearest first and front to back, within its hemisphere: across it, a rhythm may cancel."""
+    if not (here := position(lead.electrode)):
+        return
+    places = {other.electrode: position(other.electrode) for other in others if other != lead}
+    near = {name: at for name, at in places.items() if at and at != here and at[0] * here[0] >= 0}
+    for name in sorted(near, key=lambda name: math.dist(here, near[name])):
+        pair = (lead.electrode, name) if here[1] >= near[name][1] else (name, lead.electrode)
+        if derive(signals, Lead(*pair)).available:
+            yield Lead(*pair)
+
+
+def _named_apart(derivations: Sequence[Derivation]) -> list[Derivation]:
+    names = [derivation.name for derivation in derivations]
+    return [
+        Derivation(f"{each.name} ({place})", each.terms, None)
+        if names.count(each.name) > 1
+        else each
+        for place, each in enumerate(derivations, start=1)
+    ]

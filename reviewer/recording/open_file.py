@@ -6,12 +6,12 @@ import weakref
 from io import FileIO
 from pathlib import Path
 
-from reviewer.errors import ReviewerError, explaining
+from reviewer.errors import ReviewerError, explain_os_errors
 
 _KNOWN_BY_BYTES = 4096
 
 
-class ShorterError(ReviewerError):
+class TruncatedFileError(ReviewerError):
     """A file no longer has what it had."""
 
 
@@ -30,7 +30,7 @@ class OpenFile:
 
     def read(self, position: int, count: int) -> bytes:
         """Fewer bytes at the end of the file."""
-        with self._lock, explaining("read", self.path):
+        with self._lock, explain_os_errors("read", self.path):
             try:
                 if not self._held:
                     self._open()
@@ -45,10 +45,10 @@ class OpenFile:
     def read_exactly(self, position: int, count: int) -> bytes:
         raw = self.read(position, count)
         if len(raw) < count:
-            raise ShorterError(f"{self.path.name} has become shorter since it was opened.")
+            raise TruncatedFileError(f"{self.path.name} has become shorter since it was opened.")
         return raw
 
-    def let_go(self) -> None:
+    def close_files(self) -> None:
         """Open it for each read from now on: a study can have more files than may be open."""
         with self._lock:
             self._stays_open = False
@@ -57,25 +57,25 @@ class OpenFile:
     def _open(self) -> None:
         self._held.append(self.path.open("rb", buffering=0))
         if _read(self._held[0], 0, len(self._beginning)) != self._beginning:
-            raise replaced(self.path)
+            raise file_replaced_error(self.path)
 
 
 def regular_size(path: Path) -> int:
     """Refuses a pipe or a device, which could keep a reader waiting for ever."""
-    with explaining("read", path):
+    with explain_os_errors("read", path):
         status = path.stat()
     if not stat.S_ISREG(status.st_mode):
         raise ReviewerError(f"{path} is not a file.")
     return status.st_size
 
 
-def may_pass(error: Exception) -> bool:
+def is_temporary_error(error: Exception) -> bool:
     """Whether the same read may work later: a drive comes back, or a file is written anew."""
     is_refusal = isinstance(error, ReviewerError) and isinstance(error.__cause__, OSError)
-    return is_refusal or isinstance(error, ShorterError)
+    return is_refusal or isinstance(error, TruncatedFileError)
 
 
-def replaced(path: Path) -> ReviewerError:
+def file_replaced_error(path: Path) -> ReviewerError:
     return ReviewerError(f"{path.name} has changed since it was opened; open it again.")
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from zoneinfo import ZoneInfo
 
 from reviewer.errors import ReviewerError
-from reviewer.recording.units import MICROVOLTS_IN
+from reviewer.recording.signals import MICROVOLTS_IN
 
 IN_THE_WINDOW = "File > How this recording is read"
 """The menu item that messages name as the way to overrule a file."""

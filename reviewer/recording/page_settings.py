@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from reviewer.recording.derivations import Derivation
-from reviewer.recording.electrodes import Kind
-from reviewer.recording.montages import AS_RECORDED, LONGITUDINAL, MONTAGES, Chains, fits
+from reviewer.recording.electrodes import SignalKind
+from reviewer.recording.montages import AS_RECORDED, LONGITUDINAL, MONTAGES, Chains, montage_fits
 from reviewer.recording.signals import Samples, Signal
 from reviewer.recording.traces import Filters
 
@@ -37,19 +37,23 @@ class PageSettings:
 
     def downward_uv_per_mm(self, derivation: Derivation) -> float:
         """EEG is drawn with negative up, and the ECG the other way, as cardiology has it."""
-        return -self.ecg_uv_per_mm if derivation.kind is Kind.ECG else self.sensitivity_uv_per_mm
+        return (
+            -self.ecg_uv_per_mm if derivation.kind is SignalKind.ECG else self.sensitivity_uv_per_mm
+        )
 
 
-def conventional(signals: Sequence[Signal]) -> PageSettings:
-    return PageSettings(LONGITUDINAL if fits(MONTAGES[LONGITUDINAL], signals) else AS_RECORDED)
+def default_page_settings(signals: Sequence[Signal]) -> PageSettings:
+    return PageSettings(
+        LONGITUDINAL if montage_fits(MONTAGES[LONGITUDINAL], signals) else AS_RECORDED
+    )
 
 
-def row_places(chains: Chains) -> tuple[list[tuple[Derivation, float]], float]:
+def row_positions(chains: Chains) -> tuple[list[tuple[Derivation, float]], float]:
     """How far down the page each trace lies, and the page's height, both in rows."""
     places, place = [], 0.9
     for chain in chains:
         for derivation in chain:
-            room = _ECG_ROOM if derivation.kind is Kind.ECG else 0
+            room = _ECG_ROOM if derivation.kind is SignalKind.ECG else 0
             places.append((derivation, place + room))
             place += 1 + room
         place += _CHAIN_GAP

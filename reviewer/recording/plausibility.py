@@ -5,14 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from reviewer.errors import ReviewerError
-from reviewer.recording.electrodes import Kind, Side, side_in_label
+from reviewer.recording.electrodes import Side, SignalKind, side_in_label
 from reviewer.recording.interpretation import HOW_TO_NAME_CHANNELS, HOW_TO_SET_THE_UNIT
 from reviewer.recording.options import IN_THE_WINDOW
 from reviewer.recording.recording import Recording
-from reviewer.recording.signals import Signal
+from reviewer.recording.signals import MICROVOLTS_IN, Signal
 from reviewer.recording.text import looks_garbled
-from reviewer.recording.units import MICROVOLTS_IN
-from reviewer.wording import listed, shortened
+from reviewer.wording import format_list, shorten
 
 SIDES_UNKNOWN = (
     "Left and right are unknown: the channel names of this recording do not say where on the head "
@@ -35,14 +34,14 @@ def study_warnings(recording: Recording) -> Iterator[str]:
     """Yield the warnings that concern a whole study, whatever its format and its files."""
     if has_unknown_sides(recording):
         yield f"{SIDES_UNKNOWN} Name the channels {HOW_TO_NAME_CHANNELS}."
-    if doubt := unit_doubt(recording):
+    if doubt := unit_warning(recording):
         yield doubt
     labels = [signal.file_label for signal in recording.signals]
     yield from code_page_warnings("labels", labels)
     if looks_garbled(recording.patient.name):  # The name itself must not get into a message.
         yield f"The patient's name is in an unknown code page. {_HOW_TO_CHOOSE}"
     if absent := [f"'{each}'" for each in recording.options.overrides.labels if each not in labels]:
-        yield f"No signal has the label {listed(absent)}, so that one is not renamed."
+        yield f"No signal has the label {format_list(absent)}, so that one is not renamed."
     for sentence in recording.clock.change_warnings():
         yield (
             f"{sentence} If it was recorded in another time zone, choose that with --time-zone, "
@@ -56,12 +55,12 @@ def has_unknown_sides(recording: Recording) -> bool:
     return bool(eeg) and not any(s.lead or side_in_label(s.label) is not Side.MIDDLE for s in eeg)
 
 
-def unit_doubt(recording: Recording) -> str:
+def unit_warning(recording: Recording) -> str:
     """Return a sentence if the EEG's size is impossible, and usual in another unit; else ""."""
     eeg = _eeg(recording)
     for scale in dict.fromkeys(signal.scale for signal in eeg):
         alike = [signal for signal in eeg if signal.scale == scale]
-        name = "the EEG" if alike == eeg else listed([signal.label for signal in alike])
+        name = "the EEG" if alike == eeg else format_list([signal.label for signal in alike])
         if doubt := _doubt_of(recording, alike, name):
             return doubt
     return ""
@@ -89,15 +88,17 @@ def _doubt_of(recording: Recording, eeg: Sequence[Signal], name: str) -> str:
 
 def code_page_warnings(what: str, texts: Iterable[str]) -> Iterator[str]:
     """Yield a sentence if some of the texts were written in another code page than was read."""
-    if garbled := [f"'{shortened(t, 30)}'" for t in dict.fromkeys(texts) if looks_garbled(t)]:
+    if garbled := [f"'{shorten(t, 30)}'" for t in dict.fromkeys(texts) if looks_garbled(t)]:
         yield (
             f"Some {what} are in an unknown code page, and cannot be understood: "
-            f"{listed(garbled, 3)}. {_HOW_TO_CHOOSE}"
+            f"{format_list(garbled, 3)}. {_HOW_TO_CHOOSE}"
         )
 
 
 def _eeg(recording: Recording) -> list[Signal]:
-    return [signal for signal in recording.signals if signal.kind is Kind.EEG and signal.usable]
+    return [
+        signal for signal in recording.signals if signal.kind is SignalKind.EEG and signal.usable
+    ]
 
 
 def _typical_uv(recording: Recording, eeg: Sequence[Signal]) -> float:

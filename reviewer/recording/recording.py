@@ -1,9 +1,13 @@
-"""A recording, which is never loaded: everything asks it for a stretch of time."""
+"""A recording, which is never loaded: everything asks it for a stretch of time.
 
+Whose recording it is, as far as its file says.
+"""
+
+import re
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import datetime, timedelta
 from functools import cached_property, partial
 from pathlib import Path
@@ -12,22 +16,46 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reviewer import limits
-from reviewer.progress import Progress, unwatched
+from reviewer.progress import Progress, ignore_progress
 from reviewer.recording.clock import Clock
 from reviewer.recording.mne_raw import to_raw
 from reviewer.recording.options import AS_STATED
-from reviewer.recording.patient import Patient
-from reviewer.recording.resampling import resampled
-from reviewer.recording.signals import MOST_UV, Samples, Signal, Singles
+from reviewer.recording.resampling import resample
+from reviewer.recording.signals import MOST_UV, Samples, Samples32, Signal
 from reviewer.recording.time_zones import clock_changes
-from reviewer.recording.timeline import DAY_S, Mark, Segment, Stretch, outside
+from reviewer.recording.timeline import DAY_S, Mark, Segment, Stretch, subtract_stretches
+
+
+@dataclass(frozen=True, repr=False)
+class Patient:
+    """What is not known is empty. It has no `repr`, so that it cannot slip into a message."""
+
+    code: str = ""
+    name: str = ""
+    sex: str = ""
+    born: str = ""
+
+    @property
+    def is_named(self) -> bool:
+        return bool(words_of(self.code) or words_of(self.name))
+
+    def differs_from(self, other: "Patient") -> bool:
+        """Whether something that both state is not the same."""
+        pairs = zip(map(words_of, astuple(self)), map(words_of, astuple(other)), strict=True)
+        return any(mine and theirs and mine != theirs for mine, theirs in pairs)
+
+
+def words_of(text: str) -> tuple[str, ...]:
+    """`Doe_Jane` and `JANE DOE` are one name, and EDF+ writes `X` for what it does not know."""
+    return tuple(sorted(w for w in re.findall(r"[^\W_]+", text.casefold()) if w != "x"))
+
 
 if TYPE_CHECKING:
     import mne
 
 
 @dataclass(frozen=True)
-class Part:
+class StudyPart:
     """One of the files of a study."""
 
     recording: "Recording"
@@ -68,7 +96,7 @@ class Recording(ABC):
     """Whether a recorder may still be writing it."""
 
     @abstractmethod
-    def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
+    def read_marks(self, progress: Progress = ignore_progress) -> tuple[Mark, ...]:
         """The file's marks in order of time. This may have to go through the whole file."""
 
     @abstractmethod
@@ -111,15 +139,15 @@ class Recording(ABC):
         return self.path.stem
 
     @property
-    def parts(self) -> Sequence[Part]:
-        return [Part(self)]
+    def parts(self) -> Sequence[StudyPart]:
+        return [StudyPart(self)]
 
     @property
     def files(self) -> Sequence[Path]:
         """All that its samples are read from."""
         return [self.path]
 
-    def let_go(self) -> None:  # noqa: B027 - most readers hold no file open
+    def close_files(self) -> None:  # noqa: B027 - most readers hold no file open
         """Hold no file open between reads."""
 
     def check_limits(self) -> None:
@@ -137,7 +165,9 @@ class Recording(ABC):
 
     @property
     def gaps(self) -> list[Stretch]:
-        return outside((0.0, self.duration_s), ((s.start_s, s.stop_s) for s in self.segments))
+        return subtract_stretches(
+            (0.0, self.duration_s), ((s.start_s, s.stop_s) for s in self.segments)
+        )
 
     @cached_property
     def clock(self) -> Clock:
@@ -175,7 +205,7 @@ class Recording(ABC):
         def at_rate(alike: Sequence[Signal]) -> Samples:
             fetch = partial(self._stored_samples, alike, segment)
             true_hz = alike[0].rate_hz * segment.pace
-            return resampled(
+            return resample(
                 fetch, round(segment.duration_s * true_hz), true_hz, rate_hz, first, stop
             )
 
@@ -188,9 +218,9 @@ class Recording(ABC):
             samples[rows] = at_rate([signals[row] for row in rows])
         return samples
 
-    def read_singles(
+    def read_float32(
         self, signals: Sequence[Signal], segment: Segment, rate_hz: float, first: int, stop: int
-    ) -> Singles:
+    ) -> Samples32:
         """As `read`, in single precision and within `MOST_UV`. A reader may have a quicker way."""
         samples = self.read(signals, segment, rate_hz, first, stop)
         return samples.clip(-MOST_UV, MOST_UV).astype(np.float32)

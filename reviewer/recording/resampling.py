@@ -21,7 +21,7 @@ _FILTER_LOBES = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Conversion:
+class ResamplingPlan:
     """From the `sources` of one grid to part of another, with `up` samples for every `down`."""
 
     up: int
@@ -31,7 +31,7 @@ class Conversion:
     """Among the converted samples, of which the first stands at the first source."""
 
 
-def conversion(from_hz: float, to_hz: float, first: int, stop: int) -> Conversion:
+def plan_resampling(from_hz: float, to_hz: float, first: int, stop: int) -> ResamplingPlan:
     """To samples `first` to `stop` of a grid that starts where the other does.
 
     Where no small fraction relates the two rates, a sample is repeated or dropped now and then so
@@ -44,16 +44,16 @@ def conversion(from_hz: float, to_hz: float, first: int, stop: int) -> Conversio
     reach = 0 if up == down else math.ceil(_FILTER_LOBES / min(up, down))
     first_cycle, stop_cycle = wanted[0] // up - reach, wanted[-1] // up + 1 + reach
     sources = range(first_cycle * down, stop_cycle * down)
-    return Conversion(up, down, sources, wanted - first_cycle * up)
+    return ResamplingPlan(up, down, sources, wanted - first_cycle * up)
 
 
-def resampled(
+def resample(
     fetch: Fetch, stored: int, from_hz: float, to_hz: float, first: int, stop: int
 ) -> Samples:
     """Beyond the `stored` samples the signal is mirrored, for filters to settle on."""
     if from_hz == to_hz:
         return _mirrored(fetch, stored, range(first, stop))
-    plan = conversion(from_hz, to_hz, first, stop)
+    plan = plan_resampling(from_hz, to_hz, first, stop)
     samples = _mirrored(fetch, stored, plan.sources)
     if plan.up != plan.down:
         from scipy.signal import resample_poly

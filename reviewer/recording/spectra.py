@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from reviewer.recording.derivations import Derivation, read_derivations
-from reviewer.recording.electrodes import Kind
+from reviewer.recording.electrodes import SignalKind
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Stretch
@@ -58,7 +58,7 @@ def hum_hz(
 ) -> float | None:
     """The mains frequency, where its hum is strong enough to thicken a trace."""
     segments = recording.segments_between(*stretch)
-    eeg = [d for d in derivations if d.available and d.is_voltage and d.kind is Kind.EEG]
+    eeg = [d for d in derivations if d.available and d.is_voltage and d.kind is SignalKind.EEG]
     if not (segments and eeg):
         return None
     segment, rate_hz = segments[0], min(derivation.rate_hz for derivation in eeg)

@@ -47,7 +47,7 @@ def clock_changes(
 
 
 @dataclass(frozen=True)
-class Placement:
+class TimePlacement:
     """Where some files, or the blocks of one file, stand in real elapsed time."""
 
     start: datetime
@@ -58,19 +58,19 @@ class Placement:
 
 def place_in_time(
     starts: Sequence[datetime], durations_s: Sequence[float], zone: ZoneInfo | None
-) -> Placement:
+) -> TimePlacement:
     """Place files by their local starts. They are given in the order of their names.
 
     Near a change of the clocks there are several ways to read the starts. The one is chosen in
     which the files follow one another best.
     """
     earliest = min(starts)
-    as_written = Placement(earliest, [(each - earliest).total_seconds() for each in starts])
+    as_written = TimePlacement(earliest, [(each - earliest).total_seconds() for each in starts])
     span_s = max(a + b for a, b in zip(as_written.offsets_s, durations_s, strict=True))
     if not clock_changes(earliest, span_s + 2 * 3600, zone):
         return as_written
 
-    def misfit(placement: Placement) -> tuple[float, ...]:
+    def misfit(placement: TimePlacement) -> tuple[float, ...]:
         order = sorted(range(len(starts)), key=placement.offsets_s.__getitem__)
         at_s = placement.offsets_s
         gaps_s = [at_s[b] - at_s[a] - durations_s[a] for a, b in pairwise(order)]
@@ -90,7 +90,7 @@ def place_in_time(
     followed = _in_zone(starts, set(), zone).offsets_s
     for set_at in _jumps(starts, durations_s):
         mixed = zip(starts, as_written.offsets_s, followed, strict=True)
-        late = Placement(earliest, [a if start < set_at else b for start, a, b in mixed])
+        late = TimePlacement(earliest, [a if start < set_at else b for start, a, b in mixed])
         best = min(best, late, key=lambda placement: misfit(placement)[:2])
     return best
 
@@ -144,12 +144,12 @@ def _second_hours(
     yield overlapping
 
 
-def _in_zone(starts: Sequence[datetime], late: set[int], zone: ZoneInfo | None) -> Placement:
+def _in_zone(starts: Sequence[datetime], late: set[int], zone: ZoneInfo | None) -> TimePlacement:
     folded = [start.replace(fold=int(index in late)) for index, start in enumerate(starts)]
     stamps = [_timestamp(start, zone) for start in folded]
     origin = min(stamps)
     offsets_s = [round(stamp - origin, DECIMALS - 1) for stamp in stamps]
-    return Placement(folded[stamps.index(origin)], offsets_s)
+    return TimePlacement(folded[stamps.index(origin)], offsets_s)
 
 
 def _timestamp(moment: datetime, zone: ZoneInfo | None) -> float:

@@ -45,7 +45,7 @@ class Mark:
         return Mark(round(self.onset_s + by_s, DECIMALS), self.duration_s, self.text)
 
 
-def joined(stretches: Iterable[Stretch]) -> list[Stretch]:
+def merge_stretches(stretches: Iterable[Stretch]) -> list[Stretch]:
     """The same time, in order, with stretches that touch or overlap made one."""
     result: list[Stretch] = []
     for start_s, stop_s in sorted(stretches):
@@ -56,20 +56,20 @@ def joined(stretches: Iterable[Stretch]) -> list[Stretch]:
     return result
 
 
-def outside(whole: Stretch, parts: Iterable[Stretch]) -> list[Stretch]:
+def subtract_stretches(whole: Stretch, parts: Iterable[Stretch]) -> list[Stretch]:
     """What is left of `whole` once `parts` are taken out."""
     position_s, end_s = whole
     left = []
-    for start_s, stop_s in joined(parts):
+    for start_s, stop_s in merge_stretches(parts):
         left.append((position_s, min(start_s, end_s)))
         position_s = max(position_s, stop_s)
     left.append((position_s, end_s))
     return [(start_s, stop_s) for start_s, stop_s in left if stop_s > start_s]
 
 
-def within(whole: Stretch, parts: Iterable[Stretch]) -> list[Stretch]:
+def clip_stretches(whole: Stretch, parts: Iterable[Stretch]) -> list[Stretch]:
     """What of `parts` lies in `whole`."""
-    return outside(whole, outside(whole, parts))
+    return subtract_stretches(whole, subtract_stretches(whole, parts))
 
 
 def total_s(stretches: Iterable[Stretch]) -> float:

@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 
-from reviewer.marks.seizures import without_words
-from reviewer.recording.patient import Patient
-from reviewer.review.details import Details
-from reviewer.review.snapshot import Snapshot
+from reviewer.marks.seizures import anonymise_marks
+from reviewer.recording.recording import Patient
+from reviewer.review.contents import ReportDetails
+from reviewer.review.snapshot import StudySnapshot
 
 REMOVED = "[…]"
 
@@ -33,16 +33,20 @@ _SPELLINGS = {"ø": "o", "ł": "l", "đ": "d", "æ": "a", "ae": "a", "oe": "o", 
 _WORD = re.compile(r"[^\W_]+")
 
 
-def anonymised(snapshot: Snapshot, details: Details) -> tuple[Snapshot, Details]:
+def anonymise(
+    snapshot: StudySnapshot, details: ReportDetails
+) -> tuple[StudySnapshot, ReportDetails]:
     """The marks lose their words; what the physician wrote loses the names and dates we know."""
     scrub = _scrubber(snapshot, details)
     return replace(
         snapshot,
-        marks=sorted(without_words(snapshot.marks, snapshot.meanings)),
+        marks=sorted(anonymise_marks(snapshot.marks, snapshot.meanings)),
         meanings={},
-        kept=[replace(f, note=scrub(f.note), reason=scrub(f.reason)) for f in snapshot.kept],
+        saved_findings=[
+            replace(f, note=scrub(f.note), reason=scrub(f.reason)) for f in snapshot.saved_findings
+        ],
         failure=snapshot.failure and "Its reason is left out, since it may name the file.",
-    ), Details(
+    ), ReportDetails(
         Patient(),
         "",
         indication=scrub(details.indication),
@@ -52,7 +56,7 @@ def anonymised(snapshot: Snapshot, details: Details) -> tuple[Snapshot, Details]
     )
 
 
-def _scrubber(snapshot: Snapshot, details: Details) -> Callable[[str], str]:
+def _scrubber(snapshot: StudySnapshot, details: ReportDetails) -> Callable[[str], str]:
     recording = snapshot.recording
     patients = (recording.patient, details.patient or Patient())
     names = {name for each in patients for name in _names(each.name)}

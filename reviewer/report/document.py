@@ -30,7 +30,7 @@ class Tone(StrEnum):
 
 
 @dataclass(frozen=True)
-class Masthead:
+class TitleBlock:
     title: str
     clinic: str
     logo: bytes
@@ -48,7 +48,7 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     rows: Sequence[Sequence[str]]
     widths: Sequence[float]
     """In proportion."""
@@ -71,20 +71,20 @@ class Picture:
 
 
 @dataclass(frozen=True)
-class Blanks:
+class SignatureLines:
     """Lines to write or sign on, side by side: what already stands on each, and its label."""
 
     lines: Sequence[tuple[str, str]]
 
 
-Block = Masthead | Heading | Paragraph | Table | Picture | Blanks
+DocumentBlock = TitleBlock | Heading | Paragraph | TextTable | Picture | SignatureLines
 
 
 @dataclass(frozen=True)
 class Chapter:
     """It begins a page."""
 
-    blocks: Sequence[Block]
+    blocks: Sequence[DocumentBlock]
     is_landscape: bool = False
 
 
@@ -100,7 +100,7 @@ class Document:
     def page_mm(self, is_landscape: bool) -> tuple[float, float]:
         return self.paper_mm[::-1] if is_landscape else self.paper_mm
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[DocumentBlock]:
         return (block for chapter in self.chapters for block in chapter.blocks)
 
     def texts(self) -> Iterator[str]:
@@ -108,21 +108,23 @@ class Document:
         yield from (self.running_head, self.stamp)
         for block in self.blocks():
             match block:
-                case Masthead():
+                case TitleBlock():
                     yield from (block.title, block.clinic)
                 case Heading() | Paragraph():
                     yield block.text
-                case Table():
+                case TextTable():
                     yield from (cell for row in (block.head, *block.rows) for cell in row)
-                case Blanks():
+                case SignatureLines():
                     yield from (text for line in block.lines for text in line)
 
 
-def fields(*pairs: tuple[str, str]) -> Table:
+def field_table(*pairs: tuple[str, str]) -> TextTable:
     """Labelled values in two columns, read down the first and then down the second."""
     half = (len(pairs) + 1) // 2
     right = [*pairs[half:], ("", "")]
-    return Table([(*a, *b) for a, b in zip(pairs[:half], right, strict=False)], (19, 31, 21, 29))
+    return TextTable(
+        [(*a, *b) for a, b in zip(pairs[:half], right, strict=False)], (19, 31, 21, 29)
+    )
 
 
 def is_long(row: Sequence[str]) -> bool:
@@ -130,7 +132,7 @@ def is_long(row: Sequence[str]) -> bool:
     return any(len(cell) + 15 * cell.count("\n") > 500 for cell in row)
 
 
-def printable(text: str) -> str:
+def printable_text(text: str) -> str:
     """With accents joined to their letters, and a space for each control character."""
     lines = "\n".join(text.splitlines())
     return _UNPRINTABLE.sub(" ", unicodedata.normalize("NFC", lines))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reviewer.documents import DocumentFormat
-from reviewer.errors import DamagedFileError, ReviewerError, explaining
+from reviewer.errors import DamagedFileError, ReviewerError, explain_os_errors
 from reviewer.storage import data_folder
 
 PAPERS_MM = {"A4": (210.0, 297.0), "Letter": (215.9, 279.4)}
@@ -33,14 +33,14 @@ class Letterhead:
 FORMAT = DocumentFormat("letterhead", 1, Letterhead)
 
 
-def stored_letterhead() -> Letterhead:
+def read_letterhead() -> Letterhead:
     return FORMAT.read(_path()) if _path().exists() else Letterhead()
 
 
 def store_letterhead(letterhead: Letterhead) -> None:
     """A damaged one is replaced; one from a newer release is not."""
     try:
-        if stored_letterhead() == letterhead:
+        if read_letterhead() == letterhead:
             return
     except DamagedFileError:
         pass
@@ -50,7 +50,7 @@ def store_letterhead(letterhead: Letterhead) -> None:
 def read_logo(path: Path) -> bytes:
     from PIL import Image, ImageOps
 
-    with explaining("read", path), path.open("rb") as file, warnings.catch_warnings():
+    with explain_os_errors("read", path), path.open("rb") as file, warnings.catch_warnings():
         warnings.simplefilter("error", Image.DecompressionBombWarning)
         try:
             with Image.open(file, formats=_LOGO_FORMATS) as image:

@@ -5,24 +5,24 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
-from reviewer.marks.classification import Meanings, is_seizure
-from reviewer.marks.seizures import marked_seizures, without_words
-from reviewer.progress import Progress, part_of, unwatched
-from reviewer.recording.edf.bodies import converted_body, stored_body
+from reviewer.marks.classification import MarkOverrides, is_seizure
+from reviewer.marks.seizures import anonymise_marks, marked_seizures
+from reviewer.progress import Progress, ignore_progress, partial_progress
+from reviewer.recording.edf.data_records import converted_records, copied_records
 from reviewer.recording.edf.reader import EdfRecording
 from reviewer.recording.edf.writer import write_copy
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark, Stretch
 from reviewer.review.annotations import Annotations
 from reviewer.review.outputs import check_is_no_recording, check_loses_no_marks
-from reviewer.wording import counted, spoken_duration
+from reviewer.wording import format_count, format_duration
 
 _SAMPLE_BYTES = {".edf": 2, ".bdf": 3}
 _MEASURING_SHARE = 0.4
 
 
 @dataclass(frozen=True)
-class Written:
+class WrittenCopy:
     path: Path
     summary: str
     remarks: Sequence[str]
@@ -33,11 +33,11 @@ def write_with_signals(
     path: Path,
     recording: Recording,
     annotations: Annotations,
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
     *,
     clip: Stretch | None = None,
     anonymous: bool = False,
-) -> Written:
+) -> WrittenCopy:
     """A clip is widened to whole data records. A whole copy may replace an earlier one."""
     check_copy(path, recording, is_clip=bool(clip))
     sample_bytes, remarks = _SAMPLE_BYTES[path.suffix.lower()], []
@@ -49,20 +49,20 @@ def write_with_signals(
             f"{recording.name} has nothing recorded from {start_s:g} to {stop_s:g} s."
         )
     stretch = (max(0.0, start_s), min(stop_s, recording.duration_s))
-    body = stored_body(recording, stretch)
+    body = copied_records(recording, stretch)
     if body and body.sample_bytes != sample_bytes:
         raise _wrong_suffix(recording)
     if not body:
-        body = converted_body(
-            recording, stretch, sample_bytes, part_of(progress, 0, _MEASURING_SHARE)
+        body = converted_records(
+            recording, stretch, sample_bytes, partial_progress(progress, 0, _MEASURING_SHARE)
         )
-        progress = part_of(progress, _MEASURING_SHARE, 1)
+        progress = partial_progress(progress, _MEASURING_SHARE, 1)
         remarks.append(
             f"{recording.name} has no EDF records that fit together, so samples are rounded to "
             f"{8 * sample_bytes} bits, and segments to whole seconds."
         )
     if anonymous and annotations.marks:
-        wordless = without_words(annotations.marks, annotations.meanings)
+        wordless = anonymise_marks(annotations.marks, annotations.meanings)
         annotations = replace(annotations, marks=wordless, meanings={})
         remarks.append(
             "Of the clinicians' marks it keeps seizures, marks to check and button presses, "
@@ -72,8 +72,8 @@ def write_with_signals(
     if clip:
         marks = _touching(marks, (body.start_s, body.stop_s), annotations.meanings)
     write_copy(path, recording, body, marks, progress, anonymous=anonymous)
-    length = spoken_duration(body.stop_s - body.start_s)
-    return Written(path, f"{length} with {counted(len(marks), 'annotation')}", remarks)
+    length = format_duration(body.stop_s - body.start_s)
+    return WrittenCopy(path, f"{length} with {format_count(len(marks), 'annotation')}", remarks)
 
 
 def copy_suffix(recording: Recording) -> str:
@@ -96,7 +96,7 @@ def _wrong_suffix(recording: Recording) -> ReviewerError:
     )
 
 
-def _touching(marks: Sequence[Mark], stretch: Stretch, meanings: Meanings) -> list[Mark]:
+def _touching(marks: Sequence[Mark], stretch: Stretch, meanings: MarkOverrides) -> list[Mark]:
     """With the `sz onset` and `sz end` of a seizure that runs over its edge."""
 
     def touches(mark: Mark) -> bool:

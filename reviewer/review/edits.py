@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from reviewer.errors import ReviewerError
-from reviewer.marks.classification import Meanings, classify
-from reviewer.review.additions import NOTHING, Additions, Meaning
-from reviewer.review.findings import Finding, Source, Verdict
+from reviewer.marks.classification import MarkOverrides, classify
+from reviewer.review.findings import Finding, FindingSource, Verdict
+from reviewer.review.study_marks import NO_MARK_CHANGES, MarkChanges, MarkOverride
 
 SHORTEST_S = 0.1
 
@@ -19,8 +19,8 @@ class Edit:
     action: str
     before: tuple[Finding, ...]
     after: tuple[Finding, ...]
-    removed: Additions = NOTHING
-    added: Additions = NOTHING
+    removed: MarkChanges = NO_MARK_CHANGES
+    added: MarkChanges = NO_MARK_CHANGES
 
     def __bool__(self) -> bool:
         return bool(self.before or self.after or self.removed or self.added)
@@ -53,7 +53,9 @@ def set_note(findings: Sequence[Finding], note: str) -> Edit:
 def move(finding: Finding, onset_s: float, end_s: float) -> Edit:
     _check_length(onset_s, end_s)
     covers = (
-        (onset_s, end_s) if finding.source is Source.REVIEWER else finding.covers or finding.reach
+        (onset_s, end_s)
+        if finding.source is FindingSource.REVIEWER
+        else finding.covers or finding.covered_stretch
     )
     return Edit(
         "move", (finding,), (replace(finding, onset_s=onset_s, end_s=end_s, covers=covers),)
@@ -64,7 +66,7 @@ def draw(onset_s: float, end_s: float) -> Edit:
     """A seizure that the reviewer found, which is thereby accepted."""
     _check_length(onset_s, end_s)
     drawn = Finding(
-        onset_s, end_s, Source.REVIEWER, verdict=Verdict.ACCEPTED, covers=(onset_s, end_s)
+        onset_s, end_s, FindingSource.REVIEWER, verdict=Verdict.ACCEPTED, covers=(onset_s, end_s)
     )
     return Edit("draw", (), (drawn,))
 
@@ -72,8 +74,8 @@ def draw(onset_s: float, end_s: float) -> Edit:
 def split(finding: Finding, at_s: float) -> Edit:
     if not finding.onset_s + SHORTEST_S <= at_s <= finding.end_s - SHORTEST_S:
         raise ReviewerError("An event can be split only at a time inside it.")
-    first = replace(finding, end_s=at_s, covers=(finding.reach[0], at_s))
-    second = replace(finding, onset_s=at_s, covers=(at_s, finding.reach[1]))
+    first = replace(finding, end_s=at_s, covers=(finding.covered_stretch[0], at_s))
+    second = replace(finding, onset_s=at_s, covers=(at_s, finding.covered_stretch[1]))
     return Edit("split", (finding,), (first, second))
 
 
@@ -94,30 +96,34 @@ def merge(findings: Sequence[Finding]) -> Edit:
         seizure_type=next((f.seizure_type for f in findings if f.seizure_type), ""),
         reason=next((f.reason for f in findings if f.reason), ""),
         note="; ".join(dict.fromkeys(f.note for f in findings if f.note)),
-        covers=(min(f.reach[0] for f in findings), max(f.reach[1] for f in findings)),
+        covers=(
+            min(f.covered_stretch[0] for f in findings),
+            max(f.covered_stretch[1] for f in findings),
+        ),
     )
     return Edit("merge", tuple(findings), (merged,))
 
 
 def clear(findings: Sequence[Finding]) -> Edit:
     """Take back what was said of them, or else their edits. A drawn event goes at once."""
-    proposed = [finding for finding in findings if finding.source is not Source.REVIEWER]
+    proposed = [finding for finding in findings if finding.source is not FindingSource.REVIEWER]
     wiped = _set("clear", proposed, verdict=None, seizure_type="", reason="", note="")
     return Edit("clear", tuple(finding for finding in findings if finding.covers), wiped.after)
 
 
-def set_meanings(present: Meanings, wanted: Meanings) -> Edit:
+def set_meanings(present: MarkOverrides, wanted: MarkOverrides) -> Edit:
     """Say which texts of the clinicians' marks mean a seizure."""
     changed = [text for text in wanted if classify(text, wanted) != classify(text, present)]
-    removed = tuple(Meaning(text, present[text]) for text in changed if text in present)
-    added = tuple(Meaning(text, wanted[text]) for text in changed)
-    return Edit("meaning", (), (), Additions(meanings=removed), Additions(meanings=added))
+    removed = tuple(MarkOverride(text, present[text]) for text in changed if text in present)
+    added = tuple(MarkOverride(text, wanted[text]) for text in changed)
+    return Edit("meaning", (), (), MarkChanges(meanings=removed), MarkChanges(meanings=added))
 
 
 def _set(action: str, findings: Sequence[Finding], **values: Any) -> Edit:
     changed = [finding for finding in findings if replace(finding, **values) != finding]
     after = (
-        replace(finding, covers=finding.covers or finding.reach, **values) for finding in changed
+        replace(finding, covers=finding.covers or finding.covered_stretch, **values)
+        for finding in changed
     )
     return Edit(action, tuple(changed), tuple(after))
 

@@ -8,28 +8,32 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from reviewer.detection.events import Thresholds
-from reviewer.documents import DocumentFormat, encoded
-from reviewer.errors import DamagedFileError, NewerVersionError, ReviewerError, explaining
+from reviewer.documents import DocumentFormat, encode_path
+from reviewer.errors import DamagedFileError, NewerVersionError, ReviewerError, explain_os_errors
 from reviewer.recording.clock import ClockChange
 from reviewer.recording.joined import STUDY
 from reviewer.recording.options import Overrides
 from reviewer.recording.page_settings import PageSettings
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Stretch
-from reviewer.review.beginnings import Beginning, beginning_of, reviewed_beginning
-from reviewer.review.details import Details, newest
+from reviewer.review.contents import ReportDetails, newest_details
+from reviewer.review.prefix_fingerprint import (
+    PrefixFingerprint,
+    find_reviewed_prefix,
+    prefix_fingerprint,
+)
 from reviewer.review.trail import Change
 from reviewer.storage import data_folder, write_bytes
 
 SUFFIX = ".review.json"
 
-_SPARE = ".bak"
+_BACKUP = ".bak"
 _GROWN = ".grown"
 _OWNER = re.compile(rb'"fingerprint"\s*:\s*"([0-9a-f]{64})"')
 
 
 @dataclass(frozen=True)
-class Place:
+class ViewState:
     """Where the reviewer left the study."""
 
     position_s: float = 0.0
@@ -43,15 +47,15 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Contents:
+class ReviewContents:
     fingerprint: str
     records: int | None = field(default=None, kw_only=True)
     """Of a review that began while its file could grow: how many records the fingerprint names."""
-    place: Place = field(default_factory=Place)
+    place: ViewState = field(default_factory=ViewState)
     trail: tuple[Change, ...] = ()
     parts: dict[str, float] = field(default_factory=dict)
     """For a study in many files, each one's fingerprint and where it starts, in seconds."""
-    details: Details = field(default_factory=Details)
+    details: ReportDetails = field(default_factory=ReportDetails)
     kept_for: tuple[str, ...] = ()
     """In the data folder alone: the folders that could not take this work, and still lack it."""
     clock_changes: tuple[ClockChange, ...] = ()
@@ -64,7 +68,7 @@ class Contents:
         return bool(self.trail or self.details.edited_at)
 
 
-FORMAT = DocumentFormat("review", 4, Contents)
+FORMAT = DocumentFormat("review", 4, ReviewContents)
 
 
 class ReviewFile:
@@ -85,11 +89,13 @@ class ReviewFile:
         self._fingerprint, self._stem = recording.fingerprint, recording.stem
         self._recording_path = recording.path.absolute()
         self._usual = self._recording_path.with_name(f"{self._stem}{SUFFIX}")
-        self._folder = encoded(os.path.realpath(self._usual.parent))
+        self._folder = encode_path(os.path.realpath(self._usual.parent))
         self._kept_for: set[str] = set()
         parts = recording.parts if len(recording.parts) > 1 else ()
         self._parts = {part.recording.fingerprint: part.offset_s for part in parts}
-        self.private = private_folder() / f"{self._fingerprint}{STUDY if parts else ''}{SUFFIX}"
+        self.private = (
+            local_review_folder() / f"{self._fingerprint}{STUDY if parts else ''}{SUFFIX}"
+        )
         self.damaged: list[Path] = []
         """The copies that the last reading took from their spares."""
         self._unread: set[Path] = set()
@@ -97,30 +103,34 @@ class ReviewFile:
     @property
     def namesake(self) -> Path | None:
         """The review of another recording that had this one's name."""
-        return self._usual if owner_of(self._usual) not in (None, self._fingerprint) else None
+        return (
+            self._usual
+            if stored_fingerprint(self._usual) not in (None, self._fingerprint)
+            else None
+        )
 
-    def read(self, *, insist: bool = True) -> Contents:
+    def read(self, *, insist: bool = True) -> ReviewContents:
         """Both copies as one: a folder may have been read-only for a time.
 
         Unless it is to `insist`, a copy that cannot be read is passed over, and not written.
         """
         contents = self._read_copies(insist)
         self._is_settled |= contents.has_work or bool(self._unread)
-        if not self._is_settled and (beginning := tied_beginning(self.recording)):
+        if not self._is_settled and (beginning := reviewed_prefix(self.recording)):
             self._tie_to(beginning)
             return self._read_copies(insist)
         return contents
 
-    def _tie_to(self, beginning: Beginning) -> None:
+    def _tie_to(self, beginning: PrefixFingerprint) -> None:
         self._fingerprint, self._records = beginning.fingerprint, beginning.records
-        self.private = private_folder() / f"{self._fingerprint}{_GROWN}{SUFFIX}"
+        self.private = local_review_folder() / f"{self._fingerprint}{_GROWN}{SUFFIX}"
         self._is_settled = True
 
-    def _read_copies(self, insist: bool) -> Contents:
+    def _read_copies(self, insist: bool) -> ReviewContents:
         self.damaged, self._unread, copies = [], set(), []
         for path in (self._beside(), self.private):
             try:
-                with explaining("read", path):
+                with explain_os_errors("read", path):
                     copies += [self._read(path)] if path.exists() else []
             except ReviewerError as error:
                 if insist or isinstance(error, NewerVersionError):
@@ -128,21 +138,25 @@ class ReviewFile:
                 self._unread.add(path)
         self._kept_for = {folder for copy in copies for folder in copy.kept_for}
         if not copies:
-            return Contents(self._fingerprint)
+            return ReviewContents(self._fingerprint)
         trail = {change.key: change for copy in copies for change in copy.trail}
         longest = max(reversed(copies), key=lambda copy: len(copy.trail))
-        details = newest(*(copy.details for copy in copies))
+        details = newest_details(*(copy.details for copy in copies))
         cautions = tuple(dict.fromkeys(each for copy in copies for each in copy.cautions))
         return replace(longest, trail=tuple(trail.values()), details=details, cautions=cautions)
 
     def write(
-        self, place: Place, trail: tuple[Change, ...], details: Details, cautions: tuple[str, ...]
+        self,
+        place: ViewState,
+        trail: tuple[Change, ...],
+        details: ReportDetails,
+        cautions: tuple[str, ...],
     ) -> Path:
         """Gives the path that was written. It follows a reading."""
-        contents = Contents(self._fingerprint, place, trail, self._parts, details)
+        contents = ReviewContents(self._fingerprint, place, trail, self._parts, details)
         contents = replace(contents, clock_changes=self.recording.clock.changes, cautions=cautions)
         has_work = contents.has_work
-        if has_work and not self._is_settled and (beginning := beginning_of(self.recording)):
+        if has_work and not self._is_settled and (beginning := prefix_fingerprint(self.recording)):
             self._tie_to(beginning)
         contents = replace(contents, fingerprint=self._fingerprint, records=self._records)
         beside, others = self._beside(), self._kept_for - {self._folder}
@@ -155,11 +169,11 @@ class ReviewFile:
         self._write_private(contents, others | {self._folder} if has_work else others)
         return self.private
 
-    def _read(self, path: Path) -> Contents:
+    def _read(self, path: Path) -> ReviewContents:
         try:
             return FORMAT.read(path)
         except DamagedFileError as error:
-            if spare := best_spare(path.parent, self._fingerprint):
+            if spare := best_backup(path.parent, self._fingerprint):
                 self.damaged.append(path)
                 return spare
             raise DamagedFileError(
@@ -167,26 +181,26 @@ class ReviewFile:
                 "restore it, or move it away to start again."
             ) from error
 
-    def _write_private(self, contents: Contents, kept_for: set[str]) -> None:
+    def _write_private(self, contents: ReviewContents, kept_for: set[str]) -> None:
         self._write(self.private, replace(contents, kept_for=tuple(sorted(kept_for))))
 
-    def _write(self, path: Path, contents: Contents) -> None:
+    def _write(self, path: Path, contents: ReviewContents) -> None:
         if path in self._unread:
             raise ReviewerError(f"The review {path} cannot be read, and so is not written to.")
         self._keep_if_damaged(path)
         write_bytes(path, raw := FORMAT.encode(contents))
         with suppress(ReviewerError):  # The verdict is stored.
-            write_bytes(_spare_of(path), raw)
+            write_bytes(_backup_path(path), raw)
 
     def _keep_if_damaged(self, path: Path) -> None:
         if path in self.damaged:
-            with explaining("read", path):
+            with explain_os_errors("read", path):
                 raw = path.read_bytes()
             write_bytes(
                 path.with_name(f"{path.name}.damaged-{hashlib.sha256(raw).hexdigest()[:8]}"), raw
             )
 
-    def _hand_over(self, contents: Contents, kept_for: set[str]) -> None:
+    def _hand_over(self, contents: ReviewContents, kept_for: set[str]) -> None:
         """The recording's folder has it all, so the private copy is left only for other folders."""
         with suppress(ReviewerError, OSError):
             if kept_for:
@@ -194,39 +208,39 @@ class ReviewFile:
             elif self.private not in self._unread:
                 self._keep_if_damaged(self.private)
                 self.private.unlink()
-                _spare_of(self.private).unlink()
+                _backup_path(self.private).unlink()
 
     def _beside(self) -> Path:
         """The folder's review of this content, under any name, so that renaming loses nothing."""
-        usual, owner = self._usual, owner_of(self._usual)
+        usual, owner = self._usual, stored_fingerprint(self._usual)
         if owner == self._fingerprint:
             return usual
         with suppress(OSError):
             for other in sorted(usual.parent.glob(f"*{SUFFIX}")):
-                if owner_of(other) == self._fingerprint:
+                if stored_fingerprint(other) == self._fingerprint:
                     return other
         if owner:
             return usual.with_name(f"{self._stem}.{self._fingerprint[:8]}{SUFFIX}")
         return usual
 
 
-def private_folder() -> Path:
+def local_review_folder() -> Path:
     return data_folder() / "reviews"
 
 
-def tied_beginning(recording: Recording) -> Beginning | None:
+def reviewed_prefix(recording: Recording) -> PrefixFingerprint | None:
     """The beginning of it to which a review is tied, from when it was being written."""
     if not recording.records or recording.is_export:  # A clip may have the same beginning.
         return None
     usual = recording.path.absolute().with_name(f"{recording.stem}{SUFFIX}")
     paths = [usual]
-    for folder, pattern in ((usual.parent, "*"), (private_folder(), f"*{_GROWN}")):
+    for folder, pattern in ((usual.parent, "*"), (local_review_folder(), f"*{_GROWN}")):
         with suppress(OSError):
             paths += sorted(folder.glob(f"{pattern}{SUFFIX}"))
-    return reviewed_beginning(recording, (each for p in paths for each in (p, _spare_of(p))))
+    return find_reviewed_prefix(recording, (each for p in paths for each in (p, _backup_path(p))))
 
 
-def owner_of(path: Path) -> str | None:
+def stored_fingerprint(path: Path) -> str | None:
     """The fingerprint in a review, or in its spare if it is damaged. None where that is unknown."""
     try:
         with path.open("rb") as file:
@@ -238,18 +252,18 @@ def owner_of(path: Path) -> str | None:
     try:
         return FORMAT.read(path).fingerprint
     except ReviewerError:
-        return owner_of(_spare_of(path))
+        return stored_fingerprint(_backup_path(path))
 
 
-def best_spare(folder: Path, fingerprint: str) -> Contents | None:
+def best_backup(folder: Path, fingerprint: str) -> ReviewContents | None:
     """Under any name, since a review may have been renamed without its spare."""
     spares = []
-    for path in folder.glob(f"*{SUFFIX}{_SPARE}"):
-        if owner_of(path) == fingerprint:
+    for path in folder.glob(f"*{SUFFIX}{_BACKUP}"):
+        if stored_fingerprint(path) == fingerprint:
             with suppress(ReviewerError):
                 spares.append(FORMAT.read(path))
     return max(spares, key=lambda spare: len(spare.trail), default=None)
 
 
-def _spare_of(path: Path) -> Path:
-    return path.with_name(f"{path.name}{_SPARE}")
+def _backup_path(path: Path) -> Path:
+    return path.with_name(f"{path.name}{_BACKUP}")

@@ -17,7 +17,7 @@ class Verdict(StrEnum):
     UNSURE = "unsure"
 
 
-class Source(StrEnum):
+class FindingSource(StrEnum):
     DETECTOR = "detector"
     CLINICIAN = "clinician"
     REVIEWER = "reviewer"
@@ -58,7 +58,7 @@ _MOST_TEXT_BYTES = 40  # Common EDF readers cut an annotation here.
 class Finding:
     onset_s: float
     end_s: float
-    source: Source
+    source: FindingSource
     confidence: float | None = None
     channels: tuple[str, ...] = ()
     verdict: Verdict | None = None
@@ -70,14 +70,16 @@ class Finding:
 
     @classmethod
     def of(cls, event: Event) -> "Finding":
-        return cls(event.onset_s, event.end_s, Source.DETECTOR, event.confidence, event.channels)
+        return cls(
+            event.onset_s, event.end_s, FindingSource.DETECTOR, event.confidence, event.channels
+        )
 
     @property
     def duration_s(self) -> float:
         return round(self.end_s - self.onset_s, 7)
 
     @property
-    def reach(self) -> Stretch:
+    def covered_stretch(self) -> Stretch:
         """Detections in this time are dealt with, so what was trimmed off does not come back."""
         start_s, stop_s = self.covers or (self.onset_s, self.end_s)
         return min(start_s, self.onset_s), max(stop_s, self.end_s)
@@ -89,7 +91,9 @@ class Finding:
     @property
     def text(self) -> str:
         """As an annotation. It leads with the verdict, and says "seizure" only once accepted."""
-        noun = {Source.DETECTOR: "detection", Source.CLINICIAN: "mark"}.get(self.source, "event")
+        noun = {FindingSource.DETECTOR: "detection", FindingSource.CLINICIAN: "mark"}.get(
+            self.source, "event"
+        )
         if self.verdict is Verdict.ACCEPTED:
             noun = "seizure"
         elif self.verdict is Verdict.REJECTED and self.reason in REASONS:

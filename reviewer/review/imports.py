@@ -8,15 +8,22 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
-from reviewer.marks.beside import lists_beside
 from reviewer.marks.mark_list import MarkList
 from reviewer.marks.seizures import marked_seizures, marks_to_check
+from reviewer.marks.sidecars import read_sidecars
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import DECIMALS, Mark
-from reviewer.review.additions import Additions, beyond
 from reviewer.review.edits import Edit
-from reviewer.review.findings import REASONS, SEIZURE_TYPES, Finding, Source, Verdict, clashing
-from reviewer.wording import counted
+from reviewer.review.findings import (
+    REASONS,
+    SEIZURE_TYPES,
+    Finding,
+    FindingSource,
+    Verdict,
+    clashing,
+)
+from reviewer.review.study_marks import MarkChanges, new_marks
+from reviewer.wording import format_count
 
 _TYPES = {
     name: key
@@ -33,7 +40,7 @@ _UNNAMED_CHANNEL = "?"  # An annotation has room only for their number.
 
 
 @dataclass(frozen=True)
-class Import:
+class ImportPlan:
     source: MarkList
     marks: Sequence[Mark]
     findings: Sequence[Finding]
@@ -46,19 +53,22 @@ class Import:
     @property
     def summary(self) -> str:
         counts = ((self.marks, "mark"), (self.findings, "reviewed event"))
-        return " and ".join(counted(len(each), noun) for each, noun in counts if each) or "nothing"
+        return (
+            " and ".join(format_count(len(each), noun) for each, noun in counts if each)
+            or "nothing"
+        )
 
     @property
     def edit(self) -> Edit:
         name = self.source.path.name.encode(errors="replace").decode()  # JSON holds only Unicode.
-        added = Additions(tuple(self.marks), source=name)
+        added = MarkChanges(tuple(self.marks), source=name)
         return Edit("import", (), tuple(self.findings), added=added)
 
 
-def planned(source: MarkList, marks: Iterable[Mark], kept: Sequence[Finding]) -> Import:
+def plan_import(source: MarkList, marks: Iterable[Mark], kept: Sequence[Finding]) -> ImportPlan:
     """Beside the marks and findings that a study has. A verdict in the review is never replaced."""
     listed, findings = _sorted_out(source)
-    new = beyond(marks, listed)
+    new = new_marks(marks, listed)
     touched = [finding for finding in findings if finding.covers]
     taken = set(clashing(touched, kept))
     free: list[Finding] = []
@@ -70,12 +80,12 @@ def planned(source: MarkList, marks: Iterable[Mark], kept: Sequence[Finding]) ->
         (len(touched) - len(free), "event", "at a time that is reviewed already"),
         (len(findings) - len(touched), "detection", "with no verdict"),
     )
-    return Import(
-        source, new, free, [f"{counted(n, noun)} {why}" for n, noun, why in left_out if n]
+    return ImportPlan(
+        source, new, free, [f"{format_count(n, noun)} {why}" for n, noun, why in left_out if n]
     )
 
 
-def offers(
+def sidecar_offers(
     recording: Recording, marks: Sequence[Mark], kept: Sequence[Finding], *, is_new: bool
 ) -> dict[Path, str]:
     """A sentence on each list beside the recording that has something to add, or a fault.
@@ -83,10 +93,10 @@ def offers(
     This program's own exports count only where the review `is_new`: else they are of its past.
     """
     sentences = {}
-    for path, found in lists_beside(recording).items():
+    for path, found in read_sidecars(recording).items():
         if isinstance(found, ReviewerError):
             sentences[path] = f"{path.name}, beside the recording, may have marks for it."
-        elif (is_new or not found.is_export) and (plan := planned(found, marks, kept)):
+        elif (is_new or not found.is_export) and (plan := plan_import(found, marks, kept)):
             sentences[path] = f"{path.name}, beside the recording, has {plan.summary} to add."
     return sentences
 
@@ -106,8 +116,10 @@ def _sorted_out(source: MarkList) -> tuple[list[Mark], list[Finding]]:
             marks.append(mark)
     marked = {mark.onset_s for mark in (*marked_seizures(marks), *marks_to_check(marks))}
     return marks, [
-        replace(each, source=Source.CLINICIAN)
-        if source.details is None and each.source is Source.REVIEWER and each.onset_s in marked
+        replace(each, source=FindingSource.CLINICIAN)
+        if source.details is None
+        and each.source is FindingSource.REVIEWER
+        and each.onset_s in marked
         else each
         for each in findings
     ]
@@ -116,12 +128,12 @@ def _sorted_out(source: MarkList) -> tuple[list[Mark], list[Finding]]:
 def _finding(mark: Mark, words: re.Match[str], cells: Mapping[str, str]) -> Finding:
     """From its text, and from what more a table says. There, its verdict may have been edited."""
     noun, status = words["noun"], cells.get("verdict", words["status"]).strip().lower()
-    source = Source.CLINICIAN if noun == "mark" else Source.REVIEWER
+    source = FindingSource.CLINICIAN if noun == "mark" else FindingSource.REVIEWER
     confidence = None
     if words["confidence"]:
-        source, confidence = Source.DETECTOR, float(words["confidence"])
+        source, confidence = FindingSource.DETECTOR, float(words["confidence"])
     with suppress(KeyError, ValueError):
-        source = Source(cells["source"])
+        source = FindingSource(cells["source"])
         confidence = min(1.0, max(0.0, float(cells["confidence"].replace(",", "."))))
     channels = tuple(filter(None, cells.get("channels", "").split(",")))
     kinds = (cells.get("seizuretype"), cells.get("eventtype"), words["type"])
@@ -137,6 +149,9 @@ def _finding(mark: Mark, words: re.Match[str], cells: Mapping[str, str]) -> Find
         note=cells.get("note", ""),
     )
     is_touched = (
-        finding.verdict or finding.note or finding.seizure_type or source is not Source.DETECTOR
+        finding.verdict
+        or finding.note
+        or finding.seizure_type
+        or source is not FindingSource.DETECTOR
     )
-    return replace(finding, covers=finding.reach if is_touched else None)
+    return replace(finding, covers=finding.covered_stretch if is_touched else None)

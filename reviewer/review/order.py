@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from reviewer.marks.classification import is_button_press
 from reviewer.recording.timeline import Mark
+from reviewer.review.finding_list import FindingList, Mask
 from reviewer.review.findings import Verdict
-from reviewer.review.listing import Listing, Mask
 from reviewer.review.ranking import Ranking
 
 Rows = NDArray[np.intp]
@@ -33,44 +33,44 @@ class MarkColumns:
 
 
 @dataclass(frozen=True)
-class Filter:
-    findings: Callable[[Listing], Mask | bool]
+class ListFilter:
+    findings: Callable[[FindingList], Mask | bool]
     with_marks: bool = False
 
 
 FILTERS = {
-    "Events and marks": Filter(lambda listing: True, with_marks=True),
-    "Events": Filter(lambda listing: True),
-    "No verdict yet": Filter(lambda listing: listing.having(None)),
-    "Marks to check": Filter(lambda listing: listing.to_check),
-    "Accepted": Filter(lambda listing: listing.having(Verdict.ACCEPTED)),
-    "Rejected": Filter(lambda listing: listing.having(Verdict.REJECTED)),
-    "Unsure": Filter(lambda listing: listing.having(Verdict.UNSURE)),
-    "Missed by the detector": Filter(lambda listing: listing.missed),
-    "Not marked by a clinician": Filter(lambda listing: ~listing.marked),
-    "Clinicians' marks": Filter(lambda listing: False, with_marks=True),
+    "Events and marks": ListFilter(lambda finding_list: True, with_marks=True),
+    "Events": ListFilter(lambda finding_list: True),
+    "No verdict yet": ListFilter(lambda finding_list: finding_list.with_verdict(None)),
+    "Marks to check": ListFilter(lambda finding_list: finding_list.to_check),
+    "Accepted": ListFilter(lambda finding_list: finding_list.with_verdict(Verdict.ACCEPTED)),
+    "Rejected": ListFilter(lambda finding_list: finding_list.with_verdict(Verdict.REJECTED)),
+    "Unsure": ListFilter(lambda finding_list: finding_list.with_verdict(Verdict.UNSURE)),
+    "Missed by the detector": ListFilter(lambda finding_list: finding_list.missed),
+    "Not marked by a clinician": ListFilter(lambda finding_list: ~finding_list.marked),
+    "Clinicians' marks": ListFilter(lambda finding_list: False, with_marks=True),
 }
 
 _VERDICT_ORDER = (None, Verdict.ACCEPTED, Verdict.UNSURE, Verdict.REJECTED)
 
 # What each column sorts by: its values for the findings, and for the marks. NaN goes last.
-SORT_KEYS: dict[str, Callable[[Listing, MarkColumns], tuple[NDArray[np.number], ...]]] = {
-    "Time": lambda listing, marks: (listing.onsets_s, marks.onsets_s),
-    "Length": lambda listing, marks: (
-        listing.ends_s - listing.onsets_s,
+SORT_KEYS: dict[str, Callable[[FindingList, MarkColumns], tuple[NDArray[np.number], ...]]] = {
+    "Time": lambda finding_list, marks: (finding_list.onsets_s, marks.onsets_s),
+    "Length": lambda finding_list, marks: (
+        finding_list.ends_s - finding_list.onsets_s,
         marks.ends_s - marks.onsets_s,
     ),
-    "Event": lambda listing, marks: (
-        np.argmax([listing.having(verdict) for verdict in _VERDICT_ORDER], axis=0),
+    "Event": lambda finding_list, marks: (
+        np.argmax([finding_list.with_verdict(verdict) for verdict in _VERDICT_ORDER], axis=0),
         len(_VERDICT_ORDER) + marks.text_ranks,
     ),
-    "Conf.": lambda listing, marks: (listing.confidences, marks.onsets_s * np.nan),
-    "Ch.": lambda listing, marks: (listing.channel_counts, marks.onsets_s * np.nan),
+    "Conf.": lambda finding_list, marks: (finding_list.confidences, marks.onsets_s * np.nan),
+    "Ch.": lambda finding_list, marks: (finding_list.channel_counts, marks.onsets_s * np.nan),
 }
 
 
 @dataclass(frozen=True)
-class Order:
+class ListOrder:
     filter: str = "Events and marks"
     key: str = "Time"
     descending: bool = False
@@ -81,16 +81,18 @@ class Order:
     def by_time(self) -> bool:
         return self.key == "Time" and not (self.descending or self.ranked)
 
-    def rows(self, listing: Listing, marks: MarkColumns, ranking: Ranking | None = None) -> Rows:
+    def rows(
+        self, finding_list: FindingList, marks: MarkColumns, ranking: Ranking | None = None
+    ) -> Rows:
         chosen = FILTERS[self.filter]
-        of_findings, of_marks = SORT_KEYS[self.key](listing, marks)
+        of_findings, of_marks = SORT_KEYS[self.key](finding_list, marks)
         if ranking:
             of_findings, of_marks = -ranking.merits, marks.onsets_s * np.nan
         rows = np.concatenate([~np.arange(len(of_marks)), np.arange(len(of_findings))])
         shown = np.concatenate(
             [
                 np.full(len(of_marks), chosen.with_marks),
-                np.full(len(listing), chosen.findings(listing)),
+                np.full(len(finding_list), chosen.findings(finding_list)),
             ]
         )
         keys = np.concatenate([of_marks, of_findings])[shown]

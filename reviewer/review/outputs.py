@@ -6,16 +6,15 @@ from contextlib import suppress
 from pathlib import Path
 
 from reviewer.errors import DamagedFileError, ReviewerError
-from reviewer.marks.beside import is_folders_list
 from reviewer.marks.lists import is_named_after, read_list
 from reviewer.marks.mark_list import NotAListError
+from reviewer.marks.sidecars import is_folder_list
 from reviewer.recording.edf.file import EdfFile
 from reviewer.recording.edf.header import EQUIPMENT
 from reviewer.recording.edf.writer import write_annotations
 from reviewer.recording.formats import is_vendors_file
 from reviewer.recording.recording import Recording
-from reviewer.review.annotations import Annotations
-from reviewer.review.tables import write_csv, write_tsv
+from reviewer.review.annotations import Annotations, write_csv, write_tsv
 
 
 def _write_edf(path: Path, recording: Recording, annotations: Annotations) -> None:
@@ -82,9 +81,7 @@ def _has_foreign_annotations(path: Path) -> bool:
 def _is_clinicians_list(path: Path, recording: Recording) -> bool:
     try:
         is_beside = path.is_file() and path.parent.samefile(recording.path.parent)
-        if not (
-            is_beside and (is_named_after(path, recording) or is_folders_list(path, recording))
-        ):
+        if not (is_beside and (is_named_after(path, recording) or is_folder_list(path, recording))):
             return False
         found = read_list(path, recording)
     except (NotAListError, OSError):

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from reviewer.detection.scores import Scores
 from reviewer.recording.signals import Samples
+from reviewer.review.finding_list import FindingList
 from reviewer.review.findings import Verdict
-from reviewer.review.listing import Listing
 
 # Chosen with tests/benchmarks/ranking.py, on the people who were not set aside.
 _DISTANCE_SCALE = 0.5
@@ -29,39 +29,39 @@ class Ranking:
     """The judged finding that it is clearly most like, or -1."""
 
 
-def rank(listing: Listing, scores: Scores) -> Ranking:
+def rank_findings(finding_list: FindingList, scores: Scores) -> Ranking:
     """Confidence, plus likeness to the nearest accepted event, less that to the nearest rejected.
 
     A seizure that only a clinician marked counts as fully confident.
     """
-    looks = _looks(listing, scores)
+    looks = _looks(finding_list, scores)
     (toward, accepted), (away, rejected) = (
-        _nearest(looks, np.flatnonzero(listing.having(verdict)))
+        _nearest(looks, np.flatnonzero(finding_list.with_verdict(verdict)))
         for verdict in (Verdict.ACCEPTED, Verdict.REJECTED)
     )
     lean = toward - away
-    merits = lean + _CONFIDENCE_WEIGHT * np.nan_to_num(listing.confidences, nan=1.0)
-    merits[listing.having(Verdict.ACCEPTED)] = np.inf
-    merits[listing.having(Verdict.REJECTED)] = -np.inf
+    merits = lean + _CONFIDENCE_WEIGHT * np.nan_to_num(finding_list.confidences, nan=1.0)
+    merits[finding_list.with_verdict(Verdict.ACCEPTED)] = np.inf
+    merits[finding_list.with_verdict(Verdict.REJECTED)] = -np.inf
     clear = (np.maximum(toward, away) >= _LEAST_LIKENESS) & (np.abs(lean) >= _LEAST_LEAN)
-    clear &= listing.having(None)
+    clear &= finding_list.with_verdict(None)
     return Ranking(merits, np.where(clear, np.where(lean > 0, accepted, rejected), -1))
 
 
-def _looks(listing: Listing, scores: Scores) -> Samples:
+def _looks(finding_list: FindingList, scores: Scores) -> Samples:
     """(findings, traits): how each departs from the baseline, and in which channels.
 
     NaN where none of it was analysed.
     """
     middles_s = scores.onsets_s + scores.window_s / 2
-    firsts = np.searchsorted(middles_s, listing.onsets_s)
-    counts = np.searchsorted(middles_s, listing.ends_s, side="right") - firsts
+    firsts = np.searchsorted(middles_s, finding_list.onsets_s)
+    counts = np.searchsorted(middles_s, finding_list.ends_s, side="right") - firsts
     starts = np.cumsum(counts) - counts
     windows = np.repeat(firsts - starts, counts) + np.arange(counts.sum())
     values = np.nan_to_num(scores.values[windows])
     weights = values.max(axis=1, keepdims=True)
     traits = np.hstack([weights, weights * scores.signatures[windows], values])
-    sums = np.zeros((len(listing), traits.shape[1]))
+    sums = np.zeros((len(finding_list), traits.shape[1]))
     sums[counts > 0] = np.add.reduceat(traits, starts[counts > 0])
     means = sums[:, 1:] / np.where(sums[:, :1] > 0, sums[:, :1], np.nan)
     signatures, fields = np.hsplit(means, [scores.signatures.shape[1]])

@@ -11,13 +11,17 @@ from filelock import FileLock, Timeout
 from reviewer.detection.events import Thresholds
 from reviewer.errors import ReviewerError
 from reviewer.recording.recording import Recording
-from reviewer.review.details import Details, newest
+from reviewer.review.contents import ReportDetails, newest_details
 from reviewer.review.edits import Edit
-from reviewer.review.file import Place, ReviewFile
+from reviewer.review.file import ReviewFile, ViewState
 from reviewer.review.findings import clashing
-from reviewer.review.moved_times import CLOCKS_DIFFER, clocks_differ
-from reviewer.review.relatives import inherited, relatives
-from reviewer.review.trail import Change, Trail
+from reviewer.review.related_reviews import (
+    CLOCKS_DIFFER,
+    clocks_differ,
+    find_related_reviews,
+    inherit_reviews,
+)
+from reviewer.review.trail import AuditTrail, Change
 
 
 class Review:
@@ -28,9 +32,9 @@ class Review:
         self.reviewer = reviewer or login_name()
         self.path: Path | None = None
         """Where it was last written."""
-        self.trail = Trail()
-        self.place = Place()
-        self.details = Details()
+        self.trail = AuditTrail()
+        self.view_state = ViewState()
+        self.details = ReportDetails()
         self.cautions: tuple[str, ...] = ()
         """Sentences on why its times may have moved."""
         self._is_loaded = False
@@ -39,9 +43,13 @@ class Review:
     def load(self) -> None:
         """Read what is stored. While that fails, nothing is ever written over it."""
         contents = self._file.read()
-        others = relatives(self._recording, self._warn)
-        whole = contents if contents.trail else inherited(others, contents)
-        self.trail, self.place, self.details = Trail(whole.trail), whole.place, whole.details
+        others = find_related_reviews(self._recording, self._warn)
+        whole = contents if contents.trail else inherit_reviews(others, contents)
+        self.trail, self.view_state, self.details = (
+            AuditTrail(whole.trail),
+            whole.place,
+            whole.details,
+        )
         moved = [CLOCKS_DIFFER] * clocks_differ(contents, self._recording.clock)
         self.cautions = tuple(dict.fromkeys((*whole.cautions, *moved)))
         self._is_loaded = True
@@ -70,7 +78,7 @@ class Review:
         self._warnings = dict.fromkeys(self._warnings, True)
         return new
 
-    def claim(self) -> None:
+    def lock_for_editing(self) -> None:
         """Become the one window on this computer that may change the review."""
         if self._lock.is_locked:
             return
@@ -94,8 +102,8 @@ class Review:
         """Make the edit and store it, or raise `ReviewerError` and leave all as it was."""
         if not edit:
             return
-        self.claim()
-        if self.catch_up():
+        self.lock_for_editing()
+        if self.reload():
             raise ReviewerError(
                 "This review was changed in another window, and is now shown as it stands; "
                 "give your last verdict again."
@@ -105,7 +113,7 @@ class Review:
         self._write((*self.trail.changes, change), self.details)
         self.trail.append(change)
 
-    def note(
+    def record(
         self, edit: Edit, by: str, model: str | None = None, thresholds: Thresholds | None = None
     ) -> None:
         """Add a fact, whichever window has the review.
@@ -113,22 +121,22 @@ class Review:
         Where it cannot be stored this raises, yet the fact stays, and goes with the next write.
         """
         self.trail.append(self._change(edit, by, model, thresholds))
-        self.catch_up()
+        self.reload()
         self._write(tuple(self.trail.changes), self.details)
 
     def follow(self, recording: Recording) -> None:
         """The same recording, now longer."""
         self._recording = self._file.recording = recording
 
-    def save_place(self) -> None:
-        self.claim()
-        self.catch_up()
+    def save_view_state(self) -> None:
+        self.lock_for_editing()
+        self.reload()
         self._write(tuple(self.trail.changes), self.details)
 
-    def save_details(self, details: Details) -> None:
+    def save_details(self, details: ReportDetails) -> None:
         """They are no part of the trail, so Undo leaves them alone."""
-        self.claim()
-        self.catch_up()
+        self.lock_for_editing()
+        self.reload()
         now, last = datetime.now().astimezone(), self.details.edited_at
         # Another computer's clock may be ahead, and the last to write must still win.
         edited_at = max(now, last.astimezone() + timedelta(microseconds=1)) if last else now
@@ -144,14 +152,14 @@ class Review:
     def note_reported(self, changes: int) -> None:
         """A note that cannot be stored is not worth a warning: the report itself is written."""
         with suppress(ReviewerError):
-            self.catch_up()
+            self.reload()
             self.save_details(replace(self.details, reported_after=changes))
 
-    def catch_up(self) -> bool:
+    def reload(self) -> bool:
         """Take in what someone else has stored since, and say whether there was anything."""
         known = {change.key for change in self.trail.changes}
         stored = self._file.read(insist=not self._is_loaded)
-        self.details = newest(self.details, stored.details)
+        self.details = newest_details(self.details, stored.details)
         self.cautions = tuple(dict.fromkeys((*self.cautions, *stored.cautions)))
         self._warn_of_damage()
         unknown = [change for change in stored.trail if change.key not in known]
@@ -171,13 +179,13 @@ class Review:
     def _check_fits(self, edit: Edit) -> None:
         """No time may have two verdicts."""
         replaced = set(edit.before)
-        others = [finding for finding in self.trail.kept if finding not in replaced]
+        others = [finding for finding in self.trail.saved_findings if finding not in replaced]
         if clashes := clashing(others, [each for each in edit.after if each.covers]):
             when = self._recording.clock.time_of_day(clashes[0].onset_s)
             raise ReviewerError(f"That would overlap the event at {when}; merge the two instead.")
 
-    def _write(self, trail: tuple[Change, ...], details: Details) -> None:
-        self.path = self._file.write(self.place, trail, details, self.cautions)
+    def _write(self, trail: tuple[Change, ...], details: ReportDetails) -> None:
+        self.path = self._file.write(self.view_state, trail, details, self.cautions)
         if (trail or details.edited_at) and self.path == self._file.private:
             self._warn(
                 "The recording's folder cannot be written to, so for now the review is kept on "

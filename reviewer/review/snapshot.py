@@ -8,53 +8,61 @@ from functools import cached_property
 from reviewer.detection.events import Thresholds
 from reviewer.detection.model import Model
 from reviewer.detection.scores import Scores
-from reviewer.marks.classification import Meanings
+from reviewer.marks.classification import MarkOverrides
 from reviewer.marks.mark_list import MarkList
 from reviewer.marks.seizures import marks_to_check, seizure_stretches, stretches_to_check
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark, Stretch
-from reviewer.review.additions import together
+from reviewer.review.finding_list import FindingList
 from reviewer.review.findings import Finding
-from reviewer.review.imports import planned
-from reviewer.review.listing import Listing
+from reviewer.review.imports import plan_import
 from reviewer.review.review import Review
+from reviewer.review.study_marks import merge_marks
 
 
 @dataclass(frozen=True)
-class Analysis:
+class Detection:
     model: Model
     scores: Scores
     thresholds: Thresholds
 
 
 @dataclass(frozen=True, eq=False)
-class Snapshot:
+class StudySnapshot:
     recording: Recording
     marks: Sequence[Mark] = ()
-    meanings: Meanings = field(default_factory=dict)
-    kept: Sequence[Finding] = ()
+    meanings: MarkOverrides = field(default_factory=dict)
+    saved_findings: Sequence[Finding] = ()
     reviewers: Sequence[str] = ()
     seen: Sequence[Stretch] = ()
     cautions: Sequence[str] = ()
     """Sentences on why the review's times may have moved."""
-    analysis: Analysis | None = None
+    analysis: Detection | None = None
     failure: str = ""
     """Why the detector cannot analyse it. With neither this nor an analysis, it has not ended."""
 
     @classmethod
     def of(
         cls, recording: Recording, marks: Sequence[Mark], review: Review, seen: Sequence[Stretch]
-    ) -> "Snapshot":
+    ) -> "StudySnapshot":
         trail = review.trail
         names = tuple(dict.fromkeys(c.by for c in trail.changes if c.after and c.is_decision))
         return cls(
-            recording, marks, trail.meanings, trail.kept, names, tuple(seen), review.cautions
+            recording,
+            marks,
+            trail.meanings,
+            trail.saved_findings,
+            names,
+            tuple(seen),
+            review.cautions,
         )
 
-    def with_list(self, mark_list: MarkList) -> "Snapshot":
-        more = planned(mark_list, self.marks, self.kept)
+    def with_list(self, mark_list: MarkList) -> "StudySnapshot":
+        more = plan_import(mark_list, self.marks, self.saved_findings)
         return replace(
-            self, marks=together(self.marks, more.marks), kept=[*self.kept, *more.findings]
+            self,
+            marks=merge_marks(self.marks, more.marks),
+            saved_findings=[*self.saved_findings, *more.findings],
         )
 
     @property
@@ -68,16 +76,16 @@ class Snapshot:
         return seizure_stretches(self.marks, self.recording.duration_s, self.meanings)
 
     @cached_property
-    def listing(self) -> Listing:
+    def finding_list(self) -> FindingList:
         analysis = self.analysis
         events = analysis.scores.events_at(analysis.thresholds) if analysis else None
         to_check = stretches_to_check(self.marks, self.recording.duration_s, self.meanings)
-        return Listing(self.kept, events, self.seizures, to_check=to_check)
+        return FindingList(self.saved_findings, events, self.seizures, to_check=to_check)
 
     @property
     def undecided_marks(self) -> list[Mark]:
         """The marks to check on which no verdict has been given."""
-        return self.listing.undecided(marks_to_check(self.marks, self.meanings))
+        return self.finding_list.undecided(marks_to_check(self.marks, self.meanings))
 
     @cached_property
     def not_analysed(self) -> list[Stretch]:

@@ -6,9 +6,9 @@ from datetime import datetime
 
 from reviewer.detection.events import Thresholds
 from reviewer.recording.timeline import Mark
-from reviewer.review.additions import NOTHING, Additions
 from reviewer.review.edits import Edit
 from reviewer.review.findings import Finding
+from reviewer.review.study_marks import NO_MARK_CHANGES, MarkChanges
 
 UNDO = "undo"
 REDO = "redo"
@@ -27,8 +27,8 @@ class Change:
     after: tuple[Finding, ...]
     model: str | None
     thresholds: Thresholds | None
-    removed: Additions = NOTHING
-    added: Additions = NOTHING
+    removed: MarkChanges = NO_MARK_CHANGES
+    added: MarkChanges = NO_MARK_CHANGES
 
     @property
     def key(self) -> tuple[datetime, str]:
@@ -41,7 +41,7 @@ class Change:
         return self.action not in (ALARM, ACKNOWLEDGE)
 
 
-class Trail:
+class AuditTrail:
     def __init__(self, changes: Iterable[Change] = ()) -> None:
         self.changes: list[Change] = []
         self.marks: tuple[Mark, ...] = ()
@@ -54,7 +54,7 @@ class Trail:
             self.append(change)
 
     @property
-    def kept(self) -> list[Finding]:
+    def saved_findings(self) -> list[Finding]:
         """The findings that a person has touched, in order of time."""
         return sorted(self._kept, key=lambda finding: finding.onset_s)
 
@@ -75,20 +75,20 @@ class Trail:
         elif change.before:  # What could be redone may be about the finding that this replaces.
             self._undone.clear()
 
-    def undoing(self) -> Edit | None:
+    def undo_edit(self) -> Edit | None:
         """The edit that takes back the last one."""
         if not self._done:
             return None
         last = self._done[-1]
         return Edit(UNDO, last.after, last.before, last.added, last.removed)
 
-    def redoing(self) -> Edit | None:
+    def redo_edit(self) -> Edit | None:
         if not self._undone:
             return None
         last = self._undone[-1]
         return Edit(REDO, last.before, last.after, last.removed, last.added)
 
-    def _amend(self, removed: Additions, added: Additions) -> None:
+    def _amend(self, removed: MarkChanges, added: MarkChanges) -> None:
         """With new objects, so that whoever holds the old ones can tell."""
         gone, unsaid = set(removed.marks), {meaning.text for meaning in removed.meanings}
         self.marks = (*(mark for mark in self.marks if mark not in gone), *added.marks)

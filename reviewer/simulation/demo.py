@@ -8,9 +8,9 @@ import numpy as np
 
 from reviewer.recording.edf.reader import SIMULATOR
 from reviewer.recording.timeline import Mark
-from reviewer.simulation import artifacts, background, seizures
-from reviewer.simulation.head import ELECTRODES, RATE_HZ, Head
-from reviewer.storage import data_folder, replacing
+from reviewer.simulation import artifacts, physiology
+from reviewer.simulation.head import ELECTRODES, RATE_HZ, SimulatedHead
+from reviewer.storage import atomic_write, data_folder
 
 _START = datetime(2026, 3, 1, 21, 20)
 _DURATION_S = 4200
@@ -25,12 +25,12 @@ def demo_path() -> Path:
     return path
 
 
-def _evening() -> tuple[Head, list[Mark]]:
-    head = Head(_DURATION_S, seed=1)
-    background.add_ongoing(head)
+def _evening() -> tuple[SimulatedHead, list[Mark]]:
+    head = SimulatedHead(_DURATION_S, seed=1)
+    physiology.add_ongoing(head)
     for awake in ((0, 1960), (3790, _DURATION_S)):
-        background.add_waking(head, *awake)
-    background.add_sleep(head, 1900, 3795)
+        physiology.add_waking(head, *awake)
+    physiology.add_sleep(head, 1900, 3795)
     for eyes_open in ((0, 720), (830, 1780), (3810, _DURATION_S)):
         artifacts.add_blinks(head, *eyes_open)
     for meal in ((205, 250), (268, 300), (1405, 1430)):
@@ -38,11 +38,11 @@ def _evening() -> tuple[Head, list[Mark]]:
     for onset_s in (1104.2, 1109.0, 1111.3, 2480.6):
         artifacts.add_electrode_pop(head, onset_s, "P4")
 
-    seizures.add_focal_seizure(head, 724, 796, "FT7", spreads=True)
-    seizures.add_spike_and_wave(head, 1562, 1579)
-    seizures.add_focal_seizure(head, 2710, 2768, "FT7", spreads=True)  # Asleep: nobody marked it.
-    seizures.add_focal_seizure(head, 3385, 3420, "FT7", spreads=False)
-    background.add_heart(head, [(724, 796), (2710, 2768)])
+    physiology.add_focal_seizure(head, 724, 796, "FT7", spreads=True)
+    physiology.add_spike_and_wave(head, 1562, 1579)
+    physiology.add_focal_seizure(head, 2710, 2768, "FT7", spreads=True)  # Asleep: nobody marked it.
+    physiology.add_focal_seizure(head, 3385, 3420, "FT7", spreads=False)
+    physiology.add_heart(head, [(724, 796), (2710, 2768)])
     marks = [
         Mark(2, 0, "Simulated recording"),
         Mark(203, 0, "Eating"),
@@ -56,7 +56,7 @@ def _evening() -> tuple[Head, list[Mark]]:
     return head, marks
 
 
-def write_simulated(path: Path, head: Head, marks: Sequence[Mark]) -> None:
+def write_simulated(path: Path, head: SimulatedHead, marks: Sequence[Mark]) -> None:
     """Write referential EDF+ whose header says that it is simulated."""
     import pyedflib
 
@@ -64,7 +64,7 @@ def write_simulated(path: Path, head: Head, marks: Sequence[Mark]) -> None:
     headers = pyedflib.highlevel.make_signal_headers(
         labels, sample_frequency=RATE_HZ, physical_min=-_RANGE_UV, physical_max=_RANGE_UV
     )
-    with replacing(path) as temporary, pyedflib.EdfWriter(str(temporary), len(labels)) as writer:
+    with atomic_write(path) as temporary, pyedflib.EdfWriter(str(temporary), len(labels)) as writer:
         writer.setSignalHeaders(headers)
         writer.setPatientName("Simulated")
         writer.setEquipment(SIMULATOR)

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from reviewer.recording.derivations import TEN_TWENTY
-from reviewer.recording.scalp import position
+from reviewer.recording.electrodes import position
 from reviewer.recording.signals import Samples
 
 ELECTRODES = tuple(name for chain in TEN_TWENTY for name in chain)
 RATE_HZ = 256
 
 
-class Head:
+class SimulatedHead:
     def __init__(self, duration_s: int, seed: int, electrodes: Sequence[str] = ELECTRODES) -> None:
         self.electrodes = electrodes
         self.duration_s = duration_s
@@ -56,7 +56,7 @@ def times(duration_s: float) -> Samples:
     return np.arange(round(duration_s * RATE_HZ)) / RATE_HZ
 
 
-def swell(duration_s: float, rise_s: float, fall_s: float) -> Samples:
+def envelope(duration_s: float, rise_s: float, fall_s: float) -> Samples:
     """An envelope that rises smoothly from 0 to 1, holds, and falls again."""
     time_s = times(duration_s)
     linear = np.clip(np.minimum(time_s / rise_s, (duration_s - time_s) / fall_s), 0, 1)

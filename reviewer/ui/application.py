@@ -18,15 +18,15 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
-from reviewer.detection.workers import favour_threads
+from reviewer.error_log import user_message
 from reviewer.errors import ReviewerError
 from reviewer.live.monitor import Monitor
-from reviewer.log import sentence_for
+from reviewer.processing.workers import tune_interpreter_for_threads
 from reviewer.recording.options import AS_STATED, ReadOptions
 from reviewer.settings import read_settings
 from reviewer.storage import resources_folder
+from reviewer.ui.drawing import apply_theme
 from reviewer.ui.live.window import MonitorWindow
-from reviewer.ui.theme import apply_theme
 from reviewer.ui.window import MainWindow
 from reviewer.version import PRODUCT
 
@@ -73,7 +73,7 @@ class FinderRequests(QObject):
 
 def _shown(window: MainWindow) -> MainWindow:
     def report(kind: type[BaseException], error: BaseException, _: TracebackType | None) -> None:
-        print(sentence := sentence_for(error), file=sys.stderr)
+        print(sentence := user_message(error), file=sys.stderr)
         window.notices.add(sentence)
 
     sys.excepthook = report
@@ -88,7 +88,7 @@ def start_application() -> QApplication:
     application.setStyle("Fusion")  # The one style that follows a palette on every system.
     application.setWindowIcon(QIcon(str(resources_folder() / "icon.svg")))
     apply_theme(read_settings().theme)
-    favour_threads()
+    tune_interpreter_for_threads()
     return application
 
 

@@ -11,16 +11,15 @@ from reviewer.review.findings import Verdict
 from reviewer.ui import file_commands
 from reviewer.ui.dialogs.audit_trail import audit_trail
 from reviewer.ui.dialogs.go_to import GoToDialog
-from reviewer.ui.dialogs.meanings import MeaningsDialog
+from reviewer.ui.dialogs.mark_overrides import MarkOverridesDialog
 from reviewer.ui.dialogs.montage_editor import MontageEditor
-from reviewer.ui.dialogs.numbered_menu import offer_by_number
-from reviewer.ui.dialogs.showing import show_dialog
-from reviewer.ui.panels.sliders import CHANNELS, CONFIDENCE, Dial
-from reviewer.ui.station import Station
-from reviewer.ui.text import REASON_WORDS, TYPE_WORDS
+from reviewer.ui.dialogs.standard import show_dialog, show_numbered_menu
+from reviewer.ui.panels.sliders import CHANNELS, CONFIDENCE, SliderSpec
+from reviewer.ui.study_view import StudyView
 from reviewer.ui.traces.gestures import Tool
+from reviewer.ui.widgets import REASON_LABELS, SEIZURE_TYPE_LABELS
 
-Run = Callable[[Station], object]
+Run = Callable[[StudyView], object]
 
 _HOW_TO_DRAW = (
     "Drag over it, or press I at its onset and O at its end. Ctrl+arrows move the cursor."
@@ -45,75 +44,77 @@ def _moving(name: str, text: str, keys: str, run: Run) -> Command:
 
 
 def _judge(verdict: Verdict) -> Run:
-    return lambda station: station.desk.judge(verdict)
+    return lambda study_view: study_view.controller.judge(verdict)
 
 
 def _judge_as(verdict: Verdict, details: Mapping[str, str]) -> Run:
-    return lambda station: offer_by_number(
-        station.traces, details, partial(station.desk.judge, verdict)
+    return lambda study_view: show_numbered_menu(
+        study_view.traces, details, partial(study_view.controller.judge, verdict)
     )
 
 
 def _shift(seconds: float) -> Run:
-    return lambda station: station.page.go_to(station.page.start_s + seconds)
+    return lambda study_view: study_view.page.go_to(study_view.page.start_s + seconds)
 
 
 def _sensitivity(steps: int) -> Run:
-    return lambda station: station.page.step(
+    return lambda study_view: study_view.page.step(
         "sensitivity_uv_per_mm", SENSITIVITIES_UV_PER_MM, steps
     )
 
 
 def _length(steps: int) -> Run:
-    return lambda station: station.page.step("length_s", PAGE_LENGTHS_S, steps)
+    return lambda study_view: study_view.page.step("length_s", PAGE_LENGTHS_S, steps)
 
 
-def _slide(dial: Dial, steps: int) -> Run:
-    def slide(station: Station) -> None:
-        slider = station.side.sliders.sliders[dial]
+def _slide(spec: SliderSpec, steps: int) -> Run:
+    def slide(study_view: StudyView) -> None:
+        slider = study_view.side.sliders.sliders[spec]
         if slider.isEnabled():
             slider.setValue(slider.value() + steps)
 
     return slide
 
 
-def _next_notch(station: Station) -> None:
+def _next_notch(study_view: StudyView) -> None:
     """From off, it goes straight to the hum that is on the page."""
-    page, present = station.page, station.page.settings.filters.notch_hz
+    page, present = study_view.page, study_view.page.settings.filters.notch_hz
     following = dict(pairwise([*NOTCHES_HZ, NOTCHES_HZ[0]])).get(present)
-    page.refilter(notch_hz=page.hum_hz() or following)
+    page.change_filters(notch_hz=page.hum_hz() or following)
 
 
 def _open_list(field: str) -> Run:
-    return lambda station: station.bar.boxes[field].showPopup()
+    return lambda study_view: study_view.bar.boxes[field].showPopup()
 
 
 def _take_up(tool: Tool) -> Run:
-    def take_up(station: Station) -> None:
-        station.toggle(tool)
-        station.desk.said.emit(_HOW_TO_DRAW if station.traces.tool is tool else "")
+    def take_up(study_view: StudyView) -> None:
+        study_view.toggle(tool)
+        study_view.controller.message_ready.emit(
+            _HOW_TO_DRAW if study_view.traces.tool is tool else ""
+        )
 
     return take_up
 
 
-def _set_onset(station: Station) -> None:
-    if station.traces.tool.takes_stretch:
-        station.traces.begin_at_cursor()
-        station.desk.said.emit("Now go to its end, and press O.")
+def _set_onset(study_view: StudyView) -> None:
+    if study_view.traces.tool.takes_stretch:
+        study_view.traces.begin_at_cursor()
+        study_view.controller.message_ready.emit("Now go to its end, and press O.")
     else:
-        station.desk.set_onset()
+        study_view.controller.set_onset()
 
 
-def _set_end(station: Station) -> None:
-    if not station.traces.tool.takes_stretch:
-        station.desk.set_end()
-    elif not station.traces.end_at_cursor():
-        station.desk.said.emit(_HOW_TO_DRAW)
+def _set_end(study_view: StudyView) -> None:
+    if not study_view.traces.tool.takes_stretch:
+        study_view.controller.set_end()
+    elif not study_view.traces.end_at_cursor():
+        study_view.controller.message_ready.emit(_HOW_TO_DRAW)
 
 
-def _show_trail(station: Station) -> None:
-    study = station.study
-    show_dialog(audit_trail(station.window(), study.review.trail.changes, study.recording.clock))
+def _show_trail(study_view: StudyView) -> None:
+    study = study_view.study
+    show_dialog(audit_trail(study_view.window(), study.review.trail.changes, study.recording.clock))
 
 
 # By menu, in groups.
@@ -135,25 +136,28 @@ COMMANDS: dict[str, list[list[Command]]] = {
     ],
     "&Review": [
         [
-            _moving("next", "Next event", "N", lambda s: s.desk.go(1)),
-            _moving("previous", "Previous event", "P", lambda s: s.desk.go(-1)),
+            _moving("next", "Next event", "N", lambda s: s.controller.go(1)),
+            _moving("previous", "Previous event", "P", lambda s: s.controller.go(-1)),
         ],
         [
             Command("accept", "Accept", ("A",), _judge(Verdict.ACCEPTED), "✓ Accept (A)"),
             Command("reject", "Reject", ("R",), _judge(Verdict.REJECTED), "✗ Reject (R)"),
             Command("unsure", "Unsure", ("U",), _judge(Verdict.UNSURE), "? Unsure (U)"),
             Command(
-                "accept_as", "Accept as…", ("Shift+A",), _judge_as(Verdict.ACCEPTED, TYPE_WORDS)
+                "accept_as",
+                "Accept as…",
+                ("Shift+A",),
+                _judge_as(Verdict.ACCEPTED, SEIZURE_TYPE_LABELS),
             ),
             Command(
-                "reject_as", "Reject as…", ("Shift+R",), _judge_as(Verdict.REJECTED, REASON_WORDS)
+                "reject_as", "Reject as…", ("Shift+R",), _judge_as(Verdict.REJECTED, REASON_LABELS)
             ),
             Command("note", "Write a note", ("T",), lambda s: s.side.type_note()),
             Command(
                 "clear",
                 "Clear the verdict, then the edits",
                 ("Del",),
-                lambda s: s.desk.change(edits.clear),
+                lambda s: s.controller.change(edits.clear),
             ),
             Command(
                 "all",
@@ -165,7 +169,7 @@ COMMANDS: dict[str, list[list[Command]]] = {
                 "rank",
                 "Rank by my verdicts",
                 ("K",),
-                lambda s: s.desk.toggle_ranking(),
+                lambda s: s.controller.toggle_ranking(),
                 toggles=True,
             ),
         ],
@@ -184,21 +188,24 @@ COMMANDS: dict[str, list[list[Command]]] = {
                 "marked",
                 "Take the clinician's onset and end",
                 ("E",),
-                lambda s: s.desk.take_marked_times(),
+                lambda s: s.controller.take_marked_times(),
             ),
-            Command("split", "Split at the cursor", ("S",), lambda s: s.desk.split()),
+            Command("split", "Split at the cursor", ("S",), lambda s: s.controller.split()),
             Command(
-                "merge", "Merge the selected, or with the next", ("M",), lambda s: s.desk.merge()
+                "merge",
+                "Merge the selected, or with the next",
+                ("M",),
+                lambda s: s.controller.merge(),
             ),
         ],
         [
-            Command("undo", "Undo", ("Ctrl+Z",), lambda s: s.desk.undo()),
-            Command("redo", "Redo", ("Ctrl+Shift+Z", "Ctrl+Y"), lambda s: s.desk.redo()),
+            Command("undo", "Undo", ("Ctrl+Z",), lambda s: s.controller.undo()),
+            Command("redo", "Redo", ("Ctrl+Shift+Z", "Ctrl+Y"), lambda s: s.controller.redo()),
             Command(
                 "meanings",
                 "Which marks are seizures…",
                 (),
-                lambda s: show_dialog(MeaningsDialog(s, s.study)),
+                lambda s: show_dialog(MarkOverridesDialog(s, s.study)),
             ),
             Command("trail", "Audit trail…", (), _show_trail),
         ],
@@ -280,7 +287,7 @@ COMMANDS: dict[str, list[list[Command]]] = {
                 _take_up(Tool.PICK),
                 toggles=True,
             ),
-            Command("escape", "Cancel, and go back to the page", ("Esc",), Station.escape),
+            Command("escape", "Cancel, and go back to the page", ("Esc",), StudyView.escape),
         ],
         [
             _moving(

@@ -1,4 +1,7 @@
-"""What the page, the overview and the plots draw with."""
+"""What the page, the overview and the plots draw with.
+
+The light and the dark window.
+"""
 
 import math
 from collections.abc import Iterator
@@ -9,13 +12,44 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QImage, QPaintDevice, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QImage, QPaintDevice, QPainter, QPalette, QPen
+from PySide6.QtWidgets import QApplication, QWidget
 
-from reviewer.colours import Theme
+from reviewer.colours import THEMES, Theme
 from reviewer.recording.clock import Clock
 from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Stretch
-from reviewer.ui.theme import tint
+
+
+def theme_of(widget: QWidget) -> Theme:
+    is_dark = widget.palette().color(QPalette.ColorRole.Base).lightness() < 128
+    return THEMES["Dark" if is_dark else "Light"]
+
+
+def tint(colour: str, opacity: float) -> QColor:
+    tinted = QColor(colour)
+    tinted.setAlphaF(opacity)
+    return tinted
+
+
+def apply_theme(name: str) -> None:
+    theme, role = THEMES.get(name, THEMES["Light"]), QPalette.ColorRole
+    palette = QPalette(QColor(theme.panel))
+    colours = {
+        theme.ink: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
+        theme.paper: (role.Base, role.ToolTipBase, role.HighlightedText),
+        theme.panel: (role.Window, role.AlternateBase),
+        theme.accent: (role.Highlight, role.Accent, role.Link),
+        theme.faint: (role.PlaceholderText,),
+    }
+    palette.setColor(role.Button, QColor(theme.button))
+    for colour, roles in colours.items():
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in colours[theme.ink]:
+        palette.setColor(QPalette.ColorGroup.Disabled, each, tint(theme.faint, 0.7))
+    QApplication.setPalette(palette)
+
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -65,7 +99,7 @@ def pen(colour: str | QColor, width: float = 1, style: Qt.PenStyle = Qt.PenStyle
     return QPen(QBrush(QColor(colour)), width, style, Qt.PenCapStyle.FlatCap)
 
 
-def write(
+def draw_text(
     painter: QPainter, box: QRectF, text: str, colour: str | QColor, align: Qt.AlignmentFlag = LEFT
 ) -> None:
     """One line, shortened with an ellipsis to fit."""

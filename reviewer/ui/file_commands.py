@@ -11,42 +11,41 @@ from reviewer.review.outputs import annotations_path, write_output
 from reviewer.settings import read_settings
 from reviewer.ui.dialogs.copy_signals import CopyDialog
 from reviewer.ui.dialogs.import_marks import ImportDialog
-from reviewer.ui.dialogs.showing import show_dialog
-from reviewer.ui.file_kinds import ask_where_to_save, file_kinds
-from reviewer.ui.state.detection import Stage
-from reviewer.ui.station import Station
+from reviewer.ui.dialogs.standard import ask_where_to_save, file_filter, show_dialog
+from reviewer.ui.state.analyses import Stage
+from reviewer.ui.study_view import StudyView
 
 _ANNOTATIONS = {".edf": "EDF+ annotations", ".tsv": "SzCORE events", ".csv": "Spreadsheet"}
 
 
-def choose_list(station: Station) -> None:
-    suggestion = next(iter(station.study.lists_found), station.study.recording.path.parent)
-    kinds = file_kinds("Lists of marks", SUFFIXES)
-    name, _ = QFileDialog.getOpenFileName(station, "Import marks", str(suggestion), kinds)
+def choose_list(study_view: StudyView) -> None:
+    suggestion = next(iter(study_view.study.lists_found), study_view.study.recording.path.parent)
+    kinds = file_filter("Lists of marks", SUFFIXES)
+    name, _ = QFileDialog.getOpenFileName(study_view, "Import marks", str(suggestion), kinds)
     if name:
-        import_list(station, Path(name))
+        import_list(study_view, Path(name))
 
 
-def import_list(station: Station, path: Path) -> None:
-    dialog = ImportDialog(station, station.study, path)
-    dialog.added.connect(station.desk.said)
+def import_list(study_view: StudyView, path: Path) -> None:
+    dialog = ImportDialog(study_view, study_view.study, path)
+    dialog.added.connect(study_view.controller.message_ready)
     show_dialog(dialog)
 
 
-def save(station: Station) -> None:
+def save(study_view: StudyView) -> None:
     advice = " File > Save annotations as can write elsewhere."
-    _write_annotations(station, annotations_path(station.study.recording), advice)
+    _write_annotations(study_view, annotations_path(study_view.study.recording), advice)
 
 
-def save_as(station: Station) -> None:
-    suggestion = annotations_path(station.study.recording)
-    if path := ask_where_to_save(station, "Save annotations", suggestion, _ANNOTATIONS):
-        _write_annotations(station, path)
+def save_as(study_view: StudyView) -> None:
+    suggestion = annotations_path(study_view.study.recording)
+    if path := ask_where_to_save(study_view, "Save annotations", suggestion, _ANNOTATIONS):
+        _write_annotations(study_view, path)
 
 
-def _write_annotations(station: Station, path: Path, advice: str = "") -> None:
-    station.selection.leaving.emit()
-    study = station.study
+def _write_annotations(study_view: StudyView, path: Path, advice: str = "") -> None:
+    study_view.selection.about_to_change.emit()
+    study = study_view.study
     try:
         annotations = study.annotations(rejected=read_settings().save_rejected)
         write_output(path, study.recording, annotations)
@@ -59,43 +58,43 @@ def _write_annotations(station: Station, path: Path, advice: str = "") -> None:
         )
     elif study.detection.stage is not Stage.DONE:
         study.warned.emit(f"{path.name} was saved before the detector had reached the end.")
-    station.desk.said.emit(f"Saved {annotations.summary} to {path.name}.")
+    study_view.controller.message_ready.emit(f"Saved {annotations.summary} to {path.name}.")
 
 
-def save_clip(station: Station) -> None:
+def save_clip(study_view: StudyView) -> None:
     """Around the selected events, or else around the page."""
-    findings = station.selection.findings
-    around = (findings[0].onset_s, findings[-1].end_s) if findings else station.page.stretch
-    save_copy(station, around)
+    findings = study_view.selection.findings
+    around = (findings[0].onset_s, findings[-1].end_s) if findings else study_view.page.stretch
+    save_copy(study_view, around)
 
 
-def save_copy(station: Station, around: Stretch | None = None) -> None:
-    station.selection.leaving.emit()
-    dialog = CopyDialog(station, station.study, around)
-    dialog.saved.connect(station.desk.said)
+def save_copy(study_view: StudyView, around: Stretch | None = None) -> None:
+    study_view.selection.about_to_change.emit()
+    dialog = CopyDialog(study_view, study_view.study, around)
+    dialog.saved.connect(study_view.controller.message_ready)
     show_dialog(dialog)
 
 
-def make_report(station: Station) -> None:
+def make_report(study_view: StudyView) -> None:
     from reviewer.ui.report.dialog import ReportDialog
 
-    station.selection.leaving.emit()
-    dialog = ReportDialog(station, station.study)
-    dialog.saved.connect(station.desk.said)
+    study_view.selection.about_to_change.emit()
+    dialog = ReportDialog(study_view, study_view.study)
+    dialog.saved.connect(study_view.controller.message_ready)
     show_dialog(dialog)
 
 
-def save_page(station: Station) -> None:
+def save_page(study_view: StudyView) -> None:
     from reviewer.report.writing import write_page
 
-    page, study = station.page, station.study
+    page, study = study_view.page, study_view.study
     page.set_paging(False)
     suggestion = study.recording.path.with_name(f"page-{page.start_s:.0f}s.png")
     kinds = {".png": "Picture", ".pdf": "PDF"}
-    if path := ask_where_to_save(station, "Save this page", suggestion, kinds):
+    if path := ask_where_to_save(study_view, "Save this page", suggestion, kinds):
         try:
             write_page(path, study.snapshot(), page.start_s, page.settings, page.chains())
         except ReviewerError as error:
             study.warned.emit(str(error))
         else:
-            station.desk.said.emit(f"Saved this page to {path.name}.")
+            study_view.controller.message_ready.emit(f"Saved this page to {path.name}.")

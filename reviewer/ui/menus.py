@@ -11,11 +11,10 @@ from reviewer.colours import THEMES
 from reviewer.review.review import login_name
 from reviewer.settings import change_settings, read_settings, recent_studies
 from reviewer.ui.commands import COMMANDS, CONTROLS, MOUSE, Command
-from reviewer.ui.dialogs.showing import show_dialog
-from reviewer.ui.dialogs.table_dialog import TableDialog
+from reviewer.ui.dialogs.standard import TableDialog, show_dialog
+from reviewer.ui.drawing import apply_theme
 from reviewer.ui.overview.trend_lanes import TRENDS
-from reviewer.ui.text import plain_menu_text, study_name
-from reviewer.ui.theme import apply_theme
+from reviewer.ui.widgets import plain_menu_text, study_name
 from reviewer.version import DISCLAIMER, PRODUCT, VERSION
 
 _ROOM_FOR_ALL_TRENDS_PX = 900

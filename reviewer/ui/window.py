@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from reviewer.errors import ReviewerError
-from reviewer.marks.beside import is_only_a_list
+from reviewer.marks.sidecars import is_only_a_list
 from reviewer.recording.formats import SUFFIXES, open_recording
 from reviewer.recording.options import AS_STATED, ReadOptions
 from reviewer.recording.recording import Recording
@@ -32,17 +32,15 @@ from reviewer.simulation.demo import demo_path
 from reviewer.ui import file_commands
 from reviewer.ui.commands import Command, Run
 from reviewer.ui.dialogs.read_options import ReadOptionsDialog
-from reviewer.ui.dialogs.showing import show_dialog
+from reviewer.ui.dialogs.standard import file_filter, show_dialog
 from reviewer.ui.dialogs.worklist import WorklistDialog
-from reviewer.ui.file_kinds import file_kinds
 from reviewer.ui.menus import Menus
-from reviewer.ui.panels.detection_status import DetectionStatus
-from reviewer.ui.panels.notice_bar import NoticeBar
-from reviewer.ui.panels.welcome import Welcome
+from reviewer.ui.panels.status_bars import DetectionStatus, NoticeBar
+from reviewer.ui.panels.welcome import WelcomePage
 from reviewer.ui.state.study import MakeStudy, Study
-from reviewer.ui.state.task import Task
-from reviewer.ui.station import Station
-from reviewer.ui.text import plain_label
+from reviewer.ui.state.task import BackgroundTask
+from reviewer.ui.study_view import StudyView
+from reviewer.ui.widgets import plain_label
 from reviewer.version import DISCLAIMER, PRODUCT
 
 _SAY_FOR_MS = 8000
@@ -53,7 +51,7 @@ class MainWindow(QMainWindow):
     def __init__(self, model: str | None = None) -> None:
         super().__init__()
         self._model = model
-        self.station: Station | None = None
+        self.study_view: StudyView | None = None
         self._paths: Sequence[Path] = ()
         """What the open study was opened by. A monitor's has none."""
         self.menus, self.notices = Menus(self), NoticeBar()
@@ -69,7 +67,7 @@ class MainWindow(QMainWindow):
         self.statusBar().addPermanentWidget(plain_label(DISCLAIMER))
         self.statusBar().setContentsMargins(2, 0, 6, 0)
         self.setAcceptDrops(True)
-        self._simulating = Task(self)
+        self._simulating = BackgroundTask(self)
         self.worklist = WorklistDialog(self, model)
         self._connect()
         if not self.restoreGeometry(QByteArray(read_settings().geometry)):
@@ -96,44 +94,46 @@ class MainWindow(QMainWindow):
     def _ask_how_to_read(self) -> None:
         if not self._paths:
             self._say("A monitor takes --time-zone, --unit, --encoding and --channel at its start.")
-        elif self.station:
-            dialog = ReadOptionsDialog(self, self.station.study.recording)
+        elif self.study_view:
+            dialog = ReadOptionsDialog(self, self.study_view.study.recording)
             dialog.chosen.connect(self._read_again)
             show_dialog(dialog)
 
     def _read_again(self, options: ReadOptions) -> None:
         """The options replace those in the review, so a correction can be taken back too."""
-        if not self.station or options == (before := self.station.study.recording.options):
+        if not self.study_view or options == (before := self.study_view.study.recording.options):
             return
         if self._open_with(open_recording, self._paths, options):
-            self.station.study.remember_place()
+            self.study_view.study.save_view_state()
             if options.zone != before.zone:
                 change_settings(time_zone=options.zone.key if options.zone else "")
 
-    def _show_study(self, recording: Recording, make_study: MakeStudy) -> Station:
-        self._shut_station()
-        station = Station(recording, self._model, read_settings(), self.menus.named, make_study)
-        self.station = station
-        self.status = DetectionStatus(station.study)
+    def _show_study(self, recording: Recording, make_study: MakeStudy) -> StudyView:
+        self._close_study_view()
+        study_view = StudyView(
+            recording, self._model, read_settings(), self.menus.named, make_study
+        )
+        self.study_view = study_view
+        self.status = DetectionStatus(study_view.study)
         self.statusBar().insertPermanentWidget(0, self.status)
-        station.study.warned.connect(self.notices.add, Qt.ConnectionType.QueuedConnection)
-        station.study.list_found.connect(self._offer_list)
-        station.desk.said.connect(self._say)
-        self._show_content(station, f"{recording.name} – {PRODUCT}")
-        station.restore_layout(self.menus.trends())
-        station.traces.setFocus()
-        return station
+        study_view.study.warned.connect(self.notices.add, Qt.ConnectionType.QueuedConnection)
+        study_view.study.list_found.connect(self._offer_list)
+        study_view.controller.message_ready.connect(self._say)
+        self._show_content(study_view, f"{recording.name} – {PRODUCT}")
+        study_view.restore_layout(self.menus.trends())
+        study_view.traces.setFocus()
+        return study_view
 
     def close_study(self) -> None:
-        self._shut_station()
+        self._close_study_view()
         actions = [self.menus.named[name] for name in ("open", "open_folder", "worklist", "demo")]
-        welcome = Welcome(actions, recent_studies())
+        welcome = WelcomePage(actions, recent_studies())
         welcome.chosen.connect(self._open_again)
         self._show_content(welcome, PRODUCT)
         welcome.setFocus()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self._shut_station()
+        self._close_study_view()
         self.worklist.worklist.stop()
         self.worklist.hide()
         change_settings(geometry=bytes(self.saveGeometry().data()))
@@ -154,8 +154,8 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        if self.station and len(paths) == 1 and is_only_a_list(paths[0]):
-            file_commands.import_list(self.station, paths[0])
+        if self.study_view and len(paths) == 1 and is_only_a_list(paths[0]):
+            file_commands.import_list(self.study_view, paths[0])
         else:
             self.open(*paths)
 
@@ -188,32 +188,32 @@ class MainWindow(QMainWindow):
         content.show()
         self._column.activate()
         self.setWindowTitle(title)
-        self.menus.set_study_open(content is self.station)
+        self.menus.set_study_open(content is self.study_view)
         try:
             check_settings()
         except ReviewerError as error:
             self.notices.add(str(error))
 
-    def _shut_station(self) -> None:
+    def _close_study_view(self) -> None:
         self._simulating.cancel()
         self.notices.clear()
         self.statusBar().clearMessage()
-        if self.station and self.status:
-            self.station.shut()
+        if self.study_view and self.status:
+            self.study_view.shut()
             self.statusBar().removeWidget(self.status)
             self.status.deleteLater()
-        self.station = self.status = None
+        self.study_view = self.status = None
         self._paths = ()
 
     def _run(self, command: Command) -> None:
-        self._with_station(command.run)
+        self._with_study_view(command.run)
 
-    def _with_station(self, run: Run) -> None:
-        if self.station:
-            run(self.station)
+    def _with_study_view(self, run: Run) -> None:
+        if self.study_view:
+            run(self.study_view)
 
     def _offer_list(self, path: Path, sentence: str) -> None:
-        look = partial(self._with_station, partial(file_commands.import_list, path=path))
+        look = partial(self._with_study_view, partial(file_commands.import_list, path=path))
         self.notices.offer(sentence, f"Look at {path.name}…", look)
 
     def _open_again(self, paths: Sequence[Path]) -> None:
@@ -225,7 +225,7 @@ class MainWindow(QMainWindow):
     def _choose_file(self) -> None:
         title, kinds = (
             "Open a recording, or the files of one study",
-            file_kinds("Recordings", SUFFIXES),
+            file_filter("Recordings", SUFFIXES),
         )
         names, _ = QFileDialog.getOpenFileNames(self, title, _last_folder(), kinds)
         if names:
@@ -236,8 +236,8 @@ class MainWindow(QMainWindow):
             self.open(Path(name))
 
     def _show_worklist(self) -> None:
-        if self.station:
-            self.station.selection.leaving.emit()
+        if self.study_view:
+            self.study_view.selection.about_to_change.emit()
         self.worklist.hide()  # To be shown is to be brought up to date.
         self.worklist.show()
         self.worklist.activateWindow()
@@ -247,12 +247,12 @@ class MainWindow(QMainWindow):
         self._simulating.start(lambda progress: demo_path())
 
     def _show_trends(self) -> None:
-        if self.station:
-            self.station.show_trends(self.menus.trends())
+        if self.study_view:
+            self.study_view.show_trends(self.menus.trends())
 
     def _rename_reviewer(self, name: str) -> None:
-        if self.station:
-            self.station.study.review.reviewer = name
+        if self.study_view:
+            self.study_view.study.review.reviewer = name
 
 
 def _last_folder() -> str:

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reviewer.cli.terminal import print_table, tell
-from reviewer.learning.splicing import spliced
-from reviewer.live.alarms import Kind
+from reviewer.cli.terminal import print_message, print_table
+from reviewer.learning.augmentation import splice_recording
+from reviewer.live.alarms import AlarmKind
 from reviewer.live.detector import Given, LiveDetector
 from reviewer.recording.timeline import total_s
 from tests.benchmarks.unseen import unseen_people
@@ -40,9 +40,9 @@ def alarms_of(recording, model):
 def outcome_of(unseen):
     recording, labels = unseen.recording, unseen.labels
     if labels.seizures:
-        recording, labels = spliced(recording, labels, unseen.random())
+        recording, labels = splice_recording(recording, labels, unseen.random())
     alarms = alarms_of(recording, unseen.model)
-    raised_s = [alarm.raised_s for alarm in alarms if alarm.kind is Kind.SEIZURE]
+    raised_s = [alarm.raised_s for alarm in alarms if alarm.kind is AlarmKind.SEIZURE]
     delays_s = [
         [at_s - onset_s for at_s in raised_s if onset_s < at_s <= end_s + LATE_S]
         for onset_s, end_s in labels.seizures
@@ -81,7 +81,7 @@ def main():
     groups = defaultdict(lambda: defaultdict(list))
     for unseen in unseen_people(__doc__):
         outcome = outcome_of(unseen)
-        tell(f"{unseen.recording.name}: {outcome}")
+        print_message(f"{unseen.recording.name}: {outcome}")
         whole = "All patients" if outcome.delays_s else "All without seizures"
         for group in (unseen.recording.path.parent.name, whole):
             groups[group][unseen.person].append(outcome)

@@ -6,8 +6,8 @@ from itertools import chain, cycle, islice
 import numpy as np
 
 from reviewer import Mark, open_recording
+from reviewer.learning.augmentation import SplicedRecording, background_pieces, pieces_of
 from reviewer.learning.labels import Labels
-from reviewer.learning.splicing import Spliced, background_pieces, pieces_of
 from reviewer.marks.seizures import seizure_stretches
 from reviewer.recording.edf.annotation_lists import format_mark, format_stamp
 from reviewer.recording.edf.header import format_header, start_fields
@@ -44,7 +44,9 @@ def write_spliced(path, source, hours, seizures, electrodes=None):
         pieces += background_pieces(recording, labels, left_s, random)
         pieces += pieces_of(recording, stretch, Mark(number, 0, "seizure"))
     left_s = count - sum(piece.duration_s for piece in pieces)
-    study = Spliced(recording, [*pieces, *background_pieces(recording, labels, left_s, random)])
+    study = SplicedRecording(
+        recording, [*pieces, *background_pieces(recording, labels, left_s, random)]
+    )
     minutes = (
         study.read(signals, study.segments[0], RATE_HZ, first * RATE_HZ, (first + 600) * RATE_HZ)
         for first in range(0, count, 600)

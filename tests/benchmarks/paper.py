@@ -14,7 +14,7 @@ def main(path):
 
     from reviewer import open_recording
     from reviewer.detection.learners.boosters import BOOSTERS
-    from reviewer.detection.learners.learner import library
+    from reviewer.detection.learners.learner import import_library
     from reviewer.detection.model import load_model
     from tests.detection import plain
 
@@ -26,7 +26,7 @@ def main(path):
         last = now
 
     for name in BOOSTERS:
-        library(name)
+        import_library(name)
     model = load_model("hirpara")
     settings = model.manifest.settings
     channels = settings.channels(open_recording(path))

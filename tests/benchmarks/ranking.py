@@ -10,17 +10,17 @@ from itertools import accumulate
 
 import numpy as np
 
-from reviewer.detection.events import Events, presets
-from reviewer.learning.splicing import spliced
+from reviewer.detection.events import EventArrays, threshold_presets
+from reviewer.learning.augmentation import splice_recording
 from reviewer.recording.timeline import overlapping
+from reviewer.review.finding_list import FindingList
 from reviewer.review.findings import Verdict
-from reviewer.review.listing import Listing
-from reviewer.review.ranking import Ranking, rank
+from reviewer.review.ranking import Ranking, rank_findings
 from tests.benchmarks.unseen import unseen_people
 
 THRESHOLDS = {
     "Balanced": lambda own: own,
-    "Sensitive": lambda own: presets(own)["Sensitive"],
+    "Sensitive": lambda own: threshold_presets(own)["Sensitive"],
     "Confidence 0.1, 1 channel": lambda own: replace(own, confidence=0.1, min_channels=1),
 }
 
@@ -43,7 +43,7 @@ def without_repeats(events, recording, seizures):
             kept[index] = True
             seen += own
     columns = (events.onsets_s, events.ends_s, events.confidences, events.votes)
-    return Events(*(column[kept] for column in columns), events.channels)
+    return EventArrays(*(column[kept] for column in columns), events.channels)
 
 
 def read(events, seizures, choose):
@@ -52,20 +52,20 @@ def read(events, seizures, choose):
     left = [each for each in seizures if overlapping(*stretches.T, [each]).any()]
     judged = []
     while left:
-        listing = Listing(judged, events, [])
-        ranking = choose(listing)
-        index = int(np.where(listing.having(None), ranking.merits, -np.inf).argmax())
-        finding, like = listing[index], ranking.resembles[index]
+        finding_list = FindingList(judged, events, [])
+        ranking = choose(finding_list)
+        index = int(np.where(finding_list.with_verdict(None), ranking.merits, -np.inf).argmax())
+        finding, like = finding_list[index], ranking.resembles[index]
         real = [s for s in seizures if s[0] < finding.end_s and s[1] > finding.onset_s]
         judged.append(replace(finding, verdict=Verdict.ACCEPTED if real else Verdict.REJECTED))
         left = [each for each in left if each not in real]
-        yield judged[-1].verdict, listing[like].verdict if like >= 0 else None
+        yield judged[-1].verdict, finding_list[like].verdict if like >= 0 else None
 
 
 def studies():
     for each in unseen_people(__doc__):
         if each.labels.seizures:
-            recording, labels = spliced(each.recording, each.labels, each.random())
+            recording, labels = splice_recording(each.recording, each.labels, each.random())
             yield recording, labels.seizures, each.score(recording)
 
 
@@ -74,9 +74,9 @@ def plainly(merits):
 
 
 ORDERS = {
-    "time": lambda scores, listing: plainly(-listing.onsets_s),
-    "confidence": lambda scores, listing: plainly(listing.confidences),
-    "verdicts": lambda scores, listing: rank(listing, scores),
+    "time": lambda scores, finding_list: plainly(-finding_list.onsets_s),
+    "confidence": lambda scores, finding_list: plainly(finding_list.confidences),
+    "verdicts": lambda scores, finding_list: rank_findings(finding_list, scores),
 }
 
 

@@ -10,10 +10,15 @@ from itertools import cycle, islice
 import numpy as np
 
 from reviewer import Mark, Recording, ReviewerError
-from reviewer.learning.splicing import Spliced, background_pieces, pieces_of, spliced
+from reviewer.learning.augmentation import (
+    SplicedRecording,
+    background_pieces,
+    pieces_of,
+    splice_recording,
+)
 from reviewer.learning.tally import szcore_counts
 from reviewer.recording.derivations import derive, read_derivations
-from reviewer.recording.electrodes import Kind, Lead
+from reviewer.recording.electrodes import Lead, SignalKind
 from reviewer.recording.signals import MICROVOLTS, Signal
 from reviewer.recording.timeline import overlapping
 from tests.benchmarks.unseen import unseen_people
@@ -40,7 +45,7 @@ class Rerecorded(Recording):
         self.complete = all(each.available for each in self._derivations)
         rate_hz = rate_hz or source.signals[0].rate_hz
         self.signals = tuple(
-            Signal(index, str(lead), Kind.EEG, rate_hz, MICROVOLTS, lead)
+            Signal(index, str(lead), SignalKind.EEG, rate_hz, MICROVOLTS, lead)
             for index, lead in enumerate(wanted)
         )
 
@@ -78,7 +83,7 @@ def amid(unseen, pieces, side_s, random):
         *whole, last = background_pieces(unseen.recording, unseen.labels, side_s, random)
         rest_s = max(1.0, side_s - sum(piece.duration_s for piece in whole))
         sides.append([*whole, replace(last, duration_s=rest_s)])
-    return Spliced(unseen.recording, [*sides[0], *pieces, *sides[1]])
+    return SplicedRecording(unseen.recording, [*sides[0], *pieces, *sides[1]])
 
 
 def share_flagged(unseen, recording):
@@ -134,7 +139,9 @@ def main():
 
     found, alarms = defaultdict(list), defaultdict(lambda: np.zeros(2))
     for each in patients:
-        for name, recording in renditions(spliced(each.recording, each.labels, each.random())[0]):
+        for name, recording in renditions(
+            splice_recording(each.recording, each.labels, each.random())[0]
+        ):
             found[name].append(share_found(each, recording))
     for each in people:
         if not each.labels.seizures and len(forms := dict(renditions(each.recording))) == len(

@@ -10,8 +10,9 @@ STARTED = time.perf_counter()
 
 def main(path, model):
     import reviewer
-    from reviewer.detection import extraction, filtering, inputs, preparation, scorer
+    from reviewer.detection import extraction, inputs, scorer
     from reviewer.detection.detector import Detector
+    from reviewer.processing import filtering, preprocessing
 
     stages, inner = Counter(), [0.0]
 
@@ -39,11 +40,11 @@ def main(path, model):
         ("Read", extraction, "read_source"),
         ("Signal quality", extraction, "window_faults"),
         ("Resample and filter", extraction, "Spectra"),
-        ("Resample and filter", filtering.Spectra, "band_passed"),
-        ("Denoise", preparation, "denoised"),
+        ("Resample and filter", filtering.FourierFilter, "band_passed"),
+        ("Denoise", preprocessing, "denoise"),
         ("Trends", extraction, "trends_of"),
         ("Features", extraction, "measure_block"),
-        ("Baseline and context", inputs.Measurement, "inputs"),
+        ("Baseline and context", inputs.RecordingFeatures, "inputs"),
         ("Boosters", scorer.Scorer, "score_chunk"),
     ):
         setattr(owner, name, timed(stage, getattr(owner, name)))

@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from reviewer import Recording, open_recording
-from reviewer.cli.terminal import tell
+from reviewer.cli.terminal import print_message
 from reviewer.detection.detector import Detector
 from reviewer.detection.model import Model, load_model
-from reviewer.detection.workers import thread_count
-from reviewer.learning.cases import Run, cases_of
-from reviewer.learning.datasets import find_members
-from reviewer.learning.drawing import lessons_of
-from reviewer.learning.evaluation import by_person
-from reviewer.learning.labels import Labels, labels_of
+from reviewer.learning.datasets import find_dataset
+from reviewer.learning.evaluation import split_by_person
+from reviewer.learning.labelled_recordings import RunOptions, measure_dataset
+from reviewer.learning.labels import Labels, read_labels
 from reviewer.learning.recipes.table import RECIPES
+from reviewer.learning.sampling import sample_recordings
+from reviewer.processing.workers import thread_count
 
-RUN = Run(threads=thread_count(None), warn=tell)
+RUN = RunOptions(threads=thread_count(None), warn=print_message)
 
 
 @dataclass(frozen=True)
@@ -43,27 +43,29 @@ def unseen_people(description):
         "--shipped", action="store_true", help="take the shipped model, and those it never saw"
     )
     options = parser.parse_args()
-    members = find_members(options.data)
+    members = find_dataset(options.data)
     if options.shipped:
         models = [load_model()]
         members = [m for m in members if m.person not in models[0].manifest.training.people]
     else:
         kept = sorted(options.models.glob("fold-*.model")) if options.models else []
-        split = by_person(members, 5, RUN)
+        split = split_by_person(members, 5, RUN)
         models = list(map(load_model, kept)) or _fitted(members, split, options.models)
     people = []
     for member in members:
         (model,) = (m for m in models if member.person not in m.manifest.training.people)
         recording = open_recording(member.path)
-        people.append(Unseen(member.person, recording, labels_of(recording, tell), model))
+        people.append(
+            Unseen(member.person, recording, read_labels(recording, print_message), model)
+        )
     return people
 
 
 def _fitted(members, split, folder):
     shipped = load_model().manifest.thresholds
     recipe = replace(RECIPES["default"], thresholds=shipped, budget=None)
-    with cases_of(members, recipe.settings, RUN, artifacts=True) as cases:
-        lessons = list(lessons_of(cases, recipe.drawing, RUN))
+    with measure_dataset(members, recipe.settings, RUN, artifacts=True) as cases:
+        lessons = list(sample_recordings(cases, recipe.drawing, RUN))
         models = [model for _, model in split.models(lessons, recipe, RUN, lambda share: None)]
     for number, model in enumerate(models if folder else ()):
         model.save(folder / f"fold-{number}.model")

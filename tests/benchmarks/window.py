@@ -57,8 +57,8 @@ def ours(path, first_page_only):
     window.showNormal()
     window.setGeometry(0, 0, *SIZE)
     window.open(Path(path))
-    station = window.station
-    station.traces.painted.connect(lambda: painted.append(time.time()))
+    study_view = window.study_view
+    study_view.traces.painted.connect(lambda: painted.append(time.time()))
     while not painted:
         application.processEvents()
     if first_page_only:
@@ -71,24 +71,24 @@ def ours(path, first_page_only):
         return took_ms
 
     detecting, started = [], time.perf_counter()
-    while not station.study.detection.scores or station.study.is_partial:
-        if not station.study.detection.scores:
+    while not study_view.study.detection.scores or study_view.study.is_partial:
+        if not study_view.study.detection.scores:
             first_s = time.perf_counter() - started + READING_MS / 1000
-        assert not station.study.detection.failure, station.study.detection.failure
+        assert not study_view.study.detection.failure, study_view.study.detection.failure
         detecting.append(turn())
     detection_s = time.perf_counter() - started
     idle = [turn() for _ in range(PAGES)]
     jumping = [turn("nudge_forward") for _ in range(PAGES)]  # Pages that were not read ahead.
 
     sliding, most_events = [], 0
-    confidence, channels = station.side.sliders.sliders.values()
+    confidence, channels = study_view.side.sliders.sliders.values()
     moves = [(channels, count) for count in (*range(18, 0, -1), *range(2, 13))]
     moves += [(confidence, percent) for percent in range(99, 4, -2)]
     moves += [(channels, count) for count in range(11, 0, -1)]
     moves += [(confidence, percent) for percent in range(7, 100, 2)]
     for slider, value in moves:
         sliding.append(timed_ms(lambda slider=slider, value=value: slider.setValue(value)))
-        most_events = max(most_events, len(station.study.listing))
+        most_events = max(most_events, len(study_view.study.finding_list))
         rest(20)
     report(
         idle=idle,

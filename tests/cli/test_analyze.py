@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from reviewer.detection.windowing import View
+from reviewer.detection.settings import InputGroup
 from reviewer.learning.recipes.table import RECIPES
 from tests.clinic import quick
 from tests.edf_files import noise, write_edf
@@ -17,7 +17,7 @@ NAME = "=<b>$x^$ 脑"
 
 @pytest.fixture(autouse=True)
 def _few_features(monkeypatch):
-    views = (View(("mean", "theta_power", "beta_power")),)
+    views = (InputGroup(("mean", "theta_power", "beta_power")),)
     settings = replace(RECIPES["hirpara"].settings, views=views)
     monkeypatch.setitem(RECIPES, "hirpara", quick("hirpara", settings=settings))
 

@@ -96,7 +96,7 @@ def test_training_gives_the_same_model_though_a_worker_is_killed(dask, run, tmp_
 
 def test_it_stops_once_every_worker_is_gone(dask, monkeypatch):
     monkeypatch.setattr(cluster, "_DESERTED_S", 0.5)
-    with cluster.cluster_at(dask[0].scheduler.address) as connected:
+    with cluster.connect_cluster(dask[0].scheduler.address) as connected:
         outcomes = connected.run([int, partial(time.sleep, 60)])
         assert next(outcomes) == (0, 0)
         for worker in dask[1].values():

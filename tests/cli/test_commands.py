@@ -86,7 +86,7 @@ def test_python_callers_get_a_sentence_too(patient):
 
 def test_a_review_whose_model_is_gone_is_exported_as_not_analysed(tmp_path, run, patient):
     review = Review(reviewer.open_recording(patient))
-    review.place = replace(review.place, model="gone.model")
+    review.view_state = replace(review.view_state, model="gone.model")
     review.apply(edits.draw(10, 20))
     assert run("export", patient, "-o", tmp_path / "out.tsv")[0] == 0
     assert "not analysed" in (tmp_path / "out.tsv").read_text()

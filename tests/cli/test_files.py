@@ -3,7 +3,7 @@ import json
 import pytest
 
 from reviewer import Mark, open_recording
-from reviewer.log import log_path
+from reviewer.error_log import log_path
 from reviewer.review import edits
 from reviewer.review.review import Review
 from tests.edf_files import noise, write_edf

@@ -62,7 +62,7 @@ def test_alarms_reach_a_pipe_at_once_and_outlast_ctrl_c(patient, tmp_path):
     assert "Not for patient safety" in said
     assert "No alarm is raised for 1 event" in said
     assert "Traceback" not in said
-    (finding,) = opened(recorder.write(600).count().path).trail.kept
+    (finding,) = opened(recorder.write(600).count().path).trail.saved_findings
     assert (finding.onset_s, finding.status) == (float(onset_s), "unreviewed")
     assert finding.end_s > float(raised.removeprefix("raised_s="))
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from reviewer import open_recording
-from reviewer.detection import cache
 from reviewer.detection.model import load_model
-from reviewer.report.letterhead import Letterhead, store_letterhead, stored_letterhead
+from reviewer.processing import cache
+from reviewer.report.letterhead import Letterhead, read_letterhead, store_letterhead
 from reviewer.review import edits
-from reviewer.review.details import Details
+from reviewer.review.contents import ReportDetails
 from reviewer.review.findings import Verdict
 from tests.edf_files import Stored, write_edf
 from tests.reports import detected, text_of
@@ -32,9 +32,9 @@ def test_the_stored_review_and_letterhead_stand_unless_a_flag_says_otherwise(
     run, patient, patient_scores, tmp_path
 ):
     review = opened(patient)
-    findings = list(detected(patient, patient_scores).listing)
+    findings = list(detected(patient, patient_scores).finding_list)
     review.apply(edits.judge(findings, Verdict.ACCEPTED), None, None)
-    review.save_details(Details(impression="Stored words.", medication="None"))
+    review.save_details(ReportDetails(impression="Stored words.", medication="None"))
     store_letterhead(letterhead := Letterhead("Stored clinic", left_out=("eeg", "timeline")))
     path = tmp_path / "a.html"
     assert "4 accepted seizures" in run("report", patient, "-o", path)[1]
@@ -43,7 +43,7 @@ def test_the_stored_review_and_letterhead_stand_unless_a_flag_says_otherwise(
     run("report", patient, "-o", path, *flags)
     assert not any(words in text_of(path) for words in ("Stored", "Method"))
     assert all(words in text_of(path) for words in ("Given.", "Patient ID 77", "Medication None"))
-    assert (stored_letterhead(), opened(patient).details.impression) == (
+    assert (read_letterhead(), opened(patient).details.impression) == (
         letterhead,
         "Stored words.",
     )

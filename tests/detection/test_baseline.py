@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reviewer.detection.baseline import baseline_of
+from reviewer.detection.baseline import estimate_baseline
 from reviewer.learning.recipes.table import RECIPES
 
 ROLLING, WHOLE = (RECIPES[name].settings for name in ("default", "hirpara"))
@@ -14,7 +14,7 @@ def features(windows, settings=ROLLING, mean=0, spread=0.2):
 
 
 def z_scores(values, settings=ROLLING):
-    return baseline_of(values, settings).z_scores(values)
+    return estimate_baseline(values, settings).z_scores(values)
 
 
 def test_whole_file_z_scores_have_mean_0_and_deviation_1_and_skip_poor_windows():

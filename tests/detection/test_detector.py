@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import reviewer
-from reviewer.detection import cache
+from reviewer.analyses.trends import TimedTrends
 from reviewer.detection.detector import Detector
 from reviewer.detection.extraction import measure_recording
 from reviewer.detection.model import load_model
-from reviewer.detection.quality import Fault
-from reviewer.detection.trends import TimedTrends
-from reviewer.detection.workers import Workers
+from reviewer.processing import cache
+from reviewer.processing.signal_faults import SignalFault
+from reviewer.processing.workers import WorkerPool
 from reviewer.progress import CancelledError
 from tests.edf_files import noise, sine, write_edf
 from tests.simulated import SEIZURES, write_patient
@@ -23,7 +23,7 @@ def opened(tmp_path, signals, records, **options):
 
 
 def measured(recording, field="features", settings=SETTINGS, **options):
-    with Workers() as workers:
+    with WorkerPool() as workers:
         blocks = list(
             measure_recording(recording, settings.channels(recording), settings, workers, **options)
         )
@@ -185,10 +185,10 @@ def test_hum_and_flat_channels_count_as_poor_signal(tmp_path):
 @pytest.mark.parametrize(
     ("spoil", "fault"),
     [
-        (lambda digital: 0 * digital, Fault.FLAT),
-        (lambda digital: digital + sine("", 50, 900, 40).digital, Fault.HUM),
-        (lambda digital: digital + sine("", 2, 2900, 40).digital, Fault.TOO_LARGE),
-        (lambda digital: np.clip(100 * digital, -3000, 3000), Fault.SATURATED),
+        (lambda digital: 0 * digital, SignalFault.FLAT),
+        (lambda digital: digital + sine("", 50, 900, 40).digital, SignalFault.HUM),
+        (lambda digital: digital + sine("", 2, 2900, 40).digital, SignalFault.TOO_LARGE),
+        (lambda digital: np.clip(100 * digital, -3000, 3000), SignalFault.SATURATED),
     ],
 )
 def test_a_loose_electrode_is_named_and_shows_in_no_trend(tmp_path, spoil, fault):

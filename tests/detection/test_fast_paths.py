@@ -4,19 +4,19 @@ import numpy as np
 import pytest
 
 from reviewer import open_recording
-from reviewer.detection.baseline import Settling, baseline_of
+from reviewer.detection.baseline import BaselineEstimator, estimate_baseline
 from reviewer.detection.features.table import FEATURES
-from reviewer.detection.features.windows import Windows
-from reviewer.detection.filtering import Spectra
-from reviewer.detection.inputs import Measurement
+from reviewer.detection.inputs import RecordingFeatures
 from reviewer.detection.learners.boosters import BOOSTERS
 from reviewer.detection.learners.ensemble import QUIET, load_ensemble
 from reviewer.detection.model import ANY_CHANNEL, load_model
-from reviewer.detection.preparation import denoised
-from reviewer.detection.quality import window_faults
-from reviewer.detection.source import Source, read_source
 from reviewer.learning.recipes.table import RECIPES
-from reviewer.recording.resampling import conversion
+from reviewer.processing.filtering import FourierFilter
+from reviewer.processing.preprocessing import denoise
+from reviewer.processing.reading import RawSignals, read_raw_signals
+from reviewer.processing.signal_faults import window_faults
+from reviewer.processing.windows import SignalWindows
+from reviewer.recording.resampling import plan_resampling
 from reviewer.recording.timeline import Segment
 from tests.detection import plain
 from tests.edf_files import Stored, write_edf
@@ -40,9 +40,9 @@ def test_one_transform_resamples_and_filters_as_scipy_does(tmp_path, settings, r
     channels, (segment,) = settings.channels(recording), recording.segments
     margin = round(10 * preparation.rate_hz)
     samples = range(-margin, 5 * margin)
-    plan = conversion(rate_hz, preparation.rate_hz, samples.start, samples.stop)
-    source = read_source(recording, channels, segment, plan.sources)
-    fast = Spectra(source.channels, plan, preparation.rate_hz).band_passed((1, 40), 4)
+    plan = plan_resampling(rate_hz, preparation.rate_hz, samples.start, samples.stop)
+    source = read_raw_signals(recording, channels, segment, plan.sources)
+    fast = FourierFilter(source.channels, plan, preparation.rate_hz).band_passed((1, 40), 4)
     expected = plain.prepared(recording, channels, segment, preparation, samples)
     assert (fast - expected)[:, margin:-margin].std() < 2e-3 * expected.std()
 
@@ -52,21 +52,21 @@ def test_single_precision_reads_the_same_samples(patient):
     signals, (segment,) = recording.signals[:3], recording.segments
     for first in (-100, 77):
         where = (signals, segment, signals[0].rate_hz, first, 3000)
-        assert recording.read_singles(*where) == pytest.approx(recording.read(*where), abs=1e-3)
+        assert recording.read_float32(*where) == pytest.approx(recording.read(*where), abs=1e-3)
 
 
 def test_denoising():
     waves = (brown(3, 6000) * np.where(np.arange(6000) % 900 < 30, 8, 1)).astype(np.float32)
     expected = plain.denoised(waves.astype(float), HIRPARA.preparation.denoising, 3)
     assert np.abs(expected - waves).max() > 100
-    assert denoised(waves, HIRPARA.preparation) == pytest.approx(expected, abs=1e-2)
+    assert denoise(waves, HIRPARA.preparation) == pytest.approx(expected, abs=1e-2)
 
 
 @pytest.mark.parametrize("rate_hz", [100, 200])
 def test_features(rate_hz):
     waves = brown(60, 5 * rate_hz).astype(np.float32)
     waves[:20] += 80 * np.sin(np.arange(1, 21)[:, None] * np.arange(5 * rate_hz) / 40)
-    windows, doubles = Windows(waves, rate_hz), waves.astype(float)
+    windows, doubles = SignalWindows(waves, rate_hz), waves.astype(float)
     expected = plain.paper_features(doubles, rate_hz) | plain.further_features(doubles, rate_hz)
     for name, values in expected.items():
         assert FEATURES[name](windows) == pytest.approx(values, rel=1e-4, abs=1e-4), name
@@ -89,7 +89,7 @@ def test_skipping_spectra_misses_no_poor_window(rate_hz):
             0.3 * strength * noise + 900,
         ][number % 6]
     signals = eeg.reshape(2, -1).astype(np.float32)
-    source = Source(rate_hz, 0, signals, signals[:1] - signals[1:], np.float32([[1, -1]]))
+    source = RawSignals(rate_hz, 0, signals, signals[:1] - signals[1:], np.float32([[1, -1]]))
     by_window = signals.astype(float).reshape(2, 300, 5, rate_hz).swapaxes(0, 1)
     expected = [plain.is_poor(*window) for window in by_window]
     assert 60 < sum(expected) < 240
@@ -104,7 +104,7 @@ def features_of(windows):
 
 def test_the_rolling_baseline_is_that_of_the_windows_of_middling_loudness():
     features = features_of(2500)
-    baseline = baseline_of(features, DEFAULT)
+    baseline = estimate_baseline(features, DEFAULT)
     around = features[120:2040, 1]
     around = around[~np.isnan(around[:, 0])]
     ranked = around[np.argsort(around[:, 0] + around[:, 1])]
@@ -115,18 +115,18 @@ def test_the_rolling_baseline_is_that_of_the_windows_of_middling_loudness():
 
 def test_z_scores_that_are_called_final_never_change():
     features = features_of(2500)
-    settling = Settling(features[:2200], DEFAULT, len(features))
+    settling = BaselineEstimator(features[:2200], DEFAULT, len(features))
     final = features[: settling.advance()]
     assert len(final) > 1000
-    expected = baseline_of(features, DEFAULT).z_scores(final)
+    expected = estimate_baseline(features, DEFAULT).z_scores(final)
     assert np.array_equal(settling.baseline.z_scores(final), expected, equal_nan=True)
 
 
 def test_views():
     features = features_of(40)
     settings = replace(DEFAULT, views=tuple(replace(v, relative=False) for v in DEFAULT.views))
-    segments, baseline = (Segment(0, 102.5),), baseline_of(features, DEFAULT)
-    measurement = Measurement(
+    segments, baseline = (Segment(0, 102.5),), estimate_baseline(features, DEFAULT)
+    measurement = RecordingFeatures(
         settings, tuple("abc"), np.arange(40) * 2.5, segments, features, baseline
     )
     for (window, channel), fast in zip(

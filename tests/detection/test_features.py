@@ -5,8 +5,8 @@ from scipy.spatial.distance import cdist
 from scipy.stats import entropy
 
 from reviewer.detection.explanation import WORDS
-from reviewer.detection.features.table import FEATURES, measure
-from reviewer.detection.features.windows import Windows
+from reviewer.detection.features.table import FEATURES, compute_features
+from reviewer.processing.windows import SignalWindows
 
 TIME_S = np.arange(1000) / 200
 BANDS = {2: "delta", 5.4: "theta", 10: "alpha", 20: "beta", 35: "gamma"}
@@ -17,7 +17,7 @@ def sine(hz, uv=50):
 
 
 def feature(name, samples):
-    return FEATURES[name](Windows(np.atleast_2d(samples), 200)).mean()
+    return FEATURES[name](SignalWindows(np.atleast_2d(samples), 200)).mean()
 
 
 def white():
@@ -130,5 +130,5 @@ def test_no_feature_lacks_a_known_answer_or_a_readers_words():
 @pytest.mark.parametrize("level", [0, 800])
 def test_a_flat_signal_gives_finite_features(level):
     assert np.isfinite(
-        measure(Windows(np.full((1, 1000), float(level)), 200), list(FEATURES))
+        compute_features(SignalWindows(np.full((1, 1000), float(level)), 200), list(FEATURES))
     ).all()

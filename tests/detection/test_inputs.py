@@ -4,24 +4,24 @@ import numpy as np
 import pytest
 
 import reviewer
-from reviewer.detection.baseline import baseline_of
+from reviewer.detection.baseline import estimate_baseline
 from reviewer.detection.extraction import measure_recording
-from reviewer.detection.inputs import Measurement
-from reviewer.detection.workers import Workers
+from reviewer.detection.inputs import RecordingFeatures
 from reviewer.learning.recipes.table import RECIPES
+from reviewer.processing.workers import WorkerPool
 
 
 def measurement(path, name, block_windows=50):
     recording, settings = reviewer.open_recording(path), RECIPES[name].settings
     channels = settings.channels(recording)
-    with Workers(1) as workers:
+    with WorkerPool(1) as workers:
         blocks = measure_recording(
             recording, channels, settings, workers, block_windows=block_windows
         )
         features = np.concatenate([block.features for block in blocks])
     names, onsets_s = tuple(each.name for each in channels), settings.onsets_s(recording)
-    baseline = baseline_of(features, settings, np.ones(len(features), bool))
-    return Measurement(settings, names, onsets_s, recording.segments, features, baseline)
+    baseline = estimate_baseline(features, settings, np.ones(len(features), bool))
+    return RecordingFeatures(settings, names, onsets_s, recording.segments, features, baseline)
 
 
 @pytest.mark.parametrize("name", ["araujo-b", "araujo-d"])
@@ -41,7 +41,7 @@ def test_the_good_channels_stand_in_for_others_as_long_as_they_are_half(patient)
     whole = measurement(patient, "araujo-a")
     features = whole.features[:, 1:].copy()
     features[1, :2] = features[2, :3] = np.nan
-    baseline = baseline_of(features, whole.settings)
+    baseline = estimate_baseline(features, whole.settings)
     fewer = replace(whole, channels=whole.channels[1:], features=features, baseline=baseline)
     rows, good = fewer.rows(slice(0, 3))
     expected = whole.rows(slice(0, 3))[0][:, 0]

@@ -13,16 +13,15 @@ from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
 from reviewer.detection.learners import forests
-from reviewer.detection.learners.learner import Examples, Growth, Work, unpacked
-from reviewer.detection.learners.networks import smote
-from reviewer.detection.learners.projections import most_informative, principal_components
-from reviewer.detection.learners.scalograms import FREQUENCIES, scalograms
-from reviewer.detection.learners.table import LEARNERS
+from reviewer.detection.learners.classical import most_informative, principal_components
+from reviewer.detection.learners.ensemble import LEARNERS
+from reviewer.detection.learners.learner import Examples, FitOptions, TreeParams, unpack_arrays
+from reviewer.detection.learners.networks import FREQUENCIES, scalograms, smote
 
 RANDOM = np.random.default_rng(0)
 ROWS, UNSEEN = (RANDOM.normal(3, 1, (2, 300, 8)) * np.arange(1, 9)).astype(np.float32)
 EXAMPLES = Examples(ROWS, ROWS[:, 1] + ROWS[:, 2] + RANDOM.normal(size=300) > 17, np.ones(300))
-GROWTH = Growth(trees=9, depth=3, learning_rate=0.5, least_leaf=1)
+GROWTH = TreeParams(trees=9, depth=3, learning_rate=0.5, least_leaf=1)
 
 
 def scaled(classifier):
@@ -45,7 +44,7 @@ def scaled(classifier):
     ],
 )
 def test_what_is_stored_scores_as_scikit_learn_does(learner, theirs):
-    ours = learner.load(learner.fit(EXAMPLES, GROWTH, Work()), 1)(UNSEEN)
+    ours = learner.load(learner.fit(EXAMPLES, GROWTH, FitOptions()), 1)(UNSEEN)
     weights = [EXAMPLES.weights] if isinstance(theirs, RandomForestClassifier) else []
     theirs.fit(ROWS, EXAMPLES.is_seizure, *weights)  # It draws its rows by them.
     if hasattr(theirs, "predict_proba"):
@@ -55,8 +54,8 @@ def test_what_is_stored_scores_as_scikit_learn_does(learner, theirs):
 
 
 def test_the_projections_keep_what_tells_the_label_and_what_varies_most():
-    assert set(most_informative(2)(EXAMPLES, Work())[1].argmax(axis=0)) == {1, 2}
-    assert abs(principal_components(1)(EXAMPLES, Work())[1]).argmax() == 7
+    assert set(most_informative(2)(EXAMPLES, FitOptions())[1].argmax(axis=0)) == {1, 2}
+    assert abs(principal_components(1)(EXAMPLES, FitOptions())[1]).argmax() == 7
 
 
 def test_smote_evens_the_classes_with_rows_between_the_seizures():
@@ -77,4 +76,4 @@ def test_a_scalogram_shows_a_burst_at_its_frequency_time_and_amplitude():
 def test_stored_arrays_never_load_a_pickle():
     np.savez(file := io.BytesIO(), weights=[{}])
     with pytest.raises(ValueError, match="allow_pickle"):
-        unpacked(file.getvalue())
+        unpack_arrays(file.getvalue())

@@ -14,7 +14,7 @@ from scipy.special import logit
 from reviewer import ReviewerError
 from reviewer.detection.learners.boosters import BOOSTERS
 from reviewer.detection.learners.ensemble import fit_ensemble, load_ensemble
-from reviewer.detection.learners.learner import Examples, Work
+from reviewer.detection.learners.learner import Examples, FitOptions
 from reviewer.detection.model import load_model, shipped_models
 from reviewer.errors import DamagedFileError
 from reviewer.learning.recipes.table import RECIPES
@@ -58,7 +58,7 @@ def test_shap_values_add_up_to_the_log_odds(name):
 def test_a_stored_forest_scores_as_the_library_that_grew_it():
     is_seizure, growth = ROWS[:, 0] + ROWS[:, 1] > 4, RECIPES["hirpara-forest"].tuning
     examples = Examples(ROWS, is_seizure, np.ones(len(ROWS)))
-    ours = load_ensemble(fit_ensemble(["balanced_forest"], examples, growth, Work()), 1)
+    ours = load_ensemble(fit_ensemble(["balanced_forest"], examples, growth, FitOptions()), 1)
     theirs = BalancedRandomForestClassifier(
         growth.trees, max_depth=8, max_features=0.25, min_samples_leaf=20, random_state=0
     ).fit(ROWS, is_seizure, examples.weights)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import reviewer
-from reviewer.detection.scorer import corroborated
+from reviewer.detection.scorer import corroborate
 from tests.edf_files import noise, sine, write_edf
 
 CHAINS = "Fp1-F7 F7-T7 T7-P7 P7-O1 Fp2-F8 F8-T8 T8-P8 P8-O2 Fz-Cz"
@@ -57,11 +57,11 @@ def test_ordinary_hum_and_a_seizure_clipped_at_its_peaks_keep_their_vote(tmp_pat
 def test_one_electrode_alone_cannot_raise_a_score_but_a_field_can():
     values = np.full((2, 9), 0.1, np.float32)
     values[0, :2] = values[1, :3] = 0.9
-    backed = corroborated(values, CHAINS.split())
+    backed = corroborate(values, CHAINS.split())
     assert backed[:, :3] == pytest.approx(np.array([[0.1, 0.1, 0.1], [0.9, 0.1, 0.9]]))
 
 
 def test_a_channel_does_not_vote_unbacked_because_distant_ones_are_dead():
     values = np.full((1, 9), np.nan, np.float32)
     values[0, :2] = 0.9, 0.2
-    assert corroborated(values, CHAINS.split())[0, :2] == pytest.approx([0.2, 0.2])
+    assert corroborate(values, CHAINS.split())[0, :2] == pytest.approx([0.2, 0.2])

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reviewer.detection.smoothing import smoothed
+from reviewer.detection.scores import smooth_scores
 from reviewer.recording.timeline import Segment
 
 SCORES = st.lists(st.sampled_from([0.0, 0.0, 0.3, 0.6, 0.9]), min_size=1, max_size=30)
@@ -11,7 +11,7 @@ SCORES = st.lists(st.sampled_from([0.0, 0.0, 0.3, 0.6, 0.9]), min_size=1, max_si
 def smooth(values, name, starts_s=(0,)):
     segments = [Segment(start_s, 1) for start_s in starts_s]
     column = np.array(values, np.float32)[:, None]
-    return smoothed(column, name, np.arange(len(values)), segments)[:, 0]
+    return smooth_scores(column, name, np.arange(len(values)), segments)[:, 0]
 
 
 @given(SCORES, st.sampled_from([0.2, 0.5, 0.8]))

@@ -6,12 +6,17 @@ import pytest
 from scipy import stats
 
 from reviewer.errors import ReviewerError
-from reviewer.learning.analysis import effects, sample
-from reviewer.learning.analysis.importance import OVERALL, ranking_of
-from reviewer.learning.analysis.sample import Drawn, Sample, draw_sample, pool_of
-from reviewer.learning.analysis.structure import correlations, embedding_of
-from reviewer.learning.cases import Run
-from reviewer.learning.datasets import Member, find_members
+from reviewer.learning.datasets import DatasetEntry, find_dataset
+from reviewer.learning.feature_study import effects, sample
+from reviewer.learning.feature_study.importance import OVERALL, rank_features
+from reviewer.learning.feature_study.sample import (
+    SampledRecording,
+    WindowSample,
+    draw_sample,
+    pool_windows,
+)
+from reviewer.learning.feature_study.structure import correlations, embed_windows
+from reviewer.learning.labelled_recordings import RunOptions
 from reviewer.learning.recipes.table import RECIPES
 from tests.clinic import person, quick
 from tests.edf_files import noise, write_edf
@@ -26,12 +31,14 @@ def made_up(number, seizure_windows=60, other_windows=60, gain=1.0, fold=3.0):
     values[..., 0] = gain * np.exp(values[..., 0] / 4)
     values[is_seizure, 0, 0] *= fold
     values[..., 3] = 7
-    member, onsets_s = Member(Path("a.edf"), f"p{number}", "c"), np.arange(len(values)) * 5.0
-    return Drawn(member, 600, 1, onsets_s, ("a", "b"), values.astype(np.float32), is_seizure)
+    member, onsets_s = DatasetEntry(Path("a.edf"), f"p{number}", "c"), np.arange(len(values)) * 5.0
+    return SampledRecording(
+        member, 600, 1, onsets_s, ("a", "b"), values.astype(np.float32), is_seizure
+    )
 
 
 def sample_of(*drawn):
-    return Sample(("power", "skewness", "ln_noise", "constant"), drawn, [])
+    return WindowSample(("power", "skewness", "ln_noise", "constant"), drawn, [])
 
 
 def test_mann_whitney_counts_pairs_as_by_hand_and_passes_over_poor_windows():
@@ -56,7 +63,10 @@ def test_a_planted_effect_is_found_in_its_feature_and_channel_alone():
     drawn = sample_of(*(made_up(n, gain=n + 1) for n in range(10)))
     for each in drawn.compared:  # Or one seed in twenty would find something by chance.
         each.features[:60, :, 1:] = each.features[60:, :, 1:]
-    pool, people = pool_of(drawn, Run()), effects.people_tests(effects.own_effects(drawn))
+    pool, people = (
+        pool_windows(drawn, RunOptions()),
+        effects.people_tests(effects.effects_by_person(drawn)),
+    )
     for tests in (effects.window_tests(pool.z_scores, pool.is_seizure), people):
         assert np.argwhere(tests.corrected < 0.05).tolist() == [[0, 0]]
     assert (people.higher[0, 0], people.p[0, 0]) == (10, pytest.approx(2 / 2**10))
@@ -73,13 +83,15 @@ def test_a_logarithm_is_undone_for_its_fold_change():
 
 def test_one_persons_effect_passes_over_windows_but_not_across_people():
     drawn = sample_of(made_up(0, 400, 400), *(made_up(n, 20, 20, fold=1) for n in range(1, 12)))
-    pool = pool_of(drawn, Run())
+    pool = pool_windows(drawn, RunOptions())
     assert effects.window_tests(pool.z_scores, pool.is_seizure).corrected[0, 0] < 1e-9
-    assert effects.people_tests(effects.own_effects(drawn)).corrected[0, 0] > 0.05
+    assert effects.people_tests(effects.effects_by_person(drawn)).corrected[0, 0] > 0.05
 
 
 def test_a_loud_recording_with_many_seizures_is_no_effect():
-    pool = pool_of(sample_of(made_up(0, 200, 50, 100, 1), made_up(1, 20, 300, 1, 1)), Run())
+    pool = pool_windows(
+        sample_of(made_up(0, 200, 50, 100, 1), made_up(1, 20, 300, 1, 1)), RunOptions()
+    )
     assert np.abs(effects.window_tests(pool.measured, pool.is_seizure).effect).max() < 0.2
 
 
@@ -94,8 +106,8 @@ def test_correlations_are_scipys():
 
 
 def test_the_map_keeps_apart_what_is_apart():
-    pool = pool_of(sample_of(made_up(0, 30, 30, fold=100)), Run())
-    found = embedding_of(pool, Run())
+    pool = pool_windows(sample_of(made_up(0, 30, 30, fold=100)), RunOptions())
+    found = embed_windows(pool, RunOptions())
     distances = np.linalg.norm(found.points[:, None] - found.points, axis=2)
     is_seizure = pool.is_seizure[found.windows]
     assert (is_seizure[distances.argsort(axis=1)[:, 1]] == is_seizure).all()
@@ -104,18 +116,21 @@ def test_the_map_keeps_apart_what_is_apart():
 
 def test_every_booster_ranks_the_planted_feature_first_and_noise_earns_no_auc(monkeypatch):
     monkeypatch.setitem(RECIPES, "hirpara", quick("hirpara"))
-    found = ranking_of(pool_of(sample_of(*(made_up(n, 100, 100) for n in range(4))), Run()), Run())
+    found = rank_features(
+        pool_windows(sample_of(*(made_up(n, 100, 100) for n in range(4))), RunOptions()),
+        RunOptions(),
+    )
     assert (found.by_channel, found.on_unseen_people) == (True, True)
     assert list(found.by_booster) == ["xgboost", "lightgbm", "catboost", OVERALL]
     assert {tuple(each.ranks[[0, 3]]) for each in found.by_booster.values()} == {(1, 4)}
     assert found.by_booster["xgboost"].auc > 0.8
     nothing = sample_of(*(made_up(n, fold=1) for n in range(4)))
-    auc = ranking_of(pool_of(nothing, Run()), Run()).by_booster["xgboost"].auc
+    auc = rank_features(pool_windows(nothing, RunOptions()), RunOptions()).by_booster["xgboost"].auc
     assert auc == pytest.approx(0.5, abs=0.07)
 
 
 def test_windows_are_apart_and_rightly_labelled_and_the_healthy_are_not_compared(clinic):
-    drawn = draw_sample(find_members([clinic]), SETTINGS, Run())
+    drawn = draw_sample(find_dataset([clinic]), SETTINGS, RunOptions())
     assert (drawn.people, len(drawn.reference)) == (["p0", "p1", "p2", "p3"], 2)
     first = drawn.compared[0]
     assert first.onsets_s[first.is_seizure].tolist() == [100, 105, 110, 115, 120, 125]
@@ -126,15 +141,15 @@ def test_windows_are_apart_and_rightly_labelled_and_the_healthy_are_not_compared
 
 def test_of_a_long_recording_only_what_the_seed_draws_is_measured(tmp_path, monkeypatch):
     members, blocks, measure = (
-        find_members([person(tmp_path / "a.edf", 0)]),
+        find_dataset([person(tmp_path / "a.edf", 0)]),
         [],
         sample.measure_block,
     )
     monkeypatch.setattr(sample, "_BASELINE_WINDOWS", (12, 12, 12))
     monkeypatch.setattr(sample, "measure_block", lambda *a: blocks.append(a[-1]) or measure(*a))
-    first = draw_sample(members, SETTINGS, Run()).compared[0]
+    first = draw_sample(members, SETTINGS, RunOptions()).compared[0]
     assert ((~first.is_seizure).sum(), len(blocks) <= 6) == (12, True)  # Of 14.
-    other = draw_sample(members, SETTINGS, replace(Run(), seed=1)).compared[0]
+    other = draw_sample(members, SETTINGS, replace(RunOptions(), seed=1)).compared[0]
     assert other.onsets_s.tolist() != first.onsets_s.tolist()
 
 
@@ -142,5 +157,5 @@ def test_a_recording_that_is_all_seizure_is_named_and_left_out(tmp_path):
     lists, warnings = {0: b"+0\x1560\x14seizure\x14\0"}, []
     path = write_edf(tmp_path / "a.edf", noise(60), 60, stamps=range(60), lists=lists)
     with pytest.raises(ReviewerError, match="both in and out of seizures"):
-        draw_sample(find_members([path]), SETTINGS, Run(warn=warnings.append))
+        draw_sample(find_dataset([path]), SETTINGS, RunOptions(warn=warnings.append))
     assert warnings == ["a.edf is left out. It has too little good signal outside seizures."]

@@ -5,12 +5,12 @@ import pytest
 
 from reviewer import ReviewerError, open_recording
 from reviewer.detection.events import Thresholds
-from reviewer.learning.datasets import Member, find_members
-from reviewer.learning.labels import Labels, labels_of
-from reviewer.learning.splicing import spliced
+from reviewer.learning.augmentation import splice_recording
+from reviewer.learning.datasets import DatasetEntry, find_dataset
+from reviewer.learning.labels import Labels, read_labels
 from reviewer.review import edits
-from reviewer.review.file import Place
-from reviewer.review.findings import Finding, Source, Verdict
+from reviewer.review.file import ViewState
+from reviewer.review.findings import Finding, FindingSource, Verdict
 from reviewer.review.review import Review
 from tests.edf_files import noise, write_edf
 
@@ -44,15 +44,15 @@ def written(path, **options):
 def test_each_layout_gives_the_person_and_the_seizures(tmp_path, file, beside, text, person):
     written(tmp_path / file).with_name(beside).write_text(text, "utf-8-sig")
     written(tmp_path / "derivatives" / Path(file).name)
-    (member,) = find_members([tmp_path])
+    (member,) = find_dataset([tmp_path])
     assert member.person == person
-    assert labels_of(open_recording(member.path), pytest.fail) == Labels([(10, 25)], [], [])
+    assert read_labels(open_recording(member.path), pytest.fail) == Labels([(10, 25)], [], [])
 
 
 def test_a_detectors_output_beside_a_recording_is_nobodys_marks(tmp_path):
     (tmp_path / "a_events.tsv").write_text("onset\tduration\teventType\tconfidence\n1\t9\tsz\t0.9")
     (tmp_path / "a.csv").write_text("onset_s,duration_s,text\n1,9,unreviewed detection")
-    assert not labels_of(open_recording(written(tmp_path / "a.edf")), pytest.fail).seizures
+    assert not read_labels(open_recording(written(tmp_path / "a.edf")), pytest.fail).seizures
 
 
 def test_a_verdict_outranks_a_mark_and_doubt_is_not_background(tmp_path):
@@ -60,8 +60,8 @@ def test_a_verdict_outranks_a_mark_and_doubt_is_not_background(tmp_path):
     recording = open_recording(written(tmp_path / "a.edf", stamps=range(60), lists=lists))
     review = Review(recording)
     for stretch, verdict in zip([(20, 30), (5, 15), (40, 50)], Verdict, strict=True):
-        review.apply(edits.judge([Finding(*stretch, Source.DETECTOR)], verdict))
-    labels = labels_of(recording, pytest.fail)
+        review.apply(edits.judge([Finding(*stretch, FindingSource.DETECTOR)], verdict))
+    labels = read_labels(recording, pytest.fail)
     assert (labels.seizures, labels.unknown) == ([(20, 30)], [(40, 50)])
     assert [(mark.onset_s, mark.end_s) for mark in labels.rejected] == [(5, 15)]
 
@@ -69,38 +69,42 @@ def test_a_verdict_outranks_a_mark_and_doubt_is_not_background(tmp_path):
 def test_a_verdict_on_part_of_a_marked_seizure_does_not_make_the_rest_background(tmp_path):
     lists = {0: b"+5\x1540\x14seizure\x14\0"}
     recording = open_recording(written(tmp_path / "a.edf", stamps=range(60), lists=lists))
-    Review(recording).apply(edits.judge([Finding(20, 30, Source.DETECTOR)], Verdict.ACCEPTED))
-    labels = labels_of(recording, pytest.fail)
+    Review(recording).apply(
+        edits.judge([Finding(20, 30, FindingSource.DETECTOR)], Verdict.ACCEPTED)
+    )
+    labels = read_labels(recording, pytest.fail)
     assert (labels.seizures, labels.unknown) == ([(20, 30)], [(5, 20), (30, 45)])
 
 
 def test_a_mark_to_check_is_neither_seizure_nor_background_until_it_has_a_verdict(tmp_path):
     lists = {0: b"+20\x1510\x14?sz\x14\0"}
     recording = open_recording(written(tmp_path / "a.edf", stamps=range(60), lists=lists))
-    assert labels_of(recording, pytest.fail) == Labels([], [], [(0, 330)])
-    Review(recording).apply(edits.judge([Finding(20, 30, Source.CLINICIAN)], Verdict.ACCEPTED))
-    assert labels_of(recording, pytest.fail) == Labels([(20, 30)], [], [])
+    assert read_labels(recording, pytest.fail) == Labels([], [], [(0, 330)])
+    Review(recording).apply(
+        edits.judge([Finding(20, 30, FindingSource.CLINICIAN)], Verdict.ACCEPTED)
+    )
+    assert read_labels(recording, pytest.fail) == Labels([(20, 30)], [], [])
 
 
 def test_a_review_teaches_the_same_whatever_model_and_sliders_it_was_left_with(patient):
     review = Review(recording := open_recording(patient))
-    review.apply(edits.judge([Finding(20, 30, Source.DETECTOR)], Verdict.ACCEPTED))
-    before = labels_of(recording, pytest.fail)
-    review.place = Place(model="gone.model", thresholds=Thresholds(0.01, 1))
-    review.save_place()
-    assert labels_of(recording, pytest.fail) == before
+    review.apply(edits.judge([Finding(20, 30, FindingSource.DETECTOR)], Verdict.ACCEPTED))
+    before = read_labels(recording, pytest.fail)
+    review.view_state = ViewState(model="gone.model", thresholds=Thresholds(0.01, 1))
+    review.save_view_state()
+    assert read_labels(recording, pytest.fail) == before
 
 
 @pytest.mark.parametrize("column", ["Subject", "patient_id", "Participant ID"])
 def test_an_index_may_have_another_word_for_the_person(tmp_path, column):
     (tmp_path / "index.csv").write_text(f"file,{column}\na.edf,one\nb.edf,one\n")
-    assert [member.person for member in find_members([tmp_path])] == ["one", "one"]
+    assert [member.person for member in find_dataset([tmp_path])] == ["one", "one"]
 
 
 def test_a_seizure_with_a_mistyped_end_keeps_only_its_onset(tmp_path):
     (tmp_path / "a.tsv").write_text("onset\tduration\teventType\n10\t3660\tsz")
     warnings = []
-    labels = labels_of(open_recording(written(tmp_path / "a.edf")), warnings.append)
+    labels = read_labels(open_recording(written(tmp_path / "a.edf")), warnings.append)
     assert (labels.seizures, labels.unknown[0][0]) == ([(10, 12)], 12)
     assert "ends long after the recording" in warnings[0]
 
@@ -113,14 +117,16 @@ def test_windows_at_a_seizures_edge_are_neither_seizure_nor_background():
 
 def test_leaving_a_person_out_drops_all_their_files(tmp_path):
     (tmp_path / "index.csv").write_text("file,person,corpus\na.edf,one\nb.edf,two,x\nc.edf,one\n")
-    assert find_members([tmp_path], ["one"]) == [Member(tmp_path / "b.edf", "two", "x")]
+    assert find_dataset([tmp_path], ["one"]) == [DatasetEntry(tmp_path / "b.edf", "two", "x")]
     with pytest.raises(ReviewerError, match="nobody called three"):
-        find_members([tmp_path / "index.csv"], ["three"])
+        find_dataset([tmp_path / "index.csv"], ["three"])
 
 
 def test_an_event_stays_rejected_whatever_an_imported_list_gave_as_its_reason(tmp_path):
     recording = open_recording(written(tmp_path / "a.edf"))
-    finding = Finding(20, 30, Source.DETECTOR, reason="seizure")
+    finding = Finding(20, 30, FindingSource.DETECTOR, reason="seizure")
     Review(recording).apply(edits.judge([finding], Verdict.REJECTED))
-    _, labels = spliced(recording, labels_of(recording, pytest.fail), np.random.default_rng(0))
+    _, labels = splice_recording(
+        recording, read_labels(recording, pytest.fail), np.random.default_rng(0)
+    )
     assert (len(labels.seizures), len(labels.rejected)) == (0, 1)

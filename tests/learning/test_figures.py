@@ -6,12 +6,12 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 from reviewer.detection.events import Thresholds
-from reviewer.learning.datasets import Member
-from reviewer.learning.figures import figure, intervals
+from reviewer.learning.augmentation import Augmentation
+from reviewer.learning.datasets import DatasetEntry
 from reviewer.learning.labels import Labels
-from reviewer.learning.operating_point import Budget, chosen_thresholds
-from reviewer.learning.renditions import Form
-from reviewer.learning.tally import Tally, onset_counts, szcore_counts, tally
+from reviewer.learning.metrics import bootstrap_intervals, compute_metric
+from reviewer.learning.operating_point import FalseAlarmBudget, choose_thresholds
+from reviewer.learning.tally import Tally, onset_counts, szcore_counts, tally_recording
 from tests.scores import scores_of
 
 HOUR = 1439  # Windows.
@@ -22,12 +22,14 @@ def scored(seizures, *levels):
     values = np.zeros((HOUR, 3))
     for start_s, stop_s, level in levels:
         values[round(start_s / 2.5) : round(stop_s / 2.5) - 1] = level
-    case = SimpleNamespace(form=Form.RECORDED, labels=Labels(seizures), member=Member("", "a", "x"))
+    case = SimpleNamespace(
+        form=Augmentation.RECORDED, labels=Labels(seizures), member=DatasetEntry("", "a", "x")
+    )
     return case, scores_of(values)
 
 
 def tally_of(seizures, *levels):
-    return tally(*scored(seizures, *levels), Thresholds(0.6, 2))
+    return tally_recording(*scored(seizures, *levels), Thresholds(0.6, 2))
 
 
 def test_events_are_counted_as_szcore_does():
@@ -39,14 +41,17 @@ def test_events_are_counted_as_szcore_does():
 def test_an_event_in_unsure_time_is_no_false_alarm_and_that_time_is_not_counted():
     case, scores = scored([], (100, 130, 1), (3000, 3030, 1))
     case.labels = Labels(unknown=[(0, 1800)])
-    counted = tally(case, scores, Thresholds(0.6, 2))
+    counted = tally_recording(case, scores, Thresholds(0.6, 2))
     assert counted.counts["false"] == 1
-    assert figure("false_alarms_per_hour", [counted]) == pytest.approx(2)
+    assert compute_metric("false_alarms_per_hour", [counted]) == pytest.approx(2)
 
 
 def test_an_alarm_that_is_always_on_is_given_away_by_its_share_of_time():
     always = [tally_of([(1000, 1030)], (0, 3600, 1))]
-    assert (figure("sensitivity", always), figure("flagged_share", always)) == (1, 1)
+    assert (compute_metric("sensitivity", always), compute_metric("flagged_share", always)) == (
+        1,
+        1,
+    )
 
 
 def test_figures_are_means_over_patients_and_alarms_are_over_analysed_hours():
@@ -66,11 +71,13 @@ def test_figures_are_means_over_patients_and_alarms_are_over_analysed_hours():
         "onset_error_s": (120 / 3 + 10) / 2,
         "wki": 2 * 2 / (2 + 4 + 1),
     }
-    assert {name: figure(name, people) for name in expected} == pytest.approx(expected, rel=0.01)
+    assert {name: compute_metric(name, people) for name in expected} == pytest.approx(
+        expected, rel=0.01
+    )
 
 
 def test_a_seizure_in_time_that_was_not_analysed_is_missed():
-    assert figure("sensitivity", [tally_of([(500, 530)], (400, 700, np.nan))]) == 0
+    assert compute_metric("sensitivity", [tally_of([(500, 530)], (400, 700, np.nan))]) == 0
 
 
 def test_an_onset_is_hit_within_30_s_and_its_error_is_capped():
@@ -82,15 +89,16 @@ def test_the_auc_is_scikit_learns():
     case, scores = scored([(1000, 1500)])
     is_seizure = case.labels.seizure_windows(scores.onsets_s, 5)
     levels = 1 / (1 + np.exp(-np.random.default_rng(0).normal(2 * is_seizure - 3, 2)))
-    auc = figure(
-        "window_auc", [tally(case, scores_of(np.c_[levels, levels, levels]), scores.defaults)]
+    auc = compute_metric(
+        "window_auc",
+        [tally_recording(case, scores_of(np.c_[levels, levels, levels]), scores.defaults)],
     )
     assert auc == pytest.approx(roc_auc_score(is_seizure, levels), abs=0.002)
 
 
 def test_the_interval_of_a_mean_is_two_standard_errors_to_either_side():
     people = [Tally(Counter(seizures=1, found=number % 2)) for number in range(100)]
-    span = intervals(people, np.random.default_rng(0))["sensitivity"]
+    span = bootstrap_intervals(people, np.random.default_rng(0))["sensitivity"]
     assert span == pytest.approx((0.4, 0.6), abs=0.015)
 
 
@@ -99,6 +107,8 @@ def test_thresholds_find_most_within_the_budget(alarms_an_hour, finds_the_faint_
     hour = scored(
         [(500, 530), (1000, 1030)], (500, 530, 0.9), (1000, 1030, 0.55), (2000, 2010, 0.75)
     )
-    chosen = chosen_thresholds([hour], Budget(0.01, alarms_an_hour, 9), Thresholds(0.7, 3), 3)
+    chosen = choose_thresholds(
+        [hour], FalseAlarmBudget(0.01, alarms_an_hour, 9), Thresholds(0.7, 3), 3
+    )
     low, high = (0.4, 0.55) if finds_the_faint_one else (0.75, 0.9)
     assert low <= chosen.confidence <= high

@@ -8,12 +8,12 @@ from sklearn.metrics import roc_auc_score
 
 import reviewer
 from reviewer import ReviewerError
-from reviewer.detection.learners.learner import Growth, Schedule
+from reviewer.detection.learners.learner import NetworkParams, TreeParams
 from reviewer.detection.model import load_model
-from reviewer.learning.cases import Run, cases_of
-from reviewer.learning.datasets import find_members
-from reviewer.learning.drawing import RandomWindows, lessons_of
+from reviewer.learning.datasets import find_dataset
+from reviewer.learning.labelled_recordings import RunOptions, measure_dataset
 from reviewer.learning.recipes.table import RECIPES, recipes_named
+from reviewer.learning.sampling import RandomWindows, sample_recordings
 from reviewer.learning.training import fit, train
 from reviewer.recording.timeline import Mark
 from tests.clinic import person
@@ -21,22 +21,22 @@ from tests.simulated import SEIZURES, write_patient
 from tests.torchless import skip_without_torch
 
 JOINT = [name for name, recipe in RECIPES.items() if recipe.settings.joint]
-RUN = Run(splice=False)
+RUN = RunOptions(splice=False)
 
 
 @pytest.fixture(scope="module")
 def teacher(tmp_path_factory):
     marks = [Mark(start_s, stop_s - start_s, "seizure") for start_s, stop_s in SEIZURES]
     path = write_patient(tmp_path_factory.mktemp("teacher") / "a.edf", 1, marks, duration_s=500)
-    return find_members([path])
+    return find_dataset([path])
 
 
 def brief(name):
     skip_without_torch(name)
     tuning = RECIPES[name].tuning
-    if isinstance(tuning, Schedule):
+    if isinstance(tuning, NetworkParams):
         tuning = replace(tuning, most_batches=60, batch=16)
-    elif isinstance(tuning, Growth):
+    elif isinstance(tuning, TreeParams):
         tuning = replace(tuning, trees=min(tuning.trees, 40), least_leaf=1)
     return replace(RECIPES[name], tuning=tuning)
 
@@ -60,16 +60,16 @@ def test_each_recipe_learns_and_its_file_detects_in_another_patient(name, teache
 @pytest.mark.parametrize("name", ["araujo-cwt", "khan-forest"])
 def test_the_same_seed_gives_the_same_model(name, teacher):
     recipe = brief(name)
-    with cases_of(teacher, recipe.settings, RUN, artifacts=False) as cases:
-        lessons = list(lessons_of(cases, recipe.drawing, RUN))
-        digests = [fit(lessons, recipe, Run(seed)).ensembles for seed in (0, 0, 1)]
+    with measure_dataset(teacher, recipe.settings, RUN, artifacts=False) as cases:
+        lessons = list(sample_recordings(cases, recipe.drawing, RUN))
+        digests = [fit(lessons, recipe, RunOptions(seed)).ensembles for seed in (0, 0, 1)]
     assert digests[0] == digests[1] != digests[2]
 
 
 def test_windows_are_drawn_in_the_ratio_and_number_asked_for(teacher):
-    with cases_of(teacher, RECIPES["chae-cnn"].settings, RUN, artifacts=False) as cases:
-        (balanced,) = lessons_of(cases, RandomWindows(10_000, others_a_seizure=1), RUN)
-        (few,) = lessons_of(cases, RandomWindows(250), RUN)
+    with measure_dataset(teacher, RECIPES["chae-cnn"].settings, RUN, artifacts=False) as cases:
+        (balanced,) = sample_recordings(cases, RandomWindows(10_000, others_a_seizure=1), RUN)
+        (few,) = sample_recordings(cases, RandomWindows(250), RUN)
     assert np.bincount(balanced.examples.is_seizure) == pytest.approx([120, 120], rel=0.2)
     assert np.bincount(few.examples.is_seizure) == pytest.approx([190, 60], rel=0.2)
     assert few.examples.rows.shape[1:] == (18, 200)
@@ -95,7 +95,7 @@ def test_a_search_and_epochs_go_to_the_recipes_that_have_a_use_for_them():
     by_name = {recipe.name: recipe for recipe in recipes_named(["all"], 3, 7)}
     assert list(by_name) == list(RECIPES)
     assert (by_name["araujo-a"].search_trials, by_name["chae-cnn"].search_trials) == (3, 0)
-    assert by_name["chae-cnn"].tuning == Schedule(7, 32, 0.001, most_batches=None)
+    assert by_name["chae-cnn"].tuning == NetworkParams(7, 32, 0.001, most_batches=None)
     with pytest.raises(ReviewerError, match="grow trees"):
         recipes_named(["khan-svm"], search_trials=3)
     with pytest.raises(ReviewerError, match="has epochs"):

@@ -5,10 +5,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from reviewer.learning.datasets import Member
+from reviewer.learning.augmentation import Augmentation
+from reviewer.learning.datasets import DatasetEntry
 from reviewer.learning.labels import Labels
-from reviewer.learning.renditions import Form
-from reviewer.learning.results import Result, document
+from reviewer.learning.results import EvaluationResult, results_as_json
 from reviewer.recording.timeline import Mark
 from reviewer.simulation.artifacts import ARTIFACTS
 from tests.scores import scores_of
@@ -20,16 +20,21 @@ QUIET, LOUD = [[0, 0, 0]], [[1, 1, 1]]
 def written():
     """Three people with an event from 100 s to 130 s of 6 min, which is a seizure in two."""
     scores = scores_of(40 * QUIET + 11 * LOUD + 92 * QUIET)
-    result, seizure = Result("a recipe", thresholds=[scores.defaults]), Labels([(100, 130)])
+    result, seizure = (
+        EvaluationResult("a recipe", thresholds=[scores.defaults]),
+        Labels([(100, 130)]),
+    )
     for person, form, labels in [
-        ("a", Form.SPLICED, seizure),
-        ("b", Form.RECORDED, seizure),
-        ("c", Form.RECORDED, Labels()),
-        ("c", Form.ARTIFACTS, Labels(rejected=[Mark(100, 30, kind) for kind in ARTIFACTS])),
+        ("a", Augmentation.SPLICED, seizure),
+        ("b", Augmentation.RECORDED, seizure),
+        ("c", Augmentation.RECORDED, Labels()),
+        ("c", Augmentation.ARTIFACTS, Labels(rejected=[Mark(100, 30, kind) for kind in ARTIFACTS])),
     ]:
-        case = SimpleNamespace(form=form, labels=labels, member=Member("", person, "north"))
+        case = SimpleNamespace(form=form, labels=labels, member=DatasetEntry("", person, "north"))
         result.add(case, scores, scores.defaults)
-    return json.loads(json.dumps(document("by hand", [result], 7, leaks=False), allow_nan=False))
+    return json.loads(
+        json.dumps(results_as_json("by hand", [result], 7, leaks=False), allow_nan=False)
+    )
 
 
 def test_version_1_says_what_it_is_and_keeps_its_outline(written):

@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 
 from reviewer import open_recording
+from reviewer.learning.augmentation import background_only, is_excerpt, splice_recording
 from reviewer.learning.labels import Labels
-from reviewer.learning.splicing import background_only, is_excerpt, spliced
-from reviewer.simulation.artifacts import ARTIFACTS
-from reviewer.simulation.daily_life import WithArtifacts
+from reviewer.simulation.artifacts import ARTIFACTS, RecordingWithArtifacts
 from tests.edf_files import noise, samples_of, sine, write_edf
 
 LABELS = Labels([(100, 130)])
@@ -25,7 +24,7 @@ def by_second(samples):
 
 
 def test_a_seizure_stands_once_at_its_label_amid_seamless_background(excerpts):
-    recording, labels = spliced(excerpts, LABELS, np.random.default_rng(0))
+    recording, labels = splice_recording(excerpts, LABELS, np.random.default_rng(0))
     ((start_s, stop_s),) = labels.seizures
     amplitudes = by_second(samples_of(recording))
     assert np.flatnonzero(amplitudes > 100)[[0, -1]] == pytest.approx((start_s, stop_s - 1), abs=1)
@@ -40,7 +39,7 @@ def test_a_seizure_stands_once_at_its_label_amid_seamless_background(excerpts):
 def test_each_artifact_shows_in_its_episode_alone_however_it_is_read(excerpts):
     random = np.random.default_rng(0)
     quiet = background_only(excerpts, LABELS, 800, random)
-    disturbed = WithArtifacts(quiet, random)
+    disturbed = RecordingWithArtifacts(quiet, random)
     assert {mark.text for mark in disturbed.marks} == set(ARTIFACTS)
     added = np.array([samples_of(disturbed, i) - samples_of(quiet, i) for i in range(4)])
     part = disturbed.read(disturbed.signals, disturbed.segments[0], 256, 21_000, 22_000)

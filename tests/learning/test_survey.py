@@ -1,5 +1,5 @@
-from reviewer.learning.datasets import find_members
-from reviewer.learning.survey import survey
+from reviewer.learning.dataset_summary import describe_dataset
+from reviewer.learning.datasets import find_dataset
 from tests.edf_files import noise, write_edf
 
 
@@ -9,7 +9,7 @@ def surveyed(folder, recordings, tables):
     for name, text in tables.items():
         (folder / name).write_text(text)
     sentences = []
-    survey(find_members([folder]), [folder], sentences.append)
+    describe_dataset(find_dataset([folder]), [folder], sentences.append)
     return sentences
 
 

@@ -9,13 +9,12 @@ import reviewer
 from reviewer.detection.detector import Detector
 from reviewer.detection.explanation import explain
 from reviewer.detection.model import load_model
-from reviewer.learning.cases import Run
-from reviewer.learning.datasets import find_members
+from reviewer.learning.datasets import find_dataset
+from reviewer.learning.labelled_recordings import RunOptions
 from reviewer.learning.recipes.table import RECIPES
-from reviewer.learning.search import searched
-from reviewer.learning.training import train
+from reviewer.learning.training import random_search, train
 from reviewer.review import edits
-from reviewer.review.findings import Finding, Source, Verdict
+from reviewer.review.findings import Finding, FindingSource, Verdict
 from reviewer.review.review import Review
 from tests.clinic import BY_CHANNEL, SEIZURE, person, quick
 
@@ -24,10 +23,10 @@ from tests.clinic import BY_CHANNEL, SEIZURE, person, quick
 def test_each_recipe_learns_what_is_marked_and_gives_the_same_model_each_time(
     tmp_path, clinic, name
 ):
-    members = find_members([clinic / "0.edf", clinic / "1.edf"])
-    model = train(members, quick(name), Run(), credits=["Simulated"])
-    assert train(members, quick(name), Run(), credits=["Simulated"]).digest == model.digest
-    assert train(members, quick(name), Run(seed=1)).ensembles != model.ensembles
+    members = find_dataset([clinic / "0.edf", clinic / "1.edf"])
+    model = train(members, quick(name), RunOptions(), credits=["Simulated"])
+    assert train(members, quick(name), RunOptions(), credits=["Simulated"]).digest == model.digest
+    assert train(members, quick(name), RunOptions(seed=1)).ensembles != model.ensembles
     model.save(tmp_path / "own.model")
     unseen = reviewer.open_recording(person(tmp_path / "unseen.edf", 9, marked=False))
     scores = reviewer.score(unseen, tmp_path / "own.model")
@@ -40,7 +39,7 @@ def test_each_recipe_learns_what_is_marked_and_gives_the_same_model_each_time(
 def test_thresholds_growth_and_figures_come_from_folds_and_progress_rises(clinic):
     timid = replace(RECIPES["default"].thresholds, confidence=0.9999)
     recipe, shares = quick("default", thresholds=timid, search_trials=1, learners=("xgboost",)), []
-    manifest = train(find_members([clinic]), recipe, Run(), progress=shares.append).manifest
+    manifest = train(find_dataset([clinic]), recipe, RunOptions(), progress=shares.append).manifest
     assert manifest.thresholds.confidence < timid.confidence
     assert manifest.training.figures["sensitivity"] == 1
     assert shares == sorted(shares)
@@ -52,7 +51,7 @@ def test_marks_at_the_wrong_times_give_a_warning_with_the_model(tmp_path):
         person(tmp_path / f"{seed}.edf", seed, rhythms=())
     warnings, recipe = [], quick("default", learners=("xgboost",), budget=None)
     recipe = replace(recipe, thresholds=replace(recipe.thresholds, confidence=0.99))
-    train(find_members([tmp_path]), recipe, Run(warn=warnings.append))
+    train(find_dataset([tmp_path]), recipe, RunOptions(warn=warnings.append))
     assert "found no seizure" in warnings[-1]
 
 
@@ -60,7 +59,7 @@ def test_a_budget_that_unmarked_seizures_break_is_named(tmp_path):
     for seed in range(4):
         person(tmp_path / f"{seed}.edf", seed, rhythms=((*SEIZURE, 24),), marked=seed > 0)
     warnings, recipe = [], quick("default", learners=("xgboost",))
-    train(find_members([tmp_path]), recipe, Run(warn=warnings.append))
+    train(find_dataset([tmp_path]), recipe, RunOptions(warn=warnings.append))
     assert "within its budget" in warnings[0]
 
 
@@ -72,7 +71,11 @@ def test_the_search_keeps_the_best_of_its_seeded_trials():
         return -abs(number % 6 - 3)
 
     own = RECIPES["hirpara"].tuning
-    assert searched(own, 5, merit, Run()) == searched(own, 5, merit, Run()) == tried[3]
+    assert (
+        random_search(own, 5, merit, RunOptions())
+        == random_search(own, 5, merit, RunOptions())
+        == tried[3]
+    )
     assert (tried[0], len(set(tried))) == (own, 6)
 
 
@@ -85,9 +88,9 @@ def test_a_rejected_event_teaches_what_is_no_seizure(tmp_path, name):
         for seed in range(2):
             path = person(tmp_path / verdict / f"{seed}.edf", seed, marked=False, rhythms=rhythms)
             review = Review(reviewer.open_recording(path))
-            review.apply(edits.judge([Finding(*SEIZURE, Source.DETECTOR)], Verdict.ACCEPTED))
-            review.apply(edits.judge([Finding(248, 282, Source.DETECTOR)], verdict))
-        model = train(find_members([tmp_path / verdict]), quick(name), Run())
+            review.apply(edits.judge([Finding(*SEIZURE, FindingSource.DETECTOR)], Verdict.ACCEPTED))
+            review.apply(edits.judge([Finding(248, 282, FindingSource.DETECTOR)], verdict))
+        model = train(find_dataset([tmp_path / verdict]), quick(name), RunOptions())
         scores = Detector(unseen, model).score()
         assert np.median(scores.values[41:49]) > 0.7
         return np.median(scores.values[101:109])
@@ -101,7 +104,7 @@ def test_training_names_what_it_leaves_out_and_needs_seizures(tmp_path):
     (tmp_path / "broken.edf").write_text("not EDF")
     warnings = []
     with pytest.raises(reviewer.ReviewerError, match="too little to learn from"):
-        train(find_members([tmp_path]), quick("hirpara"), Run(warn=warnings.append))
+        train(find_dataset([tmp_path]), quick("hirpara"), RunOptions(warn=warnings.append))
     assert warnings == [
         "broken.edf is left out. broken.edf is not an EDF or BDF file.",
         "same.edf is left out. It is a copy of healthy.edf.",
@@ -110,6 +113,6 @@ def test_training_names_what_it_leaves_out_and_needs_seizures(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux allows such a name")
 def test_a_file_whose_name_is_no_valid_unicode_is_learned_from(tmp_path):
-    members = find_members([person(tmp_path / os.fsdecode(b"m\xfcller.edf"), 0)])
-    train(members, quick("hirpara-forest"), Run()).save(tmp_path / "a.model")
+    members = find_dataset([person(tmp_path / os.fsdecode(b"m\xfcller.edf"), 0)])
+    train(members, quick("hirpara-forest"), RunOptions()).save(tmp_path / "a.model")
     assert load_model(tmp_path / "a.model").manifest.training.people == (r"m\xfcller",)

@@ -9,12 +9,12 @@ from reviewer import open_recording
 from reviewer.detection.detector import Detector
 from reviewer.detection.explanation import explain
 from reviewer.detection.model import load_model
-from reviewer.live.alarms import Kind
+from reviewer.live.alarms import AlarmKind
 from reviewer.live.detector import Given, LiveDetector
-from reviewer.live.tail import Tail
-from reviewer.recording.past import Past
+from reviewer.live.scoring import RollingBuffer
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Segment
+from reviewer.recording.truncated import TruncatedRecording
 from tests.simulated import SEIZURES
 
 
@@ -52,14 +52,14 @@ def followed(recording, *stops_s, join_s=0, wanted=None):
     if join_s:
         alarms += detector.join(recording, join_s)[1]
     for stop_s in stops_s:
-        while (changed := detector.step(Past(recording, stop_s))) is not None:
+        while (changed := detector.step(TruncatedRecording(recording, stop_s))) is not None:
             alarms += changed
     return detector, list({alarm.key: alarm for alarm in alarms}.values())
 
 
 def test_each_seizure_raises_one_alarm_while_it_lasts(whole):
     detector, alarms = followed(whole, 350)
-    assert [(alarm.kind, alarm.is_over) for alarm in alarms] == [(Kind.SEIZURE, True)] * 2
+    assert [(alarm.kind, alarm.is_over) for alarm in alarms] == [(AlarmKind.SEIZURE, True)] * 2
     for alarm, (onset_s, end_s) in zip(alarms, SEIZURES, strict=False):
         assert onset_s - 5 <= alarm.onset_s < alarm.raised_s < end_s
         assert alarm.end_s > alarm.raised_s
@@ -108,14 +108,14 @@ def test_catching_up_is_bounded_and_what_it_skips_is_not_analysed(whole):
 
 def test_flat_electrodes_raise_an_alarm_of_their_own_until_they_are_back(whole):
     _, (alarm,) = followed(Altered(whole, (170, 200), 0), 240, join_s=170)
-    assert (alarm.kind, alarm.is_over) == (Kind.POOR, True)
+    assert (alarm.kind, alarm.is_over) == (AlarmKind.POOR, True)
     assert alarm.onset_s == pytest.approx(170, abs=3)
     assert alarm.raised_s < 190
 
 
 def test_a_recording_that_is_flat_from_its_start_does_not_pass_for_a_warm_up(whole):
     detector, (alarm,) = followed(Altered(whole, (0, 600), 0), 20)
-    assert alarm.kind is Kind.POOR
+    assert alarm.kind is AlarmKind.POOR
     assert not detector.has_judged
 
 
@@ -132,7 +132,7 @@ def test_given_thresholds_count(whole):
 
 @given(st.lists(st.tuples(st.integers(1, 12), st.integers(0, 3)), max_size=12))
 def test_a_tail_is_the_end_of_a_list(puts):
-    tail, plain = Tail(8), []
+    tail, plain = RollingBuffer(8), []
     for number, (new, again) in enumerate(puts):
         again = min(again, len(plain))
         rows = [100 * number + each for each in range(new + again)]

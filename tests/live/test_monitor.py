@@ -1,8 +1,8 @@
 import threading
 
 from reviewer.detection.model import load_model
-from reviewer.live import watch
-from reviewer.live.alarms import Kind
+from reviewer.live import monitor_thread
+from reviewer.live.alarms import AlarmKind
 from reviewer.live.detector import Given
 from reviewer.live.feeds import GrowingFile
 from reviewer.live.monitor import Monitor
@@ -18,7 +18,7 @@ def test_a_file_that_is_written_anew_under_the_detector_loses_no_window(patient,
     (stopped,) = monitor.poll(4).alarms
     path.write_bytes(raw)
     (over,) = monitor.poll(5).alarms
-    assert (stopped.kind, over.key, over.is_over) == (Kind.STOPPED, stopped.key, True)
+    assert (stopped.kind, over.key, over.is_over) == (AlarmKind.STOPPED, stopped.key, True)
     assert monitor.detector.scorer.scores().onsets_s.tolist() == [0, 2.5]
 
 
@@ -33,11 +33,11 @@ def test_a_monitor_that_is_far_behind_says_so(patient, tmp_path):
 def test_a_read_that_never_returns_is_an_alarm(tmp_path, monkeypatch):
     feed, freed = GrowingFile(tmp_path / "live.edf"), threading.Event()
     monkeypatch.setattr(feed, "look", lambda now_s: freed.wait(60))
-    monkeypatch.setattr(watch, "_STUCK_S", 0)
-    watching = watch.Watch(Monitor(feed, load_model(), Given()))
+    monkeypatch.setattr(monitor_thread, "_STUCK_S", 0)
+    watching = monitor_thread.MonitorThread(Monitor(feed, load_model(), Given()))
     watching.start()
     (stuck,) = watching.take().alarms
     freed.set()
     (over,) = watching.take(60).alarms
     watching.stop()
-    assert (stuck.kind, stuck.is_over, over.is_over) == (Kind.STOPPED, False, True)
+    assert (stuck.kind, stuck.is_over, over.is_over) == (AlarmKind.STOPPED, False, True)

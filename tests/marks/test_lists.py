@@ -3,8 +3,8 @@ from datetime import datetime
 import pytest
 
 from reviewer import Mark, ReviewerError, open_recording
-from reviewer.marks.beside import lists_beside
 from reviewer.marks.lists import read_list
+from reviewer.marks.sidecars import read_sidecars
 from reviewer.recording.edf.writer import write_annotations
 from tests.lists import lasting, marks_in
 
@@ -98,6 +98,6 @@ def test_the_lists_beside_a_recording_are_found_and_nothing_else(tmp_path, recor
     }
     for name, text in files.items():
         (tmp_path / name).write_text(text)
-    found = {path.name: each for path, each in lists_beside(recording).items()}
+    found = {path.name: each for path, each in read_sidecars(recording).items()}
     assert set(found) == {"A_Annotations.TXT", "a.tse_bi", "a_marks.csv"}
     assert isinstance(found["a_marks.csv"], ReviewerError)

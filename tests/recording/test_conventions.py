@@ -5,7 +5,7 @@ import pytest
 
 from reviewer import Mark, ReviewerError, score
 from reviewer.recording.derivations import AVERAGE
-from reviewer.recording.electrodes import Lead, Side, recognise
+from reviewer.recording.electrodes import Lead, Side, recognise_labels
 from reviewer.recording.formats import open_recording
 from reviewer.recording.montages import MONTAGES
 from reviewer.recording.options import Overrides, ReadOptions
@@ -41,7 +41,7 @@ def in_unit(unit):
     ],
 )
 def test_other_labels_are_eeg(label, lead):
-    ((kind, found),) = recognise([label])
+    ((kind, found),) = recognise_labels([label])
     assert kind == "eeg"
     assert (found and found.electrode) == (lead and lead[0])
     assert not (lead and lead[1]) or found == Lead(*lead)

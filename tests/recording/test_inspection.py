@@ -4,14 +4,16 @@ from scipy import signal as scipy_signal
 
 from reviewer import open_recording
 from reviewer.errors import ReviewerError
-from reviewer.recording.derivations import alone
-from reviewer.recording.inspection import MORLET_HZ, decibels, inspect
+from reviewer.recording.derivations import signal_as_derivation
+from reviewer.recording.spectral_summary import MORLET_HZ, decibels, spectral_summary
 from tests.edf_files import Stored, noise, sine, write_edf
 
 
 def inspected(tmp_path, signals, records, stretch, **options):
     recording = open_recording(write_edf(tmp_path / "a.edf", signals, records, **options))
-    return inspect(recording, [alone(each) for each in recording.signals], stretch)
+    return spectral_summary(
+        recording, [signal_as_derivation(each) for each in recording.signals], stretch
+    )
 
 
 def test_a_sine_has_its_known_peak_and_power_and_stands_at_its_time(tmp_path):

@@ -3,7 +3,7 @@ import pytest
 
 from reviewer import open_recording
 from reviewer.recording.derivations import read_derivations
-from reviewer.recording.electrodes import recognise
+from reviewer.recording.electrodes import recognise_labels
 from reviewer.recording.montages import LONGITUDINAL, MONTAGES
 from tests.edf_files import TEN_TWENTY, Stored, noise, sine, write_edf
 
@@ -46,13 +46,15 @@ def scalp_uv(signals):
     ],
 )
 def test_labels_are_recognised(label, kind, lead):
-    ((found_kind, found_lead),) = recognise([label])
+    ((found_kind, found_lead),) = recognise_labels([label])
     assert (found_kind, str(found_lead)) == (kind, lead)
 
 
 def test_contacts_of_a_numbered_bank_are_not_places_on_the_scalp():
-    assert {lead for _, lead in recognise([f"C{number}" for number in range(1, 17)])} == {None}
-    assert str(recognise(["F3", "F11", "F12"])[0][1]) == "F3-REF"
+    assert {lead for _, lead in recognise_labels([f"C{number}" for number in range(1, 17)])} == {
+        None
+    }
+    assert str(recognise_labels(["F3", "F11", "F12"])[0][1]) == "F3-REF"
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reviewer.recording.resampling import resampled
+from reviewer.recording.resampling import resample
 
 
 def stored(function, rate_hz):
@@ -14,7 +14,7 @@ def test_a_sine_keeps_its_phase_on_day_three(rate_hz):
         return np.sin(2 * np.pi * 3 * time_s)
 
     first = 200 * 250_000
-    samples = resampled(stored(wave, rate_hz), 10**9, rate_hz, 200, first, first + 1000)
+    samples = resample(stored(wave, rate_hz), 10**9, rate_hz, 200, first, first + 1000)
     half_a_sample = 2 * np.pi * 3 / 400
     assert samples[0] == pytest.approx(
         wave(np.arange(first, first + 1000) / 200), abs=half_a_sample + 0.005
@@ -23,9 +23,9 @@ def test_a_sine_keeps_its_phase_on_day_three(rate_hz):
 
 def test_what_the_new_rate_cannot_hold_is_removed_and_not_aliased():
     hum = stored(lambda time_s: np.sin(2 * np.pi * 180 * time_s), 512)
-    assert np.abs(resampled(hum, 10**6, 512, 200, 1000, 2000)).max() < 0.005
+    assert np.abs(resample(hum, 10**6, 512, 200, 1000, 2000)).max() < 0.005
 
 
 def test_an_offset_of_millivolts_leaves_no_ripple():
     offset = stored(lambda time_s: np.full(len(time_s), 50_000.0), 256)
-    assert np.ptp(resampled(offset, 2560, 256, 200, -100, 2100)) < 1e-6
+    assert np.ptp(resample(offset, 2560, 256, 200, -100, 2100)) < 1e-6

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reviewer.recording.clock import Clock
-from reviewer.recording.timeline import outside, overlapping
+from reviewer.recording.timeline import overlapping, subtract_stretches
 
 STRETCHES = st.lists(st.tuples(st.integers(0, 30), st.integers(1, 9)).map(lambda t: (t[0], sum(t))))
 
@@ -16,7 +16,7 @@ def seconds(stretches):
 
 @given(STRETCHES)
 def test_outside_is_set_difference(parts):
-    assert seconds(outside((5, 25), parts)) == set(range(5, 25)) - seconds(parts)
+    assert seconds(subtract_stretches((5, 25), parts)) == set(range(5, 25)) - seconds(parts)
 
 
 @given(STRETCHES, STRETCHES)

@@ -2,14 +2,16 @@ import numpy as np
 import pytest
 
 from reviewer import open_recording
-from reviewer.recording.derivations import alone
+from reviewer.recording.derivations import signal_as_derivation
 from reviewer.recording.traces import Filters, read_traces
 from tests.edf_files import Stored, noise, sine, write_edf
 
 
 def trace_of(tmp_path, signal, page, filters, columns=5000, records=120, **options):
     recording = open_recording(write_edf(tmp_path / "a.edf", [signal], records, **options))
-    return read_traces(recording, [alone(recording.signals[0])], page, filters, columns)[0]
+    return read_traces(
+        recording, [signal_as_derivation(recording.signals[0])], page, filters, columns
+    )[0]
 
 
 @pytest.mark.parametrize(

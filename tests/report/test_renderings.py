@@ -14,16 +14,16 @@ from reviewer import Mark, ReviewerError, open_recording
 from reviewer.progress import CancelledError
 from reviewer.recording.montages import AS_RECORDED, MONTAGES
 from reviewer.recording.page_settings import PageSettings
-from reviewer.recording.patient import Patient
+from reviewer.recording.recording import Patient
 from reviewer.recording.traces import Filters
-from reviewer.report.account import Account
 from reviewer.report.compose import SECTIONS, compose
-from reviewer.report.document import Chapter, Document, Paragraph, Table
+from reviewer.report.data import ReportData
+from reviewer.report.document import Chapter, Document, Paragraph, TextTable
 from reviewer.report.figures.raster import page_image, page_sizes
 from reviewer.report.letterhead import Letterhead, read_logo
 from reviewer.report.writing import RENDERINGS, write_page, write_report
-from reviewer.review.details import Details
-from reviewer.review.snapshot import Snapshot
+from reviewer.review.contents import ReportDetails
+from reviewer.review.snapshot import StudySnapshot
 from tests.edf_files import Stored, write_edf
 from tests.reports import judged, pdf_pages, text_of
 
@@ -36,21 +36,25 @@ FIRST_PAGE_ONLY = Letterhead(left_out=tuple(SECTIONS))
 def test_each_rendering_says_all_that_the_document_does_as_text(snapshot, tmp_path, suffix):
     Image.new("RGB", (90, 30), "teal").save(tmp_path / "logo.jpg")
     letterhead = Letterhead(f"{MARKUP}\n{{{{ 7 * 7 }}}}", read_logo(tmp_path / "logo.jpg"))
-    details = Details(Patient(MARKUP, NAME), impression="<script>x</script> &amp;", reviewer=MARKUP)
-    account = Account(judged(snapshot, "arrr", note=MARKUP), details, letterhead)
+    details = ReportDetails(
+        Patient(MARKUP, NAME), impression="<script>x</script> &amp;", reviewer=MARKUP
+    )
+    report_data = ReportData(judged(snapshot, "arrr", note=MARKUP), details, letterhead)
     path = tmp_path / f"a{suffix}"
-    assert write_report(path, account) == []
+    assert write_report(path, report_data) == []
     text = text_of(path)
-    for words in compose(account).texts():
+    for words in compose(report_data).texts():
         assert " ".join(words.split()) in text
     assert NAME in text
     assert "draft" not in text.lower()
 
 
 def test_every_page_of_a_draft_says_so(snapshot, tmp_path):
-    account = Account(judged(snapshot, "rrr-"), Details(impression="A long story. " * 900))
+    report_data = ReportData(
+        judged(snapshot, "rrr-"), ReportDetails(impression="A long story. " * 900)
+    )
     for suffix in RENDERINGS:
-        write_report(tmp_path / f"a{suffix}", account)
+        write_report(tmp_path / f"a{suffix}", report_data)
     pages = pdf_pages(tmp_path / "a.pdf")
     assert len(pages) >= 5
     for number, page in enumerate(pages, 1):
@@ -69,7 +73,7 @@ def test_the_longest_caption_leaves_a_seizure_on_one_page(snapshot, tmp_path, pa
         replace(snapshot, marks=()), "arr", note="Wide WORDS " * 40, seizure_type="sz_foc_f2b"
     )
     letterhead = Letterhead(paper=paper, left_out=tuple(set(SECTIONS) - {"eeg"}))
-    write_report(tmp_path / "a.pdf", Account(snapshot, letterhead=letterhead))
+    write_report(tmp_path / "a.pdf", ReportData(snapshot, letterhead=letterhead))
     sizes = np.rint(page_sizes((tmp_path / "a.pdf").read_bytes()))
     assert sizes.tolist() == [list(points), list(points[::-1])]
 
@@ -77,7 +81,7 @@ def test_the_longest_caption_leaves_a_seizure_on_one_page(snapshot, tmp_path, pa
 @settings(max_examples=15)
 @given(st.text(st.characters(exclude_categories=()), max_size=40))
 def test_any_text_can_be_rendered(text):
-    chapter = Chapter([Paragraph(text), Table([(text, text * 200)], (1, 1), ("a", "b"))])
+    chapter = Chapter([Paragraph(text), TextTable([(text, text * 200)], (1, 1), ("a", "b"))])
     document = Document("Title", text, "", (210, 297), [chapter])
     assert page_sizes(RENDERINGS[".pdf"](document))
     assert docx.Document(io.BytesIO(RENDERINGS[".docx"](document))).tables
@@ -85,21 +89,21 @@ def test_any_text_can_be_rendered(text):
 
 
 def test_letters_that_a_pdf_cannot_show_are_named(snapshot, tmp_path):
-    account = Account(snapshot, Details(Patient(name="試験")), FIRST_PAGE_ONLY)
-    (remark,) = write_report(tmp_path / "a.pdf", account)
+    report_data = ReportData(snapshot, ReportDetails(Patient(name="試験")), FIRST_PAGE_ONLY)
+    (remark,) = write_report(tmp_path / "a.pdf", report_data)
     assert "試, 験" in remark
-    assert not write_report(tmp_path / "a.html", account)
+    assert not write_report(tmp_path / "a.html", report_data)
 
 
 def test_an_anonymous_file_holds_the_name_nowhere(snapshot, tmp_path):
     snapshot = replace(snapshot, marks=[Mark(101, 5, "seizure of Unseen")])
-    account = Account(
-        judged(snapshot, "a" + "r" * (len(snapshot.listing) - 1)),
-        Details(Patient(name="Unseen")),
+    report_data = ReportData(
+        judged(snapshot, "a" + "r" * (len(snapshot.finding_list) - 1)),
+        ReportDetails(Patient(name="Unseen")),
         is_anonymous=True,
     )
     for suffix in (".pdf", ".docx"):
-        write_report(tmp_path / f"a{suffix}", account)
+        write_report(tmp_path / f"a{suffix}", report_data)
     assert "Unseen" not in text_of(tmp_path / "a.pdf")
     with zipfile.ZipFile(tmp_path / "a.docx") as archive:
         assert not any(b"Unseen" in archive.read(name) for name in archive.namelist())
@@ -113,7 +117,7 @@ def test_cancelling_keeps_the_earlier_report(snapshot, tmp_path, suffix):
 
     (path := tmp_path / f"a{suffix}").write_text("earlier")
     with pytest.raises(CancelledError):
-        write_report(path, Account(snapshot), progress)
+        write_report(path, ReportData(snapshot), progress)
     assert path.read_text() == "earlier"
 
 
@@ -128,7 +132,7 @@ def test_on_paper_negative_is_up_and_a_millimetre_is_a_millimetre(tmp_path):
     recording = open_recording(write_edf(tmp_path / "a.edf", [Stored("C3", wave)], 20))
     page = PageSettings(AS_RECORDED, filters=Filters(None, None))
     chains = MONTAGES[AS_RECORDED](recording.signals)
-    write_page(tmp_path / "a.pdf", Snapshot(recording), 0, page, chains)
+    write_page(tmp_path / "a.pdf", StudySnapshot(recording), 0, page, chains)
     image = np.array(page_image((tmp_path / "a.pdf").read_bytes(), 0, 10 * 25.4 / 72), int)
     is_trace = image[..., 2] - image[..., 0] > 50
     at_rest, in_pulse = (np.flatnonzero(is_trace[:, x]).mean() / 10 for x in (800, 1740))

@@ -17,7 +17,7 @@ from reviewer import ReviewerError, open_recording
 from reviewer.review import edits
 from reviewer.review.annotations import Annotations
 from reviewer.review.copies import write_with_signals
-from reviewer.review.file import private_folder
+from reviewer.review.file import local_review_folder
 from reviewer.review.review import Review
 from tests.edf_files import noise, samples_of, write_edf
 from tests.reviews import opened, reviewed, verdicts
@@ -82,7 +82,7 @@ def test_a_full_disk(path):
         review.apply(edits.draw(5, 8))
     with room_for(2000), pytest.raises(ReviewerError, match=r"Cannot write .*copy\.edf: "):
         write_with_signals(copy, open_recording(path), Annotations())
-    assert len(review.trail.kept) == 1  # It is not shown as given.
+    assert len(review.trail.saved_findings) == 1  # It is not shown as given.
     assert {each: each.read_bytes() for each in path.parent.iterdir()} == before
     review.apply(edits.draw(5, 8))
     assert verdicts(path) == BOTH
@@ -117,7 +117,7 @@ def test_a_folder_that_takes_no_verdict_gets_it_later(path, monkeypatch, code, m
         review.apply(edits.draw(5, 8))
     assert "kept on this computer" in review.new_warnings()[0]
     assert verdicts(path) == BOTH
-    review.save_place()
+    review.save_view_state()
     assert path.with_name("a.review.json").read_text().count('"action"') == 2
 
 
@@ -133,8 +133,8 @@ def test_a_copy_elsewhere_does_not_take_the_verdicts_away_from_a_read_only_folde
     assert path.parent.name not in elsewhere.path.read_text()
     shutil.rmtree(copy.parent)
     assert verdicts(path) == BOTH
-    opened(path).save_place()
-    assert (verdicts(path), list(private_folder().glob("*.json*"))) == (BOTH, [])
+    opened(path).save_view_state()
+    assert (verdicts(path), list(local_review_folder().glob("*.json*"))) == (BOTH, [])
 
 
 @on_posix
@@ -176,7 +176,7 @@ def test_a_different_recording_under_the_same_name(path):
 
 def test_a_file_that_is_replaced_between_reads_is_not_shown_for_the_one_that_was_opened(path):
     recording = open_recording(path)
-    recording.let_go()
+    recording.close_files()
     write_edf(path, noise(10, seed=1, labels="Cz"), 10)
     with pytest.raises(ReviewerError, match="has changed since it was opened"):
         samples_of(recording)
@@ -206,7 +206,7 @@ def test_a_newer_review_and_one_with_no_spare_are_named_and_left_alone(path, con
         reviewed(path)  # Its spare is no way round a newer file.
     path.with_name("a.review.json").write_text(content)
     review = Review(open_recording(path))
-    for attempt in (review.load, review.save_place, lambda: review.apply(edits.draw(5, 8))):
+    for attempt in (review.load, review.save_view_state, lambda: review.apply(edits.draw(5, 8))):
         with pytest.raises(ReviewerError, match=rf"a\.review\.json.*{cause}"):
             attempt()
     assert path.with_name("a.review.json").read_text() == content

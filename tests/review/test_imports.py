@@ -11,8 +11,8 @@ from reviewer.marks.mark_list import MarkList
 from reviewer.marks.seizures import seizure_stretches
 from reviewer.review import edits
 from reviewer.review.annotations import Annotations
-from reviewer.review.findings import Finding, Source, Verdict
-from reviewer.review.imports import planned
+from reviewer.review.findings import Finding, FindingSource, Verdict
+from reviewer.review.imports import plan_import
 from reviewer.review.outputs import write_output
 from reviewer.review.review import Review
 from tests.lists import lasting
@@ -20,15 +20,15 @@ from tests.reviews import opened
 
 FORMATS = [".edf", ".tsv", ".csv"]
 MARKS = [Mark(1, 0, "sz onset"), Mark(9, 0, "sz end"), Mark(40, 5, "Seizure"), Mark(50, 0, "n/a")]
-DETECTED = Finding(0, 5, Source.DETECTOR, 0.9312, ("Fp1-F7", "F7-T7"))
+DETECTED = Finding(0, 5, FindingSource.DETECTOR, 0.9312, ("Fp1-F7", "F7-T7"))
 FINDINGS = [
     replace(finding, onset_s=onset_s, end_s=onset_s + 5, covers=(onset_s, onset_s + 5))
     for onset_s, finding in {
         10: replace(DETECTED, verdict=Verdict.ACCEPTED, seizure_type="sz_foc_a", note="=a,\n'b'"),
         20: replace(DETECTED, verdict=Verdict.REJECTED, reason="sleep pattern"),
         30: replace(DETECTED, verdict=Verdict.UNSURE),
-        40: Finding(0, 0, Source.CLINICIAN, verdict=Verdict.ACCEPTED),
-        60: Finding(0, 0, Source.REVIEWER, verdict=Verdict.ACCEPTED),
+        40: Finding(0, 0, FindingSource.CLINICIAN, verdict=Verdict.ACCEPTED),
+        60: Finding(0, 0, FindingSource.REVIEWER, verdict=Verdict.ACCEPTED),
     }.items()
 ]
 
@@ -38,9 +38,9 @@ def recording(tmp_path_factory):
     return lasting(tmp_path_factory.mktemp("study") / "a.edf", 72)
 
 
-def back(recording, suffix, annotations, marks=(), kept=()):
+def back(recording, suffix, annotations, marks=(), saved_findings=()):
     write_output(path := recording.path.with_name(f"out{suffix}"), recording, annotations)
-    return planned(read_list(path, recording), marks, kept)
+    return plan_import(read_list(path, recording), marks, saved_findings)
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
@@ -49,8 +49,8 @@ def test_each_output_comes_back_as_the_same_marks_and_verdicts(recording, suffix
     assert plan.marks == MARKS
     assert plan.left_out == ["1 detection with no verdict"]
     if suffix == ".edf":  # Its 40 bytes have no room for a note, nor for the channels' names.
-        assert [(f.reach, f.source, f.text) for f in plan.findings] == [
-            (f.reach, f.source, f.text) for f in FINDINGS
+        assert [(f.covered_stretch, f.source, f.text) for f in plan.findings] == [
+            (f.covered_stretch, f.source, f.text) for f in FINDINGS
         ]
     else:
         assert plan.findings == FINDINGS
@@ -66,7 +66,7 @@ def test_an_event_that_names_no_channels_keeps_its_confidence(recording, suffix)
 @pytest.mark.parametrize("verdict", Verdict)
 def test_a_verdict_on_a_seizure_that_is_marked_at_an_instant_comes_back(recording, suffix, verdict):
     marks = [Mark(7, 0, "sz"), Mark(9, 0, "rejected mark")]
-    judged = edits.judge([Finding(7, 7, Source.CLINICIAN)], verdict).after
+    judged = edits.judge([Finding(7, 7, FindingSource.CLINICIAN)], verdict).after
     plan = back(recording, suffix, Annotations(marks, judged))
     assert (plan.marks, plan.findings) == (marks, list(judged))
     assert not back(recording, suffix, Annotations(marks, judged), marks, judged)
@@ -82,7 +82,7 @@ def test_a_verdict_with_a_long_type_and_a_hundred_channels_comes_back(recording,
 
 def test_a_list_whose_name_is_no_valid_unicode_can_be_imported(path):
     review = opened(path)
-    review.apply(planned(MarkList(Path("J\udcf6rg.csv"), MARKS, ""), [], []).edit)
+    review.apply(plan_import(MarkList(Path("J\udcf6rg.csv"), MARKS, ""), [], []).edit)
     assert list(opened(path).trail.marks) == MARKS
 
 
@@ -119,15 +119,15 @@ def test_what_the_study_has_is_not_added_again_and_no_verdict_is_replaced(record
 def test_an_import_and_a_meaning_are_stored_and_can_be_undone(tmp_path):
     def seizures():
         trail = opened(tmp_path / "a.edf").trail
-        return seizure_stretches(trail.marks, 99, trail.meanings), len(trail.kept)
+        return seizure_stretches(trail.marks, 99, trail.meanings), len(trail.saved_findings)
 
     review = Review(recording := lasting(tmp_path / "a.edf", 1))
     review.apply(back(recording, ".tsv", Annotations(MARKS, FINDINGS)).edit)
     review.apply(edits.set_meanings({}, {"Seizure": False, "n/a": True, "sz end": True}))
     assert seizures() == ([(1, 9), (50, 50)], 5)
-    review.apply(review.trail.undoing())
+    review.apply(review.trail.undo_edit())
     assert seizures() == ([(1, 9), (40, 45)], 5)
-    review.apply(review.trail.undoing())
+    review.apply(review.trail.undo_edit())
     assert seizures() == ([], 0)
 
 
@@ -140,7 +140,7 @@ def test_verdicts_on_one_day_are_carried_into_the_whole_study_and_not_hidden_fro
     days(2).apply(edits.draw(5, 8))
     days(2, 3).apply(edits.draw(86_410, 86_420))
     whole = days(1, 2, 3)
-    assert [each.onset_s for each in whole.trail.kept] == [86_405, 172_810]
+    assert [each.onset_s for each in whole.trail.saved_findings] == [86_405, 172_810]
     assert whole.new_warnings() == [
         "The verdicts that were given on some of these files are carried over."
     ]

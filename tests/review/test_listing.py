@@ -3,8 +3,8 @@ import pytest
 from reviewer import ReviewerError
 from reviewer.detection.events import Thresholds
 from reviewer.review import edits
-from reviewer.review.findings import REASONS, SEIZURE_TYPES, Finding, Source, Verdict
-from reviewer.review.listing import Listing
+from reviewer.review.finding_list import FindingList
+from reviewer.review.findings import REASONS, SEIZURE_TYPES, Finding, FindingSource, Verdict
 from tests.scores import scores_of
 
 # At 0.8 an event from 25 to 35 s; at 0.6 from 22.5 to 37.5 s; at 0.4 from 22.5 to 77.5 s.
@@ -14,11 +14,11 @@ SCORES = scores_of(
 
 
 def listed(kept, confidence, seizures=()):
-    return Listing(kept, SCORES.events_at(Thresholds(confidence, 2)), seizures)
+    return FindingList(kept, SCORES.events_at(Thresholds(confidence, 2)), seizures)
 
 
-def rows(listing):
-    return [(finding.onset_s, finding.end_s, finding.status) for finding in listing]
+def rows(finding_list):
+    return [(finding.onset_s, finding.end_s, finding.status) for finding in finding_list]
 
 
 @pytest.mark.parametrize("confidence", [0.6, 0.8, 0.99])
@@ -40,14 +40,14 @@ def test_what_is_trimmed_off_an_event_does_not_come_back():
 
 def test_an_edge_that_is_dragged_over_an_event_and_back_does_not_hide_it():
     (drawn,) = edits.draw(2, 6).after
-    for finding in (drawn, Finding(2, 6, Source.CLINICIAN)):
+    for finding in (drawn, Finding(2, 6, FindingSource.CLINICIAN)):
         (too_far,) = edits.move(finding, 2, 40).after
         assert len(listed([too_far], 0.8)) == 1
         assert len(listed(edits.move(too_far, 2, 7).after, 0.8)) == 2
 
 
 def test_a_rejection_never_spreads_to_an_unreviewed_event_by_merging():
-    first, second = Finding(0, 5, Source.DETECTOR), Finding(9, 50, Source.DETECTOR)
+    first, second = Finding(0, 5, FindingSource.DETECTOR), Finding(9, 50, FindingSource.DETECTOR)
     with pytest.raises(ReviewerError, match="different verdicts"):
         edits.merge([*edits.judge([first], Verdict.REJECTED).after, second])
     assert (
@@ -64,16 +64,28 @@ def test_clearing_takes_back_the_verdict_first_and_then_the_edits():
 
 
 def test_a_marked_seizure_is_listed_on_its_own_only_where_it_was_missed():
-    listing = listed([], 0.8, [(20, 20), (120, 130)])
-    assert [finding.source for finding in listing] == [Source.DETECTOR, Source.CLINICIAN]
-    assert listing.missed.tolist() == [False, True]
-    assert (listing.seizures_found, listing.seizures_marked) == (1, 2)
-    assert not Listing([], None, [(120, 130)]).missed.any()
+    finding_list = listed([], 0.8, [(20, 20), (120, 130)])
+    assert [finding.source for finding in finding_list] == [
+        FindingSource.DETECTOR,
+        FindingSource.CLINICIAN,
+    ]
+    assert finding_list.missed.tolist() == [False, True]
+    assert (finding_list.seizures_found, finding_list.seizures_marked) == (1, 2)
+    assert not FindingList([], None, [(120, 130)]).missed.any()
 
 
 def test_splitting_and_merging_keep_what_was_said():
     said = Finding(
-        10, 50, Source.DETECTOR, 0.9, ("a",), Verdict.ACCEPTED, "sz_foc", "", "left", (10, 50)
+        10,
+        50,
+        FindingSource.DETECTOR,
+        0.9,
+        ("a",),
+        Verdict.ACCEPTED,
+        "sz_foc",
+        "",
+        "left",
+        (10, 50),
     )
     first, second = edits.split(said, 20).after
     assert (first.end_s, second.onset_s, second.note) == (20, 20, "left")
@@ -83,7 +95,7 @@ def test_splitting_and_merging_keep_what_was_said():
 
 
 def test_annotation_texts_lead_with_the_verdict_and_fit_40_bytes():
-    event = Finding(0, 5, Source.DETECTOR, 0.931, tuple("abcdefghijklmn"))
+    event = Finding(0, 5, FindingSource.DETECTOR, 0.931, tuple("abcdefghijklmn"))
     (accepted,) = edits.judge([event], Verdict.ACCEPTED).after
     assert event.text == "unreviewed detection 0.93 14ch"
     assert accepted.text == "accepted seizure 0.93 14ch"

@@ -7,13 +7,13 @@ import pytest
 
 from reviewer import Mark, ReviewerError
 from reviewer.recording.formats import open_recording
-from reviewer.report.account import Account
+from reviewer.report.data import ReportData
 from reviewer.review import edits
-from reviewer.review.additions import Additions
-from reviewer.review.details import Details
-from reviewer.review.moved_times import CLOCKS_DIFFER, MISREAD, REORDERED
+from reviewer.review.contents import ReportDetails
+from reviewer.review.related_reviews import CLOCKS_DIFFER, MISREAD, REORDERED
 from reviewer.review.review import Review
-from reviewer.review.snapshot import Snapshot
+from reviewer.review.snapshot import StudySnapshot
+from reviewer.review.study_marks import MarkChanges
 from tests.clock_changes import AUTUMN, BERLIN, SPRING, files_at
 from tests.reports import said
 from tests.reviews import reviewed
@@ -31,22 +31,22 @@ def test_verdicts_on_misread_samples_are_kept_with_a_warning_that_lasts(tmp_path
     head, whole = path.with_suffix(".head"), DIGITAL.T.astype("<i4").tobytes()
     # As the first release read it: two bytes a sample, for as many samples as the header counts.
     path.write_bytes(whole[: len(whole) // 2])
-    (first := reviewed(path)).save_details(Details(impression="Normal."))
+    (first := reviewed(path)).save_details(ReportDetails(impression="Normal."))
     first.release()
     path.write_bytes(whole)
     head.write_text(f"{head.read_text()}sample_bytes=4\n")
     stored = (tmp_path / "a.review.json").read_bytes()
     for _ in range(2):
         review = loaded(recording := open_recording(path))
-        assert ([f.onset_s for f in review.trail.kept], review.details.impression) == (
+        assert ([f.onset_s for f in review.trail.saved_findings], review.details.impression) == (
             [1],
             "Normal.",
         )
         assert review.new_warnings() == [MISREAD]
-        review.save_place()
+        review.save_view_state()
         review.release()
     assert (tmp_path / "a.review.json").read_bytes() == stored
-    assert MISREAD in said(Account(Snapshot.of(recording, (), review, ())))
+    assert MISREAD in said(ReportData(StudySnapshot.of(recording, (), review, ())))
 
 
 def test_verdicts_move_with_their_files_when_those_are_put_in_order(tmp_path):
@@ -58,15 +58,15 @@ def test_verdicts_move_with_their_files_when_those_are_put_in_order(tmp_path):
     for times in ((10, 20), (3580, 3590)):
         before.apply(edits.draw(*times))
     review = loaded(open_recording(folder, BERLIN))
-    assert [(f.onset_s, f.end_s) for f in review.trail.kept] == [(100, 110), (130, 140)]
-    assert review.place.seen == ((0, 10), (120, 150))
+    assert [(f.onset_s, f.end_s) for f in review.trail.saved_findings] == [(100, 110), (130, 140)]
+    assert review.view_state.seen == ((0, 10), (120, 150))
     assert review.new_warnings() == [REORDERED]
 
 
 @pytest.mark.parametrize(("onset_s", "warnings"), [(9000, [CLOCKS_DIFFER]), (60, [])])
 def test_a_diary_that_was_placed_without_a_clock_change_is_doubted(tmp_path, onset_s, warnings):
     folder = files_at(tmp_path, SPRING, {"01.00": 180})
-    added = Additions((Mark(onset_s, 0, "sz"),))
+    added = MarkChanges((Mark(onset_s, 0, "sz"),))
     loaded(open_recording(folder)).apply(edits.Edit("import", (), (), added=added))
     review = loaded(open_recording(folder, BERLIN))
     assert (review.trail.marks, review.new_warnings()) == (added.marks, warnings)

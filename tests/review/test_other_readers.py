@@ -15,8 +15,8 @@ from reviewer.recording.options import Overrides, ReadOptions
 from reviewer.review import edits
 from reviewer.review.annotations import Annotations
 from reviewer.review.copies import write_with_signals
-from reviewer.review.findings import SEIZURE_TYPES, Finding, Source, Verdict
-from reviewer.review.imports import planned
+from reviewer.review.findings import SEIZURE_TYPES, Finding, FindingSource, Verdict
+from reviewer.review.imports import plan_import
 from reviewer.review.opening import open_study
 from reviewer.review.outputs import write_output
 from tests.edf_files import Stored, noise, samples_of, write_edf
@@ -145,13 +145,16 @@ def seizure_seconds(rows):
 def test_every_row_has_a_type_every_seizure_a_second_and_all_comes_back_exactly(recording):
     marks = [Mark(-2, 4, "sz"), Mark(5, 0, "button"), Mark(20.5, 0, "sz"), Mark(100, 0, "sz")]
     marks += [Mark(300, 5, "sz")]
-    found = [Finding(40, 50, Source.DETECTOR, 0.9), Finding(60, 60.25, Source.DETECTOR, 0.9)]
+    found = [
+        Finding(40, 50, FindingSource.DETECTOR, 0.9),
+        Finding(60, 60.25, FindingSource.DETECTOR, 0.9),
+    ]
     rejected = edits.judge(found[:1], Verdict.REJECTED).after
     findings = [*rejected, *edits.judge(found[1:], Verdict.ACCEPTED).after]
     path, rows = exported(recording, Annotations(marks, findings))
     assert {row["eventType"] for row in rows} == {"sz", "bckg"}
     assert seizure_seconds(rows) == [0, 1, 20, 60, 99]
-    plan = planned(read_list(path, recording), [], [])
+    plan = plan_import(read_list(path, recording), [], [])
     assert (plan.marks, plan.findings) == (marks, findings)
 
 
@@ -169,4 +172,4 @@ def test_a_myoclonic_seizure_is_exported_as_a_motor_one_and_comes_back_myoclonic
     finding = replace(edits.draw(10, 15).after[0], seizure_type=key)
     path, (row,) = exported(recording, Annotations((), [finding]))
     assert row["eventType"] == "sz_gen_m"
-    assert planned(read_list(path, recording), [], []).findings == [finding]
+    assert plan_import(read_list(path, recording), [], []).findings == [finding]

@@ -7,13 +7,13 @@ from reviewer import Mark, ReviewerError, open_recording
 from reviewer.review import edits
 from reviewer.review.annotations import Annotations
 from reviewer.review.copies import write_with_signals
-from reviewer.review.findings import Finding, Source
+from reviewer.review.findings import Finding, FindingSource
 from reviewer.review.outputs import write_output
 from tests.edf_files import noise, write_edf
 from tests.lists import marks_in
 from tests.vendor_files import brainvision, nihon_kohden, persyst
 
-EVENT = Finding(2.5, 7.5, Source.DETECTOR, 0.9, ("Fp1-F7", "F7-T7"))
+EVENT = Finding(2.5, 7.5, FindingSource.DETECTOR, 0.9, ("Fp1-F7", "F7-T7"))
 HEADING = "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration\n"
 
 

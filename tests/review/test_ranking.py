@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from reviewer.review.findings import Finding, Source, Verdict
-from reviewer.review.listing import Listing
-from reviewer.review.order import MarkColumns, Order
-from reviewer.review.ranking import rank
+from reviewer.review.finding_list import FindingList
+from reviewer.review.findings import Finding, FindingSource, Verdict
+from reviewer.review.order import ListOrder, MarkColumns
+from reviewer.review.ranking import rank_findings
 from tests.scores import scores_of
 
 QUIET = [[0, 0, 0]] * 3
@@ -15,9 +15,9 @@ LEFT, RIGHT = [[0.7, 0.7, 0]], [[0, 0.95, 0.95]]
 def ranked(scores, verdicts, extra=()):
     events = scores.events_at(scores.defaults)
     kept = [replace(Finding.of(events[at]), verdict=verdict) for at, verdict in verdicts.items()]
-    listing = Listing([*kept, *extra], events, [])
-    ranking = rank(listing, scores)
-    return Order(ranked=True).rows(listing, MarkColumns(), ranking).tolist(), ranking
+    finding_list = FindingList([*kept, *extra], events, [])
+    ranking = rank_findings(finding_list, scores)
+    return ListOrder(ranked=True).rows(finding_list, MarkColumns(), ranking).tolist(), ranking
 
 
 def test_with_no_verdict_the_order_is_by_confidence():
@@ -40,5 +40,7 @@ def test_events_in_the_same_channels_are_told_apart_by_how_they_look():
 
 def test_a_verdict_on_time_that_was_not_analysed_suggests_nothing():
     scores = scores_of(LEFT + [[np.nan] * 3] * 9)
-    rows, ranking = ranked(scores, {}, [Finding(10, 20, Source.REVIEWER, verdict=Verdict.ACCEPTED)])
+    rows, ranking = ranked(
+        scores, {}, [Finding(10, 20, FindingSource.REVIEWER, verdict=Verdict.ACCEPTED)]
+    )
     assert (rows, set(ranking.resembles)) == ([1, 0], {-1})

@@ -4,7 +4,7 @@ import pytest
 
 from reviewer import ReviewerError
 from reviewer.review import edits
-from reviewer.review.file import Place
+from reviewer.review.file import ViewState
 from reviewer.review.findings import Verdict
 from tests.reviews import FIRST, SECOND, opened, reviewed, verdicts
 
@@ -20,18 +20,18 @@ def test_a_verdict_is_stored_with_who_when_and_at_which_thresholds(path):
 
 def test_undo_and_redo_add_to_the_trail_and_work_after_reopening(path):
     review = reviewed(path)
-    review.apply(edits.judge(review.trail.kept, Verdict.REJECTED))
+    review.apply(edits.judge(review.trail.saved_findings, Verdict.REJECTED))
     review.release()
     review = opened(path)
     for step, expected in [
-        (review.trail.undoing, [(1, "accepted")]),
-        (review.trail.undoing, []),
-        (review.trail.redoing, [(1, "accepted")]),
+        (review.trail.undo_edit, [(1, "accepted")]),
+        (review.trail.undo_edit, []),
+        (review.trail.redo_edit, [(1, "accepted")]),
     ]:
         review.apply(step())
         assert verdicts(path) == expected
     review.apply(edits.draw(5, 8))
-    assert review.trail.redoing() is None
+    assert review.trail.redo_edit() is None
     actions = [change.action for change in opened(path).trail.changes]
     assert actions == ["accept", "reject", "undo", "undo", "redo", "draw"]
 
@@ -55,7 +55,7 @@ def test_a_second_window_cannot_write_until_the_first_closes_and_then_loses_noth
 
 def test_only_looking_remembers_the_place_and_leaves_nothing_beside_the_recording(path):
     review = opened(path)
-    review.place = Place(4.0, seen=((0.0, 9.0),))
-    review.save_place()
-    assert opened(path).place == review.place
+    review.view_state = ViewState(4.0, seen=((0.0, 9.0),))
+    review.save_view_state()
+    assert opened(path).place == review.view_state
     assert list(path.parent.iterdir()) == [path]

@@ -1,15 +1,15 @@
 import pytest
 
 from reviewer import open_recording
-from reviewer.detection import cache
 from reviewer.detection.model import load_model
+from reviewer.processing import cache
 from tests.scores import arrays_of
 
 
 @pytest.fixture
 def new_window(qtbot):
     """Makes a `Reader` at a new window, and closes the windows after the test."""
-    from reviewer.ui.theme import apply_theme
+    from reviewer.ui.drawing import apply_theme
     from tests.ui.reader import Reader
 
     apply_theme("Light")

@@ -20,7 +20,7 @@ class Reader:
 
     def __getattr__(self, name):
         """The parts of the open study: `page`, `traces`, `side` and so on."""
-        return getattr(self.window.station, name)
+        return getattr(self.window.study_view, name)
 
     def look_at(self, window):
         window.activateWindow()
@@ -92,7 +92,7 @@ class Reader:
 
     @property
     def statuses(self):
-        return [finding.status for finding in self.study.listing]
+        return [finding.status for finding in self.study.finding_list]
 
     @property
     def notice(self):

@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QDialogButtonBox
 
 from reviewer import Mark, open_recording
 from reviewer.recording.plausibility import SIDES_UNKNOWN
-from reviewer.report.account import Account
+from reviewer.report.data import ReportData
 from reviewer.settings import read_settings
 from reviewer.ui.overview.trend_lanes import QUALITY
-from reviewer.ui.panels.notice_bar import Banner
+from reviewer.ui.panels.status_bars import Banner
 from tests.edf_files import noise, sine, write_edf
 from tests.reports import said
 from tests.simulated import write_patient
@@ -24,13 +24,15 @@ def test_a_mark_to_check_is_a_stop_that_one_key_decides(new_window, tmp_path):
     reader = new_window(write_patient(tmp_path / "a.edf", 0, marks, [], 180)).wait_for_events()
     assert "2 marks to check" in reader.notice
     assert reader.column().count("Mark to check") == 2
-    assert "Draft: the clinicians left 2 marks to check" in said(Account(reader.study.snapshot()))
+    assert "Draft: the clinicians left 2 marks to check" in said(
+        ReportData(reader.study.snapshot())
+    )
     reader.press("N")
     assert "marked '?sz <b>'" in reader.side.details.title.text()
     reader.press("R")
-    assert Account(reader.study.snapshot()).is_draft
+    assert ReportData(reader.study.snapshot()).is_draft
     reader.press("A")
-    account = Account(reader.study.snapshot())
+    account = ReportData(reader.study.snapshot())
     assert (reader.statuses, account.is_draft) == (["rejected", "accepted"], False)
 
 
@@ -40,15 +42,15 @@ def test_all_marks_of_one_text_are_decided_together(new_window, tmp_path):
     reader.pick("meanings")
     (dialog := reader.dialog()).table.topLevelItem(0).setCheckState(0, Qt.Unchecked)
     press_ok(reader, dialog)
-    assert [each.onset_s for each in reader.study.listing] == [150]
+    assert [each.onset_s for each in reader.study.finding_list] == [150]
 
 
 def test_unknown_sides_stay_on_show_until_the_channels_are_named(new_window, tmp_path):
     path = write_edf(tmp_path / "a.edf", noise(30, labels="EEG_1 EEG_2"), 30)
     reader = new_window(path)
     reader.pick("dismiss")
-    assert reader.window.station.findChild(Banner).label.text() == SIDES_UNKNOWN
-    report = said(Account(reader.study.snapshot()))
+    assert reader.window.study_view.findChild(Banner).label.text() == SIDES_UNKNOWN
+    report = said(ReportData(reader.study.snapshot()))
     assert SIDES_UNKNOWN in report
     reader.pick("read_options")
     dialog = reader.dialog()
@@ -56,10 +58,10 @@ def test_unknown_sides_stay_on_show_until_the_channels_are_named(new_window, tmp
         dialog.labels.item(row, 1).setText(name)
     dialog.zone.setCurrentText("Europe/Berlin")
     press_ok(reader, dialog)
-    assert reader.window.station.findChild(Banner) is None
+    assert reader.window.study_view.findChild(Banner) is None
     assert [signal.label for signal in open_recording(path).signals] == ["C3", "C4"]
     assert read_settings().time_zone == "Europe/Berlin"
-    assert "gave 2 channels another name" in said(Account(reader.study.snapshot()))
+    assert "gave 2 channels another name" in said(ReportData(reader.study.snapshot()))
 
 
 def test_a_bipolar_file_is_offered_no_average(new_window, tmp_path):

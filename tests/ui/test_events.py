@@ -9,7 +9,7 @@ from tests.edf_files import noise, write_edf
 
 
 def spans(reader):
-    return [(finding.onset_s, finding.end_s) for finding in reader.study.listing]
+    return [(finding.onset_s, finding.end_s) for finding in reader.study.finding_list]
 
 
 def test_n_and_p_step_through_events_and_a_verdict_skips_those_that_have_one(reader):
@@ -25,7 +25,7 @@ def test_n_and_p_step_through_events_and_a_verdict_skips_those_that_have_one(rea
 
 def test_a_key_gives_no_verdict_on_an_event_that_was_left_far_behind(reader):
     reader.press("N End A")
-    assert (reader.study.listing.reviewed, "No event is selected" in reader.said) == (0, True)
+    assert (reader.study.finding_list.reviewed, "No event is selected" in reader.said) == (0, True)
 
 
 @pytest.mark.parametrize(
@@ -108,10 +108,10 @@ def test_the_selected_event_shows_its_channels_spectrogram_and_reasons(reader):
 def test_every_edit_can_be_made_by_hand_undone_and_redone(reader):
     reader.press("N")
     onset_s, end_s = spans(reader)[0]
-    details, traces, states = reader.side.details, reader.traces, [list(reader.study.listing)]
+    details, traces, states = reader.side.details, reader.traces, [list(reader.study.finding_list)]
 
     def step():
-        states.append(list(reader.study.listing))
+        states.append(list(reader.study.finding_list))
         assert states[-1] != states[-2]
         return reader.selection.only
 
@@ -144,14 +144,14 @@ def test_every_edit_can_be_made_by_hand_undone_and_redone(reader):
     for keys, expected in (("Ctrl+Z", states[-2::-1]), ("Ctrl+Shift+Z", states[1:])):
         for state in expected:
             reader.press(keys)
-            assert list(reader.study.listing) == state
+            assert list(reader.study.finding_list) == state
 
 
 def test_a_note_goes_to_the_event_it_was_typed_for_even_without_return(reader):
     reader.press("N T")
     reader.type("first")
     reader.pick("next")
-    assert [finding.note for finding in reader.study.listing] == ["first", "", "", ""]
+    assert [finding.note for finding in reader.study.finding_list] == ["first", "", "", ""]
     assert reader.side.details.note.text() == ""
 
 
@@ -173,7 +173,7 @@ def test_a_key_gives_no_verdict_on_one_event_while_another_is_on_show(reader):
     reader.press("N N N")
     reader.page.go_to(545)
     reader.press("R")
-    assert (reader.study.listing.reviewed, "another is on show" in reader.said) == (0, True)
+    assert (reader.study.finding_list.reviewed, "another is on show" in reader.said) == (0, True)
 
 
 def test_the_wheel_or_a_stray_key_over_a_choice_changes_no_verdict(reader):
@@ -189,7 +189,7 @@ def test_the_wheel_or_a_stray_key_over_a_choice_changes_no_verdict(reader):
 def test_typing_a_note_never_gives_verdicts(reader, keys):
     reader.press(keys)
     reader.type("artifact")
-    assert reader.study.listing.reviewed == 0
+    assert reader.study.finding_list.reviewed == 0
 
 
 def test_no_event_is_drawn_into_a_gap(new_window, tmp_path):

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFileDialog
 
 from reviewer import open_recording
 from reviewer.detection.detector import Detector
+from reviewer.error_log import log_path
 from reviewer.errors import ReviewerError
-from reviewer.log import log_path
 from reviewer.recording.open_file import OpenFile
 from reviewer.review.review import Review
 from reviewer.settings import recent_studies
@@ -146,5 +146,5 @@ def test_names_in_another_code_page_cost_no_verdict(new_window, patient, joint_m
     (model := path.with_suffix(".model")).write_bytes(joint_model.read_bytes())
     new_window(path, model=str(model)).wait_for_events().press("N A")
     (review := Review(open_recording(path))).load()
-    assert [each.status for each in review.trail.kept] == ["accepted"]
+    assert [each.status for each in review.trail.saved_findings] == ["accepted"]
     assert recent_studies() == [[path]]

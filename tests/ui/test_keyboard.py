@@ -21,15 +21,15 @@ def test_a_missed_seizure_is_drawn_across_pages(reader):
     reader.press("D O")
     assert "press I at its onset" in reader.said
     reader.press("Ctrl+Left Ctrl+Left I Right Right Ctrl+Right O")
-    drawn = reader.study.listing[0]
+    drawn = reader.study.finding_list[0]
     assert (drawn.onset_s, drawn.end_s, drawn.status) == (4.6, 25.2, "accepted")
     reader.press("Ctrl+Right O")  # The tool is away, so this moves the end.
-    assert reader.study.listing[0].end_s == 25.4
+    assert reader.study.finding_list[0].end_s == 25.4
 
 
 def test_escape_drops_a_drawing_and_a_stretch_is_picked_the_same_way(reader):
     reader.press("D I Right Esc Shift+F O I Right O")
-    assert reader.subject.picked == pytest.approx((15, 25))
+    assert reader.spectrum_source.picked == pytest.approx((15, 25))
     assert not reader.study.review.trail.changes
 
 
@@ -39,7 +39,7 @@ def test_a_type_or_a_reason_goes_with_the_verdict_by_a_digit(reader):
         reader.press(key)
         QTest.keyClick(reader.traces.findChildren(QMenu)[-1], digit)
         reader.look_at(reader.window)
-    first, second, *_ = reader.study.listing
+    first, second, *_ = reader.study.finding_list
     assert (first.status, first.seizure_type) == ("accepted", "sz_foc_a")
     assert (second.status, second.reason, reader.selection.indices) == ("rejected", "muscle", [2])
 

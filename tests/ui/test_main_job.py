@@ -10,10 +10,10 @@ from PySide6.QtCore import QPoint
 from reviewer import open_recording
 from reviewer.colours import THEMES
 from reviewer.detection import extraction, pipeline
-from reviewer.report.account import Account
+from reviewer.report.data import ReportData
 from reviewer.review.review import Review
 from reviewer.ui.overview.trend_lanes import TRENDS
-from reviewer.ui.state.detection import Stage
+from reviewer.ui.state.analyses import Stage
 from tests.benchmarks.long_recording import write_long
 from tests.edf_files import noise, write_edf
 from tests.simulated import MARKS
@@ -65,7 +65,7 @@ def test_the_first_events_are_reviewed_while_the_rest_is_analysed(
             turns.release(1)
         reader.wait_for_events()
         assert reader.study.not_analysed[-1][1] == 9000
-        assert Account(reader.study.snapshot()).is_draft
+        assert ReportData(reader.study.snapshot()).is_draft
         early = len(reader.statuses)
         reader.press("N N A")
     finally:
@@ -100,7 +100,7 @@ def test_a_verdict_is_on_disk_when_the_key_is_released(reader, patient):
     reader.press("N A")
     review = Review(open_recording(patient))
     review.load()
-    assert [finding.status for finding in review.trail.kept] == ["accepted"]
+    assert [finding.status for finding in review.trail.saved_findings] == ["accepted"]
 
 
 def test_marks_are_red_and_events_green_at_their_own_seconds(reader, patient_scores):

@@ -24,7 +24,7 @@ def test_the_empty_window_offers_recent_files_and_takes_a_drop(new_window, patie
     assert reader.window.windowTitle().startswith("patient.edf")
     reader.wait(lambda: "simulated" in reader.notice)
     reader.press("Ctrl+W")
-    assert reader.window.station is None
+    assert reader.window.study_view is None
     (link,) = (
         each
         for each in reader.window.findChildren(QPushButton)
@@ -138,7 +138,7 @@ def test_one_window_serves_study_after_study(reader, patient):
             each for each in reader.side.findChildren(QPushButton) if "Accept" in each.text()
         )
         reader.click(accept)
-        assert reader.study.listing.reviewed == count
+        assert reader.study.finding_list.reviewed == count
         assert all(action.text() for action in reader.window.menus.named.values())
 
 

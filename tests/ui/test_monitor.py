@@ -90,7 +90,7 @@ def test_a_seizure_rings_until_it_is_acknowledged_and_is_then_reviewed(
     reader.window.open(patient)
     assert "is monitoring" in reader.notice
     reader.window.close()
-    (finding,) = opened(recorder.write(600).count().path).trail.kept
+    (finding,) = opened(recorder.write(600).count().path).trail.saved_findings
     assert (finding.status, finding.source) == ("accepted", "detector")
     assert 100 < finding.onset_s < 125 < finding.end_s
 

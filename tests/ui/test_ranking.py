@@ -3,8 +3,8 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 from reviewer import open_recording
-from reviewer.detection import cache
 from reviewer.detection.model import load_model
+from reviewer.processing import cache
 from tests.scores import arrays_of
 
 
@@ -38,7 +38,7 @@ def test_a_verdict_reorders_and_suggests_and_decides_nothing_else(reader):
         *["Like rejected"] * 2,
         "✗ Rejected",
     ]
-    assert (reader.study.listing.reviewed, reader.selection.only.confidence) == (2, 0.95)
+    assert (reader.study.finding_list.reviewed, reader.selection.only.confidence) == (2, 0.95)
     tooltip = reader.side.events.model.index(len(reader.column()) - 2, 2).data(Qt.ToolTipRole)
     assert "Most like the rejected event at " in tooltip
 

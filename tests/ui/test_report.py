@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from reviewer.errors import ReviewerError
 from reviewer.report.figures.raster import page_sizes
-from reviewer.report.letterhead import stored_letterhead
+from reviewer.report.letterhead import read_letterhead
 from reviewer.review.file import ReviewFile
 from tests.reports import pdf_pages, text_of
 from tests.reviews import opened
@@ -34,7 +34,7 @@ def test_the_preview_follows_what_is_typed_and_so_does_the_report(
     reader.wait(lambda: "Saved a report with 1 accepted seizure to final.docx" in reader.said)
     assert "One <b>seizure</b>." in text_of(tmp_path / "final.docx")
     assert opened(patient).details.impression == "One <b>seizure</b>."
-    assert stored_letterhead().clinic == "Test clinic"
+    assert read_letterhead().clinic == "Test clinic"
 
 
 def test_escape_cancels_the_writing_and_then_closes_with_nothing_lost(
@@ -68,7 +68,7 @@ def test_words_that_cannot_be_stored_are_not_dropped_unsaid(reader, monkeypatch)
 
 
 def test_the_page_is_saved_as_it_is_shown(reader, tmp_path, save_as):
-    reader.page.restyle(montage="Average", sensitivity_uv_per_mm=15)
+    reader.page.change_settings(montage="Average", sensitivity_uv_per_mm=15)
     reader.page.go_to(25)
     for name in ("talk.pdf", "talk.png"):
         save_as(name)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
-from reviewer.ui.theme import apply_theme
+from reviewer.ui.drawing import apply_theme
 from tests.edf_files import Stored, sine, write_edf
 from tests.ui.reader import pixels
 

@@ -27,7 +27,7 @@ def test_events_and_their_count_follow_a_slider_while_it_is_held(new_window, pat
 def test_no_setting_changes_a_verdict(new_window, patient):
     reader = new_window(patient, model="hirpara").wait_for_events()
     reader.press("N A R")
-    kept, detector = reader.study.review.trail.kept, reader.side.detector
+    kept, detector = reader.study.review.trail.saved_findings, reader.side.detector
     duration, merging = detector.sliders.sliders.values()
     for act, thresholds in (
         (lambda: reader.press("] ] . ."), Thresholds(0.7, 14)),
@@ -38,7 +38,7 @@ def test_no_setting_changes_a_verdict(new_window, patient):
     ):
         act()
         assert reader.study.thresholds == thresholds
-        assert [finding for finding in reader.study.listing if finding.verdict] == kept
+        assert [finding for finding in reader.study.finding_list if finding.verdict] == kept
     assert reader.side.outcome.text().startswith("0 events")
 
 
@@ -47,7 +47,7 @@ def test_a_channel_can_be_left_out_of_the_vote(reader):
     menu.popup(QPoint())
     reader.click(menu, menu.actionGeometry(menu.actions()[0]).center())
     assert reader.side.detector.voters.text() == "1 left out of the vote"
-    voted = {channel for finding in reader.study.listing for channel in finding.channels}
+    voted = {channel for finding in reader.study.finding_list for channel in finding.channels}
     assert ("Fp1-F7" in voted, "Fp2-F8" in voted) == (False, True)
 
 
@@ -61,7 +61,7 @@ def test_another_model_brings_its_own_events_and_keeps_the_verdicts(reader, tmp_
         QFileDialog, "getOpenFileName", lambda *_: (str(tmp_path / "own.model"), "")
     )
     reader.press("N A ]")
-    kept = reader.study.review.trail.kept
+    kept = reader.study.review.trail.saved_findings
     reader.choose(reader.side.detector.model, "Another model…")
     reader.wait_for_events()
     assert reader.side.detector.model.currentText() == "Model: own"
@@ -69,7 +69,7 @@ def test_another_model_brings_its_own_events_and_keeps_the_verdicts(reader, tmp_
         channels,
         Thresholds(0.7, 2),
     )
-    assert [finding for finding in reader.study.listing if finding.verdict] == kept
+    assert [finding for finding in reader.study.finding_list if finding.verdict] == kept
 
 
 def test_a_model_with_one_score_says_that_the_channel_threshold_does_not_apply(
@@ -80,7 +80,7 @@ def test_a_model_with_one_score_says_that_the_channel_threshold_does_not_apply(
     assert (confidence.isVisible(), channels.isVisible()) == (True, False)
     assert reader.side.sliders.no_votes.isVisible()
     reader.press("N A")
-    (kept,) = reader.study.review.trail.kept
+    (kept,) = reader.study.review.trail.saved_findings
     assert kept.text == f"accepted seizure {kept.confidence:.2f}"
 
     reader.choose(reader.side.detector.model, "Model: default")

@@ -43,7 +43,7 @@ def test_negative_is_up_at_the_stated_scale_and_the_sides_differ_in_colour(new_w
     reader = new_window(
         write_edf(tmp_path / "a.edf", [Stored("C3-P3", pulse), Stored("C4-P4", -pulse)], 20)
     )
-    reader.page.restyle(filters=Filters(None, None))
+    reader.page.change_settings(filters=Filters(None, None))
     layout = reader.traces.page_layout
     left, right = inked_ys(reader, "left"), inked_ys(reader, "right")
     ten_mm = 10 * layout.px_per_mm
@@ -104,7 +104,7 @@ def test_keys_work_wherever_the_focus_is_but_in_a_text_field(reader):
         assert reader.page.start_s == 10 * turns
     reader.press("N T")
     reader.type("a run")
-    assert (side.details.note.text(), reader.study.listing.reviewed) == ("a run", 0)
+    assert (side.details.note.text(), reader.study.finding_list.reviewed) == ("a run", 0)
 
 
 def test_it_pages_by_itself_until_the_end(reader):

@@ -2,52 +2,52 @@
 
 import numpy as np
 
-from reviewer.detection.compiled import kernel
-from reviewer.detection.features.windows import TINY, Feature, Windows, ratio
-from reviewer.recording.signals import Samples, Singles
+from reviewer.processing.compiled import kernel
+from reviewer.processing.windows import TINY, Feature, SignalWindows, ratio
+from reviewer.recording.signals import Samples, Samples32
 
 _HIGUCHI_LAGS = (1, 2, 4, 8)
 _EDGE_OF_HZ = 40.01
 
 
-def deviation(windows: Windows) -> Samples:
+def deviation(windows: SignalWindows) -> Samples:
     return np.asarray(np.sqrt(windows.variance))
 
 
-def kurtosis(windows: Windows) -> Samples:
+def kurtosis(windows: SignalWindows) -> Samples:
     """Pearson's: 3 for Gaussian noise, 1.5 for a sine."""
     return ratio(windows.fourths, windows.variance**2)
 
 
-def skewness(windows: Windows) -> Samples:
+def skewness(windows: SignalWindows) -> Samples:
     return ratio(windows.cubes, windows.variance**1.5)
 
 
-def line_length(windows: Windows) -> Samples:
+def line_length(windows: SignalWindows) -> Samples:
     """The distance that the trace travels up and down, in µV a second."""
     return np.asarray(windows.slope_size * windows.rate_hz)
 
 
-def power(windows: Windows) -> Samples:
+def power(windows: SignalWindows) -> Samples:
     return np.asarray(windows.variance + windows.mean**2)
 
 
-def mobility(windows: Windows) -> Samples:
+def mobility(windows: SignalWindows) -> Samples:
     """Hjorth's, in radians a sample."""
     return np.sqrt(ratio(windows.slope_variance, windows.variance))
 
 
-def complexity(windows: Windows) -> Samples:
+def complexity(windows: SignalWindows) -> Samples:
     """Hjorth's: the mobility of the slope over that of the signal, 1 for a sine."""
     return ratio(np.sqrt(ratio(windows.bend_variance, windows.slope_variance)), mobility(windows))
 
 
-def peak_count(windows: Windows) -> Samples:
+def peak_count(windows: SignalWindows) -> Samples:
     """Local maxima, of any height."""
     return np.asarray(windows.peaks)
 
 
-def fractal_dimension(windows: Windows) -> Samples:
+def fractal_dimension(windows: SignalWindows) -> Samples:
     """Higuchi's: 1 for a smooth line, 1.5 for a random walk, 2 for white noise."""
     steps = np.empty((len(_HIGUCHI_LAGS), len(windows.samples)))
     for lag, row in zip(_HIGUCHI_LAGS, steps, strict=True):
@@ -57,7 +57,7 @@ def fractal_dimension(windows: Windows) -> Samples:
     return np.asarray(2 - slopes)
 
 
-def zero_crossings(windows: Windows) -> Samples:
+def zero_crossings(windows: SignalWindows) -> Samples:
     return np.asarray(windows.zero_crossings)
 
 
@@ -72,7 +72,7 @@ def band_share(low_hz: float, high_hz: float) -> Feature:
     )
 
 
-def spectral_edge(windows: Windows) -> Samples:
+def spectral_edge(windows: SignalWindows) -> Samples:
     """The frequency below which half of the power up to 40 Hz lies."""
     below = windows.bin_power[:, windows.bins(0, _EDGE_OF_HZ)].cumsum(axis=1)
     return np.asarray(windows.frequencies_hz[(below > below[:, -1:] / 2).argmax(axis=1)])
@@ -83,14 +83,14 @@ def wavelet_line_length(band: int) -> Feature:
     return lambda windows: np.abs(np.diff(windows.shared(_wavelet_bands)[band])).mean(axis=1)
 
 
-def _wavelet_bands(windows: Windows) -> list[Singles]:
+def _wavelet_bands(windows: SignalWindows) -> list[Samples32]:
     import pywt
 
     return list(pywt.wavedec(windows.samples, "db4", level=4))
 
 
 @kernel
-def _mean_steps(samples: Singles, lag: int, steps: Samples) -> None:
+def _mean_steps(samples: Samples32, lag: int, steps: Samples) -> None:
     for row in range(len(samples)):
         earlier, later, total = samples[row], samples[row, lag:], np.float32(0)
         for i in range(len(later)):

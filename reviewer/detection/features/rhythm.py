@@ -5,16 +5,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from reviewer.detection.compiled import kernel
-from reviewer.detection.features.windows import TINY, Windows, ratio
-from reviewer.recording.signals import Samples, Singles
+from reviewer.processing.compiled import kernel
+from reviewer.processing.windows import TINY, SignalWindows, ratio
+from reviewer.recording.signals import Samples, Samples32
 
 _LAGS_S = (0.08, 0.5, 1.0)  # The shortest period, the start of the late lags, and the longest.
 _RHYTHMS_HZ = (1.0, 20.1)
 
 
 @dataclass(frozen=True, eq=False)
-class Repetition:
+class Periodicity:
     """From the autocorrelation."""
 
     rise: Samples
@@ -26,7 +26,7 @@ class Repetition:
 
 
 @dataclass(frozen=True, eq=False)
-class Peak:
+class SpectralPeak:
     """Of the tilted spectrum, over three bins."""
 
     frequency_hz: Samples
@@ -35,15 +35,15 @@ class Peak:
     entropy: Samples
 
 
-def repetition(windows: Windows) -> Repetition:
+def periodicity(windows: SignalWindows) -> Periodicity:
     return _repetition(windows, windows.bin_power)
 
 
-def tilted_repetition(windows: Windows) -> Repetition:
+def whitened_periodicity(windows: SignalWindows) -> Periodicity:
     return _repetition(windows, windows.shared(_tilted))
 
 
-def peak(windows: Windows) -> Peak:
+def spectral_peak(windows: SignalWindows) -> SpectralPeak:
     band = windows.bins(*_RHYTHMS_HZ)
     power = windows.shared(_tilted)[:, band]
     total = np.einsum("ij->i", power)
@@ -51,7 +51,7 @@ def peak(windows: Windows) -> Peak:
     threes = shares[:, :-2] + shares[:, 1:-1] + shares[:, 2:]
     best = threes.argmax(axis=-1)
     share = threes[np.arange(len(best)), best]
-    return Peak(
+    return SpectralPeak(
         frequency_hz=windows.frequencies_hz[band][best + 1],
         power=share * total,
         share=share,
@@ -59,18 +59,18 @@ def peak(windows: Windows) -> Peak:
     )
 
 
-def _tilted(windows: Windows) -> Singles:
+def _tilted(windows: SignalWindows) -> Samples32:
     """Power times frequency, so that slow waves do not hide a faster rhythm; without muscle."""
     band = windows.bins(0, _RHYTHMS_HZ[1])
     return np.asarray(windows.bin_power[:, band] * windows.frequencies_hz[band].astype(np.float32))
 
 
-def _repetition(windows: Windows, power: Singles) -> Repetition:
+def _repetition(windows: SignalWindows, power: Samples32) -> Periodicity:
     first, late, last = (round(lag_s * windows.rate_hz) for lag_s in _LAGS_S)
     covariance = _cosines(len(windows.taper), last)[:, : power.shape[1]] @ power.T
     trough, rise, period = np.zeros((3, len(power)), np.float32)
     _climbs(covariance, first, trough, rise, period)
-    return Repetition(
+    return Periodicity(
         rise=ratio(rise, covariance[0]),
         period_s=np.maximum(period, first).astype(np.float64) / windows.rate_hz,
         lasting=ratio(covariance[late:].max(axis=0), covariance[0]),
@@ -78,7 +78,7 @@ def _repetition(windows: Windows, power: Singles) -> Repetition:
 
 
 @lru_cache(maxsize=8)
-def _cosines(count: int, last: int) -> Singles:
+def _cosines(count: int, last: int) -> Samples32:
     """(lags, bins): what each bin adds to the covariance, with the taper's own taken out.
 
     Only a second of lags is needed, which costs less than a whole inverse transform.
@@ -89,7 +89,9 @@ def _cosines(count: int, last: int) -> Singles:
 
 
 @kernel
-def _climbs(covariance: Singles, first: int, trough: Singles, rise: Singles, top: Singles) -> None:
+def _climbs(
+    covariance: Samples32, first: int, trough: Samples32, rise: Samples32, top: Samples32
+) -> None:
     for lag in range(len(covariance)):
         values, counts = covariance[lag], lag >= first
         for i in range(len(values)):

@@ -2,38 +2,38 @@
 
 import numpy as np
 
-from reviewer.detection.compiled import kernel
-from reviewer.detection.features.windows import Windows, ratio
-from reviewer.recording.signals import Samples, Singles
+from reviewer.processing.compiled import kernel
+from reviewer.processing.windows import SignalWindows, ratio
+from reviewer.recording.signals import Samples, Samples32
 
 _BURST_S = 0.05
 
 
-def lopsidedness(windows: Windows) -> Samples:
+def absolute_skewness(windows: SignalWindows) -> Samples:
     """Skewness without its sign, which would only say which way round a derivation is."""
     return ratio(np.abs(windows.cubes), windows.variance**1.5)
 
 
-def slope_lopsidedness(windows: Windows) -> Samples:
+def slope_absolute_skewness(windows: SignalWindows) -> Samples:
     """High where the trace rises faster than it falls, or the reverse."""
     return ratio(np.abs(windows.slope_cubes), windows.slope_squares**1.5)
 
 
-def slope_kurtosis(windows: Windows) -> Samples:
+def slope_kurtosis(windows: SignalWindows) -> Samples:
     return ratio(windows.slope_fourths, windows.slope_squares**2)
 
 
-def quietest_second(windows: Windows) -> Samples:
+def quietest_second(windows: SignalWindows) -> Samples:
     """Its amplitude in µV, which one transient cannot raise."""
     return np.asarray(windows.shared(_by_second).min(axis=0))
 
 
-def steadiness(windows: Windows) -> Samples:
+def steadiness(windows: SignalWindows) -> Samples:
     """The amplitude of the quietest second over that of the loudest."""
     return ratio(quietest_second(windows), windows.shared(_by_second).max(axis=0))
 
 
-def burstiness(windows: Windows) -> Samples:
+def burstiness(windows: SignalWindows) -> Samples:
     """How much the fastest activity comes and goes: its coefficient of variation."""
     piece, (count, length) = round(_BURST_S * windows.rate_hz), windows.samples.shape
     envelope = np.empty((count, (length - 2) // piece), np.float32)
@@ -43,7 +43,7 @@ def burstiness(windows: Windows) -> Samples:
     return ratio(np.sqrt(np.maximum(mean_square - mean**2, 0)), mean)
 
 
-def _by_second(windows: Windows) -> Samples:
+def _by_second(windows: SignalWindows) -> Samples:
     """(seconds, windows)."""
     second, (count, length) = round(windows.rate_hz), windows.samples.shape
     squares = np.empty((length // second, count))
@@ -52,7 +52,7 @@ def _by_second(windows: Windows) -> Samples:
 
 
 @kernel
-def _piece_squares(samples: Singles, means: Samples, piece: int, squares: Samples) -> None:
+def _piece_squares(samples: Samples32, means: Samples, piece: int, squares: Samples) -> None:
     for row in range(len(samples)):
         mean = np.float32(means[row])
         for number in range(len(squares)):
@@ -63,7 +63,7 @@ def _piece_squares(samples: Singles, means: Samples, piece: int, squares: Sample
 
 
 @kernel
-def _bend_squares(samples: Singles, piece: int, scratch: Singles, sums: Singles) -> None:
+def _bend_squares(samples: Samples32, piece: int, scratch: Samples32, sums: Samples32) -> None:
     for row in range(len(samples)):
         x, out = samples[row], sums[row]
         for i in range(len(scratch)):

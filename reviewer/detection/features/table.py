@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.detection.features import classic, information, shape
-from reviewer.detection.features.rhythm import peak, repetition, tilted_repetition
-from reviewer.detection.features.windows import TINY, Feature, Windows
+from reviewer.detection.features.rhythm import periodicity, spectral_peak, whitened_periodicity
+from reviewer.processing.windows import TINY, Feature, SignalWindows
 
 Features = NDArray[np.float32]
 """(windows, channels, features)."""
@@ -58,25 +58,25 @@ FEATURES: dict[str, Feature] = {
     "ln_13_20_hz": _ln_amplitude(13, 20),
     "ln_20_30_hz": _ln_amplitude(20, 30),
     "ln_30_40_hz": _ln_amplitude(30, 40),
-    "ln_peak_amplitude": _ln(lambda windows: windows.shared(peak).power, 0.5),
+    "ln_peak_amplitude": _ln(lambda windows: windows.shared(spectral_peak).power, 0.5),
     "ln_mobility": _ln(classic.mobility),
     "ln_complexity": _ln(classic.complexity),
     "ln_zero_crossings": _ln(classic.zero_crossings),
     "ln_peak_count": _ln(classic.peak_count),
     "ln_kurtosis": _ln(classic.kurtosis),
     "ln_slope_kurtosis": _ln(shape.slope_kurtosis),
-    "lopsidedness": shape.lopsidedness,
-    "slope_lopsidedness": shape.slope_lopsidedness,
+    "lopsidedness": shape.absolute_skewness,
+    "slope_lopsidedness": shape.slope_absolute_skewness,
     "ln_steadiness": _ln(shape.steadiness),
     "burstiness": shape.burstiness,
-    "rhythmicity": lambda windows: windows.shared(repetition).rise,
-    "lasting_rhythmicity": lambda windows: windows.shared(repetition).lasting,
-    "ln_period": _ln(lambda windows: windows.shared(repetition).period_s),
-    "tilted_rhythmicity": lambda windows: windows.shared(tilted_repetition).rise,
-    "lasting_tilted_rhythmicity": lambda windows: windows.shared(tilted_repetition).lasting,
-    "ln_peak_frequency": _ln(lambda windows: windows.shared(peak).frequency_hz),
-    "peak_share": lambda windows: windows.shared(peak).share,
-    "tilted_entropy": lambda windows: windows.shared(peak).entropy,
+    "rhythmicity": lambda windows: windows.shared(periodicity).rise,
+    "lasting_rhythmicity": lambda windows: windows.shared(periodicity).lasting,
+    "ln_period": _ln(lambda windows: windows.shared(periodicity).period_s),
+    "tilted_rhythmicity": lambda windows: windows.shared(whitened_periodicity).rise,
+    "lasting_tilted_rhythmicity": lambda windows: windows.shared(whitened_periodicity).lasting,
+    "ln_peak_frequency": _ln(lambda windows: windows.shared(spectral_peak).frequency_hz),
+    "peak_share": lambda windows: windows.shared(spectral_peak).share,
+    "tilted_entropy": lambda windows: windows.shared(spectral_peak).entropy,
     "minimum": lambda windows: windows.samples.min(axis=1),
     "maximum": lambda windows: windows.samples.max(axis=1),
     "skewness": classic.skewness,
@@ -97,6 +97,6 @@ FEATURES: dict[str, Feature] = {
 }
 
 
-def measure(windows: Windows, names: Sequence[str]) -> Features:
+def compute_features(windows: SignalWindows, names: Sequence[str]) -> Features:
     """(windows, features)."""
     return np.stack([FEATURES[name](windows) for name in names], axis=-1, dtype=np.float32)

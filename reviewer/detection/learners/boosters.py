@@ -9,17 +9,17 @@ from numpy.typing import NDArray
 
 from reviewer.detection.learners.learner import (
     Examples,
-    Growth,
+    FitOptions,
     Learner,
     Predict,
     Rows,
-    Work,
-    library,
+    TreeParams,
+    import_library,
 )
 
 
-def _fit_xgboost(examples: Examples, growth: Growth, work: Work) -> bytes:
-    xgboost = library("xgboost")
+def _fit_xgboost(examples: Examples, growth: TreeParams, work: FitOptions) -> bytes:
+    xgboost = import_library("xgboost")
     settings = {
         "objective": "binary:logistic",
         "max_depth": growth.depth,
@@ -38,18 +38,18 @@ def _fit_xgboost(examples: Examples, growth: Growth, work: Work) -> bytes:
 
 
 def _load_xgboost(stored: bytes, threads: int) -> Predict:
-    booster = library("xgboost").Booster({"nthread": threads}, model_file=bytearray(stored))
+    booster = import_library("xgboost").Booster({"nthread": threads}, model_file=bytearray(stored))
     return lambda rows: np.asarray(booster.inplace_predict(rows))
 
 
 def _shap_xgboost(stored: bytes, rows: Rows) -> NDArray[np.floating]:
-    xgboost = library("xgboost")
+    xgboost = import_library("xgboost")
     booster = xgboost.Booster({"nthread": 1}, model_file=bytearray(stored))
     return np.asarray(booster.predict(xgboost.DMatrix(rows, nthread=1), pred_contribs=True))
 
 
-def _fit_lightgbm(examples: Examples, growth: Growth, work: Work) -> bytes:
-    lightgbm = library("lightgbm")
+def _fit_lightgbm(examples: Examples, growth: TreeParams, work: FitOptions) -> bytes:
+    lightgbm = import_library("lightgbm")
     settings = {
         "objective": "binary",
         "max_depth": growth.depth,
@@ -73,17 +73,17 @@ def _fit_lightgbm(examples: Examples, growth: Growth, work: Work) -> bytes:
 
 
 def _load_lightgbm(stored: bytes, threads: int) -> Predict:
-    booster = library("lightgbm").Booster(model_str=stored.decode())
+    booster = import_library("lightgbm").Booster(model_str=stored.decode())
     return lambda rows: np.asarray(booster.predict(rows, num_threads=threads))
 
 
 def _shap_lightgbm(stored: bytes, rows: Rows) -> NDArray[np.floating]:
-    booster = library("lightgbm").Booster(model_str=stored.decode())
+    booster = import_library("lightgbm").Booster(model_str=stored.decode())
     return np.asarray(booster.predict(rows, pred_contrib=True, num_threads=1))
 
 
-def _fit_catboost(examples: Examples, growth: Growth, work: Work) -> bytes:
-    booster = library("catboost").CatBoostClassifier(
+def _fit_catboost(examples: Examples, growth: TreeParams, work: FitOptions) -> bytes:
+    booster = import_library("catboost").CatBoostClassifier(
         iterations=growth.trees,
         depth=growth.depth,
         learning_rate=growth.learning_rate,
@@ -109,13 +109,13 @@ def _fit_catboost(examples: Examples, growth: Growth, work: Work) -> bytes:
 
 
 def _load_catboost(stored: bytes, threads: int) -> Predict:
-    booster = library("catboost").CatBoostClassifier().load_model(blob=stored)
+    booster = import_library("catboost").CatBoostClassifier().load_model(blob=stored)
     predict = partial(booster.predict_proba, thread_count=threads)
     return lambda rows: np.asarray(predict(np.asfortranarray(rows)))[:, 1]  # Twice as fast so.
 
 
 def _shap_catboost(stored: bytes, rows: Rows) -> NDArray[np.floating]:
-    catboost = library("catboost")
+    catboost = import_library("catboost")
     booster = catboost.CatBoostClassifier().load_model(blob=stored)
     pool = catboost.Pool(rows, thread_count=1)
     return np.asarray(booster.get_feature_importance(pool, type="ShapValues", thread_count=1))

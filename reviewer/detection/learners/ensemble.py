@@ -1,17 +1,58 @@
-"""How the learners of an ensemble are fitted, and how they vote."""
+"""How the learners of an ensemble are fitted, and how they vote.
+
+The table of learners. Model files name them, so what a name loads must never change.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.detection.learners.learner import Examples, Predict, Rows, Tuning, Work
-from reviewer.detection.learners.networks import check_has_torch
-from reviewer.detection.learners.table import LEARNERS
+from reviewer.detection.learners import classical, forests
+from reviewer.detection.learners.boosters import BOOSTERS
+from reviewer.detection.learners.classical import (
+    most_informative,
+    principal_components,
+    standardised,
+    with_projection,
+)
+from reviewer.detection.learners.learner import (
+    Examples,
+    FitOptions,
+    Hyperparameters,
+    Learner,
+    Predict,
+    Rows,
+)
+from reviewer.detection.learners.networks import Network, check_has_torch, scalograms, smote
 from reviewer.errors import DamagedFileError, ReviewerError
-from reviewer.progress import step_of
+from reviewer.progress import step_progress
+
+LEARNERS: dict[str, Learner[Any]] = {
+    **BOOSTERS,
+    "balanced_forest": forests.BALANCED_FOREST,
+    "rusboost": forests.RUSBOOST,
+    "random_forest": forests.RANDOM_FOREST,
+    "decision_tree": forests.DECISION_TREE,
+    "gradient_boosting_of_5": with_projection(most_informative(5), forests.GRADIENT_BOOSTING),
+    "xgboost_of_100_components": with_projection(principal_components(100), BOOSTERS["xgboost"]),
+    "logistic": with_projection(standardised, classical.LOGISTIC),
+    "knn": with_projection(standardised, classical.NEIGHBOURS),
+    "svm": with_projection(standardised, classical.SVM),
+    "lda": with_projection(standardised, classical.LDA),
+    "lstm": Network(lambda layers, channels: layers.Recurrent(channels)).learner,
+    "short_cnn": Network(
+        lambda layers, channels: layers.convolutional(channels, pooling=2)
+    ).learner,
+    "long_cnn": Network(lambda layers, channels: layers.convolutional(channels, pooling=4)).learner,
+    "scalogram_cnn": Network(
+        lambda layers, channels: layers.planar(channels), front=scalograms, oversample=smote
+    ).learner,
+}
+
 
 QUIET = 0.1
 """Scores from here up are exact, and all others are below it."""
@@ -26,13 +67,13 @@ def check_installed(learners: Sequence[str], recipe: str) -> None:
 
 
 def fit_ensemble(
-    learners: Sequence[str], examples: Examples, tuning: Tuning, work: Work
+    learners: Sequence[str], examples: Examples, tuning: Hyperparameters, work: FitOptions
 ) -> Ensemble:
     return {
         name: LEARNERS[name].fit(
             replace(examples, rows=_shown(name, examples.rows)),
             tuning,
-            replace(work, progress=step_of(work.progress, done, len(learners))),
+            replace(work, progress=step_progress(work.progress, done, len(learners))),
         )
         for done, name in enumerate(learners)
     }

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from reviewer.detection.learners.learner import (
     Examples,
-    Growth,
+    FitOptions,
     Learner,
     Predict,
     Rows,
-    Work,
-    library,
+    TreeParams,
+    import_library,
     probability,
 )
 
@@ -26,8 +26,8 @@ _NODE = np.dtype(
 )
 
 
-def _fit_balanced_forest(examples: Examples, growth: Growth, work: Work) -> bytes:
-    forest = library("imblearn.ensemble").BalancedRandomForestClassifier(
+def _fit_balanced_forest(examples: Examples, growth: TreeParams, work: FitOptions) -> bytes:
+    forest = import_library("imblearn.ensemble").BalancedRandomForestClassifier(
         growth.trees,
         max_depth=growth.depth,
         max_features=growth.feature_share,
@@ -38,9 +38,9 @@ def _fit_balanced_forest(examples: Examples, growth: Growth, work: Work) -> byte
     return _stored_mean(forest.fit(examples.rows, examples.is_seizure, examples.weights))
 
 
-def _fit_random_forest(examples: Examples, growth: Growth, work: Work) -> bytes:
+def _fit_random_forest(examples: Examples, growth: TreeParams, work: FitOptions) -> bytes:
     """Each split chooses among the square root of the number of inputs."""
-    forest = library("sklearn.ensemble").RandomForestClassifier(
+    forest = import_library("sklearn.ensemble").RandomForestClassifier(
         growth.trees,
         max_depth=growth.depth,
         min_samples_leaf=growth.least_leaf,
@@ -50,16 +50,16 @@ def _fit_random_forest(examples: Examples, growth: Growth, work: Work) -> bytes:
     return _stored_mean(forest.fit(examples.rows, examples.is_seizure, examples.weights))
 
 
-def _fit_tree(examples: Examples, growth: Growth, work: Work) -> bytes:
-    tree = library("sklearn.tree").DecisionTreeClassifier(
+def _fit_tree(examples: Examples, growth: TreeParams, work: FitOptions) -> bytes:
+    tree = import_library("sklearn.tree").DecisionTreeClassifier(
         max_depth=growth.depth, min_samples_leaf=growth.least_leaf, random_state=work.seed
     )
     return _stored_mean([tree.fit(examples.rows, examples.is_seizure, examples.weights)])
 
 
-def _fit_gradient_boosting(examples: Examples, growth: Growth, work: Work) -> bytes:
+def _fit_gradient_boosting(examples: Examples, growth: TreeParams, work: FitOptions) -> bytes:
     """Its trees add up to log-odds, and the first holds the prior too."""
-    boosted = library("sklearn.ensemble").GradientBoostingClassifier(
+    boosted = import_library("sklearn.ensemble").GradientBoostingClassifier(
         n_estimators=growth.trees,
         max_depth=growth.depth,
         learning_rate=growth.learning_rate,
@@ -74,10 +74,10 @@ def _fit_gradient_boosting(examples: Examples, growth: Growth, work: Work) -> by
     return _stored(trees, [steps[0] + np.log(seizures / others), *steps[1:]])
 
 
-def _fit_rusboost(examples: Examples, growth: Growth, work: Work) -> bytes:
+def _fit_rusboost(examples: Examples, growth: TreeParams, work: FitOptions) -> bytes:
     """Its score is the weighted share of its trees that vote for a seizure."""
-    boosted = library("imblearn.ensemble").RUSBoostClassifier(
-        library("sklearn.tree").DecisionTreeClassifier(max_depth=growth.depth),
+    boosted = import_library("imblearn.ensemble").RUSBoostClassifier(
+        import_library("sklearn.tree").DecisionTreeClassifier(max_depth=growth.depth),
         n_estimators=growth.trees,
         learning_rate=growth.learning_rate,
         random_state=work.seed,

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from reviewer import limits
 from reviewer.errors import ReviewerError
-from reviewer.progress import Progress, unwatched
+from reviewer.progress import Progress, ignore_progress
 
 Rows = NDArray[np.float32]
 """(examples, inputs); for a network, (examples, channels, samples)."""
@@ -30,7 +30,7 @@ class Examples:
 
 
 @dataclass(frozen=True)
-class Growth:
+class TreeParams:
     """How trees are grown, in terms that all their libraries have."""
 
     trees: int
@@ -47,7 +47,7 @@ class Growth:
 
 
 @dataclass(frozen=True)
-class Schedule:
+class NetworkParams:
     """How a network is trained."""
 
     epochs: int
@@ -57,21 +57,21 @@ class Schedule:
     """It stops here, however much data there is."""
 
 
-Tuning = Growth | Schedule | None
-OwnTuning = TypeVar("OwnTuning")
+Hyperparameters = TreeParams | NetworkParams | None
+LearnerParams = TypeVar("LearnerParams")
 
 
 @dataclass(frozen=True)
-class Work:
+class FitOptions:
     seed: int = 0
     threads: int = 1
-    progress: Progress = unwatched
+    progress: Progress = ignore_progress
 
 
 @dataclass(frozen=True)
-class Learner(Generic[OwnTuning]):
+class Learner(Generic[LearnerParams]):
     suffix: str
-    fit: Callable[[Examples, OwnTuning, Work], bytes]
+    fit: Callable[[Examples, LearnerParams, FitOptions], bytes]
     """Gives what is stored."""
     load: Callable[[bytes, int], Predict]
     """From what is stored, and a number of threads."""
@@ -83,7 +83,7 @@ class Learner(Generic[OwnTuning]):
     """It then needs PyTorch, and its rows keep their channels apart."""
 
 
-def library(name: str) -> Any:
+def import_library(name: str) -> Any:
     """Import on first use: each takes up to two seconds."""
     try:
         with _IMPORTING:
@@ -95,13 +95,13 @@ def library(name: str) -> Any:
         ) from error
 
 
-def packed(**arrays: ArrayLike) -> bytes:
+def pack_arrays(**arrays: ArrayLike) -> bytes:
     """Plain arrays open in every later version of a library; its own objects would not."""
     np.savez(file := io.BytesIO(), allow_pickle=False, **arrays)
     return file.getvalue()
 
 
-def unpacked(stored: bytes) -> dict[str, NDArray[Any]]:
+def unpack_arrays(stored: bytes) -> dict[str, NDArray[Any]]:
     with np.lib.npyio.NpzFile(io.BytesIO(stored)) as arrays:
         size = sum(member.file_size for member in arrays.zip.infolist()) if arrays.zip else 0
         limits.STORED_MB.check(size / limits.MB, "The model")

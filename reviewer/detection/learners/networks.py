@@ -1,8 +1,12 @@
-"""Training and running PyTorch networks, on a GPU where there is one."""
+"""Training and running PyTorch networks, on a GPU where there is one.
+
+A continuous wavelet transform, as the picture that a network is shown.
+"""
 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from importlib.util import find_spec
 from itertools import islice
 from typing import Any
@@ -12,15 +16,15 @@ from numpy.typing import NDArray
 
 from reviewer.detection.learners.learner import (
     Examples,
+    FitOptions,
     Learner,
+    NetworkParams,
     Predict,
     Rows,
-    Schedule,
-    Work,
-    library,
-    packed,
+    import_library,
+    pack_arrays,
     probability,
-    unpacked,
+    unpack_arrays,
 )
 from reviewer.errors import ReviewerError
 
@@ -45,11 +49,11 @@ class Network:
     oversample: Callable[[Examples, int], Examples] = lambda examples, seed: examples
 
     @property
-    def learner(self) -> Learner[Schedule]:
+    def learner(self) -> Learner[NetworkParams]:
         return Learner("npz", self._fit, self._load, is_network=True)
 
-    def _fit(self, examples: Examples, schedule: Schedule, work: Work) -> bytes:
-        torch, channels = library("torch"), examples.rows.shape[1]
+    def _fit(self, examples: Examples, schedule: NetworkParams, work: FitOptions) -> bytes:
+        torch, channels = import_library("torch"), examples.rows.shape[1]
         examples = self.oversample(examples, work.seed)
         columns = (self.front(examples.rows), examples.is_seizure, examples.weights)
         tensors = [torch.from_numpy(np.asarray(each, np.float32)) for each in columns]
@@ -70,10 +74,10 @@ class Network:
             slowing.step()
             work.progress(done / steps)
         state = {name: each.cpu().numpy() for name, each in network.state_dict().items()}
-        return packed(channels=channels, **state)
+        return pack_arrays(channels=channels, **state)
 
     def _load(self, stored: bytes, threads: int) -> Predict:
-        torch, state = library("torch"), unpacked(stored)
+        torch, state = import_library("torch"), unpack_arrays(stored)
         network, device = self._built(int(state.pop("channels")), seed=0)
         network.load_state_dict({name: torch.tensor(each) for name, each in state.items()})
         network.eval()
@@ -88,11 +92,13 @@ class Network:
         return predict
 
     def _built(self, channels: int, seed: int) -> tuple[Any, Any]:
-        torch = library("torch")
+        torch = import_library("torch")
         device = torch.accelerator.current_accelerator(check_available=True) or "cpu"
         with torch.random.fork_rng(devices=[]):  # A script's own generator is left as it was.
             torch.default_generator.manual_seed(seed)
-            network = self.build(library("reviewer.detection.learners.architectures"), channels)
+            network = self.build(
+                import_library("reviewer.detection.learners.architectures"), channels
+            )
         return network.to(device), device
 
 
@@ -105,7 +111,7 @@ def _batches(count: int, size: int, seed: int) -> Iterator[NDArray[np.int64]]:
 def smote(examples: Examples, seed: int) -> Examples:
     """As many seizures as others: each new one lies between two that are alike."""
     fewer = np.bincount(examples.is_seizure).min()
-    sampler = library("imblearn.over_sampling").SMOTE(
+    sampler = import_library("imblearn.over_sampling").SMOTE(
         random_state=seed, k_neighbors=min(5, fewer - 1)
     )
     rows, is_seizure = sampler.fit_resample(
@@ -113,3 +119,39 @@ def smote(examples: Examples, seed: int) -> Examples:
     )
     weights = np.append(examples.weights, np.ones(len(rows) - len(examples.rows)))
     return Examples(rows.reshape(-1, *examples.rows.shape[1:]), is_seizure, weights)
+
+
+FREQUENCIES = np.geomspace(1 / 256, 48 / 256, 24)
+"""In cycles a sample: 1 to 48 Hz at 256 Hz."""
+TIMES = 32
+
+_RADIANS = 5.0  # The Morlet wavelet's usual width.
+_COARSENING = 4
+_AT_ONCE = 32
+
+
+def scalograms(signals: Rows) -> Rows:
+    """(examples, channels, frequencies, times): ln(1 + 10 × amplitude), with the ends wrapped.
+
+    PyWavelets' transform gives every sample at every scale, where a few are needed.
+    """
+    from scipy.fft import ifft, rfft
+
+    count = signals.shape[-1]
+    pictures = np.empty((*signals.shape[:2], len(FREQUENCIES), TIMES), np.float32)
+    for first in range(0, len(signals), _AT_ONCE):
+        # A wavelet has no negative frequencies, and next to none above a quarter of the rate.
+        spectra = rfft(signals[first:][:_AT_ONCE])[..., None, : count // _COARSENING]
+        amplitudes = np.abs(ifft(spectra * _wavelets(count), overwrite_x=True))
+        edges = np.linspace(0, amplitudes.shape[-1], TIMES + 1).astype(int)
+        means = np.add.reduceat(amplitudes, edges[:-1], axis=-1) / np.diff(edges)
+        pictures[first:][:_AT_ONCE] = np.log1p(10 * means)
+    return pictures
+
+
+@lru_cache(maxsize=2)
+def _wavelets(count: int) -> Rows:
+    """Their spectra, scaled so that a sine of amplitude 1 gives 1."""
+    frequencies = np.arange(count // _COARSENING) / count
+    gains = np.exp(-0.5 * (_RADIANS * (frequencies / FREQUENCIES[:, None] - 1)) ** 2)
+    return np.asarray(gains * 2 / _COARSENING, np.float32)

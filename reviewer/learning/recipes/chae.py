@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from reviewer.detection.events import Thresholds
-from reviewer.detection.learners.learner import Growth, Schedule
-from reviewer.detection.preparation import Preparation
-from reviewer.detection.windowing import FeatureSettings
-from reviewer.learning.drawing import RandomWindows
+from reviewer.detection.learners.learner import NetworkParams, TreeParams
+from reviewer.detection.settings import FeatureSettings
 from reviewer.learning.recipes.recipe import Recipe
+from reviewer.learning.sampling import RandomWindows
+from reviewer.processing.preprocessing import Preprocessing
 from reviewer.recording.montages import LONGITUDINAL
 
 _LSTM = Recipe(
@@ -15,7 +15,7 @@ _LSTM = Recipe(
     settings=FeatureSettings(
         montage=LONGITUDINAL,
         joint=True,
-        preparation=Preparation(rate_hz=200.0, band_hz=(0.625, 70.0), notches_hz=(50.0, 60.0)),
+        preparation=Preprocessing(rate_hz=200.0, band_hz=(0.625, 70.0), notches_hz=(50.0, 60.0)),
         window_s=1.0,
         step_s=1.0,
         views=(),
@@ -24,7 +24,7 @@ _LSTM = Recipe(
     ),
     drawing=RandomWindows(most=10_000, others_a_seizure=1),
     learners=("lstm",),
-    tuning=Schedule(epochs=100, batch=64, learning_rate=0.005, most_batches=1000),
+    tuning=NetworkParams(epochs=100, batch=64, learning_rate=0.005, most_batches=1000),
     smoothing="majority_of_nine",
     thresholds=Thresholds(confidence=0.5, min_channels=1),
 )
@@ -32,13 +32,13 @@ _CNN = replace(
     _LSTM,
     name="chae-cnn",
     learners=("short_cnn",),
-    tuning=Schedule(epochs=100, batch=32, learning_rate=0.001, most_batches=4000),
+    tuning=NetworkParams(epochs=100, batch=32, learning_rate=0.001, most_batches=4000),
 )
 _XGBOOST = replace(
     _LSTM,
     name="chae-xgboost",
     learners=("xgboost_of_100_components",),
-    tuning=Growth(
+    tuning=TreeParams(
         trees=503,
         depth=16,
         learning_rate=0.044,

@@ -1,12 +1,12 @@
 """Our own recipe. docs/model-card.md gives the reasons for its choices."""
 
 from reviewer.detection.events import Thresholds
-from reviewer.detection.learners.learner import Growth
-from reviewer.detection.preparation import Preparation
-from reviewer.detection.windowing import FeatureSettings, Rolling, View
-from reviewer.learning.drawing import InvolvedChannels
-from reviewer.learning.operating_point import Budget
+from reviewer.detection.learners.learner import TreeParams
+from reviewer.detection.settings import FeatureSettings, InputGroup, RollingBaseline
+from reviewer.learning.operating_point import FalseAlarmBudget
 from reviewer.learning.recipes.recipe import Recipe, names
+from reviewer.learning.sampling import InvolvedChannels
+from reviewer.processing.preprocessing import Preprocessing
 from reviewer.recording.montages import LONGITUDINAL
 
 _AMPLITUDES = names("""
@@ -33,20 +33,20 @@ DEFAULT = Recipe(
     settings=FeatureSettings(
         montage=LONGITUDINAL,
         any_montage=True,
-        preparation=Preparation(rate_hz=100.0, band_hz=(1.0, 40.0), filter_order=4),
+        preparation=Preprocessing(rate_hz=100.0, band_hz=(1.0, 40.0), filter_order=4),
         window_s=5.0,
         step_s=2.5,
         views=(
-            View(_AMPLITUDES + _SHAPES),
-            View(_SHAPES, relative=False),
-            View(_AMPLITUDES + _SHAPES, windows=(-1, 1)),
-            View(_SHAPES, relative=False, windows=(-1, 1)),
-            View(_AROUND, windows=(-6, -2)),
-            View(_AROUND, windows=(2, 6)),
-            View(_EVOLVING, relative=False, windows=(-4, 4), statistic="wavering"),
-            View(_EVOLVING, relative=False, windows=(-5, 5), statistic="trend"),
+            InputGroup(_AMPLITUDES + _SHAPES),
+            InputGroup(_SHAPES, relative=False),
+            InputGroup(_AMPLITUDES + _SHAPES, windows=(-1, 1)),
+            InputGroup(_SHAPES, relative=False, windows=(-1, 1)),
+            InputGroup(_AROUND, windows=(-6, -2)),
+            InputGroup(_AROUND, windows=(2, 6)),
+            InputGroup(_EVOLVING, relative=False, windows=(-4, 4), statistic="wavering"),
+            InputGroup(_EVOLVING, relative=False, windows=(-5, 5), statistic="trend"),
         ),
-        rolling=Rolling(
+        rolling=RollingBaseline(
             span_s=4800.0,
             every_s=300.0,
             loudness=("ln_line_length", "ln_amplitude"),
@@ -57,7 +57,7 @@ DEFAULT = Recipe(
         ),
     ),
     drawing=InvolvedChannels(
-        involvement=View(_INVOLVED, windows=(-1, 1)),
+        involvement=InputGroup(_INVOLVED, windows=(-1, 1)),
         involved_share=0.6,
         rows_an_event=200,
         background_rows=200_000,
@@ -65,7 +65,7 @@ DEFAULT = Recipe(
         seizures_weight=1500,
         rejected_weight=200,
     ),
-    tuning=Growth(
+    tuning=TreeParams(
         trees=200,
         depth=5,
         learning_rate=0.1,
@@ -77,7 +77,9 @@ DEFAULT = Recipe(
         random_splits=True,
     ),
     thresholds=Thresholds(confidence=0.76, min_channels=3, merge_gap_s=10.0),
-    budget=Budget(flagged_share=0.009, alarms_an_hour=0.5, alarms_an_hour_in_a_corpus=2.0),
+    budget=FalseAlarmBudget(
+        flagged_share=0.009, alarms_an_hour=0.5, alarms_an_hour_in_a_corpus=2.0
+    ),
     corroborated=True,
     artifacts=True,
 )

@@ -3,18 +3,18 @@
 from dataclasses import replace
 
 from reviewer.detection.events import Thresholds
-from reviewer.detection.learners.learner import Growth
-from reviewer.detection.preparation import Denoising, Preparation
-from reviewer.detection.windowing import FeatureSettings, View
-from reviewer.learning.drawing import WholeWindows
+from reviewer.detection.learners.learner import TreeParams
+from reviewer.detection.settings import FeatureSettings, InputGroup
 from reviewer.learning.recipes.recipe import Recipe, names
+from reviewer.learning.sampling import WholeWindows
+from reviewer.processing.preprocessing import Denoising, Preprocessing
 from reviewer.recording.montages import LONGITUDINAL
 
 _HIRPARA = Recipe(
     name="hirpara",
     settings=FeatureSettings(
         montage=LONGITUDINAL,
-        preparation=Preparation(
+        preparation=Preprocessing(
             rate_hz=200.0,
             band_hz=(1.0, 40.0),
             filter_order=4,
@@ -23,7 +23,7 @@ _HIRPARA = Recipe(
         window_s=5.0,
         step_s=2.5,
         views=(
-            View(
+            InputGroup(
                 names("""
                     mean standard_deviation kurtosis line_length power log_power mobility
                     complexity peak_count fractal_dimension zero_crossings
@@ -33,7 +33,7 @@ _HIRPARA = Recipe(
         ),
     ),
     drawing=WholeWindows(background_s=3600.0, rejected_weight=5.0),
-    tuning=Growth(trees=150, depth=4, learning_rate=0.05, row_share=0.8, feature_share=0.8),
+    tuning=TreeParams(trees=150, depth=4, learning_rate=0.05, row_share=0.8, feature_share=0.8),
     thresholds=Thresholds(confidence=0.6, min_channels=12),
     by_channel=True,
 )
@@ -41,13 +41,13 @@ _FOREST = replace(
     _HIRPARA,
     name="hirpara-forest",
     learners=("balanced_forest",),
-    tuning=Growth(trees=60, depth=8, feature_share=0.25),
+    tuning=TreeParams(trees=60, depth=8, feature_share=0.25),
 )
 _RUSBOOST = replace(
     _HIRPARA,
     name="hirpara-rusboost",
     learners=("rusboost",),
-    tuning=Growth(trees=50, depth=3, learning_rate=0.1),
+    tuning=TreeParams(trees=50, depth=3, learning_rate=0.1),
 )
 
 RECIPES = (_HIRPARA, _FOREST, _RUSBOOST)

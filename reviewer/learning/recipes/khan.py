@@ -1,11 +1,11 @@
 """Khan et al. docs/recipes.md says what we chose where they are silent."""
 
 from reviewer.detection.events import Thresholds
-from reviewer.detection.learners.learner import Growth
-from reviewer.detection.preparation import Preparation
-from reviewer.detection.windowing import FeatureSettings, View
-from reviewer.learning.drawing import RandomWindows
+from reviewer.detection.learners.learner import TreeParams
+from reviewer.detection.settings import FeatureSettings, InputGroup
 from reviewer.learning.recipes.recipe import Recipe, names
+from reviewer.learning.sampling import RandomWindows
+from reviewer.processing.preprocessing import Preprocessing
 from reviewer.recording.montages import LONGITUDINAL
 
 _FEATURES = names("""
@@ -17,14 +17,14 @@ _FEATURES = names("""
 _SETTINGS = FeatureSettings(
     montage=LONGITUDINAL,
     joint=True,
-    preparation=Preparation(rate_hz=256.0, band_hz=(0.5, 50.0), notches_hz=(50.0, 60.0)),
+    preparation=Preprocessing(rate_hz=256.0, band_hz=(0.5, 50.0), notches_hz=(50.0, 60.0)),
     window_s=1.0,
     step_s=1.0,
-    views=(View(_FEATURES, relative=False),),
+    views=(InputGroup(_FEATURES, relative=False),),
 )
 
 
-def _recipe(name: str, learner: str, tuning: Growth | None = None) -> Recipe:
+def _recipe(name: str, learner: str, tuning: TreeParams | None = None) -> Recipe:
     return Recipe(
         name=name,
         settings=_SETTINGS,
@@ -39,8 +39,8 @@ def _recipe(name: str, learner: str, tuning: Growth | None = None) -> Recipe:
 RECIPES = (
     _recipe("khan-logistic", "logistic"),
     _recipe("khan-knn", "knn"),
-    _recipe("khan-tree", "decision_tree", Growth(trees=1, depth=10, least_leaf=1)),
-    _recipe("khan-forest", "random_forest", Growth(trees=100, depth=20, least_leaf=1)),
+    _recipe("khan-tree", "decision_tree", TreeParams(trees=1, depth=10, least_leaf=1)),
+    _recipe("khan-forest", "random_forest", TreeParams(trees=100, depth=20, least_leaf=1)),
     _recipe("khan-svm", "svm"),
     _recipe("khan-lda", "lda"),
 )

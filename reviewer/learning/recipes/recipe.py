@@ -4,21 +4,21 @@ from dataclasses import dataclass
 
 from reviewer.detection.events import Thresholds
 from reviewer.detection.learners.boosters import BOOSTERS
-from reviewer.detection.learners.learner import Tuning
-from reviewer.detection.windowing import FeatureSettings
-from reviewer.learning.drawing import Drawing
-from reviewer.learning.operating_point import Budget
+from reviewer.detection.learners.learner import Hyperparameters
+from reviewer.detection.settings import FeatureSettings
+from reviewer.learning.operating_point import FalseAlarmBudget
+from reviewer.learning.sampling import Sampler
 
 
 @dataclass(frozen=True)
 class Recipe:
     name: str
     settings: FeatureSettings
-    drawing: Drawing
-    tuning: Tuning
+    drawing: Sampler
+    tuning: Hyperparameters
     thresholds: Thresholds
     """For a recording that has every channel of the montage."""
-    budget: Budget | None = None
+    budget: FalseAlarmBudget | None = None
     """With one, training chooses the confidence, where it has enough patients."""
     learners: tuple[str, ...] = tuple(BOOSTERS)
     smoothing: str | None = None

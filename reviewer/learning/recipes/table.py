@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from reviewer.detection.learners.learner import Growth, Schedule
+from reviewer.detection.learners.learner import NetworkParams, TreeParams
 from reviewer.errors import ReviewerError
 from reviewer.learning.recipes import araujo, chae, hirpara, khan
 from reviewer.learning.recipes.default import DEFAULT
@@ -28,16 +28,16 @@ def recipes_named(
             )
     recipes = [RECIPES[name] for name in (RECIPES if ALL in names else dict.fromkeys(names))]
     kinds = {type(recipe.tuning) for recipe in recipes}
-    if search_trials and Growth not in kinds:
+    if search_trials and TreeParams not in kinds:
         raise ReviewerError("The search is among ways to grow trees, and no such recipe is named.")
-    if epochs and Schedule not in kinds:
+    if epochs and NetworkParams not in kinds:
         raise ReviewerError("Only a neural network has epochs, and no such recipe is named.")
     return [_adjusted(recipe, search_trials, epochs) for recipe in recipes]
 
 
 def _adjusted(recipe: Recipe, search_trials: int, epochs: int | None) -> Recipe:
-    if isinstance(recipe.tuning, Growth):
+    if isinstance(recipe.tuning, TreeParams):
         return replace(recipe, search_trials=search_trials)
-    if isinstance(recipe.tuning, Schedule) and epochs:
+    if isinstance(recipe.tuning, NetworkParams) and epochs:
         return replace(recipe, tuning=replace(recipe.tuning, epochs=epochs, most_batches=None))
     return recipe

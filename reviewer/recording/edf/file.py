@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from reviewer import limits
 from reviewer.errors import DamagedFileError, ReviewerError
-from reviewer.progress import Progress, unwatched
+from reviewer.progress import Progress, ignore_progress
 from reviewer.recording.edf import annotation_lists
 from reviewer.recording.edf.header import (
     BLOCK_BYTES,
@@ -67,7 +67,7 @@ class EdfFile:
         size = min(place.stop - place.start, _STAMP_BYTES)
         return annotation_lists.parse_stamp(self.bytes.read_exactly(position, size))
 
-    def read_marks(self, progress: Progress = unwatched, first: int = 0) -> tuple[Mark, ...]:
+    def read_marks(self, progress: Progress = ignore_progress, first: int = 0) -> tuple[Mark, ...]:
         """The marks from that record on, in order of time, counted from the first sample."""
         if not self._annotation_places:
             return ()

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import accumulate
 
-from reviewer.recording.patient import Patient
+from reviewer.recording.recording import Patient
 from reviewer.recording.text import decode
 
 Fields = Mapping[str, bytes]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from reviewer import limits
 from reviewer.errors import NoRecordingError, ReviewerError
-from reviewer.progress import Progress, part_of, unwatched
+from reviewer.progress import Progress, ignore_progress, partial_progress
 from reviewer.recording.button_signals import button_signals, with_presses
 from reviewer.recording.edf.file import EdfFile, Records
 from reviewer.recording.edf.header import EQUIPMENT, UNUSABLE, SignalHeader
@@ -22,11 +22,11 @@ from reviewer.recording.signals import (
     CUT_OFF,
     MOST_UV,
     Samples,
+    Samples32,
     Signal,
-    Singles,
 )
 from reviewer.recording.timeline import DAY_S, Mark, Segment
-from reviewer.wording import spoken_duration
+from reviewer.wording import format_duration
 
 Real = TypeVar("Real", np.float32, np.float64)
 
@@ -61,13 +61,13 @@ class EdfRecording(Recording):
             *signal_warnings(self.signals, options.overrides),
         )
 
-    def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
+    def read_marks(self, progress: Progress = ignore_progress) -> tuple[Mark, ...]:
         share = 0.5 if button_signals(self) else 1.0
-        marks = self.file.read_marks(part_of(progress, 0, share))
-        return with_presses(self, marks, part_of(progress, share, 1))
+        marks = self.file.read_marks(partial_progress(progress, 0, share))
+        return with_presses(self, marks, partial_progress(progress, share, 1))
 
-    def let_go(self) -> None:
-        self.file.bytes.let_go()
+    def close_files(self) -> None:
+        self.file.bytes.close_files()
 
     def records_of(self, segment: Segment) -> range:
         first = self._first_records[segment]
@@ -80,9 +80,9 @@ class EdfRecording(Recording):
     ) -> Samples:
         return self._decoded(signals, segment, first, stop, np.float64)
 
-    def read_singles(
+    def read_float32(
         self, signals: Sequence[Signal], segment: Segment, rate_hz: float, first: int, stop: int
-    ) -> Singles:
+    ) -> Samples32:
         most = 2 ** (8 * self.file.header.sample_bytes - 1)
         scales = map(self._gain_and_offset, signals)
         if (
@@ -91,7 +91,7 @@ class EdfRecording(Recording):
             and 0 <= first < stop <= segment.duration_s * rate_hz
         ):
             return self._decoded(signals, segment, first, stop, np.float32)
-        return super().read_singles(signals, segment, rate_hz, first, stop)
+        return super().read_float32(signals, segment, rate_hz, first, stop)
 
     def _decoded(
         self, signals: Sequence[Signal], segment: Segment, first: int, stop: int, kind: type[Real]
@@ -198,7 +198,7 @@ class EdfRecording(Recording):
     def _count_warnings(self) -> Iterator[str]:
         header, count = self.file.header, self.file.record_count
         if header.stated_records and header.stated_records > count:
-            missing = spoken_duration((header.stated_records - count) * header.record_s)
+            missing = format_duration((header.stated_records - count) * header.record_s)
             yield f"{CUT_OFF} the last {missing} that its header promises are missing."
         elif header.stated_records and header.stated_records < count:
             yield f"The header counts {header.stated_records} records; all {count} are read."

@@ -19,10 +19,8 @@ from reviewer.recording.edf.header import (
     parse_number,
 )
 from reviewer.recording.edf.reader import EdfRecording
-from reviewer.recording.patient import Patient
-from reviewer.recording.recording import Recording
-from reviewer.recording.signals import MICROVOLTS, Signal
-from reviewer.recording.units import MICROVOLTS_IN
+from reviewer.recording.recording import Patient, Recording
+from reviewer.recording.signals import MICROVOLTS, MICROVOLTS_IN, Signal
 
 UNKNOWN_PATIENT = b"X X X X"
 

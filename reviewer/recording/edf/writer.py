@@ -5,9 +5,9 @@ from datetime import datetime
 from pathlib import Path
 
 from reviewer import limits
-from reviewer.progress import Progress, unwatched
+from reviewer.progress import Progress, ignore_progress
 from reviewer.recording.edf.annotation_lists import format_mark, format_stamp
-from reviewer.recording.edf.bodies import Body
+from reviewer.recording.edf.data_records import DataRecords
 from reviewer.recording.edf.header import (
     BDF_VERSION,
     EQUIPMENT,
@@ -25,7 +25,7 @@ from reviewer.recording.edf.strict_fields import (
 )
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark
-from reviewer.storage import replacing
+from reviewer.storage import atomic_write
 
 _ADVISED_RECORD_BYTES = 61440  # The EDF specification's advice, which some readers enforce.
 _FREE_TEXT = ("transducer", "prefiltering", "reserved")
@@ -46,7 +46,7 @@ def write_annotations(path: Path, start: datetime | None, marks: Sequence[Mark])
         "record_count": b"%d" % len(records),
         "record_s": b"0",
     }
-    with replacing(path) as temporary, temporary.open("wb") as file:
+    with atomic_write(path) as temporary, temporary.open("wb") as file:
         file.write(format_header(fields, [_annotation_signal(samples, sample_bytes=2)]))
         file.writelines(record.ljust(2 * samples, b"\0") for record in records)
 
@@ -54,9 +54,9 @@ def write_annotations(path: Path, start: datetime | None, marks: Sequence[Mark])
 def write_copy(
     path: Path,
     recording: Recording,
-    body: Body,
+    body: DataRecords,
     marks: Sequence[Mark],
-    progress: Progress = unwatched,
+    progress: Progress = ignore_progress,
     *,
     anonymous: bool = False,
 ) -> None:
@@ -86,7 +86,7 @@ def write_copy(
     signals: list[Fields] = [{**signal, **blanked} for signal in body.signals]
     signals.append(_annotation_signal(samples, body.sample_bytes))
 
-    with replacing(path) as temporary, temporary.open("wb") as file:
+    with atomic_write(path) as temporary, temporary.open("wb") as file:
         file.write(format_header(fields, signals))
         done = 0
         for run in body.runs:

@@ -18,20 +18,24 @@ from reviewer.errors import DamagedFileError, ReviewerError
 from reviewer.recording.interpretation import StatedSignal
 from reviewer.recording.open_file import OpenFile
 from reviewer.recording.options import ReadOptions
-from reviewer.recording.signals import CUT_OFF
+from reviewer.recording.signals import CUT_OFF, MICROVOLTS_IN, voltage_unit
 from reviewer.recording.text import read_text
 from reviewer.recording.timeline import Mark
-from reviewer.recording.units import MICROVOLTS_IN, voltage_unit
-from reviewer.recording.vendors.binary import BinaryRecording, ByteSource, SampleBlock, SampleLayout
+from reviewer.recording.vendors.binary import (
+    BinaryRecording,
+    ByteSource,
+    SampleBlock,
+    SampleLayout,
+    TextSamples,
+)
 from reviewer.recording.vendors.ini import IniFile, parse_number
 from reviewer.recording.vendors.stream import (
     Restart,
     check_stream,
-    companion,
     length_warnings,
     pauses_by_clock,
+    referenced_file,
 )
-from reviewer.recording.vendors.text_samples import TextSamples
 
 _COMMON, _BINARY, _ASCII = "Common Infos", "Binary Infos", "ASCII Infos"
 _SAMPLE_TYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
@@ -59,7 +63,9 @@ class BrainVisionRecording(BinaryRecording):
         if not header.lines(_COMMON):
             raise DamagedFileError(f"{path.name} is no BrainVision header: it has no [{_COMMON}].")
         self._chosen = {key: self._choice(section, key) for section, key in _CHOICES}
-        if not (samples := companion(path, header.value(_COMMON, "DataFile"), ".eeg", ".dat")):
+        if not (
+            samples := referenced_file(path, header.value(_COMMON, "DataFile"), ".eeg", ".dat")
+        ):
             raise ReviewerError(f"{path.name} cannot be read without its .eeg file.")
         self._file = OpenFile(samples)
         self._text: TextSamples | None = None
@@ -141,7 +147,9 @@ class BrainVisionRecording(BinaryRecording):
     def _markers(self, warnings: list[str]) -> tuple[list[Mark], list[tuple[int, datetime | None]]]:
         """Return the marks in stored time, and the first sample and the start of each segment."""
         suffix = ".amrk" if self.path.suffix.lower() == ".ahdr" else ".vmrk"
-        if not (path := companion(self.path, self._header.value(_COMMON, "MarkerFile"), suffix)):
+        if not (
+            path := referenced_file(self.path, self._header.value(_COMMON, "MarkerFile"), suffix)
+        ):
             warnings.append(f"There is no {suffix} file beside it, and so no marks.")
             return [], []
         markers = IniFile(path, read_text(path, self.options.overrides.encoding))

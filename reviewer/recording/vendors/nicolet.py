@@ -11,11 +11,11 @@ from reviewer.errors import DamagedFileError, ReviewerError
 from reviewer.recording.interpretation import StatedSignal
 from reviewer.recording.open_file import OpenFile
 from reviewer.recording.options import ReadOptions
-from reviewer.recording.patient import Patient
+from reviewer.recording.recording import Patient
 from reviewer.recording.text import read_text
 from reviewer.recording.vendors.binary import BinaryRecording, SampleBlock, SampleLayout
 from reviewer.recording.vendors.ini import IniFile
-from reviewer.recording.vendors.stream import Pauses, beside, check_stream, length_warnings
+from reviewer.recording.vendors.stream import Pauses, check_stream, length_warnings, sibling_file
 
 
 class NicoletRecording(BinaryRecording):
@@ -23,7 +23,7 @@ class NicoletRecording(BinaryRecording):
 
     def __init__(self, path: Path, options: ReadOptions) -> None:
         self.path, self.options, self._file = path, options, OpenFile(path)
-        if not (head_path := beside(path, ".head")):
+        if not (head_path := sibling_file(path, ".head")):
             raise ReviewerError(f"{path.name} cannot be read without its .head file.")
         head = IniFile(head_path, read_text(head_path, options.overrides.encoding))
         if not (names := head.value("", "elec_names").strip("[]")):

@@ -17,7 +17,7 @@ from reviewer.recording.clock import Clock
 from reviewer.recording.interpretation import StatedSignal
 from reviewer.recording.open_file import OpenFile
 from reviewer.recording.options import ReadOptions
-from reviewer.recording.patient import Patient
+from reviewer.recording.recording import Patient
 from reviewer.recording.signals import CUT_OFF
 from reviewer.recording.text import read_text
 from reviewer.recording.timeline import DAY_S, Mark
@@ -27,8 +27,8 @@ from reviewer.recording.vendors.stream import (
     Pauses,
     Restart,
     check_stream,
-    companion,
     pauses_by_clock,
+    referenced_file,
 )
 
 _SAMPLE_TYPES: dict[str, np.dtype[np.integer]] = {"0": np.dtype("<i2"), "7": np.dtype("<i4")}
@@ -37,7 +37,7 @@ _FILE = "FileInfo"
 _ANY_COUNT = 1 << 53
 
 
-class Layout(IniFile):
+class PersystLayout(IniFile):
     """The contents of a `.lay` file."""
 
     def comments(self) -> list[Mark]:
@@ -104,14 +104,14 @@ class Layout(IniFile):
 class PersystRecording(BinaryRecording):
     def __init__(self, path: Path, options: ReadOptions) -> None:
         self.path, self.options = path, options
-        layout = Layout(path, read_text(path, options.overrides.encoding))
+        layout = PersystLayout(path, read_text(path, options.overrides.encoding))
         if layout.value(_FILE, "FileType").lower() not in ("interleaved", "") or not (
             layout.value(_FILE, "WaveformCount")
         ):
             raise NoRecordingError(
                 f"{path.name} holds marks only; open the recording that they belong to."
             )
-        if not (samples := companion(path, layout.value(_FILE, "File"), ".dat")):
+        if not (samples := referenced_file(path, layout.value(_FILE, "File"), ".dat")):
             raise ReviewerError(f"{path.name} cannot be read without its .dat file.")
         self._file = OpenFile(samples)
         if (kind := layout.value(_FILE, "DataType")) not in _SAMPLE_TYPES:
@@ -139,7 +139,7 @@ class PersystRecording(BinaryRecording):
         self._describe(stated, pauses, layout.comments(), warnings)
 
 
-def _missing_map(layout: Layout) -> str:
+def _missing_map(layout: PersystLayout) -> str:
     if name := layout.value(_FILE, "ChannelMap"):
         return (
             f"The names of its channels are in Persyst's channel map {name}, which the layout "

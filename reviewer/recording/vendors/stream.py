@@ -14,15 +14,14 @@ import numpy as np
 
 from reviewer import limits
 from reviewer.errors import ReviewerError
-from reviewer.progress import Progress, unwatched
+from reviewer.progress import Progress, ignore_progress
 from reviewer.recording.button_signals import with_presses
 from reviewer.recording.interpretation import StatedSignal, interpret, signal_warnings
 from reviewer.recording.recording import Recording
-from reviewer.recording.signals import CUT_OFF, Samples, Signal
+from reviewer.recording.signals import CUT_OFF, MICROVOLTS_IN, Samples, Signal, voltage_unit
 from reviewer.recording.time_zones import clock_changes, place_in_time
 from reviewer.recording.timeline import DAY_S, DECIMALS, Mark, Segment
-from reviewer.recording.units import MICROVOLTS_IN, voltage_unit
-from reviewer.wording import counted, spoken_duration
+from reviewer.wording import format_count, format_duration
 
 _FINGERPRINT_PLACES = 64
 
@@ -95,7 +94,7 @@ class StreamRecording(Recording):
         limits.MARKS.check(len(self._marks), self.name)
         self.warnings = (*warnings, *self._usual_warnings(pauses))
 
-    def read_marks(self, progress: Progress = unwatched) -> tuple[Mark, ...]:
+    def read_marks(self, progress: Progress = ignore_progress) -> tuple[Mark, ...]:
         return with_presses(self, self._marks, progress)
 
     def _stored_samples(
@@ -117,7 +116,7 @@ class StreamRecording(Recording):
             yield "The file gives no start, so times count from the first sample."
         if pauses.untimed:
             yield (
-                f"The file does not say how long {counted(pauses.untimed, 'pause')} lasted, so "
+                f"The file does not say how long {format_count(pauses.untimed, 'pause')} lasted, so "
                 "later clock times may be wrong."
             )
         yield from signal_warnings(self.signals, self.options.overrides)
@@ -162,7 +161,7 @@ def pauses_by_clock(
 
 def length_warnings(stated_count: int, count: int, rate_hz: float) -> list[str]:
     """Return a warning if a header states a number of samples that its file does not have."""
-    length = spoken_duration(min(abs(stated_count - count) / rate_hz, 1e12))
+    length = format_duration(min(abs(stated_count - count) / rate_hz, 1e12))
     if stated_count > count:
         return [f"{CUT_OFF} the last {length} that its header promises are missing."]
     if 0 < stated_count < count:
@@ -179,13 +178,16 @@ def check_stream(path: Path, signals: int, count: int, rate_hz: float) -> None:
     limits.DAYS.check(count / rate_hz / DAY_S, path.name)
 
 
-def beside(path: Path, suffix: str) -> Path | None:
+def sibling_file(path: Path, suffix: str) -> Path | None:
     """The file of the same name with that suffix, in either case."""
     names = (path.with_suffix(suffix.lower()), path.with_suffix(suffix.upper()))
     return next(filter(os.path.isfile, names), None)
 
 
-def companion(path: Path, named: str, *suffixes: str) -> Path | None:
+def referenced_file(path: Path, named: str, *suffixes: str) -> Path | None:
     """The file that a header names, or else that of its own name: people rename both."""
-    candidates = (path.parent / PureWindowsPath(named).name, *(beside(path, s) for s in suffixes))
+    candidates = (
+        path.parent / PureWindowsPath(named).name,
+        *(sibling_file(path, s) for s in suffixes),
+    )
     return next(filter(os.path.isfile, filter(None, candidates)), None)

@@ -11,12 +11,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from reviewer.errors import DamagedFileError, ReviewerError, explaining
-from reviewer.recording.electrodes import Kind
+from reviewer.errors import DamagedFileError, ReviewerError, explain_os_errors
+from reviewer.recording.electrodes import SignalKind
 from reviewer.recording.interpretation import StatedSignal
-from reviewer.recording.open_file import regular_size, replaced
+from reviewer.recording.open_file import file_replaced_error, regular_size
 from reviewer.recording.options import ReadOptions
-from reviewer.recording.patient import Patient
+from reviewer.recording.recording import Patient
 from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Mark
 from reviewer.recording.vendors.stream import (
@@ -25,7 +25,7 @@ from reviewer.recording.vendors.stream import (
     StreamRecording,
     check_stream,
 )
-from reviewer.wording import listed
+from reviewer.wording import format_list
 
 Raw = Any
 
@@ -96,12 +96,12 @@ class MneRecording(StreamRecording):
 
     def _remarks(self) -> Iterator[str]:
         if bad := self._raw.info["bads"]:
-            yield f"The file marks these channels as bad: {listed(bad)}."
+            yield f"The file marks these channels as bad: {format_list(bad)}."
 
     def _stream(self, rows: Sequence[int], first: int, stop: int) -> Samples:
         for path, size in self._sizes.items():  # mne opens them again, by name, for each stretch.
             if regular_size(path) != size:
-                raise replaced(path)
+                raise file_replaced_error(path)
         with self._lock, self._explained():
             samples = self._raw.get_data(list(rows), first, stop, verbose="error")
         return np.asarray(samples * [[1e6 if self._in_volts[row] else 1.0] for row in rows])
@@ -115,7 +115,7 @@ class MneRecording(StreamRecording):
             raise
         except Exception as error:
             if isinstance(error, OSError) and error.errno:
-                with explaining("read", Path(error.filename or self.path)):
+                with explain_os_errors("read", Path(error.filename or self.path)):
                     raise
             cause = " ".join(str(error).split()).split(". ")[0].rstrip(".")[:200]
             raise DamagedFileError(
@@ -126,11 +126,11 @@ class MneRecording(StreamRecording):
 
 def _stated(label: str, type_name: str, is_volts: bool, rate_hz: float) -> StatedSignal:
     """`eeg` is also the type that a signal gets when nobody said, so there its label decides."""
-    kind: Kind | None = Kind.OTHER
+    kind: SignalKind | None = SignalKind.OTHER
     if is_volts and type_name == "eeg":
-        kind = Kind.EEG if re.fullmatch(r"E\d+", label) else None
+        kind = SignalKind.EEG if re.fullmatch(r"E\d+", label) else None
     elif is_volts and type_name in ("ecg", "eog", "emg"):
-        kind = Kind(type_name)
+        kind = SignalKind(type_name)
     return StatedSignal(label, "uV" if is_volts else "", rate_hz, kind=kind)
 
 

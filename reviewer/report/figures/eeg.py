@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reviewer.recording.electrodes import Kind
+from reviewer.recording.electrodes import SignalKind
 from reviewer.recording.montages import Chains
-from reviewer.recording.page_settings import PageSettings, fitted_to_row, row_places, scale_bar
+from reviewer.recording.page_settings import PageSettings, fitted_to_row, row_positions, scale_bar
 from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import Mark, Stretch, outside, within
+from reviewer.recording.timeline import Mark, Stretch, clip_stretches, subtract_stretches
 from reviewer.recording.traces import read_traces
 from reviewer.report.document import COLOURS
-from reviewer.report.figures.pen import Box, Pen, fitted, text_mm
+from reviewer.report.figures.pen import Box, Pen, fit_text, text_mm
 from reviewer.review.findings import Finding
 
 _LANE_MM = 4.5
@@ -24,7 +24,7 @@ _MOST_MARKS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class EegPage:
     recording: Recording
     start_s: float
     settings: PageSettings
@@ -46,7 +46,7 @@ class Sheet:
             "low-pass": filters.low_pass_hz,
             "notch": filters.notch_hz,
         }
-        has_ecg = any(each.kind is Kind.ECG for chain in self.chains for each in chain)
+        has_ecg = any(each.kind is SignalKind.ECG for chain in self.chains for each in chain)
         terms = (
             f"Montage: {settings.montage}",
             f"{settings.length_s:g} s",
@@ -61,7 +61,7 @@ class Sheet:
 @dataclass(frozen=True)
 class _Frame:
     pen: Pen
-    sheet: Sheet
+    sheet: EegPage
     box: Box
 
     def x(self, time_s: float) -> float:
@@ -69,7 +69,7 @@ class _Frame:
         return left + (time_s - self.sheet.start_s) / self.sheet.settings.length_s * (right - left)
 
 
-def draw_eeg(sheet: Sheet, pen: Pen, width_mm: float, height_mm: float | None = None) -> None:
+def draw_eeg(sheet: EegPage, pen: Pen, width_mm: float, height_mm: float | None = None) -> None:
     labels = ["Clinicians", *(each.label for chain in sheet.chains for each in chain)]
     left = min(32.0, 2 + max(map(text_mm, labels)))
     bottom = (height_mm or pen.height_mm) - _AXIS_MM
@@ -92,7 +92,9 @@ def _draw_paper(frame: _Frame) -> None:
     pen, sheet, (left, top, right, bottom) = frame.pen, frame.sheet, frame.box
     clock, s_per_mm = sheet.recording.clock, sheet.settings.length_s / (right - left)
     recorded = [(s.start_s, s.stop_s) for s in sheet.recording.segments_between(*sheet.stretch)]
-    for start_s, stop_s in outside(sheet.stretch, within(sheet.stretch, recorded)):
+    for start_s, stop_s in subtract_stretches(
+        sheet.stretch, clip_stretches(sheet.stretch, recorded)
+    ):
         pen.hatch((frame.x(start_s), top, frame.x(stop_s), bottom))
     for time_s in clock.ticks_s(sheet.stretch, 3 * s_per_mm):
         pen.line((frame.x(time_s), top), (frame.x(time_s), bottom), COLOURS.rule)
@@ -104,7 +106,7 @@ def _draw_paper(frame: _Frame) -> None:
 
 def _draw_traces(frame: _Frame) -> None:
     pen, sheet, (left, top, right, bottom) = frame.pen, frame.sheet, frame.box
-    places, rows = row_places(sheet.chains)
+    places, rows = row_positions(sheet.chains)
     row_mm, settings = (bottom - top) / rows, sheet.settings
     derivations, columns = [each for each, _ in places], round((right - left) * _COLUMNS_PER_MM)
     traces = read_traces(sheet.recording, derivations, sheet.stretch, settings.filters, columns)
@@ -114,7 +116,7 @@ def _draw_traces(frame: _Frame) -> None:
             top + place * row_mm,
             COLOURS.of_trace(derivation) if derivation.available else COLOURS.faint,
         )
-        label = fitted(derivation.label, left - 1.5, size_pt)
+        label = fit_text(derivation.label, left - 1.5, size_pt)
         pen.text(left - 1.5, y + size_pt / 8, label, colour, size_pt=size_pt, align="right")
         if len(trace.values):
             downward_mm = (
@@ -145,7 +147,7 @@ def _draw_lane(
                 pen.line((x, floor - 3), (x, bottom), colour, 0.25, style)
         at = max(start + 1, taken + 2)
         stop = next((x for x in starts[number + 1 :] if x > at + 15), right + _SCALE_MM)
-        label = fitted(text, stop - at - 1)
+        label = fit_text(text, stop - at - 1)
         pen.text(at, floor - 1.2, label, colour)
         taken = at + text_mm(label)
 

@@ -14,9 +14,9 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
-from reviewer.recording.scalp import Point
+from reviewer.recording.electrodes import Point
 from reviewer.recording.signals import Samples
-from reviewer.report.document import COLOURS, printable
+from reviewer.report.document import COLOURS, printable_text
 
 FONT, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 
@@ -41,7 +41,7 @@ def font() -> TTFont:
     return regular
 
 
-class Paper(Canvas):
+class PdfCanvas(Canvas):
     """A canvas that can be finished on any thread."""
 
     def save(self) -> None:
@@ -148,7 +148,7 @@ def text_mm(text: str, size_pt: float = 7) -> float:
     return float(font().stringWidth(_on_one_line(text), size_pt) / mm)
 
 
-def fitted(text: str, room_mm: float, size_pt: float = 7) -> str:
+def fit_text(text: str, room_mm: float, size_pt: float = 7) -> str:
     """Cut short where it is wider than the room."""
     if text_mm(text, size_pt) <= room_mm:
         return text
@@ -159,4 +159,4 @@ def fitted(text: str, room_mm: float, size_pt: float = 7) -> str:
 
 
 def _on_one_line(text: str) -> str:
-    return printable(text).replace("\n", " ")
+    return printable_text(text).replace("\n", " ")

@@ -9,10 +9,10 @@ import pypdfium2
 from PIL import Image
 from reportlab.lib.units import mm
 
-from reviewer.detection.workers import Workers
+from reviewer.processing.workers import WorkerPool
 from reviewer.progress import Progress
 from reviewer.report.document import Document, Picture
-from reviewer.report.figures.pen import FONT, Paper, Pen, font
+from reviewer.report.figures.pen import FONT, PdfCanvas, Pen, font
 from reviewer.version import PRODUCT
 
 _PRINT_DPI = 190
@@ -22,7 +22,7 @@ _PDFIUM_IN_USE = threading.Lock()  # PDFium allows one thread at a time, whateve
 def as_pdf(picture: Picture, margin_mm: float = 0) -> bytes:
     font()
     size = ((picture.width_mm + 2 * margin_mm) * mm, (picture.height_mm + 2 * margin_mm) * mm)
-    paper = Paper(content := io.BytesIO(), size, initialFontName=FONT)  # type: ignore[arg-type]
+    paper = PdfCanvas(content := io.BytesIO(), size, initialFontName=FONT)  # type: ignore[arg-type]
     paper.setTitle(picture.description)
     paper.setAuthor("")
     paper.setCreator(PRODUCT)
@@ -42,11 +42,11 @@ def as_png(picture: Picture, margin_mm: float = 0, dpi: int = _PRINT_DPI) -> byt
     return content.getvalue()
 
 
-def pictures_of(document: Document, progress: Progress) -> dict[Picture, bytes]:
+def render_pictures(document: Document, progress: Progress) -> dict[Picture, bytes]:
     """As PNG. While one is compressed, the next is drawn."""
     pictures, pngs = [block for block in document.blocks() if isinstance(block, Picture)], {}
     font()
-    with Workers(2) as workers:
+    with WorkerPool(2) as workers:
         for picture, png in zip(pictures, workers.map(as_png, pictures), strict=True):
             pngs[picture] = png
             progress(len(pngs) / len(pictures))

@@ -3,86 +3,90 @@
 from collections.abc import Iterator
 
 from reviewer.recording.edf.reader import SIMULATED
-from reviewer.recording.plausibility import SIDES_UNKNOWN, has_unknown_sides, unit_doubt
+from reviewer.recording.plausibility import SIDES_UNKNOWN, has_unknown_sides, unit_warning
 from reviewer.recording.signals import CUT_OFF
 from reviewer.recording.text import looks_garbled
 from reviewer.recording.timeline import total_s
-from reviewer.report.account import Account
+from reviewer.report.data import ReportData
 from reviewer.report.sections.seizures import earlier_mark
 from reviewer.review.findings import Verdict
-from reviewer.wording import counted, spoken_duration
+from reviewer.wording import format_count, format_duration
 
 
-def notices(account: Account) -> Iterator[str]:
+def notices(report_data: ReportData) -> Iterator[str]:
     """What holds for the whole report, such as how far the review is."""
-    snapshot, listing = account.snapshot, account.snapshot.listing
-    if any(SIMULATED in warning for warning in account.recording.warnings):
+    snapshot, finding_list = report_data.snapshot, report_data.snapshot.finding_list
+    if any(SIMULATED in warning for warning in report_data.recording.warnings):
         yield SIMULATED
-    if account.recording.start is None:
+    if report_data.recording.start is None:
         yield "The start is unknown. All times count from the first sample, and are no clock times."
-    yield from _doubts_of_the_recording(account)
+    yield from _doubts_of_the_recording(report_data)
     if snapshot.failure:
         yield f"The detector could not analyse this recording. {snapshot.failure}"
     elif not snapshot.is_analysed:
         yield "Draft: the detector has not finished, so there may be more events to review."
-    events = counted(len(listing), "event")
-    if len(listing) and not listing.reviewed:
+    events = format_count(len(finding_list), "event")
+    if len(finding_list) and not finding_list.reviewed:
         yield f"Draft: nothing is reviewed. No verdict has been given on the {events} listed."
-    elif waiting := len(listing) - listing.reviewed:
+    elif waiting := len(finding_list) - finding_list.reviewed:
         yield f"Draft: {waiting:,} of {events} {'is' if waiting == 1 else 'are'} not yet reviewed."
-    elif not (len(listing) or account.reviewed):
+    elif not (len(finding_list) or report_data.reviewed):
         yield "Nothing is reviewed: no event is listed, and no page of EEG has been looked at."
     if waiting := len(snapshot.undecided_marks):
-        yield f"Draft: the clinicians left {counted(waiting, 'mark')} to check for a seizure."
+        yield f"Draft: the clinicians left {format_count(waiting, 'mark')} to check for a seizure."
 
 
-def _doubts_of_the_recording(account: Account) -> Iterator[str]:
-    recording, overrides = account.recording, account.recording.options.overrides
+def _doubts_of_the_recording(report_data: ReportData) -> Iterator[str]:
+    recording, overrides = report_data.recording, report_data.recording.options.overrides
     if has_unknown_sides(recording):
         yield SIDES_UNKNOWN
-    if unit_doubt(recording):
+    if unit_warning(recording):
         yield "The unit of the EEG in this recording may be wrong, and so may all amplitudes."
     if overrides.unit:
         yield f"The EEG is read in {overrides.unit}, as the reviewer chose, whatever its file says."
     if renamed := sum(signal.file_label in overrides.labels for signal in recording.signals):
-        yield f"The reviewer gave {counted(renamed, 'channel')} another name than the file does."
+        yield f"The reviewer gave {format_count(renamed, 'channel')} another name than the file does."
     if any(looks_garbled(mark.text) for mark in recording.marks):
         yield "Some marks are in an unknown code page, so a seizure among them would be missed."
     yield from recording.clock.change_warnings()
-    yield from account.snapshot.cautions
+    yield from report_data.snapshot.cautions
 
 
-def cautions(account: Account) -> Iterator[str]:
+def cautions(report_data: ReportData) -> Iterator[str]:
     """Why there may be more, fewer or longer seizures than were accepted."""
-    listing, analysis = account.snapshot.listing, account.snapshot.analysis
-    if account.examined and (unexamined := account.recorded_without(account.examined)):
+    finding_list, analysis = report_data.snapshot.finding_list, report_data.snapshot.analysis
+    if report_data.examined and (unexamined := report_data.recorded_without(report_data.examined)):
         yield (
-            f"Neither the detector nor a reviewer examined {spoken_duration(total_s(unexamined))} "
+            f"Neither the detector nor a reviewer examined {format_duration(total_s(unexamined))} "
             "of the recording. This report says nothing of that time, nor of any gap."
         )
-    for warning in account.recording.warnings:
+    for warning in report_data.recording.warnings:
         if CUT_OFF in warning:  # Without the file's name, which may be the patient's.
             yield f"A file of this recording is cut off:{warning.partition(CUT_OFF)[2]}"
-    if rejected := int((listing.marked & listing.having(Verdict.REJECTED)).sum()):
+    if rejected := int((finding_list.marked & finding_list.with_verdict(Verdict.REJECTED)).sum()):
         lie = "lies" if rejected == 1 else "lie"
         yield f"Of the rejected events, {rejected:,} {lie} in a seizure that clinicians had marked."
-    accepted = listing.having(Verdict.ACCEPTED)
-    if touching := int((listing.onsets_s[accepted][1:] <= listing.ends_s[accepted][:-1]).sum()):
+    accepted = finding_list.with_verdict(Verdict.ACCEPTED)
+    if touching := int(
+        (finding_list.onsets_s[accepted][1:] <= finding_list.ends_s[accepted][:-1]).sum()
+    ):
         begin = "begins" if touching == 1 else "begin"
         yield (
-            f"{counted(touching, 'accepted seizure')} {begin} with no pause after another, and may "
+            f"{format_count(touching, 'accepted seizure')} {begin} with no pause after another, and may "
             "be its continuation. Each is counted."
         )
-    if late := sum(bool(earlier_mark(account, each)) for each in account.having(Verdict.ACCEPTED)):
+    if late := sum(
+        bool(earlier_mark(report_data, each)) for each in report_data.with_verdict(Verdict.ACCEPTED)
+    ):
         yield (
-            f"Clinicians marked an earlier onset for {counted(late, 'accepted seizure')}. The "
+            f"Clinicians marked an earlier onset for {format_count(late, 'accepted seizure')}. The "
             "times and durations here are those of the events as they were accepted."
         )
     yield from analysis.scores.warnings if analysis else ()
     if analysis and analysis.thresholds != analysis.scores.defaults:
         usual = analysis.scores.events_at(analysis.scores.defaults)
-        if hidden := sum(not listing.between(event.onset_s, event.end_s) for event in usual):
+        if hidden := sum(not finding_list.between(event.onset_s, event.end_s) for event in usual):
             yield (
-                f"The thresholds were changed. The model's own give {counted(hidden, 'more event')}"
+                f"The thresholds were changed. The model's own give {format_count(hidden, 'more event')}"
                 ", which this report does not count."
             )

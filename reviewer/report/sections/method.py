@@ -3,27 +3,27 @@
 from collections.abc import Iterator
 
 from reviewer.detection.events import Thresholds
-from reviewer.detection.model import Training
+from reviewer.detection.model import TrainingInfo
 from reviewer.detection.scores import Scores
-from reviewer.report.account import Account
-from reviewer.report.document import Block, Heading, Paragraph, Table
-from reviewer.review.snapshot import Analysis
+from reviewer.report.data import ReportData
+from reviewer.report.document import DocumentBlock, Heading, Paragraph, TextTable
+from reviewer.review.snapshot import Detection
 from reviewer.version import DISCLAIMER, PRODUCT, VERSION
-from reviewer.wording import counted, listed, spoken_duration
+from reviewer.wording import format_count, format_duration, format_list
 
 
-def method(account: Account) -> Iterator[Block]:
-    snapshot, recording = account.snapshot, account.recording
+def method(report_data: ReportData) -> Iterator[DocumentBlock]:
+    snapshot, recording = report_data.snapshot, report_data.recording
     rows = [("Program", f"{PRODUCT} {VERSION}")]
     if snapshot.analysis:
         rows += _detector(snapshot.analysis)
-    if not account.is_anonymous:
-        rows.append(("Recording", listed([path.name for path in recording.files])))
+    if not report_data.is_anonymous:
+        rows.append(("Recording", format_list([path.name for path in recording.files])))
     rows.append(("Fingerprint", recording.fingerprint))
-    remarks = () if account.is_anonymous else recording.warnings
+    remarks = () if report_data.is_anonymous else recording.warnings
     rows += [("Verdicts by", ", ".join(snapshot.reviewers)), ("Remarks", "\n".join(remarks))]
     yield Heading("Method")
-    yield Table([row for row in rows if row[1]], (19, 81))
+    yield TextTable([row for row in rows if row[1]], (19, 81))
     yield Paragraph(
         f"{DISCLAIMER} The detector proposes events and can miss seizures; it does not look for "
         "interictal discharges or judge the background. Only an event that a reviewer accepted "
@@ -32,11 +32,13 @@ def method(account: Account) -> Iterator[Block]:
     )
 
 
-def _detector(analysis: Analysis) -> list[tuple[str, str]]:
+def _detector(analysis: Detection) -> list[tuple[str, str]]:
     scores, manifest = analysis.scores, analysis.model.manifest
     thresholds = _thresholds(analysis.thresholds, scores)
     channels = (
-        "all channels together" if scores.is_joint else counted(len(scores.channels), "channel")
+        "all channels together"
+        if scores.is_joint
+        else format_count(len(scores.channels), "channel")
     )
     is_own = analysis.thresholds == scores.defaults
     own = (
@@ -56,19 +58,19 @@ def _detector(analysis: Analysis) -> list[tuple[str, str]]:
 
 
 def _thresholds(thresholds: Thresholds, scores: Scores) -> str:
-    votes = "" if scores.is_joint else f" in {counted(thresholds.min_channels, 'channel')}"
+    votes = "" if scores.is_joint else f" in {format_count(thresholds.min_channels, 'channel')}"
     terms = [f"Confidence {thresholds.confidence:.2f}{votes}"]
     if thresholds.min_duration_s:
-        terms.append(f"for at least {spoken_duration(thresholds.min_duration_s)}")
+        terms.append(f"for at least {format_duration(thresholds.min_duration_s)}")
     if thresholds.merge_gap_s:
-        terms.append(f"events within {spoken_duration(thresholds.merge_gap_s)} merged")
+        terms.append(f"events within {format_duration(thresholds.merge_gap_s)} merged")
     if thresholds.left_out:
         terms.append(f"left out: {', '.join(thresholds.left_out)}")
     return f"{'; '.join(terms)}."
 
 
-def _training(training: Training) -> str:
-    data = f"{counted(training.seizures, 'seizure')} in {training.hours:.0f} h of EEG."
+def _training(training: TrainingInfo) -> str:
+    data = f"{format_count(training.seizures, 'seizure')} in {training.hours:.0f} h of EEG."
     if (sensitivity := training.figures.get("sensitivity")) is None:
         return f"{data} How many seizures it finds in other people was not measured."
     an_hour = training.figures.get("patients_false_alarms_per_hour")

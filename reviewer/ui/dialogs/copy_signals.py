@@ -17,12 +17,12 @@ from PySide6.QtWidgets import (
 
 from reviewer.errors import ReviewerError
 from reviewer.recording.timeline import Stretch
-from reviewer.review.copies import Written, copy_suffix, write_with_signals
+from reviewer.review.copies import WrittenCopy, copy_suffix, write_with_signals
 from reviewer.settings import read_settings
 from reviewer.ui.state.study import Study
-from reviewer.ui.state.task import Task
-from reviewer.ui.text import plain_label
-from reviewer.wording import spoken_duration
+from reviewer.ui.state.task import BackgroundTask
+from reviewer.ui.widgets import plain_label
+from reviewer.wording import format_duration
 
 _BUTTON = QDialogButtonBox.StandardButton
 _AROUND_S = 60
@@ -52,7 +52,7 @@ class CopyDialog(QDialog):
         self._set_busy(False)
         self.setMinimumWidth(440)
 
-        self._writing = Task(self)
+        self._writing = BackgroundTask(self)
         self._writing.progressed.connect(lambda share: self.bar.setValue(int(100 * share)))
         self._writing.finished.connect(self._finish)
         self._writing.failed.connect(self._fail)
@@ -75,7 +75,7 @@ class CopyDialog(QDialog):
         start_s, stop_s = self._clip() or (0.0, recording.duration_s)
         self.extent.setText(
             f"{recording.clock.day_and_time(start_s)} to {recording.clock.day_and_time(stop_s)} "
-            f"({spoken_duration(stop_s - start_s)}), with every signal, mark and event."
+            f"({format_duration(stop_s - start_s)}), with every signal, mark and event."
         )
 
     def _start(self) -> None:
@@ -101,7 +101,7 @@ class CopyDialog(QDialog):
             )
         )
 
-    def _finish(self, written: Written) -> None:
+    def _finish(self, written: WrittenCopy) -> None:
         for sentence in written.remarks:
             self._study.warned.emit(f"{written.path.name}: {sentence}")
         self.saved.emit(f"Saved {written.summary} to {written.path.name}.")

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit,
 
 from reviewer.recording.timeline import DAY_S
 from reviewer.ui.state.page import Page
-from reviewer.ui.text import plain_label
+from reviewer.ui.widgets import plain_label
 
 _BUTTON = QDialogButtonBox.StandardButton
 _TIME = re.compile(r"([01]?\d|2[0-3])[:.h ]?([0-5]\d)(?:[:. ]?([0-5]\d))?")
@@ -55,5 +55,5 @@ class GoToDialog(QDialog):
     def _go(self) -> None:
         if (time_s := self._time_s()) is not None:
             self._page.show_onset(time_s)
-            self._page.point_at(time_s)
+            self._page.set_cursor(time_s)
             self.accept()

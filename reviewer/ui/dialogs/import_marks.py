@@ -17,17 +17,17 @@ from PySide6.QtWidgets import (
 from reviewer.errors import ReviewerError
 from reviewer.marks.classification import MarkClass, classify
 from reviewer.marks.lists import read_list
-from reviewer.marks.mark_list import Answers, QuestionError, Times
+from reviewer.marks.mark_list import AmbiguousListError, ListOptions, TimeFormat
 from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import DAY_S, Mark
 from reviewer.review.findings import Finding
-from reviewer.review.imports import Import, planned
-from reviewer.ui.dialogs.table_dialog import fill_table, new_table
+from reviewer.review.imports import ImportPlan, plan_import
+from reviewer.ui.dialogs.standard import fill_table, new_table
 from reviewer.ui.state.study import Study
-from reviewer.ui.state.task import Task
-from reviewer.ui.text import plain_label, status_words
-from reviewer.wording import one_line, spoken_duration
+from reviewer.ui.state.task import BackgroundTask
+from reviewer.ui.widgets import plain_label, status_text
+from reviewer.wording import format_duration, one_line
 
 _BUTTON = QDialogButtonBox.StandardButton
 _KINDS = {
@@ -60,7 +60,7 @@ class ImportDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(f"Import marks from {path.name}")
         self._study, self._path = study, path
-        self._plan: Import | None = None
+        self._plan: ImportPlan | None = None
         self.account, self.doubts = plain_label(wrap=True), plain_label(wrap=True)
         font = self.doubts.font()
         font.setBold(True)
@@ -75,7 +75,7 @@ class ImportDialog(QDialog):
         column.addWidget(buttons)
         self.resize(min(820, parent.width()), min(600, parent.height()))
 
-        self._reading = Task(self)
+        self._reading = BackgroundTask(self)
         self._reading.finished.connect(self._show)
         self._reading.failed.connect(lambda sentence: self._show(ReviewerError(sentence)))
         buttons.accepted.connect(self._add)
@@ -90,7 +90,7 @@ class ImportDialog(QDialog):
             "day": ("First mark's &day", {_day_name(recording, day): day for day in days}),
             "times": (
                 "Its &times are",
-                {"The time of day": Times.CLOCK, "Time from the start": Times.ELAPSED},
+                {"The time of day": TimeFormat.CLOCK, "Time from the start": TimeFormat.ELAPSED},
             ),
             "encoding": ("&Script", _ENCODINGS),
         }
@@ -107,9 +107,12 @@ class ImportDialog(QDialog):
 
     def _read(self) -> None:
         day, times, encoding = (box.currentData() for box in self.answers.values())
-        answers, study = Answers(day, times and Times(times), encoding), self._study
+        answers, study = ListOptions(day, times and TimeFormat(times), encoding), self._study
         self._clear("Reading…")
-        marks, kept = study.marks.all if study.has_marks else None, study.review.trail.kept
+        marks, kept = (
+            study.marks.all if study.has_marks else None,
+            study.review.trail.saved_findings,
+        )
         self._reading.start(partial(_plan, self._path, study.recording, answers, marks, kept))
 
     def _clear(self, account: str) -> None:
@@ -120,11 +123,11 @@ class ImportDialog(QDialog):
         self.add.setText("Add")
         self.add.setEnabled(False)
 
-    def _show(self, plan: Import | ReviewerError) -> None:
+    def _show(self, plan: ImportPlan | ReviewerError) -> None:
         if isinstance(plan, ReviewerError):
             self._clear("Nothing is added.")
             self._doubt([str(plan)])
-            if isinstance(plan, QuestionError):
+            if isinstance(plan, AmbiguousListError):
                 self._form.setRowVisible(self.answers[plan.answer], True)
                 self.answers[plan.answer].setFocus()
             return
@@ -147,20 +150,20 @@ class ImportDialog(QDialog):
         self.doubts.setText("\n".join(sentences))
         self.doubts.setVisible(bool(sentences))
 
-    def _rows(self, plan: Import) -> Iterator[tuple[str, ...]]:
+    def _rows(self, plan: ImportPlan) -> Iterator[tuple[str, ...]]:
         recording, meanings = self._study.recording, self._study.review.trail.meanings
         entries: list[Mark | Finding] = [*plan.marks, *plan.findings]
         for each in sorted(entries, key=lambda each: each.onset_s)[:_MOST_ROWS]:
             if not -1 <= each.onset_s <= recording.duration_s:
                 kind = "Outside the recording"
             elif isinstance(each, Finding):
-                kind = status_words(each)
+                kind = status_text(each)
             else:
                 kind = _KINDS[classify(each.text, meanings)]
             yield (
                 recording.clock.day_and_time(each.onset_s),
                 f"{round(each.onset_s, 3):,.10g} s",
-                spoken_duration(each.duration_s) if each.duration_s else "",
+                format_duration(each.duration_s) if each.duration_s else "",
                 kind,
                 one_line(each.note if isinstance(each, Finding) else each.text),
             )
@@ -174,14 +177,14 @@ class ImportDialog(QDialog):
 def _plan(
     path: Path,
     recording: Recording,
-    answers: Answers,
+    answers: ListOptions,
     marks: Sequence[Mark] | None,
     kept: Sequence[Finding],
     progress: Progress,
-) -> Import | ReviewerError:
+) -> ImportPlan | ReviewerError:
     try:
         found = read_list(path, recording, answers)
-        return planned(found, recording.read_marks(progress) if marks is None else marks, kept)
+        return plan_import(found, recording.read_marks(progress) if marks is None else marks, kept)
     except ReviewerError as error:
         return error
 

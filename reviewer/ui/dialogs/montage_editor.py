@@ -13,8 +13,8 @@ from reviewer.errors import ReviewerError
 from reviewer.recording import own_montages
 from reviewer.recording.montages import MONTAGES, LeadMontage
 from reviewer.ui.state.page import Page
-from reviewer.ui.text import plain_label
-from reviewer.wording import counted, listed
+from reviewer.ui.widgets import plain_label
+from reviewer.wording import format_count, format_list
 
 _BUTTON = QDialogButtonBox.StandardButton
 
@@ -58,9 +58,9 @@ class MontageEditor(QDialog):
             self.remark.setText(str(error))
             return
         absent = [each.name for chain in chains for each in chain if not each.available]
-        words = counted(sum(map(len, chains)), "derivation")
+        words = format_count(sum(map(len, chains)), "derivation")
         self.remark.setText(
-            f"{words}; this recording lacks {listed(absent)}." if absent else f"{words}."
+            f"{words}; this recording lacks {format_list(absent)}." if absent else f"{words}."
         )
 
     def _save(self) -> None:
@@ -71,7 +71,7 @@ class MontageEditor(QDialog):
         except ReviewerError as error:
             self.remark.setText(str(error))
             return
-        self._page.restyle(montage=name)
+        self._page.change_settings(montage=name)
         self.accept()
 
     def _delete(self) -> None:

@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
 
 from reviewer.recording.options import Overrides, ReadOptions
 from reviewer.recording.recording import Recording
+from reviewer.recording.signals import MICROVOLTS_IN
 from reviewer.recording.time_zones import zone_named
-from reviewer.recording.units import MICROVOLTS_IN
-from reviewer.ui.text import named, plain_label
+from reviewer.ui.widgets import plain_label, with_accessible_name
 
 _BUTTON = QDialogButtonBox.StandardButton
 _CODE_PAGES = {
@@ -89,7 +89,7 @@ def _choice(texts: dict[str, str], present: str) -> QComboBox:
 
 
 def _label_table(file_labels: list[str], corrected: dict[str, str]) -> QTableWidget:
-    table = named(QTableWidget(len(file_labels), 2), "Channel names")
+    table = with_accessible_name(QTableWidget(len(file_labels), 2), "Channel names")
     table.setHorizontalHeaderLabels(["Name in the file", "True name, such as Fp1 or F7-T7"])
     table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
     table.verticalHeader().hide()

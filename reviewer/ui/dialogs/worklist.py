@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reviewer.ui.dialogs.table_dialog import fill_table, new_table
-from reviewer.ui.state.worklist import Row, Worklist
-from reviewer.ui.text import named, plain_label, plain_tooltip
+from reviewer.ui.dialogs.standard import fill_table, new_table
+from reviewer.ui.state.worklist import Worklist, WorklistRow
+from reviewer.ui.widgets import plain_label, plain_tooltip, with_accessible_name
 
 _HEADINGS = ("Study", "Folder", "Start", "Length", "State")
 _INVITATION = "Add a folder. Its recordings are analysed one after another, and then open at once."
@@ -31,8 +31,11 @@ class WorklistDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Worklist")
         self.worklist = worklist = Worklist(self, model)
-        self._items: dict[Row, QTreeWidgetItem] = {}
-        self.table, self.message = named(new_table(_HEADINGS), "Studies"), plain_label(wrap=True)
+        self._items: dict[WorklistRow, QTreeWidgetItem] = {}
+        self.table, self.message = (
+            with_accessible_name(new_table(_HEADINGS), "Studies"),
+            plain_label(wrap=True),
+        )
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self._buttons, column = QHBoxLayout(), QVBoxLayout(self)
@@ -50,7 +53,7 @@ class WorklistDialog(QDialog):
 
         self.table.itemActivated.connect(self._open_selected)
         self.table.itemSelectionChanged.connect(self._enable)
-        worklist.relisted.connect(self._fill)
+        worklist.list_changed.connect(self._fill)
         worklist.row_changed.connect(self._show_row)
         worklist.warned.connect(self.message.setText)
 
@@ -66,12 +69,12 @@ class WorklistDialog(QDialog):
         self._buttons.addWidget(button)
         return button
 
-    def _selected(self) -> list[Row]:
+    def _selected(self) -> list[WorklistRow]:
         return [row for row, item in self._items.items() if item.isSelected()]
 
-    def _cells(self, row: Row) -> tuple[str, ...]:
-        first, standing = row.study[0], row.standing
-        start, length = (standing.start, standing.length) if standing else ("", "")
+    def _cells(self, row: WorklistRow) -> tuple[str, ...]:
+        first, status = row.study[0], row.status
+        start, length = (status.start, status.length) if status else ("", "")
         return first.name, str(first.parent), start, length, self.worklist.state_of(row)
 
     def _fill(self) -> None:
@@ -86,7 +89,7 @@ class WorklistDialog(QDialog):
             self.message.setText(_INVITATION)
         self._enable()
 
-    def _show_row(self, row: Row) -> None:
+    def _show_row(self, row: WorklistRow) -> None:
         if item := self._items.get(row):
             for column, text in enumerate(self._cells(row)):
                 item.setText(column, text)

@@ -6,19 +6,21 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QColor, QFont, QPaintEvent, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from reviewer.live.alarms import NOT_FOR_SAFETY, Alarm, Kind
-from reviewer.live.board import Board
+from reviewer.live.alarms import NOT_FOR_SAFETY, ActiveAlarms, Alarm, AlarmKind
 from reviewer.recording.clock import Clock
-from reviewer.ui.drawing import painting
-from reviewer.ui.text import plain_label
-from reviewer.ui.theme import theme_of
-from reviewer.wording import counted
+from reviewer.ui.drawing import painting, theme_of
+from reviewer.ui.widgets import plain_label
+from reviewer.wording import format_count
 
 # Grounds and inks, the same in either theme. Monitors use red for the patient, yellow for faults.
 SEIZURE_COLOURS = ("#c8102e", "#ffffff")
 FAULT_COLOURS = ("#ffc400", "#000000")
 
-TITLES = {Kind.SEIZURE: "Possible seizure", Kind.STOPPED: "Feed stopped", Kind.POOR: "Poor signal"}
+TITLES = {
+    AlarmKind.SEIZURE: "Possible seizure",
+    AlarmKind.STOPPED: "Feed stopped",
+    AlarmKind.POOR: "Poor signal",
+}
 
 
 class AlarmBar(QWidget):
@@ -44,16 +46,18 @@ class AlarmBar(QWidget):
         for button in self.buttons.values():
             row.addWidget(button)
 
-    def show_state(self, board: Board, status: str, is_watching: bool, clock: Clock) -> None:
+    def show_state(self, board: ActiveAlarms, status: str, is_watching: bool, clock: Clock) -> None:
         theme, ringing = theme_of(self), board.ringing
         self._ground, ink = theme.panel if is_watching else theme.notice, theme.ink
         headline, details = status, [NOT_FOR_SAFETY]
         if ringing:
             first = ringing[0]
-            self._ground, ink = SEIZURE_COLOURS if first.kind is Kind.SEIZURE else FAULT_COLOURS
+            self._ground, ink = (
+                SEIZURE_COLOURS if first.kind is AlarmKind.SEIZURE else FAULT_COLOURS
+            )
             headline = "   ·   ".join(_named(alarm, clock) for alarm in _one_a_kind(ringing))
             if more := len(ringing) - len(_one_a_kind(ringing)):
-                headline += f"   ·   {counted(more, 'earlier alarm')}"
+                headline += f"   ·   {format_count(more, 'earlier alarm')}"
             details = [_about(first), *([] if is_watching else [status])]
         elif silenced := board.silenced:
             details = [f"Acknowledged: {_named(silenced[-1], clock)}.", _about(silenced[-1])]
@@ -88,7 +92,7 @@ def _named(alarm: Alarm, clock: Clock) -> str:
 
 
 def _about(alarm: Alarm) -> str:
-    if alarm.kind is not Kind.SEIZURE:
+    if alarm.kind is not AlarmKind.SEIZURE:
         return alarm.cause
-    channels = f" in {counted(len(alarm.channels), 'channel')}" if alarm.channels else ""
+    channels = f" in {format_count(len(alarm.channels), 'channel')}" if alarm.channels else ""
     return f"Confidence {alarm.confidence:.2f}{channels}. To acknowledge it is no verdict."

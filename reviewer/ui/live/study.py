@@ -8,17 +8,17 @@ from PySide6.QtCore import QObject
 
 from reviewer.detection.detector import Detector
 from reviewer.detection.scores import Scores
+from reviewer.live.alarm_log import AlarmLog
 from reviewer.live.alarms import Alarm
-from reviewer.live.logbook import Logbook
-from reviewer.live.monitor import Monitor, Update
+from reviewer.live.monitor import Monitor, MonitorUpdate
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark
 from reviewer.review.edits import Edit
-from reviewer.review.file import Place
+from reviewer.review.file import ViewState
 from reviewer.review.findings import Finding
-from reviewer.review.snapshot import Snapshot
-from reviewer.ui.state.detection import Stage
-from reviewer.ui.state.marks import StudyMarks
+from reviewer.review.snapshot import StudySnapshot
+from reviewer.review.study_marks import StudyMarks
+from reviewer.ui.state.analyses import Stage
 from reviewer.ui.state.study import Study
 
 
@@ -33,14 +33,16 @@ class LiveStudy(Study):
         monitor: Monitor,
     ) -> None:
         self._monitor = monitor
-        self._logbook: Logbook | None = None
+        self._alarm_log: AlarmLog | None = None
         self._arrived: Sequence[Mark] = ()
         super().__init__(parent, recording, reviewer, model)
-        self._logbook = Logbook(self.review, monitor.model.name, is_replay=monitor.feed.is_replay)
+        self._alarm_log = AlarmLog(
+            self.review, monitor.model.name, is_replay=monitor.feed.is_replay
+        )
         self.detection.model, self.detection.stage = model, Stage.RUNNING
         self.thresholds = None
 
-    def take(self, update: Update, scores: Scores | None) -> None:
+    def take(self, update: MonitorUpdate, scores: Scores | None) -> None:
         if update.recording and update.recording is not self.recording:
             self.recording = self.page.recording = update.recording
             self.review.follow(update.recording)
@@ -56,7 +58,7 @@ class LiveStudy(Study):
         if scores and has_new_scores:
             self._take_live_scores(scores, update)
         if update.alarms or has_new_marks or has_new_scores:
-            self._relist()
+            self._update_list()
 
     def acknowledge(self, alarms: Sequence[Alarm]) -> None:
         for alarm in alarms:
@@ -79,16 +81,16 @@ class LiveStudy(Study):
         self._log.flush()  # The edit is about the alarm as it is shown.
         return super().apply(edit)
 
-    def snapshot(self) -> Snapshot:
+    def snapshot(self) -> StudySnapshot:
         self._log.flush()
         return super().snapshot()
 
     @property
-    def _log(self) -> Logbook:
-        assert self._logbook
-        return self._logbook
+    def _log(self) -> AlarmLog:
+        assert self._alarm_log
+        return self._alarm_log
 
-    def _take_live_scores(self, scores: Scores, update: Update) -> None:
+    def _take_live_scores(self, scores: Scores, update: MonitorUpdate) -> None:
         result = self.detection.result
         # The evidence of the selected event is worked out anew for each new detector.
         detector = result[0] if result else Detector(self.recording, self._monitor.model)
@@ -102,19 +104,19 @@ class LiveStudy(Study):
 
     def _take_marks(self, marks: StudyMarks) -> None:
         self._marks = marks
-        self._relist()
+        self._update_list()
 
     def _kept(self) -> Sequence[Finding]:
-        return self._logbook.kept() if self._logbook else super()._kept()
+        return self._alarm_log.saved_findings() if self._alarm_log else super()._kept()
 
     def _pass_on_warnings(self) -> None:
         for sentence in self._log.new_warnings():
             self.warned.emit(sentence)
 
-    def _place(self) -> Place:
+    def _place(self) -> ViewState:
         """A monitor's thresholds and its page's position are of no use to a later reader."""
-        return replace(self.review.place, page=self.page.settings, seen=tuple(self.page.seen))
+        return replace(self.review.view_state, page=self.page.settings, seen=tuple(self.page.seen))
 
-    def remember_place(self) -> None:
+    def save_view_state(self) -> None:
         if self.review.trail.changes:  # Until then the file has no lasting fingerprint.
-            super().remember_place()
+            super().save_view_state()

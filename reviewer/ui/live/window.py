@@ -1,28 +1,76 @@
-"""The main window with a monitor in it. It only wires the parts together."""
+"""The main window with a monitor in it. It only wires the parts together.
+
+Keeping the page at the newest signal, smoothly, although that arrives a record at a time.
+"""
 
 import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
 from PySide6.QtWidgets import QApplication
 
-from reviewer.live.alarms import Alarm, Kind
-from reviewer.live.board import Board
-from reviewer.live.monitor import Monitor, Update
-from reviewer.live.watch import Watch
+from reviewer.live.alarms import ActiveAlarms, Alarm, AlarmKind
+from reviewer.live.monitor import Monitor, MonitorUpdate
+from reviewer.live.monitor_thread import MonitorThread
 from reviewer.recording.clock import Clock
 from reviewer.recording.options import AS_STATED, ReadOptions
 from reviewer.recording.recording import Recording
 from reviewer.ui.live import sound
 from reviewer.ui.live.alarm_bar import TITLES, AlarmBar
-from reviewer.ui.live.scroller import Scroller
 from reviewer.ui.live.study import LiveStudy
-from reviewer.ui.text import plain_label
+from reviewer.ui.state.page import Page
+from reviewer.ui.widgets import plain_label
 from reviewer.ui.window import MainWindow
 from reviewer.version import PRODUCT
+
+_FRAME_MS = 80
+_MOST_BEHIND_S = 1.5
+
+
+class AutoScroller(QObject):
+    """To move the page is to stop following, and to move it to the end is to follow again."""
+
+    def __init__(self, page: Page, speed: float) -> None:
+        super().__init__(page)
+        self._page, self._speed = page, speed
+        self._put_s, self._put_at = page.start_s, time.monotonic()
+        self._timer = QTimer(self, interval=_FRAME_MS)
+        self._timer.timeout.connect(self._scroll)
+        page.moved.connect(self._notice_move)
+        self.follow()
+
+    def follow(self) -> None:
+        self._page.set_paging(False)
+        self._page.is_following = True
+        self._put(self._newest_s)
+        self._timer.start()
+
+    @property
+    def _newest_s(self) -> float:
+        return max(0.0, self._page.recording.duration_s - self._page.settings.length_s)
+
+    def _scroll(self) -> None:
+        passed_s, newest_s = time.monotonic() - self._put_at, self._newest_s
+        start_s = max(self._put_s + passed_s * self._speed, newest_s - _MOST_BEHIND_S * self._speed)
+        self._put(min(start_s, newest_s))
+
+    def _put(self, start_s: float) -> None:
+        self._put_s, self._put_at = start_s, time.monotonic()
+        if start_s != self._page.start_s:
+            self._page.go_to(start_s)
+
+    def _notice_move(self) -> None:
+        if self._page.is_following and self._page.start_s == self._put_s:
+            return
+        if self._page.start_s >= self._newest_s:
+            self.follow()
+        else:
+            self._page.is_following = False
+            self._timer.stop()
+
 
 _LISTEN_EVERY_MS = 100
 _RING_EVERY_MS = 2500
@@ -33,10 +81,10 @@ _OTHER_STUDIES = ("open", "open_folder", "worklist", "demo", "close")
 class MonitorWindow(MainWindow):
     def __init__(self, monitor: Monitor, model: str | None) -> None:
         super().__init__(model)
-        self.watch, self.board = Watch(monitor, keeps_scores=True), Board()
-        self.latest = Update("Starting.")
+        self.watch, self.board = MonitorThread(monitor, keeps_scores=True), ActiveAlarms()
+        self.latest = MonitorUpdate("Starting.")
         self.study: LiveStudy | None = None
-        self._scroller: Scroller | None = None
+        self._scroller: AutoScroller | None = None
         self._last_seizure: Alarm | None = None
         self.speaker = sound.Speaker(self)
         self.speaker.failed.connect(self.notices.add)
@@ -84,8 +132,8 @@ class MonitorWindow(MainWindow):
         super().closeEvent(event)
         self.watch.stop()
 
-    def _shut_station(self) -> None:
-        super()._shut_station()
+    def _close_study_view(self) -> None:
+        super()._close_study_view()
         self.study = self._scroller = None
 
     def _add(self, name: str, text: str, button: str, key: str, run: Callable[[], None]) -> QAction:
@@ -103,7 +151,7 @@ class MonitorWindow(MainWindow):
             self._take(update)
         self._show_state()
 
-    def _take(self, update: Update) -> None:
+    def _take(self, update: MonitorUpdate) -> None:
         """The alarm comes first, so that no fault in showing or storing can hold it back."""
         self.latest = update
         new = [alarm for alarm in update.alarms if self.board.post(alarm)]
@@ -118,18 +166,18 @@ class MonitorWindow(MainWindow):
         if self.study:
             self.study.take(update, self.watch.scores)
         for alarm in new:
-            self._last_seizure = alarm if alarm.kind is Kind.SEIZURE else self._last_seizure
+            self._last_seizure = alarm if alarm.kind is AlarmKind.SEIZURE else self._last_seizure
 
     def _begin(self, recording: Recording) -> None:
         said = self.notices.sentences
-        station = self._show_study(recording, partial(LiveStudy, monitor=self.watch.monitor))
+        study_view = self._show_study(recording, partial(LiveStudy, monitor=self.watch.monitor))
         for sentence in reversed(said):
             self.notices.add(sentence)
-        assert isinstance(station.study, LiveStudy)
+        assert isinstance(study_view.study, LiveStudy)
         assert self.status
         self.status.hide()
-        self.study = station.study
-        self._scroller = Scroller(station.page, self.watch.monitor.feed.speed)
+        self.study = study_view.study
+        self._scroller = AutoScroller(study_view.page, self.watch.monitor.feed.speed)
 
     def _show_state(self) -> None:
         latest, ringing, feed = self.latest, self.board.ringing, self.watch.monitor.feed
@@ -150,14 +198,16 @@ class MonitorWindow(MainWindow):
         clock = latest.recording.clock if latest.recording else Clock(None)
         status = f"{feed.title}. {latest.status}" if feed.is_replay else latest.status
         self.bar.show_state(self.board, status, latest.is_watching, clock)
-        self.bar.setVisible(bool(ringing or self.study or not self.station))
+        self.bar.setVisible(bool(ringing or self.study or not self.study_view))
         if self.study or not latest.is_last:
             alarm = f"{TITLES[ringing[0].kind]}! " if ringing else ""
             self.setWindowTitle(f"{alarm}{feed.title} – {PRODUCT}")
 
     def _ring(self) -> None:
         if ringing := self.board.ringing:
-            self.speaker.play(sound.SEIZURE if ringing[0].kind is Kind.SEIZURE else sound.FAULT)
+            self.speaker.play(
+                sound.SEIZURE if ringing[0].kind is AlarmKind.SEIZURE else sound.FAULT
+            )
             QApplication.alert(self)
 
     def _test_sound(self) -> None:
@@ -176,11 +226,11 @@ class MonitorWindow(MainWindow):
 
     def _show_seizure(self) -> None:
         """Only when asked: a reader's next key may be meant for another event."""
-        if (station := self.station) and (alarm := self._last_seizure):
-            listing = station.study.listing
-            if (index := listing.closest_to((alarm.onset_s, alarm.end_s))) is not None:
-                station.selection.select([listing[index]])
-            station.page.show_onset(alarm.onset_s)
+        if (study_view := self.study_view) and (alarm := self._last_seizure):
+            finding_list = study_view.study.finding_list
+            if (index := finding_list.closest_to((alarm.onset_s, alarm.end_s))) is not None:
+                study_view.selection.select([finding_list[index]])
+            study_view.page.show_onset(alarm.onset_s)
 
     def _reopen(self) -> None:
         if self.study:

@@ -6,33 +6,34 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QLineF
 
-from reviewer.detection.quality import FAULT_WORDS
-from reviewer.detection.trends import HEMISPHERES, SPECTRUM_EDGES_HZ
+from reviewer.analyses.trends import HEMISPHERES, SPECTRUM_EDGES_HZ
+from reviewer.processing.signal_faults import FAULT_WORDS
 from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Stretch
-from reviewer.ui.drawing import hatch, heat_image, pen, write
-from reviewer.ui.overview.strip import Lane, Strip
+from reviewer.ui.drawing import draw_text, hatch, heat_image, pen, tint
+from reviewer.ui.overview.canvas import Lane, LaneCanvas
 from reviewer.ui.state.study import Study
-from reviewer.ui.theme import tint
-from reviewer.wording import listed
+from reviewer.wording import format_list
 
 _SPECTRUM_DB = (-5.0, 28.0)
 _FULL_ASYMMETRY = 0.5
 _REDRAWS_A_RUN = 100
 
 
-def _looked_up(strip: Strip, study: Study, field: str, side: int | None = None) -> Samples | None:
+def _looked_up(
+    canvas: LaneCanvas, study: Study, field: str, side: int | None = None
+) -> Samples | None:
     """(columns, looks, ...) of one trend, NaN where there is none. Hatches what is yet to come."""
     if (measured := study.detection.trends) is None:
-        hatch(strip.painter, strip.box, strip.theme)
+        hatch(canvas.painter, canvas.box, canvas.theme)
         return None
-    windows, inside = strip.looks(measured.onsets_s, measured.window_s)
+    windows, inside = canvas.looks(measured.onsets_s, measured.window_s)
     trend = measured.trends[field]
     values = (trend if side is None else trend[:, side])[windows].astype(np.float32)
     values[~inside] = np.nan
     if len(to_come := np.flatnonzero(np.isnan(measured.trends["poor_share"][windows[:, 0]]))):
-        left = to_come[0] * strip.axis.width / strip.columns
-        hatch(strip.painter, strip.box.adjusted(left, 0, 0, 0), strip.theme)
+        left = to_come[0] * canvas.axis.width / canvas.columns
+        hatch(canvas.painter, canvas.box.adjusted(left, 0, 0, 0), canvas.theme)
     return np.asarray(values)
 
 
@@ -43,26 +44,26 @@ def _mean(values: Samples) -> Samples:
     return np.asarray(np.where(known, values, 0).sum(axis=1) / np.where(counts, counts, np.nan))
 
 
-def _draw_quality(strip: Strip, study: Study) -> None:
-    if (shares := _looked_up(strip, study, "poor_share")) is not None:
+def _draw_quality(canvas: LaneCanvas, study: Study) -> None:
+    if (shares := _looked_up(canvas, study, "poor_share")) is not None:
         # One channel of many must still show.
         means = _mean(shares)
-        strip.fill(strip.theme.unsure, 0, np.where(means > 0, 0.15 + 0.85 * means, -1))
-        words = _poor_channels(study, strip.axis.stretch, most=4, separator="   ")
-        write(strip.painter, strip.box.adjusted(4, 0, 0, 0), words, strip.theme.ink)
+        canvas.fill(canvas.theme.unsure, 0, np.where(means > 0, 0.15 + 0.85 * means, -1))
+        words = _poor_channels(study, canvas.axis.stretch, most=4, separator="   ")
+        draw_text(canvas.painter, canvas.box.adjusted(4, 0, 0, 0), words, canvas.theme.ink)
 
 
 def _poor_channels(study: Study, stretch: Stretch, most: int = 20, separator: str = "\n") -> str:
     poor = trends.poor_channels(stretch) if (trends := study.detection.trends) else {}
     return separator.join(
-        f"{FAULT_WORDS[fault].capitalize()}: {listed(channels, most)}."
+        f"{FAULT_WORDS[fault].capitalize()}: {format_list(channels, most)}."
         for fault, channels in poor.items()
     )
 
 
-def _draw_spectrogram(side: int, strip: Strip, study: Study) -> None:
-    if (power_db := _looked_up(strip, study, "spectrum_db", side)) is not None:
-        strip.painter.drawImage(strip.box, heat_image(_mean(power_db), *_SPECTRUM_DB))
+def _draw_spectrogram(side: int, canvas: LaneCanvas, study: Study) -> None:
+    if (power_db := _looked_up(canvas, study, "spectrum_db", side)) is not None:
+        canvas.painter.drawImage(canvas.box, heat_image(_mean(power_db), *_SPECTRUM_DB))
 
 
 def _aeeg_height(amplitude_uv: Samples) -> Samples:
@@ -71,25 +72,27 @@ def _aeeg_height(amplitude_uv: Samples) -> Samples:
     return np.asarray(np.where(amplitude_uv < 10, amplitude_uv / 10, logarithmic) / 3)
 
 
-def _draw_aeeg(side: int, strip: Strip, study: Study) -> None:
-    if (margins_uv := _looked_up(strip, study, "aeeg_uv", side)) is not None:
-        _draw_rules(strip, 1 / 3, 2 / 3)
+def _draw_aeeg(side: int, canvas: LaneCanvas, study: Study) -> None:
+    if (margins_uv := _looked_up(canvas, study, "aeeg_uv", side)) is not None:
+        _draw_rules(canvas, 1 / 3, 2 / 3)
         lower, upper = _mean(margins_uv[..., 0]), np.fmax.reduce(margins_uv[..., 1], axis=1)
-        strip.fill(strip.theme.of_side(HEMISPHERES[side]), _aeeg_height(lower), _aeeg_height(upper))
+        canvas.fill(
+            canvas.theme.of_side(HEMISPHERES[side]), _aeeg_height(lower), _aeeg_height(upper)
+        )
 
 
-def _draw_asymmetry(strip: Strip, study: Study) -> None:
-    if (asymmetry := _looked_up(strip, study, "asymmetry")) is not None:
-        _draw_rules(strip, 0.5)
+def _draw_asymmetry(canvas: LaneCanvas, study: Study) -> None:
+    if (asymmetry := _looked_up(canvas, study, "asymmetry")) is not None:
+        _draw_rules(canvas, 0.5)
         height = 0.5 - 0.5 * _mean(asymmetry) / _FULL_ASYMMETRY
-        strip.fill(strip.theme.left, 0.5, height)
-        strip.fill(strip.theme.right, height, 0.5)
+        canvas.fill(canvas.theme.left, 0.5, height)
+        canvas.fill(canvas.theme.right, height, 0.5)
 
 
-def _draw_rules(strip: Strip, *heights: float) -> None:
-    strip.painter.setPen(pen(tint(strip.theme.faint, 0.35)))
-    for y in ((1 - height) * strip.height for height in heights):
-        strip.painter.drawLine(QLineF(0, y, strip.axis.width, y))
+def _draw_rules(canvas: LaneCanvas, *heights: float) -> None:
+    canvas.painter.setPen(pen(tint(canvas.theme.faint, 0.35)))
+    for y in ((1 - height) * canvas.height for height in heights):
+        canvas.painter.drawLine(QLineF(0, y, canvas.axis.width, y))
 
 
 def _how_far(study: Study) -> object:
@@ -97,7 +100,9 @@ def _how_far(study: Study) -> object:
     return detection.stage, int(detection.share * _REDRAWS_A_RUN), detection.scores
 
 
-def _for_each_side(name: str, what: str, draw: Callable[[int, Strip, Study], None]) -> list[Lane]:
+def _for_each_side(
+    name: str, what: str, draw: Callable[[int, LaneCanvas, Study], None]
+) -> list[Lane]:
     return [
         Lane(
             f"{name} {side[0].upper()}",

@@ -8,15 +8,14 @@ from PySide6.QtWidgets import QWidget
 
 from reviewer.colours import Theme
 from reviewer.recording.timeline import Stretch
-from reviewer.ui.drawing import RIGHT, TimeAxis, painting, pen, write
+from reviewer.ui.drawing import RIGHT, TimeAxis, draw_text, painting, pen, theme_of, tint
+from reviewer.ui.overview.canvas import Lane, LaneCanvas
 from reviewer.ui.overview.lanes import EVENTS, MARKS, SCORE, SEEN, TIME
-from reviewer.ui.overview.strip import Lane, Strip
 from reviewer.ui.overview.trend_lanes import QUALITY, TRENDS
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.study import Study
-from reviewer.ui.text import plain_tooltip, small_font
-from reviewer.ui.theme import theme_of, tint
 from reviewer.ui.traces.layout import gutter_width
+from reviewer.ui.widgets import plain_tooltip, small_font
 
 _SHORTEST_S = 120.0
 _SNAP_PX = 4
@@ -36,7 +35,7 @@ class Overview(QWidget):
         self.setMouseTracking(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        study.relisted.connect(self.update)
+        study.list_changed.connect(self.update)
         study.detection.progressed.connect(self._update_if_stale)
         study.grew.connect(self._grow)
         study.page.moved.connect(self._follow_page)
@@ -67,7 +66,7 @@ class Overview(QWidget):
     def zoom(self, factor: float, around_s: float | None = None) -> None:
         """A factor above 1 shows less time. `around_s`, or else the page, keeps its place."""
         start_s, stop_s = self.stretch
-        around_s = self._study.page.pointed_s if around_s is None else around_s
+        around_s = self._study.page.cursor_or_centre_s if around_s is None else around_s
         length_s = max((stop_s - start_s) / factor, _SHORTEST_S)
         self._show(around_s - (around_s - start_s) * length_s / (stop_s - start_s), length_s)
 
@@ -84,7 +83,7 @@ class Overview(QWidget):
                 if event.rect().left() < axis.left:
                     name = "Zoomed in" if lane is TIME and self._is_zoomed else lane.name
                     gutter = QRectF(0, box.top(), box.left() - 6, box.height())
-                    write(painter, gutter, name, theme.ink, RIGHT)
+                    draw_text(painter, gutter, name, theme.ink, RIGHT)
             painter.setClipRect(QRectF(axis.left, 0, axis.width, self.height()))
             page = self._page_drawn = self._page_box()
             painter.fillRect(page, tint(theme.accent, 0.2))
@@ -104,15 +103,15 @@ class Overview(QWidget):
         point = event.position()
         if event.button() != Qt.MouseButton.LeftButton or point.x() < self.axis.left:
             return
-        lane, listing, time_s = (
+        lane, finding_list, time_s = (
             self._lane_at(point),
-            self._study.listing,
+            self._study.finding_list,
             self.axis.time_s(point.x()),
         )
         near = (self.axis.time_s(point.x() - _SNAP_PX), self.axis.time_s(point.x() + _SNAP_PX))
-        if lane in (EVENTS, SCORE) and (indices := listing.between(*near)):
-            nearest = min(indices, key=lambda index: abs(listing.onsets_s[index] - time_s))
-            self._selection.select([listing[nearest]], show=True)
+        if lane in (EVENTS, SCORE) and (indices := finding_list.between(*near)):
+            nearest = min(indices, key=lambda index: abs(finding_list.onsets_s[index] - time_s))
+            self._selection.select([finding_list[nearest]], show=True)
         elif lane is MARKS and (marks := self._study.marks.between(*near)):
             self._study.page.show_onset(
                 min(marks, key=lambda mark: abs(mark.onset_s - time_s)).onset_s
@@ -192,10 +191,12 @@ class Overview(QWidget):
         picture.fill(theme.paper)
         with painting(picture) as painter:
             painter.setFont(small_font(self))
-            strip = Strip(painter, TimeAxis(self.stretch, 0, width), height, picture.width(), theme)
+            canvas = LaneCanvas(
+                painter, TimeAxis(self.stretch, 0, width), height, picture.width(), theme
+            )
             if lane is not TIME and (gaps := self._study.recording.gaps):
-                strip.band(
-                    theme.rule, strip.covered([gap[0] for gap in gaps], [gap[1] for gap in gaps])
+                canvas.band(
+                    theme.rule, canvas.covered([gap[0] for gap in gaps], [gap[1] for gap in gaps])
                 )
-            lane.draw(strip, self._study)
+            lane.draw(canvas, self._study)
         return picture

@@ -6,25 +6,25 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QGridLayout, QMenu, QPushButton, QWidget
 
-from reviewer.detection.events import Thresholds, presets
+from reviewer.detection.events import Thresholds, threshold_presets
 from reviewer.detection.model import DEFAULT_MODEL, SUFFIX, shipped_models
-from reviewer.ui.panels.choice import Choice
-from reviewer.ui.panels.event_curve import EventCurve
-from reviewer.ui.panels.sliders import DURATION, MERGING, Sliders
+from reviewer.ui.panels.sliders import DURATION, MERGING, ThresholdSliders
+from reviewer.ui.plots.event_curve import EventCurve
 from reviewer.ui.state.study import Study
+from reviewer.ui.widgets import DropDown
 
-_PRESET_NAMES = tuple(presets(Thresholds(0.5, 1)))
+_PRESET_NAMES = tuple(threshold_presets(Thresholds(0.5, 1)))
 
 
 class DetectorPanel(QWidget):
     def __init__(self, study: Study) -> None:
         super().__init__()
         self._study = study
-        self.sliders, self.curve = Sliders(study, (DURATION, MERGING)), EventCurve(study)
+        self.sliders, self.curve = ThresholdSliders(study, (DURATION, MERGING)), EventCurve(study)
         self.presets = {name: QPushButton(name) for name in _PRESET_NAMES}
         self.voters = QPushButton()
         self.voters.setMenu(QMenu(self.voters))
-        self.model = Choice("Model")
+        self.model = DropDown("Model")
 
         grid = QGridLayout(self)
         grid.setContentsMargins(6, 6, 6, 6)
@@ -41,7 +41,7 @@ class DetectorPanel(QWidget):
 
         self.voters.menu().aboutToShow.connect(self._list_voters)
         self.model.activated.connect(self._use_model)
-        study.relisted.connect(self._show)
+        study.list_changed.connect(self._show)
         study.detection.changed.connect(self._list_models)
         self._show()
         self._list_models()
@@ -52,7 +52,7 @@ class DetectorPanel(QWidget):
         if not scores or not thresholds:
             return {}
         balanced = scores.defaults.scaled(len(scores.channels), len(self._study.voters))
-        return presets(replace(balanced, left_out=thresholds.left_out))
+        return threshold_presets(replace(balanced, left_out=thresholds.left_out))
 
     def _show(self) -> None:
         offered, thresholds = self._presets(), self._study.thresholds

@@ -1,10 +1,23 @@
-"""The list of events and marks, with its filter and the verdict buttons."""
+"""The list of events and marks, with its filter and the verdict buttons.
+
+The rows of the event list, made only as they are looked at.
+"""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QModelIndex, Qt, QTimer
-from PySide6.QtGui import QAction
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QEvent,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    QTimer,
+)
+from PySide6.QtGui import QAction, QColor
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -16,11 +29,114 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reviewer.review.order import FILTERS
-from reviewer.ui.panels.event_table import COLUMNS, EVENT_COLUMN, EventTable
+from reviewer.review.order import FILTERS, SORT_KEYS
+from reviewer.ui.drawing import LEFT, RIGHT, theme_of
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.study import Study
-from reviewer.ui.text import named, plain_label
+from reviewer.ui.widgets import plain_label, plain_tooltip, status_text, with_accessible_name
+from reviewer.wording import one_line
+
+COLUMNS = tuple(SORT_KEYS)
+EVENT_COLUMN = COLUMNS.index("Event")
+
+Index = QModelIndex | QPersistentModelIndex
+_DISPLAY, _COLOUR = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ForegroundRole
+_ALIGNMENT, _TOOLTIP = Qt.ItemDataRole.TextAlignmentRole, Qt.ItemDataRole.ToolTipRole
+_ALIGNMENTS = tuple(LEFT if name in ("Time", "Event") else RIGHT for name in COLUMNS)
+_ROOT = QModelIndex()
+
+
+@dataclass(frozen=True)
+class _Line:
+    cells: tuple[str, ...]
+    colour: str
+    tooltip: str
+
+
+class EventTable(QAbstractTableModel):
+    def __init__(self, parent: QWidget, study: Study, selection: Selection) -> None:
+        super().__init__(parent)
+        self._widget, self._study, self._selection = parent, study, selection
+        self._rows = selection.rows
+        self._lines: dict[int, _Line] = {}
+        self._shows_days = study.recording.clock.day(study.recording.duration_s) > 1
+
+    def refresh(self) -> None:
+        self.beginResetModel()
+        self._rows = self._selection.rows
+        self._lines.clear()
+        self.endResetModel()
+
+    def widest_time(self) -> str:
+        return self._time(self._study.recording.duration_s)
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self._rows)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(COLUMNS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> object:
+        return (
+            COLUMNS[section]
+            if role == _DISPLAY and orientation is Qt.Orientation.Horizontal
+            else None
+        )
+
+    def data(self, index: Index, role: int = _DISPLAY) -> object:
+        if role == _DISPLAY:
+            return self._line(index.row()).cells[index.column()]
+        if role == _ALIGNMENT:
+            return _ALIGNMENTS[index.column()]
+        if role == _COLOUR and index.column() == EVENT_COLUMN:
+            return QColor(self._line(index.row()).colour)
+        return plain_tooltip(self._line(index.row()).tooltip) if role == _TOOLTIP else None
+
+    def _line(self, row: int) -> _Line:
+        if row not in self._lines:
+            index = int(self._rows[row])
+            self._lines[row] = self._finding_line(index) if index >= 0 else self._mark_line(~index)
+        return self._lines[row]
+
+    def _finding_line(self, index: int) -> _Line:
+        finding = self._study.finding_list[index]
+        figures = ("", "")
+        if finding.confidence is not None:
+            figures = (f"{finding.confidence:.2f}", str(len(finding.channels) or "–"))
+        words = (
+            "Mark to check" if self._study.finding_list.to_check[index] else status_text(finding)
+        )
+        tooltip = f"{words}\n{finding.note}".strip()
+        if (ranking := self._selection.ranking) and ranking.resembles[index] >= 0:
+            judged = self._study.finding_list[ranking.resembles[index]]
+            words = f"Like {judged.status}"
+            tooltip += f"\nNo verdict yet. Most like the {judged.status} event at "
+            tooltip += f"{self._time(judged.onset_s)}."
+        words = f"✎ {words}" if finding.note else words
+        cells = (self._time(finding.onset_s), _length(finding.duration_s), words, *figures)
+        return _Line(cells, theme_of(self._widget).of_finding(finding), tooltip)
+
+    def _mark_line(self, index: int) -> _Line:
+        mark = self._study.marks.all[index]
+        cells = (
+            self._time(mark.onset_s),
+            _length(mark.duration_s),
+            f"⚑ {one_line(mark.text)}",
+            "",
+            "",
+        )
+        return _Line(cells, theme_of(self._widget).mark, f"Clinician's mark: {mark.text}")
+
+    def _time(self, time_s: float) -> str:
+        clock = self._study.recording.clock
+        return (f"D{clock.day(time_s)} " if self._shows_days else "") + clock.time_of_day(time_s)
+
+
+def _length(duration_s: float) -> str:
+    if duration_s >= 1000:
+        return f"{duration_s / 60:.0f} min"
+    return f"{duration_s:.{int(duration_s < 10)}f} s" if duration_s else ""
+
 
 _FOLLOW_AFTER_MS = 400
 
@@ -34,7 +150,7 @@ class EventList(QWidget):
         self._mirroring = False  # While the table and the selection are being made to agree.
         self.model = EventTable(self, study, selection)
         self.table = self._table()
-        self.filter = named(QComboBox(maxVisibleItems=len(FILTERS)), "Show")
+        self.filter = with_accessible_name(QComboBox(maxVisibleItems=len(FILTERS)), "Show")
         self.filter.addItems(list(FILTERS))
         self.tally = plain_label()
         self.ranked = QCheckBox(rank.text())
@@ -67,7 +183,7 @@ class EventList(QWidget):
         self._following = QTimer(self, singleShot=True, interval=_FOLLOW_AFTER_MS)
         self._following.timeout.connect(self._follow_page)
         study.page.moved.connect(self._following.start)
-        study.relisted.connect(self._following.start)
+        study.list_changed.connect(self._following.start)
         self._refresh()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -76,7 +192,7 @@ class EventList(QWidget):
             self._show_selection()
 
     def _table(self) -> QTableView:
-        table = named(QTableView(showGrid=False, wordWrap=False), "Events")
+        table = with_accessible_name(QTableView(showGrid=False, wordWrap=False), "Events")
         table.setModel(self.model)
         table.setTabKeyNavigation(False)
         table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -101,11 +217,11 @@ class EventList(QWidget):
         )
 
     def _refresh(self) -> None:
-        scrolled, listing = self.table.verticalScrollBar().value(), self._study.listing
+        scrolled, finding_list = self.table.verticalScrollBar().value(), self._study.finding_list
         self.model.refresh()
         self.table.verticalScrollBar().setValue(scrolled)
         so_far = " so far" if self._study.is_partial else ""
-        self.tally.setText(f"{listing.reviewed:,} of {len(listing):,} reviewed{so_far}")
+        self.tally.setText(f"{finding_list.reviewed:,} of {len(finding_list):,} reviewed{so_far}")
         self.ranked.setChecked(self._selection.order.ranked)
         self.table.horizontalHeader().setSortIndicatorShown(not self.ranked.isChecked())
 
@@ -123,7 +239,7 @@ class EventList(QWidget):
         rows = sorted({row for part in parts for row in range(part.top(), part.bottom() + 1)})
         indices = self._selection.rows[rows].tolist()
         self._mirroring = True
-        findings = [self._study.listing[index] for index in indices if index >= 0]
+        findings = [self._study.finding_list[index] for index in indices if index >= 0]
         self._selection.select(findings, show=len(indices) == 1)
         if len(indices) == 1 and indices[0] < 0:
             self._study.page.show_onset(self._study.marks.all[~indices[0]].onset_s)

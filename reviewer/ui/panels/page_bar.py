@@ -9,10 +9,10 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox, QToolBar
 
 from reviewer.recording import page_settings
-from reviewer.recording.electrodes import Kind
+from reviewer.recording.electrodes import SignalKind
 from reviewer.ui.state.page import Page
-from reviewer.ui.text import named
-from reviewer.wording import spoken_duration
+from reviewer.ui.widgets import with_accessible_name
+from reviewer.wording import format_duration
 
 _PAGES_PER_S = (0.5, 1, 2, 3, 5, 8)
 
@@ -31,7 +31,7 @@ _SETTINGS: dict[str, tuple[str, Sequence[float | None], Callable[..., str]]] = {
     "length_s": (
         "Page length",
         page_settings.PAGE_LENGTHS_S,
-        lambda s: f"{spoken_duration(s)} page",
+        lambda s: f"{format_duration(s)} page",
     ),
     "high_pass_hz": ("High-pass filter", page_settings.HIGH_PASSES_HZ, _filter_words("HP")),
     "low_pass_hz": ("Low-pass filter", page_settings.LOW_PASSES_HZ, _filter_words("LP")),
@@ -44,7 +44,7 @@ _SETTINGS: dict[str, tuple[str, Sequence[float | None], Callable[..., str]]] = {
 }
 
 
-class PageBar(QToolBar):
+class PageToolBar(QToolBar):
     def __init__(self, page: Page, paging: QAction, tools: Sequence[QAction]) -> None:
         super().__init__("Page", toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextOnly)
         self._page = page
@@ -53,9 +53,9 @@ class PageBar(QToolBar):
         self.montage.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
-        self.montage.textActivated.connect(lambda name: page.restyle(montage=name))
+        self.montage.textActivated.connect(lambda name: page.change_settings(montage=name))
         self.boxes = {}
-        has_ecg = any(signal.kind is Kind.ECG for signal in page.recording.signals)
+        has_ecg = any(signal.kind is SignalKind.ECG for signal in page.recording.signals)
         for field, (name, choices, words) in _SETTINGS.items():
             if has_ecg or field != "ecg_uv_per_mm":
                 self.boxes[field] = self._add_box(name, [words(choice) for choice in choices])
@@ -67,11 +67,11 @@ class PageBar(QToolBar):
         self.speed.activated.connect(lambda index: page.set_speed(_PAGES_PER_S[index]))
         self.addSeparator()
         self.addActions(tools)
-        page.restyled.connect(self._show)
+        page.settings_changed.connect(self._show)
         self._show()
 
     def _add_box(self, name: str, texts: list[str]) -> QComboBox:
-        box = named(QComboBox(maxVisibleItems=20), name)
+        box = with_accessible_name(QComboBox(maxVisibleItems=20), name)
         box.setToolTip(name)
         box.addItems(texts)
         self.addWidget(box)
@@ -79,7 +79,9 @@ class PageBar(QToolBar):
 
     def _take(self, field: str, index: int) -> None:
         page = self._page
-        change = page.refilter if hasattr(page.settings.filters, field) else page.restyle
+        change = (
+            page.change_filters if hasattr(page.settings.filters, field) else page.change_settings
+        )
         change(**{field: _SETTINGS[field][1][index]})
 
     def _show(self) -> None:

@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 from reviewer.ui.panels.detector_panel import DetectorPanel
 from reviewer.ui.panels.event_details import EventDetails
 from reviewer.ui.panels.event_list import EventList
-from reviewer.ui.panels.sliders import CHANNELS, CONFIDENCE, Sliders, outcome
-from reviewer.ui.state.desk import Desk
+from reviewer.ui.panels.sliders import CHANNELS, CONFIDENCE, ThresholdSliders, detection_summary
+from reviewer.ui.state.review_controller import ReviewController
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.study import Study
-from reviewer.ui.text import plain_label
+from reviewer.ui.widgets import plain_label
 
 
 class SidePanel(QWidget):
@@ -20,15 +20,18 @@ class SidePanel(QWidget):
         self,
         study: Study,
         selection: Selection,
-        desk: Desk,
+        controller: ReviewController,
         verdicts: Sequence[QAction],
         rank: QAction,
     ) -> None:
         super().__init__()
         self._study = study
         self.events = EventList(study, selection, verdicts, rank)
-        self.sliders, self.outcome = Sliders(study, (CONFIDENCE, CHANNELS)), plain_label()
-        self.details, self.detector = EventDetails(study, selection, desk), DetectorPanel(study)
+        self.sliders, self.outcome = ThresholdSliders(study, (CONFIDENCE, CHANNELS)), plain_label()
+        self.details, self.detector = (
+            EventDetails(study, selection, controller),
+            DetectorPanel(study),
+        )
         self.tabs = QTabWidget()
         for page, name in ((self.details, "Selected event"), (self.detector, "Detector")):
             page.setAutoFillBackground(True)  # Or it takes the buttons' colour.
@@ -45,7 +48,7 @@ class SidePanel(QWidget):
         # The lower tab follows what the reviewer is doing.
         self.sliders.touched.connect(lambda: self.tabs.setCurrentWidget(self.detector))
         selection.picked.connect(lambda: self.tabs.setCurrentWidget(self.details))
-        study.relisted.connect(self._show_outcome)
+        study.list_changed.connect(self._show_outcome)
         self._show_outcome()
 
     def type_note(self) -> None:
@@ -53,4 +56,4 @@ class SidePanel(QWidget):
         self.details.note.setFocus()
 
     def _show_outcome(self) -> None:
-        self.outcome.setText(outcome(self._study))
+        self.outcome.setText(detection_summary(self._study))

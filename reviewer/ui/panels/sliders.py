@@ -11,12 +11,12 @@ from reviewer.detection.model import ONE_SCORE
 from reviewer.recording.timeline import DAY_S
 from reviewer.ui.drawing import RIGHT
 from reviewer.ui.state.study import Study
-from reviewer.ui.text import named, plain_label
-from reviewer.wording import counted
+from reviewer.ui.widgets import plain_label, with_accessible_name
+from reviewer.wording import format_count
 
 
 @dataclass(frozen=True)
-class Dial:
+class SliderSpec:
     name: str
     explanation: str
     field: str
@@ -28,7 +28,7 @@ class Dial:
     steps_a_unit: int = 1
 
 
-CONFIDENCE = Dial(
+CONFIDENCE = SliderSpec(
     "Confidence",
     "The score at which a channel votes",
     "confidence",
@@ -37,50 +37,53 @@ CONFIDENCE = Dial(
     "{0:.2f}",
     100,
 )
-CHANNELS = Dial("Channels", "The votes that make a seizure", "min_channels", 1, int, "{0} of {1}")
-DURATION = Dial(
+CHANNELS = SliderSpec(
+    "Channels", "The votes that make a seizure", "min_channels", 1, int, "{0} of {1}"
+)
+DURATION = SliderSpec(
     "Least duration", "Shorter events are dropped", "min_duration_s", 0, lambda _: 60, "{0:g} s"
 )
-MERGING = Dial(
+MERGING = SliderSpec(
     "Merging gap", "Events this close become one", "merge_gap_s", 0, lambda _: 120, "{0:g} s"
 )
 
 
-class Sliders(QWidget):
+class ThresholdSliders(QWidget):
     touched = Signal()
 
-    def __init__(self, study: Study, dials: Sequence[Dial]) -> None:
+    def __init__(self, study: Study, specs: Sequence[SliderSpec]) -> None:
         super().__init__()
         self._study = study
         self.sliders = {
-            dial: named(QSlider(Qt.Orientation.Horizontal), dial.name) for dial in dials
+            spec: with_accessible_name(QSlider(Qt.Orientation.Horizontal), spec.name)
+            for spec in specs
         }
-        self._readings = {dial: plain_label() for dial in dials}
+        self._readings = {spec: plain_label() for spec in specs}
         grid, metrics = QGridLayout(self), self.fontMetrics()
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(2)
         grid.setColumnMinimumWidth(0, metrics.horizontalAdvance(DURATION.name))
         grid.setColumnMinimumWidth(2, metrics.horizontalAdvance("88 of 88"))
-        for row, (dial, slider) in enumerate(self.sliders.items()):
-            slider.setPageStep(1 if dial is CHANNELS else 5)
-            slider.setToolTip(dial.explanation)
-            slider.valueChanged.connect(partial(self._take, dial))
-            grid.addWidget(plain_label(dial.name), row, 0)
+        for row, (spec, slider) in enumerate(self.sliders.items()):
+            slider.setPageStep(1 if spec is CHANNELS else 5)
+            slider.setToolTip(spec.explanation)
+            slider.valueChanged.connect(partial(self._take, spec))
+            grid.addWidget(plain_label(spec.name), row, 0)
             grid.addWidget(slider, row, 1)
-            grid.addWidget(self._readings[dial], row, 2, RIGHT)
+            grid.addWidget(self._readings[spec], row, 2, RIGHT)
         self.no_votes = plain_label("Does not apply: one score for all")
         self.no_votes.setToolTip(f"This model gives {ONE_SCORE}.")
         self.no_votes.setMinimumWidth(1)
-        if CHANNELS in dials:
-            grid.addWidget(self.no_votes, list(dials).index(CHANNELS), 1, 1, 2)
+        if CHANNELS in specs:
+            grid.addWidget(self.no_votes, list(specs).index(CHANNELS), 1, 1, 2)
             self.no_votes.hide()
-        study.relisted.connect(self._show)
+        study.list_changed.connect(self._show)
         self._show()
 
-    def _take(self, dial: Dial, steps: int) -> None:
-        value = steps if dial.steps_a_unit == 1 else steps / dial.steps_a_unit
+    def _take(self, spec: SliderSpec, steps: int) -> None:
+        value = steps if spec.steps_a_unit == 1 else steps / spec.steps_a_unit
         self.touched.emit()
-        self._study.set_thresholds(**{dial.field: value})
+        self._study.set_thresholds(**{spec.field: value})
 
     def _show(self) -> None:
         scores, thresholds = self._study.detection.scores, self._study.thresholds
@@ -88,31 +91,29 @@ class Sliders(QWidget):
         if not scores or not thresholds:
             return
         voters = len(self._study.voters)
-        for dial, slider in self.sliders.items():
-            value = getattr(thresholds, dial.field)
+        for spec, slider in self.sliders.items():
+            value = getattr(thresholds, spec.field)
             with QSignalBlocker(slider):
-                slider.setRange(dial.least, dial.most(voters))
-                slider.setValue(round(value * dial.steps_a_unit))
-            self._readings[dial].setText(dial.words.format(value, voters))
-            if dial is CHANNELS:
+                slider.setRange(spec.least, spec.most(voters))
+                slider.setValue(round(value * spec.steps_a_unit))
+            self._readings[spec].setText(spec.words.format(value, voters))
+            if spec is CHANNELS:
                 slider.setHidden(scores.is_joint)
-                self._readings[dial].setHidden(scores.is_joint)
+                self._readings[spec].setHidden(scores.is_joint)
                 self.no_votes.setVisible(scores.is_joint)
 
 
-def outcome(study: Study) -> str:
+def detection_summary(study: Study) -> str:
     """How many events the thresholds give, and how many of the clinicians' seizures they find."""
     analysed_s = study.analysed_s
-    listing = study.listing
+    finding_list = study.finding_list
     if not study.detection.scores or analysed_s < 1:
         return f"Nothing has been analysed.\n{'' if study.has_marks else 'Reading the marks…'}"
-    a_day = listing.events_detected * DAY_S / analysed_s
-    found = (
-        f"Finds {listing.seizures_found} of {counted(listing.seizures_marked, 'marked seizure')}"
-    )
+    a_day = finding_list.events_detected * DAY_S / analysed_s
+    found = f"Finds {finding_list.seizures_found} of {format_count(finding_list.seizures_marked, 'marked seizure')}"
     if study.is_partial:
-        return f"{counted(listing.events_detected, 'event')} so far\nThe rest is not yet analysed"
+        return f"{format_count(finding_list.events_detected, 'event')} so far\nThe rest is not yet analysed"
     return (
-        f"{counted(listing.events_detected, 'event')}, or {a_day:,.{int(a_day < 10)}f} a day\n"
-        f"{found if listing.seizures_marked else 'The clinicians marked no seizure'}"
+        f"{format_count(finding_list.events_detected, 'event')}, or {a_day:,.{int(a_day < 10)}f} a day\n"
+        f"{found if finding_list.seizures_marked else 'The clinicians marked no seizure'}"
     )

@@ -8,14 +8,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from reviewer.ui.text import plain_label, plain_menu_text, plain_tooltip, study_name
+from reviewer.ui.widgets import plain_label, plain_menu_text, plain_tooltip, study_name
 from reviewer.version import PRODUCT
 
 _MOST_RECENT = 5
 _WIDTH = 660
 
 
-class Welcome(QWidget):
+class WelcomePage(QWidget):
     chosen = Signal(list)
 
     def __init__(self, actions: Sequence[QAction], recent: Sequence[Sequence[Path]]) -> None:

@@ -17,18 +17,18 @@ from PySide6.QtWidgets import (
 )
 
 from reviewer.errors import ReviewerError
-from reviewer.progress import Progress, part_of
-from reviewer.report.account import Account
+from reviewer.progress import Progress, partial_progress
 from reviewer.report.compose import SECTIONS, compose
-from reviewer.report.letterhead import Letterhead, store_letterhead, stored_letterhead
-from reviewer.report.renderings import pdf
-from reviewer.report.writing import remarks, write_report
-from reviewer.ui.file_kinds import ask_where_to_save
+from reviewer.report.data import ReportData
+from reviewer.report.formats import pdf
+from reviewer.report.letterhead import Letterhead, read_letterhead, store_letterhead
+from reviewer.report.writing import report_warnings, write_report
+from reviewer.ui.dialogs.standard import ask_where_to_save
 from reviewer.ui.report.forms import DetailsForm, LetterheadForm
 from reviewer.ui.report.preview import Preview
 from reviewer.ui.state.study import Study
-from reviewer.ui.state.task import Task
-from reviewer.ui.text import plain_label
+from reviewer.ui.state.task import BackgroundTask
+from reviewer.ui.widgets import plain_label
 
 _BUTTON = QDialogButtonBox.StandardButton
 _KINDS = {".pdf": "PDF", ".docx": "Word, to edit", ".html": "Web page"}
@@ -44,7 +44,7 @@ class ReportDialog(QDialog):
         self._study, self._is_unstored = study, False
         self.remark, self.failure = plain_label(wrap=True), plain_label(wrap=True)
         try:
-            letterhead = stored_letterhead()
+            letterhead = read_letterhead()
         except ReviewerError as error:
             letterhead = Letterhead()
             self.failure.setText(str(error))
@@ -59,7 +59,7 @@ class ReportDialog(QDialog):
         self._arrange()
         self.resize(parent.window().size() * 0.92)
 
-        self._previewing, self._writing = Task(self), Task(self)
+        self._previewing, self._writing = BackgroundTask(self), BackgroundTask(self)
         self._settling = QTimer(self, singleShot=True, interval=_SETTLING_MS)
         self._connect()
         self._refresh()
@@ -80,7 +80,7 @@ class ReportDialog(QDialog):
             self._settling.stop()
             self._previewing.cancel()
             self._writing.cancel()
-            self._study.relisted.disconnect(self._settling.start)
+            self._study.list_changed.disconnect(self._settling.start)
             super().done(result)
 
     def _arrange(self) -> None:
@@ -102,7 +102,7 @@ class ReportDialog(QDialog):
         self.study_form.impression.setFocus()
 
     def _connect(self) -> None:
-        for signal in (self.study_form.edited, self.clinic_form.edited, self._study.relisted):
+        for signal in (self.study_form.edited, self.clinic_form.edited, self._study.list_changed):
             signal.connect(self._settling.start)
         for box in (self.anonymous, self.as_shown):
             box.toggled.connect(self._refresh)
@@ -116,9 +116,9 @@ class ReportDialog(QDialog):
         self.buttons.accepted.connect(self._save)
         self.buttons.rejected.connect(self.reject)
 
-    def _account(self) -> Account:
+    def _report_data(self) -> ReportData:
         page = self._study.page
-        return Account(
+        return ReportData(
             self._study.snapshot(),
             self.study_form.details(),
             self.clinic_form.letterhead(),
@@ -148,7 +148,7 @@ class ReportDialog(QDialog):
         self._store()
         if not self._writing.running:
             is_at_top = self.preview.verticalScrollBar().value() < self.preview.height() / 2
-            self._previewing.start(partial(_preview, self._account(), not is_at_top))
+            self._previewing.start(partial(_preview, self._report_data(), not is_at_top))
 
     def _show_preview(self, result: tuple[bytes, list[str], bool]) -> None:
         content, sentences, is_whole = result
@@ -156,7 +156,7 @@ class ReportDialog(QDialog):
         if is_whole:
             self.remark.setText(" ".join(sentences))
         else:
-            self._previewing.start(partial(_preview, self._account(), True))
+            self._previewing.start(partial(_preview, self._report_data(), True))
 
     def _save(self) -> None:
         self._store()
@@ -169,16 +169,16 @@ class ReportDialog(QDialog):
             self._previewing.cancel()
             self._set_busy(True)
             self._writing.start(
-                partial(_write, path, self._account(), len(self._study.review.trail.changes))
+                partial(_write, path, self._report_data(), len(self._study.review.trail.changes))
             )
 
-    def _finish(self, result: tuple[Path, Account, int, list[str]]) -> None:
-        path, account, changes, sentences = result
-        if account.is_final:
+    def _finish(self, result: tuple[Path, ReportData, int, list[str]]) -> None:
+        path, report_data, changes, sentences = result
+        if report_data.is_final:
             self._study.review.note_reported(changes)
         for sentence in sentences:
             self._study.warned.emit(f"{path.name}: {sentence}")
-        self.saved.emit(f"Saved {account.summary} to {path.name}.")
+        self.saved.emit(f"Saved {report_data.summary} to {path.name}.")
         self.accept()
 
     def _fail(self, sentence: str) -> None:
@@ -196,15 +196,19 @@ class ReportDialog(QDialog):
         self.buttons.button(_BUTTON.Close if is_busy else _BUTTON.Save).setFocus()
 
 
-def _preview(account: Account, is_whole: bool, progress: Progress) -> tuple[bytes, list[str], bool]:
+def _preview(
+    report_data: ReportData, is_whole: bool, progress: Progress
+) -> tuple[bytes, list[str], bool]:
     if not is_whole:
-        account = replace(account, letterhead=replace(account.letterhead, left_out=tuple(SECTIONS)))
-    document = compose(account, part_of(progress, 0, 0.2))
-    content = pdf.render(document, part_of(progress, 0.2, 1))
-    return content, list(remarks(account, document, ".pdf")), is_whole
+        report_data = replace(
+            report_data, letterhead=replace(report_data.letterhead, left_out=tuple(SECTIONS))
+        )
+    document = compose(report_data, partial_progress(progress, 0, 0.2))
+    content = pdf.render(document, partial_progress(progress, 0.2, 1))
+    return content, list(report_warnings(report_data, document, ".pdf")), is_whole
 
 
 def _write(
-    path: Path, account: Account, changes: int, progress: Progress
-) -> tuple[Path, Account, int, list[str]]:
-    return path, account, changes, write_report(path, account, progress)
+    path: Path, report_data: ReportData, changes: int, progress: Progress
+) -> tuple[Path, ReportData, int, list[str]]:
+    return path, report_data, changes, write_report(path, report_data, progress)

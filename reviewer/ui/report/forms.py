@@ -18,12 +18,11 @@ from PySide6.QtWidgets import (
 )
 
 from reviewer.errors import ReviewerError
-from reviewer.recording.patient import Patient
-from reviewer.recording.recording import Recording
+from reviewer.recording.recording import Patient, Recording
 from reviewer.report.compose import SECTIONS
 from reviewer.report.letterhead import PAPERS_MM, Letterhead, read_logo
-from reviewer.review.details import Details
-from reviewer.ui.file_kinds import file_kinds
+from reviewer.review.contents import ReportDetails
+from reviewer.ui.dialogs.standard import file_filter
 
 _PATIENT = {"name": "&Name", "code": "Patient &ID", "born": "&Born", "sex": "Se&x"}
 _STUDY = {
@@ -38,7 +37,7 @@ _STUDY = {
 class DetailsForm(QWidget):
     edited = Signal()
 
-    def __init__(self, recording: Recording, details: Details, reviewers: str) -> None:
+    def __init__(self, recording: Recording, details: ReportDetails, reviewers: str) -> None:
         super().__init__()
         self._recording = recording
         texts = vars(details) | vars(details.patient or recording.patient)
@@ -56,12 +55,12 @@ class DetailsForm(QWidget):
         self.impression.textChanged.connect(self.edited)
         form.addRow("Im&pression", self.impression)
 
-    def details(self) -> Details:
+    def details(self) -> ReportDetails:
         """What is as in the header is not stored again."""
         texts = {name: line.text() for name, line in self.lines.items()}
         patient = Patient(**{field.name: texts[field.name] for field in fields(Patient)})
         code = texts["study_code"]
-        return Details(
+        return ReportDetails(
             patient=None if patient == self._recording.patient else patient,
             study_code=None if code == self._recording.study_code else code,
             referrer=texts["referrer"],
@@ -109,7 +108,7 @@ class LetterheadForm(QWidget):
         return Letterhead(self.clinic.toPlainText(), self._logo, self.paper.currentText(), left_out)
 
     def _choose_logo(self) -> None:
-        kinds = file_kinds("Pictures", (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif"))
+        kinds = file_filter("Pictures", (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif"))
         name, _ = QFileDialog.getOpenFileName(self, "The clinic's logo", "", kinds)
         try:
             if name:

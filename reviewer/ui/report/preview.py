@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QImage, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractScrollArea
 
 from reviewer.report.figures.raster import page_image, page_sizes
-from reviewer.ui.drawing import CENTRE, painting, write
+from reviewer.ui.drawing import CENTRE, draw_text, painting
 
 _GAP = 12
 _DESK = "#7d838c"
@@ -41,7 +41,7 @@ class Preview(QAbstractScrollArea):
         with painting(view) as painter:
             painter.fillRect(view.rect(), QColor(_DESK))
             if not self._pages:
-                write(painter, QRectF(view.rect()), "Laying out the pages…", "white", CENTRE)
+                draw_text(painter, QRectF(view.rect()), "Laying out the pages…", "white", CENTRE)
             for number, image in self._images.items():
                 painter.drawImage(
                     (self._pages[number].topLeft() - QPointF(0, top)).toPoint(), image

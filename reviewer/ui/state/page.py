@@ -6,12 +6,19 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from reviewer.recording.montages import AS_RECORDED, MONTAGES, Chains, Montage, fits, with_ecg
-from reviewer.recording.page_settings import LEAD_IN, conventional
+from reviewer.recording.montages import (
+    AS_RECORDED,
+    MONTAGES,
+    Chains,
+    Montage,
+    montage_fits,
+    with_ecg,
+)
+from reviewer.recording.page_settings import LEAD_IN, default_page_settings
 from reviewer.recording.recording import Recording
 from reviewer.recording.spectra import hum_hz
-from reviewer.recording.timeline import Stretch, joined
-from reviewer.review.file import Place
+from reviewer.recording.timeline import Stretch, merge_stretches
+from reviewer.review.file import ViewState
 
 _CURSOR_STEPS_A_PAGE = 50
 _LONGEST_READABLE_S = 60  # On a longer page a seizure can be overlooked, so it is not "looked at".
@@ -19,16 +26,16 @@ _LONGEST_READABLE_S = 60  # On a longer page a seizure can be overlooked, so it 
 
 class Page(QObject):
     moved = Signal()
-    restyled = Signal()
+    settings_changed = Signal()
     """The settings or the choice of montages have changed."""
     paging_changed = Signal(bool)
-    pointed = Signal()
+    cursor_moved = Signal()
 
-    def __init__(self, parent: QObject, recording: Recording, place: Place) -> None:
+    def __init__(self, parent: QObject, recording: Recording, place: ViewState) -> None:
         super().__init__(parent)
         self.recording = recording
         self.montages: dict[str, Montage] = dict(MONTAGES)
-        self.settings = place.page or conventional(recording.signals)
+        self.settings = place.page or default_page_settings(recording.signals)
         self.start_s = self._possible(place.position_s)
         self.direction = 1
         """Of the last page that was turned."""
@@ -52,7 +59,7 @@ class Page(QObject):
         return self._cursor_s if on_page else None
 
     @property
-    def pointed_s(self) -> float:
+    def cursor_or_centre_s(self) -> float:
         """Where a key acts: at the cursor, or else in the middle of the page."""
         return sum(self.stretch) / 2 if self.cursor_s is None else self.cursor_s
 
@@ -68,18 +75,18 @@ class Page(QObject):
     def offer(self, own: dict[str, Montage]) -> None:
         self.montages = MONTAGES | own
         if self.settings.montage not in self.montages_offered():
-            usual = conventional(self.recording.signals)
+            usual = default_page_settings(self.recording.signals)
             self.settings = replace(self.settings, montage=usual.montage)
-        self.restyled.emit()
+        self.settings_changed.emit()
 
-    def restyle(self, **settings: Any) -> None:
+    def change_settings(self, **settings: Any) -> None:
         self.settings = replace(self.settings, **settings)
         self.start_s = self._possible(self.start_s)
-        self.restyled.emit()
+        self.settings_changed.emit()
         self.moved.emit()
 
-    def refilter(self, **filters: float | None) -> None:
-        self.restyle(filters=replace(self.settings.filters, **filters))
+    def change_filters(self, **filters: float | None) -> None:
+        self.change_settings(filters=replace(self.settings.filters, **filters))
 
     def montages_offered(self) -> list[str]:
         """Return the names of the montages of which the recording's electrodes give any."""
@@ -93,14 +100,16 @@ class Page(QObject):
     def step_montage(self, step: int) -> None:
         """It passes over those for which the recording lacks most of the electrodes."""
         present, signals = self.settings.montage, self.recording.signals
-        names = [n for n, each in self.montages.items() if n == present or fits(each, signals)]
-        self.restyle(montage=names[(names.index(present) + step) % len(names)])
+        names = [
+            n for n, each in self.montages.items() if n == present or montage_fits(each, signals)
+        ]
+        self.change_settings(montage=names[(names.index(present) + step) % len(names)])
 
     def step(self, setting: str, choices: Sequence[float], steps: int) -> None:
         """Move a setting along its list of choices."""
         present = getattr(self.settings, setting)
         index = min(range(len(choices)), key=lambda index: abs(choices[index] - present))
-        self.restyle(**{setting: choices[min(max(index + steps, 0), len(choices) - 1)]})
+        self.change_settings(**{setting: choices[min(max(index + steps, 0), len(choices) - 1)]})
 
     def go_to(self, start_s: float) -> None:
         self.start_s = self._possible(start_s)
@@ -125,17 +134,17 @@ class Page(QObject):
                 start_s = gap_stop_s - edge_s if pages > 0 else gap_start_s + edge_s - length_s
         return self._possible(start_s)
 
-    def point_at(self, time_s: float) -> None:
+    def set_cursor(self, time_s: float) -> None:
         self._cursor_s = time_s
-        self.pointed.emit()
+        self.cursor_moved.emit()
 
     def step_cursor(self, steps: int) -> None:
         """At the page's edge it takes the page along."""
         (start_s, stop_s), step_s = self.stretch, self.settings.length_s / _CURSOR_STEPS_A_PAGE
-        time_s = min(max(self.pointed_s + steps * step_s, 0.0), self.recording.duration_s)
+        time_s = min(max(self.cursor_or_centre_s + steps * step_s, 0.0), self.recording.duration_s)
         if not start_s <= time_s <= stop_s:
             self.go_to(start_s + steps * LEAD_IN * self.settings.length_s)
-        self.point_at(time_s)
+        self.set_cursor(time_s)
 
     def hum_hz(self) -> float | None:
         """Of the mains, where it thickens the traces on show."""
@@ -146,7 +155,9 @@ class Page(QObject):
 
     def note_seen(self) -> None:
         if self.settings.length_s <= _LONGEST_READABLE_S and not self.is_following:
-            self.seen = joined([*self.seen, (round(self.start_s, 3), round(self.stretch[1], 3))])
+            self.seen = merge_stretches(
+                [*self.seen, (round(self.start_s, 3), round(self.stretch[1], 3))]
+            )
 
     def set_speed(self, pages_per_s: float) -> None:
         self.pages_per_s = pages_per_s

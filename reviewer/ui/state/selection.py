@@ -9,8 +9,8 @@ from PySide6.QtCore import QObject, Signal
 
 from reviewer.recording.timeline import Stretch
 from reviewer.review.findings import Finding
-from reviewer.review.order import Order
-from reviewer.review.ranking import rank
+from reviewer.review.order import ListOrder
+from reviewer.review.ranking import rank_findings
 from reviewer.ui.state.study import Study
 
 _FORGOTTEN_BEYOND_S = 120.0
@@ -23,25 +23,25 @@ class Selection(QObject):
     changed = Signal()
     picked = Signal()
     """The reviewer chose some events, as against the listing changing under them."""
-    leaving = Signal()
+    about_to_change = Signal()
     """The selected events are about to change, or to be changed: the moment to store a note."""
 
     def __init__(self, study: Study) -> None:
         super().__init__(study)
         self._study = study
         self._stretches: Sequence[Stretch] = ()
-        self.order = Order()
+        self.order = ListOrder()
         self._refresh()
-        study.relisted.connect(self._refresh)
+        study.list_changed.connect(self._refresh)
         study.page.moved.connect(self._forget_if_far)
 
     @property
     def findings(self) -> list[Finding]:
-        return [self._study.listing[index] for index in self.indices]
+        return [self._study.finding_list[index] for index in self.indices]
 
     @property
     def only(self) -> Finding | None:
-        return self._study.listing[self.indices[0]] if len(self.indices) == 1 else None
+        return self._study.finding_list[self.indices[0]] if len(self.indices) == 1 else None
 
     @property
     def listed(self) -> list[int]:
@@ -53,7 +53,7 @@ class Selection(QObject):
         self._refresh()
 
     def select(self, findings: Sequence[Finding], *, show: bool = False) -> None:
-        self.leaving.emit()
+        self.about_to_change.emit()
         self._stretches = [(finding.onset_s, finding.end_s) for finding in findings]
         self._resolve()
         if show and findings:
@@ -63,26 +63,28 @@ class Selection(QObject):
             self.picked.emit()
 
     def select_all(self) -> None:
-        self.select([self._study.listing[index] for index in self.listed])
+        self.select([self._study.finding_list[index] for index in self.listed])
 
     def neighbour(self, step: int) -> Finding | None:
         """The next or previous event in the list; with none selected, from the page on show."""
-        listing, listed = self._study.listing, self.listed[::step]
+        finding_list, listed = self._study.finding_list, self.listed[::step]
         if places := [place for place, index in enumerate(listed) if index in self._chosen]:
             ahead = listed[places[-1] + 1 :]
         elif not self.order.by_time:
             ahead = listed
         else:
             start_s = self._study.page.start_s
-            ahead = [i for i in listed if (listing.ends_s[i] >= start_s) == (step > 0)]
-        return listing[ahead[0]] if ahead else None
+            ahead = [i for i in listed if (finding_list.ends_s[i] >= start_s) == (step > 0)]
+        return finding_list[ahead[0]] if ahead else None
 
     def row_at_page(self) -> int | None:
         """The first row from the page on, where the list is in order of time."""
         if not self.order.by_time or not len(self.rows):
             return None
         study = self._study
-        onsets_s = np.concatenate([study.listing.onsets_s, study.marks.onsets_s[::-1]])[self.rows]
+        onsets_s = np.concatenate([study.finding_list.onsets_s, study.marks.onsets_s[::-1]])[
+            self.rows
+        ]
         return min(int(np.searchsorted(onsets_s, study.page.start_s)), len(self.rows) - 1)
 
     def next_unreviewed(self) -> Finding | None:
@@ -90,22 +92,24 @@ class Selection(QObject):
 
         In a ranked list it is the first of all.
         """
-        listed, unreviewed = self.listed, self._study.listing.having(None)
+        listed, unreviewed = self.listed, self._study.finding_list.with_verdict(None)
         last = max((place for place, i in enumerate(listed) if i in self._chosen), default=-1)
         ahead = listed if self.ranking else listed[last + 1 :] + listed[: last + 1]
         index = next((i for i in ahead if unreviewed[i] and i not in self._chosen), None)
-        return None if index is None else self._study.listing[index]
+        return None if index is None else self._study.finding_list[index]
 
     def _refresh(self) -> None:
         study, scores = self._study, self._study.detection.scores
-        self.ranking = rank(study.listing, scores) if self.order.ranked and scores else None
-        self.rows = self.order.rows(study.listing, study.marks, self.ranking)
+        self.ranking = (
+            rank_findings(study.finding_list, scores) if self.order.ranked and scores else None
+        )
+        self.rows = self.order.rows(study.finding_list, study.marks, self.ranking)
         self._resolve()
         self.reordered.emit()
         self.changed.emit()
 
     def _resolve(self) -> None:
-        closest = map(self._study.listing.closest_to, self._stretches)
+        closest = map(self._study.finding_list.closest_to, self._stretches)
         self._chosen = {index for index in closest if index is not None}
         self.indices = sorted(self._chosen)
 

@@ -11,35 +11,34 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from reviewer.detection.events import Thresholds
 from reviewer.errors import ReviewerError
-from reviewer.marks.classification import Meanings
+from reviewer.marks.classification import MarkOverrides
 from reviewer.marks.seizures import mark_warnings
 from reviewer.progress import Progress
 from reviewer.recording.own_montages import own_montages
 from reviewer.recording.plausibility import SIDES_UNKNOWN
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark, Stretch, total_s
-from reviewer.review.additions import together
-from reviewer.review.annotations import Annotations, to_write
-from reviewer.review.details import Details
+from reviewer.review.annotations import Annotations, findings_to_export
+from reviewer.review.contents import ReportDetails
 from reviewer.review.edits import Edit
-from reviewer.review.file import Place
+from reviewer.review.file import ViewState
+from reviewer.review.finding_list import FindingList, matching_stretches
 from reviewer.review.findings import Finding
-from reviewer.review.imports import offers
-from reviewer.review.listing import Listing, as_targets
+from reviewer.review.imports import sidecar_offers
 from reviewer.review.order import MarkColumns
 from reviewer.review.review import Review
-from reviewer.review.snapshot import Analysis, Snapshot
-from reviewer.ui.state.detection import Detection, Stage
-from reviewer.ui.state.marks import StudyMarks
+from reviewer.review.snapshot import Detection, StudySnapshot
+from reviewer.review.study_marks import StudyMarks, merge_marks
+from reviewer.ui.state.analyses import BackgroundAnalyses, Stage
 from reviewer.ui.state.page import Page
-from reviewer.ui.state.task import Task
+from reviewer.ui.state.task import BackgroundTask
 
 _REMEMBER_AFTER_MS = 3000
 _NO_MARKS = MarkColumns()
 
 
 class Study(QObject):
-    relisted = Signal()
+    list_changed = Signal()
     """The listing is new, and with it perhaps the scores, the thresholds or the marks."""
     grew = Signal()
     """The recording is a new and longer one, as only a monitor's can be."""
@@ -56,10 +55,10 @@ class Study(QObject):
         self._warnings = [each for each in recording.warnings if SIDES_UNKNOWN not in each]
         try:
             self.review.load()
-            self.review.claim()
+            self.review.lock_for_editing()
         except ReviewerError as error:
             self._warnings.append(str(error))
-        place = self.review.place
+        place = self.review.view_state
         self.page = Page(self, recording, place)
         try:
             self.page.offer(dict(own_montages()))
@@ -67,23 +66,23 @@ class Study(QObject):
             self._warnings.append(str(error))
         if not place.page:
             self._warnings += _hum_hint(self.page)
-        self.detection = Detection(self, recording, model or place.model)
+        self.detection = BackgroundAnalyses(self, recording, model or place.model)
         self.thresholds = place.thresholds if self.detection.model == place.model else None
         self._defaults: Thresholds | None = None
         self._marks: StudyMarks | None = None
         self.lists_found: Sequence[Path] = ()
-        self._relist()
+        self._update_list()
 
-        self._reading_marks = Task(self)
+        self._reading_marks = BackgroundTask(self)
         self._reading_marks.finished.connect(self._take_marks)
         self._reading_marks.failed.connect(self.warned)
-        self._finding_lists = Task(self)
+        self._finding_lists = BackgroundTask(self)
         self._finding_lists.finished.connect(self._offer)
         self._finding_lists.failed.connect(self.warned)
         self.detection.changed.connect(self._take_scores)
         self.detection.advanced.connect(self._take_scores)
         self._remembering = QTimer(self, singleShot=True, interval=_REMEMBER_AFTER_MS)
-        self._remembering.timeout.connect(self.remember_place)
+        self._remembering.timeout.connect(self.save_view_state)
         self.page.moved.connect(self._remembering.start)
 
     @property
@@ -120,7 +119,7 @@ class Study(QObject):
     def seizure_marked_at(self, finding: Finding) -> Stretch | None:
         """The first of the clinicians' seizures that it meets."""
         for seizure, (start_s, stop_s) in zip(
-            self.seizures, as_targets(self.seizures), strict=True
+            self.seizures, matching_stretches(self.seizures), strict=True
         ):
             if start_s < finding.end_s and finding.onset_s < stop_s:
                 return seizure
@@ -149,13 +148,13 @@ class Study(QObject):
         self._reading_marks.cancel()
         self._finding_lists.cancel()
         self.detection.cancel()
-        self.remember_place()
+        self.save_view_state()
         self.review.release()
 
     def set_thresholds(self, **values: Any) -> None:
         if self.thresholds:
             self.thresholds = replace(self.thresholds, **values)
-            self._relist()
+            self._update_list()
             self._remembering.start()
 
     def use_model(self, model: str) -> None:
@@ -166,7 +165,7 @@ class Study(QObject):
     def apply(self, edit: Edit) -> bool:
         """Make and store an edit. Where that cannot be done, say why and give False."""
         result = self.detection.result
-        self.review.place = self._place()
+        self.review.view_state = self._place()
         try:
             self.review.apply(edit, result[0].model.name if result else None, self.thresholds)
         except ReviewerError as error:
@@ -174,46 +173,54 @@ class Study(QObject):
             return False
         finally:
             self._pass_on_warnings()
-            self._relist()
+            self._update_list()
         return True
 
-    def save_details(self, details: Details) -> None:
-        self.review.place = self._place()
+    def save_details(self, details: ReportDetails) -> None:
+        self.review.view_state = self._place()
         self.review.save_details(details)
         self._pass_on_warnings()
 
-    def snapshot(self) -> Snapshot:
+    def snapshot(self) -> StudySnapshot:
         """As the review stands on disk, where another window may have added to it."""
-        if self.review.catch_up():
-            self._relist()
+        if self.review.reload():
+            self._update_list()
         trail, detection = self.review.trail, self.detection
-        marks = self.marks.all if self.has_marks else together(self.recording.marks, trail.marks)
-        snapshot = Snapshot.of(self.recording, marks, self.review, self.page.seen)
+        marks = self.marks.all if self.has_marks else merge_marks(self.recording.marks, trail.marks)
+        snapshot = StudySnapshot.of(self.recording, marks, self.review, self.page.seen)
         if detection.result and self.thresholds:
             detector, scores = detection.result
-            return replace(snapshot, analysis=Analysis(detector.model, scores, self.thresholds))
+            return replace(snapshot, analysis=Detection(detector.model, scores, self.thresholds))
         return replace(
             snapshot, failure=detection.failure if detection.stage is Stage.FAILED else ""
         )
 
     def annotations(self, *, rejected: bool) -> Annotations:
         snapshot = self.snapshot()
-        findings = to_write(snapshot.listing, rejected=rejected)
+        findings = findings_to_export(snapshot.finding_list, rejected=rejected)
         return Annotations(snapshot.marks, findings, snapshot.not_analysed, snapshot.meanings)
 
     def _start_detection(self) -> None:
         self.detection.start()
 
     def _kept(self) -> Sequence[Finding]:
-        return self.review.trail.kept
+        return self.review.trail.saved_findings
 
     def _take_marks(self, marks: StudyMarks) -> None:
         self._marks = marks
-        self._relist()
-        for sentence in mark_warnings(marks.columns.all, self.listing.undecided(marks.to_check)):
+        self._update_list()
+        for sentence in mark_warnings(
+            marks.columns.all, self.finding_list.undecided(marks.to_check)
+        ):
             self.warned.emit(sentence)
         trail = self.review.trail
-        find = partial(offers, self.recording, self.marks.all, trail.kept, is_new=not trail.changes)
+        find = partial(
+            sidecar_offers,
+            self.recording,
+            self.marks.all,
+            trail.saved_findings,
+            is_new=not trail.changes,
+        )
         self._finding_lists.start(lambda progress: find())
 
     def _offer(self, sentences: Mapping[Path, str]) -> None:
@@ -235,9 +242,9 @@ class Study(QObject):
                 self.warned.emit(sentence)
         if self.detection.stage is Stage.FAILED:
             self.warned.emit(self.detection.failure)
-        self._relist()
+        self._update_list()
 
-    def _relist(self) -> None:
+    def _update_list(self) -> None:
         scores, events = self.detection.scores, None
         self.not_analysed = [(each.start_s, each.stop_s) for each in self.recording.segments]
         if scores and self.thresholds:
@@ -249,27 +256,29 @@ class Study(QObject):
             )
         until_s = scores.until_s if scores else 0
         to_check = self._marks.stretches_to_check if self._marks else ()
-        self.listing = Listing(self._kept(), events, self.seizures, until_s, to_check)
-        self.relisted.emit()
+        self.finding_list = FindingList(self._kept(), events, self.seizures, until_s, to_check)
+        self.list_changed.emit()
 
-    def _place(self) -> Place:
+    def _place(self) -> ViewState:
         page, is_provisional = self.page, self.is_partial and self.thresholds == self._defaults
         thresholds = None if is_provisional else self.thresholds
         model, overrides = self.detection.model, self.recording.options.overrides
         if (
             self.recording.is_export
         ):  # The stored labels are for the recording that it is a copy of.
-            overrides = replace(overrides, labels=self.review.place.overrides.labels)
-        return Place(page.start_s, page.settings, model, thresholds, tuple(page.seen), overrides)
+            overrides = replace(overrides, labels=self.review.view_state.overrides.labels)
+        return ViewState(
+            page.start_s, page.settings, model, thresholds, tuple(page.seen), overrides
+        )
 
-    def remember_place(self) -> None:
+    def save_view_state(self) -> None:
         """A place that cannot be stored is not worth a warning; a verdict gets one."""
-        self.review.place, changes = self._place(), len(self.review.trail.changes)
+        self.review.view_state, changes = self._place(), len(self.review.trail.changes)
         with suppress(ReviewerError):
-            self.review.save_place()
+            self.review.save_view_state()
         self._pass_on_warnings()
         if len(self.review.trail.changes) != changes:
-            self._relist()
+            self._update_list()
 
 
 MakeStudy = Callable[[QObject, Recording, str, str | None], Study]
@@ -284,6 +293,6 @@ def _hum_hint(page: Page) -> list[str]:
 
 
 def _read_marks(
-    recording: Recording, added: Sequence[Mark], meanings: Meanings, progress: Progress
+    recording: Recording, added: Sequence[Mark], meanings: MarkOverrides, progress: Progress
 ) -> StudyMarks:
     return StudyMarks(recording.read_marks(progress), added, meanings, recording.duration_s)

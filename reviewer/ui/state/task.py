@@ -11,7 +11,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from reviewer.log import sentence_for
+from reviewer.error_log import user_message
 from reviewer.progress import CancelledError, Progress
 
 _POLL_MS = 40
@@ -49,7 +49,7 @@ def _yield_to_window() -> None:
             os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _BACKGROUND_NICENESS)
 
 
-class Task(QObject):
+class BackgroundTask(QObject):
     """Runs one piece of work at a time. Work that was cancelled or replaced is never heard from."""
 
     progressed = Signal(float)
@@ -83,6 +83,6 @@ class Task(QObject):
             return
         self._timer.stop()
         if error := outcome.exception():
-            self.failed.emit(sentence_for(error))
+            self.failed.emit(user_message(error))
         else:
             self.finished.emit(outcome.result())

@@ -7,42 +7,39 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from reviewer.batch.standing import Standing, standing_of
-from reviewer.batch.studies import Files, studies_in
-from reviewer.batch.worklist import change_worklist, stored_worklist
+from reviewer.batch.studies import StudyPaths, find_studies
+from reviewer.batch.worklist import StudyStatus, change_worklist, read_worklist, study_status
 from reviewer.errors import ReviewerError
-from reviewer.ui.state.detection import background_threads
-from reviewer.ui.state.task import Task
+from reviewer.ui.state.analyses import background_threads
+from reviewer.ui.state.task import BackgroundTask
 
 
 @dataclass(eq=False)
-class Row:
-    study: Files
-    standing: Standing | None = None
+class WorklistRow:
+    study: StudyPaths
+    status: StudyStatus | None = None
     fault: str = ""
     is_stale: bool = True
 
     @property
     def is_waiting(self) -> bool:
-        standing = self.standing
-        return (
-            not (self.fault or standing is None or standing.is_reported) and standing.events is None
-        )
+        status = self.status
+        return not (self.fault or status is None or status.is_reported) and status.events is None
 
 
-class _Turn(QObject):
+class _StatusTask(QObject):
     """Finds one row's standing at a time."""
 
     ended = Signal(object)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.row: Row | None = None
-        self.task = Task(self)
-        self.task.finished.connect(lambda standing: self._end(standing, ""))
+        self.row: WorklistRow | None = None
+        self.task = BackgroundTask(self)
+        self.task.finished.connect(lambda status: self._end(status, ""))
         self.task.failed.connect(lambda fault: self._end(None, fault))
 
-    def take(self, row: Row | None, find: Callable[..., Standing]) -> None:
+    def take(self, row: WorklistRow | None, find: Callable[..., StudyStatus]) -> None:
         if row and not self.row:
             self.row, row.is_stale = row, False
             self.task.start(partial(find, row.study))
@@ -51,54 +48,54 @@ class _Turn(QObject):
         self.task.cancel()
         self.row = None
 
-    def _end(self, standing: Standing | None, fault: str) -> None:
+    def _end(self, status: StudyStatus | None, fault: str) -> None:
         row, self.row = self.row, None
         if row:
-            row.standing, row.fault = standing or row.standing, fault
+            row.status, row.fault = status or row.status, fault
             self.ended.emit(row)
 
 
 class Worklist(QObject):
-    relisted = Signal()
+    list_changed = Signal()
     row_changed = Signal(object)
     warned = Signal(str)
 
     def __init__(self, parent: QObject, model: str | None) -> None:
         super().__init__(parent)
-        self.rows: list[Row] = []
+        self.rows: list[WorklistRow] = []
         self.is_paused, self._model, self._share = False, model, 0.0
-        self._looking, self._analysing = _Turn(self), _Turn(self)
-        self._searches: list[Task] = []
+        self._looking, self._analysing = _StatusTask(self), _StatusTask(self)
+        self._searches: list[BackgroundTask] = []
         for turn in (self._looking, self._analysing):
             turn.ended.connect(self._go_on)
         self._analysing.task.progressed.connect(self._advance)
 
-    def state_of(self, row: Row) -> str:
+    def state_of(self, row: WorklistRow) -> str:
         if row is self._analysing.row:
             return f"Analysing: {100 * self._share:.0f} %"
-        return row.fault or (row.standing.state if row.standing else "…")
+        return row.fault or (row.status.state if row.status else "…")
 
     def refresh(self) -> None:
         """Reviews may have gone on, here or elsewhere, and a drive may be back."""
         for row in self.rows:
             row.is_stale = True
-        self._list(stored_worklist)
+        self._list(read_worklist)
 
     def add_folder(self, folder: Path) -> None:
-        self._searches.append(search := Task(self))
+        self._searches.append(search := BackgroundTask(self))
         search.finished.connect(self.add)
         search.failed.connect(self.warned)
-        search.start(lambda progress: studies_in(folder))
+        search.start(lambda progress: find_studies(folder))
 
-    def add(self, studies: Sequence[Files]) -> None:
+    def add(self, studies: Sequence[StudyPaths]) -> None:
         self._list(partial(change_worklist, add=studies))
 
-    def remove(self, rows: Collection[Row]) -> None:
+    def remove(self, rows: Collection[WorklistRow]) -> None:
         self._list(partial(change_worklist, remove=[row.study for row in rows]))
 
-    def leave_to_window(self, row: Row) -> None:
+    def leave_to_window(self, row: WorklistRow) -> None:
         """The window analyses a study that it opens. The next refresh takes the row up again."""
-        row.standing = None
+        row.status = None
         if row is self._analysing.row:
             self._analysing.cancel()
         self._go_on(row)
@@ -115,19 +112,19 @@ class Worklist(QObject):
         for search in self._searches:
             search.cancel()
 
-    def _list(self, studies: Callable[[], list[Files]]) -> None:
+    def _list(self, studies: Callable[[], list[StudyPaths]]) -> None:
         known = {row.study: row for row in self.rows}
         try:
-            self.rows = [known.get(study) or Row(study) for study in studies()]
+            self.rows = [known.get(study) or WorklistRow(study) for study in studies()]
         except ReviewerError as error:
             self.warned.emit(str(error))
         if self._analysing.row not in self.rows:
             self._analysing.cancel()
-        self.relisted.emit()
+        self.list_changed.emit()
         self._go_on(None)
 
-    def _go_on(self, changed: Row | None) -> None:
-        find = partial(standing_of, model=self._model)
+    def _go_on(self, changed: WorklistRow | None) -> None:
+        find = partial(study_status, model=self._model)
         busy = (self._looking.row, self._analysing.row)
         idle = [row for row in self.rows if row not in busy]
         self._looking.take(next((row for row in idle if row.is_stale), None), find)

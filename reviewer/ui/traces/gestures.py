@@ -11,13 +11,12 @@ from reviewer.colours import Theme
 from reviewer.recording.spectra import dominant_hz
 from reviewer.recording.timeline import Stretch
 from reviewer.recording.traces import Trace
-from reviewer.review.findings import Finding, Source
-from reviewer.ui.drawing import LEFT, pen
-from reviewer.ui.state.desk import Desk
+from reviewer.review.findings import Finding, FindingSource
+from reviewer.ui.drawing import LEFT, pen, tint
 from reviewer.ui.state.page import Page
-from reviewer.ui.stretch.subject import Subject
-from reviewer.ui.theme import tint
-from reviewer.ui.traces.layout import PageLayout, Row
+from reviewer.ui.state.review_controller import ReviewController
+from reviewer.ui.state.spectrum_source import SpectrumSource
+from reviewer.ui.traces.layout import PageLayout, TraceRow
 from reviewer.ui.traces.overlay import draw_finding
 
 
@@ -72,23 +71,27 @@ class Pan(Gesture):
 
 @dataclass
 class DrawEvent(Gesture):
-    desk: Desk
+    controller: ReviewController
 
     def finish(self) -> None:
-        self.desk.draw(*self.times_s)
+        self.controller.draw(*self.times_s)
 
     def draw(self, painter: QPainter, theme: Theme) -> None:
         draw_finding(
-            painter, self.layout, Finding(*self.times_s, Source.REVIEWER), theme, selected=True
+            painter,
+            self.layout,
+            Finding(*self.times_s, FindingSource.REVIEWER),
+            theme,
+            selected=True,
         )
 
 
 @dataclass
 class PickStretch(Gesture):
-    subject: Subject
+    spectrum_source: SpectrumSource
 
     def finish(self) -> None:
-        self.subject.pick(self.times_s)
+        self.spectrum_source.pick(self.times_s)
 
     def draw(self, painter: QPainter, theme: Theme) -> None:
         draw_picked(painter, self.layout, self.times_s, theme)
@@ -104,7 +107,7 @@ def draw_picked(painter: QPainter, layout: PageLayout, stretch: Stretch, theme: 
 
 @dataclass
 class MoveEdge(Gesture):
-    desk: Desk
+    controller: ReviewController
     finding: Finding
     edge: str
     """`onset_s` or `end_s`."""
@@ -117,7 +120,7 @@ class MoveEdge(Gesture):
         return replace(self.finding, end_s=time_s)
 
     def finish(self) -> None:
-        self.desk.move(self.finding, self.moved.onset_s, self.moved.end_s)
+        self.controller.move(self.finding, self.moved.onset_s, self.moved.end_s)
 
     def draw(self, painter: QPainter, theme: Theme) -> None:
         draw_finding(painter, self.layout, self.moved, theme, selected=True)
@@ -127,7 +130,7 @@ class MoveEdge(Gesture):
 class Caliper(Gesture):
     """It stays on show after the release, until the page changes."""
 
-    row: Row
+    row: TraceRow
     trace: Trace
 
     def on(self, layout: PageLayout) -> None:

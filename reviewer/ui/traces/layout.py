@@ -7,14 +7,14 @@ from PySide6.QtWidgets import QWidget
 
 from reviewer.recording.derivations import Derivation
 from reviewer.recording.montages import Chains
-from reviewer.recording.page_settings import PageSettings, row_places
+from reviewer.recording.page_settings import PageSettings, row_positions
 from reviewer.recording.timeline import Stretch
 from reviewer.review.findings import Finding
 from reviewer.ui.drawing import TimeAxis
 
 
 @dataclass(frozen=True)
-class Row:
+class TraceRow:
     derivation: Derivation
     y: float
     px_per_uv: float
@@ -28,13 +28,13 @@ class PageLayout:
     events_lane: QRectF
     traces: QRectF
     ruler: QRectF
-    rows: list[Row]
+    rows: list[TraceRow]
     pitch: float
     px_per_mm: float
     overflow: int
     """The pixels of rows that there is no room for."""
 
-    def rows_that_voted(self, finding: Finding | None) -> list[Row]:
+    def rows_that_voted(self, finding: Finding | None) -> list[TraceRow]:
         """In a montage that lacks the channels that voted, the rows on their electrodes."""
         channels = finding.channels if finding else ()
         electrodes = {electrode for channel in channels for electrode in channel.split("-")}
@@ -61,12 +61,12 @@ def lay_out(
     traces = QRectF(left, 2 * lane, width, max(1, widget.height() - 3 * lane))
     px_per_mm = _px_per_mm(widget)
 
-    places, height = row_places(chains)
+    places, height = row_positions(chains)
     pitch = max(traces.height() / height, line - 1)
 
-    def row(derivation: Derivation, place: float) -> Row:
+    def row(derivation: Derivation, place: float) -> TraceRow:
         y = traces.top() + place * pitch - scrolled
-        return Row(derivation, y, px_per_mm / settings.downward_uv_per_mm(derivation))
+        return TraceRow(derivation, y, px_per_mm / settings.downward_uv_per_mm(derivation))
 
     return PageLayout(
         axis=TimeAxis(stretch, left, width),

@@ -6,14 +6,13 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from reviewer.colours import Theme
-from reviewer.marks.classification import Meanings, is_seizure
+from reviewer.marks.classification import MarkOverrides, is_seizure
 from reviewer.recording.timeline import Mark, Stretch
 from reviewer.review.findings import Finding, Verdict
-from reviewer.ui.drawing import RIGHT, hatch, pen, write
-from reviewer.ui.text import status_words
-from reviewer.ui.theme import tint
+from reviewer.ui.drawing import RIGHT, draw_text, hatch, pen, tint
 from reviewer.ui.traces.layout import PageLayout
-from reviewer.wording import counted, one_line
+from reviewer.ui.widgets import status_text
+from reviewer.wording import format_count, one_line
 
 _LEAST_LABEL_PX = 24
 _CURSOR_HEAD_PX = 9
@@ -26,7 +25,9 @@ def draw_lanes(
         (layout.marks_lane, "Clinicians", theme.mark),
         (layout.events_lane, "Events", theme.event),
     ):
-        write(painter, QRectF(0, lane.top(), lane.left() - 6, lane.height()), name, colour, RIGHT)
+        draw_text(
+            painter, QRectF(0, lane.top(), lane.left() - 6, lane.height()), name, colour, RIGHT
+        )
         painter.setPen(pen(theme.rule))
         painter.drawLine(QLineF(lane.bottomLeft(), lane.bottomRight()))
     lane = layout.events_lane
@@ -39,11 +40,15 @@ def draw_lanes(
                 min(box.width(), painter.fontMetrics().horizontalAdvance("Not analysed") + 10)
             )
             painter.fillRect(words, theme.paper)
-            write(painter, words.adjusted(4, 0, 0, 0), "Not analysed", theme.faint)
+            draw_text(painter, words.adjusted(4, 0, 0, 0), "Not analysed", theme.faint)
 
 
 def draw_marks(
-    painter: QPainter, layout: PageLayout, marks: Sequence[Mark], meanings: Meanings, theme: Theme
+    painter: QPainter,
+    layout: PageLayout,
+    marks: Sequence[Mark],
+    meanings: MarkOverrides,
+    theme: Theme,
 ) -> None:
     lane, area = layout.marks_lane, layout.traces
     for mark in marks:
@@ -66,7 +71,7 @@ def draw_marks(
         labels[-1][1].append(one_line(mark.text))
     limits = [*(x for x, _ in labels[1:]), lane.right()]
     for (x, texts), limit in zip(labels, limits, strict=False):
-        write(
+        draw_text(
             painter,
             QRectF(x + 5, lane.top(), limit - x - 8, lane.height()),
             "; ".join(texts),
@@ -92,12 +97,14 @@ def draw_finding(
         painter.drawRect(bar)
     painter.setPen(pen(colour, 2 if selected else 1.5, Qt.PenStyle.DashLine))
     _draw_edges(painter, layout.axis.box(stretch, lane.top(), area.bottom() - lane.top()))
-    words = status_words(finding)
+    words = status_text(finding)
     if finding.confidence is not None:
         words += f"  ·  {finding.confidence:.2f}"
     if finding.channels:
-        words += f"  ·  {counted(len(finding.channels), 'channel')}"
-    write(painter, (bar & lane).adjusted(5, 0, -2, 0), words, theme.paper if solid else theme.ink)
+        words += f"  ·  {format_count(len(finding.channels), 'channel')}"
+    draw_text(
+        painter, (bar & lane).adjusted(5, 0, -2, 0), words, theme.paper if solid else theme.ink
+    )
 
 
 def draw_cursor(painter: QPainter, layout: PageLayout, time_s: float, theme: Theme) -> None:

@@ -16,14 +16,12 @@ from reviewer.errors import ReviewerError
 from reviewer.recording.page_settings import PAGE_LENGTHS_S, SENSITIVITIES_UV_PER_MM
 from reviewer.recording.timeline import Mark
 from reviewer.review.findings import Finding
-from reviewer.ui.drawing import painting
-from reviewer.ui.state.desk import Desk
+from reviewer.ui.drawing import painting, theme_of
+from reviewer.ui.state.review_controller import ReviewController
 from reviewer.ui.state.selection import Selection
+from reviewer.ui.state.spectrum_source import SpectrumSource
 from reviewer.ui.state.study import Study
-from reviewer.ui.stretch.subject import Subject
-from reviewer.ui.text import plain_tooltip
-from reviewer.ui.theme import theme_of
-from reviewer.ui.traces import overlay, paper
+from reviewer.ui.traces import overlay, rendering
 from reviewer.ui.traces.gestures import (
     Caliper,
     DrawEvent,
@@ -35,7 +33,8 @@ from reviewer.ui.traces.gestures import (
     draw_picked,
 )
 from reviewer.ui.traces.layout import PageLayout, lay_out
-from reviewer.ui.traces.sheets import Sheet, Sheets
+from reviewer.ui.traces.rendering import PageCache, RenderedPage
+from reviewer.ui.widgets import plain_tooltip
 
 _GRIP_PX = 5
 _WHEEL_NOTCH = 120
@@ -46,12 +45,23 @@ class TraceView(QWidget):
     tool_changed = Signal()
     painted = Signal()
 
-    def __init__(self, study: Study, selection: Selection, desk: Desk, subject: Subject) -> None:
+    def __init__(
+        self,
+        study: Study,
+        selection: Selection,
+        controller: ReviewController,
+        spectrum_source: SpectrumSource,
+    ) -> None:
         super().__init__(accessibleName="EEG traces", focusPolicy=Qt.FocusPolicy.StrongFocus)
-        self._study, self._page, self._selection, self._desk = study, study.page, selection, desk
-        self._subject = subject
+        self._study, self._page, self._selection, self._controller = (
+            study,
+            study.page,
+            selection,
+            controller,
+        )
+        self._spectrum_source = spectrum_source
         self._chains = self._page.chains()
-        self._sheets = Sheets(study.recording)
+        self._sheets = PageCache(study.recording)
         self._reading_ahead = QTimer(self, singleShot=True, interval=_READ_AHEAD_AFTER_MS)
         self._reading_ahead.timeout.connect(self._read_ahead)
         self._dragged = False
@@ -71,10 +81,10 @@ class TraceView(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.scroll_bar.valueChanged.connect(self._restyle)
         self._page.moved.connect(self._turn_sheet)
-        self._page.restyled.connect(self._restyle)
-        self._page.pointed.connect(self.update)
+        self._page.settings_changed.connect(self._restyle)
+        self._page.cursor_moved.connect(self.update)
         selection.changed.connect(self.update)
-        subject.rechosen.connect(self.update)
+        spectrum_source.chosen_by_user.connect(self.update)
         study.grew.connect(self._renew_sheets)
 
     @property
@@ -91,8 +101,8 @@ class TraceView(QWidget):
 
     def begin_at_cursor(self) -> None:
         """With a tool that takes a stretch, as pressing the button there does."""
-        self._begun_s = self._page.pointed_s
-        self._page.point_at(self._begun_s)
+        self._begun_s = self._page.cursor_or_centre_s
+        self._page.set_cursor(self._begun_s)
 
     def end_at_cursor(self) -> bool:
         """False if nothing was begun."""
@@ -108,9 +118,9 @@ class TraceView(QWidget):
             overlay.draw_lanes(painter, layout, self._study.not_analysed, theme)
             painter.setClipRect(layout.traces.adjusted(-layout.traces.left(), 0, 0, 0))
             if event.region().intersects(QRect(0, 0, 1, round(layout.traces.bottom()))):
-                paper.draw_labels(painter, layout, self._selection.only, theme)
+                rendering.draw_labels(painter, layout, self._selection.only, theme)
             painter.setClipRect(layout.traces | layout.marks_lane)
-            paper.draw_grid(painter, layout, recording, theme)
+            rendering.draw_grid(painter, layout, recording, theme)
             self._draw_overlay(painter, layout, theme)
             if sheet := self._sheet(layout):
                 painter.drawImage(layout.traces.topLeft(), sheet.picture)
@@ -122,7 +132,7 @@ class TraceView(QWidget):
                 keyed.draw(painter, theme)
             painter.setClipping(False)
             sensitivity = self._page.settings.sensitivity_uv_per_mm
-            paper.draw_ruler(painter, layout, recording.clock, sensitivity, theme)
+            rendering.draw_ruler(painter, layout, recording.clock, sensitivity, theme)
         self.painted.emit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -149,7 +159,7 @@ class TraceView(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
             self._page.set_paging(False)
-            self._selection.leaving.emit()
+            self._selection.about_to_change.emit()
             self.gesture, self._dragged = self._gesture_for(event), False
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -196,7 +206,7 @@ class TraceView(QWidget):
         self.scroll_bar.setVisible(self.scroll_bar.maximum() > 0)
 
     def _renew_sheets(self) -> None:
-        self._sheets = Sheets(self._study.recording)
+        self._sheets = PageCache(self._study.recording)
         self.update()
 
     def _turn_sheet(self) -> None:
@@ -212,7 +222,7 @@ class TraceView(QWidget):
         stretch = (start_s, start_s + settings.length_s)
         return lay_out(self, self._chains, stretch, settings, self.scroll_bar.value())
 
-    def _sheet(self, layout: PageLayout) -> Sheet | None:
+    def _sheet(self, layout: PageLayout) -> RenderedPage | None:
         """None, with a warning, where the recording cannot be read."""
         try:
             filters = self._page.settings.filters
@@ -226,18 +236,18 @@ class TraceView(QWidget):
             self._sheet(self._layout_from(self._page.start_after(self._page.direction)))
 
     def _draw_overlay(self, painter: QPainter, layout: PageLayout, theme: Theme) -> None:
-        listing, stretch = self._study.listing, layout.axis.stretch
+        finding_list, stretch = self._study.finding_list, layout.axis.stretch
         moving = (
             self.gesture.finding if isinstance(self.gesture, MoveEdge) and self._dragged else None
         )
         marks, meanings = self._study.marks.between(*stretch), self._study.review.trail.meanings
         overlay.draw_marks(painter, layout, marks, meanings, theme)
-        for index in listing.between(*stretch):
-            if (finding := listing[index]) != moving:
+        for index in finding_list.between(*stretch):
+            if (finding := finding_list[index]) != moving:
                 selected = index in self._selection.indices
                 overlay.draw_finding(painter, layout, finding, theme, selected=selected)
-        if self._subject.picked:
-            draw_picked(painter, layout, self._subject.picked, theme)
+        if self._spectrum_source.picked:
+            draw_picked(painter, layout, self._spectrum_source.picked, theme)
         if (cursor_s := self._page.cursor_s) is not None:
             overlay.draw_cursor(painter, layout, cursor_s, theme)
 
@@ -247,44 +257,49 @@ class TraceView(QWidget):
             row = layout.row_at(point.y())
             return Caliper(layout, point, point, layout.rows[row], sheet.traces[row])
         if self.tool is Tool.PICK or event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            return PickStretch(layout, point, point, self._subject)
+            return PickStretch(layout, point, point, self._spectrum_source)
         if self.tool is Tool.DRAW or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            return DrawEvent(layout, point, point, self._desk)
+            return DrawEvent(layout, point, point, self._controller)
         if edge := self._edge_at(point):
-            return MoveEdge(layout, point, point, self._desk, *edge)
+            return MoveEdge(layout, point, point, self._controller, *edge)
         return Pan(layout, point, point, self._page)
 
     def _keyed_gesture(self, layout: PageLayout) -> Gesture | None:
         if self._begun_s is None:
             return None
-        start, end = (QPointF(layout.axis.x(t), 0) for t in (self._begun_s, self._page.pointed_s))
+        start, end = (
+            QPointF(layout.axis.x(t), 0) for t in (self._begun_s, self._page.cursor_or_centre_s)
+        )
         if self.tool is Tool.PICK:
-            return PickStretch(layout, start, end, self._subject)
-        return DrawEvent(layout, start, end, self._desk)
+            return PickStretch(layout, start, end, self._spectrum_source)
+        return DrawEvent(layout, start, end, self._controller)
 
     def _edge_at(self, point: QPointF) -> tuple[Finding, str] | None:
         """An edge can be gripped in the events' lane, and anywhere once its event is selected."""
-        layout, listing = self.page_layout, self._study.listing
+        layout, finding_list = self.page_layout, self._study.finding_list
         in_lane = layout.events_lane.contains(point)
         indices = sorted(
-            listing.between(*self._page.stretch), key=lambda i: i not in self._selection.indices
+            finding_list.between(*self._page.stretch),
+            key=lambda i: i not in self._selection.indices,
         )
         for index in indices:
             for edge in ("end_s", "onset_s"):
-                near = abs(layout.axis.x(getattr(listing[index], edge)) - point.x()) <= _GRIP_PX
+                near = (
+                    abs(layout.axis.x(getattr(finding_list[index], edge)) - point.x()) <= _GRIP_PX
+                )
                 if near and (in_lane or index in self._selection.indices):
-                    return listing[index], edge
+                    return finding_list[index], edge
         return None
 
     def _point_at(self, point: QPointF) -> None:
         """Set the cursor, and select the event there. Beside events, the selection stays."""
-        time_s, listing = self.page_layout.axis.time_s(point.x()), self._study.listing
+        time_s, finding_list = self.page_layout.axis.time_s(point.x()), self._study.finding_list
         self.gesture = None
-        self._page.point_at(time_s)
-        if under := listing.between(time_s, time_s):
-            self._selection.select([listing[under[0]]])
+        self._page.set_cursor(time_s)
+        if under := finding_list.between(time_s, time_s):
+            self._selection.select([finding_list[under[0]]])
         if marks := self._marks_at(point):
-            self._subject.choose_mark(marks[-1])
+            self._spectrum_source.choose_mark(marks[-1])
 
     def _marks_at(self, point: QPointF) -> list[Mark]:
         """Those whose bar or label is there."""

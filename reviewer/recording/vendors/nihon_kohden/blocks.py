@@ -8,7 +8,7 @@ from datetime import datetime
 
 from reviewer import limits
 from reviewer.errors import DamagedFileError, ReviewerError
-from reviewer.recording.open_file import OpenFile, ShorterError
+from reviewer.recording.open_file import OpenFile, TruncatedFileError
 
 _MAKERS_NAMES = (b"EEG-", b"QI-403", b"DAE-")
 _BASIC = re.compile(rb"(EEG-1100[ABC]|QI-403A  |EEG-2100 |DAE-2100D) V0[12]\.[03]0")
@@ -78,7 +78,7 @@ def read_blocks(file: OpenFile) -> tuple[list[WaveformBlock], bool]:
         for block in _extended_blocks(file) if is_extended else basic_blocks(file):
             blocks.append(block)
             limits.GAPS.check(len(blocks), name)
-    except ShorterError:
+    except TruncatedFileError:
         is_cut_off = True
     if any((each.codes, each.rate_hz) != (blocks[0].codes, blocks[0].rate_hz) for each in blocks):
         raise ReviewerError(

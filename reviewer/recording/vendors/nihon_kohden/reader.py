@@ -25,7 +25,7 @@ from reviewer.recording.vendors.stream import (
     length_warnings,
     pauses_by_clock,
 )
-from reviewer.wording import counted, listed
+from reviewer.wording import format_count, format_list
 
 # The range of an input, in µV, is fixed by its number. The DC inputs take ±12 V.
 _EEG_RANGE, _DC_RANGE = (-3200.0, 3199.902), (-12002.9e3, 12002.56e3)
@@ -80,7 +80,7 @@ class NihonKohdenRecording(BinaryRecording):
             if self._names is None:
                 yield "There is no .21E file beside it, so the names of its channels are unknown."
             else:
-                yield f"Its .21E file lacks {counted(len(unnamed), 'name')}: {listed(unnamed)}."
+                yield f"Its .21E file lacks {format_count(len(unnamed), 'name')}: {format_list(unnamed)}."
 
     def _former_layout(self) -> SampleLayout | None:
         """That release read the first table alone, and took an input's range from its name."""

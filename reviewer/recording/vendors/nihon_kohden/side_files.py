@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from reviewer import limits
-from reviewer.recording.open_file import OpenFile, ShorterError
-from reviewer.recording.patient import Patient
+from reviewer.recording.open_file import OpenFile, TruncatedFileError
+from reviewer.recording.recording import Patient
 from reviewer.recording.text import decode, read_bytes, read_text
 from reviewer.recording.vendors.ini import IniFile
 from reviewer.recording.vendors.nihon_kohden.blocks import (
@@ -18,8 +18,8 @@ from reviewer.recording.vendors.nihon_kohden.blocks import (
     table_entry,
     table_length,
 )
-from reviewer.recording.vendors.stream import beside
-from reviewer.wording import counted
+from reviewer.recording.vendors.stream import sibling_file
+from reviewer.wording import format_count
 
 _PLACEHOLDER = "P_COMMENT"  # What the log has where a longer text is in the .CMT file.
 _ENTRY_BYTES = 45
@@ -41,7 +41,7 @@ class LogEntry:
 
 def channel_names(eeg: Path, encoding: str) -> dict[int, str] | None:
     """Return the names by the number of their input, or None if there is no `.21E` file."""
-    if not (path := beside(eeg, ".21E")):
+    if not (path := sibling_file(eeg, ".21E")):
         return None
     ini = IniFile(path, read_text(path, encoding))
     pairs = (*ini.pairs("reference"), *ini.pairs("electrode"))
@@ -50,7 +50,7 @@ def channel_names(eeg: Path, encoding: str) -> dict[int, str] | None:
 
 def read_patient(eeg: Path, encoding: str) -> Patient:
     """Return the patient of the `.PNT` file, or an unknown one."""
-    if not ((path := beside(eeg, ".PNT")) and is_makers_file(file := OpenFile(path))):
+    if not ((path := sibling_file(eeg, ".PNT")) and is_makers_file(file := OpenFile(path))):
         return Patient()
     places = ((0x604, 12), (0x62E, 22), (0x64A, 6), (0x660, 10))
     code, name, sex, born = (_text(file.read(*place), encoding) for place in places)
@@ -70,14 +70,14 @@ def read_notes(eeg: Path, encoding: str) -> tuple[list[LogEntry], list[str]]:
             entries[index] = replace(entry, text=comment.text)
     if missing := sum(entry.text.startswith(_PLACEHOLDER) for entry in entries):
         warnings.append(
-            f"The text of {counted(missing, 'comment')} is missing, and {_PLACEHOLDER} stands in "
+            f"The text of {format_count(missing, 'comment')} is missing, and {_PLACEHOLDER} stands in "
             "its place; put the recording's .CMT file beside it."
         )
     return [*entries, *comments], warnings
 
 
 def _read_log(eeg: Path, encoding: str) -> tuple[list[LogEntry], list[str]]:
-    if not (path := beside(eeg, ".LOG")):
+    if not (path := sibling_file(eeg, ".LOG")):
         return [], ["There is no .LOG file beside it, and so no marks."]
     entries, file = [], OpenFile(path)
     is_whole = is_makers_file(file)
@@ -86,7 +86,7 @@ def _read_log(eeg: Path, encoding: str) -> tuple[list[LogEntry], list[str]]:
             entry = _log_entry(raw, details, encoding)
             is_whole &= entry.elapsed_s is not None or entry.moment is not None
             entries.append(entry)
-    except ShorterError:
+    except TruncatedFileError:
         is_whole = False
     return entries, [] if is_whole else [f"{path.name} is damaged, so marks may be missing."]
 
@@ -120,7 +120,7 @@ def _log_entry(raw: bytes, details: bytes, encoding: str) -> LogEntry:
 
 
 def _read_comments(eeg: Path, encoding: str) -> Iterator[LogEntry]:
-    raw = read_bytes(path) if (path := beside(eeg, ".CMT")) else b""
+    raw = read_bytes(path) if (path := sibling_file(eeg, ".CMT")) else b""
     position, count = _COMMENTS_FROM, 0
     while stamp := _COMMENT_STAMP.search(raw, position):
         limits.MARKS.check(count := count + 1, eeg.name)
