@@ -1,4 +1,4 @@
-"""Work on a Dask cluster, through joblib. Its workers read the same files, by the same paths."""
+"""Work on a Dask cluster. Its workers read the same files, by the same paths."""
 
 import logging
 import threading
@@ -24,21 +24,21 @@ class Cluster:
     def run(
         self, tasks: Sequence[Callable[[], Result]]
     ) -> Iterator[tuple[int, Result | ReviewerError]]:
-        """Each task's number and outcome, as they finish. A lost worker's tasks are done again."""
-        import joblib
-        from joblib._dask import DaskDistributedBackend
+        """Yield each task's index and its result or error, as the tasks finish.
 
-        class Remote(DaskDistributedBackend):  # type: ignore[misc]
-            def effective_n_jobs(self, n_jobs: int) -> int:
-                """Given a cluster with one thread, joblib would do the work here instead."""
-                return max(2, int(super().effective_n_jobs(n_jobs)))
+        The tasks of a worker that is lost are run again on another.
+        """
+        from distributed import as_completed
 
-        # With no arguments, joblib scatters nothing that could be lost with a worker.
-        calls = (joblib.delayed(partial(_outcome, *each, VERSION))() for each in enumerate(tasks))
         try:
-            with self._giving_up_if_deserted(), joblib.parallel_config(Remote(client=self._client)):
-                parallel = joblib.Parallel(-1, return_as="generator_unordered", batch_size=1)
-                yield from parallel(calls)
+            with self._giving_up_if_deserted():
+                # A task has no arguments, so that Dask never takes a tuple in one for a task.
+                calls = (partial(_outcome, *each, VERSION) for each in enumerate(tasks))
+                futures = [self._client.submit(call, pure=False) for call in calls]
+                finished = as_completed(futures, loop=self._client.loop)
+                del futures  # A worker frees each result as soon as its future is dropped.
+                for future in finished:
+                    yield future.result()
         except Exception as error:
             raise ReviewerError(
                 f"The cluster at {self._address} could not finish ({type(error).__name__}); see "

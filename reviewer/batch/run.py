@@ -5,21 +5,23 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from reviewer.analyses.table import StudyAnalyses
 from reviewer.batch.output_index import OutputIndex, StudySummary
 from reviewer.batch.studies import StudyPaths
 from reviewer.cluster import Cluster
 from reviewer.detection.detector import Detector
+from reviewer.detection.events import ThresholdOverrides
 from reviewer.detection.model import Model, load_model, shipped_models
 from reviewer.detection.scores import Scores
 from reviewer.error_log import user_message
 from reviewer.errors import ReviewerError
-from reviewer.processing import cache
+from reviewer.processing.runner import ArraysByName, compute_arrays, is_cached
 from reviewer.progress import CancelledError, Progress, step_progress
 from reviewer.recording.formats import open_recording
 from reviewer.recording.options import AS_STATED, ReadOptions
 from reviewer.recording.timeline import total_s
 from reviewer.review.annotations import Annotations
-from reviewer.review.findings import Finding
+from reviewer.review.finding_list import Detection, study_findings
 from reviewer.review.opening import open_study
 from reviewer.review.outputs import check_output, write_output
 from reviewer.storage import check_can_write
@@ -45,8 +47,7 @@ class JobOutcome:
 class Batch:
     model_name: str
     model: Model
-    thresholds: tuple[float | None, int | None, float | None]
-    """The confidence, the channels and the least duration, where they are not the model's own."""
+    thresholds: ThresholdOverrides
     threads: int | None
     use_cache: bool
     output_index: OutputIndex | None
@@ -54,66 +55,81 @@ class Batch:
     options: ReadOptions = AS_STATED
 
     def run(self, jobs: Sequence[BatchJob], progress: Progress) -> Iterator[JobOutcome]:
-        away: list[tuple[BatchJob, Detector]] = []
+        """Yield each job's outcome as it ends. Those that need the cluster come last."""
+        remote: list[tuple[BatchJob, StudyAnalyses]] = []
         for number, job in enumerate(jobs):
             try:
-                detector = self._detector(job)
-                if summary := self.output_index and self.output_index.finished(
-                    job.output, self._made_from(detector)
-                ):
+                analyses = self._set_up(job)
+                detector = analyses.require_detector()
+                index, inputs = self.output_index, self._inputs_key(detector)
+                if summary := index and index.finished(job.output, inputs):
                     yield JobOutcome(job, summary, was_done_before=True)
-                elif self.cluster and not (self.use_cache and detector.is_cached):
+                elif self.cluster and not (
+                    self.use_cache and all(map(is_cached, analyses.analyses))
+                ):
                     detector.recording.close_files()
-                    away.append((job, detector))
+                    remote.append((job, analyses))
                 else:
-                    step = step_progress(progress, number - len(away), len(jobs))
-                    scores = detector.score(
+                    step = step_progress(progress, number - len(remote), len(jobs))
+                    results = analyses.run(
                         jobs=self.threads, use_cache=self.use_cache, progress=step
                     )
-                    yield self._written(job, detector, scores)
+                    yield self._write_events(job, detector, results.require(Detector))
             except CancelledError:
                 raise
-            except Exception as error:  # noqa: BLE001 - it is named, and the others are done
+            except Exception as error:  # noqa: BLE001 - it is reported, and the other jobs go on
                 yield _failed(job, error)
-            progress((number + 1 - len(away)) / len(jobs))
-        for done, outcome in enumerate(self._on_cluster(away), 1):
+            progress((number + 1 - len(remote)) / len(jobs))
+        for done, outcome in enumerate(self._run_on_cluster(remote), 1):
             yield outcome
-            progress((len(jobs) - len(away) + done) / len(jobs))
+            progress((len(jobs) - len(remote) + done) / len(jobs))
 
-    def _detector(self, job: BatchJob) -> Detector:
+    @property
+    def _only_seizures(self) -> bool:
+        """False for a batch into a folder, which caches every analysis so that studies open ready."""
+        return not (self.output_index and self.use_cache)
+
+    def _set_up(self, job: BatchJob) -> StudyAnalyses:
+        """Open a job's study, and check that its output can be written before the work begins."""
         check_output(job.output)
         recording = open_study(job.study, self.options)
         check_output(job.output, recording)
         check_can_write(job.output)
-        return Detector(recording, self.model)
+        return StudyAnalyses.of(recording, lambda: self.model, only_seizures=self._only_seizures)
 
-    def _made_from(self, detector: Detector) -> object:
-        return detector.entry.name, self.thresholds
+    def _inputs_key(self, detector: Detector) -> object:
+        """Return what an output depends on, by which a later run tells that it is up to date."""
+        return detector.cache_entry.name, self.thresholds
 
-    def _on_cluster(self, away: Sequence[tuple[BatchJob, Detector]]) -> Iterator[JobOutcome]:
-        """Only the scores come from there, so a worker that dies leaves nothing half written."""
-        if not (self.cluster and away):
+    def _run_on_cluster(
+        self, remote: Sequence[tuple[BatchJob, StudyAnalyses]]
+    ) -> Iterator[JobOutcome]:
+        """Compute on the cluster and write here, so that a lost worker leaves no partial file."""
+        if not (self.cluster and remote):
             return
         name = self.model_name
         model = name if name in shipped_models() else Path(name).absolute()
-        work = partial(_analysed, model, self.threads or 1)
+        work = partial(_compute_on_worker, model, self.threads or 1, self._only_seizures)
+        detectors = [analyses.require_detector() for _, analyses in remote]
         tasks = [
             partial(work, _absolute(job.study), detector.recording.options, _identity(detector))
-            for job, detector in away
+            for (job, _), detector in zip(remote, detectors, strict=True)
         ]
         for number, arrays in self.cluster.run(tasks):
-            job, detector = away[number]
+            job, analyses = remote[number]
             try:
                 if isinstance(arrays, ReviewerError):
                     raise arrays
-                yield self._written(job, detector, detector.adopt(arrays, use_cache=self.use_cache))
+                results = analyses.run(use_cache=self.use_cache, computed=arrays)
+                yield self._write_events(job, detectors[number], results.require(Detector))
             except ReviewerError as error:
                 yield _failed(job, error)
 
-    def _written(self, job: BatchJob, detector: Detector, scores: Scores) -> JobOutcome:
-        recording, thresholds = detector.recording, scores.thresholds(*self.thresholds)
-        findings = [Finding.of(event) for event in scores.events_at(thresholds)]
-        not_analysed = scores.not_analysed(thresholds)
+    def _write_events(self, job: BatchJob, detector: Detector, scores: Scores) -> JobOutcome:
+        """Write the detector's own events. The study's marks and its review play no part."""
+        recording = detector.recording
+        detection = Detection(self.model, scores, scores.thresholds(self.thresholds))
+        findings, not_analysed = list(study_findings(detection=detection)), detection.not_analysed
         earlier = self.output_index and self.output_index.set_aside(
             job.output, recording.fingerprint
         )
@@ -127,7 +143,7 @@ class Batch:
         summary = StudySummary(length_s, length_s - lost_s, len(findings), warnings)
         if self.output_index:
             self.output_index.enter(
-                job.output, recording.fingerprint, self._made_from(detector), summary
+                job.output, recording.fingerprint, self._inputs_key(detector), summary
             )
         return JobOutcome(job, summary)
 
@@ -144,15 +160,20 @@ def _identity(detector: Detector) -> tuple[str, str]:
     return detector.recording.fingerprint, detector.model.digest
 
 
-def _analysed(
+def _compute_on_worker(
     model: str | Path,
     threads: int,
+    only_seizures: bool,
     study: StudyPaths,
     options: ReadOptions,
     identity: tuple[str, str],
-) -> cache.Arrays:
-    """What a worker does."""
-    detector = Detector(open_recording(study, options), load_model(model))
-    if _identity(detector) != identity:
+) -> ArraysByName:
+    """Compute a study's arrays on a cluster's worker. A failed seizure detection is raised."""
+    recording = open_recording(study, options)
+    analyses = StudyAnalyses.of(recording, partial(load_model, model), only_seizures=only_seizures)
+    if _identity(analyses.require_detector()) != identity:
         raise ReviewerError(f"A worker sees another {study[0]} or another model than is here.")
-    return detector.analyse(jobs=threads)
+    arrays = compute_arrays(analyses.analyses, threads)
+    if isinstance(error := arrays[Detector.name], Exception):
+        raise error
+    return arrays

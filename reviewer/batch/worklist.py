@@ -5,18 +5,22 @@ How far a study has come, from waiting to reported.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
+from reviewer.analyses.table import StudyAnalyses
 from reviewer.batch.studies import StudyPaths
 from reviewer.detection.detector import Detector
 from reviewer.detection.model import load_model
 from reviewer.documents import DocumentFormat, decode_path, encode_path
 from reviewer.errors import DamagedFileError
+from reviewer.processing.runner import is_cached
 from reviewer.progress import Progress, partial_progress
 from reviewer.recording.timeline import total_s
+from reviewer.review.finding_list import Detection
 from reviewer.review.opening import open_study
 from reviewer.review.review import Review
-from reviewer.review.snapshot import Detection, StudySnapshot
+from reviewer.review.snapshot import StudySnapshot
 from reviewer.review.study_marks import merge_marks
 from reviewer.storage import data_folder
 from reviewer.wording import format_count, format_duration
@@ -91,10 +95,15 @@ def study_status(
     status = StudyStatus(
         start, format_duration(recording.duration_s), is_reported=review.is_reported
     )
-    detector = Detector(recording, load_model(model or review.view_state.model))
-    if not (threads or detector.is_cached):
+    analyses = StudyAnalyses.of(recording, partial(load_model, model or review.view_state.model))
+    detector = analyses.require_detector()
+    if threads:
+        results = analyses.run(jobs=threads, progress=partial_progress(progress, 0, 0.95))
+        scores = results.require(Detector)
+    elif is_cached(detector):
+        scores = detector.score(progress=partial_progress(progress, 0, 0.95))
+    else:
         return status
-    scores = detector.score(jobs=threads, progress=partial_progress(progress, 0, 0.95))
     thresholds = review.view_state.thresholds if model in (None, review.view_state.model) else None
     marks = merge_marks(
         recording.read_marks(partial_progress(progress, 0.95, 1)), review.trail.marks

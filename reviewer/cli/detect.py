@@ -20,6 +20,7 @@ from reviewer.cli.terminal import (
     progress_bar,
 )
 from reviewer.cluster import connect_cluster
+from reviewer.detection.events import ThresholdOverrides
 from reviewer.detection.model import DEFAULT_MODEL, load_model
 from reviewer.errors import ReviewerError
 from reviewer.review.outputs import WRITERS
@@ -55,12 +56,12 @@ def detect(
     """Detect seizures, and write the events."""
     options = study_input.read_options(time_zone, unit, code_page, channels)
     loaded = load_model(model)
-    thresholds = (
+    thresholds = ThresholdOverrides(
         confidence,
         loaded.manifest.channel_threshold(min_channels, print_message),
         min_duration,
     )
-    loaded.manifest.thresholds.with_overrides(*thresholds)  # What no study can have is said once.
+    loaded.manifest.thresholds.with_overrides(thresholds)  # What no study can have is said once.
     output_index = (
         OutputIndex(Path(output)) if _names_a_folder(output, 1 if join else len(files)) else None
     )

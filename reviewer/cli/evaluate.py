@@ -14,6 +14,7 @@ import typer
 from reviewer.cli import options
 from reviewer.cli.terminal import once_only_printer, print_message, printable, progress_bar
 from reviewer.cluster import connect_cluster
+from reviewer.detection.events import ThresholdOverrides
 from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import DEFAULT_MODEL, load_model
 from reviewer.errors import ReviewerError
@@ -85,7 +86,9 @@ def evaluate(
     loaded, members = load_model(model), find_dataset(data, leave_out or ())
     check_results_path(output)
     min_channels = loaded.manifest.channel_threshold(min_channels, print_message)
-    thresholds = loaded.manifest.thresholds.with_overrides(confidence, min_channels, min_duration)
+    thresholds = loaded.manifest.thresholds.with_overrides(
+        ThresholdOverrides(confidence, min_channels, min_duration)
+    )
     evaluation.check_can_score(loaded, thresholds)
     describe_dataset(members, data, warn := once_only_printer())
     protocol = f"the finished model {Path(model).name}, as it is"

@@ -15,7 +15,7 @@ from reviewer.detection.model import load_model
 from reviewer.errors import ReviewerError
 from reviewer.marks.mark_list import ListOptions, MarkList
 from reviewer.recording.recording import Recording
-from reviewer.review.annotations import Annotations, findings_to_export
+from reviewer.review.annotations import Annotations
 from reviewer.review.copies import check_copy, write_with_signals
 from reviewer.review.outputs import check_output, write_output
 
@@ -91,6 +91,5 @@ def _as_reviewed(recording: Recording, lists: Sequence[MarkList], *, rejected: b
             print_warnings(recording.name, [f"Unreviewed detections are left out. {error}"])
         else:
             snapshot = replace(snapshot, analysis=analysis)
-    findings = findings_to_export(snapshot.finding_list, rejected=rejected)
-    not_analysed = snapshot.not_analysed if review.trail.changes else []
-    return Annotations(snapshot.marks, findings, not_analysed, snapshot.meanings)
+    annotations = snapshot.annotations(rejected=rejected)
+    return annotations if review.trail.changes else replace(annotations, not_analysed=[])

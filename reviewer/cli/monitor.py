@@ -18,12 +18,12 @@ from reviewer.cli.options import (
     absolute_model_name,
 )
 from reviewer.cli.terminal import print_message, print_warnings, printable
+from reviewer.detection.events import ThresholdOverrides
 from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import DEFAULT_MODEL, load_model
 from reviewer.errors import NoWindowError, ReviewerError
 from reviewer.live.alarm_log import AlarmLog
 from reviewer.live.alarms import NOT_FOR_SAFETY, Alarm, AlarmKind
-from reviewer.live.detector import Given
 from reviewer.live.feeds import STALL_S, Feed, GrowingFile, Replay
 from reviewer.live.monitor import Monitor, MonitorUpdate
 from reviewer.live.monitor_thread import MonitorThread
@@ -65,8 +65,10 @@ def monitor(
             raise ReviewerError(f"{option} must be a number above 0, not {value:g}.")
     manifest = (loaded := load_model(model)).manifest
     check_installed(manifest.learners, manifest.recipe)
-    given = Given(confidence, manifest.channel_threshold(min_channels, print_message), min_duration)
-    given.over(manifest.thresholds)  # What cannot be is refused before any waiting.
+    given = ThresholdOverrides(
+        confidence, manifest.channel_threshold(min_channels, print_message), min_duration
+    )
+    manifest.thresholds.with_overrides(given)  # What cannot be is refused before any waiting.
     options = study_input.read_options(time_zone, unit, code_page, channels)
     watched = Monitor(_feed(file, speed, stall, options), loaded, given)
     try:

@@ -10,12 +10,13 @@ from reviewer.cli import study_input
 from reviewer.cli.options import Confidence, MinChannels, MinDuration, StudyFiles
 from reviewer.cli.study_input import analysis_at, stored_review
 from reviewer.cli.terminal import print_message, print_warnings, printable, progress_bar
+from reviewer.detection.events import ThresholdOverrides
 from reviewer.detection.model import load_model
 from reviewer.errors import ReviewerError
 from reviewer.marks.mark_list import ListOptions
 from reviewer.report.data import ReportData
 from reviewer.report.letterhead import PAPERS_MM, Letterhead, read_letterhead, read_logo
-from reviewer.review.file import ViewState
+from reviewer.review.contents import ViewState
 from reviewer.review.snapshot import StudySnapshot
 
 Value = TypeVar("Value")
@@ -139,10 +140,7 @@ def _analysed(
     except ReviewerError as error:
         print_message(str(error))
         return replace(snapshot, failure=str(error))
-    thresholds = analysis.scores.thresholds(
-        confidence,
-        analysis.model.manifest.channel_threshold(min_channels, print_message),
-        min_duration_s,
-        analysis.thresholds,
-    )
+    min_channels = model.manifest.channel_threshold(min_channels, print_message)
+    overrides = ThresholdOverrides(confidence, min_channels, min_duration_s)
+    thresholds = analysis.scores.thresholds(overrides, analysis.thresholds)
     return replace(snapshot, analysis=replace(analysis, thresholds=thresholds))

@@ -26,10 +26,11 @@ from reviewer.recording.recording import Recording
 from reviewer.recording.signals import voltage_unit
 from reviewer.recording.text import looks_garbled
 from reviewer.recording.time_zones import zone_named
-from reviewer.review.file import ViewState
+from reviewer.review.contents import ViewState
+from reviewer.review.finding_list import Detection
 from reviewer.review.opening import open_study
 from reviewer.review.review import Review
-from reviewer.review.snapshot import Detection, StudySnapshot
+from reviewer.review.snapshot import StudySnapshot
 from reviewer.review.study_marks import merge_marks
 from reviewer.wording import format_count
 

@@ -17,8 +17,7 @@ from reviewer.errors import NoWindowError
 from reviewer.recording.formats import open_recording
 from reviewer.recording.recording import Recording
 from reviewer.report.data import ReportData
-from reviewer.review.annotations import Annotations, findings_to_export
-from reviewer.review.file import ViewState
+from reviewer.review.contents import ViewState
 from reviewer.review.findings import FindingSource
 from reviewer.review.outputs import write_output
 from reviewer.review.snapshot import StudySnapshot
@@ -75,8 +74,7 @@ def _without_window(recording: Recording) -> None:
         length = format_duration(finding.duration_s)
         print(f"  {when}  {length:>7}  {what:32}{'marked as a seizure' if marked else ''}".rstrip())
     print(f"The detector found {finding_list.seizures_found} of {len(seizures)} marked seizures.")
-    findings = findings_to_export(finding_list, rejected=False)
-    annotations = Annotations(recording.marks, findings, snapshot.not_analysed)
+    annotations = snapshot.annotations(rejected=False)
     for suffix in (".edf", ".tsv"):
         output = recording.path.with_name(f"{recording.path.stem}.detections{suffix}")
         write_output(output, recording, annotations)

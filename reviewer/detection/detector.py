@@ -1,51 +1,53 @@
-"""Running a model over a recording."""
+"""The seizure analysis: runs a model over a recording, and gives its scores."""
 
-import os
-from collections.abc import Callable
+import time
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
-from pathlib import Path
+from functools import lru_cache
+from typing import IO, Any
 
 import numpy as np
 
-from reviewer.detection.baseline import Baseline
-from reviewer.detection.extraction import BLOCK_WINDOWS
-from reviewer.detection.feature_file import temporary_feature_file
+from reviewer.detection.baseline import Baseline, BaselineEstimator
+from reviewer.detection.extraction import block_features, poor_shares
+from reviewer.detection.feature_file import FeatureFile, chunks, temporary_feature_file
+from reviewer.detection.features.table import Features
+from reviewer.detection.inputs import RecordingFeatures
 from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import Model
-from reviewer.detection.pipeline import KEPT, Pipeline
-from reviewer.detection.scorer import build_scores
-from reviewer.detection.scores import Scores
+from reviewer.detection.scorer import Scorer, build_scores, mask_windows_with_few_channels
+from reviewer.detection.scores import ScoreArray, Scores, Signatures
 from reviewer.errors import ReviewerError
 from reviewer.processing import cache
+from reviewer.processing.analysis import Analysis
+from reviewer.processing.blocks import PreparedBlock
+from reviewer.processing.runner import run_analyses
 from reviewer.processing.workers import WorkerPool
 from reviewer.progress import Progress, ignore_progress
 from reviewer.recording.plausibility import unit_warning
 from reviewer.recording.recording import Recording
 
-Watch = Callable[[Pipeline], None]
-"""Called once, with the pipeline, whose results then fill in as the work goes on."""
+_MEASURING_SHARE = 0.7  # The features take about this share of the time, and scoring the rest.
+_MAX_QUEUED_CHUNKS = 16
+_PARTIAL_SCORES_EVERY_S = 2.0
 
 
-class Detector:
-    """A model, fitted to the channels that one recording has."""
+class Detector(Analysis[Scores]):
+    """A model, set up for the channels that one recording has. Clinicians' marks play no part."""
+
+    name = "seizure detection"
+    version = 5
+    array_names = ("values", "signatures", "poor_shares", "knots", "mean", "spread")
 
     def __init__(self, recording: Recording, model: Model) -> None:
-        self.recording = recording
         self.model = model
         self.settings = model.manifest.settings
         self.channels = self.settings.channels(recording, only=model.manifest.channels)
-        self.onsets_s = self.settings.onsets_s(recording)
-        self._names = tuple(channel.name for channel in self.channels)
-
-    @cached_property
-    def entry(self) -> Path:
-        """Where the cache has or would have the scores."""
-        return cache.entry_for(self.recording, self.model)
-
-    @property
-    def is_cached(self) -> bool:
-        return os.access(self.entry, os.F_OK)
+        self.settings.onsets_s(recording)  # This explains a recording that is too short.
+        super().__init__(recording, self.settings.signal_spec(self.channels), model.digest)
 
     def score(
         self,
@@ -53,63 +55,149 @@ class Detector:
         jobs: int | None = None,
         use_cache: bool = True,
         progress: Progress = ignore_progress,
-        watch: Watch = lambda pipeline: None,
     ) -> Scores:
-        """Score every window. The clinicians' marks play no part in it."""
-        entry = self.entry  # Of the file as it is before the work, in case it is then replaced.
-        if use_cache and (arrays := cache.recall(entry, KEPT)):
-            return self.adopt(arrays, use_cache=False)
-        redone = ["The cached scores were damaged, so they were computed again."]
-        redone *= use_cache and self.is_cached
-        scores = self.adopt(self.analyse(jobs, progress, watch), use_cache=use_cache)
-        return replace(scores, warnings=(*scores.warnings, *redone))
+        """Run this analysis alone, and return its scores or raise its error."""
+        results = run_analyses([self], jobs=jobs, use_cache=use_cache, progress=progress)
+        return results.require(Detector)
 
-    def analyse(
-        self,
-        jobs: int | None = None,
-        progress: Progress = ignore_progress,
-        watch: Watch = lambda pipeline: None,
-        block_windows: int = BLOCK_WINDOWS,
-    ) -> cache.Arrays:
+    def measure(self, block: PreparedBlock) -> Features:
+        """Return a block's features, as (windows, channels, features)."""
+        return block_features(block, self.settings)
+
+    @contextmanager
+    def collector(self, workers: WorkerPool) -> Iterator["ScoringPipeline"]:
+        """Open a pipeline that scores the features as they arrive."""
         check_installed(self.model.manifest.learners, self.model.manifest.recipe)
-        with temporary_feature_file() as file, WorkerPool(jobs) as workers:
-            pipeline = Pipeline(self.recording, self.channels, self.model, file)
-            watch(pipeline)
-            pipeline.run(workers, block_windows, progress)
-        return pipeline.arrays()
+        with temporary_feature_file() as file:
+            yield ScoringPipeline(self, workers, file)
 
-    def adopt(self, arrays: cache.Arrays, *, use_cache: bool) -> Scores:
-        """The scores from an analysis, wherever it was made."""
-        if use_cache:
-            cache.keep(self.entry, arrays)
+    def result(self, arrays: cache.Arrays) -> Scores:
+        """Return the scores. Raises `ReviewerError` if not one window could be scored."""
         if np.isnan(arrays["values"]).all():
-            if doubt := unit_warning(self.recording):
-                raise ReviewerError(f"Nothing in {self.recording.name} can be analysed. {doubt}")
-            what = (
-                "over half of this model's channels are absent," if self.settings.joint else "it is"
-            )
-            raise ReviewerError(
-                f"Nothing in {self.recording.name} can be analysed: {what} flat, saturated "
-                "or drowned in noise throughout."
-            )
-        return self._scores(arrays)
-
-    def partial_scores(self, pipeline: Pipeline) -> Scores | None:
-        """With the windows that are not yet scored as not analysed."""
-        scored = pipeline.scored
-        if not 0 < scored < len(self.onsets_s) or np.isnan(pipeline.values[:scored]).all():
-            return None
-        scores = self._scores(pipeline.arrays())
-        return replace(scores, warnings=(), until_s=float(self.onsets_s[scored]))
-
-    def _scores(self, arrays: cache.Arrays) -> Scores:
+            raise ReviewerError(self._why_nothing_was_scored())
         return build_scores(
             self.model.manifest,
-            self._names,
+            self.spec.channel_names,
             self.onsets_s,
             self.recording.segments,
             values=arrays["values"],
             signatures=arrays["signatures"],
             baseline=Baseline(arrays["knots"], arrays["mean"], arrays["spread"]),
-            trends=arrays["trends"],
+            poor_shares=arrays["poor_shares"],
         )
+
+    def note_damaged_cache(self, result: Scores) -> Scores:
+        """Return the scores with a warning that the cached ones were damaged."""
+        warning = "The cached scores were damaged, so they were computed again."
+        return replace(result, warnings=(*result.warnings, warning))
+
+    def _why_nothing_was_scored(self) -> str:
+        nothing = f"Nothing in {self.recording.name} can be analysed"
+        if warning := unit_warning(self.recording):
+            return f"{nothing}. {warning}"
+        what = "over half of this model's channels are absent," if self.settings.joint else "it is"
+        return f"{nothing}: {what} flat, saturated or drowned in noise throughout."
+
+
+class ScoringPipeline:
+    """Scores windows while later ones are still measured, so that the first events come early.
+
+    A window is scored once its baseline is known, and the baseline looks ahead. Until then the
+    window's features wait in a temporary file.
+    """
+
+    def __init__(self, detector: Detector, workers: WorkerPool, file: IO[bytes]) -> None:
+        self._detector, self._workers = detector, workers
+        settings, names = detector.settings, detector.spec.channel_names
+        windows = len(detector.onsets_s)
+        self._features = FeatureFile(file, len(names), settings.width)
+        self._estimator = BaselineEstimator(self._features, settings, windows)
+        self._recording_features = RecordingFeatures(
+            settings,
+            names,
+            detector.onsets_s,
+            detector.recording.segments,
+            self._features,
+            self._estimator.baseline,
+        )
+        self._scorer: Future[Scorer] | None = None
+        self._waiting = deque(chunks(windows))
+        self._queued: deque[tuple[slice, Future[tuple[ScoreArray, Signatures]]]] = deque()
+        self._values = np.full((windows, len(settings.scored(names))), np.nan, np.float32)
+        self._signatures = np.zeros((windows, len(settings.features)), np.float16)
+        self._poor_shares = np.zeros(windows, np.float16)
+        self._scored_windows = 0
+        self._partial: Scores | None = None
+        self._partial_due = 0.0
+
+    @property
+    def share_done(self) -> float:
+        """The share of the work that is done, from 0 to 1."""
+        measured, scored = len(self._features), self._scored_windows
+        done = _MEASURING_SHARE * measured + (1 - _MEASURING_SHARE) * scored
+        return min(1.0, done / len(self._values))
+
+    def add(self, rows: Features) -> None:
+        """Take the next block's features, and queue the windows that can now be scored."""
+        first = len(self._features)
+        self._poor_shares[first : first + len(rows)] = poor_shares(rows)
+        self._features.append(rows)
+        # The boosters take two seconds to import, which the other workers spend measuring.
+        self._scorer = self._scorer or self._workers.submit(_load_scorer, self._detector.model)
+        ready_windows = self._estimator.advance()
+        if self._scorer.done():
+            self._queue_chunks(self._scorer.result(), ready_windows)
+        while self._queued and self._queued[0][1].done():
+            self._collect_chunk()
+
+    def finish(self) -> Iterator[None]:
+        """Score the windows that are left, and yield after each chunk of them."""
+        while self._scorer and (self._waiting or self._queued):
+            self._queue_chunks(self._scorer.result(), len(self._values))
+            self._collect_chunk()
+            yield
+
+    def partial_result(self) -> Scores | None:
+        """Return the scores so far, in which later windows count as not analysed.
+
+        Making them takes a while, so the same object is returned for two seconds.
+        """
+        scored, is_due = self._scored_windows, time.monotonic() >= self._partial_due
+        if is_due and 0 < scored < len(self._values):
+            arrays = self.arrays()
+            if not np.isnan(arrays["values"]).all():
+                until_s = float(self._detector.onsets_s[scored])
+                scores = replace(self._detector.result(arrays), warnings=(), until_s=until_s)
+                scores.level(scores.defaults)  # This caches a sort, and spares the window's thread.
+                self._partial = scores
+                self._partial_due = time.monotonic() + _PARTIAL_SCORES_EVERY_S
+        return self._partial
+
+    def arrays(self) -> cache.Arrays:
+        """Return the arrays that `Detector.array_names` lists."""
+        arrays: dict[str, Any] = {
+            "values": mask_windows_with_few_channels(self._values),
+            "signatures": self._signatures,
+            "poor_shares": self._poor_shares,
+        }
+        return arrays | vars(self._estimator.baseline)
+
+    def _queue_chunks(self, scorer: Scorer, ready_windows: int) -> None:
+        context = self._detector.settings.context_windows
+        while self._waiting and len(self._queued) < _MAX_QUEUED_CHUNKS:
+            if min(self._waiting[0].stop + context, len(self._values)) > ready_windows:
+                return
+            chunk = self._waiting.popleft()
+            scoring = self._workers.submit(scorer.score_chunk, self._recording_features, chunk)
+            self._queued.append((chunk, scoring))
+
+    def _collect_chunk(self) -> None:
+        chunk, scoring = self._queued.popleft()
+        self._values[chunk], self._signatures[chunk] = scoring.result()
+        self._scored_windows = chunk.stop
+
+
+@lru_cache(maxsize=1)
+def _load_scorer(model: Model) -> Scorer:
+    """Load a model's learners. The last model stays loaded, so a batch loads it only once."""
+    return Scorer(model, threads=1)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,19 +33,17 @@ class Thresholds:
         if not (self.min_duration_s >= 0 and self.merge_gap_s >= 0):
             raise ValueError("a duration must be 0 s or more")
 
-    def with_overrides(
-        self, confidence: float | None, min_channels: int | None, min_duration_s: float | None
-    ) -> "Thresholds":
-        """These, but for what a user has given."""
+    def with_overrides(self, overrides: "ThresholdOverrides") -> "Thresholds":
+        """Return these thresholds with a user's in their place. Raises `ReviewerError` if invalid."""
+        given: dict[str, Any] = {k: v for k, v in vars(overrides).items() if v is not None}
         try:
-            if min_channels is not None and min_channels % 1:
-                raise ValueError(f"channels vote in whole numbers, not {min_channels:g}")
-            return replace(
-                self,
-                confidence=self.confidence if confidence is None else confidence,
-                min_channels=self.min_channels if min_channels is None else int(min_channels),
-                min_duration_s=self.min_duration_s if min_duration_s is None else min_duration_s,
-            )
+            if overrides.min_channels is not None:
+                if overrides.min_channels % 1:
+                    raise ValueError(
+                        f"channels vote in whole numbers, not {overrides.min_channels:g}"
+                    )
+                given["min_channels"] = int(overrides.min_channels)
+            return replace(self, **given)
         except ValueError as error:
             raise ReviewerError(f"{str(error).capitalize()}.") from error
 
@@ -52,6 +51,15 @@ class Thresholds:
         """The same share of the votes, among another number of channels, rounded up."""
         share = self.min_channels / from_channels
         return replace(self, min_channels=max(1, math.ceil(share * to_channels - 1e-9)))
+
+
+@dataclass(frozen=True)
+class ThresholdOverrides:
+    """The thresholds that a user gave. None leaves a threshold as the model or the review has it."""
+
+    confidence: float | None = None
+    min_channels: int | None = None
+    min_duration_s: float | None = None
 
 
 def threshold_presets(balanced: Thresholds) -> dict[str, Thresholds]:

@@ -149,8 +149,10 @@ def _around(
     (segment,) = detector.recording.segments_between(middle_s, middle_s)
     reach_s = _AROUND_PEAK_S + settings.context_windows * settings.step_s
     earliest_s = scores.onsets_s[0] + (scores.window_s - settings.step_s) / 2  # As a monitor keeps.
-    block = settings.block_within(segment, max(earliest_s, middle_s - reach_s), middle_s + reach_s)
-    features = measure_block(detector.recording, detector.channels, settings, block).features
+    block = settings.grid.block_centred_in(
+        segment, max(earliest_s, middle_s - reach_s), middle_s + reach_s
+    )
+    features = measure_block(detector.recording, detector.channels, settings, block)
     first_s = segment.start_s + block.windows.start * settings.step_s
     first = int(np.searchsorted(scores.onsets_s, first_s - settings.step_s / 2))
     onsets_s = scores.onsets_s[first : first + len(features)]

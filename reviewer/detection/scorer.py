@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from reviewer.analyses.trends import Trends
 from reviewer.detection.baseline import CLIP_S, Baseline
 from reviewer.detection.feature_file import chunks
 from reviewer.detection.inputs import RecordingFeatures
@@ -100,7 +100,7 @@ def build_scores(
     values: ScoreArray,
     signatures: Signatures,
     baseline: Baseline,
-    trends: Trends,
+    poor_shares: ArrayLike = (),
 ) -> Scores:
     """With the model's share of the votes among the channels that are mostly good."""
     good, scored = np.isfinite(values), manifest.settings.scored(channels)
@@ -118,16 +118,15 @@ def build_scores(
         defaults=manifest.thresholds.scaled(manifest.full_channels, voters),
         baseline=baseline,
         signatures=signatures,
-        trends=trends,
         warnings=(
-            *_filled_in(manifest, trends),
+            *_filled_in(manifest, poor_shares),
             *_warnings(manifest, len(channels), poor, recorded_s),
         ),
     )
 
 
-def _filled_in(manifest: Manifest, trends: Trends) -> Iterator[str]:
-    shares = np.nan_to_num(trends["poor_share"].astype(float))
+def _filled_in(manifest: Manifest, poor_shares: ArrayLike) -> Iterator[str]:
+    shares = np.asarray(poor_shares, float)
     if manifest.settings.joint and len(shares) and (share := np.median(shares)) > 0:
         yield f"{share:.0%} of the channels are mostly flat or noisy; the others stand in."
 

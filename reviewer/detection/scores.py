@@ -7,15 +7,14 @@ Each only picks among scores, so it does at every confidence what its rule does 
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from reviewer.analyses.trends import Trends
 from reviewer.detection.baseline import Baseline
-from reviewer.detection.events import Event, EventArrays, Thresholds
+from reviewer.detection.events import Event, EventArrays, ThresholdOverrides, Thresholds
 from reviewer.detection.settings import ALL_CHANNELS
 from reviewer.errors import ReviewerError
 from reviewer.recording.signals import Indices, Mask, Samples
@@ -42,11 +41,15 @@ class Scores:
     baseline: Baseline
     signatures: Signatures
     """(windows, features): the z-scores of the channels that score highest, on an asinh scale."""
-    trends: Trends
     warnings: tuple[str, ...] = ()
     until_s: float = math.inf
     """How far the analysis had come, where it has not ended."""
     _ranked: dict[tuple[str, ...], ScoreArray] = field(default_factory=dict, init=False)
+
+    @property
+    def is_complete(self) -> bool:
+        """True if the analysis has reached the end of the recording."""
+        return self.until_s == math.inf
 
     @property
     def is_joint(self) -> bool:
@@ -61,24 +64,21 @@ class Scores:
         min_duration_s: float | None = None,
     ) -> list[Event]:
         """The events, in order of time. A threshold that is not given is the model's own."""
-        return list(self.events_at(self.thresholds(confidence, min_channels, min_duration_s)))
+        overrides = ThresholdOverrides(confidence, min_channels, min_duration_s)
+        return list(self.events_at(self.thresholds(overrides)))
 
     def thresholds(
-        self,
-        confidence: float | None,
-        min_channels: int | None,
-        min_duration_s: float | None,
-        otherwise: Thresholds | None = None,
+        self, overrides: ThresholdOverrides, base: Thresholds | None = None
     ) -> Thresholds:
-        """What is given, and `otherwise` or the defaults for the rest."""
-        min_channels = None if self.is_joint else min_channels
+        """Return `base`, or else the defaults, with a user's overrides. Raises `ReviewerError`."""
+        min_channels = None if self.is_joint else overrides.min_channels
         usable = int(np.isfinite(self.values).sum(axis=1).max())
         if min_channels is not None and min_channels > usable:
             raise ReviewerError(
                 f"No event can have {min_channels} channels, since the model can score only "
                 f"{usable} in this recording."
             )
-        return (otherwise or self.defaults).with_overrides(confidence, min_channels, min_duration_s)
+        return (base or self.defaults).with_overrides(replace(overrides, min_channels=min_channels))
 
     def events_at(self, thresholds: Thresholds) -> EventArrays:
         level = self.level(thresholds)

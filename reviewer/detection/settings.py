@@ -1,25 +1,23 @@
 """How a model cuts a recording into windows, and what it measures in each."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-
 from reviewer.detection.features.table import FEATURES
 from reviewer.errors import ReviewerError
+from reviewer.processing.blocks import SignalSpec
+from reviewer.processing.grid import WindowGrid
 from reviewer.processing.preprocessing import Preprocessing
+from reviewer.processing.reading import montage_channels
 from reviewer.recording.derivations import Derivation
 from reviewer.recording.electrodes import SignalKind
 from reviewer.recording.interpretation import why_no_eeg
-from reviewer.recording.montages import MONTAGES, add_neighbour_derivations
+from reviewer.recording.montages import MONTAGES
 from reviewer.recording.recording import Recording
-from reviewer.recording.signals import Samples, Samples32
-from reviewer.recording.timeline import Segment
+from reviewer.recording.signals import Samples
 
 _SLOWEST_HZ = 32.0
-_ENOUGH_OF_A_MONTAGE = 2 / 3
 # Far above any recipe's, so that a damaged model cannot ask for all the memory.
 _LONGEST_WINDOW_S = 600.0
 _FARTHEST_WINDOW = 1000
@@ -37,14 +35,6 @@ def check_known(kind: str, names: Iterable[object], table: Collection[object]) -
             raise ValueError(
                 f"this release has no {kind} called {name!r}; a newer one may open the file"
             )
-
-
-@dataclass(frozen=True)
-class Block:
-    """Consecutive windows of one segment, counted from its start."""
-
-    segment: Segment
-    windows: range
 
 
 @dataclass(frozen=True)
@@ -142,7 +132,7 @@ class FeatureSettings:
     @property
     def width(self) -> int:
         """What is kept of one channel's window: its features, then perhaps its samples."""
-        return len(self.features) + self.waveform * self._samples(self.window_s)
+        return len(self.features) + self.waveform * self.grid.window_samples
 
     @property
     def context_windows(self) -> int:
@@ -165,10 +155,7 @@ class FeatureSettings:
 
     def channels(self, recording: Recording, only: Collection[str] = ()) -> list[Derivation]:
         """The derivations to score, or a sentence on why there are none."""
-        chains = MONTAGES[self.montage](recording.signals)
-        channels = [derivation for chain in chains for derivation in chain if derivation.available]
-        if self.any_montage and len(channels) < _ENOUGH_OF_A_MONTAGE * self.montage_size:
-            channels = add_neighbour_derivations(channels, recording.signals)
+        channels = montage_channels(recording, self.montage, complete=self.any_montage)
         only = only or self.derivations
         name, channels = recording.name, [c for c in channels if c.name in only or not only]
         if channels and (rate_hz := max(c.rate_hz for c in channels)) < _SLOWEST_HZ:
@@ -190,43 +177,21 @@ class FeatureSettings:
             "model scores; the default model takes any."
         )
 
-    def blocks(self, recording: Recording, most_windows: int) -> list[Block]:
-        return [
-            Block(segment, self._windows(segment)[first : first + most_windows])
-            for segment in recording.segments
-            for first in self._windows(segment)[::most_windows]
-        ]
+    @property
+    def grid(self) -> WindowGrid:
+        """The model's time grid."""
+        return WindowGrid(self.window_s, self.step_s, self.preparation.rate_hz)
 
-    def block_within(self, segment: Segment, start_s: float, stop_s: float) -> Block:
-        """The windows whose middles lie in the stretch."""
-        middles_s = self._onsets_s(segment) + self.window_s / 2
-        return Block(segment, range(*np.searchsorted(middles_s, (start_s, stop_s))))
+    def signal_spec(self, channels: Sequence[Derivation]) -> SignalSpec:
+        """Return the spec of the signals that the model needs from the given channels."""
+        return SignalSpec(tuple(channels), self.preparation, self.window_s, self.step_s)
 
     def onsets_s(self, recording: Recording) -> Samples:
         """When each window starts. None spans a gap."""
-        onsets_s = np.concatenate([self._onsets_s(segment) for segment in recording.segments])
+        onsets_s = self.grid.onsets_s(recording)
         if not len(onsets_s):
             raise ReviewerError(
                 f"{recording.name} is too short to analyse: the detector needs "
                 f"{self.window_s:g} s without a gap."
             )
         return onsets_s
-
-    def samples_of(self, block: Block) -> slice:
-        length, step = self._samples(self.window_s), self._samples(self.step_s)
-        return slice(block.windows[0] * step, block.windows[-1] * step + length)
-
-    def cut(self, samples: Samples32) -> Samples32:
-        """A block's (channels, samples) as (channels, windows, samples)."""
-        windows = sliding_window_view(samples, self._samples(self.window_s), axis=1)
-        return windows[:, :: self._samples(self.step_s)]
-
-    def _samples(self, duration_s: float) -> int:
-        return round(duration_s * self.preparation.rate_hz)
-
-    def _windows(self, segment: Segment) -> range:
-        spare = self._samples(segment.duration_s) - self._samples(self.window_s)
-        return range(spare // self._samples(self.step_s) + 1)
-
-    def _onsets_s(self, segment: Segment) -> Samples:
-        return segment.start_s + np.arange(len(self._windows(segment))) * self.step_s

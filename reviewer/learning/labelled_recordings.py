@@ -10,7 +10,6 @@ from typing import IO
 
 import numpy as np
 
-from reviewer.analyses.trends import no_trends
 from reviewer.cluster import Cluster
 from reviewer.detection.baseline import estimate_baseline
 from reviewer.detection.extraction import measure_recording
@@ -83,7 +82,6 @@ def recording_scorer(model: Model, threads: int) -> Callable[[LabelledRecording]
             values=values,
             signatures=signatures,
             baseline=measured.baseline,
-            trends=no_trends(0, 0),
         )
 
     return score
@@ -225,5 +223,4 @@ def _blocks(
     recording: Recording, settings: FeatureSettings, workers: WorkerPool, progress: Progress
 ) -> Iterator[Features]:
     channels = settings.channels(recording)
-    for block in measure_recording(recording, channels, settings, workers, progress=progress):
-        yield block.features
+    return measure_recording(recording, channels, settings, workers, progress=progress)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reviewer.errors import ReviewerError
-from reviewer.marks.seizures import INSTANT_S, marked_seizures, marks_to_check
+from reviewer.marks.seizures import INSTANT_S, marked_seizures
 from reviewer.marks.sidecars import read_sidecars
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Mask, Samples
@@ -17,8 +17,10 @@ from reviewer.recording.timeline import (
     overlapping,
     subtract_stretches,
 )
+from reviewer.review.finding_list import study_findings
 from reviewer.review.findings import Verdict
 from reviewer.review.review import Review
+from reviewer.review.study_marks import StudyMarks
 
 Warn = Callable[[str], None]
 
@@ -62,20 +64,23 @@ def read_labels(recording: Recording, warn: Warn) -> Labels:
     """
     review = Review(recording)
     review.load()
-    findings, marks = review.trail.saved_findings, _all_marks(recording, review)
+    meanings = review.trail.meanings
+    marks = StudyMarks(_all_marks(recording, review), (), meanings, recording.duration_s)
+    # A mark that nobody has judged is read from the marks below, which also say how sure it is.
+    findings = [each for each in study_findings(review.trail.saved_findings, marks) if each.covers]
     judged = [_with_length(finding.covered_stretch) for finding in findings if finding.verdict]
     accepted = [
         Mark(f.onset_s, f.duration_s, "") for f in findings if f.verdict is Verdict.ACCEPTED
     ]
     seizures = [_with_length((mark.onset_s, mark.end_s)) for mark in accepted]
     unknown = [_after(mark) for mark in accepted if not mark.duration_s]
-    for stretch, doubt in _marked(marked_seizures(marks, review.trail.meanings), recording, warn):
+    for stretch, doubt in _marked(marked_seizures(marks.all, meanings), recording, warn):
         if not _meets(stretch, judged):
             seizures.append(stretch)
         else:
             unknown += subtract_stretches(stretch, judged)
         unknown += [doubt] if doubt else []
-    for mark in marks_to_check(marks, review.trail.meanings):
+    for mark in marks.to_check:
         if not _meets(_with_length((mark.onset_s, mark.end_s)), judged):
             # A nurse writes a note before or after what it is about.
             unknown.append((max(0.0, mark.onset_s - _UNKNOWN_LENGTH_S), _after(mark)[1]))

@@ -1,5 +1,6 @@
 """Entering alarms in the review. A seizure's is a finding of the detector's, with no verdict."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -47,12 +48,11 @@ class AlarmLog:
         if alarm.kind is AlarmKind.SEIZURE:
             self._note(Edit(ACKNOWLEDGE, (), (_finding(alarm),)), self._review.reviewer)
 
-    def saved_findings(self) -> list[Finding]:
+    def saved_findings(self) -> Sequence[Finding]:
         """The review's kept findings, with the present alarm as long as it is by now."""
-        grown = self._grown()
-        return [
-            grown if grown and f == self._stored else f for f in self._review.trail.saved_findings
-        ]
+        if not (grown := self._grown()):
+            return self._review.trail.saved_findings
+        return [grown if f == self._stored else f for f in self._review.trail.saved_findings]
 
     def flush(self) -> None:
         if self._grown():
@@ -74,7 +74,7 @@ class AlarmLog:
         grown = self._free(alarm, beside=[each for each in kept if each != stored])
         return grown if grown != stored else None
 
-    def _free(self, alarm: Alarm, beside: list[Finding]) -> Finding | None:
+    def _free(self, alarm: Alarm, beside: Sequence[Finding]) -> Finding | None:
         """Its first part that no finding has yet, as one may after a restart."""
         whole = (alarm.onset_s, alarm.end_s)
         for stretch in subtract_stretches(whole, (each.covered_stretch for each in beside)):

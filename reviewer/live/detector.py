@@ -1,9 +1,8 @@
 """From a recording that grows to its alarms. It knows nothing of files or of the clock."""
 
 import math
-from dataclasses import dataclass
 
-from reviewer.detection.events import Event, Thresholds
+from reviewer.detection.events import Event, ThresholdOverrides, Thresholds
 from reviewer.detection.model import Model
 from reviewer.detection.scores import Scores
 from reviewer.errors import ReviewerError
@@ -14,20 +13,10 @@ from reviewer.recording.recording import Recording
 _RECENT_S = 300.0
 
 
-@dataclass(frozen=True)
-class Given:
-    """The thresholds that a user gave. The others are the model's, for the good channels."""
-
-    confidence: float | None = None
-    min_channels: int | None = None
-    min_duration_s: float | None = None
-
-    def over(self, defaults: Thresholds) -> Thresholds:
-        return defaults.with_overrides(self.confidence, self.min_channels, self.min_duration_s)
-
-
 class LiveDetector:
-    def __init__(self, recording: Recording, model: Model, wanted: Given | Thresholds) -> None:
+    def __init__(
+        self, recording: Recording, model: Model, wanted: ThresholdOverrides | Thresholds
+    ) -> None:
         self.scorer = LiveScorer(recording, model)
         self.wanted = wanted
         """It may be changed between steps."""
@@ -56,7 +45,9 @@ class LiveDetector:
         wanted = self.wanted
         if not (scores := self.scorer.scores(_RECENT_S + (wanted.min_duration_s or 0))):
             return []
-        thresholds = wanted.over(scores.defaults) if isinstance(wanted, Given) else wanted
+        thresholds = (
+            wanted if isinstance(wanted, Thresholds) else scores.defaults.with_overrides(wanted)
+        )
         if thresholds.min_channels > (most := len(scores.channels)) and not scores.is_joint:
             raise ReviewerError(
                 f"No alarm can have {thresholds.min_channels} channels, since the model gives "

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field, replace
 
-from reviewer.detection.events import Thresholds
+from reviewer.detection.events import ThresholdOverrides, Thresholds
 from reviewer.detection.model import Model
 from reviewer.error_log import user_message
 from reviewer.live.alarms import Alarm, AlarmKind
-from reviewer.live.detector import Given, LiveDetector
+from reviewer.live.detector import LiveDetector
 from reviewer.live.feeds import Feed
 from reviewer.live.scoring import WARM_UP_S
 from reviewer.recording.open_file import is_temporary_error
@@ -37,7 +37,7 @@ class MonitorUpdate:
 
 
 class Monitor:
-    def __init__(self, feed: Feed, model: Model, wanted: Given | Thresholds) -> None:
+    def __init__(self, feed: Feed, model: Model, wanted: ThresholdOverrides | Thresholds) -> None:
         self.feed, self.model = feed, model
         self.wanted = wanted
         """It may be changed at any time, from any thread."""

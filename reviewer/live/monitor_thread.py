@@ -5,22 +5,27 @@ import time
 from dataclasses import replace
 from queue import Empty, SimpleQueue
 
-from reviewer.detection.scores import Scores
+from reviewer.detection.detector import Detector
+from reviewer.error_log import user_message
 from reviewer.live.alarms import Alarm
 from reviewer.live.monitor import Monitor, MonitorUpdate
+from reviewer.live.series import LiveSeries
+from reviewer.processing.runner import AnalysisResults
+from reviewer.recording.truncated import TruncatedRecording
 
 _LOOK_EVERY_S = 0.1
-_SCORES_EVERY_S = 1.0
+_RESULTS_EVERY_S = 1.0
 _STUCK_S = 60.0  # Well over what loading a model and catching up take.
 _STOPPING_S = 5.0
 
 
 class MonitorThread:
-    def __init__(self, monitor: Monitor, *, keeps_scores: bool = False) -> None:
-        self.monitor, self._keeps_scores = monitor, keeps_scores
-        self.scores: Scores | None = None
-        """With `keeps_scores`, all that the detector has kept. Each is a new object."""
-        self._scores_due_s = 0.0
+    def __init__(self, monitor: Monitor, *, keeps_results: bool = False) -> None:
+        self.monitor = monitor
+        self.results = AnalysisResults()
+        """The newest scores and series, if `keeps_results` is true. Each is a new object."""
+        self._series = LiveSeries() if keeps_results else None
+        self._results_due_s = 0.0
         self._updates: SimpleQueue[MonitorUpdate] = SimpleQueue()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
@@ -60,20 +65,30 @@ class MonitorThread:
     def _run(self) -> None:
         while not self._stopping.is_set():
             update = self.monitor.poll(time.monotonic())
-            if self._keeps_scores:
-                self._keep_scores(at_once=update.is_last or bool(update.alarms))
+            if self._series:
+                self._update_results(self._series, at_once=update.is_last or bool(update.alarms))
             self._updates.put(update)
             if update.is_last:
                 return
             if not self.monitor.is_behind:
                 self._stopping.wait(_LOOK_EVERY_S)
 
-    def _keep_scores(self, *, at_once: bool) -> None:
-        if not (detector := self.monitor.detector):
+    def _update_results(self, series: LiveSeries, *, at_once: bool) -> None:
+        """Renew `results` if there are new scores, but only once a second unless `at_once`."""
+        detector, recording = self.monitor.detector, self.monitor.feed.recording
+        earlier = self.results.get(Detector)
+        if not (detector and recording) or (earlier and earlier.until_s >= detector.scorer.now_s):
             return
-        is_new = not self.scores or self.scores.until_s < detector.scorer.now_s
-        if is_new and (at_once or time.monotonic() >= self._scores_due_s):
-            self._scores_due_s = time.monotonic() + _SCORES_EVERY_S
-            if (scores := detector.scorer.scores()) and detector.thresholds:
-                scores.level(detector.thresholds)  # Its sorting is kept, for the window's thread.
-            self.scores = scores
+        is_due = at_once or time.monotonic() >= self._results_due_s
+        if not is_due or not (scores := detector.scorer.scores()):
+            return
+        self._results_due_s = time.monotonic() + _RESULTS_EVERY_S
+        if detector.thresholds:
+            scores.level(detector.thresholds)  # This caches a sort, and spares the window's thread.
+        results = dict(self.results.results)
+        try:
+            scored = TruncatedRecording(recording, scores.until_s)
+            results |= series.update(scored, float(scores.onsets_s[0]))
+        except Exception as error:  # noqa: BLE001 - a fault in a trend must not stop the alarms
+            user_message(error)  # This logs it. The monitor itself reports an unreadable file.
+        self.results = AnalysisResults(results | {Detector.name: scores})

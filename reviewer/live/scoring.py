@@ -12,14 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.detection.baseline import Baseline, estimate_baseline
-from reviewer.detection.extraction import BLOCK_WINDOWS, measure_block
+from reviewer.detection.extraction import measure_block, poor_shares
 from reviewer.detection.feature_file import chunks
 from reviewer.detection.inputs import RecordingFeatures
 from reviewer.detection.model import Model
 from reviewer.detection.scorer import Scorer, build_scores, mask_windows_with_few_channels
 from reviewer.detection.scores import ScoreArray, Scores
-from reviewer.detection.settings import Block
+from reviewer.processing.blocks import BLOCK_WINDOWS
 from reviewer.processing.filtering import SETTLING_S
+from reviewer.processing.grid import Block
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Segment
 from reviewer.recording.truncated import TruncatedRecording
@@ -75,7 +76,7 @@ class LiveScorer:
         self.span_s = rolling.span_s if rolling else _PLAIN_SPAN_S
         """How far back the baseline reaches."""
         self._features = RollingBuffer(self._windows_in(self.span_s))
-        self._onsets_s, self._values, self._signatures, self._trends = (
+        self._onsets_s, self._values, self._signatures, self._poor_shares = (
             RollingBuffer(self._windows_in(KEPT_S)) for _ in range(4)
         )
         self._segments: tuple[Segment, ...] = ()
@@ -132,7 +133,7 @@ class LiveScorer:
             values=values,
             signatures=self._signatures.rows[last].copy(),
             baseline=self._baseline,
-            trends=self._trends.rows[last].copy(),
+            poor_shares=self._poor_shares.rows[last],
         )
         return replace(scores, until_s=self.now_s)
 
@@ -151,10 +152,10 @@ class LiveScorer:
                 yield Block(segment, range(at, min(at + most_windows, stop)))
 
     def _measure(self, past: Recording, block: Block, again: int) -> None:
-        measured = measure_block(past, self.channels, self._settings, block)
-        self._features.put(measured.features, again)
-        self._trends.put(measured.trends, again)
-        onsets_s = block.segment.start_s + np.array(block.windows) * self._settings.step_s
+        features = measure_block(past, self.channels, self._settings, block)
+        self._features.put(features, again)
+        self._poor_shares.put(poor_shares(features), again)
+        onsets_s = self._settings.grid.block_onsets_s(block)
         self._onsets_s.put(onsets_s[again:])
         self._segments, self.now_s = past.segments, self._end_s(block.segment, block.windows[-1])
 

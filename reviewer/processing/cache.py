@@ -1,4 +1,4 @@
-"""Scores kept in the user's cache folder. It is bounded, and safe to delete or to lose."""
+"""The cache of the analyses' arrays. Its size is bounded, and it is safe to delete."""
 
 import hashlib
 import zipfile
@@ -11,29 +11,34 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.detection.model import Model
 from reviewer.errors import ReviewerError, explain_os_errors
 from reviewer.recording.recording import Recording
 from reviewer.storage import atomic_write, cache_folder
 from reviewer.version import VERSION
 
 Arrays = Mapping[str, NDArray[Any]]
+"""The arrays of one analysis of one recording, by name."""
 
-MOST_BYTES = 2 << 30
-_LAYOUT = 4  # Raise it with any change to what is kept, or to how that is computed.
+MAX_BYTES = 2 << 30
+"""The size above which the entries that were used longest ago are deleted."""
 
 
-def entry_for(recording: Recording, model: Model) -> Path:
-    # The fingerprint samples the file, so its size and date guard against an edit in between.
+def entry_path(recording: Recording, analysis: str, version: int, key: str) -> Path:
+    """Return the path of the entry for one version of an analysis of a recording.
+
+    `key` names whatever else the arrays depend on, such as a model.
+    """
+    # The fingerprint only samples the file, so its size and date guard against other edits.
     with explain_os_errors("read", recording.path):
         files = [(each.st_size, each.st_mtime_ns) for each in map(Path.stat, recording.files)]
-    as_read = (recording.signals, recording.segments)  # A user can overrule units and labels.
-    key = (_LAYOUT, VERSION, recording.fingerprint, files, as_read, model.digest)
-    return cache_folder() / "scores" / f"{hashlib.sha256(repr(key).encode()).hexdigest()[:32]}.npz"
+    as_read = (recording.signals, recording.segments)  # A user can correct units and labels.
+    identity = (analysis, version, key, VERSION, recording.fingerprint, files, as_read)
+    digest = hashlib.sha256(repr(identity).encode()).hexdigest()
+    return cache_folder() / "scores" / f"{digest[:32]}.npz"
 
 
-def recall(entry: Path, names: Iterable[str]) -> Arrays | None:
-    """What was kept, or None where it is absent or damaged."""
+def read_entry(entry: Path, names: Iterable[str]) -> Arrays | None:
+    """Return the named arrays of an entry, or None if it is absent or damaged."""
     try:
         with entry.open("rb") as file:
             if zipfile.ZipFile(file).testzip():  # NumPy would believe a damaged shape.
@@ -55,7 +60,7 @@ def recall(entry: Path, names: Iterable[str]) -> Arrays | None:
     return arrays
 
 
-def keep(entry: Path, arrays: Arrays) -> None:
+def write_entry(entry: Path, arrays: Arrays) -> None:
     """Store the arrays if that is possible, and drop the entries that were used longest ago."""
     with suppress(ReviewerError, OSError):
         with atomic_write(entry) as temporary, temporary.open("wb") as file:
@@ -63,5 +68,5 @@ def keep(entry: Path, arrays: Arrays) -> None:
         total = 0
         for path in sorted(entry.parent.iterdir(), key=lambda path: -path.stat().st_mtime_ns):
             total += path.stat().st_size
-            if total > MOST_BYTES:
+            if total > MAX_BYTES:
                 path.unlink()

@@ -4,25 +4,27 @@ import hashlib
 import os
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 
-from reviewer.detection.events import Thresholds
-from reviewer.documents import DocumentFormat, encode_path
+from reviewer.documents import encode_path
 from reviewer.errors import DamagedFileError, NewerVersionError, ReviewerError, explain_os_errors
-from reviewer.recording.clock import ClockChange
 from reviewer.recording.joined import STUDY
-from reviewer.recording.options import Overrides
-from reviewer.recording.page_settings import PageSettings
 from reviewer.recording.recording import Recording
-from reviewer.recording.timeline import Stretch
-from reviewer.review.contents import ReportDetails, newest_details
+from reviewer.review.contents import (
+    FORMAT,
+    ReportDetails,
+    ReviewContents,
+    ViewState,
+    newest_details,
+)
 from reviewer.review.prefix_fingerprint import (
     PrefixFingerprint,
     find_reviewed_prefix,
     prefix_fingerprint,
 )
 from reviewer.review.trail import Change
+from reviewer.review.writer import FileStamp, ReviewWriter
 from reviewer.storage import data_folder, write_bytes
 
 SUFFIX = ".review.json"
@@ -30,45 +32,6 @@ SUFFIX = ".review.json"
 _BACKUP = ".bak"
 _GROWN = ".grown"
 _OWNER = re.compile(rb'"fingerprint"\s*:\s*"([0-9a-f]{64})"')
-
-
-@dataclass(frozen=True)
-class ViewState:
-    """Where the reviewer left the study."""
-
-    position_s: float = 0.0
-    page: PageSettings | None = None
-    model: str | None = None
-    """A shipped model's name or a file's path; None for the default."""
-    thresholds: Thresholds | None = None
-    seen: tuple[Stretch, ...] = ()
-    overrides: Overrides = field(default_factory=Overrides)
-    """The reviewer's corrections of the recording's unit, code page and labels."""
-
-
-@dataclass(frozen=True)
-class ReviewContents:
-    fingerprint: str
-    records: int | None = field(default=None, kw_only=True)
-    """Of a review that began while its file could grow: how many records the fingerprint names."""
-    place: ViewState = field(default_factory=ViewState)
-    trail: tuple[Change, ...] = ()
-    parts: dict[str, float] = field(default_factory=dict)
-    """For a study in many files, each one's fingerprint and where it starts, in seconds."""
-    details: ReportDetails = field(default_factory=ReportDetails)
-    kept_for: tuple[str, ...] = ()
-    """In the data folder alone: the folders that could not take this work, and still lack it."""
-    clock_changes: tuple[ClockChange, ...] = ()
-    """The changes of the clocks that were followed when it was last written."""
-    cautions: tuple[str, ...] = ()
-    """Sentences on why its times may have moved, which stay with it for good."""
-
-    @property
-    def has_work(self) -> bool:
-        return bool(self.trail or self.details.edited_at)
-
-
-FORMAT = DocumentFormat("review", 4, ReviewContents)
 
 
 class ReviewFile:
@@ -99,6 +62,18 @@ class ReviewFile:
         self.damaged: list[Path] = []
         """The copies that the last reading took from their spares."""
         self._unread: set[Path] = set()
+        self._writers: dict[Path, ReviewWriter] = {}
+        self._stamps: dict[Path, FileStamp | None] = {}
+        """The stamp of each copy when it was last read or written here. None means no file."""
+
+    def is_unchanged(self) -> bool:
+        """Return whether both copies are known to be as they were last read or written here."""
+        if not self._is_settled or self.damaged or self._unread:
+            return False
+        try:
+            return all(self._stamps[p] == FileStamp.of(p) for p in (self._beside(), self.private))
+        except (KeyError, OSError):
+            return False
 
     @property
     def namesake(self) -> Path | None:
@@ -128,14 +103,17 @@ class ReviewFile:
 
     def _read_copies(self, insist: bool) -> ReviewContents:
         self.damaged, self._unread, copies = [], set(), []
+        self._stamps, stamps = {}, {}
         for path in (self._beside(), self.private):
             try:
                 with explain_os_errors("read", path):
-                    copies += [self._read(path)] if path.exists() else []
+                    stamps[path] = FileStamp.of(path) if path.exists() else None
+                    copies += [self._read(path)] if stamps[path] else []
             except ReviewerError as error:
                 if insist or isinstance(error, NewerVersionError):
                     raise
                 self._unread.add(path)
+        self._stamps = stamps
         self._kept_for = {folder for copy in copies for folder in copy.kept_for}
         if not copies:
             return ReviewContents(self._fingerprint)
@@ -170,6 +148,8 @@ class ReviewFile:
         return self.private
 
     def _read(self, path: Path) -> ReviewContents:
+        with suppress(DamagedFileError):  # Another program may be appending to it just now.
+            return FORMAT.read(path)
         try:
             return FORMAT.read(path)
         except DamagedFileError as error:
@@ -183,14 +163,22 @@ class ReviewFile:
 
     def _write_private(self, contents: ReviewContents, kept_for: set[str]) -> None:
         self._write(self.private, replace(contents, kept_for=tuple(sorted(kept_for))))
+        self._kept_for = kept_for
 
     def _write(self, path: Path, contents: ReviewContents) -> None:
         if path in self._unread:
             raise ReviewerError(f"The review {path} cannot be read, and so is not written to.")
         self._keep_if_damaged(path)
-        write_bytes(path, raw := FORMAT.encode(contents))
-        with suppress(ReviewerError):  # The verdict is stored.
-            write_bytes(_backup_path(path), raw)
+        writer = self._writer_for(path)
+        writer.write(contents)
+        self._stamps.pop(path, None)
+        if writer.stamp:
+            self._stamps[path] = writer.stamp
+        with suppress(ReviewerError):  # The verdict is stored, even if its backup is not.
+            self._writer_for(_backup_path(path)).write(contents)
+
+    def _writer_for(self, path: Path) -> ReviewWriter:
+        return self._writers.setdefault(path, ReviewWriter(path))
 
     def _keep_if_damaged(self, path: Path) -> None:
         if path in self.damaged:
@@ -208,6 +196,7 @@ class ReviewFile:
             elif self.private not in self._unread:
                 self._keep_if_damaged(self.private)
                 self.private.unlink()
+                self._stamps[self.private] = None
                 _backup_path(self.private).unlink()
 
     def _beside(self) -> Path:

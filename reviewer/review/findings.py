@@ -24,6 +24,42 @@ class FindingSource(StrEnum):
 
 
 @dataclass(frozen=True)
+class OverlapRule:
+    """How findings of one kind may overlap. Findings of different kinds never affect each other."""
+
+    may_overlap: bool
+    """If this is false, no time can have two verdicts."""
+    leeway_s: float = 0.0
+    """How far a proposal may reach beyond a saved finding before the rest needs its own verdict."""
+    accepted_leeway_s: float = 0.0
+    """The same leeway beside an accepted finding."""
+
+
+@dataclass(frozen=True)
+class FindingKind:
+    """One kind of finding, with the verdicts that it can have and its rule for overlap."""
+
+    noun: str
+    verdicts: tuple[Verdict, ...]
+    overlap: OverlapRule
+
+
+SEIZURE = "seizure"
+"""The key of the seizure kind. A stored finding that names no kind is of this one."""
+
+FINDING_KINDS = {
+    # A lower threshold widens an event by a window or two, which needs no second verdict. A longer
+    # addition may be something else, which the earlier verdict must not hide.
+    SEIZURE: FindingKind(
+        noun="seizure",
+        verdicts=(Verdict.ACCEPTED, Verdict.REJECTED, Verdict.UNSURE),
+        overlap=OverlapRule(may_overlap=False, leeway_s=5.0, accepted_leeway_s=10.0),
+    ),
+}
+"""The kinds of finding, by the key that a review stores. A new kind needs a new review format."""
+
+
+@dataclass(frozen=True)
 class SeizureType:
     name: str
     short: str
@@ -67,6 +103,12 @@ class Finding:
     note: str = ""
     covers: Stretch | None = None
     """The time that it spanned when a person first touched it; None until then."""
+    kind: str = SEIZURE
+    """The finding's key in `FINDING_KINDS`."""
+
+    def __post_init__(self) -> None:
+        if self.kind not in FINDING_KINDS:
+            raise ValueError(f"there is no kind of finding called {self.kind!r}")
 
     @classmethod
     def of(cls, event: Event) -> "Finding":
@@ -95,7 +137,7 @@ class Finding:
             self.source, "event"
         )
         if self.verdict is Verdict.ACCEPTED:
-            noun = "seizure"
+            noun = FINDING_KINDS[self.kind].noun
         elif self.verdict is Verdict.REJECTED and self.reason in REASONS:
             noun = self.reason
         start = f"{self.status} {noun}"
@@ -111,7 +153,17 @@ class Finding:
 
 
 def clashing(findings: Sequence[Finding], others: Sequence[Finding]) -> list[Finding]:
-    """Those that share some time with one of `others`, or are the same instant."""
+    """Return those of the findings that overlap one of `others` where their kind forbids it."""
+    clashes: set[Finding] = set()
+    for kind in {each.kind for each in others}:
+        if not FINDING_KINDS[kind].overlap.may_overlap:
+            own, theirs = ([f for f in each if f.kind == kind] for each in (findings, others))
+            clashes.update(_sharing_time(own, theirs))
+    return [each for each in findings if each in clashes]
+
+
+def _sharing_time(findings: Sequence[Finding], others: Sequence[Finding]) -> list[Finding]:
+    """Return the findings that share some time with one of `others`, or are the same instant."""
     stretches = [(each.onset_s, each.end_s) for each in findings]
     theirs = [(each.onset_s, each.end_s) for each in others]
     onsets_s, ends_s = np.reshape(stretches, (-1, 2)).T

@@ -1,35 +1,18 @@
 """Which findings and marks a list shows, and in what order."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.marks.classification import is_button_press
-from reviewer.recording.timeline import Mark
 from reviewer.review.finding_list import FindingList, Mask
 from reviewer.review.findings import Verdict
 from reviewer.review.ranking import Ranking
+from reviewer.review.study_marks import MarkColumns
 
 Rows = NDArray[np.intp]
 """A finding by its index in the listing, or a mark by its index `i` as `~i`."""
-
-
-class MarkColumns:
-    """The clinicians' marks as columns, since there can be tens of thousands."""
-
-    def __init__(self, marks: Sequence[Mark] = ()) -> None:
-        self.all = marks
-        self.onsets_s = np.array([mark.onset_s for mark in marks], np.float64)
-        self.ends_s = np.array([mark.end_s for mark in marks], np.float64)
-        self.is_button = np.array([is_button_press(mark.text) for mark in marks], bool)
-        ranks = {text: rank for rank, text in enumerate(sorted({mark.text for mark in marks}))}
-        self.text_ranks = np.array([ranks[mark.text] for mark in marks], np.float64)
-
-    def between(self, start_s: float, stop_s: float) -> list[Mark]:
-        indices = np.flatnonzero((self.onsets_s <= stop_s) & (self.ends_s >= start_s))
-        return [self.all[index] for index in indices.tolist()]
 
 
 @dataclass(frozen=True)

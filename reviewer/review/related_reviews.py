@@ -19,11 +19,9 @@ from reviewer.recording.clock import Clock
 from reviewer.recording.joined import STUDY
 from reviewer.recording.recording import Recording, StudyPart
 from reviewer.recording.timeline import DECIMALS, Stretch, clip_stretches, merge_stretches
-from reviewer.review.contents import newest_details
+from reviewer.review.contents import FORMAT, ReviewContents, newest_details
 from reviewer.review.file import (
-    FORMAT,
     SUFFIX,
-    ReviewContents,
     best_backup,
     local_review_folder,
     reviewed_prefix,

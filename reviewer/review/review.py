@@ -11,9 +11,9 @@ from filelock import FileLock, Timeout
 from reviewer.detection.events import Thresholds
 from reviewer.errors import ReviewerError
 from reviewer.recording.recording import Recording
-from reviewer.review.contents import ReportDetails, newest_details
+from reviewer.review.contents import ReportDetails, ViewState, newest_details
 from reviewer.review.edits import Edit
-from reviewer.review.file import ReviewFile, ViewState
+from reviewer.review.file import ReviewFile
 from reviewer.review.findings import clashing
 from reviewer.review.related_reviews import (
     CLOCKS_DIFFER,
@@ -26,7 +26,7 @@ from reviewer.review.trail import AuditTrail, Change
 
 class Review:
     def __init__(self, recording: Recording, reviewer: str = "") -> None:
-        self._recording = recording
+        self.recording = recording
         self._file = ReviewFile(recording)
         self._lock = FileLock(self._file.private.with_suffix(".lock"), thread_local=False)
         self.reviewer = reviewer or login_name()
@@ -43,14 +43,14 @@ class Review:
     def load(self) -> None:
         """Read what is stored. While that fails, nothing is ever written over it."""
         contents = self._file.read()
-        others = find_related_reviews(self._recording, self._warn)
+        others = find_related_reviews(self.recording, self._warn)
         whole = contents if contents.trail else inherit_reviews(others, contents)
         self.trail, self.view_state, self.details = (
             AuditTrail(whole.trail),
             whole.place,
             whole.details,
         )
-        moved = [CLOCKS_DIFFER] * clocks_differ(contents, self._recording.clock)
+        moved = [CLOCKS_DIFFER] * clocks_differ(contents, self.recording.clock)
         self.cautions = tuple(dict.fromkeys((*whole.cautions, *moved)))
         self._is_loaded = True
         self._warn_of_damage()
@@ -64,9 +64,8 @@ class Review:
                 f"{namesake.name} belongs to another recording that had this name, so it is left "
                 "alone, and this one gets a review of its own."
             )
-        known = {change.key for change in self.trail.changes}
         for other in others:
-            if any(change.key not in known for change in other.trail):
+            if any(not self.trail.has_change(change.key) for change in other.trail):
                 self._warn(
                     f"{other.path.name} has verdicts that are not shown here; they were given "
                     "with another choice of this study's files open."
@@ -86,7 +85,7 @@ class Review:
             self._lock.acquire(timeout=0)
         except Timeout as error:
             raise ReviewerError(
-                f"{self._recording.name} is being reviewed in another window; close that one "
+                f"{self.recording.name} is being reviewed in another window; close that one "
                 "to give verdicts here."
             ) from error
         except OSError:
@@ -126,7 +125,7 @@ class Review:
 
     def follow(self, recording: Recording) -> None:
         """The same recording, now longer."""
-        self._recording = self._file.recording = recording
+        self.recording = self._file.recording = recording
 
     def save_view_state(self) -> None:
         self.lock_for_editing()
@@ -157,12 +156,13 @@ class Review:
 
     def reload(self) -> bool:
         """Take in what someone else has stored since, and say whether there was anything."""
-        known = {change.key for change in self.trail.changes}
+        if self._is_loaded and self._file.is_unchanged():
+            return False
         stored = self._file.read(insist=not self._is_loaded)
         self.details = newest_details(self.details, stored.details)
         self.cautions = tuple(dict.fromkeys((*self.cautions, *stored.cautions)))
         self._warn_of_damage()
-        unknown = [change for change in stored.trail if change.key not in known]
+        unknown = [change for change in stored.trail if not self.trail.has_change(change.key)]
         for change in unknown:
             self.trail.append(change)
         return bool(unknown)
@@ -171,17 +171,16 @@ class Review:
         self, edit: Edit, by: str, model: str | None, thresholds: Thresholds | None
     ) -> Change:
         now = datetime.now().astimezone()
-        known = {change.key for change in self.trail.changes}
-        while (now, by) in known:  # Windows's clock is coarse.
+        while self.trail.has_change((now, by)):  # Windows's clock is coarse.
             now += timedelta(microseconds=1)
         return Change(now, by, model=model, thresholds=thresholds, **vars(edit))
 
     def _check_fits(self, edit: Edit) -> None:
-        """No time may have two verdicts."""
-        replaced = set(edit.before)
-        others = [finding for finding in self.trail.saved_findings if finding not in replaced]
-        if clashes := clashing(others, [each for each in edit.after if each.covers]):
-            when = self._recording.clock.time_of_day(clashes[0].onset_s)
+        """Raise `ReviewerError` if the edit breaks the overlap rule of a kind of finding."""
+        replaced, added = set(edit.before), [each for each in edit.after if each.covers]
+        nearby = self.trail.saved_findings.touching(added)
+        if clashes := clashing([each for each in nearby if each not in replaced], added):
+            when = self.recording.clock.time_of_day(clashes[0].onset_s)
             raise ReviewerError(f"That would overlap the event at {when}; merge the two instead.")
 
     def _write(self, trail: tuple[Change, ...], details: ReportDetails) -> None:

@@ -1,30 +1,19 @@
 """A review as it stands at one moment, which another thread can read while the review goes on."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from reviewer.detection.events import Thresholds
-from reviewer.detection.model import Model
-from reviewer.detection.scores import Scores
 from reviewer.marks.classification import MarkOverrides
 from reviewer.marks.mark_list import MarkList
-from reviewer.marks.seizures import marks_to_check, seizure_stretches, stretches_to_check
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark, Stretch
-from reviewer.review.finding_list import FindingList
+from reviewer.review.annotations import Annotations, findings_to_export
+from reviewer.review.finding_list import Detection, FindingList, study_findings
 from reviewer.review.findings import Finding
 from reviewer.review.imports import plan_import
 from reviewer.review.review import Review
-from reviewer.review.study_marks import merge_marks
-
-
-@dataclass(frozen=True)
-class Detection:
-    model: Model
-    scores: Scores
-    thresholds: Thresholds
+from reviewer.review.study_marks import StudyMarks, merge_marks
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,29 +56,36 @@ class StudySnapshot:
 
     @property
     def is_analysed(self) -> bool:
-        """To its end."""
-        return self.analysis is not None and self.analysis.scores.until_s == math.inf
+        """True if the detector has reached the end of the recording."""
+        return self.analysis is not None and self.analysis.scores.is_complete
 
-    @cached_property
+    @property
     def seizures(self) -> list[Stretch]:
-        """Those that the clinicians marked."""
-        return seizure_stretches(self.marks, self.recording.duration_s, self.meanings)
+        """The seizures that the clinicians marked."""
+        return self._study_marks.seizures
 
     @cached_property
     def finding_list(self) -> FindingList:
-        analysis = self.analysis
-        events = analysis.scores.events_at(analysis.thresholds) if analysis else None
-        to_check = stretches_to_check(self.marks, self.recording.duration_s, self.meanings)
-        return FindingList(self.saved_findings, events, self.seizures, to_check=to_check)
+        """The study's seizure findings."""
+        return study_findings(self.saved_findings, self._study_marks, self.analysis)
 
     @property
     def undecided_marks(self) -> list[Mark]:
         """The marks to check on which no verdict has been given."""
-        return self.finding_list.undecided(marks_to_check(self.marks, self.meanings))
+        return self.finding_list.undecided(self._study_marks.to_check)
+
+    @property
+    def not_analysed(self) -> list[Stretch]:
+        """The recorded time in which the detector could not have found an event."""
+        if self.analysis:
+            return self.analysis.not_analysed
+        return [(segment.start_s, segment.stop_s) for segment in self.recording.segments]
+
+    def annotations(self, *, rejected: bool) -> Annotations:
+        """Return the marks and findings to export, with the `rejected` ones if that is true."""
+        findings = findings_to_export(self.finding_list, rejected=rejected)
+        return Annotations(self.marks, findings, self.not_analysed, self.meanings)
 
     @cached_property
-    def not_analysed(self) -> list[Stretch]:
-        """Recorded time that the detector has not judged."""
-        if self.analysis:
-            return self.analysis.scores.not_analysed(self.analysis.thresholds)
-        return [(segment.start_s, segment.stop_s) for segment in self.recording.segments]
+    def _study_marks(self) -> StudyMarks:
+        return StudyMarks(self.marks, (), self.meanings, self.recording.duration_s)

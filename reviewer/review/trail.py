@@ -7,6 +7,7 @@ from datetime import datetime
 from reviewer.detection.events import Thresholds
 from reviewer.recording.timeline import Mark
 from reviewer.review.edits import Edit
+from reviewer.review.finding_columns import FindingColumns
 from reviewer.review.findings import Finding
 from reviewer.review.study_marks import NO_MARK_CHANGES, MarkChanges
 
@@ -47,21 +48,35 @@ class AuditTrail:
         self.marks: tuple[Mark, ...] = ()
         """Those that were added from lists."""
         self.meanings: dict[str, bool] = {}
-        self._kept: set[Finding] = set()
+        self._keys: set[tuple[datetime, str]] = set()
+        self._saved: dict[Finding, None] = {}
+        self._columns: FindingColumns | None = None
         self._done: list[Change] = []
         self._undone: list[Change] = []
         for change in changes:
             self.append(change)
 
     @property
-    def saved_findings(self) -> list[Finding]:
-        """The findings that a person has touched, in order of time."""
-        return sorted(self._kept, key=lambda finding: finding.onset_s)
+    def saved_findings(self) -> FindingColumns:
+        """The findings of every kind that a person has judged or edited, in order of time."""
+        if self._columns is None:
+            self._columns = FindingColumns.of(self._saved)
+        return self._columns
+
+    def has_change(self, key: tuple[datetime, str]) -> bool:
+        """Return whether the trail has a change with this `Change.key`."""
+        return key in self._keys
 
     def append(self, change: Change) -> None:
+        """Add a change to the trail, and bring the state of the review up to date."""
         self.changes.append(change)
-        self._kept.difference_update(change.before)
-        self._kept.update(finding for finding in change.after if finding.covers)
+        self._keys.add(change.key)
+        for finding in change.before:
+            self._saved.pop(finding, None)
+        added = dict.fromkeys(f for f in change.after if f.covers and f not in self._saved)
+        self._saved |= added
+        if self._columns is not None:
+            self._columns = self._columns.changed(change.before, added)
         if change.removed or change.added:
             self._amend(change.removed, change.added)
         if change.action in (UNDO, REDO):

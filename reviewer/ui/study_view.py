@@ -17,7 +17,7 @@ from reviewer.ui.panels.status_bars import Banner
 from reviewer.ui.state.review_controller import ReviewController
 from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.spectrum_source import SpectrumSource
-from reviewer.ui.state.study import MakeStudy, Study
+from reviewer.ui.state.study import MakeAnalyses, Study
 from reviewer.ui.traces.gestures import Tool
 from reviewer.ui.traces.view import TraceView
 
@@ -28,14 +28,13 @@ class StudyView(QWidget):
     def __init__(
         self,
         recording: Recording,
-        model: str | None,
         settings: Settings,
         actions: Mapping[str, QAction],
-        make_study: MakeStudy = Study,
+        make_analyses: MakeAnalyses,
     ) -> None:
         super().__init__()
         self._settings, self._actions = settings, actions
-        self.study = study = make_study(self, recording, settings.reviewer, model)
+        self.study = study = Study(self, recording, settings.reviewer, make_analyses)
         self.page = study.page
         self.selection = Selection(study)
         self.controller = ReviewController(study, self.selection)

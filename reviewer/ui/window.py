@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -37,7 +37,8 @@ from reviewer.ui.dialogs.worklist import WorklistDialog
 from reviewer.ui.menus import Menus
 from reviewer.ui.panels.status_bars import DetectionStatus, NoticeBar
 from reviewer.ui.panels.welcome import WelcomePage
-from reviewer.ui.state.study import MakeStudy, Study
+from reviewer.ui.state.analyses import BackgroundAnalyses
+from reviewer.ui.state.study import MakeAnalyses
 from reviewer.ui.state.task import BackgroundTask
 from reviewer.ui.study_view import StudyView
 from reviewer.ui.widgets import plain_label
@@ -48,6 +49,9 @@ _Opener = Callable[[Sequence[Path], ReadOptions], Recording]
 
 
 class MainWindow(QMainWindow):
+    study_closed = Signal()
+    """The study that was open, if any, has been closed."""
+
     def __init__(self, model: str | None = None) -> None:
         super().__init__()
         self._model = model
@@ -86,7 +90,7 @@ class MainWindow(QMainWindow):
         except ReviewerError as error:
             self.notices.add(str(error))
             return False
-        self._show_study(recording, Study)
+        self.show_study(recording, partial(BackgroundAnalyses, model=self._model))
         self._paths = paths
         add_recent(paths)
         return True
@@ -108,28 +112,30 @@ class MainWindow(QMainWindow):
             if options.zone != before.zone:
                 change_settings(time_zone=options.zone.key if options.zone else "")
 
-    def _show_study(self, recording: Recording, make_study: MakeStudy) -> StudyView:
+    def show_study(self, recording: Recording, make_analyses: MakeAnalyses) -> StudyView:
         self._close_study_view()
-        study_view = StudyView(
-            recording, self._model, read_settings(), self.menus.named, make_study
-        )
+        study_view = StudyView(recording, read_settings(), self.menus.named, make_analyses)
         self.study_view = study_view
         self.status = DetectionStatus(study_view.study)
         self.statusBar().insertPermanentWidget(0, self.status)
         study_view.study.warned.connect(self.notices.add, Qt.ConnectionType.QueuedConnection)
         study_view.study.list_found.connect(self._offer_list)
         study_view.controller.message_ready.connect(self._say)
-        self._show_content(study_view, f"{recording.name} – {PRODUCT}")
+        self.show_content(study_view, f"{recording.name} – {PRODUCT}")
         study_view.restore_layout(self.menus.trends())
         study_view.traces.setFocus()
         return study_view
+
+    def add_top_bar(self, bar: QWidget) -> None:
+        """Put a bar above everything else in the window."""
+        self._column.insertWidget(0, bar)
 
     def close_study(self) -> None:
         self._close_study_view()
         actions = [self.menus.named[name] for name in ("open", "open_folder", "worklist", "demo")]
         welcome = WelcomePage(actions, recent_studies())
         welcome.chosen.connect(self._open_again)
-        self._show_content(welcome, PRODUCT)
+        self.show_content(welcome, PRODUCT)
         welcome.setFocus()
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -180,7 +186,7 @@ class MainWindow(QMainWindow):
         self._simulating.finished.connect(self.open)
         self._simulating.failed.connect(self.notices.add)
 
-    def _show_content(self, content: QWidget, title: str) -> None:
+    def show_content(self, content: QWidget, title: str) -> None:
         self._column.replaceWidget(self._content, content)
         self._content.hide()
         self._content.deleteLater()
@@ -204,6 +210,7 @@ class MainWindow(QMainWindow):
             self.status.deleteLater()
         self.study_view = self.status = None
         self._paths = ()
+        self.study_closed.emit()
 
     def _run(self, command: Command) -> None:
         self._with_study_view(command.run)

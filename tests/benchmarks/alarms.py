@@ -13,7 +13,7 @@ import numpy as np
 from reviewer.cli.terminal import print_message, print_table
 from reviewer.learning.augmentation import splice_recording
 from reviewer.live.alarms import AlarmKind
-from reviewer.live.detector import Given, LiveDetector
+from reviewer.live.detector import LiveDetector
 from reviewer.recording.timeline import total_s
 from tests.benchmarks.unseen import unseen_people
 
@@ -31,7 +31,7 @@ class Outcome:
 
 
 def alarms_of(recording, model):
-    detector, alarms = LiveDetector(recording, model, Given()), {}
+    detector, alarms = LiveDetector(recording, model, ThresholdOverrides()), {}
     while (changed := detector.step(recording)) is not None:
         alarms |= {alarm.key: alarm for alarm in changed}
     return list(alarms.values())

@@ -9,7 +9,7 @@ from reviewer.learning.augmentation import splice_recording
 from reviewer.learning.datasets import DatasetEntry, find_dataset
 from reviewer.learning.labels import Labels, read_labels
 from reviewer.review import edits
-from reviewer.review.file import ViewState
+from reviewer.review.contents import ViewState
 from reviewer.review.findings import Finding, FindingSource, Verdict
 from reviewer.review.review import Review
 from tests.edf_files import noise, write_edf

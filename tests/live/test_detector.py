@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 
 from reviewer import open_recording
 from reviewer.detection.detector import Detector
+from reviewer.detection.events import ThresholdOverrides
 from reviewer.detection.explanation import explain
 from reviewer.detection.model import load_model
 from reviewer.live.alarms import AlarmKind
-from reviewer.live.detector import Given, LiveDetector
+from reviewer.live.detector import LiveDetector
 from reviewer.live.scoring import RollingBuffer
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Segment
@@ -48,7 +49,7 @@ def whole(_patient):
 
 def followed(recording, *stops_s, join_s=0, wanted=None):
     """The detector, and each alarm as it last stood, with the recording arriving in those parts."""
-    detector, alarms = LiveDetector(recording, load_model(), wanted or Given()), []
+    detector, alarms = LiveDetector(recording, load_model(), wanted or ThresholdOverrides()), []
     if join_s:
         alarms += detector.join(recording, join_s)[1]
     for stop_s in stops_s:
@@ -89,7 +90,7 @@ def test_bursts_give_the_alarms_of_a_steady_feed(whole):
 
 
 def test_on_joining_only_a_seizure_that_goes_on_rings(whole):
-    earlier, alarms = LiveDetector(whole, load_model(), Given()).join(whole, 450)
+    earlier, alarms = LiveDetector(whole, load_model(), ThresholdOverrides()).join(whole, 450)
     assert [round(event.end_s, -2) for event in earlier] == [100, 300]
     assert [(alarm.raised_s, round(alarm.onset_s, -2)) for alarm in alarms] == [(450, 400)]
 
@@ -99,7 +100,7 @@ def test_catching_up_is_bounded_and_what_it_skips_is_not_analysed(whole):
     settings = model.manifest.settings
     settings = replace(settings, rolling=replace(settings.rolling, span_s=200))
     model = replace(model, manifest=replace(model.manifest, settings=settings))
-    detector = LiveDetector(whole, model, Given())
+    detector = LiveDetector(whole, model, ThresholdOverrides())
     detector.join(whole, 600)
     ((start_s, stop_s),) = detector.scorer.scores().not_analysed(detector.thresholds)
     assert (start_s, stop_s) == pytest.approx((0, 400), abs=5)
@@ -126,8 +127,8 @@ def test_after_a_pause_an_alarm_stands_at_the_recordings_own_time(whole):
 
 
 def test_given_thresholds_count(whole):
-    assert not followed(whole, 130, join_s=110, wanted=Given(confidence=0.999))[1]
-    assert not followed(whole, 130, join_s=110, wanted=Given(min_duration_s=60))[1]
+    assert not followed(whole, 130, join_s=110, wanted=ThresholdOverrides(confidence=0.999))[1]
+    assert not followed(whole, 130, join_s=110, wanted=ThresholdOverrides(min_duration_s=60))[1]
 
 
 @given(st.lists(st.tuples(st.integers(1, 12), st.integers(0, 3)), max_size=12))

@@ -1,9 +1,9 @@
 import threading
 
+from reviewer.detection.events import ThresholdOverrides
 from reviewer.detection.model import load_model
 from reviewer.live import monitor_thread
 from reviewer.live.alarms import AlarmKind
-from reviewer.live.detector import Given
 from reviewer.live.feeds import GrowingFile
 from reviewer.live.monitor import Monitor
 from tests.recorder import Recorder
@@ -11,7 +11,7 @@ from tests.recorder import Recorder
 
 def test_a_file_that_is_written_anew_under_the_detector_loses_no_window(patient, tmp_path):
     path = Recorder(patient, tmp_path / "live.edf").write(20).path
-    monitor, raw = Monitor(GrowingFile(path), load_model(), Given()), path.read_bytes()
+    monitor, raw = Monitor(GrowingFile(path), load_model(), ThresholdOverrides()), path.read_bytes()
     monitor.poll(0)
     path.write_bytes(b"")
     assert not monitor.poll(1).alarms
@@ -24,7 +24,7 @@ def test_a_file_that_is_written_anew_under_the_detector_loses_no_window(patient,
 
 def test_a_monitor_that_is_far_behind_says_so(patient, tmp_path):
     recorder = Recorder(patient, tmp_path / "live.edf")
-    monitor = Monitor(GrowingFile(recorder.path), load_model(), Given())
+    monitor = Monitor(GrowingFile(recorder.path), load_model(), ThresholdOverrides())
     assert monitor.poll(0).status.startswith("Waiting")
     recorder.write(100)
     assert monitor.poll(1).status.startswith("Catching up")
@@ -34,7 +34,7 @@ def test_a_read_that_never_returns_is_an_alarm(tmp_path, monkeypatch):
     feed, freed = GrowingFile(tmp_path / "live.edf"), threading.Event()
     monkeypatch.setattr(feed, "look", lambda now_s: freed.wait(60))
     monkeypatch.setattr(monitor_thread, "_STUCK_S", 0)
-    watching = monitor_thread.MonitorThread(Monitor(feed, load_model(), Given()))
+    watching = monitor_thread.MonitorThread(Monitor(feed, load_model(), ThresholdOverrides()))
     watching.start()
     (stuck,) = watching.take().alarms
     freed.set()

@@ -4,8 +4,9 @@ import numpy as np
 
 from reviewer.review.finding_list import FindingList
 from reviewer.review.findings import Finding, FindingSource, Verdict
-from reviewer.review.order import ListOrder, MarkColumns
+from reviewer.review.order import ListOrder
 from reviewer.review.ranking import rank_findings
+from reviewer.review.study_marks import MarkColumns
 from tests.scores import scores_of
 
 QUIET = [[0, 0, 0]] * 3

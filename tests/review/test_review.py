@@ -4,7 +4,7 @@ import pytest
 
 from reviewer import ReviewerError
 from reviewer.review import edits
-from reviewer.review.file import ViewState
+from reviewer.review.contents import ViewState
 from reviewer.review.findings import Verdict
 from tests.reviews import FIRST, SECOND, opened, reviewed, verdicts
 

@@ -57,7 +57,7 @@ def test_a_list_beside_it_is_offered_shown_and_only_then_added(new_window, patie
     assert rows(dialog.table)[0][1:] == ["30.5 s", "9.5 s", "Seizure", "<b>Anfall</b>"]
     assert len(reader.study.marks.all) == before
     reader.press("Return")
-    assert (30.5, 40) in reader.study.seizures
+    assert (30.5, 40) in reader.study.study_marks.seizures
 
     reader.window.open(patient)
     reader.look_at(reader.window)
@@ -80,13 +80,13 @@ def test_the_window_asks_which_day_a_clock_time_is_on(new_window, tmp_path, monk
 
 
 def test_the_reviewer_can_change_which_marks_are_seizures(reader):
-    assert reader.study.seizures
+    assert reader.study.study_marks.seizures
     reader.pick("meanings")
     table = reader.dialog().table
     for index in range(table.topLevelItemCount()):
         table.topLevelItem(index).setCheckState(0, Qt.Unchecked)
     reader.press("Return")
-    assert not reader.study.seizures
+    assert not reader.study.study_marks.seizures
     reader.pick("trail")
     assert "is no seizure" in rows(reader.dialog().table)[0][4]
 

@@ -119,7 +119,7 @@ def test_marks_are_red_and_events_green_at_their_own_seconds(reader, patient_sco
 
 def test_pages_turn_and_trends_fill_in_while_detection_runs(new_window, patient, gate):
     reader = new_window(patient)
-    reader.wait(lambda: reader.study.detection.share > 0)
+    reader.wait(lambda: reader.study.detection.share_done > 0)
     reader.press("Right Right")
     assert (reader.page.start_s, reader.window.status.bar.isVisible()) == (20, True)
     box = reader.overview.lane_boxes()[TRENDS["Spectrogram"][0]]
@@ -147,7 +147,7 @@ def test_a_cancelled_run_never_looks_like_no_seizure_and_can_be_started_again(
 def test_opening_another_file_during_detection_is_clean(new_window, patient, gate, tmp_path):
     threads = set(threading.enumerate())
     reader = new_window(patient)
-    reader.wait(lambda: reader.study.detection.share > 0)
+    reader.wait(lambda: reader.study.detection.share_done > 0)
     reader.window.open(write_edf(tmp_path / "quiet.edf", noise(30), 30))
     gate.set()
     reader.wait(lambda: reader.study.detection.scores and set(threading.enumerate()) <= threads)

@@ -6,8 +6,8 @@ import wave
 import numpy as np
 import pytest
 
+from reviewer.detection.events import ThresholdOverrides
 from reviewer.detection.model import load_model
-from reviewer.live.detector import Given
 from reviewer.live.feeds import GrowingFile
 from reviewer.live.monitor import Monitor
 from reviewer.ui.live import sound
@@ -44,7 +44,7 @@ def heard(tmp_path, monkeypatch):
 @pytest.fixture
 def at_monitor(new_window, heard):
     def make(path, stall_s=600):
-        monitor = Monitor(GrowingFile(path, stall_s), load_model(), Given())
+        monitor = Monitor(GrowingFile(path, stall_s), load_model(), ThresholdOverrides())
         monitor.feed.look(time.monotonic())
         return new_window(window=MonitorWindow(monitor, None))
 

@@ -177,7 +177,7 @@ def _draw(
     """Up to `counts` windows of seizure and of other time."""
     recording = open_study(member.path)
     onsets_s, random = settings.onsets_s(recording), run.random(recording.fingerprint)
-    blocks = settings.blocks(recording, math.ceil(_BLOCK_S / settings.step_s))
+    blocks = settings.grid.blocks(recording, math.ceil(_BLOCK_S / settings.step_s))
     sizes = [len(block.windows) for block in blocks]
     block_of = np.repeat(np.arange(len(blocks)), sizes)
     turns = random.permutation(len(blocks))[block_of]
@@ -193,7 +193,7 @@ def _draw(
     needed, channels = np.unique(block_of[chosen]), settings.channels(recording)
     work = partial(measure_block, recording, channels, settings)
     measured = workers.map(work, [blocks[number] for number in needed])
-    features = np.concatenate([each.features[..., : len(_named(settings))] for each in measured])
+    features = np.concatenate([each[..., : len(_named(settings))] for each in measured])
     features = features[chosen[np.isin(block_of, needed)]]
     good = np.isfinite(features).all(axis=2)
     good &= good[~is_seizure[chosen]].sum(axis=0) >= _FEWEST_WINDOWS  # Or it has no baseline.

@@ -5,7 +5,6 @@ Keeping the page at the newest signal, smoothly, although that arrives a record 
 
 import time
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, QTimer
@@ -18,10 +17,12 @@ from reviewer.live.monitor_thread import MonitorThread
 from reviewer.recording.clock import Clock
 from reviewer.recording.options import AS_STATED, ReadOptions
 from reviewer.recording.recording import Recording
+from reviewer.review.review import Review
 from reviewer.ui.live import sound
 from reviewer.ui.live.alarm_bar import TITLES, AlarmBar
-from reviewer.ui.live.study import LiveStudy
+from reviewer.ui.live.analyses import MonitorAnalyses
 from reviewer.ui.state.page import Page
+from reviewer.ui.state.study import Study
 from reviewer.ui.widgets import plain_label
 from reviewer.ui.window import MainWindow
 from reviewer.version import PRODUCT
@@ -81,9 +82,12 @@ _OTHER_STUDIES = ("open", "open_folder", "worklist", "demo", "close")
 class MonitorWindow(MainWindow):
     def __init__(self, monitor: Monitor, model: str | None) -> None:
         super().__init__(model)
-        self.watch, self.board = MonitorThread(monitor, keeps_scores=True), ActiveAlarms()
+        self.watch, self.board = MonitorThread(monitor, keeps_results=True), ActiveAlarms()
         self.latest = MonitorUpdate("Starting.")
-        self.study: LiveStudy | None = None
+        self.study: Study | None = None
+        self._analyses: MonitorAnalyses | None = None
+        self._model_name = model
+        self.study_closed.connect(self._forget_study)
         self._scroller: AutoScroller | None = None
         self._last_seizure: Alarm | None = None
         self.speaker = sound.Speaker(self)
@@ -101,10 +105,10 @@ class MonitorWindow(MainWindow):
                 self._add("sound", "Test the sound", "Test the sound", "", self._test_sound),
             ]
         )
-        self._column.insertWidget(0, self.bar)
+        self.add_top_bar(self.bar)
         waiting = plain_label("The traces appear with the first whole record.")
         waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._show_content(waiting, PRODUCT)
+        self.show_content(waiting, PRODUCT)
         self._listening = QTimer(self, interval=_LISTEN_EVERY_MS)
         self._listening.timeout.connect(self._listen)
         self._ringing = QTimer(self, interval=_RING_EVERY_MS)
@@ -132,9 +136,8 @@ class MonitorWindow(MainWindow):
         super().closeEvent(event)
         self.watch.stop()
 
-    def _close_study_view(self) -> None:
-        super()._close_study_view()
-        self.study = self._scroller = None
+    def _forget_study(self) -> None:
+        self.study = self._analyses = self._scroller = None
 
     def _add(self, name: str, text: str, button: str, key: str, run: Callable[[], None]) -> QAction:
         action = self.menus.named[name] = self._menu.addAction(text)
@@ -163,21 +166,24 @@ class MonitorWindow(MainWindow):
             self._begin(update.recording)
         for sentence in update.notes:
             self.notices.add(sentence)
-        if self.study:
-            self.study.take(update, self.watch.scores)
+        if self._analyses:
+            self._analyses.take(update, self.watch.results)
         for alarm in new:
             self._last_seizure = alarm if alarm.kind is AlarmKind.SEIZURE else self._last_seizure
 
     def _begin(self, recording: Recording) -> None:
         said = self.notices.sentences
-        study_view = self._show_study(recording, partial(LiveStudy, monitor=self.watch.monitor))
+        study_view = self.show_study(recording, self._make_analyses)
         for sentence in reversed(said):
             self.notices.add(sentence)
-        assert isinstance(study_view.study, LiveStudy)
         assert self.status
         self.status.hide()
         self.study = study_view.study
         self._scroller = AutoScroller(study_view.page, self.watch.monitor.feed.speed)
+
+    def _make_analyses(self, parent: QObject, review: Review) -> MonitorAnalyses:
+        self._analyses = MonitorAnalyses(parent, review, self._model_name, self.watch.monitor)
+        return self._analyses
 
     def _show_state(self) -> None:
         latest, ringing, feed = self.latest, self.board.ringing, self.watch.monitor.feed
@@ -217,8 +223,8 @@ class MonitorWindow(MainWindow):
         alarms = self.board.acknowledge()
         self._ringing.stop()
         self.speaker.stop()
-        if self.study:
-            self.study.acknowledge(alarms)
+        if self._analyses:
+            self._analyses.acknowledge(alarms)
 
     def _follow(self) -> None:
         if self._scroller:

@@ -37,7 +37,7 @@ def _draw_marks(canvas: LaneCanvas, study: Study) -> None:
     presses_s = marks.onsets_s[marks.is_button]
     canvas.band(colour, canvas.covered(presses_s, presses_s, 1), 0.05, 0.9)
     canvas.band(colour, canvas.covered(presses_s, presses_s, 5), 0.55, 0.9)
-    starts_s, stops_s = np.reshape(study.seizures, (-1, 2)).T
+    starts_s, stops_s = np.reshape(study.study_marks.seizures, (-1, 2)).T
     canvas.band(colour, canvas.covered(starts_s, stops_s, _LEAST_EVENT_PX), 0.05, 0.95)
 
 

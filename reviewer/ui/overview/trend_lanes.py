@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QLineF
 
-from reviewer.analyses.trends import HEMISPHERES, SPECTRUM_EDGES_HZ
+from reviewer.analyses.signal_quality import SignalQuality, poor_channels
+from reviewer.analyses.trends import HEMISPHERES, SPECTRUM_EDGES_HZ, Trends
+from reviewer.processing.analysis import SeriesAnalysis
 from reviewer.processing.signal_faults import FAULT_WORDS
-from reviewer.recording.signals import Samples
+from reviewer.recording.signals import Indices, Samples
 from reviewer.recording.timeline import Stretch
 from reviewer.ui.drawing import draw_text, hatch, heat_image, pen, tint
 from reviewer.ui.overview.canvas import Lane, LaneCanvas
@@ -20,21 +24,43 @@ _FULL_ASYMMETRY = 0.5
 _REDRAWS_A_RUN = 100
 
 
-def _looked_up(
-    canvas: LaneCanvas, study: Study, field: str, side: int | None = None
+def _sample_series(
+    canvas: LaneCanvas,
+    study: Study,
+    analysis: type[SeriesAnalysis],
+    pick: Callable[[NDArray[Any], Indices], NDArray[Any]],
 ) -> Samples | None:
-    """(columns, looks, ...) of one trend, NaN where there is none. Hatches what is yet to come."""
-    if (measured := study.detection.trends) is None:
+    """Return a series at a few times in each column, as (columns, times, ...), or None.
+
+    `pick` gives the values to draw, from the series' rows and the windows that are wanted. Times
+    with no window get NaN. Time that has not been measured yet is hatched.
+    """
+    if (series := study.detection.results.get(analysis)) is None:
         hatch(canvas.painter, canvas.box, canvas.theme)
         return None
-    windows, inside = canvas.looks(measured.onsets_s, measured.window_s)
-    trend = measured.trends[field]
-    values = (trend if side is None else trend[:, side])[windows].astype(np.float32)
+    windows, inside = canvas.looks(series.onsets_s, series.window_s)
+    values = pick(series.values, windows).astype(np.float32)
     values[~inside] = np.nan
-    if len(to_come := np.flatnonzero(np.isnan(measured.trends["poor_share"][windows[:, 0]]))):
-        left = to_come[0] * canvas.axis.width / canvas.columns
-        hatch(canvas.painter, canvas.box.adjusted(left, 0, 0, 0), canvas.theme)
+    until_s, end_s = series.onsets_s[-1] + series.window_s, study.recording.duration_s
+    if until_s < end_s - series.window_s:
+        hatch(canvas.painter, canvas.axis.box((until_s, end_s), 0, canvas.height), canvas.theme)
     return np.asarray(values)
+
+
+def _sample_trend(
+    canvas: LaneCanvas, study: Study, field: str, side: int | slice = slice(None)
+) -> Samples | None:
+    """Return one field of the trends as `_sample_series` does, for one side if it has sides."""
+
+    def pick(rows: NDArray[Any], windows: Indices) -> NDArray[Any]:
+        trend = rows[field]
+        return np.asarray((trend[:, side] if trend.ndim > 1 else trend)[windows])
+
+    return _sample_series(canvas, study, Trends, pick)
+
+
+def _poor_shares(faults: NDArray[Any], windows: Indices) -> Samples:
+    return np.asarray(np.count_nonzero(faults[windows], axis=-1) / faults.shape[1])
 
 
 def _mean(values: Samples) -> Samples:
@@ -45,7 +71,7 @@ def _mean(values: Samples) -> Samples:
 
 
 def _draw_quality(canvas: LaneCanvas, study: Study) -> None:
-    if (shares := _looked_up(canvas, study, "poor_share")) is not None:
+    if (shares := _sample_series(canvas, study, SignalQuality, _poor_shares)) is not None:
         # One channel of many must still show.
         means = _mean(shares)
         canvas.fill(canvas.theme.unsure, 0, np.where(means > 0, 0.15 + 0.85 * means, -1))
@@ -54,7 +80,8 @@ def _draw_quality(canvas: LaneCanvas, study: Study) -> None:
 
 
 def _poor_channels(study: Study, stretch: Stretch, most: int = 20, separator: str = "\n") -> str:
-    poor = trends.poor_channels(stretch) if (trends := study.detection.trends) else {}
+    quality = study.detection.results.get(SignalQuality)
+    poor = poor_channels(quality, stretch) if quality else {}
     return separator.join(
         f"{FAULT_WORDS[fault].capitalize()}: {format_list(channels, most)}."
         for fault, channels in poor.items()
@@ -62,7 +89,7 @@ def _poor_channels(study: Study, stretch: Stretch, most: int = 20, separator: st
 
 
 def _draw_spectrogram(side: int, canvas: LaneCanvas, study: Study) -> None:
-    if (power_db := _looked_up(canvas, study, "spectrum_db", side)) is not None:
+    if (power_db := _sample_trend(canvas, study, "spectrum_db", side)) is not None:
         canvas.painter.drawImage(canvas.box, heat_image(_mean(power_db), *_SPECTRUM_DB))
 
 
@@ -73,7 +100,7 @@ def _aeeg_height(amplitude_uv: Samples) -> Samples:
 
 
 def _draw_aeeg(side: int, canvas: LaneCanvas, study: Study) -> None:
-    if (margins_uv := _looked_up(canvas, study, "aeeg_uv", side)) is not None:
+    if (margins_uv := _sample_trend(canvas, study, "aeeg_uv", side)) is not None:
         _draw_rules(canvas, 1 / 3, 2 / 3)
         lower, upper = _mean(margins_uv[..., 0]), np.fmax.reduce(margins_uv[..., 1], axis=1)
         canvas.fill(
@@ -82,7 +109,7 @@ def _draw_aeeg(side: int, canvas: LaneCanvas, study: Study) -> None:
 
 
 def _draw_asymmetry(canvas: LaneCanvas, study: Study) -> None:
-    if (asymmetry := _looked_up(canvas, study, "asymmetry")) is not None:
+    if (asymmetry := _sample_trend(canvas, study, "asymmetry")) is not None:
         _draw_rules(canvas, 0.5)
         height = 0.5 - 0.5 * _mean(asymmetry) / _FULL_ASYMMETRY
         canvas.fill(canvas.theme.left, 0.5, height)
@@ -97,7 +124,8 @@ def _draw_rules(canvas: LaneCanvas, *heights: float) -> None:
 
 def _how_far(study: Study) -> object:
     detection = study.detection
-    return detection.stage, int(detection.share * _REDRAWS_A_RUN), detection.scores
+    share = int(detection.share_done * _REDRAWS_A_RUN)
+    return detection.stage, share, detection.scores, tuple(detection.results.results)
 
 
 def _for_each_side(

@@ -80,7 +80,7 @@ class EventDetails(QWidget):
             return "No event is selected.\nN goes to the next one."
         (index,) = self._selection.indices
         when = self._study.recording.clock.day_and_time(finding.onset_s)
-        if finding_list.to_check[index] and (marks := self._study.marks_to_check_at(finding)):
+        if finding_list.to_check[index] and (marks := self._study.study_marks.to_check_at(finding)):
             quoted = shorten(marks[0].text, 60)
             return f"{when}, marked '{quoted}'\nPress A if it is a seizure, and R if it is not."
         if finding.source is FindingSource.REVIEWER:
@@ -91,7 +91,7 @@ class EventDetails(QWidget):
             found = "Not detected at these thresholds"
         else:
             found = "Not analysed"
-        marked = _as_marked(finding, self._study.seizure_marked_at(finding))
+        marked = _as_marked(finding, self._study.study_marks.seizure_at(finding))
         return f"{when}, {format_duration(finding.duration_s)}, {finding.status}\n{found}; {marked}"
 
     def _store_type(self) -> None:

@@ -113,7 +113,7 @@ class EventEvidence(QWidget):
 
     def _follow(self) -> None:
         finding, scores = self._selection.only, self._study.detection.scores
-        result = self._study.detection.result
+        result = self._detector_and_scores()
         # Scores that only reach further say nothing new of it.
         by = result[0] if result and finding and finding.onset_s < result[1].until_s else None
         spectrum_source = finding and (finding.onset_s, finding.end_s, finding.channels, by)
@@ -134,7 +134,7 @@ class EventEvidence(QWidget):
     def _begin(self) -> None:
         if not (finding := self._selection.only):
             return
-        result = self._study.detection.result
+        result = self._detector_and_scores()
         on_page = [each for chain in self._study.page.chains() for each in chain]
         channels = (
             result[0].channels if result else [d for d in on_page if d.kind is SignalKind.EEG]
@@ -156,6 +156,10 @@ class EventEvidence(QWidget):
                 if result and finding.onset_s < result[1].until_s
                 else "Not analysed."
             )
+
+    def _detector_and_scores(self) -> tuple[Detector, Scores] | None:
+        detector, scores = self._study.detection.detector, self._study.detection.scores
+        return (detector, scores) if detector and scores else None
 
     def _show_spectrogram(self, found: Spectrogram) -> None:
         if finding := self._selection.only:

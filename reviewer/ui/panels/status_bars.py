@@ -123,7 +123,7 @@ class DetectionStatus(QWidget):
             self._detection.start()
 
     def _show_progress(self) -> None:
-        self.bar.setValue(int(100 * self._detection.share))
+        self.bar.setValue(int(100 * self._detection.share_done))
 
     def _show(self) -> None:
         stage, study = self._detection.stage, self._study

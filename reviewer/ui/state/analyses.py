@@ -1,26 +1,30 @@
-"""Detection behind the window: how far it is, and what it has given."""
+"""Where an open study gets the results of its analyses, and how far they have come."""
 
-import time
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from reviewer.analyses.trends import TimedTrends
+from reviewer.analyses.table import StudyAnalyses
 from reviewer.detection.detector import Detector
+from reviewer.detection.events import Thresholds
 from reviewer.detection.model import load_model
-from reviewer.detection.pipeline import Pipeline
 from reviewer.detection.scores import Scores
+from reviewer.error_log import user_message
+from reviewer.processing.runner import AnalysisResults
 from reviewer.processing.workers import thread_count
 from reviewer.progress import Progress
 from reviewer.recording.recording import Recording
+from reviewer.review.findings import Finding
+from reviewer.review.review import Review
 from reviewer.ui.state.task import BackgroundTask
-
-_LOOK_EVERY_S = 2.0
 
 
 class Stage(Enum):
+    """How far seizure detection is. Other analyses may still run once it is done or has failed."""
+
     WAITING = auto()
     RUNNING = auto()
     DONE = auto()
@@ -28,81 +32,132 @@ class Stage(Enum):
     FAILED = auto()
 
 
-@dataclass
-class _Filling:
-    """A run that is under way, whose results its thread fills in."""
+class AnalysisSource(QObject):
+    """The interface through which a `Study` gets its results.
 
-    pipeline: Pipeline | None = None
-    result: tuple[Detector, Scores] | None = None
-    _next_look: float = 0.0
+    `BackgroundAnalyses` computes them for a finished recording. `MonitorAnalyses` takes them from
+    a monitor, which also makes the recording grow and adds alarms to the review.
+    """
 
-    def watch(self, pipeline: Pipeline) -> None:
-        self.pipeline = pipeline
-
-    def look(self, detector: Detector) -> None:
-        is_due = time.monotonic() >= self._next_look
-        if self.pipeline and is_due and (scores := detector.partial_scores(self.pipeline)):
-            scores.level(scores.defaults)  # Its sorting is kept, which spares the window's thread.
-            self.result, self._next_look = (detector, scores), time.monotonic() + _LOOK_EVERY_S
-
-
-class BackgroundAnalyses(QObject):
     changed = Signal()
+    """The stage, the scores or the saved findings have changed."""
     progressed = Signal()
-    advanced = Signal()
-    """The result reaches further, and the run goes on."""
+    """The share that is done has changed, and perhaps the other analyses' results."""
+    grew = Signal(object, object)
+    """The recording has grown. The arguments are the longer `Recording` and its new marks."""
+    warned = Signal(str)
 
-    def __init__(self, parent: QObject, recording: Recording, model: str | None) -> None:
+    is_live = False
+    """True if the recording is still being made."""
+
+    def __init__(self, parent: QObject, review: Review, model: str | None) -> None:
         super().__init__(parent)
-        self._recording = recording
+        self.review = review
         self.model = model
-        """A shipped model's name or a file's path; None for the default."""
+        """A shipped model's name or a model file's path. None stands for the default model."""
         self.stage = Stage.WAITING
-        self.share = 0.0
+        self.share_done = 0.0
         self.failure = ""
-        self.result: tuple[Detector, Scores] | None = None
-        """Until the run is done, of as much as has been analysed."""
-        self._filling = _Filling()
-        self._task = BackgroundTask(self)
-        self._task.progressed.connect(self._advance)
-        self._task.finished.connect(self._finish)
-        self._task.failed.connect(self._fail)
+        """The reason why seizure detection failed, or "" if it has not."""
+        self.detector: Detector | None = None
+        self.results = AnalysisResults()
+        """The results so far. They may cover only the beginning of the recording."""
 
     @property
     def scores(self) -> Scores | None:
-        return self.result[1] if self.result else None
+        """The seizure scores so far, or None if there are none."""
+        return self.results.get(Detector)
 
-    @property
-    def trends(self) -> TimedTrends | None:
-        if self.result:
-            detector, scores = self.result
-            channels = tuple(channel.name for channel in detector.channels)
-            return TimedTrends(scores.onsets_s, scores.window_s, scores.trends, channels)
-        return self._filling.pipeline.trends if self._filling.pipeline else None
+    def default_thresholds(self) -> Thresholds | None:
+        """Return the thresholds that hold until the reviewer moves a slider."""
+        return self.scores.defaults if self.scores else None
+
+    def saved_findings(self) -> Sequence[Finding]:
+        """Return the review's findings as they are to be shown."""
+        return self.review.trail.saved_findings
 
     def start(self) -> None:
-        self.result, self.share, self._filling = None, 0.0, _Filling()
-        self._task.start(partial(_detect, self._recording, self.model, self._filling))
+        """Start the analyses, or start them again."""
+
+    def cancel(self) -> None:
+        """Stop the analyses, and keep the results so far."""
+
+    def use_model(self, model: str) -> bool:
+        """Detect seizures with another model, and return whether that is possible."""
+        return False
+
+    def use_thresholds(self, thresholds: Thresholds) -> None:
+        """Take note of the thresholds that the reviewer has set."""
+
+    def flush(self) -> None:
+        """Store in the review whatever `saved_findings` shows and the review still lacks."""
+
+
+@dataclass
+class _RunState:
+    """What the background thread has found so far. The window's thread only reads it."""
+
+    analyses: StudyAnalyses | None = None
+    results: AnalysisResults = field(default_factory=AnalysisResults)
+
+
+class BackgroundAnalyses(AnalysisSource):
+    """Runs every analysis of a finished recording on background threads."""
+
+    def __init__(self, parent: QObject, review: Review, model: str | None) -> None:
+        """Without a `model`, the one that the review last used is taken."""
+        super().__init__(parent, review, model or review.view_state.model)
+        self._run = _RunState()
+        self._task = BackgroundTask(self)
+        self._task.progressed.connect(self._take_progress)
+        self._task.finished.connect(self._finish)
+        self._task.failed.connect(self._fail)
+
+    def start(self) -> None:
+        """Start the analyses. The results that need no model stay on show meanwhile."""
+        others = {name: it for name, it in self.results.results.items() if name != Detector.name}
+        self.results, self.share_done, self.failure = AnalysisResults(others), 0.0, ""
+        self._run = _RunState(results=self.results)
+        self._task.start(partial(_analyse, self.review.recording, self.model, self._run))
         self._enter(Stage.RUNNING)
 
     def cancel(self) -> None:
-        if self._task.running:
-            self._task.cancel()
+        """Stop the analyses, and keep the results so far."""
+        self._task.cancel()
+        if self.stage is Stage.RUNNING:
             self._enter(Stage.CANCELLED)
 
-    def _advance(self, share: float) -> None:
-        self.share = share
-        if (result := self._filling.result) is not self.result:
-            self.result = result
-            self.advanced.emit()
+    def use_model(self, model: str) -> bool:
+        """Detect seizures with another model. The other analyses' results come from the cache."""
+        self.model = model
+        self.start()
+        return True
+
+    def _take_progress(self, share: float) -> None:
+        earlier_scores, self.results, self.share_done = self.scores, self._run.results, share
+        self.detector = self._run.analyses.detector if self._run.analyses else None
+        if self.stage is Stage.RUNNING:
+            if error := self.results.errors.get(Detector.name):
+                self._fail(user_message(error))
+            elif self.scores and self.scores.is_complete:
+                for sentence in self.scores.warnings:
+                    self.warned.emit(sentence)
+                self._enter(Stage.DONE)
+            elif self.scores is not earlier_scores:
+                self.changed.emit()
         self.progressed.emit()
 
-    def _finish(self, result: tuple[Detector, Scores]) -> None:
-        self.result = result
-        self._enter(Stage.DONE)
+    def _finish(self, analyses: StudyAnalyses) -> None:
+        """Take the final results. An analysis that did not apply to the recording is no fault."""
+        self._take_progress(1.0)
+        for each in analyses.analyses:
+            error = self.results.errors.get(each.name)
+            if error and (sentence := user_message(error)) != self.failure:
+                self.warned.emit(f"The {each.name} could not be computed. {sentence}")
 
     def _fail(self, sentence: str) -> None:
         self.failure = sentence
+        self.warned.emit(sentence)
         self._enter(Stage.FAILED)
 
     def _enter(self, stage: Stage) -> None:
@@ -111,19 +166,18 @@ class BackgroundAnalyses(QObject):
 
 
 def background_threads() -> int:
-    """A core is left for turning pages."""
+    """Return the number of threads for background work, which leaves a core for turning pages."""
     return max(1, thread_count(None) - 1)
 
 
-def _detect(
-    recording: Recording, model: str | None, filling: _Filling, progress: Progress
-) -> tuple[Detector, Scores]:
-    detector = Detector(recording, load_model(model))
+def _analyse(
+    recording: Recording, model: str | None, run: _RunState, progress: Progress
+) -> StudyAnalyses:
+    """Run the analyses, and keep `run` up to date. This runs on a background thread."""
 
-    def advance(share: float) -> None:
-        progress(share)
-        filling.look(detector)
+    def publish(results: AnalysisResults) -> None:
+        run.results = results
 
-    return detector, detector.score(
-        jobs=background_threads(), progress=advance, watch=filling.watch
-    )
+    run.analyses = analyses = StudyAnalyses.of(recording, partial(load_model, model))
+    publish(analyses.run(jobs=background_threads(), progress=progress, on_partial=publish))
+    return analyses

@@ -17,11 +17,10 @@ from reviewer.recording.montages import (
 from reviewer.recording.page_settings import LEAD_IN, default_page_settings
 from reviewer.recording.recording import Recording
 from reviewer.recording.spectra import hum_hz
-from reviewer.recording.timeline import Stretch, merge_stretches
-from reviewer.review.file import ViewState
+from reviewer.recording.timeline import Stretch
+from reviewer.review.contents import ViewState, with_page_viewed
 
 _CURSOR_STEPS_A_PAGE = 50
-_LONGEST_READABLE_S = 60  # On a longer page a seizure can be overlooked, so it is not "looked at".
 
 
 class Page(QObject):
@@ -154,10 +153,8 @@ class Page(QObject):
         return hum_hz(self.recording, derivations, self.stretch)
 
     def note_seen(self) -> None:
-        if self.settings.length_s <= _LONGEST_READABLE_S and not self.is_following:
-            self.seen = merge_stretches(
-                [*self.seen, (round(self.start_s, 3), round(self.stretch[1], 3))]
-            )
+        if not self.is_following:
+            self.seen = with_page_viewed(self.seen, self.start_s, self.settings.length_s)
 
     def set_speed(self, pages_per_s: float) -> None:
         self.pages_per_s = pages_per_s

@@ -1,11 +1,14 @@
-"""What the reviewer's keys and clicks do to the selected events."""
+"""Turns the reviewer's keys and clicks into edits of the selected events.
+
+The rules of each edit are in `reviewer/review/edits.py`. This module only chooses the events, moves
+the selection, and says what was done.
+"""
 
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QObject, Signal
 
 from reviewer.errors import ReviewerError
-from reviewer.recording.timeline import Stretch
 from reviewer.review import edits
 from reviewer.review.edits import Edit
 from reviewer.review.findings import Finding, Verdict
@@ -14,13 +17,14 @@ from reviewer.ui.state.study import Study
 from reviewer.ui.widgets import status_text
 from reviewer.wording import format_count, format_duration, format_list
 
-_NOTHING_SELECTED = "No event is selected; N goes to the next one, and D draws one."
-_FARTHEST_MERGE_S = 300.0
+_NOTHING_SELECTED = "No event is selected. Press N for the next event, or D to draw one."
 
 
 class ReviewController(QObject):
+    """Has one method for each thing that a reviewer can do to events in the window."""
+
     message_ready = Signal(str)
-    """What was done, or why nothing was."""
+    """A sentence for the status bar on what was done, or why nothing was."""
 
     def __init__(self, study: Study, selection: Selection) -> None:
         super().__init__(study)
@@ -28,203 +32,169 @@ class ReviewController(QObject):
         self._selection = selection
 
     def go(self, step: int) -> None:
+        """Select and show the next event in the list, or the previous one if `step` is -1."""
         if finding := self._selection.neighbour(step):
             self._selection.select([finding], show=True)
         else:
-            self.message_ready.emit(
-                f"There is no {'next' if step > 0 else 'previous'} event in the list."
-            )
+            self._say(f"There is no {'next' if step > 0 else 'previous'} event in the list.")
 
     def judge(self, verdict: Verdict, detail: str = "") -> None:
         """Give the verdict, and go on to the next event that has none.
 
         `detail` is the type of an accepted seizure, or the reason for a rejection.
         """
-        chosen = self._chosen()
-        if not (findings := self._open_to_verdict(chosen)):
+        if not (selected := self._selected(must_be_on_page=True)):
+            return
+        try:
+            judged, edit = edits.open_to_verdict(selected), edits.judge(selected, verdict, detail)
+        except ReviewerError as error:
+            self._say(str(error))
             return
         following = self._selection.next_unreviewed()
-        if not self._study.apply(edits.judge(findings, verdict, detail)):
+        if not self._study.apply(edit):
             return
-        if self._selection.ranking:  # The verdict has changed it.
+        if self._selection.ranking:  # The verdict has changed the order.
             following = self._selection.next_unreviewed()
-        done = [f"{verdict.capitalize()}: {self._named(findings)}."]
-        if spared := len(chosen) - len(findings):
-            done.append(f"{format_count(spared, 'earlier verdict')} kept.")
-        if verdict is Verdict.ACCEPTED and self._touches_a_seizure(findings[0]):
-            done.append("It touches another seizure; if they are one, M merges them.")
-        if following or len(chosen) > 1:
+        sentences = [f"{verdict.capitalize()}: {self._name(judged)}."]
+        if unchanged := len(selected) - len(judged):
+            sentences.append(f"{format_count(unchanged, 'earlier verdict')} kept.")
+        if verdict is Verdict.ACCEPTED and self._touches_another_seizure(judged[0]):
+            sentences.append("It touches another seizure. If they are one, press M to merge them.")
+        if following or len(selected) > 1:
             self._selection.select([following] if following else [], show=True)
         if not following:
             every = "Every event so far" if self._study.is_partial else "Every event in the list"
-            done.append(f"{every} has a verdict.")
-        self.message_ready.emit(" ".join(done))
+            sentences.append(f"{every} has a verdict.")
+        self._say(" ".join(sentences))
 
     def set_reason(self, reason: str) -> None:
-        """It rejects, but stays on the event."""
-        if findings := self._open_to_verdict(self._chosen(anywhere=True)):
-            self._carry_out(lambda: edits.set_reason(findings, reason))
+        """Reject the selected events for a reason, and stay on them."""
+        self.change(lambda findings: edits.set_reason(findings, reason))
 
     def toggle_ranking(self) -> None:
+        """Switch between the list's usual order and the ranking by the reviewer's verdicts."""
         self._selection.arrange(ranked=not self._selection.order.ranked)
-        finding_list = self._study.finding_list
         if not self._selection.order.ranked:
-            self.message_ready.emit("The list is in its own order again.")
+            self._say("The list is in its usual order again.")
             return
-        self._selection.select([])  # So that N begins at the top.
-        if (
-            finding_list.with_verdict(Verdict.ACCEPTED)
-            | finding_list.with_verdict(Verdict.REJECTED)
-        ).any():
-            self.message_ready.emit("Events like those you accepted come first. None is hidden.")
+        self._selection.select([])  # N then begins at the top.
+        with_verdict = self._study.finding_list.with_verdict
+        if (with_verdict(Verdict.ACCEPTED) | with_verdict(Verdict.REJECTED)).any():
+            self._say("Events like those you accepted come first. No event is hidden.")
         else:
-            self.message_ready.emit(
-                "Events are in order of confidence until you accept or reject one."
-            )
+            self._say("Events are in order of confidence until you accept or reject one.")
 
-    def change(self, edit: Callable[[Sequence[Finding]], Edit]) -> None:
-        if findings := self._chosen(anywhere=True):
-            self._carry_out(lambda: edit(findings))
+    def change(self, make_edit: Callable[[Sequence[Finding]], Edit]) -> None:
+        """Apply the edit that a function makes for the selected events."""
+        if findings := self._selected():
+            self._apply(lambda: make_edit(findings))
 
     def move(self, finding: Finding, onset_s: float, end_s: float) -> None:
-        self._carry_out(lambda: edits.move(finding, *self._recorded(onset_s, end_s)))
+        """Give an event another onset and end."""
+        self._apply(lambda: edits.move(self._study.recording, finding, onset_s, end_s))
 
     def set_onset(self) -> None:
-        for finding in self._chosen(anywhere=True)[:1]:
+        """Move the onset of the first selected event to the cursor."""
+        for finding in self._selected()[:1]:
             self.move(finding, self._study.page.cursor_or_centre_s, finding.end_s)
 
     def set_end(self) -> None:
-        for finding in self._chosen(anywhere=True)[-1:]:
+        """Move the end of the last selected event to the cursor."""
+        for finding in self._selected()[-1:]:
             self.move(finding, finding.onset_s, self._study.page.cursor_or_centre_s)
 
     def take_marked_times(self) -> None:
-        for finding in self._chosen(anywhere=True)[:1]:
-            if marked := self._study.seizure_marked_at(finding):
-                self.move(finding, marked[0], marked[1] if marked[1] > marked[0] else finding.end_s)
-            else:
-                self.message_ready.emit("No clinician marked a seizure there.")
+        """Give the first selected event the onset and end that a clinician marked."""
+        study = self._study
+        self.change(lambda found: edits.move_to_mark(study.recording, found[0], study.study_marks))
 
     def draw(self, onset_s: float, end_s: float) -> None:
-        self._carry_out(lambda: edits.draw(*self._recorded(onset_s, end_s)))
+        """Add a seizure that the detector missed."""
+        self._apply(lambda: edits.draw(self._study.recording, onset_s, end_s))
 
     def split(self) -> None:
-        self.change(
-            lambda findings: edits.split(findings[0], round(self._study.page.cursor_or_centre_s, 3))
-        )
+        """Split the first selected event at the cursor."""
+        self.change(lambda findings: edits.split(findings[0], self._study.page.cursor_or_centre_s))
 
     def merge(self) -> None:
-        """The selected events with all between them, or one event with the next."""
-        self.change(lambda findings: edits.merge(self._to_merge(findings)))
+        """Merge the selected events and all between them, or one event with the next."""
+        if self._selected():
+            indices = self._selection.indices
+            findings = self._study.finding_list.to_merge(indices[0], indices[-1])
+            self._apply(lambda: edits.merge(self._study.recording, findings))
 
     def undo(self) -> None:
-        self._retrace(self._study.review.trail.undo_edit, "undo")
+        """Take back the last edit, and show the event that it changed."""
+        self._undo_or_redo(self._study.review.trail.undo_edit, "undo")
 
     def redo(self) -> None:
-        self._retrace(self._study.review.trail.redo_edit, "redo")
+        """Repeat the edit that was undone last, and show the event that it changes."""
+        self._undo_or_redo(self._study.review.trail.redo_edit, "redo")
 
-    def _retrace(self, step: Callable[[], Edit | None], verb: str) -> None:
+    def _undo_or_redo(self, make_edit: Callable[[], Edit | None], verb: str) -> None:
         self._selection.about_to_change.emit()
-        edit = step()
+        edit = make_edit()
         if edit is None:
-            self.message_ready.emit(f"There is nothing to {verb}.")
+            self._say(f"There is nothing to {verb}.")
         elif self._study.apply(edit):
             affected = edit.after or edit.before
-            if affected:  # Several are not left selected, for the next key to fall on them all.
+            if affected:  # Only one stays selected, so that the next key cannot change them all.
                 self._selection.select(affected[:1], show=not self._is_on_page(affected[0]))
-            what = self._named(affected) if affected else "the clinicians' marks"
-            self.message_ready.emit(f"{verb.capitalize()}ne: the change to {what}.")
+            what = self._name(affected) if affected else "the clinicians' marks"
+            self._say(f"{verb.capitalize()}ne: the change to {what}.")
 
-    def _chosen(self, *, anywhere: bool = False) -> list[Finding]:
-        """The selected events, or else the one that is alone on the page.
+    def _selected(self, *, must_be_on_page: bool = False) -> list[Finding]:
+        """Return the selected events. With none selected, select the only event on the page.
 
-        Unless it may be `anywhere`, a selected event is not taken while only others are on show.
+        `must_be_on_page` refuses a selected event while the page shows only other events.
         """
         self._selection.about_to_change.emit()
         finding_list = self._study.finding_list
         on_page = finding_list.between(*self._study.page.stretch)
         if not self._selection.indices and len(on_page) == 1:
             self._selection.select([finding_list[on_page[0]]])
+        only = self._selection.only
         if not self._selection.indices:
-            self.message_ready.emit(_NOTHING_SELECTED)
-        elif (
-            (only := self._selection.only)
-            and on_page
-            and not self._is_on_page(only)
-            and not anywhere
-        ):
-            self.message_ready.emit(
-                f"Nothing done: {self._named([only])} is selected, but another is on show."
+            self._say(_NOTHING_SELECTED)
+        elif must_be_on_page and only and on_page and not self._is_on_page(only):
+            self._say(
+                f"Nothing was changed, because {self._name([only])} is selected and the page "
+                "shows another event."
             )
             return []
         return self._selection.findings
 
-    def _open_to_verdict(self, findings: list[Finding]) -> list[Finding]:
-        """Of events that differ, those without a verdict: rejecting the rest spares a seizure."""
-        if len({finding.verdict for finding in findings}) < 2:
-            return findings
-        if not (unreviewed := [finding for finding in findings if not finding.verdict]):
-            self.message_ready.emit(
-                "Nothing done: these have different verdicts. Select those to change."
-            )
-        return unreviewed
+    def _apply(self, make_edit: Callable[[], Edit]) -> None:
+        """Make and apply an edit, select its result, and describe it or say why it was refused."""
+        try:
+            edit = make_edit()
+        except ReviewerError as error:
+            self._say(str(error))
+            return
+        if (edit.before or edit.after) and self._study.apply(edit):
+            result = edit.after[:1] if edit.action == "split" else edit.after or edit.before
+            self._selection.select(result)
+            now = format_list([self._describe(each) for each in edit.after], 2)
+            self._say(f"Now: {now}." if now else "Cleared.")
 
-    def _touches_a_seizure(self, finding: Finding) -> bool:
+    def _touches_another_seizure(self, finding: Finding) -> bool:
         finding_list = self._study.finding_list
         near = finding_list.between(finding.onset_s, finding.end_s)
         return bool(finding_list.with_verdict(Verdict.ACCEPTED)[near].sum() > 1)
-
-    def _carry_out(self, describe: Callable[[], Edit]) -> None:
-        try:
-            edit = describe()
-        except ReviewerError as error:
-            self.message_ready.emit(str(error))
-            return
-        if (edit.before or edit.after) and self._study.apply(edit):
-            self._selection.select(
-                edit.after[:1] if edit.action == "split" else edit.after or edit.before
-            )
-            now = format_list([self._described(each) for each in edit.after], 2)
-            self.message_ready.emit(f"Now: {now}." if now else "Cleared.")
-
-    def _described(self, finding: Finding) -> str:
-        onset = self._study.recording.clock.time_of_day(finding.onset_s)
-        note = ", with a note" if finding.note else ""
-        return f"{status_text(finding)} at {onset}, for {format_duration(finding.duration_s)}{note}"
-
-    def _to_merge(self, findings: Sequence[Finding]) -> list[Finding]:
-        finding_list, first, last = (
-            self._study.finding_list,
-            self._selection.indices[0],
-            self._selection.indices[-1],
-        )
-        if first == last and last + 1 < len(finding_list):
-            last += int(finding_list.onsets_s[last + 1] - findings[0].end_s <= _FARTHEST_MERGE_S)
-        if (
-            len(
-                self._study.recording.segments_between(
-                    findings[0].onset_s, finding_list.ends_s[last]
-                )
-            )
-            > 1
-        ):
-            raise ReviewerError("Events cannot be merged across a gap in the recording.")
-        return [finding_list[index] for index in range(first, last + 1)]
 
     def _is_on_page(self, finding: Finding) -> bool:
         start_s, stop_s = self._study.page.stretch
         return finding.onset_s <= stop_s and finding.end_s >= start_s
 
-    def _recorded(self, onset_s: float, end_s: float) -> Stretch:
-        """With an edge that lies in a gap drawn in to where there is signal."""
-        onset_s, end_s = round(onset_s, 3), round(end_s, 3)
-        segments = self._study.recording.segments_between(onset_s, end_s)
-        if not segments and onset_s < end_s:
-            raise ReviewerError("Nothing was recorded there.")
-        if segments:
-            return max(onset_s, segments[0].start_s), min(end_s, segments[-1].stop_s)
-        return onset_s, end_s
+    def _describe(self, finding: Finding) -> str:
+        onset = self._study.recording.clock.time_of_day(finding.onset_s)
+        note = ", with a note" if finding.note else ""
+        return f"{status_text(finding)} at {onset}, for {format_duration(finding.duration_s)}{note}"
 
-    def _named(self, findings: Sequence[Finding]) -> str:
+    def _name(self, findings: Sequence[Finding]) -> str:
         if len(findings) > 1:
             return format_count(len(findings), "event")
         return f"the event at {self._study.recording.clock.time_of_day(findings[0].onset_s)}"
+
+    def _say(self, sentence: str) -> None:
+        self.message_ready.emit(sentence)

@@ -1,0 +1,50 @@
+"""Signal quality: which channels are too poor to read in each window, and why."""
+
+import numpy as np
+
+from reviewer.processing.analysis import SeriesAnalysis, TimeSeries
+from reviewer.processing.blocks import PreparedBlock, SignalSpec
+from reviewer.processing.preprocessing import Preprocessing
+from reviewer.processing.reading import montage_channels
+from reviewer.processing.signal_faults import FAULT_WORDS, Faults, SignalFault
+from reviewer.recording.montages import LONGITUDINAL
+from reviewer.recording.recording import Recording
+from reviewer.recording.timeline import Stretch
+
+
+def scalp_eeg_spec(recording: Recording) -> SignalSpec:
+    """Return the spec of the scalp EEG in bipolar derivations, at 1–40 Hz, in windows of 5 s.
+
+    The default model asks for the same. So beside that model, an analysis with this spec needs
+    no filtering of its own.
+    """
+    channels = montage_channels(recording, LONGITUDINAL, complete=True)
+    preprocessing = Preprocessing(rate_hz=100.0, band_hz=(1.0, 40.0), filter_order=4)
+    return SignalSpec(tuple(channels), preprocessing, window_s=5.0, step_s=2.5)
+
+
+class SignalQuality(SeriesAnalysis):
+    """Gives the `SignalFault` of each EEG channel in each window."""
+
+    name = "signal quality"
+    version = 1
+
+    def __init__(self, recording: Recording) -> None:
+        super().__init__(recording, scalp_eeg_spec(recording))
+
+    def measure(self, block: PreparedBlock) -> Faults:
+        """Return the faults as (windows, channels)."""
+        return block.faults.T
+
+
+def poor_channels(quality: TimeSeries, stretch: Stretch) -> dict[SignalFault, list[str]]:
+    """Return the channels that are poor in a stretch, by their main fault, the worst first."""
+    first, stop = np.searchsorted(quality.onsets_s, (stretch[0] - quality.window_s, stretch[1]))
+    faults = quality.values[first:stop]
+    counts = np.array([(faults == fault).sum(axis=0) for fault in FAULT_WORDS])
+    poor: dict[SignalFault, list[str]] = {}
+    for channel in np.argsort(-counts.sum(axis=0), kind="stable"):
+        if counts[:, channel].any():
+            fault = list(FAULT_WORDS)[counts[:, channel].argmax()]
+            poor.setdefault(fault, []).append(quality.channels[channel])
+    return poor

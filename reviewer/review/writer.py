@@ -1,0 +1,130 @@
+"""Writes a review file so that one more change costs the same, however long the trail is.
+
+The file is one JSON object in three parts: a head, the audit trail with one change to a line, and
+a tail with everything else. A writer's first write replaces the file atomically. Later ones
+overwrite only the tail, with the new changes and a new tail.
+
+Two things make that safe. A writer overwrites only a file that it wrote last, so two programs
+never write into the same file. And a review's backup is written after the review is on disk, so
+a power cut leaves at least one of the two whole.
+"""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from io import FileIO
+from pathlib import Path
+
+from reviewer.documents import encode_json
+from reviewer.review.contents import FORMAT, ReviewContents
+from reviewer.review.trail import Change
+from reviewer.storage import atomic_write
+
+_HEAD_KEYS = ("fingerprint", "records")  # A reader finds these in the first kilobyte.
+
+
+@dataclass(frozen=True)
+class FileStamp:
+    """What tells that a file has changed, without reading it."""
+
+    size: int
+    modified_ns: int
+    inode: int
+
+    @classmethod
+    def of(cls, path: Path) -> "FileStamp | None":
+        """Return a file's stamp, or None if it does not exist. Raises `OSError` for other faults."""
+        try:
+            # A network drive may answer `stat` from a cache, which opening the file refreshes.
+            with path.open("rb") as file:
+                return _stamp(os.fstat(file.fileno()))
+        except FileNotFoundError:
+            return None
+
+
+class ReviewWriter:
+    """Writes one review file again and again. `write` returns once the file is on disk."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self.stamp: FileStamp | None = None
+        """The file's stamp after the last write, or None if that is not known."""
+        self._head = self._tail = b""
+        self._trail: tuple[Change, ...] = ()
+
+    def write(self, contents: ReviewContents) -> None:
+        """Store the contents, or raise `ReviewerError` and leave the file as it was."""
+        head, tail = _encode_head(contents), _encode_tail(contents)
+        size = None
+        if head == self._head and contents.trail[: len(self._trail)] == self._trail:
+            with suppress(OSError):  # Replacing the file may still work, or will name the fault.
+                size = self._append(contents.trail[len(self._trail) :], tail)
+        self.stamp = None
+        if size is None:
+            size = self._replace(head, contents.trail, tail)
+        self._head, self._trail = head, contents.trail
+        with suppress(OSError):
+            stamp = FileStamp.of(self._path)
+            self.stamp = stamp if stamp and stamp.size == size else None
+
+    def _replace(self, head: bytes, trail: Sequence[Change], tail: bytes) -> int:
+        """Write the whole file, and return its size."""
+        with atomic_write(self._path) as temporary:
+            temporary.touch()  # A read-only folder fails here, before a long trail is encoded.
+            size = temporary.write_bytes(head + _encode_changes(trail, is_first=True) + tail)
+        self._tail = tail
+        return size
+
+    def _append(self, changes: Sequence[Change], tail: bytes) -> int | None:
+        """Overwrite the tail, and return the file's size. Return None if that is not safe."""
+        with self._path.open("r+b", buffering=0) as file:
+            status = os.fstat(file.fileno())
+            # A second link is somebody's backup of the file, which must not change with it.
+            if _stamp(status) != self.stamp or status.st_nlink > 1:
+                return None
+            position = file.seek(status.st_size - len(self._tail))
+            if file.read() != self._tail:
+                return None
+            lines = _encode_changes(changes, is_first=not self._trail)
+            tail = tail.ljust(len(self._tail) - len(lines))  # Spaces spare a second step to cut it.
+            try:
+                _overwrite(file, position, lines + tail)
+            except OSError:
+                _overwrite(file, position, self._tail)
+                raise
+        self._tail = tail
+        return position + len(lines) + len(tail)
+
+
+def _overwrite(file: FileIO, position: int, content: bytes) -> None:
+    """Make `content` the end of the file from `position` on, and wait until it is on disk."""
+    file.seek(position)
+    rest = memoryview(content)
+    while rest:
+        rest = rest[file.write(rest) :]
+    file.truncate()
+    os.fsync(file.fileno())
+
+
+def _stamp(status: os.stat_result) -> FileStamp:
+    return FileStamp(status.st_size, status.st_mtime_ns, status.st_ino)
+
+
+def _encode_head(contents: ReviewContents) -> bytes:
+    members = FORMAT.heading | {key: getattr(contents, key) for key in _HEAD_KEYS}
+    return b"{\n" + _encode_members(members) + b',\n  "trail": ['
+
+
+def _encode_changes(changes: Sequence[Change], *, is_first: bool) -> bytes:
+    lines = b"".join(b",\n    " + encode_json(change) for change in changes)
+    return lines.removeprefix(b",") if is_first else lines
+
+
+def _encode_tail(contents: ReviewContents) -> bytes:
+    members = {k: value for k, value in vars(contents).items() if k not in (*_HEAD_KEYS, "trail")}
+    return b"\n  ],\n" + _encode_members(members) + b"\n}\n"
+
+
+def _encode_members(members: dict[str, object]) -> bytes:
+    return b",\n".join(b'  "%s": %s' % (k.encode(), encode_json(v)) for k, v in members.items())

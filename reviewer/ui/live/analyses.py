@@ -1,0 +1,86 @@
+"""Feeds an open study from a monitor: its growing recording, its results and its alarms."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QObject
+
+from reviewer.detection.detector import Detector
+from reviewer.detection.events import Thresholds
+from reviewer.live.alarm_log import AlarmLog
+from reviewer.live.alarms import Alarm
+from reviewer.live.monitor import Monitor, MonitorUpdate
+from reviewer.processing.runner import AnalysisResults
+from reviewer.recording.timeline import Mark
+from reviewer.review.findings import Finding
+from reviewer.review.review import Review
+from reviewer.ui.state.analyses import AnalysisSource, Stage
+
+
+class MonitorAnalyses(AnalysisSource):
+    """The `AnalysisSource` of a recording that is being made. The monitor does the computing."""
+
+    is_live = True
+
+    def __init__(
+        self, parent: QObject, review: Review, model: str | None, monitor: Monitor
+    ) -> None:
+        super().__init__(parent, review, model)
+        self.stage = Stage.RUNNING
+        self._monitor = monitor
+        self._alarm_log = AlarmLog(review, monitor.model.name, is_replay=monitor.feed.is_replay)
+        self._alarm_thresholds: Thresholds | None = None
+        self._marks: Sequence[Mark] = ()
+
+    def take(self, update: MonitorUpdate, results: AnalysisResults) -> None:
+        """Take the monitor's next update, and its newest results."""
+        recording = update.recording or self.review.recording
+        has_new_marks = update.marks != self._marks
+        if recording is not self.review.recording or has_new_marks:
+            self._marks = update.marks
+            self.review.follow(recording)
+            self.grew.emit(recording, update.marks if has_new_marks else ())
+        for alarm in update.alarms:
+            self._alarm_log.enter(alarm, update.thresholds)
+        self._emit_warnings()
+        has_new_results = results is not self.results
+        self.results, self._alarm_thresholds = results, update.thresholds
+        if self.scores:
+            # One detector is kept, since each new one has the selected event explained again.
+            self.detector = self.detector or Detector(recording, self._monitor.model)
+            self.detector.recording = recording
+        if update.alarms or has_new_results:
+            self.changed.emit()
+
+    def acknowledge(self, alarms: Sequence[Alarm]) -> None:
+        """Record in the review that somebody has noticed the alarms."""
+        for alarm in alarms:
+            self._alarm_log.acknowledge(alarm)
+        self._emit_warnings()
+
+    def default_thresholds(self) -> Thresholds | None:
+        """Return the thresholds at which the monitor raises alarms."""
+        if isinstance(wanted := self._monitor.wanted, Thresholds):
+            return wanted
+        return (self._alarm_thresholds or self.scores.defaults) if self.scores else None
+
+    def saved_findings(self) -> Sequence[Finding]:
+        """Return the review's findings, with the present alarm at the length that it has now."""
+        return self._alarm_log.saved_findings()
+
+    def use_model(self, model: str) -> bool:
+        """Refuse another model, and say how to get it."""
+        self.warned.emit("A monitor cannot change its model. Start it again with --model.")
+        return False
+
+    def use_thresholds(self, thresholds: Thresholds) -> None:
+        """Raise alarms at these thresholds from now on."""
+        self._monitor.wanted = thresholds
+
+    def flush(self) -> None:
+        """Store how long the present alarm has become."""
+        self._alarm_log.flush()
+        self._emit_warnings()
+
+    def _emit_warnings(self) -> None:
+        for sentence in self._alarm_log.new_warnings():
+            self.warned.emit(sentence)
