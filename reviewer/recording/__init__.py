@@ -1,1 +1,1 @@
-"""What was recorded: readers, the timeline, electrodes and montages."""
+"""Opens recordings, and describes their timeline, signals, electrodes and montages."""

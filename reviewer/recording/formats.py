@@ -1,4 +1,4 @@
-"""Opening a recording, whatever its format, from one file or from many."""
+"""Opens a recording in any supported format, from one file or from many."""
 
 import os
 import re
@@ -22,6 +22,7 @@ from reviewer.recording.vendors.through_mne import EeglabRecording, FifRecording
 from reviewer.storage import is_folder
 
 PathName = str | os.PathLike[str]
+"""A path, given as text or as a path object."""
 
 READERS: dict[str, Callable[[Path, ReadOptions], Recording]] = {
     ".edf": EdfRecording,
@@ -35,9 +36,11 @@ READERS: dict[str, Callable[[Path, ReadOptions], Recording]] = {
     ".set": EeglabRecording,
     ".fif": FifRecording,
 }
+"""The reader for each file suffix. A file with an unknown suffix is read as EDF."""
 SUFFIXES = tuple(READERS)
+"""The suffixes of the files that can be opened as recordings."""
 
-# A recording's other files, and the one beside them by which it is opened.
+# Each suffix of a companion file maps to the suffixes that its recording's main file may have.
 _COMPANIONS = {
     ".eeg": (".vhdr", ".ahdr"),
     ".vmrk": (".vhdr",),
@@ -51,15 +54,17 @@ _COMPANIONS = {
     ".cmt": (".eeg",),
 }
 CLOSED_FORMATS = {".e": "Nicolet's .e", ".erd": "Natus's .erd", ".trc": "Micromed's .trc"}
-_MOST_KEPT_OPEN = 32
+"""The proprietary formats that cannot be read: their names for messages, by suffix."""
+
+_MAX_OPEN_RECORDINGS = 32
 
 
 def open_recording(
     path: PathName | Iterable[PathName], options: ReadOptions = AS_STATED
 ) -> Recording:
-    """Open a file, or as one timeline a folder or several files. No samples are loaded.
+    """Open a file as a recording, or join a folder or several files into one. Load no samples.
 
-    Raises `ReviewerError` where they cannot be read, are no recording, or are not one study.
+    Raises `ReviewerError` if the files cannot be read, hold no recording, or are not one study.
     """
     paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(each) for each in path]
     if not paths:
@@ -67,19 +72,19 @@ def open_recording(
     if len(paths) == 1 and not is_folder(paths[0]):
         recording = _open_file(main_file(paths[0]), options)
     else:
-        recording = _open_as_one(paths, options)
+        recording = _open_study(paths, options)
     recording.warnings += tuple(study_warnings(recording))
     return recording
 
 
 def main_file(path: Path) -> Path:
-    """The file by which a recording is opened, from any of its files."""
+    """Return the file by which a recording is opened, given any of its files."""
     others = (sibling_file(path, suffix) for suffix in _COMPANIONS.get(path.suffix.lower(), ()))
     return next(filter(None, others), path)
 
 
 def is_vendors_file(path: Path) -> bool:
-    """Whether its name is that of one of a recording's files, in another format than EDF."""
+    """Return whether a file's name shows it to be part of a recording in a format other than EDF."""
     reader = READERS.get(main_file(path).suffix.lower(), EdfRecording)
     return reader is not EdfRecording or path.suffix.lower() in CLOSED_FORMATS
 
@@ -99,7 +104,7 @@ def _open_file(path: Path, options: ReadOptions) -> Recording:
     return reader(path, options)
 
 
-def _open_as_one(paths: Sequence[Path], options: ReadOptions) -> Recording:
+def _open_study(paths: Sequence[Path], options: ReadOptions) -> Recording:
     recordings, warnings = _open_each(paths, options)
     if len(recordings) > 1:
         return JoinedRecording(sorted(recordings, key=lambda r: natural_sort_key(r.path)), warnings)
@@ -108,46 +113,58 @@ def _open_as_one(paths: Sequence[Path], options: ReadOptions) -> Recording:
 
 
 def _open_each(paths: Sequence[Path], options: ReadOptions) -> tuple[list[Recording], list[str]]:
-    """A broken file is named, and leaves a gap. This program's copies and clips must be chosen."""
+    """Open the files and the contents of the folders. Return the recordings and the warnings.
+
+    A broken file is left out with a warning, and so leaves a gap. This program's own copies and
+    clips are left out unless `paths` names them or there is nothing else.
+    """
     files = dict.fromkeys(
         file
         for path in paths
         for file in (_recordings_in(path) if is_folder(path) else [main_file(path)])
     )
     recordings: list[Recording] = []
-    faults: list[ReviewerError] = []
-    taken: set[Path] = set()
+    errors: list[ReviewerError] = []
+    opened_files: set[Path] = set()
     for file in sorted(files, key=natural_sort_key):
         try:
-            if file.resolve() not in taken:
+            if file.resolve() not in opened_files:
                 recordings.append(_open_file(file, options))
-                taken.update(each.resolve() for each in recordings[-1].files)
-                if len(recordings) > _MOST_KEPT_OPEN:
+                opened_files.update(each.resolve() for each in recordings[-1].files)
+                if len(recordings) > _MAX_OPEN_RECORDINGS:
                     recordings[-1].close_files()
         except NoRecordingError as error:
-            faults += [error] if file in paths else []
+            if file in paths:  # A folder may hold other files, such as annotations alone.
+                errors.append(error)
         except ReviewerError as error:
-            faults.append(error)
+            errors.append(error)
     if not recordings:
         place = ", ".join(map(str, paths))
-        raise faults[0] if faults else ReviewerError(f"There is no recording in {place}.")
+        raise errors[0] if errors else ReviewerError(f"There is no recording in {place}.")
     wanted = [each for each in recordings if not each.is_export or each.path in paths]
-    unique, twice = _each_once(wanted or recordings)
-    return unique, [f"A file is left out. {each}" for each in (*faults, *twice)]
+    unique, duplicates = _drop_duplicates(wanted or recordings)
+    return unique, [f"A file is left out. {each}" for each in (*errors, *duplicates)]
 
 
-def _each_once(recordings: Sequence[Recording]) -> tuple[list[Recording], list[str]]:
-    """Of files with the same signals, the largest, which has the most room for marks."""
+def _drop_duplicates(recordings: Sequence[Recording]) -> tuple[list[Recording], list[str]]:
+    """Return the recordings without duplicates, and a sentence on each duplicate.
+
+    Among files with the same signals, an original is preferred to this program's copy. After that
+    the largest file is preferred, because it has the most room for marks.
+    """
     unique: dict[object, Recording] = {}
-    twice = []
+    duplicates = []
     for each in sorted(recordings, key=lambda each: (each.is_export, -regular_size(each.path))):
-        if (first := unique.setdefault((each.start, each.fingerprint), each)) is not each:
-            twice.append(f"{each.name} repeats {first.name}; its marks can be imported from it.")
-    return list(unique.values()), twice
+        first = unique.setdefault((each.start, each.fingerprint), each)
+        if first is not each:
+            duplicates.append(
+                f"{each.name} repeats {first.name}; its marks can be imported from it."
+            )
+    return list(unique.values()), duplicates
 
 
 def _recordings_in(folder: Path) -> list[Path]:
-    """The main file of each, as far as names tell."""
+    """Return the main file of each recording in a folder, judging by file names alone."""
     with explain_os_errors("read", folder):
         visible = [path for path in folder.iterdir() if not path.name.startswith(".")]
         return sorted(
@@ -160,6 +177,9 @@ def _recordings_in(folder: Path) -> list[Path]:
 
 
 def natural_sort_key(path: Path) -> list[str]:
-    """`raw.fif` comes before `raw-1.fif`, which continues it."""
+    """Return a key that sorts paths by name, with numbers in numerical order.
+
+    The suffix is ignored, so that `raw.fif` comes before `raw-1.fif`, which continues it.
+    """
     parts = re.split(r"(\d+)", str(path.with_suffix("")).casefold())
     return [part.zfill(20) if part.isdigit() else part for part in parts]

@@ -1,4 +1,4 @@
-"""Turns the labels and units that a file states into signals, and says what is in doubt."""
+"""Builds signals from the labels and units that a file states, and warns of doubtful ones."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -15,10 +15,12 @@ from reviewer.recording.signals import (
 from reviewer.wording import format_list
 
 HOW_TO_SET_THE_UNIT = f"with --unit, or in {IN_THE_WINDOW}"
+"""The end of a sentence that tells the user where to correct the unit."""
 HOW_TO_NAME_CHANNELS = f"with --channel OLD=NEW, or in {IN_THE_WINDOW}"
+"""The end of a sentence that tells the user where to correct the labels."""
 
-# These are gases and thermometers, whose labels are those of electrodes too.
-_NO_VOLTAGES = ("%", "deg", "°", "mmhg", "kpa", "bpm")
+# Gas sensors and thermometers can have an electrode's label, such as O2 or T1. Their units differ.
+_NON_VOLTAGE_UNITS = ("%", "deg", "°", "mmhg", "kpa", "bpm")
 
 
 @dataclass(frozen=True)
@@ -30,18 +32,21 @@ class StatedSignal:
     rate_hz: float
     usable: bool = True
     reference: str = ""
-    """The electrode that it was recorded against, where the file says so apart from the label."""
+    """The electrode that it was recorded against, if the file has a separate field for that."""
     kind: SignalKind | None = None
-    """Where the file says so apart from the label. EEG yields to a label that names a kind."""
+    """The kind, if the file has a separate field for it.
+
+    A label that names another kind, such as ECG, overrules a stated kind of EEG.
+    """
 
 
 def interpret(stated: Sequence[StatedSignal], overrides: Overrides) -> tuple[Signal, ...]:
-    """Return the signals, with the user's corrections applied."""
-    corrected = [_relabelled(each, overrides) for each in stated]
-    recognised = recognise_labels([_with_reference(each) for each in corrected])
+    """Return a `Signal` for each stated signal, with the user's corrections applied."""
+    corrected = [_apply_label_override(each, overrides) for each in stated]
+    recognised = recognise_labels([_label_with_reference(each) for each in corrected])
     return tuple(
         replace(
-            _signal(index, each, *recognised[index], overrides.unit),
+            _build_signal(index, each, *recognised[index], overrides.unit),
             file_label=stated[index].label,
         )
         for index, each in enumerate(corrected)
@@ -53,8 +58,8 @@ def signal_warnings(signals: Sequence[Signal], overrides: Overrides) -> Iterator
     eeg = [signal for signal in signals if signal.kind is SignalKind.EEG and signal.usable]
     if reason := why_no_eeg(signals):
         yield reason
-    elif strange := _with_unknown_units(signals):
-        yield _unknown_unit(strange)
+    elif unknown_units := _eeg_with_unknown_units(signals):
+        yield _unknown_unit_warning(unknown_units)
     guessed = [] if overrides.unit else [s for s in eeg if not voltage_unit(s.file_unit)]
     if blank := [signal.label for signal in guessed if not signal.file_unit]:
         yield f"Microvolts are assumed where the unit is blank: {format_list(blank)}."
@@ -64,7 +69,7 @@ def signal_warnings(signals: Sequence[Signal], overrides: Overrides) -> Iterator
             f"{format_list([signal.label for signal in garbled])}. If that is wrong, give the true "
             f"unit {HOW_TO_SET_THE_UNIT}."
         )
-    # Spacers have an empty range on purpose.
+    # Spacers have an empty range on purpose, so they need no warning.
     if unusable := [s.label for s in signals if not s.usable and not s.is_spacer]:
         yield f"Signals with an empty range or no samples are left out: {format_list(unusable)}."
 
@@ -73,8 +78,8 @@ def why_no_eeg(signals: Sequence[Signal]) -> str:
     """Return a sentence on why no signal counts as EEG, or "" if one does."""
     if any(signal.kind is SignalKind.EEG for signal in signals):
         return ""
-    if strange := _with_unknown_units(signals):
-        return _unknown_unit(strange)
+    if unknown_units := _eeg_with_unknown_units(signals):
+        return _unknown_unit_warning(unknown_units)
     if unknown := [
         f"'{s.label}'" for s in signals if s.kind is SignalKind.OTHER and not s.is_spacer
     ]:
@@ -85,26 +90,32 @@ def why_no_eeg(signals: Sequence[Signal]) -> str:
     return "No signal is labelled as EEG."
 
 
-def _relabelled(stated: StatedSignal, overrides: Overrides) -> StatedSignal:
+def _apply_label_override(stated: StatedSignal, overrides: Overrides) -> StatedSignal:
     if stated.label not in overrides.labels:
         return stated
     return replace(stated, label=overrides.labels[stated.label], reference="", kind=None)
 
 
-def _with_reference(stated: StatedSignal) -> str:
-    is_apart = stated.reference and "-" not in stated.label
-    return f"{stated.label}-{stated.reference}" if is_apart else stated.label
+def _label_with_reference(stated: StatedSignal) -> str:
+    """Return the label, with the stated reference appended if the label has none."""
+    is_separate = stated.reference and "-" not in stated.label
+    return f"{stated.label}-{stated.reference}" if is_separate else stated.label
 
 
-def _signal(
+def _build_signal(
     index: int, stated: StatedSignal, kind: SignalKind, lead: Lead | None, true_unit: str
 ) -> Signal:
+    """Build a signal from what the file states and from the kind and lead that its label gives.
+
+    `true_unit` is the user's correction of the EEG's unit, or "". A signal counts as EEG only if
+    its unit is a voltage.
+    """
     if stated.kind is SignalKind.EEG:
         kind = SignalKind.EEG if kind is SignalKind.OTHER else kind
     elif stated.kind and (stated.kind is not SignalKind.OTHER or kind is SignalKind.EEG):
         kind, lead = stated.kind, None
     unit = voltage_unit(stated.unit)
-    if kind is SignalKind.EEG and not _is_no_voltage(stated.unit):
+    if kind is SignalKind.EEG and not _is_non_voltage_unit(stated.unit):
         unit = true_unit or unit or ("uV" if may_be_microvolts(stated.unit) else "")
     elif stated.unit and not unit and may_be_microvolts(stated.unit):
         unit = "uV"
@@ -123,21 +134,23 @@ def _signal(
     )
 
 
-def _is_no_voltage(unit: str) -> bool:
-    return unit.lower().startswith(_NO_VOLTAGES)
+def _is_non_voltage_unit(unit: str) -> bool:
+    return unit.lower().startswith(_NON_VOLTAGE_UNITS)
 
 
-def _with_unknown_units(signals: Sequence[Signal]) -> list[Signal]:
+def _eeg_with_unknown_units(signals: Sequence[Signal]) -> list[Signal]:
     """Return the signals that would be EEG by their labels, were it not for their units."""
     kinds = (kind for kind, _ in recognise_labels([signal.label for signal in signals]))
     return [
         signal
         for signal, kind in zip(signals, kinds, strict=True)
-        if kind is SignalKind.EEG and signal.unit != MICROVOLTS and not _is_no_voltage(signal.unit)
+        if kind is SignalKind.EEG
+        and signal.unit != MICROVOLTS
+        and not _is_non_voltage_unit(signal.unit)
     ]
 
 
-def _unknown_unit(signals: Sequence[Signal]) -> str:
+def _unknown_unit_warning(signals: Sequence[Signal]) -> str:
     return (
         f"The unit '{signals[0].unit}' is no known voltage, so these signals are not taken as "
         f"EEG: {format_list([signal.label for signal in signals])}. Give their true unit "

@@ -1,4 +1,4 @@
-"""What a user can overrule about how a recording is read."""
+"""Holds the user's choices about how a recording is read: unit, code page, labels and time zone."""
 
 from dataclasses import dataclass, field, replace
 from zoneinfo import ZoneInfo
@@ -7,23 +7,28 @@ from reviewer.errors import ReviewerError
 from reviewer.recording.signals import MICROVOLTS_IN
 
 IN_THE_WINDOW = "File > How this recording is read"
-"""The menu item that messages name as the way to overrule a file."""
+"""The menu item in which the user corrects what a file says, as messages name it."""
 
 
 @dataclass(frozen=True)
 class Overrides:
-    """Corrections of what a recording's files say. A review stores them. Empty means none."""
+    """The user's corrections of what a recording's files say. A review stores them.
+
+    An empty field corrects nothing. An impossible unit or code page raises `ReviewerError`.
+    """
 
     unit: str = ""
     """The true unit of the numbers in the EEG signals: a key of `MICROVOLTS_IN`."""
     encoding: str = ""
     """The code page of texts that are not UTF-8, such as `cp1251`."""
     labels: dict[str, str] = field(default_factory=dict)
-    """True labels, by the labels that the file has."""
+    """The corrected labels, keyed by the labels that the file has."""
 
     def __post_init__(self) -> None:
         if self.unit and self.unit not in MICROVOLTS_IN:
-            raise ReviewerError(f"The unit can be {', '.join(MICROVOLTS_IN)}, not {self.unit}.")
+            raise ReviewerError(
+                f"The unit {self.unit} is unknown. Choose one of {', '.join(MICROVOLTS_IN)}."
+            )
         try:
             is_usable = not self.encoding or b"Fp1".decode(self.encoding) == "Fp1"
         except (LookupError, ValueError):
@@ -40,11 +45,11 @@ class Overrides:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """All that decides how a recording is read, besides its files."""
+    """Everything that decides how a recording is read, besides its files."""
 
     overrides: Overrides = field(default_factory=Overrides)
     zone: ZoneInfo | None = None
-    """Where it was recorded. None stands for the computer's own time zone."""
+    """The time zone in which the recording was made. None stands for the computer's own."""
 
     def with_defaults(self, stored: Overrides) -> "ReadOptions":
         """Return these options, with the `stored` overrides for whatever they leave open."""
@@ -54,4 +59,4 @@ class ReadOptions:
 
 
 AS_STATED = ReadOptions()
-"""The options that overrule nothing."""
+"""The default options, which read a recording as its files describe it."""

@@ -1,4 +1,4 @@
-"""The user's own montages: typed as text, and kept in the data folder."""
+"""Parses the montages that the user types, and stores them in the data folder."""
 
 import re
 from collections.abc import Mapping
@@ -16,18 +16,23 @@ _REFERENCES = {name.upper(): name for name in (AVERAGE, COMMON_REFERENCE)}
 
 
 @dataclass(frozen=True)
-class _Stored:
+class _StoredMontages:
     montages: dict[str, LeadMontage]
 
 
-_FORMAT = DocumentFormat("montages", 1, _Stored)
+_FORMAT = DocumentFormat("montages", 1, _StoredMontages)
 
 
 def own_montages() -> dict[str, LeadMontage]:
+    """Return the user's saved montages, by name."""
     return _FORMAT.read(_path()).montages if _path().exists() else {}
 
 
 def save_montage(name: str, montage: LeadMontage) -> None:
+    """Save a montage, replacing any saved montage of the same name.
+
+    Raises `ReviewerError` if the name is empty or belongs to a built-in montage.
+    """
     if not name:
         raise ReviewerError("The montage needs a name.")
     if name in MONTAGES:
@@ -36,11 +41,15 @@ def save_montage(name: str, montage: LeadMontage) -> None:
 
 
 def delete_montage(name: str) -> None:
+    """Delete the saved montage of this name, if there is one."""
     _write({other: montage for other, montage in own_montages().items() if other != name})
 
 
 def parse_montage(text: str) -> LeadMontage:
-    """A chain a line, such as `Fp1-F7 F7-T3`."""
+    """Parse a montage from text that has one chain on each line, such as `Fp1-F7 F7-T3`.
+
+    Raises `ReviewerError` if the text has no derivation, or has a word that is not one.
+    """
     lines = (
         re.findall(r"[^\s,;]+", re.sub(r"\s*[-–]\s*", "-", line)) for line in text.splitlines()
     )
@@ -51,6 +60,7 @@ def parse_montage(text: str) -> LeadMontage:
 
 
 def format_montage(montage: LeadMontage) -> str:
+    """Return a montage as the text that `parse_montage` reads."""
     return "\n".join(" ".join(map(str, chain)) for chain in montage.chains)
 
 
@@ -60,13 +70,14 @@ def _parse_lead(word: str) -> Lead:
     reference = electrode_named(second) or _REFERENCES.get(second.upper())
     if not electrode or not reference or electrode == reference:
         raise ReviewerError(
-            f"{word} is not an electrode against another, against avg or against REF."
+            f"{word} is not an electrode with a valid reference. Write an electrode, a hyphen, "
+            "and then another electrode, avg or REF, such as Fp1-F7."
         )
     return Lead(electrode, reference)
 
 
 def _write(montages: Mapping[str, LeadMontage]) -> None:
-    _FORMAT.write(_path(), _Stored(dict(montages)))
+    _FORMAT.write(_path(), _StoredMontages(dict(montages)))
 
 
 def _path() -> Path:

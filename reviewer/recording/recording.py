@@ -1,6 +1,6 @@
-"""A recording, which is never loaded: everything asks it for a stretch of time.
+"""Defines `Recording`, the base class of every reader, with its patient and its parts.
 
-Whose recording it is, as far as its file says.
+A recording is never loaded whole. Callers ask it for the stretch of time that they need.
 """
 
 import re
@@ -25,10 +25,16 @@ from reviewer.recording.signals import MOST_UV, Samples, Samples32, Signal
 from reviewer.recording.time_zones import clock_changes
 from reviewer.recording.timeline import DAY_S, Mark, Segment, Stretch, subtract_stretches
 
+if TYPE_CHECKING:
+    import mne
+
 
 @dataclass(frozen=True, repr=False)
 class Patient:
-    """What is not known is empty. It has no `repr`, so that it cannot slip into a message."""
+    """The patient's details, as a recording's file states them. An unknown detail is empty.
+
+    The `repr` leaves the details out, so that they cannot get into a message by accident.
+    """
 
     code: str = ""
     name: str = ""
@@ -37,35 +43,36 @@ class Patient:
 
     @property
     def is_named(self) -> bool:
+        """True if the file gives the patient's code or name."""
         return bool(words_of(self.code) or words_of(self.name))
 
     def differs_from(self, other: "Patient") -> bool:
-        """Whether something that both state is not the same."""
+        """Return whether the two patients differ in a detail that is known for both."""
         pairs = zip(map(words_of, astuple(self)), map(words_of, astuple(other)), strict=True)
         return any(mine and theirs and mine != theirs for mine, theirs in pairs)
 
 
 def words_of(text: str) -> tuple[str, ...]:
-    """`Doe_Jane` and `JANE DOE` are one name, and EDF+ writes `X` for what it does not know."""
+    """Return the sorted, lower-case words of a patient's detail, for comparing it with another.
+
+    So `Doe_Jane` equals `JANE DOE`. The word `X` is dropped, since EDF+ writes it for "unknown".
+    """
     return tuple(sorted(w for w in re.findall(r"[^\W_]+", text.casefold()) if w != "x"))
-
-
-if TYPE_CHECKING:
-    import mne
 
 
 @dataclass(frozen=True)
 class StudyPart:
-    """One of the files of a study."""
+    """One file of a study, with its place on the study's timeline."""
 
     recording: "Recording"
     offset_s: float = 0.0
-    """Where its first sample stands in the study."""
+    """The time of the file's first sample in the study."""
     from_s: float = 0.0
-    """How much of its beginning the file before it has covered."""
+    """The length of the file's beginning that the previous file already covers."""
 
     @property
     def stop_s(self) -> float:
+        """The time at which the file ends in the study."""
         return self.offset_s + self.recording.duration_s
 
 
@@ -77,37 +84,43 @@ class Recording(ABC):
     """
 
     path: Path
-    """The file by which it is opened; of a study in many files, the first."""
+    """The file by which the recording is opened. In a study of many files, this is the first."""
     start: datetime | None
-    """The local time of the first sample, where the file gives a possible one."""
+    """The local time of the first sample, or None if the file gives no valid one."""
     segments: tuple[Segment, ...]
+    """The stretches that were recorded without a gap, in order of time."""
     signals: tuple[Signal, ...]
     warnings: tuple[str, ...]
-    """Sentences about whatever is odd in the file."""
+    """Sentences for the user about anything unusual in the file."""
     options = AS_STATED
-    """What it was opened with."""
+    """The options with which the recording was opened."""
     patient = Patient()
     study_code = ""
+    """The clinic's code for the study, or "" if the file gives none."""
     is_export = False
-    """Whether this program wrote it, as a copy or a clip of another."""
+    """True if this program wrote the file, as a copy or a clip of another recording."""
     records = 0
-    """How many it has, in a format that a recorder writes record by record."""
+    """The number of data records, in a format that is written record by record. Otherwise 0."""
     may_grow = False
-    """Whether a recorder may still be writing it."""
+    """True if a recorder may still be writing the file."""
 
     @abstractmethod
     def read_marks(self, progress: Progress = ignore_progress) -> tuple[Mark, ...]:
-        """The file's marks in order of time. This may have to go through the whole file."""
+        """Return the file's marks in order of time. This may have to read the whole file."""
 
     @abstractmethod
     def _stored_samples(
         self, signals: Sequence[Signal], segment: Segment, first: int, stop: int
     ) -> Samples:
-        """Of signals that share a rate, from the segment's start, at that rate times its pace."""
+        """Return the stored samples of signals that share a rate, as a (signals, samples) array.
+
+        `first` and `stop` count from the segment's start, at the true rate: the signals' stated
+        rate corrected for the segment's drift.
+        """
 
     @abstractmethod
     def _digest(self) -> str:
-        """A hash of what was recorded, in a time that does not grow with the file."""
+        """Compute a hash of what was recorded, in a time that does not grow with the file."""
 
     @cached_property
     def marks(self) -> tuple[Mark, ...]:
@@ -116,46 +129,55 @@ class Recording(ABC):
 
     @cached_property
     def fingerprint(self) -> str:
-        """Names the content: the same after a rename, and in an annotated or anonymised copy."""
+        """A hash of the content, which survives renaming, annotating and anonymising the file."""
         return self._digest()
 
     @property
     def former_fingerprint(self) -> str | None:
-        """The fingerprint under which release 0.1.0 stored reviews, if it misread the samples."""
+        """The fingerprint under which release 0.1.0 stored reviews, if it misread the samples.
+
+        It is None for every other recording.
+        """
         return None
 
     def fingerprint_of_first(self, records: int) -> str | None:
-        """Names a beginning, however long the file becomes. None where it has no such records."""
+        """Return a hash of the first `records` data records, which stays the same as a file grows.
+
+        Return None if the recording does not have that many records.
+        """
         return None
 
     @property
     def name(self) -> str:
-        """For messages."""
+        """The name by which messages refer to the recording."""
         return self.path.name
 
     @property
     def stem(self) -> str:
-        """How the names of its review and its outputs begin."""
+        """The text with which the file names of its review and its outputs begin."""
         return self.path.stem
 
     @property
     def parts(self) -> Sequence[StudyPart]:
+        """The parts of the study in order of time. A single file is its own only part."""
         return [StudyPart(self)]
 
     @property
     def files(self) -> Sequence[Path]:
-        """All that its samples are read from."""
+        """The paths of all the files that the samples are read from."""
         return [self.path]
 
     def close_files(self) -> None:  # noqa: B027 - most readers hold no file open
-        """Hold no file open between reads."""
+        """Close any open file, and from now on keep none open between reads."""
 
     def check_limits(self) -> None:
+        """Raise `ReviewerError` if the recording is too long or has too many gaps."""
         limits.GAPS.check(len(self.segments) - 1, self.name)
         limits.DAYS.check(self.duration_s / DAY_S, self.name)
 
     @property
     def duration_s(self) -> float:
+        """The time from the first sample to the end, gaps included."""
         return self.segments[-1].stop_s
 
     @property
@@ -165,31 +187,34 @@ class Recording(ABC):
 
     @property
     def gaps(self) -> list[Stretch]:
+        """The stretches between the segments, in which nothing was recorded."""
         return subtract_stretches(
             (0.0, self.duration_s), ((s.start_s, s.stop_s) for s in self.segments)
         )
 
     @cached_property
     def clock(self) -> Clock:
-        """Gives the time of day, following any change of the clocks in the recording's zone."""
+        """The clock that gives times of day, following any clock change in the recording's zone."""
         return Clock(self.start, clock_changes(self.start, self.duration_s, self.options.zone))
 
     def file_starts_s(self, start: datetime) -> list[float]:
-        """Return where those of its files begin that have this start."""
-        # A recorder may not have changed its clock, and a list may give whole seconds only.
+        """Return the study's time at `start`, once for each file that begins at that local time."""
+        # The headers' own starts are tried first, since a recorder may have missed a clock change.
+        # Starts match within a second, since a list of marks may give whole seconds only.
         for starts in (
             [part.recording.start for part in self.parts],
             [part.recording.clock.start for part in self.parts],
         ):
             if found := [
-                part.offset_s + (start - own).total_seconds()
-                for part, own in zip(self.parts, starts, strict=True)
-                if own and abs(start - own) < timedelta(seconds=1)
+                part.offset_s + (start - file_start).total_seconds()
+                for part, file_start in zip(self.parts, starts, strict=True)
+                if file_start and abs(start - file_start) < timedelta(seconds=1)
             ]:
                 return found
         return []
 
     def segments_between(self, start_s: float, stop_s: float) -> list[Segment]:
+        """Return the segments that overlap a stretch. They are not clipped to it."""
         first = bisect_right(self.segments, start_s, key=lambda segment: segment.stop_s)
         stop = bisect_left(self.segments, stop_s, key=lambda segment: segment.start_s)
         return list(self.segments[first:stop])
@@ -197,31 +222,35 @@ class Recording(ABC):
     def read(
         self, signals: Sequence[Signal], segment: Segment, rate_hz: float, first: int, stop: int
     ) -> Samples:
-        """(signals, samples), where sample `i` lies at `segment.start_s + i / rate_hz`.
+        """Read samples `first` to `stop` of a segment at `rate_hz`, as a (signals, samples) array.
 
-        Indices beyond the segment's ends give its mirror image, so that no filter spans a gap.
+        Sample `i` lies at `segment.start_s + i / rate_hz`. Indices beyond the segment's ends give
+        its mirror image, so that no filter spans a gap.
         """
 
-        def at_rate(alike: Sequence[Signal]) -> Samples:
-            fetch = partial(self._stored_samples, alike, segment)
-            true_hz = alike[0].rate_hz * segment.pace
+        def read_resampled(same_rate: Sequence[Signal]) -> Samples:
+            fetch = partial(self._stored_samples, same_rate, segment)
+            true_hz = same_rate[0].rate_hz * segment.pace
             return resample(
                 fetch, round(segment.duration_s * true_hz), true_hz, rate_hz, first, stop
             )
 
         rates_hz = {signal.rate_hz for signal in signals}
         if len(rates_hz) == 1:
-            return at_rate(signals)
+            return read_resampled(signals)
         samples = np.empty((len(signals), stop - first))
         for stated_hz in rates_hz:
             rows = [row for row, signal in enumerate(signals) if signal.rate_hz == stated_hz]
-            samples[rows] = at_rate([signals[row] for row in rows])
+            samples[rows] = read_resampled([signals[row] for row in rows])
         return samples
 
     def read_float32(
         self, signals: Sequence[Signal], segment: Segment, rate_hz: float, first: int, stop: int
     ) -> Samples32:
-        """As `read`, in single precision and within `MOST_UV`. A reader may have a quicker way."""
+        """Read like `read`, but in single precision and clipped to ±`MOST_UV`.
+
+        A reader may override this with a quicker way.
+        """
         samples = self.read(signals, segment, rate_hz, first, stop)
         return samples.clip(-MOST_UV, MOST_UV).astype(np.float32)
 

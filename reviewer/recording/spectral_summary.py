@@ -1,4 +1,4 @@
-"""A close look at any stretch: its spectrum, its Morlet map, and how its channels go together."""
+"""Computes the spectrum, the Morlet map and the correlation between channels for any stretch."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -15,40 +15,49 @@ from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Segment, Stretch, total_s
 
-MORLET_HZ = np.arange(1.0, 51.0)  # Chae et al., with half as many cycles as hertz.
-CORRELATED_HZ = (1.0, 40.0)  # Drift and mains hum would make all channels look alike.
+MORLET_HZ = np.arange(1.0, 51.0)
+"""The frequencies of the Morlet map. As in Chae et al., a wavelet at f Hz has f / 2 cycles."""
+CORRELATED_HZ = (1.0, 40.0)
+"""The band in which channels are correlated. Drift and mains hum would make all look alike."""
 SHORTEST_S = 1.0
+"""The length to which a shorter stretch is widened before it is analysed."""
 
 _SPECTRUM_HZ = (0.5, 70.0)
-_SLOWEST_HZ, _FASTEST_HZ = 8.0, 200.0
+_MIN_RATE_HZ, _MAX_RATE_HZ = 8.0, 200.0
 _WELCH_S = 2.0
-_MARGIN_S = 2.0  # For the band-pass and the wavelets to settle.
-_SLIVER_S = 0.25
+_MARGIN_S = 2.0  # The band-pass filter and the wavelets need this time to settle.
+_MIN_PART_S = 0.25
 _PIECE_S = 30.0
-_WHOLE_UP_TO_S = 300.0
+_MAX_READ_S = 300.0  # A stretch with more recorded time than this is sampled, not read whole.
 _SAMPLED_COLUMNS = 75
-_MOST_COLUMNS, _COLUMNS_A_SECOND = 600, 25
+_MAX_COLUMNS, _COLUMNS_PER_SECOND = 600, 25
 _FLAT_UV = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class SpectralSummary:
-    """Densities are in µV²/Hz. NaN stands in a gap, and above half of a channel's rate."""
+    """The spectra of the channels in one stretch, and the correlations between them.
+
+    Densities are in µV²/Hz. They are NaN in a gap, and from half of a channel's rate upward.
+    """
 
     stretch: Stretch
     channels: tuple[Derivation, ...]
     flat: tuple[Derivation, ...]
-    """Left out, since they have neither a spectrum nor a correlation."""
+    """The flat channels. They are not in `channels`, having neither spectrum nor correlation."""
     recorded_s: float
+    """The length of the stretch without its gaps."""
     is_sampled: bool
+    """True if the stretch was too long to read whole, so that evenly spaced pieces were read."""
     read_s: float
+    """The total length of the pieces that were read."""
     frequencies_hz: Samples
     spectrum: Samples
-    """(channels, frequencies)."""
+    """The power density by Welch's method, with the shape (channels, `frequencies_hz`)."""
     morlet: Samples
-    """(channels, equal columns of the stretch, `MORLET_HZ`)."""
+    """The wavelet power density, with the shape (channels, equal time columns, `MORLET_HZ`)."""
     correlation: Samples
-    """Pearson's, (channels, channels)."""
+    """Pearson's correlation coefficients, with the shape (channels, channels)."""
 
 
 def spectral_summary(
@@ -57,56 +66,63 @@ def spectral_summary(
     stretch: Stretch,
     progress: Progress = ignore_progress,
 ) -> SpectralSummary:
-    """Of the EEG among the derivations. Time and memory are bounded, however long the stretch."""
-    channels, stretch = _eeg_among(derivations), _long_enough(stretch, recording.duration_s)
-    recorded = _recorded(recording, stretch)
+    """Analyse the EEG derivations in a stretch, or the other voltages if there is no EEG.
+
+    Time and memory are bounded, however long the stretch is. Raises `ReviewerError` if no channel
+    is suitable, nothing was recorded in the stretch, or every channel is flat.
+    """
+    channels, stretch = _choose_channels(derivations), _widen_stretch(stretch, recording.duration_s)
+    recorded = _recorded_parts(recording, stretch)
     recorded_s = total_s(part for _, part in recorded)
-    if is_sampled := recorded_s > _WHOLE_UP_TO_S + 1e-6:
-        pieces, columns = list(_sampled(recording, stretch)), _SAMPLED_COLUMNS
+    is_sampled = recorded_s > _MAX_READ_S + 1e-6
+    if is_sampled:
+        pieces, columns = list(_sample_pieces(recording, stretch)), _SAMPLED_COLUMNS
     else:
-        pieces = [piece for segment, part in recorded for piece in _cut(segment, part)]
-        columns = min(_MOST_COLUMNS, math.ceil((stretch[1] - stretch[0]) * _COLUMNS_A_SECOND))
+        pieces = [
+            piece for segment, part in recorded for piece in _split_into_pieces(segment, part)
+        ]
+        columns = min(_MAX_COLUMNS, math.ceil((stretch[1] - stretch[0]) * _COLUMNS_PER_SECOND))
     if not pieces:
         raise ReviewerError("Nothing was recorded in this stretch.")
-    sums = _Sums(channels, stretch, columns)
+    sums = _SpectralSums(channels, stretch, columns)
     for done, (segment, part) in enumerate(pieces):
         progress(done / len(pieces))
         sums.add(recording, segment, part)
 
-    alive = sums.largest_sd_uv > _FLAT_UV
-    if not alive.any():
+    not_flat = sums.largest_sd_uv > _FLAT_UV
+    if not not_flat.any():
         raise ReviewerError("Every channel is flat in this stretch.")
-    products = sums.products[np.ix_(alive, alive)]
-    sizes = np.sqrt(products.diagonal())
-    highest_hz = np.array([[channel.rate_hz / 2] for channel in compress(channels, alive)])
-    spectrum = _mean(sums.spectrum[alive], sums.spectrum_weights)
-    morlet = _mean(sums.morlet[alive], sums.morlet_weights[:, None])
+    products = sums.products[np.ix_(not_flat, not_flat)]
+    norms = np.sqrt(products.diagonal())
+    nyquist_hz = np.array([[channel.rate_hz / 2] for channel in compress(channels, not_flat)])
+    spectrum = _weighted_mean(sums.spectrum[not_flat], sums.spectrum_weights)
+    morlet = _weighted_mean(sums.morlet[not_flat], sums.morlet_weights[:, None])
     return SpectralSummary(
         stretch=stretch,
-        channels=tuple(compress(channels, alive)),
-        flat=tuple(compress(channels, ~alive)),
+        channels=tuple(compress(channels, not_flat)),
+        flat=tuple(compress(channels, ~not_flat)),
         recorded_s=recorded_s,
         is_sampled=is_sampled,
         read_s=total_s(part for _, part in pieces),
         frequencies_hz=sums.frequencies_hz,
-        spectrum=np.where(sums.frequencies_hz < highest_hz, spectrum, np.nan),
-        morlet=np.where(highest_hz[:, None] > MORLET_HZ, morlet, np.nan),
-        correlation=(products / np.outer(sizes, sizes)).clip(-1, 1),
+        spectrum=np.where(sums.frequencies_hz < nyquist_hz, spectrum, np.nan),
+        morlet=np.where(nyquist_hz[:, None] > MORLET_HZ, morlet, np.nan),
+        correlation=(products / np.outer(norms, norms)).clip(-1, 1),
     )
 
 
 def decibels(densities: Samples) -> Samples:
-    """The mean over the first axis, of the channels that have a value, over 1 µV²/Hz."""
-    mean = _mean(np.nansum(densities, axis=0), np.isfinite(densities).sum(axis=0))
+    """Average densities over the first axis, ignoring NaN, and return dB relative to 1 µV²/Hz."""
+    mean = _weighted_mean(np.nansum(densities, axis=0), np.isfinite(densities).sum(axis=0))
     return 10 * np.log10(mean + 1e-9)
 
 
-class _Sums:
-    """What the pieces of a stretch add up to."""
+class _SpectralSums:
+    """Running sums of the spectra and the channels' products, over the pieces of a stretch."""
 
     def __init__(self, channels: Sequence[Derivation], stretch: Stretch, columns: int) -> None:
         self._channels, self._edges_s = channels, np.linspace(*stretch, columns + 1)
-        self._rate_hz = min(_FASTEST_HZ, max(channel.rate_hz for channel in channels))
+        self._rate_hz = min(_MAX_RATE_HZ, max(channel.rate_hz for channel in channels))
         self._fft_length = round(2 * _WELCH_S * self._rate_hz)
         all_hz = np.fft.rfftfreq(self._fft_length, 1 / self._rate_hz)
         self._bins = (all_hz >= _SPECTRUM_HZ[0]) & (all_hz <= _SPECTRUM_HZ[1])
@@ -119,6 +135,7 @@ class _Sums:
         self.largest_sd_uv = np.zeros(len(channels))
 
     def add(self, recording: Recording, segment: Segment, part: Stretch) -> None:
+        """Read one piece of a segment, and add it to the sums."""
         rate_hz, margin = self._rate_hz, math.ceil(_MARGIN_S * self._rate_hz)
         first, stop = (round((time_s - segment.start_s) * rate_hz) for time_s in part)
         samples = read_derivations(
@@ -147,7 +164,8 @@ class _Sums:
             window="hann",
             verbose="error",
         )
-        weights = count * (self.frequencies_hz * length >= 0.999 * self._rate_hz)  # A whole wave.
+        has_whole_cycle = self.frequencies_hz * length >= 0.999 * self._rate_hz
+        weights = count * has_whole_cycle
         self.spectrum += weights * densities[:, self._bins]
         self.spectrum_weights += weights
 
@@ -155,7 +173,7 @@ class _Sums:
         from mne.time_frequency import tfr_array_morlet
 
         possible_hz = MORLET_HZ[self._rate_hz / 2 > MORLET_HZ]
-        step = max(1, int(self._rate_hz / (2 * _COLUMNS_A_SECOND)))
+        step = max(1, int(self._rate_hz / (2 * _COLUMNS_PER_SECOND)))
         power = tfr_array_morlet(
             samples[None],
             self._rate_hz,
@@ -167,14 +185,14 @@ class _Sums:
         )[0]
         starts_s = part[0] + np.arange(power.shape[2]) * step / self._rate_hz
         stops_s = np.append(starts_s[1:], part[1])
-        shared_s = np.minimum(stops_s[:, None], self._edges_s[1:])
-        shared_s -= np.maximum(starts_s[:, None], self._edges_s[:-1])
-        shared_s[shared_s < 1e-6] = 0
-        columns = np.flatnonzero(shared_s.any(axis=0))
+        overlaps_s = np.minimum(stops_s[:, None], self._edges_s[1:])
+        overlaps_s -= np.maximum(starts_s[:, None], self._edges_s[:-1])
+        overlaps_s[overlaps_s < 1e-6] = 0
+        columns = np.flatnonzero(overlaps_s.any(axis=0))
         # MNE's wavelets have an energy of 2, so power over the rate is a one-sided density.
-        densities = (power @ shared_s[:, columns]).swapaxes(1, 2) / self._rate_hz
+        densities = (power @ overlaps_s[:, columns]).swapaxes(1, 2) / self._rate_hz
         self.morlet[:, columns, : len(possible_hz)] += densities
-        self.morlet_weights += shared_s.sum(axis=0)
+        self.morlet_weights += overlaps_s.sum(axis=0)
 
     def _add_products(self, samples: Samples, inside: slice) -> None:
         from mne.filter import filter_data
@@ -186,42 +204,47 @@ class _Sums:
         self.products += centred @ centred.T
 
 
-def _eeg_among(derivations: Sequence[Derivation]) -> list[Derivation]:
-    usable = [d for d in derivations if d.available and d.is_voltage and d.rate_hz >= _SLOWEST_HZ]
+def _choose_channels(derivations: Sequence[Derivation]) -> list[Derivation]:
+    """Return the EEG derivations that can be analysed, or else the other voltages that can."""
+    usable = [d for d in derivations if d.available and d.is_voltage and d.rate_hz >= _MIN_RATE_HZ]
     if not usable:
         raise ReviewerError(
-            f"This montage has no channel in µV that was sampled at {_SLOWEST_HZ:g} Hz or more."
+            f"This montage has no channel in µV that was sampled at {_MIN_RATE_HZ:g} Hz or more."
         )
     return [derivation for derivation in usable if derivation.kind is SignalKind.EEG] or usable
 
 
-def _long_enough(stretch: Stretch, duration_s: float) -> Stretch:
+def _widen_stretch(stretch: Stretch, duration_s: float) -> Stretch:
+    """Widen a stretch to `SHORTEST_S` if it is shorter, and clip it to the recording."""
     spare_s = max(0.0, SHORTEST_S - (stretch[1] - stretch[0])) / 2
     return max(0.0, stretch[0] - spare_s), min(duration_s, stretch[1] + spare_s)
 
 
-def _recorded(recording: Recording, stretch: Stretch) -> list[tuple[Segment, Stretch]]:
+def _recorded_parts(recording: Recording, stretch: Stretch) -> list[tuple[Segment, Stretch]]:
+    """Return each segment with its part of the stretch, leaving out very short parts."""
     parts = (
         (segment, (max(stretch[0], segment.start_s), min(stretch[1], segment.stop_s)))
         for segment in recording.segments_between(*stretch)
     )
-    return [(segment, part) for segment, part in parts if part[1] - part[0] >= _SLIVER_S]
+    return [(segment, part) for segment, part in parts if part[1] - part[0] >= _MIN_PART_S]
 
 
-def _cut(segment: Segment, part: Stretch) -> list[tuple[Segment, Stretch]]:
+def _split_into_pieces(segment: Segment, part: Stretch) -> list[tuple[Segment, Stretch]]:
+    """Split a part of a segment into equal pieces of at most `_PIECE_S`."""
     edges_s = np.linspace(*part, math.ceil((part[1] - part[0]) / _PIECE_S) + 1).tolist()
     return [(segment, piece) for piece in pairwise(edges_s)]
 
 
-def _sampled(recording: Recording, stretch: Stretch) -> Iterator[tuple[Segment, Stretch]]:
-    """For each column of the map, the middle of the longest part that was recorded in it."""
-    half_s = _WHOLE_UP_TO_S / _SAMPLED_COLUMNS / 2
+def _sample_pieces(recording: Recording, stretch: Stretch) -> Iterator[tuple[Segment, Stretch]]:
+    """Yield one piece for each column of the Morlet map: the middle of its longest recorded part."""
+    half_s = _MAX_READ_S / _SAMPLED_COLUMNS / 2
     for column in pairwise(np.linspace(*stretch, _SAMPLED_COLUMNS + 1).tolist()):
-        if parts := _recorded(recording, column):
+        if parts := _recorded_parts(recording, column):
             segment, (start_s, stop_s) = max(parts, key=lambda each: total_s([each[1]]))
             middle_s = (start_s + stop_s) / 2
             yield segment, (max(start_s, middle_s - half_s), min(stop_s, middle_s + half_s))
 
 
-def _mean(sums: Samples, weights: Samples) -> Samples:
+def _weighted_mean(sums: Samples, weights: Samples) -> Samples:
+    """Divide sums by their weights, giving NaN where a weight is 0."""
     return sums / np.where(weights > 0, weights, np.nan)

@@ -17,10 +17,13 @@ from reviewer.recording.clock import ClockChange
 from reviewer.recording.timeline import DAY_S, DECIMALS
 
 ROUNDING_S = 2.0
-"""Most headers give a start in whole seconds, by a clock that drifts against the sampling."""
+"""The largest gap or overlap between files that is put down to imprecise start times.
 
-_BATTERY_CHANGE_S = 900.0  # Files that are no further apart still follow one another.
-_LONGEST_S = 40 * DAY_S
+Most headers give a start in whole seconds, by a clock that drifts against the sampling.
+"""
+
+_BATTERY_CHANGE_S = 900.0  # Files with a gap up to this length still count as consecutive.
+_MAX_SEARCH_S = 40 * DAY_S
 
 
 def zone_named(name: str) -> ZoneInfo | None:
@@ -41,27 +44,27 @@ def clock_changes(
 ) -> tuple[ClockChange, ...]:
     """Return the changes of the clocks in the `duration_s` after a local time."""
     try:
-        return tuple(_changes(start, duration_s, zone)) if start else ()
+        return tuple(_find_changes(start, duration_s, zone)) if start else ()
     except (OverflowError, OSError, ValueError):  # The system knows no rules for such a year.
         return ()
 
 
 @dataclass(frozen=True)
 class TimePlacement:
-    """Where some files, or the blocks of one file, stand in real elapsed time."""
+    """The positions in real elapsed time of some files, or of the blocks of one file."""
 
     start: datetime
-    """The local time of the earliest. Its `fold` is 1 in the second of two repeated hours."""
+    """The earliest file's local start. Its `fold` is 1 in the second of two repeated hours."""
     offsets_s: Sequence[float]
-    """When each one starts, counted from the earliest."""
+    """The start of each file, in seconds from the earliest."""
 
 
 def place_in_time(
     starts: Sequence[datetime], durations_s: Sequence[float], zone: ZoneInfo | None
 ) -> TimePlacement:
-    """Place files by their local starts. They are given in the order of their names.
+    """Place files in elapsed time by their local starts, given in the order of the files' names.
 
-    Near a change of the clocks there are several ways to read the starts. The one is chosen in
+    Near a change of the clocks there are several ways to read the starts. The result is the one in
     which the files follow one another best.
     """
     earliest = min(starts)
@@ -70,7 +73,12 @@ def place_in_time(
     if not clock_changes(earliest, span_s + 2 * 3600, zone):
         return as_written
 
-    def misfit(placement: TimePlacement) -> tuple[float, ...]:
+    def cost(placement: TimePlacement) -> tuple[float, ...]:
+        """Return a cost to minimise, with its most important term first.
+
+        The terms are the seconds of overlap, the number of gaps, the files out of name order, the
+        number of long gaps, whether the clock change is ignored, and the total of the gaps.
+        """
         order = sorted(range(len(starts)), key=placement.offsets_s.__getitem__)
         at_s = placement.offsets_s
         gaps_s = [at_s[b] - at_s[a] - durations_s[a] for a, b in pairwise(order)]
@@ -83,20 +91,31 @@ def place_in_time(
             sum(gaps_s),
         )
 
-    in_zone = (_in_zone(starts, late, zone) for late in _second_hours(starts, durations_s, zone))
-    best = min(as_written, *in_zone, key=misfit)
-    # Somebody may have set the recorder's clock days after the change. That is believed only where
-    # it removes an overlap, or a gap to the second.
-    followed = _in_zone(starts, set(), zone).offsets_s
-    for set_at in _jumps(starts, durations_s):
-        mixed = zip(starts, as_written.offsets_s, followed, strict=True)
-        late = TimePlacement(earliest, [a if start < set_at else b for start, a, b in mixed])
-        best = min(best, late, key=lambda placement: misfit(placement)[:2])
+    in_zone = (
+        _place_in_zone(starts, late, zone)
+        for late in _second_hour_candidates(starts, durations_s, zone)
+    )
+    best = min(as_written, *in_zone, key=cost)
+    # Somebody may have set the recorder's clock days after the change. That is assumed only where
+    # it removes an overlap, or closes a gap exactly.
+    zoned_offsets_s = _place_in_zone(starts, set(), zone).offsets_s
+    for set_at in _starts_after_jumps(starts, durations_s):
+        mixed = zip(starts, as_written.offsets_s, zoned_offsets_s, strict=True)
+        offsets_s = [
+            written_s if start < set_at else zoned_s for start, written_s, zoned_s in mixed
+        ]
+        late = TimePlacement(earliest, offsets_s)
+        best = min(best, late, key=lambda placement: cost(placement)[:2])
     return best
 
 
-def _jumps(starts: Sequence[datetime], durations_s: Sequence[float]) -> Iterator[datetime]:
-    """Yield the starts that lie up to about an hour from the end of the file before."""
+def _starts_after_jumps(
+    starts: Sequence[datetime], durations_s: Sequence[float]
+) -> Iterator[datetime]:
+    """Yield the starts before which the recorder's clock may have been set.
+
+    Such a start lies between 15 minutes and about an hour from the end of the previous file.
+    """
     for (before, duration_s), (start, _) in pairwise(sorted(zip(starts, durations_s, strict=True))):
         if _BATTERY_CHANGE_S < abs((start - before).total_seconds() - duration_s) < 3700:
             yield start
@@ -107,7 +126,10 @@ def occurs_twice(moment: datetime, zone: ZoneInfo | None) -> bool:
     return _timestamp(moment.replace(fold=1), zone) > _timestamp(moment.replace(fold=0), zone)
 
 
-def _changes(start: datetime, duration_s: float, zone: ZoneInfo | None) -> Iterator[ClockChange]:
+def _find_changes(
+    start: datetime, duration_s: float, zone: ZoneInfo | None
+) -> Iterator[ClockChange]:
+    """Yield the clock changes, by checking each day and bisecting a day that has one."""
     whole = start.replace(microsecond=0)
     origin = _timestamp(whole, zone)
 
@@ -115,7 +137,7 @@ def _changes(start: datetime, duration_s: float, zone: ZoneInfo | None) -> Itera
         shown = datetime.fromtimestamp(origin + second, zone).replace(tzinfo=None)
         return (shown - whole - timedelta(seconds=second)).total_seconds()
 
-    last, before_s = math.ceil(min(duration_s, _LONGEST_S)), 0.0
+    last, before_s = math.ceil(min(duration_s, _MAX_SEARCH_S)), 0.0
     for first in range(0, last, DAY_S):
         seconds = range(first, min(first + DAY_S, last))
         if (after_s := shift_s(seconds[-1])) != before_s:
@@ -124,10 +146,10 @@ def _changes(start: datetime, duration_s: float, zone: ZoneInfo | None) -> Itera
             before_s = after_s
 
 
-def _second_hours(
+def _second_hour_candidates(
     starts: Sequence[datetime], durations_s: Sequence[float], zone: ZoneInfo | None
 ) -> Iterator[set[int]]:
-    """Yield the likely sets of files that start in the second of two repeated hours."""
+    """Yield each likely set of indices of the files that start in the second repeated hour."""
     by_name = [index for index, start in enumerate(starts) if occurs_twice(start, zone)]
     by_start = sorted(by_name, key=starts.__getitem__)
     for count in range(len(by_name) + 1):
@@ -144,8 +166,11 @@ def _second_hours(
     yield overlapping
 
 
-def _in_zone(starts: Sequence[datetime], late: set[int], zone: ZoneInfo | None) -> TimePlacement:
-    folded = [start.replace(fold=int(index in late)) for index, start in enumerate(starts)]
+def _place_in_zone(
+    starts: Sequence[datetime], second_hour: set[int], zone: ZoneInfo | None
+) -> TimePlacement:
+    """Place files by the zone's rules. Those in `second_hour` start in the second repeated hour."""
+    folded = [start.replace(fold=int(index in second_hour)) for index, start in enumerate(starts)]
     stamps = [_timestamp(start, zone) for start in folded]
     origin = min(stamps)
     offsets_s = [round(stamp - origin, DECIMALS - 1) for stamp in stamps]

@@ -1,4 +1,4 @@
-"""A recording as it stood at some time: what came later cannot be read through it."""
+"""Presents a recording as it was at an earlier time, so that later samples cannot be read."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +11,10 @@ from reviewer.recording.timeline import Mark, Segment
 
 
 class TruncatedRecording(Recording):
-    """In all but its length it is the whole, and so has the same review."""
+    """A view of a recording that ends at `until_s`.
+
+    Apart from its length it is the whole recording, and so it has the same review.
+    """
 
     def __init__(self, whole: Recording, until_s: float) -> None:
         self._whole = whole
@@ -24,29 +27,36 @@ class TruncatedRecording(Recording):
         self.options = whole.options
 
     def read_marks(self, progress: Progress = ignore_progress) -> tuple[Mark, ...]:
+        """Return the whole recording's marks that start by the end of this view."""
         return tuple(mark for mark in self._whole.marks if mark.onset_s <= self.duration_s)
 
     def fingerprint_of_first(self, records: int) -> str | None:
+        """Return the whole recording's hash of its first `records` data records."""
         return self._whole.fingerprint_of_first(records)
 
     @property
     def former_fingerprint(self) -> str | None:
+        """The former fingerprint of the whole recording."""
         return self._whole.former_fingerprint
 
     @property
     def name(self) -> str:
+        """The name of the whole recording."""
         return self._whole.name
 
     @property
     def stem(self) -> str:
+        """The stem of the whole recording."""
         return self._whole.stem
 
     @property
     def parts(self) -> Sequence[StudyPart]:
+        """The parts of the whole study if it has several, or else this view as the only part."""
         return self._whole.parts if len(self._whole.parts) > 1 else [StudyPart(self)]
 
     @property
     def files(self) -> Sequence[Path]:
+        """The files of the whole recording."""
         return self._whole.files
 
     def _stored_samples(

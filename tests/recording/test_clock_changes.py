@@ -1,4 +1,4 @@
-"""A study across a change of the clocks stands in real elapsed time, and so does its diary."""
+"""A study that spans a clock change is placed in real elapsed time, and so is its diary."""
 
 import time
 from datetime import datetime
@@ -16,7 +16,7 @@ from tests.clock_changes import AUTUMN, BERLIN, SPRING, files_at
 from tests.edf_files import spans
 
 
-def test_files_across_the_autumn_change_follow_on_and_show_the_clocks_time(tmp_path):
+def test_files_across_the_autumn_change_have_no_gap_and_show_local_time(tmp_path):
     study = open_recording(files_at(tmp_path, AUTUMN, {"02.58": 2, "02.00": 1}), BERLIN)
     assert spans(study) == [(0, 180)]
     assert [study.clock.time_of_day(s) for s in (119, 120)] == ["02:59:59", "02:00:00"]
@@ -28,7 +28,7 @@ def test_files_across_the_autumn_change_follow_on_and_show_the_clocks_time(tmp_p
     [
         (AUTUMN, ["01.00", "02.00", "02.00 ", "03.00"]),
         (SPRING, ["00.00", "01.00", "03.00", "04.00"]),
-        (AUTUMN, ["01.00", "02.00", "03.00", "04.00"]),  # A recorder that never changes its clock.
+        (AUTUMN, ["01.00", "02.00", "03.00", "04.00"]),  # This recorder never changes its clock.
         (SPRING, ["00.00", "01.00", "02.00", "03.00"]),
     ],
 )
@@ -39,7 +39,7 @@ def test_hourly_files_make_four_hours_in_their_order(tmp_path, date, starts):
 
 
 @pytest.mark.skipif(not hasattr(time, "tzset"), reason="Windows takes its zone from no variable")
-def test_the_computers_zone_holds_unless_another_is_named(tmp_path):
+def test_the_computers_zone_is_used_unless_another_is_chosen(tmp_path):
     folder = files_at(tmp_path, SPRING, {"01.00": 60, "03.00": 60})
     try:
         with pytest.MonkeyPatch.context() as patch:
@@ -68,8 +68,8 @@ def test_one_files_output_is_placed_in_its_study_or_called_ambiguous(tmp_path, t
     path, annotations = tmp_path / f"out{suffix}", Annotations([Mark(100, 5, "sz")])
     write_output(path, open_recording(folder / "2.edf", BERLIN), annotations)
     found = read_list(path, open_recording(folder, BERLIN))
-    is_doubted = any("ambiguous" in sentence for sentence in found.warnings)
-    assert (found.marks[0].onset_s, is_doubted) == (
+    is_ambiguous = any("ambiguous" in sentence for sentence in found.warnings)
+    assert (found.marks[0].onset_s, is_ambiguous) == (
         (7300, False) if third == "03.00" else (3700, True)
     )
 
@@ -82,7 +82,7 @@ def test_a_siena_list_follows_the_change(tmp_path):
     assert read_list(path, recording).marks == [Mark(7200, 60, "seizure")]
 
 
-def diary(tmp_path, date, rows):
+def read_diary(tmp_path, date, rows):
     recording = open_recording(files_at(tmp_path, date, {"01.00": 240}), BERLIN)
     (path := tmp_path / "diary.csv").write_text(f"start,end,text\n{rows}")
     return read_list(path, recording)
@@ -99,32 +99,32 @@ def diary(tmp_path, date, rows):
     ],
 )
 def test_a_diarys_times_are_placed_in_elapsed_time(tmp_path, date, row, mark):
-    found = diary(tmp_path, date, row)
+    found = read_diary(tmp_path, date, row)
     assert found.marks == [mark]
     assert not any("Row" in sentence for sentence in found.warnings)
 
 
 def test_a_time_that_occurred_twice_is_placed_by_the_rows_order_and_its_row_named(tmp_path):
-    found = diary(tmp_path, AUTUMN, "02:59:00,02:01:00,a\n02:10:00,,b")
+    found = read_diary(tmp_path, AUTUMN, "02:59:00,02:01:00,a\n02:10:00,,b")
     assert found.marks == [Mark(7140, 120, "a"), Mark(7800, 0, "b")]
     (sentence,) = (each for each in found.warnings if each.startswith("Row 3 of diary.csv"))
     assert "ambiguous" in sentence
     assert "taken as the second" in sentence
 
 
-def test_an_end_after_the_repeated_hour_puts_its_onset_in_the_second(tmp_path):
-    assert diary(tmp_path, AUTUMN, "02:58:00,03:01:00,sz").marks == [Mark(10_680, 180, "sz")]
+def test_an_end_after_the_repeated_hour_puts_its_onset_in_the_second_hour(tmp_path):
+    assert read_diary(tmp_path, AUTUMN, "02:58:00,03:01:00,sz").marks == [Mark(10_680, 180, "sz")]
 
 
-def test_a_time_that_was_skipped_is_named_with_its_row(tmp_path):
-    found = diary(tmp_path, SPRING, "02:30:00,,sz")
+def test_a_skipped_time_gets_a_warning_that_names_its_row(tmp_path):
+    found = read_diary(tmp_path, SPRING, "02:30:00,,sz")
     assert found.marks == [Mark(5400, 0, "sz")]
     assert any("Row 2" in each and "the clocks skipped" in each for each in found.warnings)
 
 
 def test_an_end_before_its_onset_is_still_refused(tmp_path):
     with pytest.raises(ReviewerError, match="end before it starts"):
-        diary(tmp_path, AUTUMN, "03:30:00,03:20:00,sz")
+        read_diary(tmp_path, AUTUMN, "03:30:00,03:20:00,sz")
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".tsv", ".edf"])

@@ -1,4 +1,4 @@
-"""Other clinics' labels, units, code pages and buttons are read, or named with a way round."""
+"""Other clinics' labels, units, code pages and buttons are read, or the user is told what to do."""
 
 import numpy as np
 import pytest
@@ -13,7 +13,7 @@ from tests.edf_files import Stored, noise, samples_of, write_edf
 
 
 @pytest.fixture
-def opened(tmp_path):
+def open_signals(tmp_path):
     def open_(signals, overrides=None, **fields):
         path = write_edf(tmp_path / "a.edf", signals, 20, **fields)
         return open_recording(path, ReadOptions(overrides or Overrides()))
@@ -21,7 +21,7 @@ def opened(tmp_path):
     return open_
 
 
-def in_unit(unit):
+def eeg_in_unit(unit):
     return [Stored(each.label, each.digital, unit) for each in noise(20, labels="Fp1 F7 T3")]
 
 
@@ -31,7 +31,7 @@ def in_unit(unit):
         ("Sp1", ("Sp1", None)),
         ("Fp1A1", ("Fp1", "A1")),
         ("T4A2", ("T8", "A2")),
-        ("\u04213-\u04101", ("C3", "A1")),  # In Cyrillic letters.
+        ("\u04213-\u04101", ("C3", "A1")),  # The C and the A are Cyrillic.
         ("T3G2", ("T7", None)),
         ("Fp1A1A2", ("Fp1", None)),
         ("L-BTE", None),
@@ -40,7 +40,7 @@ def in_unit(unit):
         ("FFC5h", None),
     ],
 )
-def test_other_labels_are_eeg(label, lead):
+def test_less_common_labels_are_recognised_as_eeg(label, lead):
     ((kind, found),) = recognise_labels([label])
     assert kind == "eeg"
     assert (found and found.electrode) == (lead and lead[0])
@@ -48,17 +48,17 @@ def test_other_labels_are_eeg(label, lead):
 
 
 @pytest.mark.parametrize("labels", ["BTEleft BTEright", "BTE_L BTE_R", "L-BTE R-BTE"])
-def test_channels_behind_the_ears_have_the_sides_that_their_labels_spell(opened, labels):
-    recording = opened(noise(20, labels=labels))
+def test_channels_behind_the_ears_have_the_sides_that_their_labels_spell(open_signals, labels):
+    recording = open_signals(noise(20, labels=labels))
     (chain,) = MONTAGES["As recorded"](recording.signals)
     assert ([each.side for each in chain], recording.warnings) == ([Side.LEFT, Side.RIGHT], ())
 
 
-def test_unknown_labels_are_named_and_can_be_corrected(opened):
+def test_unknown_labels_are_named_and_can_be_corrected(open_signals):
     signals = noise(20, labels="K1 K2")
     with pytest.raises(ReviewerError, match=r"'K1', 'K2' name no electrode.*--channel OLD=NEW"):
-        score(opened(signals))
-    recording = opened(signals, Overrides(labels={"K1": "C3", "K2": "C4"}))
+        score(open_signals(signals))
+    recording = open_signals(signals, Overrides(labels={"K1": "C3", "K2": "C4"}))
     assert [each.lead.electrode for each in recording.signals] == ["C3", "C4"]
     assert recording.warnings == ()
 
@@ -67,8 +67,10 @@ def test_unknown_labels_are_named_and_can_be_corrected(opened):
     ("unit", "is_guess"),
     [("мкВ".encode("cp1251"), False), ("μV".encode("gbk"), False), (".V", True)],
 )
-def test_microvolts_are_known_in_any_code_page_and_a_guess_is_named(opened, unit, is_guess):
-    recording = opened(in_unit(unit))
+def test_microvolts_are_recognised_in_any_code_page_and_a_guess_gets_a_warning(
+    open_signals, unit, is_guess
+):
+    recording = open_signals(eeg_in_unit(unit))
     assert samples_of(recording).std() == pytest.approx(20, rel=0.1)
     assert ["Microvolts are assumed" in each for each in recording.warnings] == [True] * is_guess
 
@@ -76,20 +78,20 @@ def test_microvolts_are_known_in_any_code_page_and_a_guess_is_named(opened, unit
 @pytest.mark.parametrize(
     ("unit", "words"), [("mV", "unit of the EEG may be wrong"), ("cnt", "'cnt'")]
 )
-def test_a_wrong_unit_is_named_and_can_be_overruled(opened, unit, words):
+def test_a_wrong_unit_is_refused_and_can_be_corrected(open_signals, unit, words):
     with pytest.raises(ReviewerError, match=f"{words}.*--unit"):
-        score(opened(in_unit(unit)))
-    recording = opened(in_unit(unit), Overrides("uV"))
+        score(open_signals(eeg_in_unit(unit)))
+    recording = open_signals(eeg_in_unit(unit), Overrides("uV"))
     assert samples_of(recording).std() == pytest.approx(20, rel=0.1)
     assert np.isfinite(score(recording).values).any()
 
 
 @pytest.mark.parametrize("resting", [0, 900])
 @pytest.mark.parametrize("label", ["Patient Event", "Event marker", "Taste"])
-def test_pulses_in_a_button_signal_are_presses(opened, label, resting):
+def test_pulses_in_a_button_signal_are_presses(open_signals, label, resting):
     button = np.full(200, resting) + np.random.default_rng(0).integers(0, resting // 20 + 1, 200)
     button[[*range(31, 45), 150]] = 1000 - resting
-    recording = opened([*in_unit("uV"), Stored(label, button, "")])
+    recording = open_signals([*eeg_in_unit("uV"), Stored(label, button, "")])
     assert recording.marks == tuple(Mark(s, 0, f"patient button ({label})") for s in (3.1, 15))
 
 
@@ -106,21 +108,21 @@ TENTHS = np.arange(200)
     ],
     ids=["two codes", "a spike at the start", "a counter", "a drift"],
 )
-def test_presses_are_found_in_any_shape(opened, digital):
-    marks = opened([*in_unit("uV"), Stored("Patient Trigger", digital, "")]).marks
+def test_presses_are_found_in_any_shape(open_signals, digital):
+    marks = open_signals([*eeg_in_unit("uV"), Stored("Patient Trigger", digital, "")]).marks
     assert [mark.onset_s for mark in marks] == [5, 12]
 
 
-def test_a_wrong_unit_on_a_few_channels_is_named(opened):
+def test_a_wrong_unit_on_a_few_channels_gets_a_warning(open_signals):
     signals = [*noise(20), Stored("A1", noise(20)[0].digital, "mV")]
-    assert "The unit of A1 may be wrong" in opened(signals).warnings[0]
+    assert "The unit of A1 may be wrong" in open_signals(signals).warnings[0]
 
 
 @pytest.mark.parametrize(
     "signal", [Stored("Photic trigger", np.arange(200) % 50 == 0, ""), *noise(20, labels="Event")]
 )
-def test_a_machines_triggers_and_mere_noise_are_no_presses(opened, signal):
-    assert opened([*in_unit("uV"), signal]).marks == ()
+def test_machine_triggers_and_noise_are_not_presses(open_signals, signal):
+    assert open_signals([*eeg_in_unit("uV"), signal]).marks == ()
 
 
 @pytest.mark.parametrize(
@@ -131,8 +133,10 @@ def test_a_machines_triggers_and_mere_noise_are_no_presses(opened, signal):
         ("Fp1-Cz F7-Cz T3-Cz O1-Cz Fp2-Cz F8-Cz T4-Cz O2-Cz", True),
     ],
 )
-def test_the_average_is_offered_only_where_it_takes_in_both_sides(opened, labels, is_offered):
-    signals = opened(noise(20, labels=labels)).signals
+def test_the_average_montage_is_available_only_if_both_sides_are_linked(
+    open_signals, labels, is_offered
+):
+    signals = open_signals(noise(20, labels=labels)).signals
     derivations = [each for chain in MONTAGES["Average"](signals) for each in chain]
     assert {each.lead.reference for each in derivations} == {AVERAGE}
     assert any(each.available for each in derivations) == is_offered

@@ -1,3 +1,5 @@
+"""Labels are recognised, and montages give the right differences between electrodes."""
+
 import numpy as np
 import pytest
 
@@ -10,7 +12,8 @@ from tests.edf_files import TEN_TWENTY, Stored, noise, sine, write_edf
 OLD_NAMES = {"T7": "T3", "T8": "T4", "P7": "T5", "P8": "T6"}
 
 
-def shown(tmp_path, signals, montage=LONGITUDINAL):
+def read_montage(tmp_path, signals, montage=LONGITUDINAL):
+    """Return the samples of each available derivation of the montage, by name."""
     recording = open_recording(write_edf(tmp_path / "a.edf", signals, 2))
     derivations = [
         d for chain in MONTAGES[montage](recording.signals) for d in chain if d.available
@@ -51,9 +54,8 @@ def test_labels_are_recognised(label, kind, lead):
 
 
 def test_contacts_of_a_numbered_bank_are_not_places_on_the_scalp():
-    assert {lead for _, lead in recognise_labels([f"C{number}" for number in range(1, 17)])} == {
-        None
-    }
+    bank = [f"C{number}" for number in range(1, 17)]
+    assert {lead for _, lead in recognise_labels(bank)} == {None}
     assert str(recognise_labels(["F3", "F11", "F12"])[0][1]) == "F3-REF"
 
 
@@ -63,7 +65,7 @@ def test_contacts_of_a_numbered_bank_are_not_places_on_the_scalp():
 )
 def test_a_referential_recording_gives_the_differences(tmp_path, montage, count):
     signals = noise(2)
-    scalp, derived = scalp_uv(signals), shown(tmp_path, signals, montage)
+    scalp, derived = scalp_uv(signals), read_montage(tmp_path, signals, montage)
     assert len(derived) == count
     for name, samples in derived.items():
         first, second = name.split("-")
@@ -78,8 +80,8 @@ def test_a_bipolar_recording_gives_what_the_referential_one_does(tmp_path, monta
         Stored(f"{labels[i]}-{labels[i + 1]}", referential[i].digital - referential[i + 1].digital)
         for i in range(18)
     ]
-    expected = shown(tmp_path, referential, montage)
-    derived = shown(tmp_path, chain, montage)
+    expected = read_montage(tmp_path, referential, montage)
+    derived = read_montage(tmp_path, chain, montage)
     assert derived.keys() == expected.keys()
     assert np.allclose(list(derived.values()), list(expected.values()))
 
@@ -87,17 +89,16 @@ def test_a_bipolar_recording_gives_what_the_referential_one_does(tmp_path, monta
 def test_the_average_reference_is_the_mean_of_the_scalp(tmp_path):
     signals = noise(2)
     mean = np.mean([signal.digital / 10 for signal in signals], axis=0)
-    assert shown(tmp_path, signals, "Average")["T7-avg"] == pytest.approx(
+    assert read_montage(tmp_path, signals, "Average")["T7-avg"] == pytest.approx(
         scalp_uv(signals)["T7"] - mean
     )
 
 
 def test_electrodes_against_different_references_are_not_subtracted(tmp_path):
-    assert list(shown(tmp_path, noise(2, labels="Fp1-A1 F7-A1 Fz-A1 Cz-A2"))) == ["Fp1-F7"]
+    assert list(read_montage(tmp_path, noise(2, labels="Fp1-A1 F7-A1 Fz-A1 Cz-A2"))) == ["Fp1-F7"]
 
 
 def test_signals_at_different_rates_are_subtracted_at_the_same_instants(tmp_path):
-    difference = shown(tmp_path, [sine("Fp1", 5, 100, 2, 256), sine("F7", 5, 100, 2, 200)])[
-        "Fp1-F7"
-    ]
+    signals = [sine("Fp1", 5, 100, 2, 256), sine("F7", 5, 100, 2, 200)]
+    difference = read_montage(tmp_path, signals)["Fp1-F7"]
     assert np.abs(difference[30:-30]).max() < 0.5

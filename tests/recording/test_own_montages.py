@@ -1,3 +1,5 @@
+"""The user's own montages are parsed from text, and saved in a stable format."""
+
 import json
 from pathlib import Path
 
@@ -18,12 +20,12 @@ LEADS = st.builds(
 
 
 @given(st.lists(st.lists(LEADS, min_size=1), min_size=1), st.sampled_from([" ", ", ", ";"]))
-def test_a_montage_comes_back_however_it_was_typed(chains, between):
-    typed = "\n\n".join(map(between.join, chains)).replace("T7", "t3").replace("-", " – ").lower()
+def test_a_montage_is_parsed_whatever_its_case_spacing_and_separators(chains, separator):
+    typed = "\n\n".join(map(separator.join, chains)).replace("T7", "t3").replace("-", " – ").lower()
     assert format_montage(parse_montage(typed)) == "\n".join(map(" ".join, chains))
 
 
-def test_what_is_saved_is_version_1_and_a_newer_file_is_left_alone():
+def test_montages_are_saved_as_version_1_and_a_newer_file_is_not_overwritten():
     path, montage = data_folder() / "montages.json", parse_montage("F7-T7 T7-avg")
     save_montage("Temporal", montage)
     assert json.loads(path.read_text()) == json.loads(SAMPLE.read_text())

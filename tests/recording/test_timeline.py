@@ -1,3 +1,5 @@
+"""Operations on stretches agree with operations on sets, and the clock counts days."""
+
 from datetime import datetime
 
 import numpy as np
@@ -15,7 +17,7 @@ def seconds(stretches):
 
 
 @given(STRETCHES)
-def test_outside_is_set_difference(parts):
+def test_subtracting_stretches_is_set_difference(parts):
     assert seconds(subtract_stretches((5, 25), parts)) == set(range(5, 25)) - seconds(parts)
 
 

@@ -1,3 +1,5 @@
+"""Traces are filtered as stated, keep their spikes, and break at gaps."""
+
 import numpy as np
 import pytest
 
@@ -39,7 +41,7 @@ def test_a_page_has_no_edge_effects(tmp_path, filters):
     assert page.values == pytest.approx(np.interp(page.times_s, wide.times_s, wide.values), abs=0.5)
 
 
-def test_a_spike_of_one_sample_survives_a_long_page_and_does_not_shimmer(tmp_path):
+def test_a_spike_of_one_sample_survives_a_long_page_and_does_not_flicker(tmp_path):
     digital = np.zeros(120 * 256)
     digital[15_001] = 3000
     peaks = set()
@@ -51,7 +53,7 @@ def test_a_spike_of_one_sample_survives_a_long_page_and_does_not_shimmer(tmp_pat
     assert [height for _, height in peaks] == [300]
 
 
-def test_a_gap_breaks_the_line_and_a_jump_across_it_leaves_no_trace(tmp_path):
+def test_a_gap_breaks_the_line_and_a_jump_across_it_causes_no_transient(tmp_path):
     signal = Stored("Cz", np.repeat([0, 20_000], 512))
     trace = trace_of(tmp_path, signal, (0, 10), Filters(), records=4, stamps=[0, 1, 7, 8])
     assert np.isnan(trace.values).sum() == 1
