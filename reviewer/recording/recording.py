@@ -16,9 +16,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reviewer import limits
+from reviewer.errors import ReviewerError
 from reviewer.progress import Progress, ignore_progress
 from reviewer.recording.clock import Clock
-from reviewer.recording.mne_raw import to_raw
+from reviewer.recording.mne_raw import make_annotations, make_raw, raw_rate_hz
 from reviewer.recording.options import AS_STATED
 from reviewer.recording.resampling import resample
 from reviewer.recording.signals import MOST_UV, Samples, Samples32, Signal
@@ -257,10 +258,38 @@ class Recording(ABC):
     def to_mne(self, start_s: float = 0.0, stop_s: float | None = None) -> "mne.io.BaseRaw":
         """Load a stretch, with its marks, as an `mne.io.Raw`.
 
-        Every signal comes at the rate of the fastest EEG signal. Gaps hold zeros and are annotated
-        `BAD_ACQ_SKIP`.
+        Every usable signal comes at the rate of the fastest EEG signal. Gaps hold zeros and are
+        annotated `BAD_ACQ_SKIP`. Raises `ReviewerError` if there are no samples to load.
         """
-        return to_raw(self, start_s, self.duration_s if stop_s is None else stop_s)
+        stop_s = self.duration_s if stop_s is None else stop_s
+        signals = [signal for signal in self.signals if signal.usable]
+        if not signals:
+            raise ReviewerError(f"{self.name} has no usable signal.")
+        rate_hz = raw_rate_hz(signals)
+        length_s = min(stop_s, self.duration_s) - start_s
+        count = round(length_s * rate_hz) if 0 <= start_s < stop_s and length_s > 0 else 0
+        if count < 1:
+            raise ReviewerError(
+                f"{self.name} runs from 0 to {self.duration_s:g} s, and has no stretch "
+                f"from {start_s:g} to {stop_s:g} s."
+            )
+        samples = self._read_across_gaps(signals, rate_hz, start_s, count)
+        raw = make_raw(signals, samples, rate_hz, self.clock.moment(start_s))
+        annotations = make_annotations(self.marks, self.gaps, (start_s, stop_s))
+        return raw.set_annotations(annotations, emit_warning=False)
+
+    def _read_across_gaps(
+        self, signals: Sequence[Signal], rate_hz: float, start_s: float, count: int
+    ) -> Samples:
+        """Read `count` samples of each signal from `start_s` on, with zeros in the gaps."""
+        samples = np.zeros((len(signals), count))
+        for segment in self.segments_between(start_s, start_s + count / rate_hz):
+            shift = round((segment.start_s - start_s) * rate_hz)
+            first, stop = max(0, -shift), min(round(segment.duration_s * rate_hz), count - shift)
+            if stop > first:
+                part = self.read(signals, segment, rate_hz, first, stop)
+                samples[:, first + shift : stop + shift] = part
+        return samples
 
     def __repr__(self) -> str:
         return f"<Recording {self.name}: {len(self.signals)} signals, {self.duration_s:g} s>"
