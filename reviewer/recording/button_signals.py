@@ -113,9 +113,8 @@ def _press_bins(
     release returns to the level at which the previous press began.
     """
     edges = np.flatnonzero(np.diff(is_step, prepend=False, append=False))
-    resting_level = (
-        math.inf
-    )  # While the button is held down, this is the level from before the press.
+    # While the button is held down, this is the level from before the press.
+    resting_level = math.inf
     for first, stop in edges.reshape(-1, 2).tolist():
         old, new = previous_levels[first], levels[stop - 1]
         is_release = abs(new - resting_level) < abs(old - resting_level) / 2

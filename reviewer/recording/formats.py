@@ -84,7 +84,7 @@ def main_file(path: Path) -> Path:
 
 
 def is_vendors_file(path: Path) -> bool:
-    """Return whether a file's name shows it to be part of a recording in a format other than EDF."""
+    """Return whether a file, by its name, is part of a recording in a format other than EDF."""
     reader = READERS.get(main_file(path).suffix.lower(), EdfRecording)
     return reader is not EdfRecording or path.suffix.lower() in CLOSED_FORMATS
 

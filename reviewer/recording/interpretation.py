@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from reviewer.recording.electrodes import Lead, SignalKind, recognise_labels
-from reviewer.recording.options import IN_THE_WINDOW, Overrides
+from reviewer.recording.options import READ_OPTIONS_MENU, Overrides
 from reviewer.recording.signals import (
     MICROVOLTS,
     MICROVOLTS_IN,
@@ -14,9 +14,9 @@ from reviewer.recording.signals import (
 )
 from reviewer.wording import format_list
 
-HOW_TO_SET_THE_UNIT = f"with --unit, or in {IN_THE_WINDOW}"
+HOW_TO_SET_THE_UNIT = f"with --unit, or in {READ_OPTIONS_MENU}"
 """The end of a sentence that tells the user where to correct the unit."""
-HOW_TO_NAME_CHANNELS = f"with --channel OLD=NEW, or in {IN_THE_WINDOW}"
+HOW_TO_NAME_CHANNELS = f"with --channel OLD=NEW, or in {READ_OPTIONS_MENU}"
 """The end of a sentence that tells the user where to correct the labels."""
 
 # Gas sensors and thermometers can have an electrode's label, such as O2 or T1. Their units differ.

@@ -164,10 +164,8 @@ class JoinedRecording(Recording):
     def _repeats_samples(self, earlier: StudyPart, later: StudyPart) -> bool:
         """Return whether the later file begins with the samples that the earlier one has then."""
         at_s, first = later.offset_s - earlier.offset_s, later.recording.segments[0]
-        earlier_signals, later_signals = (
-            self._file_signals[earlier.recording],
-            self._file_signals[later.recording],
-        )
+        earlier_signals = self._file_signals[earlier.recording]
+        later_signals = self._file_signals[later.recording]
         keys = [
             key
             for key in earlier_signals
@@ -177,9 +175,8 @@ class JoinedRecording(Recording):
             return False
         for segment in earlier.recording.segments_between(at_s, at_s + 1e-3):
             rate_hz = earlier_signals[keys[0]].rate_hz
-            count = (
-                int(min(_OVERLAP_CHECK_S, segment.stop_s - at_s, first.duration_s) * rate_hz) or 1
-            )
+            compared_s = min(_OVERLAP_CHECK_S, segment.stop_s - at_s, first.duration_s)
+            count = int(compared_s * rate_hz) or 1
             skip = round((at_s - segment.start_s) * rate_hz)
             before = earlier.recording.read(
                 [earlier_signals[key] for key in keys], segment, rate_hz, skip, skip + count
@@ -195,14 +192,12 @@ class JoinedRecording(Recording):
 
         A signal that some file lacks is left out, since zeros in its place would falsify montages.
         """
-        first = self._parts[0].recording
-        keys = list(self._file_signals[first])
-        has_eeg = any(
-            signal.kind is SignalKind.EEG for signal in self._file_signals[first].values()
-        )
+        first_signals = self._file_signals[self._parts[0].recording]
+        keys = list(first_signals)
+        has_eeg = any(signal.kind is SignalKind.EEG for signal in first_signals.values())
         for part in self._parts:
             keys = [key for key in keys if key in self._file_signals[part.recording]]
-            shares_eeg = any(self._file_signals[first][key].kind is SignalKind.EEG for key in keys)
+            shares_eeg = any(first_signals[key].kind is SignalKind.EEG for key in keys)
             if not keys or (has_eeg and not shares_eeg):
                 raise ReviewerError(
                     f"{part.recording.name} has other channels than the files before it, so they "
@@ -212,12 +207,9 @@ class JoinedRecording(Recording):
 
     def _joined_signal(self, index: int) -> Signal:
         """Return one of the study's signals, at the highest rate that any file has for it."""
-        file_signals = [
-            self._file_signals[part.recording][self._keys[index]] for part in self._parts
-        ]
-        return replace(
-            file_signals[0], index=index, rate_hz=max(signal.rate_hz for signal in file_signals)
-        )
+        key = self._keys[index]
+        versions = [self._file_signals[part.recording][key] for part in self._parts]
+        return replace(versions[0], index=index, rate_hz=max(each.rate_hz for each in versions))
 
     def _group_segments(self) -> dict[Segment, list[_FileSegment]]:
         """Return the study's segments, each with the file segments that it consists of.
@@ -251,7 +243,10 @@ class JoinedRecording(Recording):
         yield from self._order_warnings()
         common = set(self._keys)
         lost = (
-            s for own in self._file_signals.values() for key, s in own.items() if key not in common
+            signal
+            for signals in self._file_signals.values()
+            for key, signal in signals.items()
+            if key not in common
         )
         if labels := sorted({signal.label for signal in lost if not signal.is_spacer}):
             yield (
@@ -264,7 +259,8 @@ class JoinedRecording(Recording):
         if misdated := [f.name for f in files if self.clock.changes and f.start != f.clock.start]:
             yield (
                 "The recorder seems not to have changed its clock in time, so the files are "
-                f"joined by their own starts. These differ from local time in {format_list(misdated)}."
+                "joined by their own starts. These differ from local time in "
+                f"{format_list(misdated)}."
             )
         elif ambiguous := [
             f.name for f in files if f.start and occurs_twice(f.start, f.options.zone)
@@ -281,11 +277,8 @@ class JoinedRecording(Recording):
             for sentence in part.recording.warnings:
                 names_by_warning.setdefault(sentence, []).append(part.recording.name)
         for sentence, file_names in names_by_warning.items():
-            yield (
-                sentence
-                if len(file_names) == len(self._parts)
-                else f"{format_list(file_names)}: {sentence}"
-            )
+            is_in_all = len(file_names) == len(self._parts)
+            yield sentence if is_in_all else f"{format_list(file_names)}: {sentence}"
 
 
 def _check_one_patient(recordings: Sequence[Recording]) -> None:

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 from reviewer.errors import ReviewerError
 from reviewer.recording.signals import MICROVOLTS_IN
 
-IN_THE_WINDOW = "File > How this recording is read"
+READ_OPTIONS_MENU = "File > How this recording is read"
 """The menu item in which the user corrects what a file says, as messages name it."""
 
 

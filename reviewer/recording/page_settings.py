@@ -83,7 +83,7 @@ def fitted_to_row(values: Samples) -> Samples:
 def scale_bar(uv_per_mm: float, least_s: float) -> tuple[int, float]:
     """Return the voltage in µV and the duration in seconds of a scale bar that is easy to see.
 
-    Both are round numbers. The duration is at least `least_s`, up to a limit of 60 s.
+    Both are round numbers. The duration is at least the given one, up to a limit of 60 s.
     """
     uv = next(uv for uv in _SCALE_BARS_UV if uv / uv_per_mm >= _MIN_SCALE_BAR_MM)
     return uv, next((duration_s for duration_s in _SCALE_BARS_S if duration_s >= least_s), 60)

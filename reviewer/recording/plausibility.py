@@ -7,7 +7,7 @@ import numpy as np
 from reviewer.errors import ReviewerError
 from reviewer.recording.electrodes import Side, SignalKind, side_in_label
 from reviewer.recording.interpretation import HOW_TO_NAME_CHANNELS, HOW_TO_SET_THE_UNIT
-from reviewer.recording.options import IN_THE_WINDOW
+from reviewer.recording.options import READ_OPTIONS_MENU
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import MICROVOLTS_IN, Signal
 from reviewer.recording.text import looks_garbled
@@ -20,8 +20,8 @@ SIDES_UNKNOWN = (
 """The warning for a recording whose labels do not tell left from right."""
 
 _HOW_TO_SET_THE_CODE_PAGE = (
-    f"Choose it with --encoding, or in {IN_THE_WINDOW}: for example cp1251 for Cyrillic, gbk for "
-    "Chinese or cp932 for Japanese."
+    f"Choose it with --encoding, or in {READ_OPTIONS_MENU}: for example cp1251 for Cyrillic, "
+    "gbk for Chinese or cp932 for Japanese."
 )
 # These ranges are for the standard deviation of a typical second of a typical channel.
 _POSSIBLE_UV = (0.3, 1500.0)
@@ -47,7 +47,7 @@ def study_warnings(recording: Recording) -> Iterator[str]:
     for sentence in recording.clock.change_warnings():
         yield (
             f"{sentence} If it was recorded in another time zone, choose that with --time-zone, "
-            f"or in {IN_THE_WINDOW}."
+            f"or in {READ_OPTIONS_MENU}."
         )
 
 
@@ -65,9 +65,8 @@ def unit_warning(recording: Recording) -> str:
     eeg = _usable_eeg(recording)
     for scale in dict.fromkeys(signal.scale for signal in eeg):
         same_unit = [signal for signal in eeg if signal.scale == scale]
-        name = (
-            "the EEG" if same_unit == eeg else format_list([signal.label for signal in same_unit])
-        )
+        labels = [signal.label for signal in same_unit]
+        name = "the EEG" if same_unit == eeg else format_list(labels)
         if warning := _wrong_unit_warning(recording, same_unit, name):
             return warning
     return ""

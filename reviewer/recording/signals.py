@@ -81,7 +81,7 @@ def may_be_microvolts(text: str) -> bool:
 
 
 def _normalise_unit(text: str) -> str:
-    """Return a unit in lower case, without spaces or brackets, and with "volts" shortened to "v"."""
+    """Return a unit in lower case, without spaces or brackets, and with "volts" as "v"."""
     return re.sub(r"[\s\[\]()]|olts?$", "", text.lower())
 
 

@@ -19,7 +19,7 @@ MORLET_HZ = np.arange(1.0, 51.0)
 """The frequencies of the Morlet map. As in Chae et al., a wavelet at f Hz has f / 2 cycles."""
 CORRELATED_HZ = (1.0, 40.0)
 """The band in which channels are correlated. Drift and mains hum would make all look alike."""
-SHORTEST_S = 1.0
+MIN_STRETCH_S = 1.0
 """The length to which a shorter stretch is widened before it is analysed."""
 
 _SPECTRUM_HZ = (0.5, 70.0)
@@ -215,8 +215,8 @@ def _choose_channels(derivations: Sequence[Derivation]) -> list[Derivation]:
 
 
 def _widen_stretch(stretch: Stretch, duration_s: float) -> Stretch:
-    """Widen a stretch to `SHORTEST_S` if it is shorter, and clip it to the recording."""
-    spare_s = max(0.0, SHORTEST_S - (stretch[1] - stretch[0])) / 2
+    """Widen a stretch to `MIN_STRETCH_S` if it is shorter, and clip it to the recording."""
+    spare_s = max(0.0, MIN_STRETCH_S - (stretch[1] - stretch[0])) / 2
     return max(0.0, stretch[0] - spare_s), min(duration_s, stretch[1] + spare_s)
 
 
@@ -236,7 +236,7 @@ def _split_into_pieces(segment: Segment, part: Stretch) -> list[tuple[Segment, S
 
 
 def _sample_pieces(recording: Recording, stretch: Stretch) -> Iterator[tuple[Segment, Stretch]]:
-    """Yield one piece for each column of the Morlet map: the middle of its longest recorded part."""
+    """Yield a piece for each column of the Morlet map: the middle of its longest recorded part."""
     half_s = _MAX_READ_S / _SAMPLED_COLUMNS / 2
     for column in pairwise(np.linspace(*stretch, _SAMPLED_COLUMNS + 1).tolist()):
         if parts := _recorded_parts(recording, column):

@@ -80,7 +80,7 @@ def clip_stretches(whole: Stretch, parts: Iterable[Stretch]) -> list[Stretch]:
 
 
 def total_s(stretches: Iterable[Stretch]) -> float:
-    """Return the sum of the stretches' lengths. Time in which they overlap counts more than once."""
+    """Return the sum of the stretches' lengths. Overlapping time counts more than once."""
     return sum(stop_s - start_s for start_s, stop_s in stretches)
 
 
