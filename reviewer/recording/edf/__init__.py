@@ -1,1 +1,1 @@
-"""EDF, EDF+ and BDF, read and written."""
+"""Reads and writes EDF, EDF+ and BDF files."""

@@ -1,4 +1,4 @@
-"""The header of an EDF or BDF file: its fields as bytes, and what they mean."""
+"""Parses and formats the header of an EDF or BDF file."""
 
 import math
 import re
@@ -12,23 +12,27 @@ from reviewer.recording.recording import Patient
 from reviewer.recording.text import decode
 
 Fields = Mapping[str, bytes]
+"""The raw bytes of header fields, by the field's name."""
 
 BLOCK_BYTES = 256
-"""The size of the file's part of the header, and of each signal's."""
+"""The size of the header's general part, and also of the part for each signal."""
 
 EQUIPMENT = "aEEG_Reviewer"
-"""How the files that this program wrote name it in their header."""
+"""The equipment name that this program puts in the header of the files that it writes."""
 
 UNKNOWN_START = datetime(1985, 1, 1)
-"""What EDF+ has in place of a start that is unknown or removed."""
+"""The start that EDF+ prescribes when the true start is unknown or has been removed."""
 
 UNUSABLE = "unusable"
-"""The unit that a copy gives a signal with an empty range, since EDF allows no such range."""
+"""The unit that marks a signal with an empty range in a copy, since EDF forbids such a range."""
 
 BDF_VERSION = b"\xffBIOSEMI"
-RANGE_FIELDS = ("physical_min", "physical_max", "digital_min", "digital_max")
+"""The first eight bytes of every BDF file."""
 
-_FILE_WIDTHS = {
+RANGE_FIELDS = ("physical_min", "physical_max", "digital_min", "digital_max")
+"""The names of the four fields that map a signal's digital values to physical values."""
+
+_FILE_FIELD_WIDTHS = {
     "version": 8,
     "patient": 80,
     "recording": 80,
@@ -40,7 +44,7 @@ _FILE_WIDTHS = {
     "record_s": 8,
     "signal_count": 4,
 }
-_SIGNAL_WIDTHS = {
+_SIGNAL_FIELD_WIDTHS = {
     "label": 16,
     "transducer": 80,
     "unit": 8,
@@ -52,8 +56,11 @@ _SIGNAL_WIDTHS = {
     "samples": 8,
     "reserved": 32,
 }
+
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
-# As German, Dutch, French, Spanish, Italian, Portuguese and Nordic systems abbreviate them.
+"""The abbreviations of the months that EDF+ uses in dates."""
+
+# German, Dutch, French, Spanish, Italian, Portuguese and Nordic systems use these abbreviations.
 _FOREIGN_MONTHS = {
     foreign: english
     for english, names in {
@@ -72,148 +79,177 @@ _FOREIGN_MONTHS = {
     for foreign in names.split()
 }
 _THREE_NUMBERS = re.compile(r"(\d+)\D+(\d+)\D+(\d+|yy)")
-_PATIENT = re.compile(
+_PATIENT_SUBFIELDS = re.compile(
     r"(\S+) +([MFXW]) +(X|\d\d?-[^\W\d]{3,4}\.?-\d{4}) +(\S+) *(.*)", re.IGNORECASE
 )
 _FULL_DATE = re.compile(rf"STARTDATE (\d\d?)-({'|'.join(MONTHS)})-(\d{{4}})")
 
 
 class HeaderError(ValueError):
-    """Completes the sentence "The header is damaged: ..."."""
+    """An error whose text completes the sentence "The header is damaged: ..."."""
 
 
 @dataclass(frozen=True)
 class SignalHeader:
+    """The part of a header that describes one signal."""
+
     fields: Fields
     label: str
     unit: str
     samples: int
-    """In each record."""
+    """The number of samples in each data record."""
     place: slice
-    """Its bytes within a record."""
+    """The position of the signal's bytes within a data record."""
     scale: tuple[float, float] | None
-    """Gain and offset to physical values; None where a range is empty or unreadable."""
+    """The gain and offset to physical values, or None if a range is empty or unreadable."""
 
     @property
     def holds_annotations(self) -> bool:
+        """True if the signal holds annotation lists instead of samples."""
         return self.label.lower() in ("edf annotations", "bdf annotations")
 
 
 @dataclass(frozen=True)
 class Header:
+    """A parsed EDF or BDF header, together with its raw fields."""
+
     fields: Fields
     signals: tuple[SignalHeader, ...]
     start: datetime | None
-    """To the whole second; the first record's stamp adds the rest."""
+    """The start to the whole second, or None if unreadable. The first time stamp adds the rest."""
     record_s: float
     stated_records: int | None
+    """The number of data records according to the header, or None if it does not say."""
     encoding: str = ""
-    """The code page of its texts, where a user has named one."""
+    """The code page of the header's texts if a user has chosen one, or else ""."""
 
     @property
     def sample_bytes(self) -> int:
+        """The size of one sample: 2 bytes in EDF and 3 in BDF."""
         return _sample_bytes(self.fields)
 
     @property
     def size(self) -> int:
+        """The size of the whole header in bytes."""
         return BLOCK_BYTES * (1 + len(self.signals))
 
     @property
     def record_bytes(self) -> int:
+        """The size of one data record in bytes."""
         return int(self.signals[-1].place.stop)
 
     @property
     def annotation_signals(self) -> list[SignalHeader]:
+        """The signals that hold annotations."""
         return [signal for signal in self.signals if signal.holds_annotations]
 
     @property
     def data_signals(self) -> list[SignalHeader]:
+        """The signals that hold samples."""
         return [signal for signal in self.signals if not signal.holds_annotations]
 
     @property
-    def says_discontinuous(self) -> bool:
+    def is_discontinuous(self) -> bool:
+        """True if the header says EDF+D or BDF+D, which allows gaps between records."""
         return self.fields["reserved"][3:5] == b"+D"
 
     @property
     def patient(self) -> Patient:
-        """From EDF+'s subfields, or else with all that plain EDF says as the name."""
-        text = _text(self.fields["patient"], self.encoding)
-        if not (subfields := _PATIENT.match(text)):
+        """The patient from the EDF+ subfields. Without subfields, the whole field is the name."""
+        text = _parse_text(self.fields["patient"], self.encoding)
+        if not (subfields := _PATIENT_SUBFIELDS.match(text)):
             return Patient(name=text)
         code, sex, born, name = ("" if each == "X" else each for each in subfields.groups()[:4])
         sex = sex.upper().replace("W", "F")
-        return Patient(code, name.replace("_", " "), sex, _in_english(born))
+        return Patient(code, name.replace("_", " "), sex, _english_date(born))
 
     @property
     def patient_remarks(self) -> str:
-        """What the patient field has besides the subfields of EDF+; in plain EDF, all of it."""
-        text = _text(self.fields["patient"], self.encoding)
-        return subfields[5] if (subfields := _PATIENT.match(text)) else text
+        """The text after the EDF+ subfields of the patient field, or all of it in plain EDF."""
+        text = _parse_text(self.fields["patient"], self.encoding)
+        return subfields[5] if (subfields := _PATIENT_SUBFIELDS.match(text)) else text
 
     @property
     def has_patient_subfields(self) -> bool:
-        return bool(_PATIENT.match(_text(self.fields["patient"], self.encoding)))
+        """True if the patient field has the code, sex, date of birth and name of EDF+."""
+        return bool(_PATIENT_SUBFIELDS.match(_parse_text(self.fields["patient"], self.encoding)))
 
     @property
     def study_code(self) -> str:
-        """The clinic's number for the study, which only EDF+ has a place for."""
-        subfields = _text(self.fields["recording"]).split()
+        """The clinic's number for the study, or "". Only EDF+ has a subfield for it."""
+        subfields = _parse_text(self.fields["recording"]).split()
         is_stated = len(subfields) > 2 and subfields[0] == "Startdate" and subfields[2] != "X"
         return subfields[2] if is_stated else ""
 
     def names_equipment(self, equipment: str) -> bool:
+        """Return whether `equipment` is one of the words in the recording field."""
         return equipment in decode(self.fields["recording"]).split()
 
 
 def looks_like_edf(beginning: bytes) -> bool:
+    """Return whether a file that starts with these bytes has an EDF or BDF version field."""
     return beginning[:8].strip(b" \0") == b"0" or beginning[:8] == BDF_VERSION
 
 
 def header_size(first_block: bytes) -> int:
-    """The size of the whole header. Its own field for that is wrong too often to be used."""
+    """Return the size of the whole header in bytes, computed from its number of signals.
+
+    The header's own size field is wrong too often to be used. Raises `HeaderError` if the block is
+    cut off or gives no number of signals.
+    """
     if len(first_block) < BLOCK_BYTES:
         raise HeaderError("it is cut off")
-    count = _count(_split(first_block, _FILE_WIDTHS, 1)[0]["signal_count"])
+    count = _parse_count(_split_fields(first_block, _FILE_FIELD_WIDTHS, 1)[0]["signal_count"])
     if not count:
-        raise HeaderError("it gives no number of signals")
+        raise HeaderError("it does not give the number of signals")
     return BLOCK_BYTES * (1 + count)
 
 
 def parse_header(raw: bytes, encoding: str = "") -> Header:
+    """Parse a whole header. Raises `HeaderError` if it is cut off or lacks a needed number."""
     size = header_size(raw)
     if len(raw) < size:
         raise HeaderError("it is cut off")
-    fields = _split(raw, _FILE_WIDTHS, 1)[0]
+    fields = _split_fields(raw, _FILE_FIELD_WIDTHS, 1)[0]
     record_s = parse_number(fields["record_s"])
     if record_s is None or record_s < 0:
-        raise HeaderError("it gives no duration for a record")
-    signals = _split(raw[BLOCK_BYTES:], _SIGNAL_WIDTHS, size // BLOCK_BYTES - 1)
+        raise HeaderError("it does not give the duration of a data record")
+    signals = _split_fields(raw[BLOCK_BYTES:], _SIGNAL_FIELD_WIDTHS, size // BLOCK_BYTES - 1)
     return Header(
         fields=fields,
         signals=_parse_signals(signals, _sample_bytes(fields), encoding),
-        start=_start(fields),
+        start=_parse_start(fields),
         record_s=record_s,
-        stated_records=_count(fields["record_count"]) or None,
+        stated_records=_parse_count(fields["record_count"]) or None,
         encoding=encoding,
     )
 
 
 def format_header(fields: Fields, signals: Sequence[Fields]) -> bytes:
-    """The inverse of parsing. Absent fields are blank; size and signal count are filled in."""
+    """Return the bytes of a header with these general fields and these signals.
+
+    Missing fields are left blank. The header's size and the number of signals are filled in.
+    """
     sizes = {
         "header_bytes": b"%d" % (BLOCK_BYTES * (1 + len(signals))),
         "signal_count": b"%d" % len(signals),
     }
-    return _join([{**fields, **sizes}], _FILE_WIDTHS) + _join(signals, _SIGNAL_WIDTHS)
+    return _join_fields([{**fields, **sizes}], _FILE_FIELD_WIDTHS) + _join_fields(
+        signals, _SIGNAL_FIELD_WIDTHS
+    )
 
 
 def has_edf_date(start: datetime) -> bool:
-    """Return whether the two digits that EDF has for the year can state this one."""
+    """Return whether EDF's two-digit year, which covers 1985 to 2084, can state this date."""
     return 1985 <= start.year <= 2084
 
 
 def start_fields(start: datetime | None, equipment: str) -> Fields:
-    """EDF+'s way to state a start, or that it is unknown."""
+    """Return the `recording`, `date` and `time` fields that state a start in EDF+.
+
+    A start of None is written as unknown. A date that EDF cannot state is also written as unknown,
+    but its time of day is kept.
+    """
     start = start or UNKNOWN_START
     if not has_edf_date(start):
         start = datetime.combine(UNKNOWN_START, start.time())
@@ -228,23 +264,29 @@ def start_fields(start: datetime | None, equipment: str) -> Fields:
 
 
 def as_ascii(raw: bytes) -> bytes:
-    """EDF allows nothing else in a header, so accents are dropped."""
+    """Return text in printable ASCII, since EDF allows nothing else in a header.
+
+    Accents are dropped, and any other character outside ASCII becomes an underscore.
+    """
     letters = unicodedata.normalize("NFKD", decode(raw.replace(b"\0", b" ")).strip())
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return re.sub(r"[^ -~]", "_", plain).encode()
 
 
-def _split(raw: bytes, widths: Mapping[str, int], count: int) -> list[Fields]:
-    """Fields are stored field by field, not signal by signal."""
+def _split_fields(raw: bytes, widths: Mapping[str, int], count: int) -> list[Fields]:
+    """Split the fields of `count` entries, which EDF stores field by field: all labels first."""
     starts = accumulate((width * count for width in widths.values()), initial=0)
-    places = list(zip(widths.items(), starts, strict=False))
+    layout = list(zip(widths.items(), starts, strict=False))
     return [
-        {name: raw[at + index * width : at + (index + 1) * width] for (name, width), at in places}
+        {
+            name: raw[start + index * width : start + (index + 1) * width]
+            for (name, width), start in layout
+        }
         for index in range(count)
     ]
 
 
-def _join(entries: Sequence[Fields], widths: Mapping[str, int]) -> bytes:
+def _join_fields(entries: Sequence[Fields], widths: Mapping[str, int]) -> bytes:
     return b"".join(
         entry.get(name, b"")[:width].ljust(width)
         for name, width in widths.items()
@@ -262,33 +304,33 @@ def _parse_signals(
     signals = []
     position = 0
     for fields in entries:
-        label, samples = _text(fields["label"], encoding), _count(fields["samples"])
+        label, samples = _parse_text(fields["label"], encoding), _parse_count(fields["samples"])
         if samples is None:
-            raise HeaderError(f"it gives no number of samples for the signal {label!r}")
-        place = slice(position, position + samples * sample_bytes)
-        unit = _text(fields["unit"], encoding)
-        scale = None if unit == UNUSABLE else _scale(fields)
-        signals.append(SignalHeader(fields, label, unit, samples, place, scale))
-        position = place.stop
+            raise HeaderError(f"it does not give the number of samples of the signal {label!r}")
+        byte_slice = slice(position, position + samples * sample_bytes)
+        unit = _parse_text(fields["unit"], encoding)
+        scale = None if unit == UNUSABLE else _parse_scale(fields)
+        signals.append(SignalHeader(fields, label, unit, samples, byte_slice, scale))
+        position = byte_slice.stop
     if not position:
         raise HeaderError("none of its signals has any samples")
     return tuple(signals)
 
 
-def _scale(fields: Fields) -> tuple[float, float] | None:
-    ends = [end for name in RANGE_FIELDS if (end := parse_number(fields[name])) is not None]
-    if len(ends) < len(RANGE_FIELDS):
+def _parse_scale(fields: Fields) -> tuple[float, float] | None:
+    bounds = [bound for name in RANGE_FIELDS if (bound := parse_number(fields[name])) is not None]
+    if len(bounds) < len(RANGE_FIELDS):
         return None
-    physical_min, physical_max, digital_min, digital_max = ends
+    physical_min, physical_max, digital_min, digital_max = bounds
     if physical_min == physical_max or digital_min == digital_max:
         return None
     gain = (physical_max - physical_min) / (digital_max - digital_min)
     return gain, physical_min - gain * digital_min
 
 
-def _start(fields: Fields) -> datetime | None:
-    time = _THREE_NUMBERS.fullmatch(_text(fields["time"]))
-    for date in _dates(fields):
+def _parse_start(fields: Fields) -> datetime | None:
+    time = _THREE_NUMBERS.fullmatch(_parse_text(fields["time"]))
+    for date in _candidate_dates(fields):
         try:
             return datetime(*date, int(time[1]), int(time[2]), int(time[3])) if time else None
         except ValueError:
@@ -296,20 +338,20 @@ def _start(fields: Fields) -> datetime | None:
     return None
 
 
-def _dates(fields: Fields) -> list[tuple[int, int, int]]:
-    """Year, month and day as the header gives them, with EDF+'s full date first."""
+def _candidate_dates(fields: Fields) -> list[tuple[int, int, int]]:
+    """Return each (year, month, day) that the header gives, with the full EDF+ date first."""
     dates = []
-    if full := _FULL_DATE.match(_text(fields["recording"]).upper()):
+    if full := _FULL_DATE.match(_parse_text(fields["recording"]).upper()):
         dates.append((int(full[3]), MONTHS.index(full[2]) + 1, int(full[1])))
-    if (short := _THREE_NUMBERS.fullmatch(_text(fields["date"]))) and short[3].isdigit():
+    if (short := _THREE_NUMBERS.fullmatch(_parse_text(fields["date"]))) and short[3].isdigit():
         year = int(short[3])
         century = 0 if year > 99 else 1900 if year >= 85 else 2000
         dates.append((century + year, int(short[2]), int(short[1])))
     return dates
 
 
-def _in_english(date: str) -> str:
-    """Respell a date such as `2-MAI-1951` as EDF+ has it. An unknown month stays as it is."""
+def _english_date(date: str) -> str:
+    """Respell a date such as `2-MAI-1951` for EDF+. A date with an unknown month is unchanged."""
     if not date:
         return ""
     day, month, year = date.split("-")
@@ -318,19 +360,19 @@ def _in_english(date: str) -> str:
     return f"{day:0>2}-{english}-{year}" if english in MONTHS else date
 
 
-def _text(raw: bytes, encoding: str = "") -> str:
+def _parse_text(raw: bytes, encoding: str = "") -> str:
     return decode(raw.strip(b"\0 ").partition(b"\0")[0], encoding).strip()
 
 
 def parse_number(raw: bytes) -> float | None:
     """Return the number in a field, which may have a decimal comma, or None."""
     try:
-        number = float(_text(raw).replace(",", "."))
+        number = float(_parse_text(raw).replace(",", "."))
     except ValueError:
         return None
     return number if math.isfinite(number) else None
 
 
-def _count(raw: bytes) -> int | None:
+def _parse_count(raw: bytes) -> int | None:
     number = parse_number(raw)
     return int(number) if number is not None and number >= 0 and number.is_integer() else None

@@ -1,4 +1,4 @@
-"""Writing marks as EDF+: in a file of their own, or into a copy of their recording."""
+"""Writes marks as EDF+ annotations, either in a file of their own or in a copy of a recording."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -27,16 +27,20 @@ from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark
 from reviewer.storage import atomic_write
 
-_ADVISED_RECORD_BYTES = 61440  # The EDF specification's advice, which some readers enforce.
-_FREE_TEXT = ("transducer", "prefiltering", "reserved")
+# The EDF specification advises this maximum size for a record, and some readers enforce it.
+_ADVISED_RECORD_BYTES = 61440
+_FREE_TEXT_FIELDS = ("transducer", "prefiltering", "reserved")
 
 
 def write_annotations(path: Path, start: datetime | None, marks: Sequence[Mark]) -> None:
-    """Write EDF+ without signals. It names no patient."""
+    """Write an EDF+ file that holds only annotations and names no patient.
+
+    `start` is the time of the recording's first sample, or None if it is unknown.
+    """
     origin_s = start.microsecond / 1e6 if start else 0.0
     stamp = format_stamp(origin_s)
     lists = [format_mark(mark, origin_s) for mark in marks]
-    records = [stamp + group for group in _packed(lists, _ADVISED_RECORD_BYTES - len(stamp))]
+    records = [stamp + group for group in _pack_lists(lists, _ADVISED_RECORD_BYTES - len(stamp))]
     samples = -(-max(map(len, records)) // 2)
     fields = {
         **start_fields(start, EQUIPMENT),
@@ -54,52 +58,60 @@ def write_annotations(path: Path, start: datetime | None, marks: Sequence[Mark])
 def write_copy(
     path: Path,
     recording: Recording,
-    body: DataRecords,
+    data: DataRecords,
     marks: Sequence[Mark],
     progress: Progress = ignore_progress,
     *,
     anonymous: bool = False,
 ) -> None:
-    """Stream the records, with `marks` as their annotations.
+    """Write an EDF+ or BDF+ copy of a recording from `data`, with `marks` as its annotations.
 
-    An anonymous copy keeps the time of day, which tells sleep from waking, and no date.
+    The records are streamed, so memory does not grow with their number. An anonymous copy has no
+    patient, no date and no free text in its header. It keeps the time of day, which helps to tell
+    sleep from waking.
     """
-    start = recording.clock.moment(body.start_s)
+    start = recording.clock.moment(data.start_s)
     if anonymous and start:
         start = datetime.combine(UNKNOWN_START, start.time())
-    origin_s = (start.microsecond / 1e6 if start else 0.0) - body.start_s
-    lists = iter(groups := _spread([format_mark(mark, origin_s) for mark in marks], body.count))
-    stamp_bytes = len(format_stamp(0.1234567)) + len(str(int(body.stop_s) + 1))
-    samples = -(-(stamp_bytes + max(map(len, groups))) // body.sample_bytes)
-    width = samples * body.sample_bytes
-    limits.RECORD_MB.check(2 * width / limits.MB, path.name)
+    origin_s = (start.microsecond / 1e6 if start else 0.0) - data.start_s
+    groups = _spread_lists([format_mark(mark, origin_s) for mark in marks], data.count)
+    # A time stamp needs room for seven decimals and for the whole seconds of the last record.
+    stamp_bytes = len(format_stamp(0.1234567)) + len(str(int(data.stop_s) + 1))
+    samples = -(-(stamp_bytes + max(map(len, groups))) // data.sample_bytes)
+    annotation_bytes = samples * data.sample_bytes
+    limits.RECORD_MB.check(2 * annotation_bytes / limits.MB, path.name)
     dates = start_fields(start, EQUIPMENT)
+    identity = (
+        {"patient": UNKNOWN_PATIENT} if anonymous else _identity_fields(recording, start, dates)
+    )
     fields = {
-        "version": BDF_VERSION if body.sample_bytes == 3 else b"0",
+        "version": BDF_VERSION if data.sample_bytes == 3 else b"0",
         **dates,
-        **({"patient": UNKNOWN_PATIENT} if anonymous else _identity(recording, start, dates)),
-        "reserved": _family(body.sample_bytes) + (b"+C" if body.is_continuous else b"+D"),
-        "record_count": b"%d" % body.count,
-        "record_s": number_field(body.record_s),
+        **identity,
+        "reserved": _format_name(data.sample_bytes) + (b"+C" if data.is_continuous else b"+D"),
+        "record_count": b"%d" % data.count,
+        "record_s": number_field(data.record_s),
     }
-    blanked = dict.fromkeys(_FREE_TEXT if anonymous else (), b"")
-    signals: list[Fields] = [{**signal, **blanked} for signal in body.signals]
-    signals.append(_annotation_signal(samples, body.sample_bytes))
+    blank_fields = dict.fromkeys(_FREE_TEXT_FIELDS if anonymous else (), b"")
+    signals: list[Fields] = [{**signal, **blank_fields} for signal in data.signals]
+    signals.append(_annotation_signal(samples, data.sample_bytes))
 
     with atomic_write(path) as temporary, temporary.open("wb") as file:
         file.write(format_header(fields, signals))
-        done = 0
-        for run in body.runs:
+        unwritten_groups, done = iter(groups), 0
+        for run in data.runs:
             indices = iter(run.records)
             for records in run.read(run.records.start, run.records.stop):
                 for record in records:
-                    text = format_stamp(run.start_s(next(indices)) + origin_s) + next(lists, b"")
-                    file.write(record.tobytes() + text.ljust(width, b"\0"))
-                progress((done := done + len(records)) / body.count)
+                    stamp = format_stamp(run.start_s(next(indices)) + origin_s)
+                    text = stamp + next(unwritten_groups, b"")
+                    file.write(record.tobytes() + text.ljust(annotation_bytes, b"\0"))
+                done += len(records)
+                progress(done / data.count)
 
 
-def _identity(recording: Recording, start: datetime | None, dates: Fields) -> Fields:
-    """A date that EDF cannot state becomes a remark."""
+def _identity_fields(recording: Recording, start: datetime | None, dates: Fields) -> Fields:
+    """Return the patient and recording fields. A date that EDF cannot state becomes a remark."""
     remark = f"recorded_{start.date()}" if start and not has_edf_date(start) else ""
     return {
         "patient": patient_field(recording),
@@ -107,33 +119,39 @@ def _identity(recording: Recording, start: datetime | None, dates: Fields) -> Fi
     }
 
 
-def _packed(lists: Sequence[bytes], most_bytes: int) -> Iterator[bytes]:
-    """The lists in order, in as few groups as will hold them; always one at least."""
+def _pack_lists(lists: Sequence[bytes], max_bytes: int) -> Iterator[bytes]:
+    """Join annotation lists, in order, into as few groups of `max_bytes` as will hold them.
+
+    There is always at least one group, which may be empty. A list is never split.
+    """
     group = bytearray()
-    for one in lists:
-        if group and len(group) + len(one) > most_bytes:
+    for annotation_list in lists:
+        if group and len(group) + len(annotation_list) > max_bytes:
             yield bytes(group)
             group.clear()
-        group += one
+        group += annotation_list
     yield bytes(group)
 
 
-def _spread(lists: Sequence[bytes], records: int) -> list[bytes]:
-    """The lists in at most that many groups, kept small since every record pays for the largest."""
-    most_bytes = max(map(len, lists), default=0)
-    while len(groups := list(_packed(lists, most_bytes))) > records:
-        most_bytes *= 2
+def _spread_lists(lists: Sequence[bytes], record_count: int) -> list[bytes]:
+    """Join annotation lists into at most `record_count` groups.
+
+    The groups are kept small, because every record of the file needs room for the largest.
+    """
+    max_bytes = max(map(len, lists), default=0)
+    while len(groups := list(_pack_lists(lists, max_bytes))) > record_count:
+        max_bytes *= 2
     return groups
 
 
-def _family(sample_bytes: int) -> bytes:
+def _format_name(sample_bytes: int) -> bytes:
     return b"BDF" if sample_bytes == 3 else b"EDF"
 
 
 def _annotation_signal(samples: int, sample_bytes: int) -> Fields:
     half_range = 1 << (8 * sample_bytes - 1)
     return {
-        "label": _family(sample_bytes) + b" Annotations",
+        "label": _format_name(sample_bytes) + b" Annotations",
         "physical_min": b"-1",
         "physical_max": b"1",
         "digital_min": b"%d" % -half_range,
