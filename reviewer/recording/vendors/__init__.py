@@ -1,1 +1,1 @@
-"""Recordings in other formats than EDF."""
+"""Reads recordings in formats other than EDF and BDF."""

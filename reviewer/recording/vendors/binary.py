@@ -1,6 +1,7 @@
-"""Reads samples that lie in a file as a plain array of numbers, as most vendors store them.
+"""Reads samples that a file stores as a plain array of numbers, as most vendors' formats do.
 
-Converts samples that are written as text, so that any stretch of them can be read at once.
+Samples that are stored as text are first converted to such an array in a temporary file, so that
+any stretch of them can be read at once.
 """
 
 import tempfile
@@ -18,15 +19,18 @@ import numpy as np
 from reviewer.errors import DamagedFileError, ReviewerError, explain_os_errors
 from reviewer.recording.open_file import OpenFile
 from reviewer.recording.signals import Samples
-from reviewer.recording.vendors.stream import StreamRecording, fingerprint_of
+from reviewer.recording.vendors.stream import StreamRecording, stream_fingerprint
 
 _CHUNK_BYTES = 4 << 20
+_TEXT_CHUNK_BYTES = 1 << 20
+_MAX_WORD_BYTES = 4096
 
 
 class ByteSource(Protocol):
-    """Anything that gives the bytes at a position, from any thread."""
+    """A source of bytes that can be read at any position, from any thread."""
 
-    def read_exactly(self, position: int, count: int) -> bytes: ...
+    def read_exactly(self, position: int, count: int) -> bytes:
+        """Return `count` bytes, starting at the byte `position`."""
 
 
 @dataclass(frozen=True)
@@ -39,18 +43,18 @@ class SampleBlock:
 
 @dataclass(frozen=True)
 class SampleLayout:
-    """Says where a file's samples lie, and how they turn into physical values."""
+    """A description of where a file's samples lie, and how they become physical values."""
 
     dtype: np.dtype[Any]
     columns: int
-    """How many numbers there are for each instant. The signals are the first of them."""
+    """The number of values stored for each instant. The signals come first among them."""
     blocks: tuple[SampleBlock, ...]
     gains: tuple[float, ...]
-    """For each signal, the size of one step: in microvolts where its unit is a voltage."""
+    """The size of one digital step of each signal, in microvolts if its unit is a voltage."""
     offsets: tuple[float, ...] | None = None
-    """For each signal, the physical value of the number 0."""
+    """The physical value of a digital 0 in each signal. None means that all offsets are 0."""
     is_vectorised: bool = False
-    """Whether each signal lies in one piece, rather than each instant."""
+    """True if samples are stored signal by signal, and False if instant by instant."""
 
     @property
     def count(self) -> int:
@@ -58,56 +62,70 @@ class SampleLayout:
         return sum(block.count for block in self.blocks)
 
     def read(self, source: ByteSource, rows: Sequence[int], first: int, stop: int) -> Samples:
-        """Return physical values as (rows, samples), counting samples through all the blocks."""
-        samples, origin = np.empty((len(rows), stop - first)), 0
-        step = max(1, _CHUNK_BYTES // (self.columns * self.dtype.itemsize))
+        """Return physical values with shape (rows, samples), for the signals with indices `rows`.
+
+        `first` and `stop` count samples through all the blocks, as if they were joined end to end.
+        """
+        samples, block_first = np.empty((len(rows), stop - first)), 0
+        chunk_samples = max(1, _CHUNK_BYTES // (self.columns * self.dtype.itemsize))
         for block in self.blocks:
-            end = min(stop, origin + block.count)
-            for low in range(max(first, origin), end, step):
-                count = min(step, end - low)
-                numbers = self._numbers(source, block, rows, low - origin, count)
+            block_stop = min(stop, block_first + block.count)
+            for chunk_first in range(max(first, block_first), block_stop, chunk_samples):
+                count = min(chunk_samples, block_stop - chunk_first)
+                numbers = self._read_stored(source, block, rows, chunk_first - block_first, count)
                 with np.errstate(invalid="ignore"):  # Floats may hold a signalling NaN.
-                    samples[:, low - first : low - first + count] = numbers
-            origin += block.count
+                    samples[:, chunk_first - first : chunk_first - first + count] = numbers
+            block_first += block.count
         with np.errstate(over="ignore", invalid="ignore"):
             samples *= [[self.gains[row]] for row in rows]
         if self.offsets:
             samples += [[self.offsets[row]] for row in rows]
         return samples
 
-    def _numbers(
+    def _read_stored(
         self, source: ByteSource, block: SampleBlock, rows: Sequence[int], first: int, count: int
     ) -> np.ndarray[Any, Any]:
-        def numbers(skipped: int, wanted: int) -> np.ndarray[Any, Any]:
+        """Return the unscaled numbers of one block, with shape (rows, count)."""
+
+        def read_numbers(skipped: int, wanted: int) -> np.ndarray[Any, Any]:
             size = self.dtype.itemsize
             raw = source.read_exactly(block.position + skipped * size, wanted * size)
             return np.frombuffer(raw, self.dtype)
 
         if self.is_vectorised:
-            return np.array([numbers(row * block.count + first, count) for row in rows])
-        return numbers(first * self.columns, count * self.columns).reshape(count, -1)[:, rows].T
+            return np.array([read_numbers(row * block.count + first, count) for row in rows])
+        return (
+            read_numbers(first * self.columns, count * self.columns).reshape(count, -1)[:, rows].T
+        )
 
 
 class BinaryRecording(StreamRecording):
-    """A recording whose samples a `SampleLayout` describes. A subclass sets these attributes."""
+    """A recording whose samples a `SampleLayout` describes.
+
+    A subclass sets `_file` and `_layout`, besides what `StreamRecording` needs.
+    """
 
     _file: OpenFile
     _layout: SampleLayout
 
     @property
     def files(self) -> Sequence[Path]:
+        """The file by which the recording is opened, and its sample file if that is another."""
         return list(dict.fromkeys([self.path, self._file.path]))
 
     @cached_property
     def former_fingerprint(self) -> str | None:
-        with suppress(ReviewerError):  # Then that release could not open the file either.
+        """The fingerprint that release 0.1.0 computed if it misread the samples, or else None."""
+        # An error here means that release 0.1.0 could not open the file, so it has no reviews.
+        with suppress(ReviewerError):
             if (layout := self._former_layout()) and layout != self._layout and layout.count:
                 read = partial(layout.read, self._source, range(len(layout.gains)))
-                former = fingerprint_of(layout.count, read)
+                former = stream_fingerprint(layout.count, read)
                 return former if former != self.fingerprint else None
         return None
 
     def close_files(self) -> None:
+        """Keep the sample file closed between reads from now on."""
         self._file.close_files()
 
     @property
@@ -115,21 +133,21 @@ class BinaryRecording(StreamRecording):
         return self._file
 
     def _former_layout(self) -> SampleLayout | None:
-        """Return how release 0.1.0 read the samples, which reviews may be tied to."""
+        """Return the layout with which release 0.1.0 read the samples, or None if it is the same.
+
+        Reviews from that release are stored under the fingerprint that its layout gave.
+        """
         return None
 
-    def _stream(self, rows: Sequence[int], first: int, stop: int) -> Samples:
+    def _read_stream(self, rows: Sequence[int], first: int, stop: int) -> Samples:
         return self._layout.read(self._source, rows, first, stop)
 
 
-_TEXT_CHUNK_BYTES = 1 << 20
-_LONGEST_WORD = 4096
-
-
 class TextSamples:
-    """The numbers of a text file as doubles, in a temporary file that has no name.
+    """The samples of a text file, converted to 64-bit floats in an unnamed temporary file.
 
-    The text has a line for each instant, or if it `is_vectorised` a line for each signal.
+    The text has one line for each instant, or one for each signal if `is_vectorised` is true.
+    Raises `DamagedFileError` if it holds anything but numbers, or has the wrong shape.
     """
 
     def __init__(
@@ -143,58 +161,66 @@ class TextSamples:
         has_decimal_comma: bool,
     ) -> None:
         self._name, self._lock = file.path.name, threading.Lock()
-        commas = bytes.maketrans(b",;", b". " if has_decimal_comma else b"  ")
+        translation = bytes.maketrans(b",;", b". " if has_decimal_comma else b"  ")
         with explain_os_errors("write to", Path(tempfile.gettempdir())):
-            self._doubles = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as this
+            self._doubles = tempfile.TemporaryFile()  # noqa: SIM115 - the finaliser closes it
             weakref.finalize(self, self._doubles.close)
-            lines, width = 0, 0 if is_vectorised else signals
-            for number, length in self._convert(file, commas, skipped_lines, skipped_columns):
+            lines = 0
+            width = 0 if is_vectorised else signals  # A width of 0 is set by the first line.
+            for line_number, length in self._convert(
+                file, translation, skipped_lines, skipped_columns
+            ):
                 lines, width = lines + 1, width or length
                 if length != width:
                     raise DamagedFileError(
-                        f"Line {number} of {self._name} has {length:,} samples, not {width:,}."
+                        f"Line {line_number} of {self._name} has {length:,} samples, but should "
+                        f"have {width:,}."
                     )
         if is_vectorised and lines != signals:
-            raise DamagedFileError(f"{self._name} has {lines} lines for its {signals} channels.")
+            raise DamagedFileError(
+                f"{self._name} has {lines} lines of samples, but its header gives {signals} "
+                "channels."
+            )
         self.count = width if is_vectorised else lines
         """The number of samples of each signal."""
 
     def read_exactly(self, position: int, count: int) -> bytes:
+        """Return `count` bytes of the converted samples, starting at the byte `position`."""
         with self._lock:
             self._doubles.seek(position)
             return self._doubles.read(count)
 
     def _convert(
-        self, file: OpenFile, commas: bytes, skipped_lines: int, skipped_columns: int
+        self, file: OpenFile, translation: bytes, skipped_lines: int, skipped_columns: int
     ) -> Iterator[tuple[int, int]]:
-        """Write the numbers, and yield the number and the length of each line that has any."""
-        number, columns = 1, 0
-        for chunk in _chunks(file, commas):
+        """Convert the text, and yield (line number, sample count) for each non-blank line."""
+        line_number, columns = 1, 0
+        for chunk in _text_chunks(file, translation):
             for piece in chunk.splitlines(keepends=True):
-                if number > skipped_lines:
+                if line_number > skipped_lines:
                     words = piece.split()
-                    self._write(words[max(0, skipped_columns - columns) :], number)
+                    self._write_numbers(words[max(0, skipped_columns - columns) :], line_number)
                     columns += len(words)
                 if piece.endswith(b"\n"):
                     if columns:
-                        yield number, max(0, columns - skipped_columns)
-                    number, columns = number + 1, 0
+                        yield line_number, max(0, columns - skipped_columns)
+                    line_number, columns = line_number + 1, 0
 
-    def _write(self, words: list[bytes], line: int) -> None:
+    def _write_numbers(self, words: list[bytes], line_number: int) -> None:
         try:
             self._doubles.write(np.array(list(map(float, words))).tobytes())
         except ValueError as error:
             raise DamagedFileError(
-                f"Line {line} of {self._name} holds something other than numbers."
+                f"Line {line_number} of {self._name} holds something other than numbers."
             ) from error
 
 
-def _chunks(file: OpenFile, commas: bytes) -> Iterator[bytes]:
-    """Yield the text in pieces that cut no word, since one line can hold a whole day."""
+def _text_chunks(file: OpenFile, translation: bytes) -> Iterator[bytes]:
+    """Yield the text in chunks that end between words, since one line can hold a whole day."""
     rest = b""
     for position in range(0, file.size, _TEXT_CHUNK_BYTES):
-        text = rest + file.read(position, _TEXT_CHUNK_BYTES).translate(commas)
-        cut = max(len(text) - _LONGEST_WORD, *(text.rfind(space) + 1 for space in b" \t\n"))
+        text = rest + file.read(position, _TEXT_CHUNK_BYTES).translate(translation)
+        cut = max(len(text) - _MAX_WORD_BYTES, *(text.rfind(space) + 1 for space in b" \t\n"))
         yield text[:cut]
         rest = text[cut:]
     yield rest + b"\n"

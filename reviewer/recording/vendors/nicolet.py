@@ -1,4 +1,7 @@
-"""Reads Nicolet's `.data` and `.head` pair, which holds no marks and no pauses."""
+"""Reads Nicolet's pair of `.data` and `.head` files, a format that has no marks and no pauses.
+
+MNE-Python is not used, because it assumes two bytes for every sample, whatever the header says.
+"""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -15,11 +18,16 @@ from reviewer.recording.recording import Patient
 from reviewer.recording.text import read_text
 from reviewer.recording.vendors.binary import BinaryRecording, SampleBlock, SampleLayout
 from reviewer.recording.vendors.ini import IniFile
-from reviewer.recording.vendors.stream import Pauses, check_stream, length_warnings, sibling_file
+from reviewer.recording.vendors.stream import (
+    Pauses,
+    check_stream_size,
+    length_warnings,
+    sibling_file,
+)
 
 
 class NicoletRecording(BinaryRecording):
-    """MNE-Python takes every sample for two bytes, whatever the header says."""
+    """A Nicolet recording, which is opened by its `.data` file."""
 
     def __init__(self, path: Path, options: ReadOptions) -> None:
         self.path, self.options, self._file = path, options, OpenFile(path)
@@ -27,39 +35,45 @@ class NicoletRecording(BinaryRecording):
             raise ReviewerError(f"{path.name} cannot be read without its .head file.")
         head = IniFile(head_path, read_text(head_path, options.overrides.encoding))
         if not (names := head.value("", "elec_names").strip("[]")):
-            raise DamagedFileError(f"{path.name} has no elec_names in its .head file.")
-        labels = [label.strip() for label in names.split(",")]
-        if (stated := head.count("", "num_channels", len(labels))) != len(labels):
             raise DamagedFileError(
-                f"{head_path.name} is damaged: it counts {stated} channels and names {len(labels)}."
+                f"{path.name} has no channel names (elec_names) in its .head file."
+            )
+        labels = [label.strip() for label in names.split(",")]
+        if (stated_channels := head.count("", "num_channels", len(labels))) != len(labels):
+            raise DamagedFileError(
+                f"{head_path.name} is damaged: it says that there are {stated_channels} channels, "
+                f"but it names {len(labels)}."
             )
         self._stated_count = head.count("", "num_samples", 0)
-        size = self._sample_bytes(head, len(labels))
-        count, rate_hz = self._file.size // (size * len(labels)), head.number("", "sample_freq")
-        check_stream(path, len(labels), count, rate_hz)
+        sample_bytes = self._read_sample_bytes(head, len(labels))
+        count = self._file.size // (sample_bytes * len(labels))
+        rate_hz = head.number("", "sample_freq")
+        check_stream_size(path, len(labels), count, rate_hz)
         gains = (head.number("", "conversion_factor"),) * len(labels)
         self._layout = SampleLayout(
-            np.dtype(f"<i{size}"), len(labels), (SampleBlock(0, count),), gains
+            np.dtype(f"<i{sample_bytes}"), len(labels), (SampleBlock(0, count),), gains
         )
         self.start, self.patient = None, Patient(head.value("", "pat_id"))
         with suppress(ValueError):
             self.start = datetime.fromisoformat(head.value("", "start_ts")).replace(tzinfo=None)
-        self._describe(
+        self._finish_opening(
             [StatedSignal(label, "uV", rate_hz) for label in labels],
             Pauses(count, rate_hz),
             marks=(),
             warnings=length_warnings(self._stated_count, count, rate_hz),
         )
 
-    def _sample_bytes(self, head: IniFile, signals: int) -> int:
-        fits_four = self._file.size == 4 * signals * self._stated_count
-        size = head.count("", "sample_bytes", 4 if fits_four else 2)
-        if size not in (2, 4):
+    def _read_sample_bytes(self, head: IniFile, signals: int) -> int:
+        """Return the size of a sample. If the header does not give it, the file's size decides."""
+        fits_four_bytes = self._file.size == 4 * signals * self._stated_count
+        sample_bytes = head.count("", "sample_bytes", 4 if fits_four_bytes else 2)
+        if sample_bytes not in (2, 4):
             raise ReviewerError(
-                f"{self.path.name} has sample_bytes={size}, and only 2 and 4 can be read."
+                f"{self.path.name} has sample_bytes={sample_bytes}, and only 2 and 4 can be read."
             )
-        return size
+        return sample_bytes
 
     def _former_layout(self) -> SampleLayout:
+        """Return the layout of release 0.1.0: two bytes a sample, and at most the stated count."""
         count = min(self._stated_count, self._file.size // (2 * self._layout.columns))
         return replace(self._layout, dtype=np.dtype("<i2"), blocks=(SampleBlock(0, count),))

@@ -1,5 +1,5 @@
-"""Reads Nihon Kohden's `.EEG` and the files beside it.
+"""Reads a Nihon Kohden `.EEG` file and the files beside it.
 
-The maker publishes no specification. The layouts are those that Brainstorm, EDFbrowser and
-MNE-Python describe; MNE-Python itself cannot read EEG-1200A files, comments or the patient.
+The manufacturer publishes no specification. The layouts are those that Brainstorm, EDFbrowser and
+MNE-Python describe. MNE-Python itself cannot read EEG-1200A files, comments or the patient.
 """
