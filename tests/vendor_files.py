@@ -1,7 +1,8 @@
-"""Small recordings in other vendors' formats, built by their layouts, sharing no code with readers.
+"""Builds small recordings in formats other than EDF, sharing no code with the readers.
 
-Each holds `MICROVOLTS` as `LABELS` at `RATE_HZ`, from `START`, with `MARK` if the format has marks.
-With `pause_s`, recording stops for that long after `PAUSE_AT` samples.
+Each recording holds `MICROVOLTS` as the signals `LABELS` at `RATE_HZ`. It starts at `START` and has
+the mark `MARK`, as far as its format can say so. With `pause_s`, recording pauses for that long
+after `PAUSE_AT` samples. Each function returns the file by which its recording is opened.
 """
 
 from datetime import UTC, datetime, timedelta
@@ -12,24 +13,31 @@ from scipy.io import savemat
 
 from reviewer import Mark
 
+_STEP_UV = 6400 / 65536  # Nihon Kohden's digital step is fixed, so every format here uses it.
+_NIHON_KOHDEN_INPUTS = bytes([0, 10, 17, 26])
+
 RATE_HZ = 200
+"""The sampling rate of every signal."""
 PAUSE_AT = 4 * RATE_HZ
+"""The index of the first sample after the pause, if there is a pause."""
 LABELS = ("Fp1", "F7", "Cz", "ECG")
+"""The labels of the signals."""
 START = datetime(2026, 3, 1, 23, 59, 58)
+"""The time of the first sample. It is just before midnight, so that the date changes."""
 MARK = Mark(6, 0, "Anfall, größer")
+"""The only mark, timed as if there were no pause. Its comma and umlaut test the encoding."""
 DIGITAL = np.random.default_rng(0).integers(-900, 900, (len(LABELS), 10 * RATE_HZ))
-MICROVOLTS = DIGITAL * (6400 / 65536)  # Nihon Kohden's own step.
+"""The stored integers, with shape (signals, samples)."""
+MICROVOLTS = DIGITAL * _STEP_UV
+"""The physical values that a reader should give, with shape (signals, samples)."""
 
 
-_STEP_UV = 6400 / 65536
-_INPUTS = bytes([0, 10, 17, 26])
-
-
-def _resumed(pause_s):
+def _restart_time(pause_s):
     return START + timedelta(seconds=PAUSE_AT / RATE_HZ + pause_s)
 
 
 def brainvision(folder, pause_s=0):
+    """Write a BrainVision recording with multiplexed 16-bit samples."""
     (folder / "a.eeg").write_bytes(DIGITAL.T.astype("<i2").tobytes())
     channels = "".join(f"Ch{n}={name},,{_STEP_UV},µV\n" for n, name in enumerate(LABELS, 1))
     (folder / "a.vhdr").write_text(
@@ -43,7 +51,7 @@ def brainvision(folder, pause_s=0):
     (folder / "a.vmrk").write_text(
         "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n"
         f"Mk1=New Segment,,1,1,0,{START:%Y%m%d%H%M%S%f}\n"
-        f"Mk2=New Segment,,{PAUSE_AT + 1},1,0,{_resumed(pause_s):%Y%m%d%H%M%S%f}\n"
+        f"Mk2=New Segment,,{PAUSE_AT + 1},1,0,{_restart_time(pause_s):%Y%m%d%H%M%S%f}\n"
         f"Mk3=Comment,{text},{MARK.onset_s * RATE_HZ + 1},1,0\n",
         "utf-8",
         newline="\r\n",
@@ -52,6 +60,7 @@ def brainvision(folder, pause_s=0):
 
 
 def persyst(folder, pause_s=0, encoding="cp1252"):
+    """Write a Persyst recording whose layout file is in `encoding`."""
     (folder / "a.dat").write_bytes(DIGITAL.T.astype("<i2").tobytes())
     channels = "".join(f"{name}-Ref={place}\n" for place, name in enumerate(LABELS, 1))
     (folder / "a.lay").write_text(
@@ -67,6 +76,7 @@ def persyst(folder, pause_s=0, encoding="cp1252"):
 
 
 def nicolet(folder):
+    """Write a Nicolet recording with 16-bit samples. The format has no marks and no pauses."""
     (folder / "a.data").write_bytes(DIGITAL.T.astype("<i2").tobytes())
     (folder / "a.head").write_text(
         f"start_ts={START}.000\nnum_samples={DIGITAL.shape[1]}\nsample_freq={RATE_HZ}\n"
@@ -77,6 +87,7 @@ def nicolet(folder):
 
 
 def eeglab(folder, pause_s=0):
+    """Write an EEGLAB recording with its samples in an `.fdt` file. It has no start time."""
     MICROVOLTS.T.astype("<f4").tofile(folder / "a.fdt")
     events = [(MARK.text, MARK.onset_s * RATE_HZ + 1.0, 0.0)]
     events += [("boundary", PAUSE_AT + 0.5, float(pause_s * RATE_HZ))] if pause_s else []
@@ -94,7 +105,7 @@ def eeglab(folder, pause_s=0):
 
 
 def fif(folder):
-    """Cut from a longer one, so that its first sample is not the measurement's."""
+    """Write a FIF recording that starts 5 s after its measurement date, as a cropped one does."""
     info = mne.create_info(list(LABELS), RATE_HZ, ["eeg", "eeg", "eeg", "ecg"])
     raw = mne.io.RawArray(MICROVOLTS / 1e6, info, first_samp=5 * RATE_HZ, verbose="error")
     raw.set_meas_date(START.replace(tzinfo=UTC) - timedelta(seconds=5))
@@ -104,12 +115,12 @@ def fif(folder):
 
 
 def nihon_kohden(folder, pause_s=0, version=b"EEG-1100C V01.00", note=MARK.text):
-    """Always in two blocks."""
+    """Write a Nihon Kohden recording with names and a log, in two blocks even without a pause."""
     control = 0x400
     eeg = bytearray(0x17FE)
     eeg[:16] = eeg[0x81:0x91] = version
     eeg[0x91], eeg[0x92:0x96], eeg[control + 17] = 1, control.to_bytes(4, "little"), 2
-    blocks = [(START, DIGITAL[:, :PAUSE_AT]), (_resumed(pause_s), DIGITAL[:, PAUSE_AT:])]
+    blocks = [(START, DIGITAL[:, :PAUSE_AT]), (_restart_time(pause_s), DIGITAL[:, PAUSE_AT:])]
     for index, (start, digital) in enumerate(blocks):
         at = control + 18 + 20 * index
         eeg[at : at + 4] = len(eeg).to_bytes(4, "little")
@@ -117,8 +128,8 @@ def nihon_kohden(folder, pause_s=0, version=b"EEG-1100C V01.00", note=MARK.text)
         head[0], head[20:26] = 1, bytes.fromhex(f"{start:%y%m%d%H%M%S}")
         head[26:28] = (RATE_HZ | 0xC000).to_bytes(2, "little")
         head[28:32] = (10 * digital.shape[1] // RATE_HZ).to_bytes(4, "little")
-        head[38], head[39::10] = len(LABELS), _INPUTS
-        eeg += head + _with_status(digital)
+        head[38], head[39::10] = len(LABELS), _NIHON_KOHDEN_INPUTS
+        eeg += head + _frames_with_status(digital)
     (folder / "a.EEG").write_bytes(eeg)
     (folder / "a.21E").write_text("[ELECTRODE]\n0000=Fp1\n0010=F7\n0017=CZ\n0026=ECG\n")
     log = bytearray(0x400)
@@ -130,7 +141,10 @@ def nihon_kohden(folder, pause_s=0, version=b"EEG-1100C V01.00", note=MARK.text)
 
 
 def nihon_kohden_1200(folder):
-    """Its true block is reached from a second table. The first table's blocks are a decoy."""
+    """Write an EEG-1200A recording, whose true block is reached through a second table.
+
+    That block holds the samples in reverse order, to tell it from the dummies in the first table.
+    """
     path = nihon_kohden(folder, version=b"EEG-1200A V01.00")
     eeg = bytearray(path.read_bytes())
     eeg[0x3EE:0x3F2] = len(eeg).to_bytes(4, "little")
@@ -138,10 +152,11 @@ def nihon_kohden_1200(folder):
     eeg += bytes(20) + (len(eeg) + 24).to_bytes(4, "little")
     head = bytearray(72 + 10 * len(LABELS))
     head[20:34], head[44], head[68] = f"{START:%Y%m%d%H%M%S}".encode(), 100, len(LABELS)
-    head[72::10] = _INPUTS
-    path.write_bytes(eeg + head + _with_status(DIGITAL[:, ::-1]))
+    head[72::10] = _NIHON_KOHDEN_INPUTS
+    path.write_bytes(eeg + head + _frames_with_status(DIGITAL[:, ::-1]))
     return path
 
 
-def _with_status(digital):
+def _frames_with_status(digital):
+    """Return Nihon Kohden's bytes: unsigned samples, with a status word after each instant."""
     return (np.vstack([digital, digital[:1] * 0]).T + 32768).astype("<u2").tobytes()

@@ -1,3 +1,5 @@
+"""Tests the EDF reader on files that are built byte by byte, and on public sample files."""
+
 import contextlib
 from datetime import datetime
 
@@ -12,10 +14,13 @@ from reviewer.recording.edf.stamps import find_segments
 from tests.edf_files import Stored, noise, samples_of, sine, spans, write_edf
 
 RAMP = np.arange(-200, 200)
+"""Digital values that all differ, so that a misplaced sample is noticed."""
 
 
 @pytest.fixture
-def opened(tmp_path):
+def open_edf(tmp_path):
+    """Return a function that writes an EDF file with the options of `write_edf`, and opens it."""
+
     def build(signals=None, records=4, **options):
         signals = signals or [Stored("Fp1", RAMP)]
         return open_recording(write_edf(tmp_path / "a.edf", signals, records, **options))
@@ -24,8 +29,8 @@ def opened(tmp_path):
 
 
 @pytest.mark.parametrize("bdf", [False, True])
-def test_samples_map_from_the_digital_to_the_physical_range(opened, bdf):
-    assert samples_of(opened(bdf=bdf)) == pytest.approx(RAMP / 10)
+def test_samples_map_from_the_digital_to_the_physical_range(open_edf, bdf):
+    assert samples_of(open_edf(bdf=bdf)) == pytest.approx(RAMP / 10)
 
 
 @pytest.mark.parametrize(
@@ -41,29 +46,31 @@ def test_samples_map_from_the_digital_to_the_physical_range(opened, bdf):
         ("V", 1e6),
     ],
 )
-def test_every_spelling_of_a_voltage_gives_microvolts(opened, unit, factor):
-    recording = opened([Stored("Fp1", RAMP, unit)])
+def test_every_spelling_of_a_voltage_gives_microvolts(open_edf, unit, factor):
+    recording = open_edf([Stored("Fp1", RAMP, unit)])
     assert samples_of(recording) == pytest.approx(RAMP / 10 * factor, abs=1e-6)
     assert not any("assumed" in sentence for sentence in recording.warnings)
 
 
-def test_a_blank_unit_on_eeg_is_microvolts_with_a_warning(opened):
-    recording = opened([Stored("Fp1", RAMP, "")])
+def test_a_blank_unit_on_eeg_is_microvolts_with_a_warning(open_edf):
+    recording = open_edf([Stored("Fp1", RAMP, "")])
     assert recording.signals[0].unit == "µV"
     assert "Fp1" in recording.warnings[0]
 
 
-def test_oxygen_in_per_cent_is_not_the_electrode_o2(opened):
-    assert opened([Stored("O2", RAMP, "%")]).signals[0].kind == "other"
+def test_oxygen_in_per_cent_is_not_the_electrode_o2(open_edf):
+    assert open_edf([Stored("O2", RAMP, "%")]).signals[0].kind == "other"
 
 
-def test_decimal_commas_and_an_inverted_range(opened):
-    recording = opened([Stored("Fp1", RAMP, physical=("3276,8", "-3276,7"))])
+def test_decimal_commas_and_an_inverted_range_are_read(open_edf):
+    recording = open_edf([Stored("Fp1", RAMP, physical=("3276,8", "-3276,7"))])
     assert samples_of(recording) == pytest.approx(-RAMP / 10)
 
 
-def test_an_empty_range_or_no_samples_spoils_only_that_signal(opened):
-    recording = opened([Stored("F3", RAMP, physical=(0, 0)), Stored("F4", []), Stored("Cz", RAMP)])
+def test_an_empty_range_or_no_samples_spoils_only_that_signal(open_edf):
+    recording = open_edf(
+        [Stored("F3", RAMP, physical=(0, 0)), Stored("F4", []), Stored("Cz", RAMP)]
+    )
     assert [signal.usable for signal in recording.signals] == [False, False, True]
     assert samples_of(recording, 2) == pytest.approx(RAMP / 10)
     assert "F3, F4" in recording.warnings[0]
@@ -80,8 +87,8 @@ def test_an_empty_range_or_no_samples_spoils_only_that_signal(opened):
         ({"stamps": [0.25, 1.25, 2.25, 3.25]}, datetime(2026, 3, 1, 21, 4, 0, 250000)),
     ],
 )
-def test_the_start(opened, fields, start):
-    recording = opened(**fields)
+def test_the_start_is_parsed_or_else_unknown_with_a_warning(open_edf, fields, start):
+    recording = open_edf(**fields)
     assert recording.start == start
     assert bool(recording.warnings) == (start is None)
 
@@ -97,29 +104,29 @@ def test_the_start(opened, fields, start):
         ([0, 1, 12, 0], [(0, 2), (12, 14)]),
     ],
 )
-def test_the_stamps_decide_where_gaps_are(opened, reserved, stamps, expected):
-    assert spans(opened(stamps=stamps, reserved=reserved)) == expected
+def test_the_stamps_decide_where_gaps_are(open_edf, reserved, stamps, expected):
+    assert spans(open_edf(stamps=stamps, reserved=reserved)) == expected
 
 
-def test_samples_and_marks_after_a_gap_stand_at_their_own_time(opened):
-    recording = opened(stamps=[0.5, 1.5, 60.5, 61.5], lists={0: b"+61\x152\x14sz\x14\0"})
+def test_samples_and_marks_after_a_gap_have_their_true_times(open_edf):
+    recording = open_edf(stamps=[0.5, 1.5, 60.5, 61.5], lists={0: b"+61\x152\x14sz\x14\0"})
     assert recording.marks == (Mark(60.5, 2, "sz"),)
     assert samples_of(recording, segment=1) == pytest.approx(RAMP[200:] / 10)
 
 
-def test_stamps_that_drift_stretch_the_segment_and_are_no_gaps(opened):
+def test_stamps_that_drift_stretch_the_segment_and_are_no_gaps(open_edf):
     digital = np.zeros(30000)
     digital[29900] = 1000  # The first sample of the last record.
     stamps = np.round(np.arange(300) * 1.002, 3)
-    recording = opened([Stored("Cz", digital)], 300, stamps=stamps)
+    recording = open_edf([Stored("Cz", digital)], 300, stamps=stamps)
     assert spans(recording) == [(0, pytest.approx(300.6))]
     assert samples_of(recording).argmax() / 100 == pytest.approx(stamps[-1], abs=0.01)
 
 
-def test_backward_stamps_are_refused_unless_the_file_says_it_is_continuous(opened):
+def test_backward_stamps_are_refused_unless_the_file_says_it_is_continuous(open_edf):
     with pytest.raises(ReviewerError, match="run backward"):
-        opened(stamps=[0, 5, 1, 2])
-    recording = opened(stamps=[0, 5, 1, 2], reserved="EDF+C")
+        open_edf(stamps=[0, 5, 1, 2])
+    recording = open_edf(stamps=[0, 5, 1, 2], reserved="EDF+C")
     assert spans(recording) == [(0, 4)]
     assert "run backward" in recording.warnings[0]
 
@@ -168,19 +175,19 @@ def test_every_whole_record_is_read_whatever_the_count_says(tmp_path, count, tai
     assert bool(recording.warnings) == warns
 
 
-def test_each_signal_keeps_its_own_rate(opened):
+def test_each_signal_keeps_its_own_rate(open_edf):
     signals = [Stored("Cz", np.zeros(3996)), Stored("SpO2", np.zeros(20), "%")]
-    recording = opened(signals, record_s="5")
+    recording = open_edf(signals, record_s="5")
     assert [signal.rate_hz for signal in recording.signals] == [199.8, 1]
 
 
-def test_marks_are_kept_whole(opened):
+def test_marks_keep_their_onset_duration_and_text(open_edf):
     lists = {
         0: b"-5\x14before\x14\0+1.5\x14one\x14two\x14\0",
         1: "+2\x150.5\x14Anfälle\nzwei\x14\0".encode() + b"+3\x14d\xe9but\x14\0",
         3: b"+99\x14after\x14\0",
     }
-    assert opened(stamps=range(4), lists=lists).marks == (
+    assert open_edf(stamps=range(4), lists=lists).marks == (
         Mark(-5, 0, "before"),
         Mark(1.5, 0, "one"),
         Mark(1.5, 0, "two"),
@@ -190,21 +197,21 @@ def test_marks_are_kept_whole(opened):
     )
 
 
-def test_marks_in_a_second_annotation_signal_and_by_the_ten_thousand(opened):
+def test_ten_thousand_marks_in_a_second_annotation_signal_are_read(open_edf):
     def lists(onsets_s):
         return b"".join(b"+%d\x14mark\x14\0" % onset_s for onset_s in onsets_s)
 
     second = np.frombuffer(lists(range(10_000, 20_000)), "<i2")
     first = np.frombuffer(b"+0\x14\x14\0\0", "<i2")
     signals = [Stored("Cz", RAMP), *(Stored("EDF Annotations", each) for each in (first, second))]
-    recording = opened(signals, 1)
+    recording = open_edf(signals, 1)
     assert [mark.onset_s for mark in recording.marks] == list(range(10_000, 20_000))
     assert len(recording.signals) == 1
 
 
 @pytest.mark.parametrize("name", ["Jörg".encode(), "Jörg".encode("latin-1"), b"J\xf6rg\0\0junk"])
-def test_the_header_has_its_text_as_it_was_meant(opened, name):
-    recording = opened([Stored(name, RAMP)], patient=name)
+def test_header_text_is_decoded_from_utf_8_or_latin_1(open_edf, name):
+    recording = open_edf([Stored(name, RAMP)], patient=name)
     assert (recording.patient.name, recording.signals[0].label) == ("Jörg", "Jörg")
 
 
@@ -229,24 +236,24 @@ def test_no_rate_or_length_of_record_drifts_by_day_three(tmp_path, record_s, sam
     assert (first + wave.argmax()) / 200 == pytest.approx(at * record_s, abs=0.01)
 
 
-def test_repeated_labels_spacers_and_other_lines_are_each_kept_apart(opened):
+def test_repeated_labels_and_spacer_signals_stay_separate_signals(open_edf):
     labels = ["T8-P8", "-", "T8-P8", ".", "ECG", "EOG", "EMG", "SpO2", "Photic", "Event"]
-    recording = opened([Stored(label, RAMP + place) for place, label in enumerate(labels)])
+    recording = open_edf([Stored(label, RAMP + place) for place, label in enumerate(labels)])
     assert [signal.label for signal in recording.signals] == labels
     kinds = "eeg other eeg other ecg eog emg other other other"
     assert " ".join(signal.kind for signal in recording.signals) == kinds
     assert samples_of(recording, 2) == pytest.approx((RAMP + 2) / 10)
 
 
-def test_a_file_with_no_eeg_and_one_of_annotations_each_say_so(opened):
-    assert opened([Stored("ECG", RAMP)]).warnings == ("No signal is labelled as EEG.",)
+def test_a_file_without_eeg_warns_and_one_of_annotations_only_is_refused(open_edf):
+    assert open_edf([Stored("ECG", RAMP)]).warnings == ("No signal is labelled as EEG.",)
     with pytest.raises(ReviewerError, match="holds annotations only"):
-        opened([Stored("EDF Annotations", RAMP)])
+        open_edf([Stored("EDF Annotations", RAMP)])
 
 
-def test_a_mark_may_share_its_list_with_the_stamp_or_follow_it_unended(opened):
+def test_a_mark_may_share_the_stamps_list_or_follow_an_unterminated_stamp(open_edf):
     lists = {1: b"+1\x14\x14shared\x14\0", 2: b"+2\x14\x14+2.5\x14unended\x14\0"}
-    recording = opened(stamps=[0, None, None, 3], lists=lists)
+    recording = open_edf(stamps=[0, None, None, 3], lists=lists)
     assert recording.marks == (Mark(1, 0, "shared"), Mark(2.5, 0, "unended"))
 
 
@@ -258,15 +265,15 @@ def test_a_mark_may_share_its_list_with_the_stamp_or_follow_it_unended(opened):
         (b"0       X", "The header of a.edf is damaged: it is cut off."),
     ],
 )
-def test_what_is_not_edf_gets_one_sentence(tmp_path, content, sentence):
+def test_a_file_that_is_not_edf_is_refused_in_one_sentence(tmp_path, content, sentence):
     (tmp_path / "a.edf").write_bytes(content)
     with pytest.raises(ReviewerError) as refusal:
         open_recording(tmp_path / "a.edf")
     assert str(refusal.value) == sentence
 
 
-def test_a_file_that_shrinks_while_open_gets_a_sentence(opened):
-    recording = opened()
+def test_a_file_that_shrinks_while_open_gives_a_clear_error(open_edf):
+    recording = open_edf()
     recording.path.write_bytes(b"0")
     with pytest.raises(ReviewerError, match="shorter"):
         samples_of(recording)
@@ -287,12 +294,12 @@ def test_a_damaged_file_opens_or_is_refused_with_a_sentence(tmp_path_factory, da
         assert all(mark.duration_s >= 0 for mark in recording.marks)
 
 
-def test_the_fingerprint_follows_the_samples_and_not_the_patient_or_the_marks(opened):
-    original = opened().fingerprint
-    # Stored reviews are tied to this value.
+def test_the_fingerprint_follows_the_samples_and_not_the_patient_or_the_marks(open_edf):
+    original = open_edf().fingerprint
+    # Stored reviews are found by this value, so it must never change.
     assert original == "7b74073343b85fcba83446f062808b72d8a70c45de2830c5caa819dc9459ebb4"
-    assert opened(patient="X F X Anna", stamps=range(4)).fingerprint == original
-    assert opened([Stored("Fp1", RAMP + 1)]).fingerprint != original
+    assert open_edf(patient="X F X Anna", stamps=range(4)).fingerprint == original
+    assert open_edf([Stored("Fp1", RAMP + 1)]).fingerprint != original
 
 
 @pytest.mark.parametrize(
@@ -304,27 +311,27 @@ def test_the_fingerprint_follows_the_samples_and_not_the_patient_or_the_marks(op
     ],
 )
 def test_the_fingerprints_of_a_longer_file_are_the_same_in_every_release(
-    opened, options, whole, beginning
+    open_edf, options, whole, beginning
 ):
     digital = np.arange(40_000) % 3001
-    recording = opened([Stored("Fp1", digital), Stored("Cz", digital[:1000])], 100, **options)
+    recording = open_edf([Stored("Fp1", digital), Stored("Cz", digital[:1000])], 100, **options)
     assert recording.fingerprint[:16] == whole
     assert recording.fingerprint_of_first(75)[:16] == beginning
 
 
-def test_a_flat_beginning_is_known_by_its_start_in_every_release(opened):
+def test_the_fingerprint_of_a_flat_beginning_includes_the_start_time(open_edf):
     flat = [Stored("Fp1", np.zeros(40_000))]
-    assert opened(flat, 100).fingerprint_of_first(75)[:16] == "d296ddb97b94cf14"
-    assert opened(flat, 100, time="21.04.01").fingerprint_of_first(75)[:16] != "d296ddb97b94cf14"
+    assert open_edf(flat, 100).fingerprint_of_first(75)[:16] == "d296ddb97b94cf14"
+    assert open_edf(flat, 100, time="21.04.01").fingerprint_of_first(75)[:16] != "d296ddb97b94cf14"
 
 
-def test_to_mne_gives_volts_marks_and_gaps_at_their_times(opened):
+def test_to_mne_gives_volts_marks_and_gaps_at_their_times(open_edf):
     signals = [
         sine("EEG Cz", 5, 50, 4, 100),
         sine("EEG Cz", 5, 50, 4, 100),
         sine("ECG", 1, 9, 4, 50),
     ]
-    recording = opened(signals, stamps=[0, 1, 5, 6], lists={2: b"+5.5\x151\x14sz\x14\0"})
+    recording = open_edf(signals, stamps=[0, 1, 5, 6], lists={2: b"+5.5\x151\x14sz\x14\0"})
     raw = recording.to_mne(start_s=1, stop_s=7)
     assert raw.ch_names == ["EEG Cz", "EEG Cz (2)", "ECG"]
     assert raw.get_channel_types() == ["eeg", "eeg", "ecg"]
@@ -356,7 +363,7 @@ def test_to_mne_gives_volts_marks_and_gaps_at_their_times(opened):
         ("uneven-rates.edf", ("2000-07-13 12:05:48", 110.0, 2, 0)),
     ],
 )
-def test_each_public_sample(public_samples, name, expected):
+def test_each_public_sample_has_its_start_duration_and_signals(public_samples, name, expected):
     recording = open_recording(public_samples / name)
     eeg = sum(signal.kind == "eeg" for signal in recording.signals)
     start = recording.start and f"{recording.start:%Y-%m-%d %H:%M:%S}"

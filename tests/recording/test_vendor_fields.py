@@ -1,4 +1,4 @@
-"""A field of a vendor's file that changes its meaning is honoured, or the file refused by name."""
+"""Tests that each field that changes a vendor file's meaning is honoured, or refused by name."""
 
 import numpy as np
 import pytest
@@ -21,20 +21,23 @@ from tests.vendor_files import (
 )
 
 
-def edited(path, old, new):
+def replace_in_file(path, old, new):
+    """Replace a text that must be in the file, and return the path."""
     assert old.encode() in path.read_bytes()
     path.write_bytes(path.read_bytes().replace(old.encode(), new.encode()))
     return path
 
 
 def assert_has_the_samples(path, microvolts=MICROVOLTS):
+    """Assert that the recording at `path` opens and has exactly these signals, in microvolts."""
     recording = open_recording(path)
     assert len(recording.signals) == len(LABELS)
     for index, row in enumerate(microvolts):
         assert samples_of(recording, index) == pytest.approx(row, abs=1e-3)
 
 
-def name_patient(path, code, name):
+def write_patient_file(path, code, name):
+    """Write a `.PNT` file with this code and name beside a Nihon Kohden recording."""
     raw = bytearray(b"EEG-1100C V01.00".ljust(0x700, b"\0"))
     raw[0x604 : 0x604 + len(code)], raw[0x62E : 0x62E + len(name)] = code, name
     path.with_suffix(".PNT").write_bytes(raw)
@@ -60,7 +63,7 @@ def test_a_file_that_is_cut_off_has_its_true_length_and_a_warning(tmp_path, writ
     assert samples_of(recording) == pytest.approx(MICROVOLTS[0, :1600], abs=1e-3)
 
 
-def test_eeglab_samples_that_are_cut_off_are_not_taken_for_whole(tmp_path):
+def test_an_eeglab_sample_file_that_is_cut_off_is_refused(tmp_path):
     path = eeglab(tmp_path)
     (tmp_path / "a.fdt").write_bytes((tmp_path / "a.fdt").read_bytes()[: -400 * 16])
     with pytest.raises(ReviewerError, match="cut off"):
@@ -79,7 +82,7 @@ def test_two_nihon_kohden_patients_are_not_one_study(tmp_path):
     paths = []
     for code, pause_s in ((b"17", 0), (b"18", 60)):
         (folder := tmp_path / code.decode()).mkdir()
-        name_patient(path := nihon_kohden(folder, pause_s), code, b"Test " + code)
+        write_patient_file(path := nihon_kohden(folder, pause_s), code, b"Test " + code)
         paths.append(path)
     paths[1].write_bytes(paths[1].read_bytes().replace(b"\x26\x03\x01", b"\x26\x02\x01", 1)[:-10])
     assert open_recording(paths[0]).patient.name == "Test 17"
@@ -87,7 +90,7 @@ def test_two_nihon_kohden_patients_are_not_one_study(tmp_path):
         open_recording(paths)
 
 
-def test_without_its_names_no_nihon_kohden_input_is_given_a_side(tmp_path):
+def test_without_the_21e_file_no_nihon_kohden_input_is_given_a_side(tmp_path):
     nihon_kohden(tmp_path).with_suffix(".21E").unlink()
     recording = open_recording(tmp_path / "a.EEG")
     assert [signal.lead for signal in recording.signals] == [None] * 4
@@ -97,26 +100,29 @@ def test_without_its_names_no_nihon_kohden_input_is_given_a_side(tmp_path):
 def test_nicolet_samples_may_have_four_bytes_and_no_other_size(tmp_path):
     path = nicolet(tmp_path)
     path.write_bytes(DIGITAL.T.astype("<i4").tobytes())
-    edited(path.with_suffix(".head"), "pat_id", "sample_bytes=4\npat_id")
+    replace_in_file(path.with_suffix(".head"), "pat_id", "sample_bytes=4\npat_id")
     assert_has_the_samples(path)
-    edited(path.with_suffix(".head"), "bytes=4", "bytes=3")
+    replace_in_file(path.with_suffix(".head"), "bytes=4", "bytes=3")
     with pytest.raises(ReviewerError, match="sample_bytes=3"):
         open_recording(path)
 
 
 def test_a_persyst_channel_map_that_is_missing_is_named(tmp_path):
-    path = edited(persyst(tmp_path), "[ChannelMap]", "[Other]")
-    warnings = open_recording(edited(path, "DataType", "ChannelMap=Cap19\nDataType")).warnings
+    path = replace_in_file(persyst(tmp_path), "[ChannelMap]", "[Other]")
+    warnings = open_recording(
+        replace_in_file(path, "DataType", "ChannelMap=Cap19\nDataType")
+    ).warnings
     assert "channel map Cap19" in warnings[0]
 
 
-def as_text(rows, form="{}"):
-    return "\n".join(" ".join(map(form.format, row)) for row in rows).encode()
+def as_text(rows, template="{}"):
+    """Return the rows as lines of space-separated values, each formatted with `template`."""
+    return "\n".join(" ".join(map(template.format, row)) for row in rows).encode()
 
 
-ASCII = ("=BINARY", "=ASCII")
-VECTORISED = ("MULTIPLEXED", "VECTORIZED")
-LABELLED = [[label, *row] for label, row in zip(LABELS, DIGITAL, strict=True)]
+_TO_ASCII = ("=BINARY", "=ASCII")
+_TO_VECTORISED = ("MULTIPLEXED", "VECTORIZED")
+_LABELLED_ROWS = [[label, *row] for label, row in zip(LABELS, DIGITAL, strict=True)]
 
 
 @pytest.mark.parametrize(
@@ -124,15 +130,19 @@ LABELLED = [[label, *row] for label, row in zip(LABELS, DIGITAL, strict=True)]
     [
         ([("INT_16", "INT_16\nUseBigEndianOrder=YES")], DIGITAL.T.astype(">i2").tobytes()),
         ([("INT_16", "INT_16\nDataOffset=6")], b"header" + DIGITAL.T.astype("<i2").tobytes()),
-        ([("INT_16", "IEEE_FLOAT_32"), VECTORISED], DIGITAL.astype("<f4").tobytes()),
-        ([ASCII], as_text(DIGITAL.T)),
-        ([ASCII, VECTORISED], as_text(DIGITAL)),
+        ([("INT_16", "IEEE_FLOAT_32"), _TO_VECTORISED], DIGITAL.astype("<f4").tobytes()),
+        ([_TO_ASCII], as_text(DIGITAL.T)),
+        ([_TO_ASCII, _TO_VECTORISED], as_text(DIGITAL)),
         (
-            [ASCII, VECTORISED, ("[Binary", "[ASCII Infos]\nSkipColumns=1\nSkipLines=1\n[Binary")],
-            b"A title\n" + as_text(LABELLED),
+            [
+                _TO_ASCII,
+                _TO_VECTORISED,
+                ("[Binary", "[ASCII Infos]\nSkipColumns=1\nSkipLines=1\n[Binary"),
+            ],
+            b"A title\n" + as_text(_LABELLED_ROWS),
         ),
         (
-            [ASCII, ("[Binary", "[ASCII Infos]\nDecimalSymbol=,\n[Binary")],
+            [_TO_ASCII, ("[Binary", "[ASCII Infos]\nDecimalSymbol=,\n[Binary")],
             as_text(DIGITAL.T, "{},0"),
         ),
     ],
@@ -141,13 +151,13 @@ LABELLED = [[label, *row] for label, row in zip(LABELS, DIGITAL, strict=True)]
 def test_each_brainvision_layout_gives_the_same_samples(tmp_path, changes, samples):
     path = brainvision(tmp_path)
     for old, new in changes:
-        edited(path, old, new)
+        replace_in_file(path, old, new)
     path.with_suffix(".eeg").write_bytes(samples)
     assert_has_the_samples(path)
 
 
 def test_a_brainvision_ahdr_has_one_signal_more_in_its_samples(tmp_path):
-    path = edited(brainvision(tmp_path), "a.vmrk", "a.amrk").rename(tmp_path / "a.ahdr")
+    path = replace_in_file(brainvision(tmp_path), "a.vmrk", "a.amrk").rename(tmp_path / "a.ahdr")
     (tmp_path / "a.vmrk").rename(tmp_path / "a.amrk")
     (tmp_path / "a.eeg").write_bytes(np.vstack([DIGITAL, DIGITAL[:1]]).T.astype("<i2").tobytes())
     assert_has_the_samples(path)
@@ -155,6 +165,8 @@ def test_a_brainvision_ahdr_has_one_signal_more_in_its_samples(tmp_path):
 
 
 def test_brainvision_spectra_are_refused_by_the_field_that_says_so(tmp_path):
-    path = edited(brainvision(tmp_path), "DataFormat", "DataType=FREQUENCYDOMAIN\nDataFormat")
+    path = replace_in_file(
+        brainvision(tmp_path), "DataFormat", "DataType=FREQUENCYDOMAIN\nDataFormat"
+    )
     with pytest.raises(ReviewerError, match="DataType=FREQUENCYDOMAIN"):
         open_recording(path)

@@ -1,3 +1,5 @@
+"""Tests the behaviour that the readers of all formats other than EDF share."""
+
 import tracemalloc
 
 import mne
@@ -21,6 +23,7 @@ from tests.vendor_files import (
 )
 
 WRITERS = [brainvision, eeglab, fif, nicolet, nihon_kohden, persyst]
+"""The functions that write a small recording, one for each format."""
 
 
 @pytest.mark.parametrize("write", WRITERS)
@@ -48,20 +51,20 @@ def test_a_pause_is_a_gap_and_the_marks_after_it_move_with_it(tmp_path, write):
     assert samples_of(recording, 1, 1) == pytest.approx(MICROVOLTS[1, PAUSE_AT:], abs=1e-3)
 
 
-def test_a_pause_of_unknown_length_is_named(tmp_path):
+def test_a_pause_of_unknown_length_takes_no_time_and_gives_a_warning(tmp_path):
     recording = open_recording(brainvision(tmp_path, pause_s=-3600))
     assert spans(recording) == [(0, 4), (4, 10)]
     assert "how long 1 pause lasted" in recording.warnings[0]
 
 
 @pytest.mark.parametrize("write", WRITERS)
-def test_any_of_its_files_or_its_folder_opens_it(tmp_path, write):
+def test_a_recording_opens_from_any_of_its_files_or_its_folder(tmp_path, write):
     path = write(tmp_path)
     assert {open_recording(each).path for each in (tmp_path, *tmp_path.iterdir())} == {path}
 
 
 @pytest.mark.parametrize("write", [brainvision, eeglab, nihon_kohden, persyst])
-def test_it_opens_after_its_files_are_renamed(tmp_path, write):
+def test_a_recording_opens_after_its_files_are_renamed(tmp_path, write):
     path = write(tmp_path)
     for each in list(tmp_path.iterdir()):
         each.rename(each.with_stem("b"))
@@ -69,8 +72,8 @@ def test_it_opens_after_its_files_are_renamed(tmp_path, write):
 
 
 @pytest.mark.parametrize("write", WRITERS)
-def test_no_samples_are_loaded(tmp_path, monkeypatch, write):
-    open_recording(write(tmp_path))  # Imports its library.
+def test_reading_a_stretch_does_not_load_the_whole_recording(tmp_path, monkeypatch, write):
+    open_recording(write(tmp_path))  # The reader's imports happen here, before measuring.
     (tmp_path / "long").mkdir()
     digital = np.tile(vendor_files.DIGITAL, 500)
     monkeypatch.setattr(vendor_files, "DIGITAL", digital)
@@ -82,11 +85,11 @@ def test_no_samples_are_loaded(tmp_path, monkeypatch, write):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert recording.duration_s == 5000
-    assert peak < digital.size  # Half of what the samples take in the file.
+    assert peak < digital.size  # The samples take at least twice as many bytes in the file.
 
 
 @pytest.mark.parametrize("write", WRITERS)
-def test_a_damaged_file_and_one_that_is_gone_each_get_a_sentence(tmp_path, write):
+def test_an_emptied_file_and_a_damaged_file_each_give_a_clear_error(tmp_path, write):
     recording = open_recording(path := write(tmp_path))
     recording.files[-1].write_bytes(b"")
     with pytest.raises(ReviewerError, match=r"^a.* since it was opened"):
@@ -113,7 +116,7 @@ def test_a_persyst_layout_may_have_a_header_its_own_order_and_no_patient(tmp_pat
     assert (recording.signals[1].label, list(samples_of(recording, 1))) == ("O2", [1, 2])
 
 
-def test_a_closed_format_is_named_with_the_way_round_it(tmp_path):
+def test_a_closed_format_is_refused_with_advice_on_converting_it(tmp_path):
     (tmp_path / "a.e").write_bytes(bytes(999))
     with pytest.raises(ReviewerError, match=r"Nicolet's \.e format.*export it as EDF\+"):
         open_recording(tmp_path / "a.e")
