@@ -1,7 +1,12 @@
 """Classes the text of a mark as a seizure, not a seizure, or one for the reviewer to check.
 
-A text is classed outright only where the words around its word for a seizure are known ones.
-Whatever else speaks of a seizure is to check, so an unforeseen note is never misread in silence.
+The text is first reduced to lower-case words in clauses. A *mention* is a run of words that may
+name a seizure. Mentions that are denied (`no seizure`) or about something else (`seizure protocol`)
+are dropped, and a text with none left is not a seizure.
+
+A text is classed as a seizure only if it has no doubt about the seizure, and the words around a
+mention are all in `vocabulary`. Every other text with a mention is one to check, so that wording
+which nobody foresaw is shown to the reviewer instead of being misread.
 """
 
 import re
@@ -14,48 +19,50 @@ from types import MappingProxyType
 from reviewer.marks import vocabulary as v
 
 MarkOverrides = Mapping[str, bool]
-"""The texts of which a reviewer has said whether they are seizures."""
+"""A reviewer's decisions on the texts of marks: True for a seizure, and False for none."""
 NO_MARK_OVERRIDES: MarkOverrides = MappingProxyType({})
+"""The empty overrides, with which the vocabulary decides every text."""
 
 
 class MarkClass(StrEnum):
-    """What a mark says about a seizure."""
+    """The class of a mark: a seizure, not a seizure, or one that the reviewer must check."""
 
     SEIZURE = "seizure"
     TO_CHECK = "to check"
     NO_SEIZURE = "no seizure"
 
 
-_LONGEST_TEXT = 1000  # The time that some patterns take grows with its square.
+_MAX_TEXT_LENGTH = 1000  # Some patterns take time that grows with the square of the length.
 _SZCORE_CODE = re.compile(r"sz_(?:foc|gen|uo)\w*")
-_TERM = rf"(?:{v.SEIZURE}|{v.SEIZURE_TYPE}|{v.EVERYDAY_WORD}|{v.PERHAPS_SEIZURE})"
+_TERM = rf"(?:{v.SEIZURE}|{v.SEIZURE_TYPE}|{v.EVERYDAY_WORD}|{v.POSSIBLE_SEIZURE})"
 _MENTION = re.compile(rf"\b(?!{v.NOT_A_TYPE}\b){_TERM}\b(?: {_TERM}\b)*+")
 _SEIZURE = re.compile(rf"\b{v.SEIZURE}\b")
-_KNOWN_BEFORE = re.compile(rf"(?:.*\b{v.DURING} )?(?:(?:{v.DESCRIBES}|{v.LEADS_UP}|{_TERM}) )*+")
-_DESCRIPTION = rf"(?: (?:{v.DESCRIBES}|{_TERM})\b)*+"
-_KNOWN_AFTER = re.compile(rf"{_DESCRIPTION}(?:$| {v.FOLLOWS}\b)| {v.ENDS}\b")
+# These two match the rest of a mention's clause where its words leave the seizure certain.
+_KNOWN_BEFORE = re.compile(rf"(?:.*\b{v.DURING} )?(?:(?:{v.QUALIFIER}|{v.LEAD_IN}|{_TERM}) )*+")
+_DESCRIPTION = rf"(?: (?:{v.QUALIFIER}|{_TERM})\b)*+"
+_KNOWN_AFTER = re.compile(rf"{_DESCRIPTION}(?:$| {v.CONTINUATION}\b)| {v.END}\b")
 _DENIED_BEFORE = re.compile(
-    rf"\b(?!non (?:motor|convulsive|clinical)){v.DENIES} (?:[\w ]+ or )?"
+    rf"\b(?!non (?:motor|convulsive|clinical)){v.DENIAL_BEFORE} (?:[\w ]+ or )?"
     rf"(?:(?:{v.BETWEEN_DENIAL_AND_SEIZURE}|{_TERM}) )*+$"
 )
-_DENIED_AFTER = re.compile(rf"(?: (?:activity|events?))? {v.DENIES_AFTERWARDS}(?: ,|$)")
+_DENIED_AFTER = re.compile(rf"(?: (?:activity|events?))? {v.DENIAL_AFTER}(?: ,|$)")
+# This matches a text that says nothing except that the event was not a seizure.
 _DISMISSED = re.compile(
-    rf"(?=.*\b{v.DISMISSES}\b)(?:(?:{v.DISMISSES}|{_TERM}|{v.DESCRIBES}|an?|had|alarm|,)(?: |$))++"
+    rf"(?=.*\b{v.DISMISSAL}\b)(?:(?:{v.DISMISSAL}|{_TERM}|{v.QUALIFIER}|an?|had|alarm|,)(?: |$))++"
 )
-_DOUBT = re.compile(rf"\?|\b{v.HEDGES}\b")
-_DOUBTS_WHAT_FOLLOWS = re.compile(rf"^\?|\b{v.HEDGES}\b")
-_DOUBTS_THE_WHOLE = re.compile(
-    rf"\b{v.ALTERNATIVES}\b|^(?:(?:\?|{v.HEDGES}|{v.FILLERS})(?: |$))++$"
-    rf"|\b{v.HEDGES} (?:by|per|on|from|given|as|because|since|according|but)\b"
+_DOUBT = re.compile(rf"\?|\b{v.HEDGE}\b")
+_DOUBTS_WHAT_FOLLOWS = re.compile(rf"^\?|\b{v.HEDGE}\b")
+_DOUBTS_WHOLE_TEXT = re.compile(
+    rf"\b{v.ALTERNATIVE}\b|^(?:(?:\?|{v.HEDGE}|{v.FILLER})(?: |$))++$"
+    rf"|\b{v.HEDGE} (?:by|per|on|from|given|as|because|since|according|but)\b"
 )
-_ENDS_ONE = re.compile(
-    rf"\b{_TERM} (?:, )?{v.ENDS}$|^{v.ENDS} (?:\w+ ){{0,2}}{_TERM}\b|anfallsende"
+_PLAIN_END = re.compile(rf"\b{_TERM} (?:, )?{v.END}$|^{v.END} (?:\w+ ){{0,2}}{_TERM}\b|anfallsende")
+_END_WITH_REMARK = re.compile(
+    rf"\b{_TERM} (?:{v.END} ,|(?!over|off\b){v.END}{_DESCRIPTION}(?:$| ,| at\b| after\b))"
 )
-_ENDS_WITH_A_REMARK = re.compile(
-    rf"\b{_TERM} (?:{v.ENDS} ,|(?!over|off\b){v.ENDS}{_DESCRIPTION}(?:$| ,| at\b| after\b))"
-)
-# What digits and signs mean is put into words, before they are dropped.
-_IN_WORDS = {
+# Normalising drops digits and signs, so these rewrites first put their meaning into words.
+# The last two set a word for a seizure apart from the letters that touch it.
+_REWRITES = {
     r"\d ?cps\b": " hz",
     r"\btc ?[=:]? ?\d": "time constant ",
     r"(?:\bno\.? ?|#)\d+": ",",
@@ -67,21 +74,21 @@ _IN_WORDS = {
 }
 
 
-def classify(text: str, meanings: MarkOverrides = NO_MARK_OVERRIDES) -> MarkClass:
-    """Return the class of a mark's text. What a reviewer has said of that text decides first."""
-    if text in meanings:
-        return MarkClass.SEIZURE if meanings[text] else MarkClass.NO_SEIZURE
-    return _classify_as_worded(text[:_LONGEST_TEXT].strip())
+def classify(text: str, overrides: MarkOverrides = NO_MARK_OVERRIDES) -> MarkClass:
+    """Return the class of a mark's text. A reviewer's override of that text takes priority."""
+    if text in overrides:
+        return MarkClass.SEIZURE if overrides[text] else MarkClass.NO_SEIZURE
+    return _classify_by_vocabulary(text[:_MAX_TEXT_LENGTH].strip())
 
 
-def is_seizure(text: str, meanings: MarkOverrides = NO_MARK_OVERRIDES) -> bool:
-    """Return whether a mark's text says outright that there was a seizure."""
-    return classify(text, meanings) is MarkClass.SEIZURE
+def is_seizure(text: str, overrides: MarkOverrides = NO_MARK_OVERRIDES) -> bool:
+    """Return whether a mark's text says without doubt that there was a seizure."""
+    return classify(text, overrides) is MarkClass.SEIZURE
 
 
 def is_about_seizures(title: str) -> bool:
     """Return whether a column's heading or a file's name says that its rows are seizures."""
-    words = _words(title)
+    words = _normalise_text(title)
     return not _DOUBT.search(words) and any(
         not (_is_about_something_else(words, each) or _is_denied(words, each))
         for each in _SEIZURE.finditer(words)
@@ -89,38 +96,42 @@ def is_about_seizures(title: str) -> bool:
 
 
 def is_button_press(text: str) -> bool:
-    """Return whether a mark's text tells of the patient's event button."""
-    return _has(v.BUTTON, _words(text))
+    """Return whether a mark's text mentions the patient's event button."""
+    return _contains(v.BUTTON, _normalise_text(text))
 
 
 def is_end(text: str, *, has_onset: bool) -> bool:
-    """Return whether a seizure's mark is that of its end.
+    """Return whether the text of a seizure's mark says that the seizure ended.
 
-    Where no onset is marked, `sz stopped, lasted 2 min` stands for the whole seizure instead.
+    An end with a remark, such as `sz stopped, lasted 2 min`, counts only if `has_onset` says that
+    an onset was marked before it. Otherwise that mark stands for the whole seizure.
     """
-    words = _words(text).replace(" ?", "")
-    return bool(_ENDS_ONE.search(words) or (has_onset and _ENDS_WITH_A_REMARK.search(words)))
+    words = _normalise_text(text).replace(" ?", "")
+    return bool(_PLAIN_END.search(words) or (has_onset and _END_WITH_REMARK.search(words)))
 
 
 @lru_cache(maxsize=1 << 16)
-def _classify_as_worded(text: str) -> MarkClass:
-    if re.match(r"@[A-Z]", text):  # Persyst and its kin begin their log entries so.
+def _classify_by_vocabulary(text: str) -> MarkClass:
+    if re.match(r"@[A-Z]", text):  # Programs such as Persyst begin their log entries this way.
         return MarkClass.NO_SEIZURE
     if _SZCORE_CODE.fullmatch(text):
         return MarkClass.SEIZURE
-    words = _words(text)
+    words = _normalise_text(text)
     mentions = [m for m in _MENTION.finditer(words) if _may_be_an_event(words, m)]
-    stated = [each for each in mentions if not _is_denied(words, each)]
-    if not stated:
+    affirmed = [each for each in mentions if not _is_denied(words, each)]
+    if not affirmed:
         return MarkClass.NO_SEIZURE
-    if _has(v.DISMISSES, words):
+    if _contains(v.DISMISSAL, words):
         return MarkClass.NO_SEIZURE if _DISMISSED.fullmatch(words) else MarkClass.TO_CHECK
-    # `no seizure` contradicts a seizure in the same text, where `no aura` only describes it.
-    is_contradicted = any(re.fullmatch("seizures?|szs?", m[0]) for m in mentions if m not in stated)
-    if is_contradicted or _has(v.TAKES_BACK, words) or _doubts(words):
+    # `no seizure` contradicts a seizure in the same text, but `no aura` only describes it.
+    is_contradicted = any(
+        re.fullmatch("seizures?|szs?", m[0]) for m in mentions if m not in affirmed
+    )
+    if is_contradicted or _contains(v.RETRACTION, words) or _doubts_the_seizure(words):
         return MarkClass.TO_CHECK
-    is_sure = any(_is_outright(words, each) for each in stated)
-    return MarkClass.SEIZURE if is_sure else MarkClass.TO_CHECK
+    if any(_is_definite(words, each) for each in affirmed):
+        return MarkClass.SEIZURE
+    return MarkClass.TO_CHECK
 
 
 def _clause_around(words: str, mention: re.Match[str]) -> tuple[str, str]:
@@ -130,6 +141,7 @@ def _clause_around(words: str, mention: re.Match[str]) -> tuple[str, str]:
 
 
 def _may_be_an_event(words: str, mention: re.Match[str]) -> bool:
+    """Return whether a mention may name an event. Words such as `fit` do so in few phrases."""
     if _is_about_something_else(words, mention):
         return False
     if not re.fullmatch(v.EVERYDAY_WORD, mention[0]):
@@ -138,17 +150,19 @@ def _may_be_an_event(words: str, mention: re.Match[str]) -> bool:
     is_alone = words.strip(" ?,") == mention[0]
     if mention[0].startswith(("fit", "spasm")) and not after.startswith(" of"):
         is_alone |= bool(_KNOWN_BEFORE.fullmatch(before) and _KNOWN_AFTER.match(after))
-    is_had = re.search(rf"\b(?:ha(?:d|s|ving)(?: an?| another)?|in|{v.HEDGES}) $", before)
-    return bool(is_alone or (is_had and not after.startswith(" of")))
+    follows_verb_or_hedge = re.search(
+        rf"\b(?:ha(?:d|s|ving)(?: an?| another)?|in|{v.HEDGE}) $", before
+    )
+    return bool(is_alone or (follows_verb_or_hedge and not after.startswith(" of")))
 
 
 def _is_about_something_else(words: str, mention: re.Match[str]) -> bool:
     before, after = _clause_around(words, mention)
-    if re.search(rf"\b{v.NO_EVENT_BEFORE} $", before):
+    if re.search(rf"\b{v.OTHER_TOPIC_BEFORE} $", before):
         return True
-    # In `had a seizure button pressed`, a comma is missing.
+    # `had a seizure button pressed` lacks a comma: it tells of a seizure, not a seizure button.
     has_happened = re.search(rf"\b(?:had|having|{v.DURING})(?: an?)? $", before)
-    return not has_happened and bool(re.match(rf" {v.NO_EVENT_AFTER}\b", after))
+    return not has_happened and bool(re.match(rf" {v.OTHER_TOPIC_AFTER}\b", after))
 
 
 def _is_denied(words: str, mention: re.Match[str]) -> bool:
@@ -159,47 +173,49 @@ def _is_denied(words: str, mention: re.Match[str]) -> bool:
     return bool(is_denied_after or _DENIED_BEFORE.search(before))
 
 
-def _is_outright(words: str, mention: re.Match[str]) -> bool:
+def _is_definite(words: str, mention: re.Match[str]) -> bool:
+    """Return whether a mention's clause states a seizure, in words of the vocabulary."""
     before, after = _clause_around(words, mention)
-    if not _KNOWN_BEFORE.fullmatch(before) or _has(v.ANOTHER_TIME, after):
+    if not _KNOWN_BEFORE.fullmatch(before) or _contains(v.ANOTHER_TIME, after):
         return False
     if _SEIZURE.search(mention[0]):
         # A program may have written `seizure detected`, but only a reader says how it showed.
-        is_read = after.startswith(" detected") and _has(
+        is_from_a_reader = after.startswith(" detected") and _contains(
             "(?:electro|sub)?(?:graphic|clinical)", before
         )
-        return bool(is_read or _KNOWN_AFTER.match(after))
-    is_type = not re.fullmatch(rf"{v.PERHAPS_SEIZURE}|status|spasms?|fitting", mention[0])
+        return bool(is_from_a_reader or _KNOWN_AFTER.match(after))
+    is_type = not re.fullmatch(rf"{v.POSSIBLE_SEIZURE}|status|spasms?|fitting", mention[0])
     if mention[0].startswith("fit") and not re.search(r"\ban? $", before):
-        is_type &= bool(re.fullmatch(_DESCRIPTION, after))  # `fit for discharge` is none.
-    return is_type and bool(_KNOWN_AFTER.match(after)) and not _has(v.DURING, before)
+        is_type &= bool(re.fullmatch(_DESCRIPTION, after))  # This excludes `fit for discharge`.
+    return is_type and bool(_KNOWN_AFTER.match(after)) and not _contains(v.DURING, before)
 
 
-def _doubts(words: str) -> bool:
-    """Whether a doubt is about the seizure, as in `sz, real?`, and not a detail: `sz, aware?`."""
-    is_ahead = True
+def _doubts_the_seizure(words: str) -> bool:
+    """Return whether a text doubts the seizure (`sz, real?`), not only a detail (`sz, aware?`)."""
+    is_before_seizure = True
     for clause in map(str.strip, words.split(",")):
-        names_one = _SEIZURE.search(clause) or (is_ahead and _MENTION.search(clause))
+        names_seizure = _SEIZURE.search(clause) or (is_before_seizure and _MENTION.search(clause))
         if _DOUBT.search(clause) and (
-            names_one
-            or _DOUBTS_THE_WHOLE.search(clause)
-            or (is_ahead and _DOUBTS_WHAT_FOLLOWS.search(clause))
+            names_seizure
+            or _DOUBTS_WHOLE_TEXT.search(clause)
+            or (is_before_seizure and _DOUBTS_WHAT_FOLLOWS.search(clause))
         ):
             return True
-        is_ahead = is_ahead and not names_one
+        is_before_seizure = is_before_seizure and not names_seizure
     return False
 
 
-def _has(pattern: str, words: str) -> bool:
+def _contains(pattern: str, words: str) -> bool:
     return bool(re.search(rf"\b{pattern}\b", words))
 
 
 @lru_cache(maxsize=4096)
-def _words(text: str) -> str:
+def _normalise_text(text: str) -> str:
     """Return lower-case words with single spaces, `?` kept, and `,` for whatever ends a clause."""
-    text = unicodedata.normalize("NFKC", text[:_LONGEST_TEXT]).partition("@@")[0]  # A channel.
+    text = unicodedata.normalize("NFKC", text[:_MAX_TEXT_LENGTH])
+    text = text.partition("@@")[0]  # The name of a channel follows `@@`.
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).lower()
-    for pattern, words in _IN_WORDS.items():
+    for pattern, words in _REWRITES.items():
         text = re.sub(pattern, words, text)
     clauses = re.sub(r"[;:(\[\n、]| [-–—] |(?<=\w\w)\. | (?=\?\w)|[)\]](?= *\?)", ",", text)
     return " ".join(re.findall(r"[^\W\d_]+|[?,]", clauses)).strip(" ,")

@@ -1,4 +1,4 @@
-"""Finding a table's heading, and what each of its columns holds."""
+"""Finds the heading of a table of marks, and decides what each column holds."""
 
 import re
 from collections.abc import Sequence
@@ -7,13 +7,15 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property, lru_cache
 
-from reviewer.marks.cells import clock_time, looks_like_time, normalise_cell, unit_s
+from reviewer.marks.cells import looks_like_time, normalise_cell, parse_clock_time, parse_unit_s
 from reviewer.marks.classification import is_about_seizures
-from reviewer.marks.spreadsheets import Row
+from reviewer.marks.spreadsheets import SheetRow
 from reviewer.recording.timeline import DAY_S
 
 
 class ColumnRole(StrEnum):
+    """The kind of value that a column holds. Messages show these words to the user."""
+
     FILE = "file"
     PATIENT = "patient"
     DURATION = "duration"
@@ -26,7 +28,8 @@ class ColumnRole(StrEnum):
     TEXT = "text"
 
 
-NUMBERING = r"^(\w+ )?(n|no|nr|number|id)$|^(seizure|sz)$"
+NUMBERING_HEADING = r"^(\w+ )?(n|no|nr|number|id)$|^(seizure|sz)$"
+"""A pattern for the heading of a column that numbers the rows, such as `No.` or `Seizure`."""
 
 _ONSET = r"onset|start|begin|anfang|debut|ini[cz]io|comienzo|^(from|von|van|desde)\b"
 _END = (
@@ -38,17 +41,21 @@ _TIME = (
     r"|\b(h?ora|h?orario|hour|tid|when|sec|secs|seconds|clock)\b"
 )
 _DATE = r"date|datum|fecha|\b(data|day|tag|jour|dia|giorno|dag)\b"
-_SPELLINGS = {
+# Headings spell the format of a time in many ways, which are reduced to these two.
+_FORMAT_SPELLINGS = {
     r"\b(h|hr|hrs|hours?) (m|mm|min|mins|minutes)\b|\bhhmm\b": "hh mm",
     r"\b(m|mm|min|mins|minutes) (s|ss|sec|secs|seconds)\b": "mm ss",
 }
 
-# A heading has the first role that fits it, in English or one of a few other languages.
-_ROLES: dict[ColumnRole | None, str] = {
+# A heading gets the first role whose pattern matches, in English or one of a few other languages.
+# The pattern under None keeps headings such as `Recording start` from getting a later role.
+_ROLE_PATTERNS: dict[ColumnRole | None, str] = {
     ColumnRole.FILE: r"^(edf |eeg )?(file|datei|fichier|recording) ?(name|id)?$",
     ColumnRole.PATIENT: r"^(patient|subject) ?(name|id|code|no|nr|number)?$|^mrn$",
     None: r"^(recording|registration|file|birth|sample)|^dob$",
-    ColumnRole.DURATION: r"\bdur\b|duration|length|dauer|duree|duraci?on|duracao|durata|duur|how long",
+    ColumnRole.DURATION: (
+        r"\bdur\b|duration|length|dauer|duree|duraci?on|duracao|durata|duur|how long"
+    ),
     ColumnRole.END_DATE: rf"^(?=.*({_END}))(?=.*({_DATE}))(?!.*({_TIME}))",
     ColumnRole.END: _END,
     ColumnRole.DATE: rf"^(?=.*({_DATE}))(?!.*({_TIME}))",
@@ -62,7 +69,7 @@ _ROLES: dict[ColumnRole | None, str] = {
         r"text|annot|descri|beschreib|[ck]omm?ent|not[aei]|remar[kq]|bemerk|observ|^mark|^name$"
     ),
 }
-_TIMED = (
+_TIME_ROLES = (
     ColumnRole.ONSET,
     ColumnRole.TIME,
     ColumnRole.END,
@@ -70,64 +77,82 @@ _TIMED = (
     ColumnRole.DATE,
     ColumnRole.END_DATE,
 )
-_LOOKED_AT = 100
-_LONGEST_HEADING = 100
-_NO_MERIT = (0, 0)
+_SAMPLE_SIZE = 100  # The search for a heading looks at this many rows and columns.
+_MAX_HEADING_LENGTH = 100
+_NO_HEADING_SCORE = (0, 0)
 
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a table, with its position and its heading as written."""
+
     index: int
     heading: str
     words: str
-    """The heading as plain words, with a unit that stands under it."""
+    """The heading in lower-case words, followed by the unit if a row of units is under it."""
 
-    def cell(self, row: Row) -> str:
-        return row[1][self.index] if self.index < len(row[1]) else ""
+    def cell(self, row: SheetRow) -> str:
+        """Return this column's cell in a row, or an empty string if the row is too short."""
+        return row.cells[self.index] if self.index < len(row.cells) else ""
 
-    def says(self, pattern: str) -> bool:
-        return _says(self.words, pattern)
+    def heading_matches(self, pattern: str) -> bool:
+        """Return whether a regular expression is found in the heading's `words`."""
+        return _cached_search(self.words, pattern)
 
     @cached_property
     def unit_s(self) -> float | None:
-        if self.says(r"\b(hh?|mm?) (mm|ss)\b"):
+        """The seconds in the heading's unit, or None if it has none or has a format: `hh:mm`."""
+        if self.heading_matches(r"\b(hh?|mm?) (mm|ss)\b"):
             return None
-        return next(filter(None, map(unit_s, reversed(self.words.split()))), None)
+        return next(filter(None, map(parse_unit_s, reversed(self.words.split()))), None)
 
 
 @dataclass(frozen=True)
 class MarkTable:
+    """A table whose heading has been found, and whose columns have been given their roles."""
+
     columns: Sequence[Column]
-    rows: Sequence[Row]
-    """Those under the heading."""
+    rows: Sequence[SheetRow]
+    """The rows under the heading."""
     roles: dict[ColumnRole, Column]
-    texts: Sequence[Column]
-    merit: tuple[int, ...]
-    """Higher the more it looks like a list of marks."""
+    """The column chosen for each role other than type and text. There is always an onset."""
+    text_columns: Sequence[Column]
+    """The columns that make up a mark's text: types first, then comments."""
+    score: tuple[int, ...]
+    """A rank that is higher the more the table looks like a list of marks.
+
+    It holds the number of roles found, and then 1 if the first row has a time for its onset.
+    """
 
     @property
     def has_heading(self) -> bool:
-        return self.merit != _NO_MERIT
+        """True if a heading was found, and False if the roles were guessed from the cells."""
+        return self.score != _NO_HEADING_SCORE
 
     @property
     def has_times(self) -> bool:
+        """True if one of the first rows has a time for its onset."""
         return _holds_times(self.roles[ColumnRole.ONSET], self.rows)
 
     @property
     def has_spans(self) -> bool:
+        """True if the table has onsets, and also a column of ends or durations."""
         return self.has_times and (
             ColumnRole.END in self.roles or ColumnRole.DURATION in self.roles
         )
 
-    def named(self, words: str) -> Column | None:
-        """By the letters of its heading, in lower case."""
-        return self._by_name.get(words)
+    def named(self, name: str) -> Column | None:
+        """Return the first column with this name, or None.
+
+        A column's name is the letters of its heading in lower case: `starttime` for `start_time`.
+        """
+        return self._by_name.get(name)
 
     @cached_property
-    def about_seizures(self) -> list[Column]:
-        """Those in which any entry says that its row is a seizure, as under `Seizure type`."""
-        numbering = (column for column in self.columns if column.says(NUMBERING))
-        columns = (self.roles[ColumnRole.ONSET], *self.texts[:1], *numbering)
+    def seizure_columns(self) -> list[Column]:
+        """The columns, such as `Seizure type`, in which an entry makes its row a seizure."""
+        numbering = (column for column in self.columns if column.heading_matches(NUMBERING_HEADING))
+        columns = (self.roles[ColumnRole.ONSET], *self.text_columns[:1], *numbering)
         return [column for column in columns if is_about_seizures(column.words)]
 
     @cached_property
@@ -135,97 +160,132 @@ class MarkTable:
         return {column.words.replace(" ", ""): column for column in reversed(self.columns)}
 
 
-def find_table(rows: Sequence[Row]) -> MarkTable | None:
-    """Under the row that is most like a heading, among titles and notes."""
-    tables = (_under(rows, at) for at in range(min(len(rows), _LOOKED_AT)))
-    best = max(filter(None, tables), key=lambda table: table.merit, default=None)
+_ColumnsByRole = dict[ColumnRole | None, list[Column]]
+
+
+def find_table(rows: Sequence[SheetRow]) -> MarkTable | None:
+    """Find the table of marks among some rows, or return None if there is none.
+
+    Titles and notes may stand above the table, so each of the first rows is tried as the heading,
+    and the best is taken. If no row is a heading, the roles are guessed from the cells.
+    """
+    tables = (_table_under_row(rows, index) for index in range(min(len(rows), _SAMPLE_SIZE)))
+    best = max(filter(None, tables), key=lambda table: table.score, default=None)
     if best is None:
-        return _without_heading(rows)
+        return _table_without_heading(rows)
+    # Each candidate holds only a sample of its rows, so the best one now gets them all.
     first = rows.index(best.rows[0]) if best.rows else len(rows)
-    return MarkTable(best.columns, rows[first:], best.roles, best.texts, best.merit)
+    return MarkTable(best.columns, rows[first:], best.roles, best.text_columns, best.score)
 
 
-def _under(rows: Sequence[Row], at: int) -> MarkTable | None:
-    """The table under that row, with only its first rows."""
-    headings, below = rows[at][1][:_LOOKED_AT], list(rows[at + 1 : at + 1 + _LOOKED_AT])
-    if any(
-        re.fullmatch(r"[\d\s:./,+-]{4,}([ap]m)?", normalise_cell(cell)[:40]) for cell in headings
-    ):
+def _table_under_row(rows: Sequence[SheetRow], index: int) -> MarkTable | None:
+    """Try one row as the heading. Return the table with only its first rows, or None."""
+    headings = rows[index].cells[:_SAMPLE_SIZE]
+    below = list(rows[index + 1 : index + 1 + _SAMPLE_SIZE])
+    if any(map(_is_only_a_time, headings)):
         return None
-    columns = [Column(index, cell.strip(), _words(cell)) for index, cell in enumerate(headings)]
-    if below and _is_units(below[0]):
+    columns = [Column(at, cell.strip(), _heading_words(cell)) for at, cell in enumerate(headings)]
+    if below and _is_row_of_units(below[0]):
         units = below.pop(0)
         columns = [
-            Column(c.index, c.heading, f"{c.words} {_words(c.cell(units))}") for c in columns
+            Column(c.index, c.heading, f"{c.words} {_heading_words(c.cell(units))}")
+            for c in columns
         ]
-    found: dict[ColumnRole | None, list[Column]] = {}
+    candidates = _group_by_role(columns)
+    roles = _choose_columns(candidates, below)
+    onset = roles.get(ColumnRole.ONSET)
+    if onset is None or looks_like_time(onset.heading):
+        return None
+    text_columns = _choose_text_columns(candidates, below)
+    if not (text_columns or len(roles) > 1 or onset.heading_matches(_ONSET) or len(columns) == 1):
+        return None  # A table of signal values also has a column of times, but no marks.
+    if parse_unit_s(onset.words) and sum(bool(parse_unit_s(c.words)) for c in columns) > 1:
+        return None  # Hours, minutes and seconds in separate columns cannot be read.
+    has_time_below = bool(below) and looks_like_time(onset.cell(below[0]))
+    if len(columns) == 1 and (not has_time_below or re.search(r"[\t,;|]", headings[0])):
+        return None  # The row is prose, or was split with the wrong separator.
+    score = (len(roles) + bool(text_columns), has_time_below)
+    return MarkTable(columns, below, roles, text_columns, score)
+
+
+def _group_by_role(columns: Sequence[Column]) -> _ColumnsByRole:
+    """Group the columns by the role that their headings suggest, or under None if by no role."""
+    candidates: _ColumnsByRole = {}
     for column in columns:
-        role = next((role for role, pattern in _ROLES.items() if column.says(pattern)), None)
-        found.setdefault(role, []).append(column)
-    roles = _chosen(found, below)
-    if ColumnRole.ONSET not in roles or looks_like_time(roles[ColumnRole.ONSET].heading):
-        return None
-    texts = [*found.get(ColumnRole.TYPE, ()), *found.get(ColumnRole.TEXT, ())]
-    unknown = (column for column in found.get(None, ()) if not column.says("^(am pm|units?)$"))
-    texts = texts or [column for column in unknown if _holds_words(column, below)][-1:]
-    if not (texts or len(roles) > 1 or roles[ColumnRole.ONSET].says(_ONSET) or len(columns) == 1):
-        return None  # Such as signals, with a column of times.
-    follows = bool(below) and looks_like_time(roles[ColumnRole.ONSET].cell(below[0]))
-    if unit_s(roles[ColumnRole.ONSET].words) and sum(bool(unit_s(c.words)) for c in columns) > 1:
-        return None  # Hours, minutes and seconds apart.
-    if len(columns) == 1 and (not follows or re.search(r"[\t,;|]", headings[0])):
-        return None
-    return MarkTable(columns, below, roles, texts, (len(roles) + bool(texts), follows))
+        roles = (role for role, words in _ROLE_PATTERNS.items() if column.heading_matches(words))
+        candidates.setdefault(next(roles, None), []).append(column)
+    return candidates
 
 
-def _chosen(
-    found: dict[ColumnRole | None, list[Column]], rows: Sequence[Row]
+def _choose_text_columns(candidates: _ColumnsByRole, rows: Sequence[SheetRow]) -> list[Column]:
+    """Return the columns of types and comments, or else the last unknown column with words."""
+    known = [*candidates.get(ColumnRole.TYPE, ()), *candidates.get(ColumnRole.TEXT, ())]
+    unknown = (c for c in candidates.get(None, ()) if not c.heading_matches("^(am pm|units?)$"))
+    return known or [column for column in unknown if _holds_words(column, rows)][-1:]
+
+
+def _choose_columns(
+    candidates: _ColumnsByRole, rows: Sequence[SheetRow]
 ) -> dict[ColumnRole, Column]:
-    """For each role, the plainest heading over cells that suit it: not `Onset zone`."""
+    """Choose one column for each role other than type and text.
+
+    A column that holds times is preferred, and then the shortest heading, so `Onset` wins over
+    `Onset zone`. Without a usable column of onsets, that of times or of dates gives the onset.
+    """
 
     def rank(column: Column) -> tuple[bool, bool, int]:
-        words = [word for word in column.words.split() if not unit_s(word)]
-        is_vague = not words or words == ["day"]  # `Seconds` beside `Time`, or `Day` beside `Date`.
+        words = [word for word in column.words.split() if not parse_unit_s(word)]
+        # `Time` is preferred to `Seconds`, and `Date` to `Day`.
+        is_vague = not words or words == ["day"]
         return not _holds_times(column, rows), is_vague, len(words)
 
     roles = {
-        role: min(found[role], key=rank)
-        for role in (*_TIMED, ColumnRole.FILE, ColumnRole.PATIENT)
-        if role in found
+        role: min(candidates[role], key=rank)
+        for role in (*_TIME_ROLES, ColumnRole.FILE, ColumnRole.PATIENT)
+        if role in candidates
     }
-    sources: list[ColumnRole] = [
+    onset_roles: list[ColumnRole] = [
         role for role in (ColumnRole.ONSET, ColumnRole.TIME, ColumnRole.DATE) if role in roles
     ]
-    if ColumnRole.END in roles and roles[ColumnRole.END].says("offset") and not sources:
-        sources = [ColumnRole.END]
-    if sources:
-        timed = [r for r in sources if r is not ColumnRole.DATE and _holds_times(roles[r], rows)]
-        roles[ColumnRole.ONSET] = roles.pop((timed or sources)[0])
+    if (
+        ColumnRole.END in roles
+        and roles[ColumnRole.END].heading_matches("offset")
+        and not onset_roles
+    ):
+        onset_roles = [ColumnRole.END]  # Alone, `Offset` means the time from the start.
+    if onset_roles:
+        timed = [
+            r for r in onset_roles if r is not ColumnRole.DATE and _holds_times(roles[r], rows)
+        ]
+        roles[ColumnRole.ONSET] = roles.pop((timed or onset_roles)[0])
     roles.pop(ColumnRole.TIME, None)
     return roles
 
 
-def _without_heading(rows: Sequence[Row]) -> MarkTable | None:
-    """An onset, then perhaps a duration or an end, and then a text."""
-    if not rows or len(cells := rows[0][1]) < 2 or not looks_like_time(cells[0]):
+def _table_without_heading(rows: Sequence[SheetRow]) -> MarkTable | None:
+    """Read the columns as an onset, perhaps a duration or an end, and a text; or return None."""
+    if not rows or len(cells := rows[0].cells) < 2 or not looks_like_time(cells[0]):
         return None
-    timed = 2 if len(cells) > 2 and not _holds_words(Column(1, "", ""), rows) else 1
-    columns = [Column(index, f"column {index + 1}", "") for index in range(timed + 1)]
+    time_count = 2 if len(cells) > 2 and not _holds_words(Column(1, "", ""), rows) else 1
+    columns = [Column(index, f"column {index + 1}", "") for index in range(time_count + 1)]
     if not _holds_words(columns[-1], rows):
         return None
     roles = {ColumnRole.ONSET: columns[0]}
-    if timed == 2:
+    if time_count == 2:
         roles[ColumnRole.END if _holds_ends(columns, rows) else ColumnRole.DURATION] = columns[1]
-    return MarkTable(columns, rows, roles, columns[-1:], _NO_MERIT)
+    return MarkTable(columns, rows, roles, columns[-1:], _NO_HEADING_SCORE)
 
 
-def _holds_ends(columns: Sequence[Column], rows: Sequence[Row]) -> bool:
-    """Clock times that follow soon on the onset, or numbers that never fall below it."""
+def _holds_ends(columns: Sequence[Column], rows: Sequence[SheetRow]) -> bool:
+    """Return whether the second column holds ends, and not durations.
 
-    def is_end(row: Row) -> bool:
+    Ends are clock times within an hour after the onset, or numbers that are never below it.
+    """
+
+    def is_end(row: SheetRow) -> bool:
         onset, other = (normalise_cell(column.cell(row)) for column in columns[:2])
         with suppress(ValueError):
-            if (first := clock_time(onset)) and (second := clock_time(other)):
+            if (first := parse_clock_time(onset)) and (second := parse_clock_time(other)):
                 return (second.seconds - first.seconds) % DAY_S < 3600
             return float(other.replace(",", ".")) >= float(onset.replace(",", "."))
         return False
@@ -234,30 +294,38 @@ def _holds_ends(columns: Sequence[Column], rows: Sequence[Row]) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def _says(words: str, pattern: str) -> bool:
+def _cached_search(words: str, pattern: str) -> bool:
     return bool(re.search(pattern, words))
 
 
-def _words(heading: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:_LONGEST_HEADING])
+def _heading_words(heading: str) -> str:
+    """Reduce a heading to lower-case words: `StartTime (24h)` gives `start time clock`."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:_MAX_HEADING_LENGTH])
     words = " ".join(
         re.findall(r"[^\W\d_]+", re.sub(r"\b24.?h\w*", "clock", normalise_cell(spaced)))
     )
-    for pattern, usual in _SPELLINGS.items():
-        words = re.sub(pattern, usual, words)
+    for pattern, spelling in _FORMAT_SPELLINGS.items():
+        words = re.sub(pattern, spelling, words)
     return words
 
 
-def _is_units(row: Row) -> bool:
-    cells = [words for cell in row[1] if (words := _words(cell))]
-    units = [words for words in cells if unit_s(words) or words.startswith(("hh mm", "mm ss"))]
-    return bool(units) and not any(map(looks_like_time, row[1]))
+def _is_only_a_time(cell: str) -> bool:
+    """Return whether a cell holds only a number, date or time, as no heading does."""
+    return bool(re.fullmatch(r"[\d\s:./,+-]{4,}([ap]m)?", normalise_cell(cell)[:40]))
 
 
-def _holds_times(column: Column, rows: Sequence[Row]) -> bool:
-    return any(looks_like_time(column.cell(row)) for row in rows[:_LOOKED_AT])
+def _is_row_of_units(row: SheetRow) -> bool:
+    cells = [words for cell in row.cells if (words := _heading_words(cell))]
+    units = [
+        words for words in cells if parse_unit_s(words) or words.startswith(("hh mm", "mm ss"))
+    ]
+    return bool(units) and not any(map(looks_like_time, row.cells))
 
 
-def _holds_words(column: Column, rows: Sequence[Row]) -> bool:
-    cells = (column.cell(row) for row in rows[:_LOOKED_AT])
-    return any(_words(cell) and not looks_like_time(cell) for cell in cells)
+def _holds_times(column: Column, rows: Sequence[SheetRow]) -> bool:
+    return any(looks_like_time(column.cell(row)) for row in rows[:_SAMPLE_SIZE])
+
+
+def _holds_words(column: Column, rows: Sequence[SheetRow]) -> bool:
+    cells = (column.cell(row) for row in rows[:_SAMPLE_SIZE])
+    return any(_heading_words(cell) and not looks_like_time(cell) for cell in cells)

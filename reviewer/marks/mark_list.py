@@ -1,7 +1,4 @@
-"""A list of marks as it was understood, and what may have to be asked about it.
-
-Finds where a list's own recording began within a study, from a local time that it states.
-"""
+"""The options, result and errors of reading a list of marks, and the list's start in a study."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,13 +11,13 @@ from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark
 
 NOT_ANALYSED = "not analysed"
-"""The text with which outputs span time that the detector did not judge."""
+"""The text with which this program's outputs mark time that the detector did not analyse."""
 LIST_WORDS = r"(?:events?|annotations?|annot|marks?|markers|seizures?|labels?|notes|comments)"
-"""What a file's name calls a list."""
+"""A pattern for the words in a file's name that show it to be a list of marks."""
 
 
 class TimeFormat(StrEnum):
-    """What `01:30:00` or `0130` means."""
+    """The meaning of a time such as `01:30:00`: the time of day, or the time since the start."""
 
     CLOCK = "clock"
     ELAPSED = "elapsed"
@@ -28,46 +25,56 @@ class TimeFormat(StrEnum):
 
 @dataclass(frozen=True)
 class ListOptions:
-    """What a list may leave open. None lets the list speak for itself."""
+    """The user's answers to what a list may leave ambiguous. None lets the list decide."""
 
     day: int | None = None
-    """Of its first clock time, counted as the window counts days. The others follow in order."""
+    """The day of the list's first clock time, where the recording begins on day 1.
+
+    The other rows are taken to follow in order.
+    """
     times: TimeFormat | None = None
     encoding: str | None = None
+    """The code page of the list's text, such as `cp1251`."""
 
 
 AUTOMATIC = ListOptions()
+"""The options that leave every decision to the list's own contents."""
 
 
 class AmbiguousListError(ReviewerError):
-    """The list can be read in several ways."""
+    """A list that can be read in several ways, between which the user must choose."""
 
     def __init__(self, sentence: str, answer: str) -> None:
         super().__init__(sentence)
         self.answer = answer
-        """The field of `ListOptions` that settles it."""
+        """The name of the field of `ListOptions` that resolves the ambiguity."""
 
 
 class NotAListError(ReviewerError):
-    """The file is no list of marks at all, as against one with a fault."""
+    """A file that is not a list of marks at all, as opposed to a list with a fault."""
 
 
 @dataclass(frozen=True)
 class MarkList:
+    """The marks that were read from a list, with a description of how they were read."""
+
     path: Path
     marks: Sequence[Mark]
-    """On the recording's clock."""
+    """The marks, with onsets in seconds from the start of the recording."""
     understood: str
-    """How it was read, in a sentence or two."""
+    """A sentence or two that tell the user how the list was read."""
     warnings: Sequence[str] = ()
     assumed: Sequence[str] = ()
-    """The fields of `ListOptions` that could change it."""
+    """The names of the fields of `ListOptions` that were guessed, and that the user may set."""
     is_export: bool = False
-    """Whether this program wrote it, so that its texts may be verdicts."""
+    """True if this program wrote the list, so that its texts may be verdicts."""
     has_confidences: bool = False
-    """Whether it may be some detector's output, and nobody's marks."""
+    """True if the rows have confidences, so that the list may be a detector's output."""
     details: Mapping[int, Mapping[str, str]] | None = None
-    """In this program's own tables, the cells of each row with a verdict, by its mark's index."""
+    """The cells, by column name, of each row that has a verdict, keyed by its mark's index.
+
+    This is None unless the list is one of this program's own tables.
+    """
 
 
 def list_start_s(
@@ -75,7 +82,8 @@ def list_start_s(
 ) -> tuple[float, list[str]]:
     """Return the study's time at a list's second 0, and a warning if that is ambiguous.
 
-    The list says that the clocks showed `moment` at its own second `at_s`.
+    The list says that the clocks showed `moment` at its own second `at_s`. `name` is the list's
+    name in the warning.
     """
     starts_s = recording.file_starts_s(moment - timedelta(seconds=at_s))
     if not starts_s:
@@ -83,11 +91,12 @@ def list_start_s(
         starts_s = [each for each in starts_s if -1 < each < recording.duration_s] or starts_s[:1]
     if len(starts_s) == 1 or any(abs(each) < 1 for each in starts_s):
         return min(starts_s, key=abs), []
+    # The clocks showed the start twice. The right start makes more marks match the study's own.
     known = {(round(mark.onset_s), mark.text) for mark in recording.marks}
     matches = [sum((round(m.onset_s + s), m.text) in known for m in marks) for s in starts_s]
     if max(matches) > min(matches):
         return starts_s[matches.index(max(matches))], []
     return starts_s[0], [
-        f"The start of {name} is ambiguous: the clocks went back, and showed that time twice. It "
-        "is taken as the first, so its marks may be an hour early."
+        f"The start of {name} is ambiguous: the clocks went back, and showed that time twice. The "
+        "first of the two is used, so the marks may be an hour early."
     ]

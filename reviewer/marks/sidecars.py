@@ -1,4 +1,4 @@
-"""Finding the lists of marks that lie beside a recording."""
+"""Finds and reads sidecars: the lists of marks that lie beside a recording and belong to it."""
 
 import re
 from collections.abc import Iterator
@@ -9,62 +9,77 @@ from reviewer.errors import NoRecordingError, ReviewerError
 from reviewer.marks.columns import ColumnRole
 from reviewer.marks.lists import SUFFIXES, first_table, is_named_after, read_list
 from reviewer.marks.mark_list import AUTOMATIC, ListOptions, MarkList, NotAListError
-from reviewer.marks.rows import FOLDERS_LIST, has_own_rows
+from reviewer.marks.rows import FOLDER_LIST_NAME, has_own_rows
 from reviewer.recording.formats import READERS, open_recording
 from reviewer.recording.recording import Recording
 
-_SUMMARY = re.compile(r"chb.*summary\.txt|seizures-list.*\.txt", re.IGNORECASE)
-_TUH = (".csv_bi", ".tse_bi", ".tse", ".csv")
+_SUMMARY_NAME = re.compile(r"chb.*summary\.txt|seizures-list.*\.txt", re.IGNORECASE)
+_TUH_SUFFIXES = (".csv_bi", ".tse_bi", ".tse", ".csv")
 
 
 def read_sidecars(
-    recording: Recording, answers: ListOptions = AUTOMATIC
+    recording: Recording, options: ListOptions = AUTOMATIC
 ) -> dict[Path, MarkList | ReviewerError]:
-    """Each list that has marks for it, or why it cannot be read. A detector's output is none."""
+    """Read a recording's sidecars, and return each one's marks or the error that it raised.
+
+    Files that are not lists, have no marks, or look like a detector's output are left out.
+    """
     found: dict[Path, MarkList | ReviewerError] = {}
     tuh_stems = set()
     for path in sidecar_paths(recording):
-        if path.suffix.lower() in _TUH and path.with_suffix("") in tuh_stems:
+        if path.suffix.lower() in _TUH_SUFFIXES and path.with_suffix("") in tuh_stems:
             continue  # TUH gives the same seizures in up to four forms.
         try:
-            marks = read_list(path, recording, answers)
+            mark_list = read_list(path, recording, options)
         except NotAListError:
             continue
         except ReviewerError as error:
             found[path] = error
             continue
-        if path.suffix.lower() in _TUH:
+        if path.suffix.lower() in _TUH_SUFFIXES:
             tuh_stems.add(path.with_suffix(""))
-        if marks.marks and not marks.has_confidences:
-            found[path] = marks
+        if mark_list.marks and not mark_list.has_confidences:
+            found[path] = mark_list
     return found
 
 
 def sidecar_paths(recording: Recording) -> Iterator[Path]:
-    """The files that are meant as its lists, whatever they hold."""
-    parts, own = [part.recording for part in recording.parts], set(recording.files)
-    owners = [(each.stem.removesuffix("_eeg").lower(), each) for each in parts]
+    """Yield the files beside a recording that are meant as its lists, whatever they contain.
+
+    These are lists named after it, the summaries of CHB-MIT and Siena, and lists for the whole
+    folder that name it.
+    """
+    parts = [part.recording for part in recording.parts]
+    recording_files = set(recording.files)
+    stems_and_parts = [(each.stem.removesuffix("_eeg").lower(), each) for each in parts]
     for folder in dict.fromkeys(each.path.parent for each in parts):
         paths = []
         with suppress(OSError):
             paths = [p for p in folder.iterdir() if p.suffix.lower() in SUFFIXES and p.is_file()]
         for path in sorted(paths, key=lambda each: (SUFFIXES.index(each.suffix.lower()), each)):
-            likely = (owner for start, owner in owners if path.stem.lower().startswith(start))
-            is_named = any(is_named_after(path, owner) for owner in (recording, *likely))
-            is_summary = _SUMMARY.fullmatch(path.name)
-            is_own = is_named and path not in own and is_only_a_list(path)
+            name = path.stem.lower()
+            likely = (part for stem, part in stems_and_parts if name.startswith(stem))
+            is_named = any(is_named_after(path, each) for each in (recording, *likely))
+            is_summary = _SUMMARY_NAME.fullmatch(path.name)
+            is_own = is_named and path not in recording_files and is_only_a_list(path)
             if is_summary or is_own or is_folder_list(path, recording):
                 yield path
 
 
 def is_folder_list(path: Path, recording: Recording) -> bool:
-    """Such as a `seizures.csv` whose column of files names the recording."""
-    table = first_table(path) if FOLDERS_LIST.fullmatch(path.name) else None
+    """Return whether a file is a list for its whole folder, with rows for this recording.
+
+    An example is a `seizures.csv` whose column of files names the recording.
+    """
+    table = first_table(path) if FOLDER_LIST_NAME.fullmatch(path.name) else None
     return bool(table and has_own_rows(table, ColumnRole.FILE, recording))
 
 
 def is_only_a_list(path: Path) -> bool:
-    """Whether it has a list's suffix, and no signals: EDF and Persyst files can be either."""
+    """Return whether a file has a list's suffix and is not itself a recording.
+
+    EDF, BDF and Persyst files can be either, so they are opened to see whether they have signals.
+    """
     suffix = path.suffix.lower()
     if suffix in SUFFIXES and suffix in READERS:
         try:

@@ -1,12 +1,13 @@
-"""The words by which the text of a mark is classed.
+"""The words that `classification` looks for in the text of a mark.
 
 Each constant is a regular expression for whole words in lower case. Digits and hyphens have been
-removed from the text, so `tonic-clonic` is matched as `tonic clonic`, and `F7` as `f`.
+removed from the text, so `tonic-clonic` is matched as `tonic clonic`, and `F7` as `f`. A comma with
+a space on each side separates clauses.
 """
 
 
 def _any_of(*groups: str) -> str:
-    """Return a pattern for any of some phrases, which are separated by `|` or by a line's end."""
+    """Return a pattern that matches any of the phrases, which `|` or line breaks separate."""
     phrases = (line.strip() for group in groups for line in group.strip().splitlines())
     return f"(?:{'|'.join(phrases)})"
 
@@ -35,7 +36,7 @@ SEIZURE = _any_of(
     """,
     UNSPACED_SEIZURE,
 )
-"""Words that name a seizure, and little else."""
+"""Words that name a seizure, and rarely mean anything else."""
 
 SEIZURE_TYPE = _any_of(
     """
@@ -48,20 +49,22 @@ SEIZURE_TYPE = _any_of(
 EVERYDAY_WORD = _any_of("fits?|fitting|se|tc|status|spasms?")
 """Words that name a seizure in only a few phrases, such as `had a fit`."""
 
-PERHAPS_SEIZURE = _any_of(
+POSSIBLE_SEIZURE = _any_of(
     "auras?|аура|seizing|convulsing|(?<!non )convulsive",
     "myoclonus|myoclonias?|drop attacks?|(?<!non )epileptic event",
     "behaviou?r(?:al)? arrest|(?:clinical|eeg|electrographic) onset",
     r"seized|convulsed|insult|\w+anfall|anfalls(?!frei|kalender)\w+|抽搐",
 )
-"""Words for what is often a seizure, and often not."""
+"""Words for events that are only sometimes seizures, such as `aura`."""
 
 NOT_A_TYPE = _any_of("absence (?:of|from)|tonic (?:water|rem|emg|muscle)|fits? (?:well|and well)")
+"""Phrases that begin like the name of a seizure but mean something else, as in `absence of`."""
 
-ENDS = _any_of("ends?|ended|ende|offset|off|stops?|stopped|over|fin|конец|结束|終了")
+END = _any_of("ends?|ended|ende|offset|off|stops?|stopped|over|fin|конец|结束|終了")
+"""Words that mark the end of a seizure, as in `sz end`."""
 
-DESCRIBES = _any_of(
-    ENDS,
+QUALIFIER = _any_of(
+    END,
     """
     onset|starts?|started|starting|begins?|began|beginning|begin|beginn|d[ée]but|inicio|начало|开始|開始
     left|right|bilateral|l|r|lt|rt|links|rechts|gauche|droite?|слева|справа|sided?|hemispher\\w+
@@ -82,9 +85,9 @@ DESCRIBES = _any_of(
     epileptische|судорожный
     """,
 )
-"""Words that stand on either side of a seizure and only describe it."""
+"""Words before or after a seizure that only describe it, as in `brief focal seizure`."""
 
-LEADS_UP = _any_of(
+LEAD_IN = _any_of(
     """
     an?|the|his|her|my|i|he|she|we|it|this|patient|pt|child|nurse|mother|father|mum|mom|dad|parents?
     wife|husband|had|has|have|having|is|was|in|of|saw|sees|notes|noted|reports|reported|felt|and
@@ -93,7 +96,7 @@ LEADS_UP = _any_of(
 )
 """Words that come before a seizure that happened, as in `patient had a seizure`."""
 
-FOLLOWS = _any_of(
+CONTINUATION = _any_of(
     """
     with|without|while|when|during|after|before|in|at|on|from|for|to|into|of|out of|and|then|arising
     lasting|lasted|lasts|noted|seen|recorded|captured|reported|occurred|occurs|happened|now|again|here
@@ -103,8 +106,9 @@ FOLLOWS = _any_of(
 """Words that open a free description of a seizure, as in `seizure while eating`."""
 
 DURING = _any_of("during|throughout|während|pendant|durante|tijdens|во время")
+"""Words for `during`. In `no response during seizure`, the seizure itself is not in doubt."""
 
-NO_EVENT_AFTER = _any_of(
+OTHER_TOPIC_AFTER = _any_of(
     """
     free|freedom|protocol|precautions?|pads?|padding|medications?|medicines?|meds?|drugs?|diary
     chart|history|hx|risk|prophylaxis|disorder|frequency|threshold|management|plan|action plan
@@ -112,21 +116,23 @@ NO_EVENT_AFTER = _any_of(
     montage|software|probability|burden|questionnaire|calendar|kalender|taste|间期\\w*|間欠期\\w*
     """
 )
-"""After these the text is about something else, as in `seizure protocol`."""
+"""Words after a seizure that make the text about something else, as in `seizure protocol`."""
 
-NO_EVENT_BEFORE = _any_of(
+OTHER_TOPIC_BEFORE = _any_of(
     """
     pre|post|inter|anti|h o|hx(?: of)?|(?:history|risk) of|(?:watch|monitor|observe)\\w* for
     auto|automatic|automated|persyst|encevis
     """
 )
+"""Words before a seizure that make the text about something else, as in `post ictal`."""
 
-DENIES = _any_of(
+DENIAL_BEFORE = _any_of(
     """
     no|not|non|never|nil|denies|denied|\\w+n t|without|negative for|free of|kein\\w*|pas|sans|sin
     aucune?|geen|нет|без|не|无|無|未见
     """
 )
+"""Words that deny the seizure that follows them, as in `no seizure`."""
 BETWEEN_DENIAL_AND_SEIZURE = _any_of(
     """
     an?|any|have|had|having|been|more|other|further|new|obvious|clear|definite|real|true
@@ -135,23 +141,26 @@ BETWEEN_DENIAL_AND_SEIZURE = _any_of(
     de|d|une|weiter\\w+|epileptisch\\w+
     """
 )
-DENIES_AFTERWARDS = _any_of(
+"""Words that may stand between a denial and its seizure, as in `no evidence of seizure`."""
+DENIAL_AFTER = _any_of(
     """
     no|none|nil|negative|denied|excluded|ruled out|nein|non|нет|не было|なし
     absent|(?:was |were |is )?not (?:seen|noted|present)
     """
 )
-DISMISSES = _any_of(
+"""Words that deny the seizure before them, as in `seizure ruled out`."""
+DISMISSAL = _any_of(
     "pseudo|psychogen\\w*|pnes|non ?epileptic|functional|dissoziativ\\w*|dissociative",
     "false|rejected|unreviewed",
 )
-"""With these, a text says that what it calls a seizure was none."""
+"""Words that say that an event was not an epileptic seizure, as in `psychogenic seizure`."""
 
 ANOTHER_TIME = _any_of(
     "yesterday|last (?:night|week|month|year)|ago|previous\\w*|earlier|aged?|childhood|as a child"
 )
+"""Words that put a seizure at another time than its mark, as in `seizure yesterday`."""
 
-TAKES_BACK = _any_of(
+RETRACTION = _any_of(
     """
     actually|turned out|mistake\\w*|in error|accidental\\w*|by accident|ignore|disregard|cancel\\w*
     delete\\w*|wrong (?:time|patient|button|mark|entry)|vs|versus
@@ -166,15 +175,16 @@ TAKES_BACK = _any_of(
     (?:^|(?<=, ))(?:uncertain|unclear|unconfirmed|perhaps|denied)(?= ,|$)
     """
 )
-"""With these, a seizure that a text names may have been none."""
+"""Phrases that put a named seizure in doubt, as in `seizure marked by mistake`."""
 
-HEDGES = _any_of(
+HEDGE = _any_of(
     """
     possibl[ey]|poss|probabl[ey]|maybe|doubtful|questionable|query|suspect\\w*|unlikely|r o|v a
     fraglich\\w*|unsure|not sure
     """
 )
-ALTERNATIVES = _any_of(
+"""Words of doubt, which act like a question mark, as in `possible seizure`."""
+ALTERNATIVE = _any_of(
     """
     real|true|genuine|definite\\w*|confirm\\w*|epilep\\w+|echt\\w*|vraie?|^(?:or|vs|versus|oder|ou)
     art[ei]fa[ck]\\w*|noise|electrode|muscle|emg|movements?|chewing|arousal|normal|variant
@@ -182,13 +192,15 @@ ALTERNATIVES = _any_of(
     panic|migraine|functional|dissociative|nead|behaviou?ral|mimic|else
     """
 )
-"""With these, a question asks whether it was a seizure at all, or what else it may have been."""
+"""Words that make a question ask whether there was a seizure at all, as in `sz, artefact?`."""
 
-FILLERS = _any_of(
+FILLER = _any_of(
     """
     a|an|am|i|is|it|one|this|that|was|if|but|yes|no|not|very|only|really|sure|likely|certain
     unclear|uncertain|event|episode|ja|nein|oui|non
     """
 )
+"""Words that name no detail. A doubt with only these is about the seizure: `sz, was it one?`."""
 
 BUTTON = _any_of(r"\w*button|(?<!iv )(?<!i v )push\w*|pb|\w*taste|bouton|patient event|кнопк\w+")
+"""Words for a press of the patient's event button."""

@@ -1,7 +1,4 @@
-"""The sheets of an Excel workbook, as rows of text.
-
-One list of marks from all the sheets of a workbook. A sheet that is left out is named.
-"""
+"""Reads the sheets of an Excel workbook, and merges their tables into one list of marks."""
 
 import io
 import re
@@ -18,34 +15,41 @@ from typing import Any
 
 from reviewer import limits
 from reviewer.errors import ReviewerError
-from reviewer.marks.cells import day_of, normalise_cell
+from reviewer.marks.cells import normalise_cell, parse_day
 from reviewer.marks.columns import ColumnRole, MarkTable, find_table
 from reviewer.marks.mark_list import AmbiguousListError, ListOptions, MarkList, NotAListError
-from reviewer.marks.rows import has_own_rows, part_named
-from reviewer.marks.spreadsheets import Row, filled
-from reviewer.marks.tables import NO_TEXT, no_table, read_table
+from reviewer.marks.rows import find_part, has_own_rows
+from reviewer.marks.spreadsheets import SheetRow, number_rows
+from reviewer.marks.tables import DEFAULT_TEXT, no_table_error, read_table
 from reviewer.recording.recording import Recording, StudyPart
 from reviewer.recording.timeline import Mark
 from reviewer.wording import format_list
 
-SIGNATURE = b"PK\x03\x04"
+XLSX_SIGNATURE = b"PK\x03\x04"
+"""The first bytes of an `.xlsx` file, which is a zip archive."""
 
-_MOST_COLUMNS = 100
-_MOST_ROWS = 1 << 20  # Excel's own limit.
+_MAX_COLUMNS = 100
+_MAX_ROWS = 1 << 20  # This is Excel's own limit.
+# This is stricter than for a cell under `Date`, since a sheet named `2` or `Marks 2` names no day.
+_DAY_TITLE = re.compile(r"(day|tag|jour|dia) ?\d\d?|\d{4}-\d\d-\d\d|\d\d?\.\d\d?\.\d{4}")
 
 
-def read_sheets(path: Path, raw: bytes) -> dict[str, list[Row]]:
+def read_sheets(path: Path, raw: bytes) -> dict[str, list[SheetRow]]:
+    """Return the rows of each sheet as text, by the sheet's title.
+
+    Raise `NotAListError` if the bytes are not a workbook, and `ReviewerError` if it is too large.
+    """
     import openpyxl
 
     try:
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-            limits.TEXT_MB.check(unpacked / limits.MB, path.name)
-            rows = sum(archive.read(name).count(b"</row>") for name in archive.namelist())
-        limits.MARKS.check(rows - 1, path.name)
-        with warnings.catch_warnings(action="ignore"):  # They are about styles.
+            unpacked_bytes = sum(member.file_size for member in archive.infolist())
+            limits.TEXT_MB.check(unpacked_bytes / limits.MB, path.name)
+            row_count = sum(archive.read(name).count(b"</row>") for name in archive.namelist())
+        limits.MARKS.check(row_count - 1, path.name)
+        with warnings.catch_warnings(action="ignore"):  # openpyxl warns about styles.
             book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-            return {sheet.title: _rows(sheet) for sheet in book.worksheets}
+            return {sheet.title: _read_sheet_rows(sheet) for sheet in book.worksheets}
     except ReviewerError:
         raise
     except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise.
@@ -54,24 +58,27 @@ def read_sheets(path: Path, raw: bytes) -> dict[str, list[Row]]:
         ) from error
 
 
-def _rows(sheet: Any) -> list[Row]:
-    sheet.reset_dimensions()  # Some writers state them wrongly.
-    rows = islice(sheet.iter_rows(), _MOST_ROWS)
-    return list(filled(list(map(_text, row[:_MOST_COLUMNS])) for row in rows))
+def _read_sheet_rows(sheet: Any) -> list[SheetRow]:
+    sheet.reset_dimensions()  # Some programs store the wrong size for a sheet.
+    rows = islice(sheet.iter_rows(), _MAX_ROWS)
+    return list(number_rows(list(map(_cell_text, row[:_MAX_COLUMNS])) for row in rows))
 
 
-def _text(cell: Any) -> str:
-    """As it was typed, with nothing left to a locale. Excel takes `1:30` for hours."""
-    value, form = cell.value, (cell.number_format or "").lower()
-    if isinstance(value, datetime) and value.year < 1905:  # A time that has run past midnight.
+def _cell_text(cell: Any) -> str:
+    """Return a cell's value as the text that was typed, in a form that depends on no locale."""
+    value, number_format = cell.value, (cell.number_format or "").lower()
+    # Excel stores a time of 24 hours or more as a date just after its epoch.
+    if isinstance(value, datetime) and value.year < 1905:
         value -= datetime(1899, 12, 31)
-    if isinstance(value, datetime) and value.time() == time() and "h" not in form:
+    if isinstance(value, datetime) and value.time() == time() and "h" not in number_format:
         return value.date().isoformat()
     if isinstance(value, time) and not (
-        value.second or value.microsecond or re.search("s|am", form)
+        value.second or value.microsecond or re.search("s|am", number_format)
     ):
+        # Excel stores a typed `1:30` as hours and minutes, but the writer may have meant 90 s.
         return f"{value.hour}:{value.minute:02}"
-    if isinstance(value, int) and re.fullmatch(r"0?0\W*:\W*00", form):
+    if isinstance(value, int) and re.fullmatch(r"0?0\W*:\W*00", number_format):
+        # This format shows the number 2315 as `23:15`.
         return f"{value // 100}:{value % 100:02}"
     if isinstance(value, datetime | time):
         return value.isoformat()
@@ -81,107 +88,126 @@ def _text(cell: Any) -> str:
     return "" if value is None else str(value)
 
 
-# Stricter than a cell under `Date`: a sheet named `2` or `Marks 2` says nothing of a day.
-_DAY = re.compile(r"(day|tag|jour|dia) ?\d\d?|\d{4}-\d\d-\d\d|\d\d?\.\d\d?\.\d{4}")
-
-
 def read_workbook_marks(
-    path: Path, sheets: Mapping[str, Sequence[Row]], recording: Recording, answers: ListOptions
+    path: Path, sheets: Mapping[str, Sequence[SheetRow]], recording: Recording, options: ListOptions
 ) -> MarkList:
+    """Read the marks on all of a workbook's sheets that are for this recording.
+
+    A warning names the sheets that are left out. Raise `NotAListError` if no sheet has a table.
+    """
     tables = {title: table for title, rows in sheets.items() if (table := find_table(rows))}
     if not tables:
-        raise no_table(path)
-    own = _own(_with_marks(tables), recording)
-    found = _together(path, dict(_read_each(path, own, recording, answers, len(sheets) > 1)))
-    blank_forms = {title for title, table in tables.items() if not table.rows}
-    if unread := [t for t, rows in sheets.items() if rows and t not in {*own, *blank_forms}]:
-        sentence = f"In {path.name}, nothing is read from {_sheets(unread)}."
+        raise no_table_error(path)
+    own = _tables_for_recording(_tables_with_marks(tables), recording)
+    lists = dict(_read_each_sheet(path, own, recording, options, name_the_sheet=len(sheets) > 1))
+    found = _merge_sheets(path, lists)
+    empty_tables = {title for title, table in tables.items() if not table.rows}
+    if unread := [t for t, rows in sheets.items() if rows and t not in {*own, *empty_tables}]:
+        sentence = f"In {path.name}, nothing is read from {_format_sheets(unread)}."
         return replace(found, warnings=[*found.warnings, sentence])
     return found
 
 
-def _with_marks(tables: Mapping[str, MarkTable]) -> dict[str, MarkTable]:
-    """Beside a list with a heading, one without may be a key to its codes: `1, focal`."""
-    timed = {title: table for title, table in tables.items() if table.has_times}
-    headed = {title: table for title, table in timed.items() if table.has_heading}
-    best = max(tables, key=lambda title: (bool(tables[title].rows), tables[title].merit))
-    return headed or timed or {best: tables[best]}
+def _tables_with_marks(tables: Mapping[str, MarkTable]) -> dict[str, MarkTable]:
+    """Return the tables that hold marks, or the single best table if none does.
+
+    If some tables have headings, those without are dropped: they may be keys such as `1, focal`.
+    """
+    with_times = {title: table for title, table in tables.items() if table.has_times}
+    with_heading = {title: table for title, table in with_times.items() if table.has_heading}
+    best = max(tables, key=lambda title: (bool(tables[title].rows), tables[title].score))
+    return with_heading or with_times or {best: tables[best]}
 
 
-def _own(tables: dict[str, MarkTable], recording: Recording) -> dict[str, MarkTable]:
-    """Where some are for this recording, by their titles or their cells, those and no other's."""
+def _tables_for_recording(
+    tables: dict[str, MarkTable], recording: Recording
+) -> dict[str, MarkTable]:
+    """Drop the tables for other patients or files, if cells or titles show which are this one's."""
     for role in (ColumnRole.PATIENT, ColumnRole.FILE):
-        claims = {title: has_own_rows(table, role, recording) for title, table in tables.items()}
-        if any(claims.values()):
-            tables = {title: each for title, each in tables.items() if claims[title] is not False}
-    return {title: each for title, each in tables.items() if _part(title, recording)} or tables
+        is_own = {title: has_own_rows(table, role, recording) for title, table in tables.items()}
+        if any(is_own.values()):
+            tables = {title: each for title, each in tables.items() if is_own[title] is not False}
+    by_title = {title: each for title, each in tables.items() if _part_in_title(title, recording)}
+    return by_title or tables
 
 
-def _part(title: str, recording: Recording) -> StudyPart | None:
-    return part_named(title, ColumnRole.FILE, recording) or part_named(
-        title, ColumnRole.PATIENT, recording
-    )
+def _part_in_title(title: str, recording: Recording) -> StudyPart | None:
+    """Return the part of the study that a sheet's title names, by file or patient, or None."""
+    file = find_part(title, ColumnRole.FILE, recording)
+    return file or find_part(title, ColumnRole.PATIENT, recording)
 
 
-def _read_each(
+def _read_each_sheet(
     path: Path,
     tables: Mapping[str, MarkTable],
     recording: Recording,
-    answers: ListOptions,
-    says_sheet: bool,
+    options: ListOptions,
+    *,
+    name_the_sheet: bool,
 ) -> Iterator[tuple[str, MarkList]]:
-    """One answer about the day cannot serve two sheets, which may run side by side or in turn."""
-    is_day_spent = False
+    """Yield each sheet's title and marks.
+
+    A sheet whose clock times fit several days takes its day from its title, or else from `options`.
+    The option can serve only one sheet, since two sheets may cover the same day or different days.
+    """
+    is_day_option_used = False
     for title, table in tables.items():
-        name = f"{path.name} (sheet '{title}')" if says_sheet else path.name
-        part = _part(title, recording) or StudyPart(recording)
+        name = f"{path.name} (sheet '{title}')" if name_the_sheet else path.name
+        part = _part_in_title(title, recording) or StudyPart(recording)
         read = partial(read_table, path, name, table, part.recording)
         try:
-            found = read(answers if len(tables) == 1 else replace(answers, day=None))
-        except AmbiguousListError as question:
-            if question.answer != "day":
+            found = read(options if len(tables) == 1 else replace(options, day=None))
+        except AmbiguousListError as error:
+            if error.answer != "day":
                 raise
-            if day := _day(title, part.recording):
-                found = read(replace(answers, day=day))
-                remark = f"{name}: It is taken to begin on day {day}; days change at midnight."
-                found = replace(found, warnings=[*found.warnings, remark])
-            elif is_day_spent:
+            if day := _day_in_title(title, part.recording):
+                found = read(replace(options, day=day))
+                warning = f"{name} is taken to begin on day {day}. Each day starts at midnight."
+                found = replace(found, warnings=[*found.warnings, warning])
+            elif is_day_option_used:
                 raise ReviewerError(
                     f"The clock times of {name} fit several days; add a column of dates, or "
                     "name each sheet for its day, such as Day 2."
-                ) from question
+                ) from error
             else:
-                found, is_day_spent = read(answers), True  # With no answer, it asks again.
+                found = read(options)  # This raises again if no day is given.
+                is_day_option_used = True
         marks = [mark.shifted(part.offset_s) for mark in found.marks]
-        if len(tables) > 1 and not table.texts:  # Only the titles tell such sheets' rows apart.
-            marks = [replace(mark, text=title) if mark.text == NO_TEXT else mark for mark in marks]
+        # Without a column of text, only its sheet's title says what a row is.
+        if len(tables) > 1 and not table.text_columns:
+            marks = [
+                replace(mark, text=title) if mark.text == DEFAULT_TEXT else mark for mark in marks
+            ]
         yield title, replace(found, marks=marks)
 
 
-def _day(title: str, recording: Recording) -> int | None:
-    """As `ListOptions` counts it."""
-    if not (recording.start and _DAY.fullmatch(words := normalise_cell(title))):
+def _day_in_title(title: str, recording: Recording) -> int | None:
+    """Return the day of the recording, counted from 1, that a sheet's title names, or None."""
+    if not (recording.start and _DAY_TITLE.fullmatch(words := normalise_cell(title))):
         return None
     days = recording.clock.day(recording.duration_s)
-    after = day_of(words, recording.start.date(), days, day_first=True)
-    return after + 1 if after is not None and after >= 0 else None
+    days_after_start = parse_day(words, recording.start.date(), days, day_first=True)
+    return days_after_start + 1 if days_after_start is not None and days_after_start >= 0 else None
 
 
-def _together(path: Path, lists: Mapping[str, MarkList]) -> MarkList:
-    """A mark that an earlier sheet has counts once, as where one sheet sums up the others."""
+def _merge_sheets(path: Path, lists: Mapping[str, MarkList]) -> MarkList:
+    """Merge the sheets' lists into one.
+
+    A mark that is also on an earlier sheet counts once, since one sheet may summarise the others.
+    """
     if len(lists) == 1:
         return next(iter(lists.values()))
     marks: list[Mark] = []
-    taken: Counter[Mark] = Counter()
+    merged_counts: Counter[Mark] = Counter()
     details: dict[int, Mapping[str, str]] = {}
-    titles_by_reading: dict[str, list[str]] = {}
+    titles_by_description: dict[str, list[str]] = {}
     for title, each in lists.items():
-        titles_by_reading.setdefault(each.understood, []).append(title)
-        own: Counter[Mark] = Counter()
+        titles_by_description.setdefault(each.understood, []).append(title)
+        sheet_counts: Counter[Mark] = Counter()
         for index, mark in enumerate(each.marks):
-            own[mark] += 1
-            if own[mark] > taken[mark]:
-                taken[mark] += 1
+            sheet_counts[mark] += 1
+            if sheet_counts[mark] > merged_counts[mark]:
+                merged_counts[mark] += 1
                 if each.details and index in each.details:
                     details[len(marks)] = each.details[index]
                 marks.append(mark)
@@ -189,9 +215,11 @@ def _together(path: Path, lists: Mapping[str, MarkList]) -> MarkList:
     return MarkList(
         path,
         marks,
-        " ".join(f"In {_sheets(titles)}: {how}" for how, titles in titles_by_reading.items()),
+        " ".join(
+            f"In {_format_sheets(titles)}: {how}" for how, titles in titles_by_description.items()
+        ),
         [
-            f"{path.name} has marks on {_sheets(lists)}; all are taken for this recording's.",
+            f"{path.name} has marks on {_format_sheets(lists)}; all are used for this recording.",
             *(sentence for each in lists.values() for sentence in each.warnings),
         ],
         assumed=sorted({field for each in lists.values() for field in each.assumed}),
@@ -201,6 +229,7 @@ def _together(path: Path, lists: Mapping[str, MarkList]) -> MarkList:
     )
 
 
-def _sheets(titles: Iterable[str]) -> str:
+def _format_sheets(titles: Iterable[str]) -> str:
+    """Return a phrase such as "the sheets 'A', 'B'" for a message."""
     quoted = [f"'{title}'" for title in titles]
     return f"the sheet{'s' * (len(quoted) > 1)} {format_list(quoted)}"

@@ -1,3 +1,5 @@
+"""Tests reading the lists of seizures of CHB-MIT, Siena and TUH."""
+
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -22,7 +24,9 @@ def recording_at(path, time="21.04.00"):
         ("Seizures-list-PN16.txt", "PN16-2", "00.53.55", [(8574, 107)]),
     ],
 )
-def test_the_public_lists(tmp_path, public_samples, name, file, time, seizures):
+def test_the_public_summaries_give_each_files_seizures(
+    tmp_path, public_samples, name, file, time, seizures
+):
     marks = marks_in(public_samples / name, recording_at(tmp_path / f"{file}.edf", time))
     assert marks == [Mark(*each, "seizure") for each in seizures]
 
@@ -49,7 +53,7 @@ WORDS = "File Name:|a.edf|Seizure|Start Time:|End Time:|Registration|seconds|21.
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.sampled_from(WORDS.split("|"))), st.sampled_from([".txt", ".tse"]))
-def test_any_list_gives_marks_or_a_sentence_that_names_it(tmp_path, words, suffix):
+def test_any_list_gives_marks_or_an_error_that_names_the_file(tmp_path, words, suffix):
     path = (tmp_path / "list").with_suffix(suffix)
     path.write_text(("File Name: a.edf\n" if suffix == ".txt" else "") + " ".join(words))
     try:

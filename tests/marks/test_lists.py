@@ -1,3 +1,5 @@
+"""Tests reading each format of list, and finding the lists beside a recording."""
+
 from datetime import datetime
 
 import pytest
@@ -18,7 +20,7 @@ def recording(tmp_path):
 
 @pytest.fixture
 def study(tmp_path, recording):
-    """With a second file, a day after the first."""
+    """Return a study of two files, of which the second begins a day after the first."""
     lasting(tmp_path / "b.edf", 9, date="02.03.26")
     return open_recording(tmp_path)
 
@@ -49,7 +51,7 @@ def test_annotations_with_no_date_start_with_the_recording_and_say_so(tmp_path, 
         ("mne.txt", "# MNE-Annotations\n# onset, duration, description\n9.5,2.0,sz"),
     ],
 )
-def test_each_format(tmp_path, recording, name, text):
+def test_each_format_gives_the_same_mark_without_warnings(tmp_path, recording, name, text):
     (tmp_path / name).write_text(text)
     found = read_list(tmp_path / name, recording)
     assert (found.marks, found.warnings) == ([Mark(9.5, 2, "sz")], [])
@@ -68,7 +70,7 @@ def test_the_public_lists_of_events_and_of_sleep_stages(public_samples, recordin
     assert "154 of its 154 marks outside" in found.warnings[-1]
 
 
-def test_a_list_for_one_file_of_a_study_stands_at_that_file(tmp_path, study):
+def test_a_list_for_one_file_of_a_study_counts_from_that_file(tmp_path, study):
     (tmp_path / "b_events.tsv").write_text("onset\tduration\n5\t1")
     (tmp_path / "x.tsv").write_text(f"{SZCORE}5\t1\tevent\tn/a\tn/a\t2026-03-02 21:04:00\t32400")
     (tmp_path / "y.txt").write_text("File Name: b.edf\nStart Time: 5 seconds\nEnd Time: 6 seconds")
@@ -77,7 +79,7 @@ def test_a_list_for_one_file_of_a_study_stands_at_that_file(tmp_path, study):
         assert [(m.onset_s, m.end_s) for m in marks_in(tmp_path / name, study)] == [(86405, 86406)]
 
 
-def test_an_export_whose_clock_times_a_spreadsheet_has_cut_is_named_on_a_study(tmp_path, study):
+def test_an_export_with_shortened_clock_times_gets_a_warning_in_a_study(tmp_path, study):
     heading = "onset_s,duration_s,clock_time,source,verdict,reason,note,text"
     (tmp_path / "x.csv").write_text(f"{heading}\n5,1,04:05.0,clinician,,,,sz")
     assert "count from the first file" in read_list(tmp_path / "x.csv", study).warnings[0]

@@ -1,3 +1,5 @@
+"""Tests reading tables of marks in the many forms in which people save them."""
+
 from datetime import datetime, time, timedelta
 
 import openpyxl
@@ -7,7 +9,7 @@ from hypothesis import strategies as st
 
 from reviewer import Mark, ReviewerError
 from reviewer.marks.lists import read_list
-from reviewer.marks.spreadsheets import as_cell, from_cell
+from reviewer.marks.spreadsheets import as_cell, unescape_cell
 from tests.lists import lasting, marks_in
 
 CLEAN = [Mark(1234.5, 90, "début"), Mark(11_160, 0, "button")]
@@ -20,12 +22,12 @@ def night(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def days(tmp_path_factory):
+def three_days(tmp_path_factory):
     return lasting(tmp_path_factory.mktemp("days") / "days.edf", 72)
 
 
 @pytest.fixture
-def saved(tmp_path):
+def save_list(tmp_path):
     def save(text, encoding="utf-8"):
         (tmp_path / "b.csv").write_bytes(text.encode(encoding))
         return tmp_path / "b.csv"
@@ -54,8 +56,8 @@ def saved(tmp_path):
         "Patient,Start,End,Text\n76,1,2,x\n77,1234.5,1324.5,début\n,11160,,button\n78,3,4,y",
     ],
 )
-def test_a_table_as_people_save_it_gives_the_marks_of_a_clean_one(saved, night, text, encoding):
-    assert marks_in(saved(text, encoding), night) == CLEAN
+def test_a_table_as_people_save_it_gives_the_marks_of_a_clean_one(save_list, night, text, encoding):
+    assert marks_in(save_list(text, encoding), night) == CLEAN
 
 
 @pytest.mark.parametrize(
@@ -72,47 +74,47 @@ def test_a_table_as_people_save_it_gives_the_marks_of_a_clean_one(saved, night, 
         "Time\tTitle\nd3 01:00:00\t\nd2 13:00:00\t",
     ],
 )
-def test_a_date_in_any_form_tells_the_day(saved, days, rows):
-    assert [mark.onset_s for mark in marks_in(saved(rows), days)] == [100_560, 57_360]
+def test_a_date_in_any_form_tells_the_day(save_list, three_days, rows):
+    assert [mark.onset_s for mark in marks_in(save_list(rows), three_days)] == [100_560, 57_360]
 
 
-def test_a_row_with_no_date_follows_the_one_above_or_lies_just_before_it(saved, days):
-    marks = marks_in(saved("Date,Time\n2026-03-02,14:00\n,13:58\n,01:00"), days)
+def test_a_row_with_no_date_follows_the_one_above_or_lies_just_before_it(save_list, three_days):
+    marks = marks_in(save_list("Date,Time\n2026-03-02,14:00\n,13:58\n,01:00"), three_days)
     assert [mark.onset_s for mark in marks] == [60_960, 60_840, 100_560]
 
 
-def test_a_column_that_is_not_understood_and_another_patient_are_named(saved, night):
+def test_an_unread_column_and_another_patient_get_warnings(save_list, night):
     text = "MRN,Time,Event,Time to recovery,Unit\n12,23:00:00,sz,00:10:00,min"
-    found = read_list(saved(text), night)
+    found = read_list(save_list(text), night)
     assert found.marks == [Mark(6960, 0, "sz")]
     assert found.warnings == [
-        "b.csv names another under 'MRN'.",
+        "b.csv names another patient under 'MRN'.",
         "In b.csv, nothing is read from 'Time to recovery', 'Unit'.",
     ]
 
 
-def test_an_end_past_midnight_follows_its_onset(saved, night):
-    assert marks_in(saved("From,To\n23:59:50,00:00:20"), night) == [Mark(10_550, 30, "event")]
+def test_an_end_past_midnight_follows_its_onset(save_list, night):
+    assert marks_in(save_list("From,To\n23:59:50,00:00:20"), night) == [Mark(10_550, 30, "event")]
 
 
-def test_a_clock_time_that_fits_several_days_is_asked_about(saved, days):
-    path = saved("Time,Text\n\n23:00:00,a\n01:00:00,b\n23:30:00,c")
+def test_a_clock_time_that_fits_several_days_is_asked_about(save_list, three_days):
+    path = save_list("Time,Text\n\n23:00:00,a\n01:00:00,b\n23:30:00,c")
     with pytest.raises(ReviewerError, match=r"Row 3 of b\.csv has '23:00:00'.* on 3 days"):
-        marks_in(path, days)
-    assert [m.onset_s - 86400 for m in marks_in(path, days, day=2)] == [6960, 14_160, 95_160]
+        marks_in(path, three_days)
+    assert [m.onset_s - 86400 for m in marks_in(path, three_days, day=2)] == [6960, 14_160, 95_160]
 
 
-def test_times_that_may_be_elapsed_are_asked_about_or_named(saved, night):
+def test_times_that_may_be_elapsed_are_asked_about_or_get_a_warning(save_list, night):
     with pytest.raises(ReviewerError, match="fits the recording as time from its start"):
-        marks_in(path := saved("Onset,Text\n06:00:00,a"), night)
+        marks_in(path := save_list("Onset,Text\n06:00:00,a"), night)
     assert marks_in(path, night, times="elapsed") == [Mark(21_600, 0, "a")]
-    found = read_list(saved("Onset,Text\n01:00:00,a"), night)
+    found = read_list(save_list("Onset,Text\n01:00:00,a"), night)
     assert (found.marks[0].onset_s, "as clock times" in found.warnings[0]) == (14_160, True)
 
 
-def test_another_code_page_is_asked_about(saved, night):
+def test_another_code_page_is_asked_about(save_list, night):
     with pytest.raises(ReviewerError, match=r"Row 2 .* code page"):
-        marks_in(path := saved(f"{HEADING}1,2,приступ", "cp1251"), night)
+        marks_in(path := save_list(f"{HEADING}1,2,приступ", "cp1251"), night)
     assert marks_in(path, night, encoding="cp1251") == [Mark(1, 2, "приступ")]
 
 
@@ -131,7 +133,7 @@ def test_another_code_page_is_asked_about(saved, night):
         ("start,end\n22:00:10,22:00:05", "Row 2 .* end before it starts"),
         ("start,end,duration\n10,130,2", "Row 2 .* does not agree with its duration"),
         ("date,time\n31/02/2026,22:00", "Row 2 .* for a date"),
-        ("date,time\n04/05/2026,22:00", "Row 2 .* day from month"),
+        ("date,time\n04/05/2026,22:00", "Row 2 .* which number is the month"),
         ("onset (samples),text\n256,a", "Row 2 .* other than time"),
         ("file,onset\nx.edf,1\ny.edf,2", "does not tell which rows"),
         ("Time,Event\n2315,a\n0130,b", "Row 2 .* a clock time, or seconds"),
@@ -142,20 +144,20 @@ def test_another_code_page_is_asked_about(saved, night):
         ("Dear colleague", "not a list of marks"),
     ],
 )
-def test_what_cannot_be_understood_is_named_with_its_row(saved, night, text, cause):
+def test_an_unreadable_table_is_refused_with_its_row_and_the_cause(save_list, night, text, cause):
     with pytest.raises(ReviewerError, match=cause):
-        marks_in(saved(text), night)
+        marks_in(save_list(text), night)
 
 
-def test_a_stray_quote_or_separator_in_a_text_loses_nothing(saved, night):
-    marks = marks_in(saved(f'{HEADING}1,0,"big one\n2,0,left, then right'), night)
+def test_a_stray_quote_or_separator_in_a_text_loses_nothing(save_list, night):
+    marks = marks_in(save_list(f'{HEADING}1,0,"big one\n2,0,left, then right'), night)
     assert [mark.text for mark in marks] == ['"big one', "left, then right"]
 
 
-def test_under_a_heading_that_says_so_every_row_is_a_seizure(saved, night):
-    marks = marks_in(saved("Seizure start,Type,Comment\n1,focal,left arm\n2,,"), night)
+def test_an_entry_under_a_seizure_heading_makes_its_row_a_seizure(save_list, night):
+    marks = marks_in(save_list("Seizure start,Type,Comment\n1,focal,left arm\n2,,"), night)
     assert [mark.text for mark in marks] == ["seizure: focal: left arm", "seizure"]
-    marks = marks_in(saved("Onset,Seizure type,Note\n1,focal,\n2,,lunch"), night)
+    marks = marks_in(save_list("Onset,Seizure type,Note\n1,focal,\n2,,lunch"), night)
     assert [mark.text for mark in marks] == ["seizure: focal", "lunch"]
 
 
@@ -170,7 +172,7 @@ def test_under_a_heading_that_says_so_every_row_is_a_seizure(saved, night):
         ],
     ],
 )
-def test_a_workbook(tmp_path, night, rows):
+def test_a_workbook_gives_the_marks_of_a_clean_table(tmp_path, night, rows):
     book = openpyxl.Workbook()
     book.active.append(["Notes on this study"])
     sheet = book.create_sheet("Events")
@@ -180,19 +182,19 @@ def test_a_workbook(tmp_path, night, rows):
     assert marks_in(tmp_path / "b.xlsx", night) == CLEAN
 
 
-def test_a_workbooks_times_are_read_as_they_were_typed(tmp_path, days):
+def test_a_workbooks_times_are_read_as_they_were_typed(tmp_path, three_days):
     book = openpyxl.Workbook()
     book.active.append(["Elapsed time", "Duration"])
     book.active.append([50 / 24, time(1, 30)])
     book.active["A2"].number_format, book.active["B2"].number_format = "h:mm:ss", "h:mm"
     book.save(tmp_path / "b.xlsx")
-    assert marks_in(tmp_path / "b.xlsx", days) == [Mark(180_000, 90, "event")]
+    assert marks_in(tmp_path / "b.xlsx", three_days) == [Mark(180_000, 90, "event")]
 
 
 @given(st.text("'=+-@ \t\rn/a1"))
 def test_no_cell_is_a_formula_and_every_text_comes_back(text):
     assert not as_cell(text).lstrip().startswith(tuple("=+-@"))
-    assert from_cell(as_cell(text)) == text
+    assert unescape_cell(as_cell(text)) == text
 
 
 @given(
@@ -214,10 +216,10 @@ PIECES = '1|07|1e9|-|.|,|;|:|/|"|\n|\t| |PM|min|2026|21:05:00|n/a|sz|\0|²|start
 
 
 @given(st.lists(st.sampled_from(PIECES.split("|"))), st.sampled_from(["", HEADING, "date;time\n"]))
-def test_any_table_gives_marks_or_a_sentence_that_names_it(days, pieces, heading):
-    (path := days.path.with_name("b.csv")).write_text(heading + "".join(pieces), "utf-8")
+def test_any_table_gives_marks_or_an_error_that_names_the_file(three_days, pieces, heading):
+    (path := three_days.path.with_name("b.csv")).write_text(heading + "".join(pieces), "utf-8")
     try:
-        marks, refusal = marks_in(path, days), path.name
+        marks, refusal = marks_in(path, three_days), path.name
     except ReviewerError as error:
         marks, refusal = [], str(error)
     assert path.name in refusal
