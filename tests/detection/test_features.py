@@ -1,3 +1,5 @@
+"""Checks each feature against a known value, or against a plain version of its formula."""
+
 import numpy as np
 import pytest
 import pywt
@@ -16,29 +18,29 @@ def sine(hz, uv=50):
     return uv * np.sin(2 * np.pi * hz * TIME_S + 0.1)
 
 
-def feature(name, samples):
+def mean_feature(name, samples):
     return FEATURES[name](SignalWindows(np.atleast_2d(samples), 200)).mean()
 
 
-def white():
+def white_noise():
     return np.random.default_rng(0).normal(size=(200, 1000))
 
 
-KNOWN = [
+KNOWN_ANSWERS = [
     ("mean", sine(2) + 7, 7),
     ("standard_deviation", sine(2) + 7, 50 / np.sqrt(2)),
     ("kurtosis", sine(2), 1.5),
-    ("kurtosis", white(), 3),
+    ("kurtosis", white_noise(), 3),
     ("line_length", sine(2), 4 * 50 * 2),
     ("power", sine(2) + 10, 50**2 / 2 + 100),
     ("log_power", sine(2, uv=np.sqrt(2000)), 3),
     ("mobility", sine(10), 2 * np.sin(np.pi * 10 / 200)),
     ("complexity", sine(10), 1),
-    ("complexity", white(), np.sqrt(1.5)),
+    ("complexity", white_noise(), np.sqrt(1.5)),
     ("peak_count", sine(6), 30),
     ("fractal_dimension", TIME_S, 1),
-    ("fractal_dimension", white().cumsum(axis=1), 1.5),
-    ("fractal_dimension", white(), 2),
+    ("fractal_dimension", white_noise().cumsum(axis=1), 1.5),
+    ("fractal_dimension", white_noise(), 2),
     ("zero_crossings", np.cos(2 * np.pi * 6 * TIME_S + 0.1), 60),
     *(
         (f"{band}_power", sum(sine(f, uv=f) for f in BANDS), hz**2 / 2)
@@ -54,10 +56,10 @@ KNOWN = [
     ("peak_share", sine(4) + sine(12), 0.75),
     ("tilted_entropy", sine(10), -np.log(2 / 3) * 2 / 3 - np.log(1 / 6) / 3),
 ]
-KNOWN += [
+KNOWN_ANSWERS += [
     (f"ln_{name}", samples, np.log(answer))
     for name, samples, answer in [
-        *(each for each in KNOWN if f"ln_{each[0]}" in FEATURES and each[2] != 1),
+        *(each for each in KNOWN_ANSWERS if f"ln_{each[0]}" in FEATURES and each[2] != 1),
         ("amplitude", sine(2), 50 / np.sqrt(2)),
         ("quietest_second", sine(2) * np.where(TIME_S < 1, 1, 4), 50 / np.sqrt(2)),
         ("steadiness", sine(2) * np.where(TIME_S < 1, 1, 4), 1 / 4),
@@ -75,32 +77,44 @@ KNOWN += [
     ]
 ]
 
-ROUGH = white()[0].cumsum() + 20 * sine(7, uv=1) + 3 * white()[1]
+NOISY_RHYTHM = white_noise()[0].cumsum() + 20 * sine(7, uv=1) + 3 * white_noise()[1]
 FIVE_SINES = sum(sine(f, uv=f) for f in BANDS)
-SINGULAR = np.linalg.svd([ROUGH[i : i + 982] for i in range(0, 20, 2)], compute_uv=False)
+SINGULAR_VALUES = np.linalg.svd(
+    [NOISY_RHYTHM[i : i + 982] for i in range(0, 20, 2)], compute_uv=False
+)
 
 
-def near(length):
-    templates = np.lib.stride_tricks.sliding_window_view(ROUGH, length)
-    return cdist(templates, templates, "chebyshev") <= 0.2 * ROUGH.std()
+def template_matches(length):
+    """Return a matrix that tells which runs of `length` samples match within the tolerance."""
+    templates = np.lib.stride_tricks.sliding_window_view(NOISY_RHYTHM, length)
+    return cdist(templates, templates, "chebyshev") <= 0.2 * NOISY_RHYTHM.std()
 
 
-KNOWN += [
+KNOWN_ANSWERS += [
     ("minimum", sine(2) + 7, -43),
     ("maximum", sine(2) + 7, 57),
     ("skewness", -(TIME_S < 1).astype(float), -1.5),
-    ("approximate_entropy", ROUGH, np.log(near(2).mean(0)).mean() - np.log(near(3).mean(0)).mean()),
-    ("sample_entropy", ROUGH, np.log((near(2)[:-1, :-1].sum() - 998) / (near(3).sum() - 998))),
-    ("svd_entropy", ROUGH, entropy(SINGULAR, base=2)),
+    (
+        "approximate_entropy",
+        NOISY_RHYTHM,
+        np.log(template_matches(2).mean(0)).mean() - np.log(template_matches(3).mean(0)).mean(),
+    ),
+    (
+        "sample_entropy",
+        NOISY_RHYTHM,
+        np.log((template_matches(2)[:-1, :-1].sum() - 998) / (template_matches(3).sum() - 998)),
+    ),
+    ("svd_entropy", NOISY_RHYTHM, entropy(SINGULAR_VALUES, base=2)),
     (
         "katz_dimension",
-        ROUGH,
-        np.log(999) / np.log(abs(ROUGH - ROUGH[0]).max() / abs(np.diff(ROUGH)).mean()),
+        NOISY_RHYTHM,
+        np.log(999)
+        / np.log(abs(NOISY_RHYTHM - NOISY_RHYTHM[0]).max() / abs(np.diff(NOISY_RHYTHM)).mean()),
     ),
     (
         "svd_fisher_information",
-        ROUGH,
-        (np.diff(SINGULAR) ** 2 / SINGULAR[:-1]).sum() / SINGULAR.sum(),
+        NOISY_RHYTHM,
+        (np.diff(SINGULAR_VALUES) ** 2 / SINGULAR_VALUES[:-1]).sum() / SINGULAR_VALUES.sum(),
     ),
     ("spectral_entropy", sine(10), -np.log2(2 / 3) * 2 / 3 - np.log2(1 / 6) / 3),
     ("hurst_exponent", np.sign(TIME_S - 2.499), np.log(500) / np.log(1000)),
@@ -110,21 +124,23 @@ KNOWN += [
     *(
         (
             f"{band}_line_length",
-            ROUGH,
-            abs(np.diff(pywt.downcoef(band[0], ROUGH, "db4", level=int(band[1])))).mean(),
+            NOISY_RHYTHM,
+            abs(np.diff(pywt.downcoef(band[0], NOISY_RHYTHM, "db4", level=int(band[1])))).mean(),
         )
         for band in ("a4", "d4", "d3", "d2", "d1")
     ),
 ]
 
 
-@pytest.mark.parametrize(("name", "samples", "answer"), KNOWN, ids=[name for name, *_ in KNOWN])
+@pytest.mark.parametrize(
+    ("name", "samples", "answer"), KNOWN_ANSWERS, ids=[name for name, *_ in KNOWN_ANSWERS]
+)
 def test_each_feature_gives_the_known_answer(name, samples, answer):
-    assert feature(name, samples) == pytest.approx(answer, rel=0.01)
+    assert mean_feature(name, samples) == pytest.approx(answer, rel=0.01)
 
 
-def test_no_feature_lacks_a_known_answer_or_a_readers_words():
-    assert {name for name, *_ in KNOWN} == set(FEATURES) == set(WORDS)
+def test_every_feature_has_a_known_answer_and_a_description():
+    assert {name for name, *_ in KNOWN_ANSWERS} == set(FEATURES) == set(WORDS)
 
 
 @pytest.mark.parametrize("level", [0, 800])

@@ -1,1 +1,1 @@
-"""What is measured in each window of each channel."""
+"""Computes the features: the numbers that describe each window of each channel."""

@@ -1,4 +1,7 @@
-"""The table of features. Model files name them, so what a name computes must never change."""
+"""Lists every feature by name, and computes the features that a model asks for.
+
+Model files store these names, so neither a name nor what it computes may ever change.
+"""
 
 from collections.abc import Sequence
 
@@ -10,10 +13,10 @@ from reviewer.detection.features.rhythm import periodicity, spectral_peak, white
 from reviewer.processing.windows import TINY, Feature, SignalWindows
 
 Features = NDArray[np.float32]
-"""(windows, channels, features)."""
+"""An array of feature values, usually of the shape (windows, channels, features)."""
 
-# As Khan et al. divide the spectrum.
-_BANDS_HZ = {
+# Khan et al. divide the spectrum into these bands.
+_KHAN_BANDS_HZ = {
     "delta": (0.5, 4),
     "theta": (4, 8),
     "alpha": (8, 13),
@@ -23,7 +26,10 @@ _BANDS_HZ = {
 
 
 def _ln(feature: Feature, exponent: float = 1) -> Feature:
-    """A logarithm makes a gain an offset, which a baseline takes away."""
+    """Return a feature that is the natural logarithm of `feature` to the power of `exponent`.
+
+    The logarithm turns a difference in gain into an offset, which subtracting the baseline removes.
+    """
     return lambda windows: exponent * np.log(feature(windows) + 1e-4)
 
 
@@ -33,7 +39,7 @@ def _ln_amplitude(low_hz: float, high_hz: float) -> Feature:
 
 FEATURES: dict[str, Feature] = {
     "mean": lambda windows: windows.mean,
-    "standard_deviation": classic.deviation,
+    "standard_deviation": classic.standard_deviation,
     "kurtosis": classic.kurtosis,
     "line_length": classic.line_length,
     "power": classic.power,
@@ -48,9 +54,11 @@ FEATURES: dict[str, Feature] = {
     "alpha_power": classic.band_power(8, 12),
     "beta_power": classic.band_power(13, 30),
     "gamma_power": classic.band_power(30, 40),
-    "ln_amplitude": _ln(classic.deviation),
+    "ln_amplitude": _ln(classic.standard_deviation),
     "ln_line_length": _ln(classic.line_length),
+    # The quietest second is measured by its RMS amplitude.
     "ln_quietest_second": _ln(shape.quietest_second),
+    # Each of these seven is the RMS amplitude in a band.
     "ln_1_3_hz": _ln_amplitude(1, 3),
     "ln_3_5_hz": _ln_amplitude(3, 5),
     "ln_5_8_hz": _ln_amplitude(5, 8),
@@ -58,6 +66,7 @@ FEATURES: dict[str, Feature] = {
     "ln_13_20_hz": _ln_amplitude(13, 20),
     "ln_20_30_hz": _ln_amplitude(20, 30),
     "ln_30_40_hz": _ln_amplitude(30, 40),
+    # The peak is that of the whitened spectrum, here and in "ln_peak_frequency" and "peak_share".
     "ln_peak_amplitude": _ln(lambda windows: windows.shared(spectral_peak).power, 0.5),
     "ln_mobility": _ln(classic.mobility),
     "ln_complexity": _ln(classic.complexity),
@@ -65,15 +74,21 @@ FEATURES: dict[str, Feature] = {
     "ln_peak_count": _ln(classic.peak_count),
     "ln_kurtosis": _ln(classic.kurtosis),
     "ln_slope_kurtosis": _ln(shape.slope_kurtosis),
+    # "Lopsidedness" is absolute skewness, of the signal or of its first difference (the slope).
     "lopsidedness": shape.absolute_skewness,
     "slope_lopsidedness": shape.slope_absolute_skewness,
+    # "Steadiness" is the ratio of the lowest to the highest RMS amplitude of a second.
     "ln_steadiness": _ln(shape.steadiness),
+    # "Burstiness" is the coefficient of variation of the envelope of fast activity.
     "burstiness": shape.burstiness,
+    # "Rhythmicity" is the largest rise of the autocorrelation from a trough to a later peak.
     "rhythmicity": lambda windows: windows.shared(periodicity).rise,
-    "lasting_rhythmicity": lambda windows: windows.shared(periodicity).lasting,
+    # "Lasting" rhythmicity is the highest autocorrelation at lags of 0.5 to 1 s.
+    "lasting_rhythmicity": lambda windows: windows.shared(periodicity).late_peak,
     "ln_period": _ln(lambda windows: windows.shared(periodicity).period_s),
+    # "Tilted" means whitened: the spectrum is multiplied by frequency, and ends at 20 Hz.
     "tilted_rhythmicity": lambda windows: windows.shared(whitened_periodicity).rise,
-    "lasting_tilted_rhythmicity": lambda windows: windows.shared(whitened_periodicity).lasting,
+    "lasting_tilted_rhythmicity": lambda windows: windows.shared(whitened_periodicity).late_peak,
     "ln_peak_frequency": _ln(lambda windows: windows.shared(spectral_peak).frequency_hz),
     "peak_share": lambda windows: windows.shared(spectral_peak).share,
     "tilted_entropy": lambda windows: windows.shared(spectral_peak).entropy,
@@ -88,15 +103,19 @@ FEATURES: dict[str, Feature] = {
     "hurst_exponent": information.hurst_exponent,
     "katz_dimension": information.katz_dimension,
     "spectral_edge": classic.spectral_edge,
-    **{f"ln_{name}_energy": _ln(classic.band_power(*band)) for name, band in _BANDS_HZ.items()},
-    **{f"{name}_share": classic.band_share(*band) for name, band in _BANDS_HZ.items()},
+    # A band's "energy" is its absolute power, and its "share" is its relative power.
+    **{
+        f"ln_{name}_energy": _ln(classic.band_power(*band)) for name, band in _KHAN_BANDS_HZ.items()
+    },
+    **{f"{name}_share": classic.band_share(*band) for name, band in _KHAN_BANDS_HZ.items()},
     **{
         f"{name}_line_length": classic.wavelet_line_length(band)
         for band, name in enumerate(("a4", "d4", "d3", "d2", "d1"))
     },
 }
+"""Every feature, by its stored name. The prefix `ln_` means the natural logarithm."""
 
 
 def compute_features(windows: SignalWindows, names: Sequence[str]) -> Features:
-    """(windows, features)."""
+    """Return the named features of each window, in the shape (windows, features)."""
     return np.stack([FEATURES[name](windows) for name in names], axis=-1, dtype=np.float32)

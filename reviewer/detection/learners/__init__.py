@@ -1,1 +1,1 @@
-"""The classifiers: how each is fitted, stored without a pickle, and run."""
+"""Fits the classifiers, stores them without pickles, and runs them."""

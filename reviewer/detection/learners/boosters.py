@@ -1,4 +1,4 @@
-"""XGBoost, LightGBM and CatBoost, each stored in its library's own format."""
+"""Fits and runs XGBoost, LightGBM and CatBoost. Each is stored in its library's own format."""
 
 import tempfile
 from functools import partial
@@ -18,23 +18,24 @@ from reviewer.detection.learners.learner import (
 )
 
 
-def _fit_xgboost(examples: Examples, growth: TreeParams, work: FitOptions) -> bytes:
+def _fit_xgboost(examples: Examples, params: TreeParams, options: FitOptions) -> bytes:
     xgboost = import_library("xgboost")
     settings = {
         "objective": "binary:logistic",
-        "max_depth": growth.depth,
-        "learning_rate": growth.learning_rate,
-        "subsample": growth.row_share,
-        "colsample_bytree": growth.feature_share,
-        "colsample_bynode": 0.25 if growth.random_splits else 1.0,
-        "min_child_weight": growth.least_leaf / 20,  # A sum of p(1 - p), here at p near 0.05.
-        "lambda": growth.l2,
-        "max_bin": growth.bins,
-        "seed": work.seed,
-        "nthread": work.threads,
+        "max_depth": params.depth,
+        "learning_rate": params.learning_rate,
+        "subsample": params.row_share,
+        "colsample_bytree": params.feature_share,
+        "colsample_bynode": 0.25 if params.random_splits else 1.0,
+        # XGBoost measures a leaf by its sum of p(1 - p). This conversion assumes p near 0.05.
+        "min_child_weight": params.least_leaf / 20,
+        "lambda": params.l2,
+        "max_bin": params.bins,
+        "seed": options.seed,
+        "nthread": options.threads,
     }
     matrix = xgboost.DMatrix(examples.rows, examples.is_seizure, weight=examples.weights)
-    return bytes(xgboost.train(settings, matrix, growth.trees).save_raw("ubj"))
+    return bytes(xgboost.train(settings, matrix, params.trees).save_raw("ubj"))
 
 
 def _load_xgboost(stored: bytes, threads: int) -> Predict:
@@ -48,28 +49,28 @@ def _shap_xgboost(stored: bytes, rows: Rows) -> NDArray[np.floating]:
     return np.asarray(booster.predict(xgboost.DMatrix(rows, nthread=1), pred_contribs=True))
 
 
-def _fit_lightgbm(examples: Examples, growth: TreeParams, work: FitOptions) -> bytes:
+def _fit_lightgbm(examples: Examples, params: TreeParams, options: FitOptions) -> bytes:
     lightgbm = import_library("lightgbm")
     settings = {
         "objective": "binary",
-        "max_depth": growth.depth,
-        "num_leaves": 2**growth.depth,
-        "learning_rate": growth.learning_rate,
-        "bagging_fraction": growth.row_share,
+        "max_depth": params.depth,
+        "num_leaves": 2**params.depth,
+        "learning_rate": params.learning_rate,
+        "bagging_fraction": params.row_share,
         "bagging_freq": 1,
-        "feature_fraction": growth.feature_share,
-        "min_data_in_leaf": growth.least_leaf,
-        "lambda_l2": growth.l2,
-        "max_bin": growth.bins,
-        "extra_trees": growth.random_splits,
-        "seed": work.seed,
-        "num_threads": work.threads,
+        "feature_fraction": params.feature_share,
+        "min_data_in_leaf": params.least_leaf,
+        "lambda_l2": params.l2,
+        "max_bin": params.bins,
+        "extra_trees": params.random_splits,
+        "seed": options.seed,
+        "num_threads": options.threads,
         "deterministic": True,
         "force_col_wise": True,
         "verbosity": -1,
     }
     dataset = lightgbm.Dataset(examples.rows, examples.is_seizure, weight=examples.weights)
-    return str(lightgbm.train(settings, dataset, growth.trees).model_to_string()).encode()
+    return str(lightgbm.train(settings, dataset, params.trees).model_to_string()).encode()
 
 
 def _load_lightgbm(stored: bytes, threads: int) -> Predict:
@@ -82,26 +83,27 @@ def _shap_lightgbm(stored: bytes, rows: Rows) -> NDArray[np.floating]:
     return np.asarray(booster.predict(rows, pred_contrib=True, num_threads=1))
 
 
-def _fit_catboost(examples: Examples, growth: TreeParams, work: FitOptions) -> bytes:
+def _fit_catboost(examples: Examples, params: TreeParams, options: FitOptions) -> bytes:
     booster = import_library("catboost").CatBoostClassifier(
-        iterations=growth.trees,
-        depth=growth.depth,
-        learning_rate=growth.learning_rate,
+        iterations=params.trees,
+        depth=params.depth,
+        learning_rate=params.learning_rate,
         bootstrap_type="Bernoulli",
-        subsample=growth.row_share,
-        rsm=growth.feature_share,
-        l2_leaf_reg=growth.l2,
-        border_count=growth.bins,
-        random_strength=10 if growth.random_splits else 1,
-        random_seed=work.seed,
-        thread_count=work.threads,
+        subsample=params.row_share,
+        rsm=params.feature_share,
+        l2_leaf_reg=params.l2,
+        border_count=params.bins,
+        random_strength=10 if params.random_splits else 1,
+        random_seed=options.seed,
+        thread_count=options.threads,
         silent=True,
         allow_writing_files=False,
     )
     booster.fit(examples.rows, examples.is_seizure.astype(int), sample_weight=examples.weights)
-    notes = booster.get_metadata()
-    for key in set(notes.keys()) - {"class_params"}:  # Dates, a random id, paths, threads.
-        del notes[key]
+    metadata = booster.get_metadata()
+    # The other keys hold dates, a random id, paths and the thread count, which vary between runs.
+    for key in set(metadata.keys()) - {"class_params"}:
+        del metadata[key]
     with tempfile.TemporaryDirectory() as folder:  # CatBoost saves only to a path.
         path = Path(folder, "booster.cbm")
         booster.save_model(str(path))
@@ -111,7 +113,8 @@ def _fit_catboost(examples: Examples, growth: TreeParams, work: FitOptions) -> b
 def _load_catboost(stored: bytes, threads: int) -> Predict:
     booster = import_library("catboost").CatBoostClassifier().load_model(blob=stored)
     predict = partial(booster.predict_proba, thread_count=threads)
-    return lambda rows: np.asarray(predict(np.asfortranarray(rows)))[:, 1]  # Twice as fast so.
+    # CatBoost predicts twice as fast from an array in column-major order.
+    return lambda rows: np.asarray(predict(np.asfortranarray(rows)))[:, 1]
 
 
 def _shap_catboost(stored: bytes, rows: Rows) -> NDArray[np.floating]:
@@ -126,3 +129,4 @@ BOOSTERS = {
     "lightgbm": Learner("txt", _fit_lightgbm, _load_lightgbm, _shap_lightgbm, cost=5),
     "catboost": Learner("cbm", _fit_catboost, _load_catboost, _shap_catboost, cost=0.5),
 }
+"""The three gradient-boosting learners, by the names that model files store."""

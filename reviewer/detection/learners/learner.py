@@ -1,4 +1,4 @@
-"""The one face that all classifiers have, and what they are fitted with."""
+"""Defines the interface that all classifiers share, with their training data and parameters."""
 
 import importlib
 import io
@@ -15,15 +15,18 @@ from reviewer.errors import ReviewerError
 from reviewer.progress import Progress, ignore_progress
 
 Rows = NDArray[np.float32]
-"""(examples, inputs); for a network, (examples, channels, samples)."""
+"""A classifier's input: (examples, inputs), or (examples, channels, samples) for a network."""
 Predict = Callable[[Rows], NDArray[np.floating]]
-"""Gives each row's probability of seizure."""
+"""A function that returns each row's probability of seizure."""
 
-_IMPORTING = threading.Lock()  # Two threads that import pandas at once can each get half of it.
+# Two threads that import pandas at once can each get a partly initialised module.
+_IMPORT_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
 class Examples:
+    """The training data: rows, with a label and a sample weight for each."""
+
     rows: Rows
     is_seizure: NDArray[np.bool_]
     weights: NDArray[np.float64]
@@ -31,38 +34,49 @@ class Examples:
 
 @dataclass(frozen=True)
 class TreeParams:
-    """How trees are grown, in terms that all their libraries have."""
+    """The hyperparameters of tree learners, in terms that their libraries share.
+
+    A learner ignores those that do not apply to it. Model files store the field names.
+    """
 
     trees: int
     depth: int
     learning_rate: float = 1.0
     row_share: float = 1.0
+    """The share of the examples that is sampled for each tree."""
     feature_share: float = 1.0
+    """The share of the inputs that is sampled for each tree or split, depending on the library."""
     least_leaf: int = 20
-    """The fewest examples in a leaf."""
+    """The minimum number of examples in a leaf."""
     l2: float = 1.0
+    """The strength of the L2 penalty on the values of the leaves."""
     bins: int = 255
+    """The maximum number of histogram bins for each input."""
     random_splits: bool = False
-    """Splits that are partly left to chance carry over better from a few people to others."""
+    """True to randomise the splits in part, which generalises better from a few people."""
 
 
 @dataclass(frozen=True)
 class NetworkParams:
-    """How a network is trained."""
+    """The hyperparameters for training a neural network. Model files store the field names."""
 
     epochs: int
     batch: int
+    """The number of examples in a batch."""
     learning_rate: float
     most_batches: int | None = None
-    """It stops here, however much data there is."""
+    """The number of batches after which training stops early, or None to run every epoch."""
 
 
 Hyperparameters = TreeParams | NetworkParams | None
+"""The hyperparameters of any learner. A learner that has none takes None."""
 LearnerParams = TypeVar("LearnerParams")
 
 
 @dataclass(frozen=True)
 class FitOptions:
+    """The random seed, the number of threads and the progress callback for one fit."""
+
     seed: int = 0
     threads: int = 1
     progress: Progress = ignore_progress
@@ -70,23 +84,33 @@ class FitOptions:
 
 @dataclass(frozen=True)
 class Learner(Generic[LearnerParams]):
+    """A kind of classifier, given as the functions that fit, load and explain it."""
+
     suffix: str
+    """The file extension of the fitted classifier inside a model file."""
     fit: Callable[[Examples, LearnerParams, FitOptions], bytes]
-    """Gives what is stored."""
+    """A function that fits the classifier, and returns the bytes to store."""
     load: Callable[[bytes, int], Predict]
-    """From what is stored, and a number of threads."""
+    """A function that takes the stored bytes and a number of threads, and returns a predictor."""
     shap: Callable[[bytes, Rows], NDArray[np.floating]] | None = None
-    """What each input adds to each row's log-odds, with the base value in a last column."""
+    """A function that returns SHAP values, or None if the learner has none.
+
+    The values say what each input adds to each row's log-odds. A last column holds the base value.
+    """
     cost: float = 1.0
-    """Of a prediction, beside XGBoost's."""
+    """The time that a prediction takes, relative to XGBoost."""
     is_network: bool = False
-    """It then needs PyTorch, and its rows keep their channels apart."""
+    """True for a neural network, which needs PyTorch and takes rows with separate channels."""
 
 
 def import_library(name: str) -> Any:
-    """Import on first use: each takes up to two seconds."""
+    """Import a library when it is first needed, because each import takes up to two seconds.
+
+    Raise `ReviewerError` if the library cannot load OpenMP. The desktop build finds these libraries
+    by searching the source for calls of this function, so write the name in the call.
+    """
     try:
-        with _IMPORTING:
+        with _IMPORT_LOCK:
             return importlib.import_module(name)
     except (OSError, ValueError) as error:  # XGBoost reports a missing library as a ValueError.
         raise ReviewerError(
@@ -96,17 +120,25 @@ def import_library(name: str) -> Any:
 
 
 def pack_arrays(**arrays: ArrayLike) -> bytes:
-    """Plain arrays open in every later version of a library; its own objects would not."""
+    """Return the named arrays as the bytes of an `.npz` file.
+
+    Plain arrays open with every later version of a library, which its own objects would not.
+    """
     np.savez(file := io.BytesIO(), allow_pickle=False, **arrays)
     return file.getvalue()
 
 
 def unpack_arrays(stored: bytes) -> dict[str, NDArray[Any]]:
+    """Return the arrays that `pack_arrays` stored, by name. Pickled objects are refused.
+
+    Raise `DamagedFileError` if the unpacked arrays would exceed the size limit.
+    """
     with np.lib.npyio.NpzFile(io.BytesIO(stored)) as arrays:
         size = sum(member.file_size for member in arrays.zip.infolist()) if arrays.zip else 0
         limits.STORED_MB.check(size / limits.MB, "The model")
         return dict(arrays)
 
 
-def probability(log_odds: NDArray[np.floating]) -> NDArray[np.floating]:
+def sigmoid(log_odds: NDArray[np.floating]) -> NDArray[np.floating]:
+    """Convert log-odds to probabilities, in a form that cannot overflow."""
     return np.asarray((1 + np.tanh(log_odds / 2)) / 2)
