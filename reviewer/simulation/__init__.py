@@ -1,1 +1,4 @@
-"""Simulated EEG, for the demo and for tests. No detector is ever tuned to it."""
+"""Simulates EEG for the demo and the tests, and artifacts for training and stress tests.
+
+No detector is ever tuned to the simulated demo.
+"""

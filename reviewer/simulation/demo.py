@@ -1,4 +1,4 @@
-"""The demo: seventy simulated minutes of an evening at home."""
+"""Makes the demo recording: seventy simulated minutes of an evening at home."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -18,14 +18,14 @@ _RANGE_UV = 3200
 
 
 def demo_path() -> Path:
-    """The demo recording, which is made when it is first asked for."""
+    """Return the path of the demo recording, and simulate it first if the file does not exist."""
     path = data_folder() / "demo" / "simulated-demo.edf"
     if not path.exists():
-        write_simulated(path, *_evening())
+        write_simulated(path, *_simulate_evening())
     return path
 
 
-def _evening() -> tuple[SimulatedHead, list[Mark]]:
+def _simulate_evening() -> tuple[SimulatedHead, list[Mark]]:
     head = SimulatedHead(_DURATION_S, seed=1)
     physiology.add_ongoing(head)
     for awake in ((0, 1960), (3790, _DURATION_S)):
@@ -40,7 +40,8 @@ def _evening() -> tuple[SimulatedHead, list[Mark]]:
 
     physiology.add_focal_seizure(head, 724, 796, "FT7", spreads=True)
     physiology.add_spike_and_wave(head, 1562, 1579)
-    physiology.add_focal_seizure(head, 2710, 2768, "FT7", spreads=True)  # Asleep: nobody marked it.
+    # This seizure happens in sleep, and is deliberately left without a mark.
+    physiology.add_focal_seizure(head, 2710, 2768, "FT7", spreads=True)
     physiology.add_focal_seizure(head, 3385, 3420, "FT7", spreads=False)
     physiology.add_heart(head, [(724, 796), (2710, 2768)])
     marks = [
@@ -57,7 +58,7 @@ def _evening() -> tuple[SimulatedHead, list[Mark]]:
 
 
 def write_simulated(path: Path, head: SimulatedHead, marks: Sequence[Mark]) -> None:
-    """Write referential EDF+ whose header says that it is simulated."""
+    """Write the head's signals and the marks as referential EDF+, labelled as simulated."""
     import pyedflib
 
     labels = [*(f"EEG {name}-REF" for name in ELECTRODES), "ECG"]
