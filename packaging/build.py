@@ -11,11 +11,16 @@ from pathlib import Path
 from reviewer.version import COMMAND, PRODUCT, VERSION
 
 HERE = Path(__file__).parent
-BUILD, DIST = HERE.parent / "build", HERE.parent / "dist"
+"""The `packaging/` folder."""
+BUILD = HERE.parent / "build"
+"""The folder for intermediate files."""
+DIST = HERE.parent / "dist"
+"""The folder for the finished program, and its installer or archive."""
 FOLDER = DIST / COMMAND
+"""The folder that holds the built program and its libraries."""
 
-# Others gain little, and stripping breaks a library that was patched to go into a wheel.
-_STRIPPED = (
+# Other libraries shrink little, and stripping breaks one that was patched to go into a wheel.
+_LIBRARIES_TO_STRIP = (
     "**/_catboost.so",
     "**/libllvmlite.so",
     "libpython*",
@@ -25,20 +30,24 @@ _STRIPPED = (
 
 
 def main() -> None:
+    """Build the program with PyInstaller, add the licences, and package it for this system."""
     try:
         from PyInstaller.__main__ import run as pyinstaller
     except ImportError:
         sys.exit('The build needs PyInstaller: run pip install ".[build]".')
     BUILD.mkdir(exist_ok=True)
     draw_icons()
-    places = ["--distpath", str(DIST), "--workpath", str(BUILD)]
-    pyinstaller([str(HERE / f"{COMMAND}.spec"), "--noconfirm", "--log-level", "WARN", *places])
-    (FOLDER / "LICENCES.txt").write_text(licences(), "utf-8")
+    folder_options = ["--distpath", str(DIST), "--workpath", str(BUILD)]
+    pyinstaller(
+        [str(HERE / f"{COMMAND}.spec"), "--noconfirm", "--log-level", "WARN", *folder_options]
+    )
+    (FOLDER / "LICENCES.txt").write_text(collect_licences(), "utf-8")
     {"win32": finish_windows, "darwin": finish_macos}.get(sys.platform, finish_linux)()
     print(f"Built {FOLDER}")
 
 
 def draw_icons() -> None:
+    """Render the SVG icon into the build folder as PNG, ICO (Windows) and ICNS (macOS)."""
     from PIL import Image
     from PySide6.QtCore import QSize
     from PySide6.QtGui import QImageReader
@@ -50,27 +59,28 @@ def draw_icons() -> None:
         Image.open(BUILD / "icon.png").save(BUILD / f"icon.{suffix}")
 
 
-def licences() -> str:
-    """Ours, the training data's credits, and those of every library that we require."""
+def collect_licences() -> str:
+    """Return our licence, the training data's credits, and every required library's licence."""
     from packaging.requirements import Requirement
 
     texts = [
         (HERE.parent / name).read_text("utf-8")
         for name in ("LICENSE", "resources/models/credits.txt")
     ]
-    waiting, seen = [metadata.distribution(COMMAND)], set()
-    while waiting:
-        for needed in map(Requirement, waiting.pop().requires or ()):
-            if needed.marker and not needed.marker.evaluate({"extra": ""}):
+    pending, seen = [metadata.distribution(COMMAND)], set()
+    while pending:
+        for requirement in map(Requirement, pending.pop().requires or ()):
+            if requirement.marker and not requirement.marker.evaluate({"extra": ""}):
                 continue
-            if (library := metadata.distribution(needed.name)).name not in seen:
+            if (library := metadata.distribution(requirement.name)).name not in seen:
                 seen.add(library.name)
-                waiting.append(library)
-                texts.append(licence_of(library))
+                pending.append(library)
+                texts.append(licence_text(library))
     return f"\n\n{'=' * 80}\n\n".join(texts)
 
 
-def licence_of(library: metadata.Distribution) -> str:
+def licence_text(library: metadata.Distribution) -> str:
+    """Return a library's name, version and kind of licence, followed by its licence files."""
     kind = library.metadata.get("License-Expression") or library.metadata.get("License") or ""
     files = [
         Path(str(file.locate())).read_text("utf-8", "replace")
@@ -81,21 +91,23 @@ def licence_of(library: metadata.Distribution) -> str:
 
 
 def finish_linux() -> None:
+    """Shrink the largest libraries and add the desktop files. `--archive` also makes a tarball."""
     if strip := shutil.which("strip"):
-        files = [path for each in _STRIPPED for path in (FOLDER / "_internal").glob(each)]
+        files = [path for each in _LIBRARIES_TO_STRIP for path in (FOLDER / "_internal").glob(each)]
         subprocess.run([strip, "--strip-unneeded", *files], check=True)
         drop_gpu_code(FOLDER / "_internal" / "catboost" / "_catboost.so")
     shutil.copytree(HERE / "linux", FOLDER, dirs_exist_ok=True)
     shutil.copy(HERE.parent / "resources" / "icon.svg", FOLDER / f"{COMMAND}.svg")
-    if "--archive" in sys.argv:  # It takes minutes.
+    if "--archive" in sys.argv:  # The archive is optional, because it takes minutes to compress.
         archive = f"{COMMAND}-{VERSION}-linux.tar.xz"
         subprocess.run(["tar", "--sparse", "-cJf", archive, COMMAND], cwd=DIST, check=True)
 
 
 def drop_gpu_code(library: Path) -> None:
-    """Most of CatBoost is for graphics cards, which we never ask it to use.
+    """Blank out the GPU code that makes up most of CatBoost's library, and that is never used.
 
-    The code around it cannot move, so it becomes a hole: zeros that take no room on disk.
+    The code around it cannot move, so the section becomes a hole in a sparse file: zeros that take
+    no room on disk.
     """
     sections = subprocess.check_output(["objdump", "-h", library], text=True)
     if found := re.search(r"\.nv_fatbin +(\w+) +\w+ +\w+ +(\w+)", sections):
@@ -108,8 +120,9 @@ def drop_gpu_code(library: Path) -> None:
 
 
 def finish_windows() -> None:
-    usual = Path(os.environ.get("PROGRAMFILES(X86)", ""), "Inno Setup 6")
-    if not (compiler := shutil.which("iscc") or shutil.which("iscc", path=usual)):
+    """Build the Windows installer, if Inno Setup 6 is installed."""
+    default_folder = Path(os.environ.get("PROGRAMFILES(X86)", ""), "Inno Setup 6")
+    if not (compiler := shutil.which("iscc") or shutil.which("iscc", path=default_folder)):
         print("There is no installer, since Inno Setup 6 was not found.")
         return
     subprocess.run(
@@ -118,6 +131,7 @@ def finish_windows() -> None:
 
 
 def finish_macos() -> None:
+    """Pack the application and its licences into a macOS disk image."""
     shutil.rmtree(disk := BUILD / "disk", ignore_errors=True)
     shutil.copytree(DIST / f"{PRODUCT}.app", disk / f"{PRODUCT}.app", symlinks=True)
     shutil.copy(FOLDER / "LICENCES.txt", disk)

@@ -1,4 +1,4 @@
-"""What goes into a build beside what PyInstaller finds, and what stays out."""
+"""Lists what a build needs beyond what PyInstaller finds, and what the build leaves out."""
 
 import re
 from pathlib import Path
@@ -7,11 +7,11 @@ from PyInstaller.depend.bindepend import get_imports
 from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, collect_submodules
 
 Entry = tuple[str, str, str]
-"""PyInstaller's: the destination, the source and the kind."""
+"""A file as PyInstaller lists it: the destination, the source and the kind."""
 
 ROOT = Path(__file__).parents[1]
+"""The root folder of the repository."""
 
-# What the libraries can use, and we never ask of them. PyTorch alone would double the size.
 EXCLUDED = [
     *("torch", "sympy", "networkx", "dask", "distributed", "tornado", "plotly", "graphviz"),
     *("IPython", "ipywidgets", "traitlets", "tkinter", "PyQt5", "PyQt6", "OpenGL"),
@@ -21,6 +21,10 @@ EXCLUDED = [
     *("yaml", "certifi", "pydoc_data", "readline"),
     *("PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick", "PySide6.QtDBus"),
 ]
+"""The modules that the libraries can import, but that the built program goes without.
+
+PyTorch alone would double the size of the build.
+"""
 
 _UNUSED_FILES = re.compile(
     r"""
@@ -36,38 +40,41 @@ _UNUSED_FILES = re.compile(
 
 
 def used(entries: list[Entry]) -> list[Entry]:
-    """Without the unused files, and without the shared libraries that only those brought in."""
+    """Return the entries without the unused files and the shared libraries that only those need."""
     dropped = [each for each in entries if _UNUSED_FILES.search(Path(each[0]).as_posix())]
     kept = [each for each in entries if each not in dropped]
-    doubtful = _needed_by(dropped, entries) | {Path(each[0]).name for each in dropped}
-    sure = [each for each in kept if Path(each[0]).name not in doubtful]
-    needed = _needed_by(sure, kept)
-    return sure + [each for each in kept if Path(each[0]).name in doubtful & needed]
+    maybe_unused = _libraries_loaded_by(dropped, entries) | {Path(each[0]).name for each in dropped}
+    certainly_used = [each for each in kept if Path(each[0]).name not in maybe_unused]
+    needed = _libraries_loaded_by(certainly_used, kept)
+    return certainly_used + [each for each in kept if Path(each[0]).name in maybe_unused & needed]
 
 
-def _needed_by(users: list[Entry], entries: list[Entry]) -> set[str]:
-    """The names of the libraries that they load, directly or through others."""
+def _libraries_loaded_by(loaders: list[Entry], entries: list[Entry]) -> set[str]:
+    """Return the names of the libraries in `entries` that `loaders` load, directly or not."""
     sources = {Path(name).name: source for name, source, kind in entries if kind == "BINARY"}
-    waiting, needed = (
-        [source for _, source, kind in users if kind in ("BINARY", "EXTENSION")],
+    pending, needed = (
+        [source for _, source, kind in loaders if kind in ("BINARY", "EXTENSION")],
         set(),
     )
-    while waiting:
+    while pending:
         names = {
-            Path(name).name for name, _ in get_imports(waiting.pop())
+            Path(name).name for name, _ in get_imports(pending.pop())
         } & sources.keys() - needed
         needed |= names
-        waiting += [sources[name] for name in names]
+        pending += [sources[name] for name in names]
     return needed
 
 
 def hidden_imports() -> list[str]:
-    """Those that are imported by their names: by `library`, and by mne's lazy loader."""
+    """Return the modules that are imported by name, which PyInstaller cannot find by itself.
+
+    They are imported by `import_library`, by MNE's lazy loader, and as Matplotlib's backends.
+    """
     source = "".join(path.read_text("utf-8") for path in (ROOT / "reviewer").rglob("*.py"))
     named = set(re.findall(r'library\("([\w.]+)"\)', source)) - {"torch"}
-    of_mne = collect_submodules("mne", _is_wanted, on_error="ignore")
+    mne_modules = collect_submodules("mne", _is_wanted, on_error="ignore")
     backends = [f"matplotlib.backends.backend_{kind}" for kind in ("agg", "svg")]
-    return sorted([*named, *of_mne, *backends])
+    return sorted([*named, *mne_modules, *backends])
 
 
 def _is_wanted(module: str) -> bool:
@@ -75,6 +82,7 @@ def _is_wanted(module: str) -> bool:
 
 
 def data_files() -> list[tuple[str, str]]:
+    """Return the source and the destination folder of each data file or folder to include."""
     return [
         (str(ROOT / "resources"), "reviewer/resources"),
         *collect_data_files("mne", includes=["**/*.pyi"]),
@@ -86,4 +94,5 @@ def data_files() -> list[tuple[str, str]]:
 
 
 def libraries() -> list[tuple[str, str]]:
+    """Return the source and destination folder of XGBoost's libraries, which PyInstaller misses."""
     return [*collect_dynamic_libs("xgboost")]

@@ -1,4 +1,4 @@
-"""The colours of the light and the dark window. Reports are printed in the light one's."""
+"""Defines the colours of the light and dark themes. Reports use the light theme."""
 
 from dataclasses import dataclass
 
@@ -9,36 +9,60 @@ from reviewer.review.findings import Finding, FindingSource, Verdict
 
 @dataclass(frozen=True)
 class Theme:
-    """Red is the clinicians' and green the detector's, so no trace is either."""
+    """A set of colours, each written as `#rrggbb`.
+
+    Red means a clinician's mark and green means a detected event, so no trace is red or green.
+    """
 
     paper: str
+    """The background of traces, plots and lists."""
     panel: str
+    """The background of the window and its panels."""
     button: str
     ink: str
+    """The colour of text, and of traces that belong to neither hemisphere."""
     faint: str
+    """The colour of secondary text, unavailable channels and rejected events."""
     rule: str
+    """The colour of grid lines and borders."""
     accent: str
+    """The colour of selections, links and the current page in the overview."""
     left: str
+    """The colour of traces from the left hemisphere."""
     right: str
+    """The colour of traces from the right hemisphere."""
     ecg: str
     mark: str
+    """The colour of clinicians' marks."""
     event: str
+    """The colour of events that are detected or accepted."""
     unsure: str
+    """The colour of events with the verdict "unsure", and of poor signal in the overview."""
     night: str
+    """The shading of night hours in the overview."""
     notice: str
+    """The background of notices and warnings."""
 
     def of_side(self, side: Side) -> str:
+        """Return the colour of a hemisphere, or the text colour for the midline."""
         return {Side.LEFT: self.left, Side.RIGHT: self.right}.get(side, self.ink)
 
     def of_trace(self, derivation: Derivation) -> str:
+        """Return the colour of a trace: the ECG's own colour, or else that of its side."""
         return self.ecg if derivation.kind is SignalKind.ECG else self.of_side(derivation.side)
 
     def of_verdict(self, verdict: Verdict | None) -> str:
-        return {Verdict.REJECTED: self.faint, Verdict.UNSURE: self.unsure, None: self.event}.get(
-            verdict, self.event
-        )
+        """Return the colour of an event with this verdict. None means not yet decided."""
+        if verdict == Verdict.REJECTED:
+            return self.faint
+        return self.unsure if verdict == Verdict.UNSURE else self.event
 
     def of_finding(self, finding: Finding) -> str:
+        """Return the colour of a finding's verdict.
+
+        A finding that comes from a clinician's mark, and has no verdict yet, takes the colour of
+        marks.
+        """
         is_only_marked = finding.source is FindingSource.CLINICIAN and not finding.verdict
         return self.mark if is_only_marked else self.of_verdict(finding.verdict)
 
@@ -79,3 +103,4 @@ THEMES = {
         notice="#4a3f17",
     ),
 }
+"""The themes, by the names that the settings file stores."""

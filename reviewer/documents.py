@@ -1,4 +1,4 @@
-"""Versioned JSON: how reviews, models' manifests, montages and settings are stored."""
+"""Reads and writes versioned JSON, which stores reviews, model manifests, montages and settings."""
 
 import json
 import os
@@ -18,40 +18,49 @@ Content = TypeVar("Content")
 
 
 @dataclass(frozen=True)
-class _Heading:
+class _DocumentHeader:
     format: str
     version: int
 
 
 @dataclass(frozen=True)
 class DocumentFormat(Generic[Content]):
-    """A dataclass as a JSON object that also says what it is, and in which version.
+    """A file format that stores a dataclass as a JSON object, with the format's name and version.
 
     The dataclass's field names are the stored keys. A new field needs a default and a new version.
     """
 
     kind: str
+    """The name of the format, such as "settings". Files store it, and error messages show it."""
     version: int
+    """The version that is written, which is also the newest that can be read."""
     content: type[Content]
 
     def encode(self, content: Content) -> bytes:
-        heading = {"format": f"{COMMAND} {self.kind}", "version": self.version}
-        document = heading | msgspec.to_builtins(content)
+        """Return the content as indented JSON in UTF-8, after the format's name and version."""
+        header = {"format": f"{COMMAND} {self.kind}", "version": self.version}
+        document = header | msgspec.to_builtins(content)
         try:
             compact = msgspec.json.encode(document)
-        except UnicodeEncodeError:  # A file's name in another code page must not cost a verdict.
+        except UnicodeEncodeError:
+            # A file name that is not valid Unicode must not stop a review from being saved.
             compact = json.dumps(document, ensure_ascii=False).encode(errors="replace")
         return msgspec.json.format(compact)
 
     def decode(self, raw: bytes, path: Path) -> Content:
+        """Parse the bytes of a document. `path` serves only to name the file in errors.
+
+        Raise `NewerVersionError` for a newer version of the format, and `DamagedFileError` for
+        anything else that is not a valid document of this kind.
+        """
         try:
-            heading = msgspec.json.decode(raw, type=_Heading)
-            if heading.format != f"{COMMAND} {self.kind}":
+            header = msgspec.json.decode(raw, type=_DocumentHeader)
+            if header.format != f"{COMMAND} {self.kind}":
                 raise DamagedFileError(f"{path.name} is not a {self.kind} file.")
-            if heading.version > self.version:
+            if header.version > self.version:
                 raise NewerVersionError(
                     f"{path.name} is a {self.kind} file from a newer {PRODUCT} (format version "
-                    f"{heading.version}); update the program to open it."
+                    f"{header.version}); update the program to open it."
                 )
             return msgspec.json.decode(raw, type=self.content)
         except (DamagedFileError, NewerVersionError):
@@ -62,18 +71,21 @@ class DocumentFormat(Generic[Content]):
             ) from error
 
     def read(self, path: Path) -> Content:
+        """Read a document, or raise `ReviewerError` if it is unreadable, too large or invalid."""
         with explain_os_errors("read", path):
             limits.STORED_MB.check(path.stat().st_size / limits.MB, path.name)
             return self.decode(path.read_bytes(), path)
 
     def write(self, path: Path, content: Content) -> None:
+        """Write a document atomically, so that a failure leaves any older file as it was."""
         write_bytes(path, self.encode(content))
 
 
 def encode_path(path: str | Path) -> str:
-    """A path for JSON, which cannot hold the bytes of a name that is no valid Unicode."""
+    """Return a path percent-encoded, because JSON cannot hold a name that is not valid Unicode."""
     return quote(os.fsencode(path), safe="/\\: ")
 
 
 def decode_path(text: str) -> str:
+    """Return the path that `encode_path` turned into `text`."""
     return os.fsdecode(unquote_to_bytes(text))

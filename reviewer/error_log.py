@@ -1,6 +1,7 @@
-"""A log of errors that were not foreseen, which a user can hand on without reading it first.
+"""Logs unexpected errors, in a file that a user can share without checking it first.
 
-It says where in the code each arose, and nothing else. A message or a path may name the patient.
+The log holds only each error's time and type, the program's version, and where in the code the
+error arose. Messages and paths are left out, because they may name the patient.
 """
 
 import traceback
@@ -12,23 +13,24 @@ from reviewer.errors import ReviewerError
 from reviewer.storage import data_folder
 from reviewer.version import VERSION
 
-_MOST_BYTES = 1 << 20
+_MAX_LOG_BYTES = 1 << 20
 
 
 def log_path() -> Path:
+    """Return the path of the error log, which may not exist yet."""
     return data_folder() / "errors.log"
 
 
 def user_message(error: BaseException) -> str:
-    """What to tell the user about any error. One that was not foreseen is logged."""
+    """Return the sentence to show the user for any error, and log the error if it is unexpected."""
     if isinstance(error, ReviewerError):
         return str(error)
-    _log(error)
+    _append_to_log(error)
     detail = " ".join(str(error).split()).rstrip(".")
     return f"The program met an error that it did not expect ({type(error).__name__}: {detail})."
 
 
-def _log(error: BaseException) -> None:
+def _append_to_log(error: BaseException) -> None:
     lines = [
         f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC, version {VERSION}: {type(error).__name__}"
     ]
@@ -37,7 +39,7 @@ def _log(error: BaseException) -> None:
     with suppress(OSError):
         path = log_path()
         path.parent.mkdir(parents=True, exist_ok=True)
-        if path.exists() and path.stat().st_size > _MOST_BYTES:
+        if path.exists() and path.stat().st_size > _MAX_LOG_BYTES:
             path.replace(path.with_suffix(".old.log"))
         with path.open("a", encoding="utf-8") as file:
             print(*lines, sep="\n", file=file)

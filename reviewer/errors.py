@@ -1,4 +1,4 @@
-"""The one family of errors whose text is meant for the user."""
+"""Defines the errors whose messages are written for the user."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,7 +6,7 @@ from pathlib import Path
 
 
 class ReviewerError(Exception):
-    """One sentence that says what is wrong, in which file, and what to do."""
+    """An error whose message is one sentence on what is wrong, in which file, and what to do."""
 
 
 class NewerVersionError(ReviewerError):
@@ -14,11 +14,11 @@ class NewerVersionError(ReviewerError):
 
 
 class DamagedFileError(ReviewerError):
-    """A stored file cannot be understood."""
+    """A file cannot be understood, or exceeds the program's limits."""
 
 
 class NoRecordingError(ReviewerError):
-    """The file holds marks, and no signals."""
+    """A file was opened as a recording, but it holds only marks and no signals."""
 
 
 class NoWindowError(ReviewerError):
@@ -27,7 +27,7 @@ class NoWindowError(ReviewerError):
 
 @contextmanager
 def explain_os_errors(verb: str, path: Path) -> Iterator[None]:
-    """Turn the operating system's refusal to `verb` a file into a sentence."""
+    """Turn an `OSError` in the block into a `ReviewerError`: "Cannot <verb> <path>: <cause>"."""
     try:
         yield
     except OSError as error:

@@ -1,9 +1,12 @@
-"""How long work reports its progress, and how it is stopped."""
+"""Defines the callback through which long work reports its progress and is cancelled."""
 
 from collections.abc import Callable
 
 Progress = Callable[[float], None]
-"""Called with the share done, from 0 to 1. It stops the work by raising `CancelledError`."""
+"""A callback that takes the share of work done, from 0 to 1.
+
+The callback stops the work by raising `CancelledError`.
+"""
 
 
 class CancelledError(Exception):
@@ -11,14 +14,14 @@ class CancelledError(Exception):
 
 
 def ignore_progress(share: float) -> None:
-    """The `Progress` of work that nobody watches."""
+    """Do nothing. This is the `Progress` for work that nobody watches."""
 
 
 def partial_progress(progress: Progress, start: float, stop: float) -> Progress:
-    """The `Progress` of a step that makes up `start` to `stop` of the whole."""
+    """Return the `Progress` of a step that covers the shares `start` to `stop` of the work."""
     return lambda share: progress(start + share * (stop - start))
 
 
 def step_progress(progress: Progress, done: int, steps: int) -> Progress:
-    """The `Progress` of the next of some equal steps."""
+    """Return the `Progress` of the next of `steps` equal steps, of which `done` are finished."""
     return partial_progress(progress, done / steps, (done + 1) / steps)

@@ -1,4 +1,4 @@
-"""The user's settings, which last from one run to the next."""
+"""Reads and writes the user's settings, which last from one run to the next."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -10,66 +10,84 @@ from reviewer.documents import DocumentFormat, decode_path, encode_path
 from reviewer.errors import DamagedFileError, NewerVersionError, ReviewerError
 from reviewer.storage import data_folder
 
-_MOST_RECENT = 10
+_MAX_RECENT_STUDIES = 10
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The user's preferences and the window's layout. The field names are stored in the file."""
+
     reviewer: str = ""
-    """Empty for the login name."""
+    """The reviewer's name. If it is empty, the login name is used."""
     theme: str = "Light"
     recent: tuple[str | tuple[str, ...], ...] = ()
-    """A file or a folder, or the files of one study."""
+    """The recent studies, newest first, as paths from `encode_path`.
+
+    Each entry is one file or folder, or a tuple of the files of one study.
+    """
     save_rejected: bool = True
+    """True if saved annotations include the rejected events."""
     trends: tuple[str, ...] | None = None
-    """None until they are chosen: then as many are shown as the window has room for."""
+    """The names of the trends to show.
+
+    The value is None until the user chooses, and the window then shows as many as it has room for.
+    """
     geometry: bytes = b""
+    """The window's size and position, as Qt saves them."""
     side_width_px: int | None = None
     overview_height_px: int | None = None
     time_zone: str = ""
-    """Where recordings are made, as an IANA name. Empty for the computer's own zone."""
+    """The IANA name of the zone where recordings are made. Empty means this computer's zone."""
 
 
 _FORMAT = DocumentFormat("settings", 2, Settings)
 
 
 def read_settings() -> Settings:
-    """The defaults where there are none that can be read."""
+    """Return the saved settings, or the defaults if the file is missing or cannot be read."""
     try:
-        return _FORMAT.read(_path())
+        return _FORMAT.read(_settings_path())
     except ReviewerError:
         return Settings()
 
 
 def check_settings() -> None:
-    """Raises for settings that cannot be used, and that no change will replace."""
+    """Raise `ReviewerError` if the settings file is from a newer version or cannot be opened.
+
+    A damaged file raises nothing, because the next change of a setting replaces it.
+    """
     with suppress(DamagedFileError):
-        if _path().is_file():
-            _FORMAT.read(_path())
+        if _settings_path().is_file():
+            _FORMAT.read(_settings_path())
 
 
 def change_settings(**values: Any) -> None:
-    """Change only these, so that windows do not undo each other. A newer file is left alone."""
+    """Save the given fields and keep the others, so that windows do not undo each other's changes.
+
+    A file from a newer version is left as it is, and a failure to write is ignored.
+    """
     try:
-        settings = _FORMAT.read(_path())
+        settings = _FORMAT.read(_settings_path())
     except NewerVersionError:
         return
     except ReviewerError:
         settings = Settings()
     with suppress(ReviewerError):
-        _FORMAT.write(_path(), replace(settings, **values))
+        _FORMAT.write(_settings_path(), replace(settings, **values))
 
 
 def recent_studies() -> list[list[Path]]:
+    """Return the paths of each recently opened study, newest first."""
     recent = ((each,) if isinstance(each, str) else each for each in read_settings().recent)
     return [[Path(decode_path(name)) for name in names] for names in recent if names]
 
 
 def add_recent(paths: Sequence[Path]) -> None:
+    """Put the study with these paths first in the list of recent studies."""
     names = tuple(sorted(encode_path(path.absolute()) for path in paths))
     recent = dict.fromkeys([names if len(names) > 1 else names[0], *read_settings().recent])
-    change_settings(recent=tuple(recent)[:_MOST_RECENT])
+    change_settings(recent=tuple(recent)[:_MAX_RECENT_STUDIES])
 
 
-def _path() -> Path:
+def _settings_path() -> Path:
     return data_folder() / "settings.json"

@@ -1,6 +1,10 @@
-"""The product's name and version."""
+"""States the product's name, version and disclaimer."""
 
 PRODUCT = "aEEG Reviewer"
+"""The product's name, as users see it."""
 COMMAND = "aeeg-reviewer"
+"""The name of the command, which also names the user's folders and the stored formats."""
 VERSION = "0.1.0"
+"""The version of this release."""
 DISCLAIMER = "Research software, not a cleared medical device."
+"""The warning that the window, the command's help and the reports show."""

@@ -1,4 +1,4 @@
-"""Whatever claims to be beyond the limits is refused by name, in little memory."""
+"""Checks that a file beyond the limits is refused with the cause named, using little memory."""
 
 import tracemalloc
 import zipfile
@@ -18,7 +18,8 @@ from tests.vendor_files import brainvision, persyst
 CZ = [Stored("Cz", np.arange(400))]
 
 
-def refused(cause, attempt, *arguments):
+def assert_refused(cause, attempt, *arguments):
+    """Assert that the call raises an error that matches `cause`, and peaks under 60 MB."""
     tracemalloc.start()
     try:
         with pytest.raises(ReviewerError, match=cause):
@@ -28,7 +29,7 @@ def refused(cause, attempt, *arguments):
         tracemalloc.stop()
 
 
-def test_the_limits_themselves_are_within_them(tmp_path):
+def test_a_recording_exactly_at_a_limit_opens(tmp_path):
     assert lasting(tmp_path / "a.edf", 31 * 24).duration_s == 31 * 86400
     assert len(open_recording(write_edf(tmp_path / "b.edf", CZ * 1024, 4)).signals) == 1024
 
@@ -44,18 +45,18 @@ def test_the_limits_themselves_are_within_them(tmp_path):
         (CZ, {"stamps": [0, 1, 2, 10**19]}, "31 days"),
     ],
 )
-def test_an_absurd_header_or_stamp(tmp_path, signals, fields, cause):
-    refused(cause, open_recording, write_edf(tmp_path / "a.edf", signals, 4, **fields))
+def test_an_absurd_header_or_time_stamp_is_refused(tmp_path, signals, fields, cause):
+    assert_refused(cause, open_recording, write_edf(tmp_path / "a.edf", signals, 4, **fields))
 
 
-def test_an_absurd_record(tmp_path):
+def test_an_oversized_data_record_is_refused(tmp_path):
     raw = (path := write_edf(tmp_path / "a.edf", CZ, 4)).read_bytes()
     path.write_bytes(raw[:472] + b"99999999" + raw[480:])
-    refused("64 MB in one data record", open_recording, path)
+    assert_refused("64 MB in one data record", open_recording, path)
 
 
 def test_a_few_samples_that_claim_a_month_are_not_analysed(tmp_path):
-    refused("too coarse", reviewer.score, lasting(tmp_path / "a.edf", 700))
+    assert_refused("too coarse", reviewer.score, lasting(tmp_path / "a.edf", 700))
 
 
 def test_the_search_for_gaps_ends_at_their_limit(tmp_path):
@@ -65,12 +66,12 @@ def test_the_search_for_gaps_ends_at_their_limit(tmp_path):
         open_recording(write_edf(tmp_path / "a.edf", signals, 20_002, stamps=stamps))
 
 
-def test_too_many_marks_in_a_recording_or_a_list(tmp_path):
+def test_too_many_marks_in_a_recording_or_a_list_are_refused(tmp_path):
     lists = dict.fromkeys(range(4), b"+1\x14" + b"a\x14" * 250_001 + b"\0")
     recording = open_recording(write_edf(tmp_path / "a.edf", CZ, 4, stamps=range(4), lists=lists))
-    refused("1,000,000 marks", recording.read_marks)
+    assert_refused("1,000,000 marks", recording.read_marks)
     (tmp_path / "b.csv").write_text("onset,text\n" + "1,a\n" * 1_100_000)
-    refused("1,000,000 marks", read_list, tmp_path / "b.csv", recording)
+    assert_refused("1,000,000 marks", read_list, tmp_path / "b.csv", recording)
 
 
 @pytest.mark.parametrize(
@@ -81,16 +82,17 @@ def test_too_many_marks_in_a_recording_or_a_list(tmp_path):
         (persyst, b"SamplingRate=200", b"SamplingRate=1e12", "samples a second"),
     ],
 )
-def test_an_absurd_header_of_another_format(tmp_path, write, usual, absurd, cause):
-    open_recording(path := write(tmp_path))  # Imports its library.
+def test_an_absurd_header_of_another_format_is_refused(tmp_path, write, usual, absurd, cause):
+    # The valid file is opened first, so that the reader's imports are not counted as memory used.
+    open_recording(path := write(tmp_path))
     path.write_bytes(path.read_bytes().replace(usual, absurd))
-    refused(cause, open_recording, path)
+    assert_refused(cause, open_recording, path)
 
 
-def test_a_model_or_a_workbook_that_unpacks_to_too_much(tmp_path):
+def test_a_model_or_a_workbook_that_unpacks_to_too_much_is_refused(tmp_path):
     path = tmp_path / "packed.zip"
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("manifest.json", "{}")
         archive.getinfo("manifest.json").file_size = 600 * limits.MB
-    refused("512 MB", load_model, path)
-    refused("256 MB", read_list, path, lasting(tmp_path / "a.edf", 1))
+    assert_refused("512 MB", load_model, path)
+    assert_refused("256 MB", read_list, path, lasting(tmp_path / "a.edf", 1))
