@@ -1,17 +1,40 @@
-"""A document as one HTML file, which loads nothing and runs nothing."""
+"""Renders a document as one HTML file, which loads no other file and runs no script."""
 
 import base64
 
 import jinja2
 
 from reviewer.progress import Progress, ignore_progress
-from reviewer.report.document import COLOURS, FOOTER, MARGIN_MM, Document, printable_text
+from reviewer.report.document import (
+    COLOURS,
+    FOOTER,
+    MARGIN_MM,
+    Document,
+    Heading,
+    Paragraph,
+    Picture,
+    SignatureLines,
+    TextTable,
+    TitleBlock,
+    printable_text,
+)
 from reviewer.report.figures.raster import render_pictures
 from reviewer.report.letterhead import logo_size_mm
 from reviewer.storage import resources_folder
 
+_TEMPLATE_KINDS = {
+    TitleBlock: "Masthead",
+    Heading: "Heading",
+    Paragraph: "Paragraph",
+    TextTable: "Table",
+    Picture: "Picture",
+    SignatureLines: "Blanks",
+}
+"""The name by which the template `report.html` knows each kind of block."""
+
 
 def render(document: Document, progress: Progress = ignore_progress) -> bytes:
+    """Return the document as an HTML file in UTF-8, with its pictures embedded as PNG."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(resources_folder() / "report"),
         autoescape=True,
@@ -20,7 +43,7 @@ def render(document: Document, progress: Progress = ignore_progress) -> bytes:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "kind": lambda block: type(block).__name__,
+        "kind": lambda block: _TEMPLATE_KINDS[type(block)],
         "text": printable_text,
         "drawn": render_pictures(document, progress).get,
         "inline": lambda png: f"data:image/png;base64,{base64.b64encode(png).decode()}",
