@@ -1,4 +1,4 @@
-"""Reviews to report on, and a report's text as other programs read it."""
+"""Builds reviews for tests to report on, and reads a report's text as other programs would."""
 
 import re
 from dataclasses import replace
@@ -16,28 +16,37 @@ from reviewer.review.snapshot import Detection, StudySnapshot
 
 
 def detected(path, scores, **changes):
+    """Return a snapshot of a recording with these scores at their default thresholds.
+
+    `changes` replaces fields of the snapshot.
+    """
     recording = open_recording(path)
     analysis = Detection(load_model(), scores, scores.defaults)
     return replace(StudySnapshot(recording, recording.marks, analysis=analysis), **changes)
 
 
 def judged(snapshot, verdicts, **values):
-    """With a verdict for each letter, in order of time: a, r, u, or - for none."""
+    """Return the snapshot with one letter of `verdicts` applied to each finding, in order of time.
+
+    The letters are `a` (accepted), `r` (rejected), `u` (unsure) and `-` (no verdict). `values`
+    replaces fields of each finding that gets a verdict.
+    """
     by_letter = {verdict[0]: verdict for verdict in Verdict}
-    kept = [
+    saved_findings = [
         replace(edits.judge([finding], by_letter[letter]).after[0], **values)
         for finding, letter in zip(snapshot.finding_list, verdicts, strict=True)
         if letter != "-"
     ]
-    return replace(snapshot, saved_findings=kept, reviewers=("reader",))
+    return replace(snapshot, saved_findings=saved_findings, reviewers=("reader",))
 
 
 def said(report_data):
-    """The cells and paragraphs, with a bar after each."""
+    """Return the text of a report's cells and paragraphs, joined by ` | `."""
     return " | ".join(compose(report_data).texts())
 
 
 def pdf_pages(path):
+    """Return the text of each page of a PDF, given as a path or as bytes, with single spaces."""
     document = pypdfium2.PdfDocument(path)
     try:
         return [" ".join(page.get_textpage().get_text_range().split()) for page in document]
@@ -46,6 +55,7 @@ def pdf_pages(path):
 
 
 def text_of(path):
+    """Return the text of a PDF, DOCX or HTML file, with single spaces."""
     if path.suffix == ".pdf":
         return " ".join(pdf_pages(path))
     if path.suffix == ".docx":

@@ -1,4 +1,4 @@
-"""Puts a report together from its sections."""
+"""Puts a report's document together from its sections."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -20,9 +20,15 @@ from reviewer.wording import shorten
 
 @dataclass(frozen=True)
 class Section:
+    """An optional part of a report."""
+
     title: str
+    """The section's name in the report dialog."""
     content: Callable[[ReportData], Iterable[DocumentBlock | Chapter]]
-    """Blocks run on from the section before; a chapter has its page to itself."""
+    """The function that yields the content.
+
+    A block continues on the page of the block before it. A chapter has its own pages.
+    """
 
 
 SECTIONS = {
@@ -34,19 +40,24 @@ SECTIONS = {
     "marks": Section("The clinicians' marks", clinicians_marks),
     "method": Section("Method", method),
 }
-"""Those that a clinic can leave out. The first page is always there."""
+"""The sections that a clinic can leave out, in the order in which they are printed.
+
+The keys are stored in the letterhead. The first page is not here, since it is always printed.
+"""
 
 
 def compose(report_data: ReportData, progress: Progress = ignore_progress) -> Document:
+    """Return the document of a report, anonymised if `report_data` asks for that."""
     if report_data.is_anonymous:
         snapshot, details = anonymise(report_data.snapshot, report_data.details)
         report_data = replace(report_data, snapshot=snapshot, details=details)
     patient = report_data.patient
-    whose = (patient.name.strip(), patient.code.strip(), report_data.date_at(0))
+    identity = (patient.name.strip(), patient.code.strip(), report_data.date_at(0))
     if not (patient.is_named or report_data.is_anonymous):
-        whose = (report_data.recording.name, "", report_data.date_at(0))
-    head = [TITLE, *(shorten(text, 45) for text in whose if text)]
-    head += ["Left and right unknown"] * has_unknown_sides(report_data.recording)
+        identity = (report_data.recording.name, "", report_data.date_at(0))
+    head = [TITLE, *(shorten(text, 45) for text in identity if text)]
+    if has_unknown_sides(report_data.recording):
+        head.append("Left and right unknown")
     return Document(
         title=TITLE,
         running_head="  ·  ".join(head),
@@ -57,17 +68,22 @@ def compose(report_data: ReportData, progress: Progress = ignore_progress) -> Do
 
 
 def _chapters(report_data: ReportData, progress: Progress) -> Iterator[Chapter]:
-    running: list[DocumentBlock] = []
-    pages = 0
+    """Yield the chapters after the first page. Consecutive blocks are gathered into one chapter."""
+    blocks: list[DocumentBlock] = []
+    chapter_count = 0
     for name, section in SECTIONS.items():
-        for piece in (
-            () if name in report_data.letterhead.left_out else section.content(report_data)
-        ):
-            progress(pages / (2 * len(report_data.entries) + 1))
-            if isinstance(piece, Chapter):
-                yield from [Chapter(running), piece] if running else [piece]
-                running, pages = [], pages + 1
+        if name in report_data.letterhead.left_out:
+            continue
+        for item in section.content(report_data):
+            # Each entry has at most two pages of EEG, and those pages take most of the time.
+            progress(chapter_count / (2 * len(report_data.entries) + 1))
+            if isinstance(item, Chapter):
+                if blocks:
+                    yield Chapter(blocks)
+                yield item
+                blocks = []
+                chapter_count += 1
             else:
-                running.append(piece)
-    if running:
-        yield Chapter(running)
+                blocks.append(item)
+    if blocks:
+        yield Chapter(blocks)

@@ -1,4 +1,4 @@
-"""What a clinic sets once for all its reports."""
+"""The settings that a clinic makes once for all its reports, and how they are stored."""
 
 import io
 import warnings
@@ -10,20 +10,24 @@ from reviewer.errors import DamagedFileError, ReviewerError, explain_os_errors
 from reviewer.storage import data_folder
 
 PAPERS_MM = {"A4": (210.0, 297.0), "Letter": (215.9, 279.4)}
+"""The width and height of a portrait page of each paper size."""
 
-_LOGO_PIXELS = (1200, 400)
+_MAX_LOGO_PIXELS = (1200, 400)
 _LOGO_FORMATS = ("PNG", "JPEG", "GIF", "BMP", "TIFF", "WEBP")
 
 
 @dataclass(frozen=True)
 class Letterhead:
+    """A clinic's name, logo, paper size and choice of sections."""
+
     clinic: str = ""
-    """Its name, and below that any lines of address."""
+    """The clinic's name on the first line, and its address on any further lines."""
     logo: bytes = b""
-    """A PNG, so that it outlasts the file that it came from."""
+    """The logo as PNG, or empty. It is a copy, so the original file may be moved or deleted."""
     paper: str = "A4"
+    """The paper size, which is a key of `PAPERS_MM`."""
     left_out: tuple[str, ...] = ()
-    """Sections. Those of a later release are then in by default."""
+    """The keys of the sections to leave out. A section of a later release is thus in by default."""
 
     def __post_init__(self) -> None:
         if self.paper not in PAPERS_MM:
@@ -31,23 +35,36 @@ class Letterhead:
 
 
 FORMAT = DocumentFormat("letterhead", 1, Letterhead)
+"""The format of the file in which the letterhead is stored."""
 
 
 def read_letterhead() -> Letterhead:
-    return FORMAT.read(_path()) if _path().exists() else Letterhead()
+    """Return the user's stored letterhead, or the default one if none is stored.
+
+    Raises `ReviewerError` if the file is unreadable, damaged or from a newer release.
+    """
+    return FORMAT.read(_letterhead_path()) if _letterhead_path().exists() else Letterhead()
 
 
 def store_letterhead(letterhead: Letterhead) -> None:
-    """A damaged one is replaced; one from a newer release is not."""
+    """Store the user's letterhead, if it has changed.
+
+    A damaged file is replaced. A file from a newer release is kept, and `NewerVersionError` is
+    raised.
+    """
     try:
         if read_letterhead() == letterhead:
             return
     except DamagedFileError:
         pass
-    FORMAT.write(_path(), letterhead)
+    FORMAT.write(_letterhead_path(), letterhead)
 
 
 def read_logo(path: Path) -> bytes:
+    """Return a picture file as a PNG of limited size and without metadata.
+
+    Raises `ReviewerError` if the file is not a picture or has too many pixels.
+    """
     from PIL import Image, ImageOps
 
     with explain_os_errors("read", path), path.open("rb") as file, warnings.catch_warnings():
@@ -56,19 +73,24 @@ def read_logo(path: Path) -> bytes:
             with Image.open(file, formats=_LOGO_FORMATS) as image:
                 logo = ImageOps.exif_transpose(image).convert("RGBA")
         except (Image.DecompressionBombError, Image.DecompressionBombWarning) as error:
-            raise ReviewerError(f"{path.name} is too large a picture for a logo.") from error
+            raise ReviewerError(
+                f"{path.name} is too large for a logo; choose a smaller picture."
+            ) from error
         except (OSError, ValueError, SyntaxError) as error:
             raise ReviewerError(
-                f"{path.name} cannot be read as a picture; give the logo as PNG or JPEG."
+                f"{path.name} cannot be read as a picture; choose a PNG or JPEG file for the logo."
             ) from error
-    logo.thumbnail(_LOGO_PIXELS)
+    logo.thumbnail(_MAX_LOGO_PIXELS)
     logo.info.clear()
-    logo.save(stored := io.BytesIO(), "PNG")
-    return stored.getvalue()
+    logo.save(png := io.BytesIO(), "PNG")
+    return png.getvalue()
 
 
 def logo_size_mm(logo: bytes) -> tuple[float, float]:
-    """As large as fits in the first page's corner."""
+    """Return the largest width and height at which a logo fits the first page's corner.
+
+    Raises `DamagedFileError` if the logo is not a valid PNG.
+    """
     from PIL import Image
 
     try:
@@ -80,5 +102,5 @@ def logo_size_mm(logo: bytes) -> tuple[float, float]:
         raise DamagedFileError("The clinic's logo is damaged; choose it again.") from error
 
 
-def _path() -> Path:
+def _letterhead_path() -> Path:
     return data_folder() / "letterhead.json"

@@ -1,3 +1,5 @@
+"""Fixtures for the tests of reports."""
+
 import pytest
 
 from tests.reports import detected
@@ -5,5 +7,5 @@ from tests.reports import detected
 
 @pytest.fixture
 def snapshot(patient, patient_scores):
-    """Three detections, of which two are marked, and then a marked seizure that was missed."""
+    """Return a study with three detections, two of them marked, and then a missed seizure."""
     return detected(patient, patient_scores)

@@ -1,3 +1,5 @@
+"""Tests of what a report says, in whichever format it is written."""
+
 from dataclasses import replace
 from datetime import date
 
@@ -6,7 +8,7 @@ import pytest
 
 from reviewer import Mark, open_recording
 from reviewer.recording.recording import Patient
-from reviewer.report.anonymity import REMOVED, anonymise
+from reviewer.report.anonymity import REDACTED, anonymise
 from reviewer.report.compose import SECTIONS, compose
 from reviewer.report.data import ReportData
 from reviewer.report.document import Picture
@@ -21,8 +23,8 @@ from tests.reports import judged, said
 DAY_S = 86400
 
 
-def over_days(tmp_path, stamps):
-    """Ten seconds at each stamp, from 21:04 on, which no detector has analysed."""
+def snapshot_with_gaps(tmp_path, stamps):
+    """Return an unanalysed study that starts at 21:04, with 10 s of signal at each of `stamps`."""
     stamps = [stamp + second for stamp in stamps for second in range(10)]
     signals = [Stored("Cz", np.arange(100 * len(stamps)) % 50)]
     path = write_edf(tmp_path / "a.edf", signals, len(stamps), stamps=stamps, time="21.04.00")
@@ -45,7 +47,7 @@ def test_the_first_page_counts_what_was_accepted(snapshot):
     assert "reader | Reviewer | 2030-01-02 | Date |  | Signature" in text
 
 
-def test_the_first_page_warns_of_seizures_that_touch_and_calls_only_pages_seen(snapshot):
+def test_the_first_page_warns_of_touching_seizures_and_counts_only_viewed_time_as_seen(snapshot):
     drawn = [edits.draw(*times).after[0] for times in ((10, 22), (22, 30), (31, 40))]
     text = said(ReportData(replace(snapshot, saved_findings=drawn, seen=[(0, 10)])))
     assert "1 accepted seizure begins with no pause after another" in text
@@ -61,12 +63,12 @@ def test_the_first_page_says_that_the_file_is_cut_off(tmp_path):
     assert "is cut off: the last 3 s" in said(report_data)
 
 
-def test_it_says_who_found_each_seizure(snapshot):
+def test_the_report_says_who_found_each_seizure(snapshot):
     snapshot = judged(snapshot, "aaaa")
     report_data = ReportData(
         replace(snapshot, saved_findings=[*snapshot.saved_findings, *edits.draw(10, 22).after])
     )
-    found_by = [entry.found_by for entry in report_data.with_verdict(Verdict.ACCEPTED)]
+    found_by = [entry.found_by for entry in report_data.entries_with(Verdict.ACCEPTED)]
     assert found_by == ["Reviewer", "Both", "Both", "Detector", "Clinician"]
     assert "found 2 of 3 marked seizures, and 1 event where none was marked" in said(report_data)
 
@@ -87,13 +89,13 @@ def test_first_channels_are_those_of_the_first_window_with_a_vote(snapshot):
     ("verdicts", "words"),
     [("----", "nothing is reviewed"), ("aa-r", "1 of 4"), ("aar-", "1 of 4"), ("aaur", None)],
 )
-def test_it_is_a_draft_while_anything_is_unreviewed(snapshot, verdicts, words):
+def test_a_report_is_a_draft_while_anything_is_unreviewed(snapshot, verdicts, words):
     report_data = ReportData(judged(snapshot, verdicts))
     assert compose(report_data).stamp == ("DRAFT" if words else "")
     assert words in said(report_data) if words else "draft" not in said(report_data).lower()
 
 
-def test_it_is_a_draft_until_the_detector_has_ended(snapshot):
+def test_a_report_is_a_draft_until_the_detector_has_ended(snapshot):
     running = replace(judged(snapshot, "aaaa"), analysis=None)
     assert "Draft: the detector has not finished" in said(ReportData(running))
     assert not ReportData(replace(running, failure="No channel is usable.")).is_draft
@@ -106,7 +108,7 @@ def test_raising_the_thresholds_does_not_hide_events_unnoticed(snapshot):
 
 
 def test_time_that_nobody_examined_has_no_count(tmp_path):
-    snapshot = over_days(tmp_path, [0, DAY_S, 3 * DAY_S])
+    snapshot = snapshot_with_gaps(tmp_path, [0, DAY_S, 3 * DAY_S])
     assert "Nobody and nothing has examined this recording" in said(ReportData(snapshot))
     text = said(ReportData(replace(snapshot, seen=[(0, 100)]), is_anonymous=True))
     assert "No event was accepted as a seizure in the 10 s examined." in text
@@ -118,7 +120,7 @@ def test_time_that_nobody_examined_has_no_count(tmp_path):
 
 
 def test_a_month_has_every_day_on_the_first_page_and_in_the_timeline(tmp_path):
-    snapshot = over_days(tmp_path, [0, 29 * DAY_S])
+    snapshot = snapshot_with_gaps(tmp_path, [0, 29 * DAY_S])
     snapshot = replace(snapshot, saved_findings=edits.draw(29 * DAY_S + 1, 29 * DAY_S + 6).after)
     report_data = ReportData(snapshot, letterhead=Letterhead(left_out=("eeg",)))
     assert "| 30, 2026-03-30 | 5 s | 1 |" in said(report_data)
@@ -130,7 +132,9 @@ def test_a_button_press_says_what_was_near_or_that_nobody_looked(snapshot, tmp_p
     text = said(ReportData(replace(judged(snapshot, "rarr"), marks=[*snapshot.marks, press])))
     assert "Patient button | Seizure 1, from 20 s before the press\nRejected event" in text
     presses = [Mark(time_s, 0, "button") for time_s in (5, 500, 1005)]
-    text = said(ReportData(replace(over_days(tmp_path, [0, 1000]), marks=presses, seen=[(0, 10)])))
+    text = said(
+        ReportData(replace(snapshot_with_gaps(tmp_path, [0, 1000]), marks=presses, seen=[(0, 10)]))
+    )
     assert "21:04:05 | button | No event in the 10 s examined." in text
     assert "21:12:20 | button | Nothing was being recorded at the press." in text
     assert "21:20:45 | button | The EEG at the press was not examined." in text
@@ -145,7 +149,7 @@ def test_the_program_writes_no_impression(snapshot):
     )
 
 
-def test_the_age_is_that_at_the_study(snapshot):
+def test_the_age_is_counted_at_the_start_of_the_study(snapshot):
     start = snapshot.recording.start
     for born, age in (
         (f"{start.year - 40}-12-31", "39 years"),
@@ -165,12 +169,14 @@ def test_each_section_can_be_left_out(snapshot):
 
 
 @pytest.mark.parametrize(
-    ("loud_uv", "hum_uv", "words"),
+    ("amplitude_uv", "hum_uv", "words"),
     [(20, 0, "7 µV/mm"), (20, 0, "notch off"), (20, 100, "notch 50 Hz"), (1500, 0, "30 µV/mm")],
 )
-def test_a_page_is_made_legible_and_says_how(tmp_path, loud_uv, hum_uv, words):
+def test_an_eeg_page_adapts_its_gain_and_notch_and_states_them(
+    tmp_path, amplitude_uv, hum_uv, words
+):
     time_s = np.arange(6000) / 200
-    wave = loud_uv * np.sin(2 * np.pi * 5 * time_s) + hum_uv * np.sin(2 * np.pi * 50 * time_s)
+    wave = amplitude_uv * np.sin(2 * np.pi * 5 * time_s) + hum_uv * np.sin(2 * np.pi * 50 * time_s)
     path = write_edf(tmp_path / "a.edf", [Stored(name, 10 * wave) for name in ("C3", "C4")], 30)
     assert words in said(
         ReportData(StudySnapshot(open_recording(path), saved_findings=edits.draw(10, 20).after))
@@ -217,15 +223,17 @@ def test_an_anonymous_report_has_no_name_code_file_or_date(snapshot):
         ),
     ],
 )
-def test_anonymising_takes_names_and_dates_and_leaves_clinical_words(snapshot, words, stays):
+def test_anonymising_removes_names_and_dates_and_keeps_clinical_words(snapshot, words, stays):
     details = ReportDetails(
         Patient("MRN-004711", "Mueller Soren Иванова left temporal"), impression=words
     )
-    assert anonymise(snapshot, details)[1].impression == (words if stays else REMOVED)
+    assert anonymise(snapshot, details)[1].impression == (words if stays else REDACTED)
 
 
-def test_time_in_a_gap_is_no_seizure_time(tmp_path):
-    snapshot = replace(over_days(tmp_path, [0, 1800]), saved_findings=edits.draw(4, 1805).after)
+def test_time_in_a_gap_does_not_count_as_seizure_time(tmp_path):
+    snapshot = replace(
+        snapshot_with_gaps(tmp_path, [0, 1800]), saved_findings=edits.draw(4, 1805).after
+    )
     assert "Total time 11 s; longest 11 s recorded, across a gap" in said(ReportData(snapshot))
 
 
@@ -239,7 +247,7 @@ def test_an_onset_that_was_marked_earlier_has_a_page_of_its_own(snapshot):
     assert "| sz, left arm | 1 |" in text
 
 
-def test_the_detectors_silence_is_not_given_as_a_review(snapshot):
+def test_a_study_without_detections_is_not_reported_as_reviewed(snapshot):
     analysis = replace(
         snapshot.analysis, thresholds=replace(snapshot.analysis.thresholds, confidence=1)
     )

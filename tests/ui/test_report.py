@@ -1,3 +1,5 @@
+"""Tests of the report dialog, and of saving one page of EEG from the window."""
+
 import pytest
 from PIL import Image
 from PySide6.QtWidgets import QFileDialog
@@ -13,15 +15,15 @@ from tests.ui.reader import pixels
 
 @pytest.fixture
 def save_as(monkeypatch, tmp_path):
+    """Return a function that sets the file name and type that the Save dialog will give."""
+
     def answer(name, kind=""):
         monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / name), kind))
 
     return answer
 
 
-def test_the_preview_follows_what_is_typed_and_so_does_the_report(
-    reader, patient, tmp_path, save_as
-):
+def test_typed_text_appears_in_the_preview_and_the_saved_report(reader, patient, tmp_path, save_as):
     reader.press("N A R R R Ctrl+P")
     dialog = reader.dialog()
     reader.type("One <b>seizure</b>.")
@@ -29,7 +31,7 @@ def test_the_preview_follows_what_is_typed_and_so_does_the_report(
     reader.wait(lambda: len(page_sizes(dialog.preview.pdf)) >= 4)
     assert (pixels(dialog.preview) == 255).all(axis=2).mean() > 0.4
     dialog.clinic_form.clinic.setPlainText("Test clinic")
-    save_as("final", "Word, to edit (*.docx)")
+    save_as("final", "Word document (*.docx)")
     reader.press("Alt+S")
     reader.wait(lambda: "Saved a report with 1 accepted seizure to final.docx" in reader.said)
     assert "One <b>seizure</b>." in text_of(tmp_path / "final.docx")
@@ -44,16 +46,16 @@ def test_escape_cancels_the_writing_and_then_closes_with_nothing_lost(
     dialog = reader.dialog()
     save_as("a.html")
     dialog.buttons.accepted.emit()
-    assert dialog.bar.isVisible()
+    assert dialog.progress_bar.isVisible()
     reader.press("Escape")
-    assert (dialog.isVisible(), dialog.bar.isVisible()) == (True, False)
+    assert (dialog.isVisible(), dialog.progress_bar.isVisible()) == (True, False)
     dialog.study_form.impression.setPlainText("Unfinished")
     reader.press("Escape")
     assert opened(patient).details.impression == "Unfinished"
     assert not (tmp_path / "a.html").exists()
 
 
-def test_words_that_cannot_be_stored_are_not_dropped_unsaid(reader, monkeypatch):
+def test_the_dialog_stays_open_and_warns_if_typed_text_cannot_be_stored(reader, monkeypatch):
     def refuse(*_):
         raise ReviewerError("The disk is full.")
 
@@ -63,7 +65,9 @@ def test_words_that_cannot_be_stored_are_not_dropped_unsaid(reader, monkeypatch)
     reader.type("Words")
     reader.press("Escape")
     assert dialog.isVisible()
-    assert dialog.failure.text() == "What you typed is not stored. The disk is full."
+    assert (
+        dialog.error_label.text() == "The text that you typed could not be saved. The disk is full."
+    )
     dialog.close()
 
 

@@ -1,1 +1,1 @@
-"""The pictures of a report, drawn once for every rendering."""
+"""Draws the pictures of a report as PDF, and converts them to PNG for the other formats."""

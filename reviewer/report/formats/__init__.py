@@ -1,1 +1,1 @@
-"""A document as PDF, DOCX or HTML. No rendering adds to what it says."""
+"""Renders a document as PDF, DOCX or HTML. No format adds to what the document says."""

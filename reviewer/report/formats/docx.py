@@ -1,4 +1,4 @@
-"""A document as DOCX, with real headings, tables and styles, so that it can be edited."""
+"""Renders a document as DOCX, with real headings, tables and styles, so that it can be edited."""
 
 import io
 from collections.abc import Mapping, Sequence
@@ -22,7 +22,7 @@ from reviewer.report.document import (
     COLOURS,
     FOOTER,
     MARGIN_MM,
-    TOP_MM,
+    TOP_MARGIN_MM,
     Document,
     DocumentBlock,
     Heading,
@@ -32,14 +32,13 @@ from reviewer.report.document import (
     TextTable,
     TitleBlock,
     Tone,
-    is_long,
+    is_long_row,
     printable_text,
 )
 from reviewer.report.figures.raster import render_pictures
 from reviewer.report.letterhead import logo_size_mm
 from reviewer.version import PRODUCT
 
-# Size, colour, bold, and the points before and after.
 _STYLES = {
     "Normal": (10, COLOURS.ink, False, 0, 4),
     "Title": (20, COLOURS.ink, True, 0, 0),
@@ -52,32 +51,36 @@ _STYLES = {
     "Cell Label": (9, COLOURS.faint, False, 1.5, 1.5),
     "Cell Head": (8.5, COLOURS.ink, True, 6, 1.5),
 }
-_TONES = {Tone.PLAIN: "Normal", Tone.FAINT: "Remark", Tone.NOTICE: "Notice"}
+"""Each Word style's font size, colour, boldness, and space before and after. Sizes are in points.
+"""
+_TONE_STYLES = {Tone.PLAIN: "Normal", Tone.FAINT: "Remark", Tone.NOTICE: "Notice"}
 
 
 def render(document: Document, progress: Progress = ignore_progress) -> bytes:
+    """Return the document as a DOCX file, with its pictures as PNG."""
     word = docx.Document()
     _set_styles(word)
-    about = word.core_properties
-    about.title, about.author, about.comments = document.title, PRODUCT, ""
-    about.created = about.modified = datetime.now(UTC)
+    properties = word.core_properties
+    properties.title, properties.author, properties.comments = document.title, PRODUCT, ""
+    properties.created = properties.modified = datetime.now(UTC)
     was_landscape, pngs = None, render_pictures(document, progress)
     for chapter in document.chapters:
-        turns = chapter.is_landscape != was_landscape
-        if turns:
+        starts_section = chapter.is_landscape != was_landscape
+        if starts_section:
             section = word.sections[0] if was_landscape is None else word.add_section()
-            _lay_out(section, document, chapter.is_landscape)
+            _set_up_section(section, document, chapter.is_landscape)
         was_landscape = chapter.is_landscape
-        room_mm = document.page_mm(chapter.is_landscape)[0] - 2 * MARGIN_MM
+        text_width_mm = document.page_mm(chapter.is_landscape)[0] - 2 * MARGIN_MM
         for number, block in enumerate(chapter.blocks):
-            _add(word, block, room_mm, pngs)
-            if number == 0 and not turns:
+            _add_block(word, block, text_width_mm, pngs)
+            if number == 0 and not starts_section:
                 word.paragraphs[-1].paragraph_format.page_break_before = True
     word.save(content := io.BytesIO())
     return content.getvalue()
 
 
 def _element(tag: str, **attributes: str) -> BaseOxmlElement:
+    """Return an XML element in Word's namespace, for settings that python-docx does not offer."""
     return OxmlElement(f"w:{tag}", {qn(f"w:{key}"): value for key, value in attributes.items()})
 
 
@@ -96,46 +99,53 @@ def _set_styles(word: Word) -> None:
         spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1
 
 
-def _lay_out(section: Section, document: Document, is_landscape: bool) -> None:
+def _set_up_section(section: Section, document: Document, is_landscape: bool) -> None:
+    """Set a Word section's page size, margins, header and footer."""
     width_mm, height_mm = document.page_mm(is_landscape)
     section.orientation = WD_ORIENT.LANDSCAPE if is_landscape else WD_ORIENT.PORTRAIT
     section.page_width, section.page_height = Mm(width_mm), Mm(height_mm)
     section.left_margin = section.right_margin = section.bottom_margin = Mm(MARGIN_MM)
-    section.top_margin, section.header_distance, section.footer_distance = Mm(TOP_MM), Mm(9), Mm(9)
+    section.top_margin, section.header_distance, section.footer_distance = (
+        Mm(TOP_MARGIN_MM),
+        Mm(9),
+        Mm(9),
+    )
     section.header.is_linked_to_previous = section.footer.is_linked_to_previous = False
-    head, foot = section.header.paragraphs[0], section.footer.paragraphs[0]
-    for line, text in ((head, document.running_head), (foot, FOOTER)):
+    header, footer = section.header.paragraphs[0], section.footer.paragraphs[0]
+    for line, text in ((header, document.running_head), (footer, FOOTER)):
         line.style = "Margin"
         right = Mm(width_mm - 2 * MARGIN_MM)
         line.paragraph_format.tab_stops.add_tab_stop(right, WD_TAB_ALIGNMENT.RIGHT)
         line.add_run(f"{printable_text(text)}\t")
-    stamp = head.add_run(document.stamp).font
+    stamp = header.add_run(document.stamp).font
     stamp.bold, stamp.size, stamp.color.rgb = True, Pt(13), RGBColor.from_string(COLOURS.mark[1:])
     for words, field in (("Page ", "PAGE"), (" of ", "NUMPAGES")):
-        foot.add_run(words)
-        foot._p.append(_element("fldSimple", instr=field))
+        footer.add_run(words)
+        footer._p.append(_element("fldSimple", instr=field))
 
 
-def _add(word: Word, block: DocumentBlock, room_mm: float, pngs: Mapping[Picture, bytes]) -> None:
+def _add_block(
+    word: Word, block: DocumentBlock, text_width_mm: float, pngs: Mapping[Picture, bytes]
+) -> None:
     match block:
         case TitleBlock():
-            _add_masthead(word, block, room_mm)
+            _add_title_block(word, block, text_width_mm)
         case Heading():
             word.add_heading(printable_text(block.text))
         case Paragraph():
-            word.add_paragraph(printable_text(block.text), _TONES[block.tone])
+            word.add_paragraph(printable_text(block.text), _TONE_STYLES[block.tone])
         case TextTable():
-            _add_table(word, block, room_mm)
+            _add_table(word, block, text_width_mm)
         case Picture():
             run = word.add_paragraph(style="Picture").add_run()
             shape = run.add_picture(io.BytesIO(pngs[block]), Mm(block.width_mm))
             shape._inline.attrib.update({"distL": "0", "distR": "0"})
             shape._inline.docPr.set("descr", block.description)
         case SignatureLines():
-            _add_blanks(word, block, room_mm)
+            _add_signature_lines(word, block, text_width_mm)
 
 
-def _grid(word: Word, widths_mm: Sequence[float]) -> WordTable:
+def _add_empty_table(word: Word, widths_mm: Sequence[float]) -> WordTable:
     grid: WordTable = word.add_table(0, len(widths_mm))
     grid.autofit = False
     margins = _element("tblCellMar")
@@ -147,24 +157,26 @@ def _grid(word: Word, widths_mm: Sequence[float]) -> WordTable:
 
 
 def _add_row(
-    grid: WordTable, texts: Sequence[str], styles: Sequence[str], rule: str = ""
+    grid: WordTable, texts: Sequence[str], styles: Sequence[str], rule_colour: str = ""
 ) -> Sequence[Cell]:
+    """Add a row with a style for each cell, and a line below it if `rule_colour` is given."""
     row = grid.add_row()  # type: ignore[no-untyped-call]
-    if not is_long(texts):
+    if not is_long_row(texts):
         row._tr.get_or_add_trPr().append(_element("cantSplit"))
     cells: Sequence[Cell] = row.cells
     for cell, text, style in zip(cells, texts, styles, strict=True):
         cell.text = printable_text(text)
-        cell.paragraphs[0]._p.style = style.replace(" ", "")  # By name it takes 100 times as long.
-        if rule:
+        # The style is set by its ID, because setting it by name takes 100 times as long.
+        cell.paragraphs[0]._p.style = style.replace(" ", "")
+        if rule_colour:
             borders = _element("tcBorders")
-            borders.append(_element("bottom", val="single", sz="4", color=rule[1:]))
+            borders.append(_element("bottom", val="single", sz="4", color=rule_colour[1:]))
             cell._tc.get_or_add_tcPr().append(borders)
     return cells
 
 
-def _add_table(word: Word, table: TextTable, room_mm: float) -> None:
-    grid, columns = _grid(word, table.widths_of(room_mm)), range(len(table.widths))
+def _add_table(word: Word, table: TextTable, text_width_mm: float) -> None:
+    grid, columns = _add_empty_table(word, table.widths_of(text_width_mm)), range(len(table.widths))
     if table.head:
         for cell in _add_row(grid, table.head, ["Cell Head" for _ in columns], COLOURS.faint):
             cell.paragraphs[0].paragraph_format.keep_with_next = True
@@ -175,21 +187,21 @@ def _add_table(word: Word, table: TextTable, room_mm: float) -> None:
     _end_table(word)
 
 
-def _add_masthead(word: Word, masthead: TitleBlock, room_mm: float) -> None:
-    logo_mm = logo_size_mm(masthead.logo)[0] if masthead.logo else 0
-    grid = _grid(word, (50, room_mm - 53 - logo_mm, logo_mm + 3))
-    _, clinic, logo = _add_row(grid, (masthead.title, "", ""), ("Title", "Cell", "Picture"))
-    name, newline, address = printable_text(masthead.clinic).strip().partition("\n")
+def _add_title_block(word: Word, block: TitleBlock, text_width_mm: float) -> None:
+    logo_mm = logo_size_mm(block.logo)[0] if block.logo else 0
+    grid = _add_empty_table(word, (50, text_width_mm - 53 - logo_mm, logo_mm + 3))
+    _, clinic, logo = _add_row(grid, (block.title, "", ""), ("Title", "Cell", "Picture"))
+    name, newline, address = printable_text(block.clinic).strip().partition("\n")
     clinic.paragraphs[0].add_run(name).bold = True
     clinic.paragraphs[0].add_run(newline + address)
     clinic.paragraphs[0].alignment = WD_ALIGN_PARAGRAPH.RIGHT
-    if masthead.logo:
-        logo.paragraphs[0].add_run().add_picture(io.BytesIO(masthead.logo), Mm(logo_mm))
+    if block.logo:
+        logo.paragraphs[0].add_run().add_picture(io.BytesIO(block.logo), Mm(logo_mm))
 
 
-def _add_blanks(word: Word, blanks: SignatureLines, room_mm: float) -> None:
-    texts, labels = zip(*blanks.lines, strict=True)
-    grid = _grid(word, [room_mm / len(texts)] * len(texts))
+def _add_signature_lines(word: Word, block: SignatureLines, text_width_mm: float) -> None:
+    texts, labels = zip(*block.lines, strict=True)
+    grid = _add_empty_table(word, [text_width_mm / len(texts)] * len(texts))
     for cell in _add_row(grid, texts, ["Cell" for _ in texts], COLOURS.faint):
         cell.paragraphs[0].paragraph_format.space_before = Mm(9 if any(labels) else 2)
         cell.paragraphs[0].paragraph_format.keep_with_next = any(labels)
@@ -199,6 +211,6 @@ def _add_blanks(word: Word, blanks: SignatureLines, room_mm: float) -> None:
 
 
 def _end_table(word: Word) -> None:
-    """Word makes one table of two that no paragraph parts."""
+    """Add a thin paragraph, because Word joins two tables that have none between them."""
     spacing = word.add_paragraph(style="Picture").paragraph_format
     spacing.line_spacing = Pt(2)

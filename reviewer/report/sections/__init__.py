@@ -1,1 +1,1 @@
-"""What each section of a report says, as blocks of a document."""
+"""The sections of a report. Each turns `ReportData` into blocks of a document."""

@@ -1,4 +1,4 @@
-"""How the result came about, in enough detail to repeat it."""
+"""The report's Method section, which has enough detail to repeat the analysis."""
 
 from collections.abc import Iterator
 
@@ -13,10 +13,11 @@ from reviewer.wording import format_count, format_duration, format_list
 
 
 def method(report_data: ReportData) -> Iterator[DocumentBlock]:
+    """Yield the section that names the program, model, thresholds, recording and reviewers."""
     snapshot, recording = report_data.snapshot, report_data.recording
     rows = [("Program", f"{PRODUCT} {VERSION}")]
     if snapshot.analysis:
-        rows += _detector(snapshot.analysis)
+        rows += _detector_rows(snapshot.analysis)
     if not report_data.is_anonymous:
         rows.append(("Recording", format_list([path.name for path in recording.files])))
     rows.append(("Fingerprint", recording.fingerprint))
@@ -32,19 +33,19 @@ def method(report_data: ReportData) -> Iterator[DocumentBlock]:
     )
 
 
-def _detector(analysis: Detection) -> list[tuple[str, str]]:
+def _detector_rows(analysis: Detection) -> list[tuple[str, str]]:
     scores, manifest = analysis.scores, analysis.model.manifest
-    thresholds = _thresholds(analysis.thresholds, scores)
+    thresholds = _describe_thresholds(analysis.thresholds, scores)
     channels = (
         "all channels together"
         if scores.is_joint
         else format_count(len(scores.channels), "channel")
     )
-    is_own = analysis.thresholds == scores.defaults
-    own = (
+    are_defaults = analysis.thresholds == scores.defaults
+    defaults = (
         "These are the model's own."
-        if is_own
-        else f"The model's own: {_thresholds(scores.defaults, scores)}"
+        if are_defaults
+        else f"The model's own: {_describe_thresholds(scores.defaults, scores)}"
     )
     return [
         (
@@ -52,12 +53,12 @@ def _detector(analysis: Detection) -> list[tuple[str, str]]:
             f"{analysis.model.name} ({', '.join(manifest.learners)}), on "
             f"{channels} in windows of {scores.window_s:g} s",
         ),
-        ("Training", _training(manifest.training)),
-        ("Thresholds", f"{thresholds}\n{own}"),
+        ("Training", _describe_training(manifest.training)),
+        ("Thresholds", f"{thresholds}\n{defaults}"),
     ]
 
 
-def _thresholds(thresholds: Thresholds, scores: Scores) -> str:
+def _describe_thresholds(thresholds: Thresholds, scores: Scores) -> str:
     votes = "" if scores.is_joint else f" in {format_count(thresholds.min_channels, 'channel')}"
     terms = [f"Confidence {thresholds.confidence:.2f}{votes}"]
     if thresholds.min_duration_s:
@@ -69,12 +70,16 @@ def _thresholds(thresholds: Thresholds, scores: Scores) -> str:
     return f"{'; '.join(terms)}."
 
 
-def _training(training: TrainingInfo) -> str:
+def _describe_training(training: TrainingInfo) -> str:
     data = f"{format_count(training.seizures, 'seizure')} in {training.hours:.0f} h of EEG."
     if (sensitivity := training.figures.get("sensitivity")) is None:
         return f"{data} How many seizures it finds in other people was not measured."
-    an_hour = training.figures.get("patients_false_alarms_per_hour")
-    alarms = "" if an_hour is None else f", with {an_hour:.1f} false alarms an hour in patients"
+    alarms_per_hour = training.figures.get("patients_false_alarms_per_hour")
+    alarms = (
+        ""
+        if alarms_per_hour is None
+        else f", with {alarms_per_hour:.1f} false alarms an hour in patients"
+    )
     return (
         f"{data} Cross-validated by person in that data, it found {100 * sensitivity:.0f} % of "
         f"seizures at its own thresholds{alarms}. Where those thresholds were chosen on the same "

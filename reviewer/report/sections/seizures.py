@@ -1,4 +1,4 @@
-"""The tables of accepted seizures, and of events that are unsure or wait for a verdict."""
+"""The report's tables of accepted seizures, unsure events and events not yet reviewed."""
 
 from collections.abc import Iterator
 
@@ -7,27 +7,36 @@ from reviewer.report.document import DocumentBlock, Heading, Paragraph, TextTabl
 from reviewer.review.findings import SEIZURE_TYPES, Verdict
 from reviewer.wording import format_list
 
-_TITLES = {
+_TABLE_TITLES = {
     Verdict.ACCEPTED: "Seizures",
     Verdict.UNSURE: "Unsure events",
     None: "Events not yet reviewed",
 }
-_LATER_S = 3.0
+_MAX_UNREPORTED_DELAY_S = 3.0
+"""The largest difference between two onsets that the report does not mention."""
 
 
 def seizure_tables(report_data: ReportData) -> Iterator[DocumentBlock]:
-    for verdict, title in _TITLES.items():
-        if entries := report_data.with_verdict(verdict):
+    """Yield a table for each verdict that has entries, and a note that explains the columns."""
+    for verdict, title in _TABLE_TITLES.items():
+        if entries := report_data.entries_with(verdict):
             yield Heading(title)
-            if (count := int(report_data.snapshot.finding_list.with_verdict(verdict).sum())) > len(
-                entries
-            ):
+            count = int(report_data.snapshot.finding_list.with_verdict(verdict).sum())
+            if count > len(entries):
                 yield Paragraph(f"These are the likeliest {len(entries)} of {count:,}.")
-            third = "Type" if verdict is Verdict.ACCEPTED else "Confidence"
-            head = ("No.", "Onset", "Duration", third, "First channels", "Found by", "Note")
+            type_or_confidence = "Type" if verdict is Verdict.ACCEPTED else "Confidence"
+            head = (
+                "No.",
+                "Onset",
+                "Duration",
+                type_or_confidence,
+                "First channels",
+                "Found by",
+                "Note",
+            )
             longest_note = max(len(entry.finding.note) for entry in entries)
             widths = (8, 23, 14, 17, 21, 14, min(max(longest_note / 2, 15), 36))
-            yield TextTable([_row(report_data, entry) for entry in entries], widths, head)
+            yield TextTable([_table_row(report_data, entry) for entry in entries], widths, head)
     if report_data.entries:
         yield Paragraph(
             "First channels are the first in which the detector's score reached its threshold, "
@@ -37,38 +46,45 @@ def seizure_tables(report_data: ReportData) -> Iterator[DocumentBlock]:
         )
 
 
-def type_of(entry: ReportEntry) -> str:
+def seizure_type_name(entry: ReportEntry) -> str:
+    """Return the name of an entry's seizure type, or its code if the type is not a known one."""
     code = entry.finding.seizure_type
     return SEIZURE_TYPES[code].name if code in SEIZURE_TYPES else code
 
 
-def first_channels(entry: ReportEntry) -> str:
-    if not entry.first:
+def first_channels_text(entry: ReportEntry) -> str:
+    """Return an entry's first channels, with their delay after the onset if that is long.
+
+    The text is empty if the entry has no first channels.
+    """
+    if not entry.first_channels:
         return ""
-    late_s = entry.first.onset_s - entry.finding.onset_s
-    return format_list(entry.first.channels) + (
-        f" (+{late_s:.0f}\N{NBSP}s)" if late_s > _LATER_S else ""
-    )
+    delay_s = entry.first_channels.onset_s - entry.finding.onset_s
+    delay = f" (+{delay_s:.0f}\N{NBSP}s)" if delay_s > _MAX_UNREPORTED_DELAY_S else ""
+    return format_list(entry.first_channels.channels) + delay
 
 
-def earlier_mark(report_data: ReportData, entry: ReportEntry) -> str:
-    """A detection often begins after the seizure does."""
+def earlier_mark_text(report_data: ReportData, entry: ReportEntry) -> str:
+    """Return `marked from` and a time if a clinician marked a clearly earlier onset, else "".
+
+    The report mentions that onset because a detection often begins after the seizure does.
+    """
     marked_s = entry.marked_from_s
-    if marked_s is None or entry.finding.onset_s - marked_s <= _LATER_S:
+    if marked_s is None or entry.finding.onset_s - marked_s <= _MAX_UNREPORTED_DELAY_S:
         return ""
     return f"marked from {report_data.recording.clock.time_of_day(marked_s)}"
 
 
-def _row(report_data: ReportData, entry: ReportEntry) -> tuple[str, ...]:
+def _table_row(report_data: ReportData, entry: ReportEntry) -> tuple[str, ...]:
     finding = entry.finding
     onset = report_data.recording.clock.day_and_time(finding.onset_s)
     confidence = "" if finding.confidence is None else f"{finding.confidence:.2f}"
     return (
         entry.label,
-        f"{onset}\n{earlier_mark(report_data, entry)}".strip(),
+        f"{onset}\n{earlier_mark_text(report_data, entry)}".strip(),
         entry.duration or "–",
-        (type_of(entry) if finding.verdict is Verdict.ACCEPTED else confidence) or "–",
-        first_channels(entry) or "–",
+        (seizure_type_name(entry) if finding.verdict is Verdict.ACCEPTED else confidence) or "–",
+        first_channels_text(entry) or "–",
         entry.found_by,
         finding.note,
     )

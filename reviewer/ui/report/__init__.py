@@ -1,1 +1,1 @@
-"""Making a report from the window."""
+"""The dialog in which a report is filled in, previewed and saved."""

@@ -1,4 +1,4 @@
-"""What is filled in for a report: the study's details, and the clinic's own settings."""
+"""The two forms of the report dialog: the study's details, and the clinic's letterhead."""
 
 from dataclasses import fields
 from pathlib import Path
@@ -24,8 +24,8 @@ from reviewer.report.letterhead import PAPERS_MM, Letterhead, read_logo
 from reviewer.review.contents import ReportDetails
 from reviewer.ui.dialogs.standard import file_filter
 
-_PATIENT = {"name": "&Name", "code": "Patient &ID", "born": "&Born", "sex": "Se&x"}
-_STUDY = {
+_PATIENT_LABELS = {"name": "&Name", "code": "Patient &ID", "born": "&Born", "sex": "Se&x"}
+_STUDY_LABELS = {
     "study_code": "S&tudy",
     "referrer": "Re&ferred by",
     "indication": "In&dication",
@@ -34,8 +34,14 @@ _STUDY = {
 }
 
 
-class DetailsForm(QWidget):
+class ReportDetailsForm(QWidget):
+    """The form for the patient's and study's details and the physician's impression.
+
+    `reviewers` names the people who gave the verdicts. They sign unless another name is typed.
+    """
+
     edited = Signal()
+    """The signal that the user has changed a field."""
 
     def __init__(self, recording: Recording, details: ReportDetails, reviewers: str) -> None:
         super().__init__()
@@ -44,20 +50,29 @@ class DetailsForm(QWidget):
         if details.study_code is None:
             texts["study_code"] = recording.study_code
         form = QFormLayout(self)
-        self.lines = {name: QLineEdit(texts[name], cursorPosition=0) for name in _PATIENT | _STUDY}
-        for name, label in (_PATIENT | _STUDY).items():
-            form.addRow(label, self.lines[name])
-            self.lines[name].textEdited.connect(self.edited)
-        self.lines["born"].setPlaceholderText("YYYY-MM-DD")
-        self.lines["reviewer"].setPlaceholderText(reviewers)
+        self.line_edits = {
+            name: QLineEdit(texts[name], cursorPosition=0)
+            for name in _PATIENT_LABELS | _STUDY_LABELS
+        }
+        for name, label in (_PATIENT_LABELS | _STUDY_LABELS).items():
+            form.addRow(label, self.line_edits[name])
+            self.line_edits[name].textEdited.connect(self.edited)
+        self.line_edits["born"].setPlaceholderText("YYYY-MM-DD")
+        self.line_edits["reviewer"].setPlaceholderText(reviewers)
         self.impression = QPlainTextEdit(tabChangesFocus=True, plainText=details.impression)
-        self.impression.setPlaceholderText("If this stays empty, the report has lines to write on.")
+        self.impression.setPlaceholderText(
+            "If you leave this empty, the report has blank lines to write on."
+        )
         self.impression.textChanged.connect(self.edited)
         form.addRow("Im&pression", self.impression)
 
     def details(self) -> ReportDetails:
-        """What is as in the header is not stored again."""
-        texts = {name: line.text() for name, line in self.lines.items()}
+        """Return the details that the form holds.
+
+        The patient and the study's code are None if they equal those in the recording's header, so
+        that they are not stored a second time.
+        """
+        texts = {name: line.text() for name, line in self.line_edits.items()}
         patient = Patient(**{field.name: texts[field.name] for field in fields(Patient)})
         code = texts["study_code"]
         return ReportDetails(
@@ -72,13 +87,17 @@ class DetailsForm(QWidget):
 
 
 class LetterheadForm(QWidget):
+    """The form for the clinic's name, logo, paper size and choice of sections."""
+
     edited = Signal()
-    refused = Signal(str)
+    """The signal that a setting has changed."""
+    logo_refused = Signal(str)
+    """The signal that a chosen file cannot be used as the logo, with a message that says why."""
 
     def __init__(self, letterhead: Letterhead) -> None:
         super().__init__()
         self.clinic = QPlainTextEdit(tabChangesFocus=True, plainText=letterhead.clinic)
-        self.clinic.setPlaceholderText("Its name, and below that its address")
+        self.clinic.setPlaceholderText("The clinic's name, with its address on the next lines")
         self.clinic.setMaximumHeight(6 * self.fontMetrics().height())
         self.choose_logo = QPushButton("Choose a &logo…", autoDefault=False)
         self.remove_logo = QPushButton("Remove", autoDefault=False)
@@ -104,17 +123,18 @@ class LetterheadForm(QWidget):
         self.remove_logo.clicked.connect(lambda: self._set_logo(b""))
 
     def letterhead(self) -> Letterhead:
+        """Return the letterhead that the form holds."""
         left_out = tuple(name for name, box in self.sections.items() if not box.isChecked())
         return Letterhead(self.clinic.toPlainText(), self._logo, self.paper.currentText(), left_out)
 
     def _choose_logo(self) -> None:
         kinds = file_filter("Pictures", (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif"))
-        name, _ = QFileDialog.getOpenFileName(self, "The clinic's logo", "", kinds)
+        name, _ = QFileDialog.getOpenFileName(self, "Choose the clinic's logo", "", kinds)
         try:
             if name:
                 self._set_logo(read_logo(Path(name)))
         except ReviewerError as error:
-            self.refused.emit(str(error))
+            self.logo_refused.emit(str(error))
 
     def _set_logo(self, logo: bytes) -> None:
         self._logo = logo

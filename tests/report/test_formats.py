@@ -1,3 +1,5 @@
+"""Tests of the PDF, DOCX and HTML files in which a report is written."""
+
 import io
 import re
 import zipfile
@@ -21,7 +23,7 @@ from reviewer.report.data import ReportData
 from reviewer.report.document import Chapter, Document, Paragraph, TextTable
 from reviewer.report.figures.raster import page_image, page_sizes
 from reviewer.report.letterhead import Letterhead, read_logo
-from reviewer.report.writing import RENDERINGS, write_page, write_report
+from reviewer.report.writing import REPORT_FORMATS, write_page, write_report
 from reviewer.review.contents import ReportDetails
 from reviewer.review.snapshot import StudySnapshot
 from tests.edf_files import Stored, write_edf
@@ -32,8 +34,8 @@ MARKUP = "<b>x</b> & y"
 FIRST_PAGE_ONLY = Letterhead(left_out=tuple(SECTIONS))
 
 
-@pytest.mark.parametrize("suffix", RENDERINGS)
-def test_each_rendering_says_all_that_the_document_does_as_text(snapshot, tmp_path, suffix):
+@pytest.mark.parametrize("suffix", REPORT_FORMATS)
+def test_each_format_holds_all_of_the_documents_text_as_plain_text(snapshot, tmp_path, suffix):
     Image.new("RGB", (90, 30), "teal").save(tmp_path / "logo.jpg")
     letterhead = Letterhead(f"{MARKUP}\n{{{{ 7 * 7 }}}}", read_logo(tmp_path / "logo.jpg"))
     details = ReportDetails(
@@ -53,7 +55,7 @@ def test_every_page_of_a_draft_says_so(snapshot, tmp_path):
     report_data = ReportData(
         judged(snapshot, "rrr-"), ReportDetails(impression="A long story. " * 900)
     )
-    for suffix in RENDERINGS:
+    for suffix in REPORT_FORMATS:
         write_report(tmp_path / f"a{suffix}", report_data)
     pages = pdf_pages(tmp_path / "a.pdf")
     assert len(pages) >= 5
@@ -83,19 +85,19 @@ def test_the_longest_caption_leaves_a_seizure_on_one_page(snapshot, tmp_path, pa
 def test_any_text_can_be_rendered(text):
     chapter = Chapter([Paragraph(text), TextTable([(text, text * 200)], (1, 1), ("a", "b"))])
     document = Document("Title", text, "", (210, 297), [chapter])
-    assert page_sizes(RENDERINGS[".pdf"](document))
-    assert docx.Document(io.BytesIO(RENDERINGS[".docx"](document))).tables
-    assert RENDERINGS[".html"](document).decode().count("<td>") == 2
+    assert page_sizes(REPORT_FORMATS[".pdf"](document))
+    assert docx.Document(io.BytesIO(REPORT_FORMATS[".docx"](document))).tables
+    assert REPORT_FORMATS[".html"](document).decode().count("<td>") == 2
 
 
 def test_letters_that_a_pdf_cannot_show_are_named(snapshot, tmp_path):
     report_data = ReportData(snapshot, ReportDetails(Patient(name="試験")), FIRST_PAGE_ONLY)
-    (remark,) = write_report(tmp_path / "a.pdf", report_data)
-    assert "試, 験" in remark
+    (warning,) = write_report(tmp_path / "a.pdf", report_data)
+    assert "試, 験" in warning
     assert not write_report(tmp_path / "a.html", report_data)
 
 
-def test_an_anonymous_file_holds_the_name_nowhere(snapshot, tmp_path):
+def test_an_anonymous_file_does_not_contain_the_name(snapshot, tmp_path):
     snapshot = replace(snapshot, marks=[Mark(101, 5, "seizure of Unseen")])
     report_data = ReportData(
         judged(snapshot, "a" + "r" * (len(snapshot.finding_list) - 1)),
@@ -109,7 +111,7 @@ def test_an_anonymous_file_holds_the_name_nowhere(snapshot, tmp_path):
         assert not any(b"Unseen" in archive.read(name) for name in archive.namelist())
 
 
-@pytest.mark.parametrize("suffix", RENDERINGS)
+@pytest.mark.parametrize("suffix", REPORT_FORMATS)
 def test_cancelling_keeps_the_earlier_report(snapshot, tmp_path, suffix):
     def progress(share):
         if 0.3 < share < 1:
@@ -121,13 +123,13 @@ def test_cancelling_keeps_the_earlier_report(snapshot, tmp_path, suffix):
     assert path.read_text() == "earlier"
 
 
-def test_a_logo_that_is_no_picture_is_refused(tmp_path):
+def test_a_logo_that_is_not_a_picture_is_refused(tmp_path):
     (tmp_path / "logo.png").write_text("<svg/>")
     with pytest.raises(ReviewerError, match=r"logo\.png cannot be read as a picture"):
         read_logo(tmp_path / "logo.png")
 
 
-def test_on_paper_negative_is_up_and_a_millimetre_is_a_millimetre(tmp_path):
+def test_printed_eeg_has_negative_up_and_is_true_to_scale(tmp_path):
     wave = np.where((np.arange(2000) // 100) == 5, -1400, 0)
     recording = open_recording(write_edf(tmp_path / "a.edf", [Stored("C3", wave)], 20))
     page = PageSettings(AS_RECORDED, filters=Filters(None, None))
