@@ -19,7 +19,7 @@ found = Analysis(
     excludes=contents.EXCLUDED,
     hooksconfig={"matplotlib": {"backends": ["Agg", "SVG"]}},
     # numba keeps a compiled loop by the path of its source.
-    module_collection_mode={"reviewer.detection": "py"},
+    module_collection_mode={"reviewer.detection": "py", "reviewer.processing": "py"},
 )
 modules = PYZ(found.pure)
 

@@ -43,28 +43,28 @@ class Theme:
     notice: str
     """The background of notices and warnings."""
 
-    def of_side(self, side: Side) -> str:
+    def side_colour(self, side: Side) -> str:
         """Return the colour of a hemisphere, or the text colour for the midline."""
         return {Side.LEFT: self.left, Side.RIGHT: self.right}.get(side, self.ink)
 
-    def of_trace(self, derivation: Derivation) -> str:
+    def trace_colour(self, derivation: Derivation) -> str:
         """Return the colour of a trace: the ECG's own colour, or else that of its side."""
-        return self.ecg if derivation.kind is SignalKind.ECG else self.of_side(derivation.side)
+        return self.ecg if derivation.kind is SignalKind.ECG else self.side_colour(derivation.side)
 
-    def of_verdict(self, verdict: Verdict | None) -> str:
+    def verdict_colour(self, verdict: Verdict | None) -> str:
         """Return the colour of an event with this verdict. None means not yet decided."""
         if verdict == Verdict.REJECTED:
             return self.faint
         return self.unsure if verdict == Verdict.UNSURE else self.event
 
-    def of_finding(self, finding: Finding) -> str:
+    def finding_colour(self, finding: Finding) -> str:
         """Return the colour of a finding's verdict.
 
         A finding that comes from a clinician's mark, and has no verdict yet, takes the colour of
         marks.
         """
         is_only_marked = finding.source is FindingSource.CLINICIAN and not finding.verdict
-        return self.mark if is_only_marked else self.of_verdict(finding.verdict)
+        return self.mark if is_only_marked else self.verdict_colour(finding.verdict)
 
 
 THEMES = {

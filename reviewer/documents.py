@@ -36,16 +36,14 @@ class DocumentFormat(Generic[Content]):
     """The version that is written, which is also the newest that can be read."""
     content: type[Content]
 
+    @property
+    def header(self) -> dict[str, object]:
+        """The members with which every document of this format begins."""
+        return {"format": f"{COMMAND} {self.kind}", "version": self.version}
+
     def encode(self, content: Content) -> bytes:
         """Return the content as indented JSON in UTF-8, after the format's name and version."""
-        header = {"format": f"{COMMAND} {self.kind}", "version": self.version}
-        document = header | msgspec.to_builtins(content)
-        try:
-            compact = msgspec.json.encode(document)
-        except UnicodeEncodeError:
-            # A file name that is not valid Unicode must not stop a review from being saved.
-            compact = json.dumps(document, ensure_ascii=False).encode(errors="replace")
-        return msgspec.json.format(compact)
+        return msgspec.json.format(encode_json(self.header | msgspec.to_builtins(content)))
 
     def decode(self, raw: bytes, path: Path) -> Content:
         """Parse the bytes of a document. `path` serves only to name the file in errors.
@@ -79,6 +77,15 @@ class DocumentFormat(Generic[Content]):
     def write(self, path: Path, content: Content) -> None:
         """Write a document atomically, so that a failure leaves any older file as it was."""
         write_bytes(path, self.encode(content))
+
+
+def encode_json(value: object) -> bytes:
+    """Return a value, which may hold dataclasses, as one line of JSON in UTF-8."""
+    try:
+        return msgspec.json.encode(value)
+    except UnicodeEncodeError:
+        # A file name that is not valid Unicode must not stop a review from being saved.
+        return json.dumps(msgspec.to_builtins(value), ensure_ascii=False).encode(errors="replace")
 
 
 def encode_path(path: str | Path) -> str:

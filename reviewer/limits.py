@@ -12,15 +12,15 @@ from reviewer.errors import DamagedFileError
 class Limit:
     """An upper limit on an amount, with the words for its unit in an error message."""
 
-    most: int
+    maximum: int
     unit: str
 
     def check(self, amount: float, name: str) -> None:
         """Raise a `DamagedFileError` about the file `name` if `amount` is too large or is NaN."""
-        if not amount <= self.most:
+        if not amount <= self.maximum:
             raise DamagedFileError(
                 f"{name} is damaged or beyond the program's limits: it has more than "
-                f"{self.most:,} {self.unit}."
+                f"{self.maximum:,} {self.unit}."
             )
 
 

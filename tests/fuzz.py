@@ -23,6 +23,7 @@ with atheris.instrument_imports(
     from reviewer.review.annotations import Annotations
     from reviewer.review.imports import plan_import
     from reviewer.review.outputs import write_output
+    from tests.reviews import GAPLESS
 
 from tests.edf_files import noise, write_edf
 from tests.lists import lasting
@@ -80,7 +81,7 @@ def annotations(folder):
 
 def lists(folder):
     recording, path = lasting(folder / "a.edf", 30), folder / "list.csv"
-    write_output(path, recording, Annotations((), edits.draw(1, 2).after))
+    write_output(path, recording, Annotations((), edits.draw(GAPLESS, 1, 2).after))
     seeds = [path.read_bytes(), persyst(folder, 9).read_bytes(), *map(str.encode, TABLES)]
 
     def attempt(raw):

@@ -11,8 +11,9 @@ from reviewer import open_recording
 from reviewer.detection.model import load_model
 from reviewer.report.compose import compose
 from reviewer.review import edits
+from reviewer.review.finding_list import Detection
 from reviewer.review.findings import Verdict
-from reviewer.review.snapshot import Detection, StudySnapshot
+from reviewer.review.snapshot import StudySnapshot
 
 
 def detected(path, scores, **changes):

@@ -1,10 +1,17 @@
 """Small reviews, for the tests of how they are stored."""
 
+import math
+from types import SimpleNamespace
+
 from reviewer import open_recording
 from reviewer.detection.events import Thresholds
+from reviewer.recording.timeline import Segment
 from reviewer.review import edits
 from reviewer.review.findings import Finding, FindingSource, Verdict
 from reviewer.review.review import Review
+
+# Stands in for a recording in an edit that has nothing to do with gaps.
+GAPLESS = SimpleNamespace(segments_between=lambda start_s, stop_s: [Segment(0, math.inf)])
 
 FIRST, SECOND = (
     Finding(1, 3, FindingSource.DETECTOR, 0.9, ("a",)),

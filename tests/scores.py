@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from reviewer.analyses.trends import no_trends
 from reviewer.detection.baseline import Baseline
 from reviewer.detection.events import Thresholds
 from reviewer.detection.scores import Scores
@@ -26,11 +25,10 @@ def scores_of(*segments):
         signatures=np.zeros((len(onsets_s), 1), np.float16),
         defaults=Thresholds(0.6, 2),
         baseline=Baseline(np.zeros(1), np.zeros((1, 3, 1)), np.ones((1, 3, 1))),
-        trends=no_trends(len(onsets_s), 0),
     )
 
 
 def arrays_of(scores):
     """As the cache keeps them."""
-    names = ("values", "signatures", "trends")
-    return {name: getattr(scores, name) for name in names} | vars(scores.baseline)
+    arrays = {"values": scores.values, "signatures": scores.signatures}
+    return arrays | {"poor_shares": np.zeros(len(scores.values))} | vars(scores.baseline)

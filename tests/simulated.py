@@ -17,9 +17,9 @@ MARKS = [
 
 def write_patient(path, seed=0, marks=MARKS, events=SEIZURES, duration_s=600):
     head = SimulatedHead(duration_s, seed)
-    physiology.add_ongoing(head)
-    physiology.add_waking(head, 0, duration_s)
-    physiology.add_heart(head, [])
+    physiology.add_background(head)
+    physiology.add_waking_rhythms(head, 0, duration_s)
+    physiology.add_ecg(head, [])
     artifacts.add_blinks(head, 0, duration_s)
     for start_s, stop_s in events:
         physiology.add_focal_seizure(head, start_s, stop_s, "FT7", spreads=True)

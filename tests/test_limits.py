@@ -60,7 +60,7 @@ def test_a_few_samples_that_claim_a_month_are_not_analysed(tmp_path):
 
 
 def test_the_search_for_gaps_ends_at_their_limit(tmp_path):
-    assert len(find_segments(lambda record: 2 * record, 10**9, 1, 0.01)) == limits.GAPS.most + 2
+    assert len(find_segments(lambda record: 2 * record, 10**9, 1, 0.01)) == limits.GAPS.maximum + 2
     signals, stamps = [Stored("Cz", np.zeros(20_002))], range(0, 40_004, 2)
     with pytest.raises(ReviewerError, match="20,000 gaps"):
         open_recording(write_edf(tmp_path / "a.edf", signals, 20_002, stamps=stamps))

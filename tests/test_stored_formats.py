@@ -25,6 +25,7 @@ from reviewer.recording.montages import MONTAGES
 from reviewer.recording.own_montages import delete_montage, format_montage, own_montages
 from reviewer.report.compose import SECTIONS
 from reviewer.report.letterhead import Letterhead, logo_size_mm, read_letterhead, store_letterhead
+from reviewer.review import edits
 from reviewer.review.imports import plan_import
 from reviewer.settings import read_settings, recent_studies
 from reviewer.storage import data_folder
@@ -153,6 +154,17 @@ def test_review_1(path):
     assert review.trail.redo_edit().after[0].note == "left arm"
     assert review.view_state.thresholds == Thresholds(0.7, 10, 5, 2, ("Fz-Cz",))
     assert (review.view_state.page.montage, review.view_state.seen) == ("Average", ((0, 10),))
+
+
+@pytest.mark.parametrize("version", [1, 3, 4, 5])
+def test_the_findings_of_a_review_are_seizures_and_it_takes_more_verdicts(path, version):
+    put(f"review-{version}.json", path.with_name("a.review.json"))
+    review = opened(path)
+    changes, saved = list(review.trail.changes), list(review.trail.saved_findings)
+    assert [each.kind for each in saved] == ["seizure", "seizure"]
+    for onset_s in (8.5, 9.5):
+        review.apply(edits.draw(review.recording, onset_s, onset_s + 0.5))
+    assert opened(path).trail.changes[:-2] == changes
 
 
 def test_review_1_of_a_study_with_imported_marks(tmp_path):

@@ -30,7 +30,7 @@ ANALYSES: list[type[Analysis[Any]]] = [
 
 def series_analyses() -> list[Callable[[Recording], SeriesAnalysis]]:
     """Return the analyses that need no model and no later signal, which a monitor can run too."""
-    return [each for each in ANALYSES if issubclass(each, SeriesAnalysis)]  # type: ignore[misc]
+    return [each for each in ANALYSES if issubclass(each, SeriesAnalysis)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,7 +46,7 @@ def info(
     if as_json:
         print(json.dumps(_as_json(recording, all_marks) | {"warnings": warnings}))
     else:
-        how = (f"List      {each.path.name}: {each.understood}" for each in found)
+        how = (f"List      {each.path.name}: {each.description}" for each in found)
         print("\n".join(map(printable, (*_as_lines(recording, all_marks), *how))))
 
 

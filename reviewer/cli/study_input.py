@@ -135,7 +135,7 @@ def read_mark_lists(
 
 def _sentence(error: ReviewerError) -> str:
     if isinstance(error, AmbiguousListError):
-        return f"{str(error).removesuffix('.')} (--marks-{error.answer} settles it)."
+        return f"{str(error).removesuffix('.')} (--marks-{error.option_name} settles it)."
     return str(error)
 
 

@@ -14,7 +14,7 @@ from reviewer.errors import ReviewerError
 from reviewer.learning.datasets import DatasetEntry
 from reviewer.learning.labels import Warn, read_labels
 from reviewer.marks.classification import MarkClass, classify
-from reviewer.marks.lists import SUFFIXES, first_table
+from reviewer.marks.lists import LIST_SUFFIXES, read_mark_table
 from reviewer.marks.mark_list import MarkList
 from reviewer.marks.seizures import INSTANT_S
 from reviewer.marks.sidecars import read_sidecars, sidecar_paths
@@ -107,7 +107,11 @@ def _of_texts(understood: Sequence[_RecordingSummary]) -> Iterator[str]:
 
 def _unread(folders: set[Path], looked_at: set[Path]) -> Iterator[str]:
     for path in sorted(path for folder in folders for path in folder.glob("[!.~]*")):
-        if path.suffix.lower() in SUFFIXES and path not in looked_at and _may_list_seizures(path):
+        if (
+            path.suffix.lower() in LIST_SUFFIXES
+            and path not in looked_at
+            and _may_list_seizures(path)
+        ):
             yield path.name
 
 
@@ -115,5 +119,5 @@ def _may_list_seizures(path: Path) -> bool:
     """A detector's output does not."""
     if path.suffix.lower() == ".xlsx":
         return True
-    table = first_table(path)
-    return bool(table and table.has_spans and not table.named("confidence"))
+    table = read_mark_table(path)
+    return bool(table and table.has_spans and not table.column_named("confidence"))

@@ -16,7 +16,6 @@ from reviewer.detection.learners.ensemble import fit_ensemble
 from reviewer.detection.learners.learner import FitOptions, NetworkParams, TreeParams
 from reviewer.detection.model import ANY_CHANNEL, Manifest, Model, TrainingInfo
 from reviewer.errors import ReviewerError
-from reviewer.learning import training
 from reviewer.learning.augmentation import Augmentation
 from reviewer.learning.datasets import DatasetEntry
 from reviewer.learning.labelled_recordings import (
@@ -217,9 +216,7 @@ def _out_of_fold(
     lessons: Sequence[TrainingSamples], recipe: Recipe, run: RunOptions, progress: Progress
 ) -> list[Scored]:
     cases, scored = [lesson.case for lesson in lessons], []
-    inner = training.folds_by_person(
-        [c.member for c in cases], _patients_of(lessons), _INNER_FOLDS, run
-    )
+    inner = folds_by_person([c.member for c in cases], _patients_of(lessons), _INNER_FOLDS, run)
     for done, held in enumerate(inner):
         model = fit(
             exclude_people(held, lessons), recipe, run, step_progress(progress, done, len(inner))

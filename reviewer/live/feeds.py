@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Protocol
 
 from reviewer.errors import DamagedFileError, ReviewerError, explain_os_errors
-from reviewer.recording.button_signals import with_presses
+from reviewer.recording.button_signals import with_button_presses
 from reviewer.recording.edf.file import EdfFile
 from reviewer.recording.edf.header import BLOCK_BYTES, HeaderError, header_size, looks_like_edf
-from reviewer.recording.edf.reader import EdfRecording, UnfinishedEdf
+from reviewer.recording.edf.reader import EdfRecording, GrowingEdfRecording
 from reviewer.recording.open_file import OpenFile, is_temporary_error
 from reviewer.recording.options import AS_STATED, ReadOptions
 from reviewer.recording.recording import Recording
@@ -166,11 +166,11 @@ class GrowingFile:
         if file.record_count < known:
             return f"{self.name} has become shorter."
         if file.record_count > known:
-            longer = UnfinishedEdf(file, self._options, earlier)
+            longer = GrowingEdfRecording(file, self._options, earlier)
             longer.warnings += tuple(longer.clock.change_warnings())
             ends = _ends_of(file, file.record_count)
             if earlier:
-                self.marks += with_presses(
+                self.marks += with_button_presses(
                     longer, file.read_marks(first=known), from_s=earlier.duration_s
                 )
             self._counts_as_it_goes |= self._is_counted
@@ -204,9 +204,9 @@ def _ends_of(file: EdfFile, records: int) -> _Ends:
 
     def samples(record: int) -> bytes:
         (raw,) = next(file.records(record, record + 1))
-        return b"".join(raw[signal.place].tobytes() for signal in signals)
+        return b"".join(raw[signal.byte_slice].tobytes() for signal in signals)
 
-    layout = (file.header.record_bytes, [(signal.label, signal.place) for signal in signals])
+    layout = (file.header.record_bytes, [(signal.label, signal.byte_slice) for signal in signals])
     return _Ends(layout, samples(0), samples(records - 1))
 
 

@@ -141,7 +141,7 @@ class MarkTable:
             ColumnRole.END in self.roles or ColumnRole.DURATION in self.roles
         )
 
-    def named(self, name: str) -> Column | None:
+    def column_named(self, name: str) -> Column | None:
         """Return the first column with this name, or None.
 
         A column's name is the letters of its heading in lower case: `starttime` for `start_time`.

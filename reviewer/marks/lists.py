@@ -26,11 +26,28 @@ from reviewer.recording.edf.header import EQUIPMENT, UNKNOWN_START, looks_like_e
 from reviewer.recording.open_file import OpenFile
 from reviewer.recording.options import Overrides
 from reviewer.recording.recording import Recording, StudyPart
-from reviewer.recording.text import WESTERN, decode_file, read_bytes, read_text, wide_encoding
+from reviewer.recording.text import (
+    WESTERN_CODE_PAGE,
+    decode_file,
+    read_bytes,
+    read_text,
+    wide_encoding,
+)
 from reviewer.recording.vendors.persyst import PersystLayout
 from reviewer.wording import format_count
 
-SUFFIXES = (".csv_bi", ".tse_bi", ".tse", ".csv", ".tsv", ".txt", ".xlsx", ".lay", ".edf", ".bdf")
+LIST_SUFFIXES = (
+    ".csv_bi",
+    ".tse_bi",
+    ".tse",
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".xlsx",
+    ".lay",
+    ".edf",
+    ".bdf",
+)
 """The suffixes that a list may have, in the order in which lists beside a recording are read."""
 
 _OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -58,14 +75,14 @@ def read_list(path: Path, recording: Recording, options: ListOptions = AUTOMATIC
     if _only_its_name_says_seizure(found, part.recording):
         marks = [replace(mark, text="seizure") for mark in found.marks]
         found = replace(
-            found, marks=marks, understood=f"{found.understood} {_SEIZURES_BY_FILE_NAME}"
+            found, marks=marks, description=f"{found.description} {_SEIZURES_BY_FILE_NAME}"
         )
     warnings = _plausibility_warnings(found, part.recording)
     found = replace(found, warnings=[*found.warnings, *warnings])
     if part.offset_s:
         found = replace(found, marks=[mark.shifted(part.offset_s) for mark in found.marks])
     if part.recording is not recording:
-        found = replace(found, understood=f"{found.understood} It is for {part.recording.name}.")
+        found = replace(found, description=f"{found.description} It is for {part.recording.name}.")
     return found
 
 
@@ -81,7 +98,7 @@ def is_named_after(path: Path, recording: Recording) -> bool:
     return bool(re.fullmatch(pattern, path.stem, re.IGNORECASE))
 
 
-def first_table(path: Path) -> MarkTable | None:
+def read_mark_table(path: Path) -> MarkTable | None:
     """Return the table of marks in a text file, or None if it has none or cannot be read."""
     if path.suffix.lower() not in (".csv", ".tsv", ".txt"):
         return None
@@ -119,7 +136,9 @@ def _read_any_format(path: Path, recording: Recording, options: ListOptions) -> 
     if not warnings or all(mark.text.isascii() for mark in found.marks):
         return found
     return replace(
-        found, warnings=[*warnings, *found.warnings], assumed=[*found.assumed, "encoding"]
+        found,
+        warnings=[*warnings, *found.warnings],
+        assumed_options=[*found.assumed_options, "encoding"],
     )
 
 
@@ -138,7 +157,7 @@ def _decode_list(path: Path, raw: bytes, encoding: str | None) -> tuple[str, lis
             ) from error
     if wide_encoding(raw) or _is_utf8(raw):
         return decode_file(raw), []
-    if re.fullmatch(r"cp\d+", code_page := locale.getencoding()) and code_page != WESTERN:
+    if re.fullmatch(r"cp\d+", code_page := locale.getencoding()) and code_page != WESTERN_CODE_PAGE:
         warning = f"{path.name} is not UTF-8, so this computer's code page {code_page} is used."
         return raw.decode(code_page, "replace"), [warning]
     if word := next((w for w in _NON_WESTERN_WORD.finditer(raw) if not _is_utf8(w[0])), None):
@@ -165,7 +184,7 @@ def _read_text(path: Path, text: str, recording: Recording, options: ListOptions
     opens_with_section = _PERSYST_OPENING.match(text[:10_000].replace("\r", "\n"))
     if opens_with_section and re.search(r"(?i)\[(comments|fileinfo)\]", text):
         layout = PersystLayout(path, text)
-        marks = list(map(layout.pauses().placed, layout.comments()))
+        marks = list(map(layout.pauses().to_recording_time, layout.comments()))
         return MarkList(path, marks, "The comments of this Persyst layout are read.")
     if corpora.is_tuh_tse(path, text):
         return corpora.read_tuh_tse(path, text)

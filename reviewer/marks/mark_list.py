@@ -44,9 +44,9 @@ AUTOMATIC = ListOptions()
 class AmbiguousListError(ReviewerError):
     """A list that can be read in several ways, between which the user must choose."""
 
-    def __init__(self, sentence: str, answer: str) -> None:
+    def __init__(self, sentence: str, option_name: str) -> None:
         super().__init__(sentence)
-        self.answer = answer
+        self.option_name = option_name
         """The name of the field of `ListOptions` that resolves the ambiguity."""
 
 
@@ -61,16 +61,16 @@ class MarkList:
     path: Path
     marks: Sequence[Mark]
     """The marks, with onsets in seconds from the start of the recording."""
-    understood: str
+    description: str
     """A sentence or two that tell the user how the list was read."""
     warnings: Sequence[str] = ()
-    assumed: Sequence[str] = ()
+    assumed_options: Sequence[str] = ()
     """The names of the fields of `ListOptions` that were guessed, and that the user may set."""
     is_export: bool = False
     """True if this program wrote the list, so that its texts may be verdicts."""
     has_confidences: bool = False
     """True if the rows have confidences, so that the list may be a detector's output."""
-    details: Mapping[int, Mapping[str, str]] | None = None
+    verdict_rows: Mapping[int, Mapping[str, str]] | None = None
     """The cells, by column name, of each row that has a verdict, keyed by its mark's index.
 
     This is None unless the list is one of this program's own tables.

@@ -10,7 +10,7 @@ from reviewer.marks.columns import Column, ColumnRole, MarkTable
 from reviewer.marks.corpora import BACKGROUND
 from reviewer.marks.mark_list import LIST_WORDS, NOT_ANALYSED
 from reviewer.marks.spreadsheets import SheetRow, unescape_cell
-from reviewer.recording.recording import Recording, StudyPart, words_of
+from reviewer.recording.recording import Recording, StudyPart, normalised_words
 from reviewer.wording import format_count
 
 FOLDER_LIST_NAME = re.compile(rf"{LIST_WORDS}\.(?:csv|tsv|txt)", re.IGNORECASE)
@@ -82,7 +82,7 @@ class MarkRows:
     def _rows_above_footer(self) -> Sequence[SheetRow]:
         """Return the rows without any closing total, or note such as `Reviewed by`."""
         rows, onset = list(self._table.rows), self._table.roles[ColumnRole.ONSET]
-        while len(rows) > 1 and not self._table.named("verdict"):
+        while len(rows) > 1 and not self._table.column_named("verdict"):
             filled = [cell for cell in map(normalise_cell, rows[-1].cells) if cell]
             words = [cell for cell in filled if not looks_like_time(cell)]
             is_total = len(words) == 1 and _TOTAL.fullmatch(words[0])
@@ -100,8 +100,8 @@ class MarkRows:
         is_background = any(
             normalise_cell(column.cell(row)) == BACKGROUND for column in table.text_columns[:1]
         )
-        source, text = table.named("source"), table.named("text")
-        if table.named("verdict") and source and text:
+        source, text = table.column_named("source"), table.column_named("text")
+        if table.column_named("verdict") and source and text:
             # This program's export also has rows that are not marks: time that was not analysed,
             # and a row without text for the seizure between the marks `sz onset` and `sz end`.
             derived = {("clinician", ""), ("detector", NOT_ANALYSED)}
@@ -157,7 +157,11 @@ def find_part(name: str, role: ColumnRole, recording: Recording) -> StudyPart | 
     """
     if role is ColumnRole.PATIENT:
         known = (recording.patient.code, recording.patient.name, recording.stem)
-        return StudyPart(recording) if words_of(name) in set(map(words_of, known)) - {()} else None
+        return (
+            StudyPart(recording)
+            if normalised_words(name) in set(map(normalised_words, known)) - {()}
+            else None
+        )
     stems = {part.recording.stem.casefold(): part for part in recording.parts}
     name = name.strip().casefold()
     return stems.get(name) or stems.get(PureWindowsPath(name).stem)

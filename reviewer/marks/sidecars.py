@@ -7,7 +7,7 @@ from pathlib import Path
 
 from reviewer.errors import NoRecordingError, ReviewerError
 from reviewer.marks.columns import ColumnRole
-from reviewer.marks.lists import SUFFIXES, first_table, is_named_after, read_list
+from reviewer.marks.lists import LIST_SUFFIXES, is_named_after, read_list, read_mark_table
 from reviewer.marks.mark_list import AUTOMATIC, ListOptions, MarkList, NotAListError
 from reviewer.marks.rows import FOLDER_LIST_NAME, has_own_rows
 from reviewer.recording.formats import READERS, open_recording
@@ -55,8 +55,12 @@ def sidecar_paths(recording: Recording) -> Iterator[Path]:
     for folder in dict.fromkeys(each.path.parent for each in parts):
         paths = []
         with suppress(OSError):
-            paths = [p for p in folder.iterdir() if p.suffix.lower() in SUFFIXES and p.is_file()]
-        for path in sorted(paths, key=lambda each: (SUFFIXES.index(each.suffix.lower()), each)):
+            paths = [
+                p for p in folder.iterdir() if p.suffix.lower() in LIST_SUFFIXES and p.is_file()
+            ]
+        for path in sorted(
+            paths, key=lambda each: (LIST_SUFFIXES.index(each.suffix.lower()), each)
+        ):
             name = path.stem.lower()
             likely = (part for stem, part in stems_and_parts if name.startswith(stem))
             is_named = any(is_named_after(path, each) for each in (recording, *likely))
@@ -71,7 +75,7 @@ def is_folder_list(path: Path, recording: Recording) -> bool:
 
     An example is a `seizures.csv` whose column of files names the recording.
     """
-    table = first_table(path) if FOLDER_LIST_NAME.fullmatch(path.name) else None
+    table = read_mark_table(path) if FOLDER_LIST_NAME.fullmatch(path.name) else None
     return bool(table and has_own_rows(table, ColumnRole.FILE, recording))
 
 
@@ -81,10 +85,10 @@ def is_only_a_list(path: Path) -> bool:
     EDF, BDF and Persyst files can be either, so they are opened to see whether they have signals.
     """
     suffix = path.suffix.lower()
-    if suffix in SUFFIXES and suffix in READERS:
+    if suffix in LIST_SUFFIXES and suffix in READERS:
         try:
             open_recording(path)
         except ReviewerError as error:
             return isinstance(error, NoRecordingError) or suffix == ".lay"
         return False
-    return suffix in SUFFIXES
+    return suffix in LIST_SUFFIXES

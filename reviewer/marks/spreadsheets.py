@@ -15,10 +15,10 @@ from reviewer.recording.text import read_text
 
 SEPARATORS = "\t,;| "
 """The characters that may separate cells, in the order in which they are tried."""
-UNKNOWN = "n/a"
+EMPTY_CELL = "n/a"
 """The text that BIDS and SzCORE write in an empty cell."""
 
-_NEEDS_APOSTROPHE = re.compile(rf"'*(?:\s*[=+\-@]|[\t\r]|{UNKNOWN}\Z)")
+_NEEDS_APOSTROPHE = re.compile(rf"'*(?:\s*[=+\-@]|[\t\r]|{EMPTY_CELL}\Z)")
 _PADDED_QUOTE = re.compile(r'" +(?=[\t,;|\r\n]|\Z)')
 
 
@@ -36,7 +36,7 @@ def split_rows(text: str, separator: str) -> Iterator[SheetRow]:
     If the quotes do not pair up, every quote is read as an ordinary character. Otherwise one stray
     quote would join all the later rows into one cell.
     """
-    csv.field_size_limit(limits.TEXT_MB.most * limits.MB)
+    csv.field_size_limit(limits.TEXT_MB.maximum * limits.MB)
     split = partial(csv.reader, delimiter=separator, skipinitialspace=True, strict=True)
     with suppress(csv.Error):
         return number_rows(list(split(io.StringIO(text, newline=""))))
@@ -69,7 +69,7 @@ def read_rows(path: Path, required: Sequence[str]) -> list[dict[str, str]]:
     )
 
 
-def as_cell(text: str) -> str:
+def escape_cell(text: str) -> str:
     """Return text in a form that is safe to write to a spreadsheet's cell.
 
     An apostrophe is put before text such as `=1+1`, which a spreadsheet would run as a formula, and
@@ -83,6 +83,6 @@ def unescape_cell(cell: str) -> str:
 
     The text `n/a` stands for an empty cell.
     """
-    if cell == UNKNOWN:
+    if cell == EMPTY_CELL:
         return ""
     return cell[1:] if cell.startswith("'") and _NEEDS_APOSTROPHE.match(cell[1:]) else cell

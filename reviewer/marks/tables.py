@@ -92,15 +92,15 @@ def read_table(
     `name` is the table's name in messages. `separator` is None for a sheet of a workbook.
     """
     limits.MARKS.check(len(table.rows), name)
-    is_export = all(map(table.named, _EXPORT_COLUMNS))
+    is_export = all(map(table.column_named, _EXPORT_COLUMNS))
     onset = table.roles[ColumnRole.ONSET]
     if separator == "\t" and onset.heading == "onset":  # BIDS defines this column as seconds.
         in_seconds = replace(onset, words=f"s {onset.words}")
         table = replace(table, roles=table.roles | {ColumnRole.ONSET: in_seconds})
     if is_export:
         table = _with_exact_times(table)
-    is_tuh = all(map(table.named, _TUH_COLUMNS))
-    mark_rows = MarkRows(name, table, separator or " ", recording)
+    is_tuh = all(map(table.column_named, _TUH_COLUMNS))
+    mark_rows = MarkRows(name, table, separator or "\t", recording)
     decimal_signs = _USUAL_DECIMAL_SIGNS.get(separator, set())
     rows, marks, notations = [], [], []
     for part, part_rows in (mark_rows.by_part or {StudyPart(recording): []}).items():
@@ -133,10 +133,10 @@ def read_table(
         if is_export
         else f"{notation.summary}{texts_from}.",
         [*dict.fromkeys(warnings), *shift_warnings],
-        assumed=["times"] * notation.may_be_elapsed,
+        assumed_options=["times"] * any(each.may_be_elapsed for each in notations),
         is_export=is_export,
         has_confidences=not (is_export or is_tuh) and _has_confidences(table),
-        details=dict(_verdict_rows(table, rows)) if is_export else None,
+        verdict_rows=dict(_verdict_rows(table, rows)) if is_export else None,
     )
 
 
@@ -145,7 +145,7 @@ def _has_confidences(table: MarkTable) -> bool:
 
     Clinicians give a confidence of 1 or none, and do not name channels with it.
     """
-    confidence, channels = table.named("confidence"), table.named("channels")
+    confidence, channels = table.column_named("confidence"), table.column_named("channels")
     if not confidence:
         return False
 
@@ -179,7 +179,7 @@ def _with_exact_times(table: MarkTable) -> MarkTable:
 
     The export adds them where it has lengthened seizures in the usual columns for scoring programs.
     """
-    onset, duration = table.named("exactonset"), table.named("exactduration")
+    onset, duration = table.column_named("exactonset"), table.column_named("exactduration")
     if not (onset and duration):
         return table
     exact = {ColumnRole.ONSET: replace(onset, words="s onset"), ColumnRole.DURATION: duration}
@@ -187,7 +187,7 @@ def _with_exact_times(table: MarkTable) -> MarkTable:
 
 
 def _export_text(table: MarkTable, row: SheetRow) -> str:
-    column = table.named("text")
+    column = table.column_named("text")
     return unescape_cell(column.cell(row)) if column else ""
 
 
@@ -222,7 +222,7 @@ def _stated_shift_s(
     Such a table may have been made for another file of the same study.
     """
     stated = _stated_recording(table, marks)
-    if not stated and marks and table.named("clocktime") and len(recording.parts) > 1:
+    if not stated and marks and table.column_named("clocktime") and len(recording.parts) > 1:
         return 0.0, [
             f"{name} has no complete dates and times, so its seconds count from the first file."
         ]
@@ -250,14 +250,14 @@ def _stated_recording(
 
     They come from SzCORE's two columns, or from the clock times in this program's CSV.
     """
-    start, duration = table.named("datetime"), table.named("recordingduration")
-    clock, onset = table.named("clocktime"), table.named("onsets")
+    start, duration = table.column_named("datetime"), table.column_named("recordingduration")
+    clock, onset = table.column_named("clocktime"), table.column_named("onsets")
     with suppress(ValueError, OverflowError):
         if marks and start and duration:
             moment = datetime.fromisoformat(start.cell(table.rows[0]).strip())
             duration_s = float(duration.cell(table.rows[0]).replace(",", "."))
             return moment.replace(tzinfo=None), 0.0, duration_s
-        if marks and clock and onset and table.named("verdict"):
+        if marks and clock and onset and table.column_named("verdict"):
             moment = datetime.strptime(clock.cell(table.rows[0]), "%Y-%m-%d %H:%M:%S.%f")
             at_s = float(onset.cell(table.rows[0]))
             # The subtraction raises an error if the start would be an impossible date.

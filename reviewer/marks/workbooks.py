@@ -158,7 +158,7 @@ def _read_each_sheet(
         try:
             found = read(options if len(tables) == 1 else replace(options, day=None))
         except AmbiguousListError as error:
-            if error.answer != "day":
+            if error.option_name != "day":
                 raise
             if day := _day_in_title(title, part.recording):
                 found = read(replace(options, day=day))
@@ -199,17 +199,17 @@ def _merge_sheets(path: Path, lists: Mapping[str, MarkList]) -> MarkList:
         return next(iter(lists.values()))
     marks: list[Mark] = []
     merged_counts: Counter[Mark] = Counter()
-    details: dict[int, Mapping[str, str]] = {}
+    verdict_rows: dict[int, Mapping[str, str]] = {}
     titles_by_description: dict[str, list[str]] = {}
     for title, each in lists.items():
-        titles_by_description.setdefault(each.understood, []).append(title)
+        titles_by_description.setdefault(each.description, []).append(title)
         sheet_counts: Counter[Mark] = Counter()
         for index, mark in enumerate(each.marks):
             sheet_counts[mark] += 1
             if sheet_counts[mark] > merged_counts[mark]:
                 merged_counts[mark] += 1
-                if each.details and index in each.details:
-                    details[len(marks)] = each.details[index]
+                if each.verdict_rows and index in each.verdict_rows:
+                    verdict_rows[len(marks)] = each.verdict_rows[index]
                 marks.append(mark)
     is_export = any(each.is_export for each in lists.values())
     return MarkList(
@@ -222,10 +222,12 @@ def _merge_sheets(path: Path, lists: Mapping[str, MarkList]) -> MarkList:
             f"{path.name} has marks on {_format_sheets(lists)}; all are used for this recording.",
             *(sentence for each in lists.values() for sentence in each.warnings),
         ],
-        assumed=sorted({field for each in lists.values() for field in each.assumed}),
+        assumed_options=sorted(
+            {field for each in lists.values() for field in each.assumed_options}
+        ),
         is_export=is_export,
         has_confidences=any(each.has_confidences for each in lists.values()),
-        details=details if is_export else None,
+        verdict_rows=verdict_rows if is_export else None,
     )
 
 

@@ -66,6 +66,7 @@ class PreparedBlock:
     """
 
     def __init__(self, reader: SampleReader, spec: SignalSpec, block: Block) -> None:
+        self.block = block
         self._grid = grid = spec.grid
         samples, plan = grid.sample_range(block), spec.resampling_plan(block)
         padded_start = spec.preprocessing.with_margins(samples).start

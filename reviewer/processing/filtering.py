@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from reviewer.recording.resampling import ResamplingPlan, low_pass
+from reviewer.recording.resampling import ResamplingPlan, anti_aliasing_taps
 from reviewer.recording.signals import Samples, Samples32
 
 SETTLING_S = 10.0  # At 1 Hz and fourth order, what the filter remembers falls by 1e-10 in this.
@@ -49,9 +49,11 @@ class FourierFilter:
         samples = irfft(self._spectra[rows] * gains, self._cycles * plan.up)
         if not band:
             samples += self._offsets[rows]
-        first, last = plan.wanted[[0, -1]]
-        is_regular = last - first + 1 == len(plan.wanted)
-        return np.asarray(samples[:, first : last + 1] if is_regular else samples[:, plan.wanted])
+        first, last = plan.output_indices[[0, -1]]
+        is_regular = last - first + 1 == len(plan.output_indices)
+        return np.asarray(
+            samples[:, first : last + 1] if is_regular else samples[:, plan.output_indices]
+        )
 
 
 @lru_cache(maxsize=16)
@@ -71,7 +73,7 @@ def _gains(
     for notch in notches:
         gains *= _notch(frequencies, notch)
     if up != down:
-        taps = low_pass(up, down)
+        taps = anti_aliasing_taps(up, down)
         count = 1 << (64 * len(taps)).bit_length()
         gains *= np.interp(
             frequencies / down, np.fft.rfftfreq(count), abs(np.fft.rfft(taps, count))

@@ -55,7 +55,7 @@ class WindowGrid:
 
     def block_onsets_s(self, block: Block) -> Samples:
         """Return the start of each window of a block."""
-        return block.segment.start_s + np.array(block.windows) * self.step_s
+        return block.segment.start_s + np.array(block.windows, np.float64) * self.step_s
 
     def blocks(self, recording: Recording, max_windows: int) -> list[Block]:
         """Return all windows of a recording in order, in blocks of at most `max_windows`."""

@@ -42,7 +42,7 @@ class Preprocessing:
     notches_hz: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
-        if not 0 < self.rate_hz <= limits.RATE_HZ.most:
+        if not 0 < self.rate_hz <= limits.RATE_HZ.maximum:
             raise ValueError(f"no EEG has a rate of {self.rate_hz:g} Hz")
         if not all(0 < hz < self.rate_hz / 2 for hz in (*(self.band_hz or ()), *self.notches_hz)):
             raise ValueError("a filter's frequencies must lie between 0 and half the rate")

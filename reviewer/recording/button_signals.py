@@ -41,7 +41,7 @@ def button_signals(recording: Recording) -> list[Signal]:
     ]
 
 
-def with_presses(
+def with_button_presses(
     recording: Recording,
     marks: Sequence[Mark],
     progress: Progress = ignore_progress,

@@ -9,16 +9,16 @@ from reviewer.errors import NoRecordingError, ReviewerError, explain_os_errors
 from reviewer.recording.edf.header import looks_like_edf
 from reviewer.recording.edf.reader import EdfRecording
 from reviewer.recording.joined import JoinedRecording
-from reviewer.recording.open_file import OpenFile, regular_size
+from reviewer.recording.open_file import OpenFile, regular_file_size
 from reviewer.recording.options import AS_STATED, ReadOptions
 from reviewer.recording.plausibility import study_warnings
 from reviewer.recording.recording import Recording
 from reviewer.recording.vendors.brainvision import BrainVisionRecording
+from reviewer.recording.vendors.mne_formats import EeglabRecording, FifRecording
 from reviewer.recording.vendors.nicolet import NicoletRecording
 from reviewer.recording.vendors.nihon_kohden.reader import NihonKohdenRecording
 from reviewer.recording.vendors.persyst import PersystRecording
 from reviewer.recording.vendors.stream import sibling_file
-from reviewer.recording.vendors.through_mne import EeglabRecording, FifRecording
 from reviewer.storage import is_folder
 
 PathName = str | os.PathLike[str]
@@ -83,7 +83,7 @@ def main_file(path: Path) -> Path:
     return next(filter(None, others), path)
 
 
-def is_vendors_file(path: Path) -> bool:
+def is_vendor_file(path: Path) -> bool:
     """Return whether a file, by its name, is part of a recording in a format other than EDF."""
     reader = READERS.get(main_file(path).suffix.lower(), EdfRecording)
     return reader is not EdfRecording or path.suffix.lower() in CLOSED_FORMATS
@@ -154,7 +154,9 @@ def _drop_duplicates(recordings: Sequence[Recording]) -> tuple[list[Recording], 
     """
     unique: dict[object, Recording] = {}
     duplicates = []
-    for each in sorted(recordings, key=lambda each: (each.is_export, -regular_size(each.path))):
+    for each in sorted(
+        recordings, key=lambda each: (each.is_export, -regular_file_size(each.path))
+    ):
         first = unique.setdefault((each.start, each.fingerprint), each)
         if first is not each:
             duplicates.append(

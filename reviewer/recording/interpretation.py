@@ -40,7 +40,7 @@ class StatedSignal:
     """
 
 
-def interpret(stated: Sequence[StatedSignal], overrides: Overrides) -> tuple[Signal, ...]:
+def interpret_signals(stated: Sequence[StatedSignal], overrides: Overrides) -> tuple[Signal, ...]:
     """Return a `Signal` for each stated signal, with the user's corrections applied."""
     corrected = [_apply_label_override(each, overrides) for each in stated]
     recognised = recognise_labels([_label_with_reference(each) for each in corrected])

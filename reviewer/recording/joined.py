@@ -20,7 +20,7 @@ from reviewer.recording.time_zones import ROUNDING_S, occurs_twice, place_in_tim
 from reviewer.recording.timeline import DECIMALS, Mark, Segment
 from reviewer.wording import format_count, format_duration, format_list
 
-STUDY = ".study"
+STUDY_SUFFIX = ".study"
 """The text that follows the first file's stem in the names of a study's review and outputs."""
 
 _OVERLAP_CHECK_S = 5.0
@@ -98,8 +98,8 @@ class JoinedRecording(Recording):
 
     @property
     def stem(self) -> str:
-        """The first file's stem followed by `STUDY`, which begins the names of the outputs."""
-        return f"{self.path.stem}{STUDY}"
+        """The first file's stem followed by `STUDY_SUFFIX`, which begins the names of the outputs."""
+        return f"{self.path.stem}{STUDY_SUFFIX}"
 
     def read_marks(self, progress: Progress = ignore_progress) -> tuple[Mark, ...]:
         """Return the marks of all the files, on the study's timeline and in order of time.

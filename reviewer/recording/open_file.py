@@ -28,7 +28,7 @@ class OpenFile:
         # The list holds at most one handle. It lets the finaliser close that without `self`.
         self._handles: list[FileIO] = []
         weakref.finalize(self, _close_all, self._handles)
-        self.size = regular_size(path)
+        self.size = regular_file_size(path)
         self._prefix = b""
         self._prefix = self.read(0, _PREFIX_BYTES)
 
@@ -69,7 +69,7 @@ class OpenFile:
             raise file_replaced_error(self.path)
 
 
-def regular_size(path: Path) -> int:
+def regular_file_size(path: Path) -> int:
     """Return the size of a regular file in bytes.
 
     Raises `ReviewerError` for anything else, since a pipe or a device could block a read for ever.

@@ -23,7 +23,7 @@ LOW_PASSES_HZ = (15.0, 30.0, 35.0, 50.0, 70.0, 100.0, None)
 """The low-pass cut-offs that the user can choose. None turns the filter off."""
 NOTCHES_HZ = (None, 50.0, 60.0)
 """The notch frequencies that the user can choose. None turns the filter off."""
-LEAD_IN = 0.2
+LEAD_IN_SHARE = 0.2
 """The share of the page that is shown before an event's onset."""
 
 _CHAIN_GAP_ROWS = 0.5
@@ -71,7 +71,7 @@ def row_positions(chains: Chains) -> tuple[list[tuple[Derivation, float]], float
     return positions, max(position - _CHAIN_GAP_ROWS - 0.1, 1)
 
 
-def fitted_to_row(values: Samples) -> Samples:
+def scale_to_row(values: Samples) -> Samples:
     """Scale a signal that is not a voltage to fit within one row.
 
     The result is in rows, measured downward from the middle of the signal's own row.
@@ -80,10 +80,12 @@ def fitted_to_row(values: Samples) -> Samples:
     return np.asarray(((low + high) / 2 - values) * 0.8 / (high - low or 1))
 
 
-def scale_bar(uv_per_mm: float, least_s: float) -> tuple[int, float]:
+def scale_bar(uv_per_mm: float, min_duration_s: float) -> tuple[int, float]:
     """Return the voltage in µV and the duration in seconds of a scale bar that is easy to see.
 
     Both are round numbers. The duration is at least the given one, up to a limit of 60 s.
     """
     uv = next(uv for uv in _SCALE_BARS_UV if uv / uv_per_mm >= _MIN_SCALE_BAR_MM)
-    return uv, next((duration_s for duration_s in _SCALE_BARS_S if duration_s >= least_s), 60)
+    return uv, next(
+        (duration_s for duration_s in _SCALE_BARS_S if duration_s >= min_duration_s), 60
+    )

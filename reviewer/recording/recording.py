@@ -22,7 +22,7 @@ from reviewer.recording.clock import Clock
 from reviewer.recording.mne_raw import make_annotations, make_raw, raw_rate_hz
 from reviewer.recording.options import AS_STATED
 from reviewer.recording.resampling import resample
-from reviewer.recording.signals import MOST_UV, Samples, Samples32, Signal
+from reviewer.recording.signals import MAX_UV, Samples, Samples32, Signal
 from reviewer.recording.time_zones import clock_changes
 from reviewer.recording.timeline import DAY_S, Mark, Segment, Stretch, subtract_stretches
 
@@ -45,15 +45,17 @@ class Patient:
     @property
     def is_named(self) -> bool:
         """True if the file gives the patient's code or name."""
-        return bool(words_of(self.code) or words_of(self.name))
+        return bool(normalised_words(self.code) or normalised_words(self.name))
 
     def differs_from(self, other: "Patient") -> bool:
         """Return whether the two patients differ in a detail that is known for both."""
-        pairs = zip(map(words_of, astuple(self)), map(words_of, astuple(other)), strict=True)
+        pairs = zip(
+            map(normalised_words, astuple(self)), map(normalised_words, astuple(other)), strict=True
+        )
         return any(mine and theirs and mine != theirs for mine, theirs in pairs)
 
 
-def words_of(text: str) -> tuple[str, ...]:
+def normalised_words(text: str) -> tuple[str, ...]:
     """Return the sorted, lower-case words of a patient's detail, for comparing it with another.
 
     So `Doe_Jane` equals `JANE DOE`. The word `X` is dropped, since EDF+ writes it for "unknown".
@@ -248,12 +250,12 @@ class Recording(ABC):
     def read_float32(
         self, signals: Sequence[Signal], segment: Segment, rate_hz: float, first: int, stop: int
     ) -> Samples32:
-        """Read like `read`, but in single precision and clipped to ±`MOST_UV`.
+        """Read like `read`, but in single precision and clipped to ±`MAX_UV`.
 
         A reader may override this with a quicker way.
         """
         samples = self.read(signals, segment, rate_hz, first, stop)
-        return samples.clip(-MOST_UV, MOST_UV).astype(np.float32)
+        return samples.clip(-MAX_UV, MAX_UV).astype(np.float32)
 
     def to_mne(self, start_s: float = 0.0, stop_s: float | None = None) -> "mne.io.BaseRaw":
         """Load a stretch, with its marks, as an `mne.io.Raw`.

@@ -27,7 +27,7 @@ class ResamplingPlan:
     down: int
     sources: range
     """The indices of the stored samples to read, including a margin for the filter."""
-    wanted: NDArray[np.int64]
+    output_indices: NDArray[np.int64]
     """The indices of the resampled samples to keep. Index 0 lies at the first of `sources`."""
 
 
@@ -62,9 +62,11 @@ def resample(
     if plan.up != plan.down:
         from scipy.signal import resample_poly
 
-        taps: Any = low_pass(plan.up, plan.down)  # SciPy's type stubs do not allow taps here.
+        taps: Any = anti_aliasing_taps(
+            plan.up, plan.down
+        )  # SciPy's type stubs do not allow taps here.
         samples = resample_poly(samples, plan.up, plan.down, axis=1, window=taps)
-    return np.take(samples, plan.wanted, axis=1)
+    return np.take(samples, plan.output_indices, axis=1)
 
 
 def _fetch_mirrored(fetch: Fetch, stored_count: int, wanted: range) -> Samples:
@@ -78,7 +80,7 @@ def _fetch_mirrored(fetch: Fetch, stored_count: int, wanted: range) -> Samples:
 
 
 @lru_cache(maxsize=16)
-def low_pass(up: int, down: int) -> Samples:
+def anti_aliasing_taps(up: int, down: int) -> Samples:
     """Return the taps of the anti-aliasing filter: a windowed sinc, like `resample_poly`'s own."""
     factor = max(up, down)
     lobes = np.linspace(-_FILTER_LOBES, _FILTER_LOBES, 2 * _FILTER_LOBES * factor + 1)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.recording.electrodes import Lead, SignalKind
-from reviewer.recording.text import WESTERN, decode
+from reviewer.recording.text import WESTERN_CODE_PAGE, decode
 
 Samples = NDArray[np.float64]
 """An array of samples, or of values computed from them, in double precision."""
@@ -19,14 +19,14 @@ Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 """An array of the indices of items, such as windows or channels."""
 
-CUT_OFF = "The file is cut off:"
+CUT_OFF_WARNING = "The file is cut off:"
 """The start of a reader's warning that samples are missing. The report looks for these words."""
 
 MICROVOLTS = "µV"
 """The unit in which every voltage is read."""
 MICROVOLTS_IN = {"nV": 1e-3, "uV": 1.0, "mV": 1e3, "V": 1e6}
 """The number of microvolts in each unit of voltage, by the unit's ASCII spelling."""
-MOST_UV = 1e7
+MAX_UV = 1e7
 """The largest voltage that is read in single precision.
 
 No amplifier gives 10 V, and the fourth power of a much larger value would overflow.
@@ -90,7 +90,7 @@ def _possible_decodings(spelling: str) -> set[str]:
 
     A header does not name its code page, so a unit may be decoded as other letters.
     """
-    texts = {spelling, spelling.encode().decode(WESTERN, "replace")}
+    texts = {spelling, spelling.encode().decode(WESTERN_CODE_PAGE, "replace")}
     for code_page in _CODE_PAGES:
         with suppress(UnicodeEncodeError):
             texts.add(decode(spelling.encode(code_page)))

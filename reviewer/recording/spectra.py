@@ -12,7 +12,7 @@ from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Stretch
 
-HIGHEST_HZ = 30.0
+SPECTROGRAM_MAX_HZ = 30.0
 """The upper end of a spectrogram's frequency axis."""
 
 _RATE_HZ = 80
@@ -32,7 +32,7 @@ class Spectrogram:
     power_db: Samples
     """The power density in dB relative to 1 µV²/Hz, with NaN in a gap.
 
-    The shape is (time columns, frequencies from 0 to `HIGHEST_HZ`).
+    The shape is (time columns, frequencies from 0 to `SPECTROGRAM_MAX_HZ`).
     """
 
 
@@ -42,7 +42,7 @@ def spectrogram(
     """Return the spectrogram of a stretch, averaged over the derivations."""
     length = _WINDOW_S * _RATE_HZ
     taper = np.hanning(length)
-    bins = round(HIGHEST_HZ * _WINDOW_S)
+    bins = round(SPECTROGRAM_MAX_HZ * _WINDOW_S)
     middles_s = np.linspace(*stretch, 2 * _COLUMNS + 1)[1::2]
     power_db = np.full((_COLUMNS, bins), np.nan)
     for segment in recording.segments_between(*stretch):

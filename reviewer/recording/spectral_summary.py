@@ -17,7 +17,7 @@ from reviewer.recording.timeline import Segment, Stretch, total_s
 
 MORLET_HZ = np.arange(1.0, 51.0)
 """The frequencies of the Morlet map. As in Chae et al., a wavelet at f Hz has f / 2 cycles."""
-CORRELATED_HZ = (1.0, 40.0)
+CORRELATION_BAND_HZ = (1.0, 40.0)
 """The band in which channels are correlated. Drift and mains hum would make all look alike."""
 MIN_STRETCH_S = 1.0
 """The length to which a shorter stretch is widened before it is analysed."""
@@ -111,7 +111,7 @@ def spectral_summary(
     )
 
 
-def decibels(densities: Samples) -> Samples:
+def mean_db(densities: Samples) -> Samples:
     """Average densities over the first axis, ignoring NaN, and return dB relative to 1 µV²/Hz."""
     mean = _weighted_mean(np.nansum(densities, axis=0), np.isfinite(densities).sum(axis=0))
     return 10 * np.log10(mean + 1e-9)
@@ -197,7 +197,7 @@ class _SpectralSums:
     def _add_products(self, samples: Samples, inside: slice) -> None:
         from mne.filter import filter_data
 
-        low_hz, high_hz = CORRELATED_HZ
+        low_hz, high_hz = CORRELATION_BAND_HZ
         top_hz = high_hz if high_hz < 0.45 * self._rate_hz else None
         band = filter_data(samples, self._rate_hz, low_hz, top_hz, method="iir", verbose="error")
         centred = band[:, inside] - band[:, inside].mean(axis=1, keepdims=True)

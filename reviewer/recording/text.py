@@ -8,12 +8,13 @@ from pathlib import Path
 from reviewer import limits
 from reviewer.recording.open_file import OpenFile
 
-WESTERN = "cp1252"
+WESTERN_CODE_PAGE = "cp1252"
 """The Western European code page of Windows, which is assumed when no other encoding fits."""
 
 # This table decodes the bytes that `surrogateescape` sets aside, by Windows' extension of Latin-1.
 _ESCAPES_TO_WESTERN = {
-    0xDC00 + byte: bytes([byte]).decode(WESTERN, "ignore") or chr(byte) for byte in range(128, 256)
+    0xDC00 + byte: bytes([byte]).decode(WESTERN_CODE_PAGE, "ignore") or chr(byte)
+    for byte in range(128, 256)
 }
 _WESTERN_RUN = re.compile(f"[{''.join(_ESCAPES_TO_WESTERN.values())}]+")
 _PUNCTUATION = "\xa0«»„“”\u2018\u2019…–—¡¿°±"

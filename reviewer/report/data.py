@@ -25,9 +25,9 @@ from reviewer.recording.timeline import (
 from reviewer.report.document import MARGIN_MM
 from reviewer.report.letterhead import PAPERS_MM, Letterhead
 from reviewer.review.contents import ReportDetails
-from reviewer.review.finding_list import matching_stretches
 from reviewer.review.findings import Finding, FindingSource, Verdict
 from reviewer.review.snapshot import StudySnapshot
+from reviewer.review.study_marks import matching_stretches
 from reviewer.wording import format_count, format_duration
 
 _UNKNOWN_DATE = date(1985, 1, 1)  # EDF+ writes this date when the real one is unknown.

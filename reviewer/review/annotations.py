@@ -12,7 +12,7 @@ from reviewer.marks.classification import MarkOverrides
 from reviewer.marks.corpora import BACKGROUND
 from reviewer.marks.mark_list import NOT_ANALYSED
 from reviewer.marks.seizures import marked_seizures
-from reviewer.marks.spreadsheets import UNKNOWN, as_cell
+from reviewer.marks.spreadsheets import EMPTY_CELL, escape_cell
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import DECIMALS, Mark, Stretch, subtract_stretches
 from reviewer.review.findings import SEIZURE_TYPES, Finding, FindingSource, Verdict
@@ -110,7 +110,7 @@ def write_tsv(path: Path, recording: Recording, annotations: Annotations) -> Non
     from_people = marks or any(finding.covers for finding in findings)
     more = _REVIEW_COLUMNS if from_people else ("text",) if annotations.not_analysed else ()
     columns = _SZCORE_COLUMNS + more + (_EXACT_COLUMNS if is_altered else ())
-    _write_table(path, columns, rows, delimiter="\t", unknown=UNKNOWN, encoding="utf-8")
+    _write_table(path, columns, rows, delimiter="\t", unknown=EMPTY_CELL, encoding="utf-8")
 
 
 def write_csv(path: Path, recording: Recording, annotations: Annotations) -> None:
@@ -212,6 +212,6 @@ def _write_table(
 
 def _cell(value: str | float | None) -> str:
     if value is None or isinstance(value, str):
-        return as_cell(value or "")
+        return escape_cell(value or "")
     whole, _, decimals = f"{value:z.{DECIMALS}f}".partition(".")
     return f"{whole}.{decimals.rstrip('0'):0<2}"

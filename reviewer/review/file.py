@@ -9,7 +9,7 @@ from pathlib import Path
 
 from reviewer.documents import encode_path
 from reviewer.errors import DamagedFileError, NewerVersionError, ReviewerError, explain_os_errors
-from reviewer.recording.joined import STUDY
+from reviewer.recording.joined import STUDY_SUFFIX
 from reviewer.recording.recording import Recording
 from reviewer.review.contents import (
     FORMAT,
@@ -57,7 +57,7 @@ class ReviewFile:
         parts = recording.parts if len(recording.parts) > 1 else ()
         self._parts = {part.recording.fingerprint: part.offset_s for part in parts}
         self.private = (
-            local_review_folder() / f"{self._fingerprint}{STUDY if parts else ''}{SUFFIX}"
+            local_review_folder() / f"{self._fingerprint}{STUDY_SUFFIX if parts else ''}{SUFFIX}"
         )
         self.damaged: list[Path] = []
         """The copies that the last reading took from their spares."""

@@ -56,8 +56,10 @@ class FindingColumns(Sequence[Finding]):
     def __getitem__(self, index: slice) -> Sequence[Finding]: ...
 
     def __getitem__(self, index: int | slice) -> Finding | Sequence[Finding]:
-        item: Finding | Sequence[Finding] = self.findings[index]
-        return list(self.findings[index]) if isinstance(index, slice) else item
+        if isinstance(index, slice):
+            return list(self.findings[index])
+        finding: Finding = self.findings[index]
+        return finding
 
     def __iter__(self) -> Iterator[Finding]:
         return iter(self.findings)
@@ -79,7 +81,8 @@ class FindingColumns(Sequence[Finding]):
         for finding in removed:
             first = np.searchsorted(self.onsets_s, finding.onset_s, side="left")
             stop = np.searchsorted(self.onsets_s, finding.onset_s, side="right")
-            keep[first:stop] &= [each != finding for each in self.findings[first:stop]] or True
+            for row in range(first, stop):
+                keep[row] &= self.findings[row] != finding
         new = FindingColumns.of(added)
         pairs = zip(self._columns(), new._columns(), strict=True)
         both = FindingColumns(*(np.concatenate(pair) for pair in pairs))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from reviewer.detection.events import NO_EVENTS, EventArrays, Thresholds
 from reviewer.detection.model import Model
 from reviewer.detection.scores import Scores
-from reviewer.recording.signals import Mask, Samples
+from reviewer.recording.signals import Indices, Mask, Samples
 from reviewer.recording.timeline import Mark, Stretch, overlapping, subtract_stretches
 from reviewer.review.finding_columns import FindingColumns
 from reviewer.review.findings import FINDING_KINDS, SEIZURE, Finding, FindingSource, Verdict
@@ -104,9 +104,10 @@ class FindingList:
         self._order = order = np.argsort(onsets_s, kind="stable")
         self.onsets_s: Samples = onsets_s[order]
         self.ends_s: Samples = np.append(others.ends_s, detected.ends_s[new])[order]
-        self.confidences: Samples = np.append(others.confidences, detected.confidences[new])[order]
-        votes = detected.votes[new].sum(axis=1)
-        self.channel_counts: Samples = np.append(others.channel_counts, votes)[order]
+        confidences = detected.confidences[new].astype(np.float64)
+        self.confidences: Samples = np.append(others.confidences, confidences)[order]
+        votes: Indices = detected.votes[new].sum(axis=1)
+        self.channel_counts: Indices = np.append(others.channel_counts, votes)[order]
         self.verdicts = self._text_column(others.verdicts, "")
         self.sources = self._text_column(others.sources, FindingSource.DETECTOR)
 

@@ -110,14 +110,14 @@ def _sorted_out(source: MarkList) -> tuple[list[Mark], list[Finding]]:
         # Only a clinician's mark makes a finding an instant, and that mark is written with it.
         may_be_finding = mark.duration_s > 0 or at_onset[mark.onset_s] > 1
         words = _TEXT.fullmatch(mark.text) if may_be_finding else None
-        if words and (source.details is None or index in source.details):
-            findings.append(_finding(mark, words, (source.details or {}).get(index, {})))
+        if words and (source.verdict_rows is None or index in source.verdict_rows):
+            findings.append(_finding(mark, words, (source.verdict_rows or {}).get(index, {})))
         else:
             marks.append(mark)
     marked = {mark.onset_s for mark in (*marked_seizures(marks), *marks_to_check(marks))}
     return marks, [
         replace(each, source=FindingSource.CLINICIAN)
-        if source.details is None
+        if source.verdict_rows is None
         and each.source is FindingSource.REVIEWER
         and each.onset_s in marked
         else each

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.review.finding_list import FindingList, Mask
+from reviewer.recording.signals import Mask
+from reviewer.review.finding_list import FindingList
 from reviewer.review.findings import Verdict
 from reviewer.review.ranking import Ranking
 from reviewer.review.study_marks import MarkColumns

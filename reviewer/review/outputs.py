@@ -12,7 +12,7 @@ from reviewer.marks.sidecars import is_folder_list
 from reviewer.recording.edf.file import EdfFile
 from reviewer.recording.edf.header import EQUIPMENT
 from reviewer.recording.edf.writer import write_annotations
-from reviewer.recording.formats import is_vendors_file
+from reviewer.recording.formats import is_vendor_file
 from reviewer.recording.recording import Recording
 from reviewer.review.annotations import Annotations, write_csv, write_tsv
 
@@ -52,7 +52,7 @@ def check_is_no_recording(path: Path, recording: Recording | None = None) -> Non
     except ReviewerError as error:
         holds_signals = isinstance(error, DamagedFileError)
     with suppress(OSError):
-        holds_signals |= target.is_file() and is_vendors_file(target)
+        holds_signals |= target.is_file() and is_vendor_file(target)
         holds_signals |= any(map(target.samefile, recording.files if recording else ()))
     if holds_signals:
         raise ReviewerError(

@@ -16,7 +16,7 @@ from pathlib import Path
 from reviewer import limits
 from reviewer.errors import DamagedFileError, ReviewerError
 from reviewer.recording.clock import Clock
-from reviewer.recording.joined import STUDY
+from reviewer.recording.joined import STUDY_SUFFIX
 from reviewer.recording.recording import Recording, StudyPart
 from reviewer.recording.timeline import DECIMALS, Stretch, clip_stretches, merge_stretches
 from reviewer.review.contents import FORMAT, ReviewContents, newest_details
@@ -179,7 +179,7 @@ def _candidates(recording: Recording, parts: set[str]) -> Iterator[Path]:
     for folder in sorted({*folders, local_review_folder()}):
         with suppress(OSError):
             for path in sorted(folder.glob(f"*{SUFFIX}")):
-                if STUDY in path.name or (parts and stored_fingerprint(path) in parts):
+                if STUDY_SUFFIX in path.name or (parts and stored_fingerprint(path) in parts):
                     yield path
 
 
@@ -195,6 +195,6 @@ def _read(path: Path) -> ReviewContents:
 def _is_about(path: Path, fingerprints: Iterable[str]) -> bool:
     """Of a review that cannot be understood. Its folder may hold other patients' too."""
     with suppress(OSError), path.open("rb") as file:
-        raw = file.read(limits.STORED_MB.most * limits.MB)
+        raw = file.read(limits.STORED_MB.maximum * limits.MB)
         return any(fingerprint.encode() in raw for fingerprint in fingerprints)
     return False

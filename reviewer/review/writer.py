@@ -12,7 +12,7 @@ a power cut leaves at least one of the two whole.
 import os
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from io import FileIO
 from pathlib import Path
 
@@ -112,7 +112,7 @@ def _stamp(status: os.stat_result) -> FileStamp:
 
 
 def _encode_head(contents: ReviewContents) -> bytes:
-    members = FORMAT.heading | {key: getattr(contents, key) for key in _HEAD_KEYS}
+    members = FORMAT.header | {key: getattr(contents, key) for key in _HEAD_KEYS}
     return b"{\n" + _encode_members(members) + b',\n  "trail": ['
 
 
@@ -122,7 +122,8 @@ def _encode_changes(changes: Sequence[Change], *, is_first: bool) -> bytes:
 
 
 def _encode_tail(contents: ReviewContents) -> bytes:
-    members = {k: value for k, value in vars(contents).items() if k not in (*_HEAD_KEYS, "trail")}
+    keys = [each.name for each in fields(contents) if each.name not in (*_HEAD_KEYS, "trail")]
+    members = {key: getattr(contents, key) for key in keys}
     return b"\n  ],\n" + _encode_members(members) + b"\n}\n"
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from reviewer.recording.edf.reader import SIMULATOR
+from reviewer.recording.edf.reader import SIMULATOR_EQUIPMENT
 from reviewer.recording.timeline import Mark
 from reviewer.simulation import artifacts, physiology
 from reviewer.simulation.head import ELECTRODES, RATE_HZ, SimulatedHead
@@ -27,9 +27,9 @@ def demo_path() -> Path:
 
 def _simulate_evening() -> tuple[SimulatedHead, list[Mark]]:
     head = SimulatedHead(_DURATION_S, seed=1)
-    physiology.add_ongoing(head)
+    physiology.add_background(head)
     for awake in ((0, 1960), (3790, _DURATION_S)):
-        physiology.add_waking(head, *awake)
+        physiology.add_waking_rhythms(head, *awake)
     physiology.add_sleep(head, 1900, 3795)
     for eyes_open in ((0, 720), (830, 1780), (3810, _DURATION_S)):
         artifacts.add_blinks(head, *eyes_open)
@@ -43,7 +43,7 @@ def _simulate_evening() -> tuple[SimulatedHead, list[Mark]]:
     # This seizure happens in sleep, and is deliberately left without a mark.
     physiology.add_focal_seizure(head, 2710, 2768, "FT7", spreads=True)
     physiology.add_focal_seizure(head, 3385, 3420, "FT7", spreads=False)
-    physiology.add_heart(head, [(724, 796), (2710, 2768)])
+    physiology.add_ecg(head, [(724, 796), (2710, 2768)])
     marks = [
         Mark(2, 0, "Simulated recording"),
         Mark(203, 0, "Eating"),
@@ -68,7 +68,7 @@ def write_simulated(path: Path, head: SimulatedHead, marks: Sequence[Mark]) -> N
     with atomic_write(path) as temporary, pyedflib.EdfWriter(str(temporary), len(labels)) as writer:
         writer.setSignalHeaders(headers)
         writer.setPatientName("Simulated")
-        writer.setEquipment(SIMULATOR)
+        writer.setEquipment(SIMULATOR_EQUIPMENT)
         writer.setStartdatetime(_START)
         signals = (*head.scalp_uv, head.ecg_uv)
         writer.writeSamples([np.clip(signal, -_RANGE_UV, _RANGE_UV) for signal in signals])

@@ -20,13 +20,13 @@ from reviewer.simulation.head import (
 )
 
 
-def add_ongoing(head: SimulatedHead) -> None:
+def add_background(head: SimulatedHead) -> None:
     """Add the irregular background activity that continues through the whole recording."""
     for name in ELECTRODES:
         head.add(0, 6 * head.noise(head.duration_s, 0.6, 55, slope=1.25), head.field(name, 0.3))
 
 
-def add_waking(head: SimulatedHead, start_s: float, stop_s: float) -> None:
+def add_waking_rhythms(head: SimulatedHead, start_s: float, stop_s: float) -> None:
     """Add the waking rhythms: posterior alpha that waxes and wanes, and a little frontal beta."""
     length_s = stop_s - start_s
     fade = envelope(length_s, 0.5, min(20, length_s / 2))
@@ -59,7 +59,7 @@ def add_sleep(head: SimulatedHead, start_s: float, stop_s: float) -> None:
         head.add(onset_s, -80 * gaussian(time_s, 0.3, 0.045), head.field("Cz", 0.4))
 
 
-def add_heart(head: SimulatedHead, tachycardia: Sequence[Stretch]) -> None:
+def add_ecg(head: SimulatedHead, tachycardia: Sequence[Stretch]) -> None:
     """Add the ECG, and a faint ECG artifact at the temporal electrodes.
 
     The heart beats faster during the stretches in `tachycardia`.

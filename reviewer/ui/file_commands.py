@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog
 
 from reviewer.errors import ReviewerError
-from reviewer.marks.lists import SUFFIXES
+from reviewer.marks.lists import LIST_SUFFIXES
 from reviewer.recording.timeline import Stretch
 from reviewer.review.outputs import annotations_path, write_output
 from reviewer.settings import read_settings
@@ -20,7 +20,7 @@ _ANNOTATIONS = {".edf": "EDF+ annotations", ".tsv": "SzCORE events", ".csv": "Sp
 
 def choose_list(study_view: StudyView) -> None:
     suggestion = next(iter(study_view.study.lists_found), study_view.study.recording.path.parent)
-    kinds = file_filter("Lists of marks", SUFFIXES)
+    kinds = file_filter("Lists of marks", LIST_SUFFIXES)
     name, _ = QFileDialog.getOpenFileName(study_view, "Import marks", str(suggestion), kinds)
     if name:
         import_list(study_view, Path(name))

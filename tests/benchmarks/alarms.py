@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reviewer.cli.terminal import print_message, print_table
+from reviewer.detection.events import ThresholdOverrides
 from reviewer.learning.augmentation import splice_recording
 from reviewer.live.alarms import AlarmKind
 from reviewer.live.detector import LiveDetector

@@ -12,7 +12,8 @@ def main(path, model):
     import reviewer
     from reviewer.detection import extraction, inputs, scorer
     from reviewer.detection.detector import Detector
-    from reviewer.processing import filtering, preprocessing
+    from reviewer.detection.model import load_model
+    from reviewer.processing import blocks, filtering, preprocessing
 
     stages, inner = Counter(), [0.0]
 
@@ -29,21 +30,21 @@ def main(path, model):
         return call
 
     recording = reviewer.open_recording(path)
-    detector = Detector(recording, reviewer.load_model(model))
+    detector = Detector(recording, load_model(model))
     settings = detector.settings
     extraction.measure_block(
-        recording, detector.channels, settings, settings.blocks(recording, 1)[0]
+        recording, detector.channels, settings, settings.grid.blocks(recording, 1)[0]
     )
     scorer.Scorer(detector.model, 1)
     stages["Imports"] = time.perf_counter() - STARTED
     for stage, owner, name in (
-        ("Read", extraction, "read_source"),
-        ("Signal quality", extraction, "window_faults"),
-        ("Resample and filter", extraction, "Spectra"),
+        ("Read", blocks, "read_raw_signals"),
+        ("Signal quality", blocks, "window_faults"),
+        ("Resample and filter", blocks, "FourierFilter"),
         ("Resample and filter", filtering.FourierFilter, "band_passed"),
         ("Denoise", preprocessing, "denoise"),
-        ("Trends", extraction, "trends_of"),
-        ("Features", extraction, "measure_block"),
+        ("Features", blocks, "SignalWindows"),
+        ("Features", Detector, "measure"),
         ("Baseline and context", inputs.RecordingFeatures, "inputs"),
         ("Boosters", scorer.Scorer, "score_chunk"),
     ):

@@ -4,7 +4,6 @@ import sys
 
 import pytest
 
-from reviewer.detection import extraction
 from reviewer.detection.detector import Detector
 from tests.clinic import person
 
@@ -20,13 +19,13 @@ def backlog(tmp_path):
 @pytest.fixture
 def analysed(monkeypatch):
     """The folders of the recordings that were analysed."""
-    names, analyse = [], Detector.analyse
+    names, analyse = [], Detector.collector
 
     def noting(detector, *arguments):
         names.append(detector.recording.path.parent.name)
         return analyse(detector, *arguments)
 
-    monkeypatch.setattr(Detector, "analyse", noting)
+    monkeypatch.setattr(Detector, "collector", noting)
     return names
 
 
@@ -94,15 +93,15 @@ def test_a_rerun_does_only_what_has_changed(run, backlog, tmp_path, analysed):
 def test_ctrl_c_leaves_whole_outputs_and_a_rerun_goes_on(
     run, backlog, tmp_path, monkeypatch, analysed
 ):
-    measure_block, out = extraction.measure_block, tmp_path / "out"
+    measure, out = Detector.measure, tmp_path / "out"
 
-    def interrupted(recording, *rest):
-        if "tuesday" in recording.path.parts:
+    def interrupted(detector, block):
+        if "tuesday" in detector.recording.path.parts:
             raise KeyboardInterrupt
-        return measure_block(recording, *rest)
+        return measure(detector, block)
 
     with monkeypatch.context() as patch:
-        patch.setattr(extraction, "measure_block", interrupted)
+        patch.setattr(Detector, "measure", interrupted)
         assert run("detect", backlog, "-o", out, "--no-cache")[0] == 130
     assert {path.name for path in out.iterdir()} == {
         ".batch.json",

@@ -13,6 +13,7 @@ from reviewer.review.findings import Finding, Verdict
 from reviewer.review.review import Review
 from reviewer.ui import display
 from tests.edf_files import noise, write_edf
+from tests.reviews import GAPLESS
 from tests.simulated import MARKS
 
 on_linux = pytest.mark.skipif(not sys.platform.startswith("linux"), reason="X11 is Linux's")
@@ -87,7 +88,7 @@ def test_python_callers_get_a_sentence_too(patient):
 def test_a_review_whose_model_is_gone_is_exported_as_not_analysed(tmp_path, run, patient):
     review = Review(reviewer.open_recording(patient))
     review.view_state = replace(review.view_state, model="gone.model")
-    review.apply(edits.draw(10, 20))
+    review.apply(edits.draw(GAPLESS, 10, 20))
     assert run("export", patient, "-o", tmp_path / "out.tsv")[0] == 0
     assert "not analysed" in (tmp_path / "out.tsv").read_text()
 

@@ -8,6 +8,7 @@ from reviewer.review import edits
 from reviewer.review.review import Review
 from tests.edf_files import noise, write_edf
 from tests.lists import lasting
+from tests.reviews import GAPLESS
 from tests.vendor_files import DIGITAL, brainvision
 
 
@@ -62,7 +63,7 @@ def test_an_ambiguous_list_names_the_option_that_settles_it(tmp_path, run):
 def test_verdicts_pass_from_one_format_to_the_next_without_their_review(tmp_path, run):
     path = write_edf(tmp_path / "a.edf", noise(20, labels="Fp1 F7"), 20)
     review = Review(open_recording(path))
-    review.apply(edits.draw(5, 8))
+    review.apply(edits.draw(GAPLESS, 5, 8))
     run("export", path, "-o", tmp_path / "1.csv")
     review.path.unlink()
     for source, output in (("1.csv", "2.tsv"), ("2.tsv", "3.edf")):

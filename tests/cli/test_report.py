@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from reviewer import open_recording
+from reviewer.detection.detector import Detector
 from reviewer.detection.model import load_model
 from reviewer.processing import cache
 from reviewer.report.letterhead import Letterhead, read_letterhead, store_letterhead
@@ -16,7 +17,9 @@ from tests.scores import arrays_of
 
 @pytest.fixture(autouse=True)
 def _analysed(patient, patient_scores):
-    cache.keep(cache.entry_for(open_recording(patient), load_model()), arrays_of(patient_scores))
+    cache.write_entry(
+        Detector(open_recording(patient), load_model()).cache_entry, arrays_of(patient_scores)
+    )
 
 
 def test_a_recording_that_nobody_has_reviewed(run, patient, tmp_path):

@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 
 import reviewer
-from reviewer.analyses.trends import TimedTrends
 from reviewer.detection.detector import Detector
 from reviewer.detection.extraction import measure_recording
 from reviewer.detection.model import load_model
 from reviewer.processing import cache
-from reviewer.processing.signal_faults import SignalFault
+from reviewer.processing.runner import compute_arrays
 from reviewer.processing.workers import WorkerPool
 from reviewer.progress import CancelledError
 from tests.edf_files import noise, sine, write_edf
@@ -22,12 +21,12 @@ def opened(tmp_path, signals, records, **options):
     return reviewer.open_recording(write_edf(tmp_path / "a.edf", signals, records, **options))
 
 
-def measured(recording, field="features", settings=SETTINGS, **options):
+def measured(recording, settings=SETTINGS, **options):
     with WorkerPool() as workers:
         blocks = list(
             measure_recording(recording, settings.channels(recording), settings, workers, **options)
         )
-    return np.concatenate([getattr(block, field) for block in blocks])
+    return np.concatenate(blocks)
 
 
 @pytest.mark.parametrize("model", ["default", "hirpara"])
@@ -49,7 +48,7 @@ def test_scores_do_not_depend_on_threads_and_on_blocks_only_by_rounding(patient,
         assert np.array_equal(
             detector.score(jobs=jobs, use_cache=False).values, patient_scores.values
         )
-    values = detector.analyse(block_windows=37)["values"]
+    values = compute_arrays([detector], block_windows=37)[Detector.name]["values"]
     assert np.isclose(values, patient_scores.values, atol=1e-6).mean() > 0.99
     assert values == pytest.approx(patient_scores.values, abs=0.02)
 
@@ -83,7 +82,7 @@ def test_memory_is_flat_in_a_recordings_length(tmp_path):
         recording = opened(tmp_path, noise(duration_s, 100, labels="Fp1 F7"), duration_s)
         tracemalloc.start()
         scores = Detector(recording, model).score(jobs=1, use_cache=False)
-        kept = scores.trends.nbytes + scores.signatures.nbytes
+        kept = scores.signatures.nbytes
         peaks.append(tracemalloc.get_traced_memory()[1] - kept)
         tracemalloc.stop()
     assert peaks[2] < 1.15 * peaks[1]
@@ -144,7 +143,7 @@ def test_the_cache_answers_a_second_run_and_survives_damage(tmp_path):
     first, shares = run.score(), []
     assert np.array_equal(run.score(progress=shares.append).values, first.values)
     assert shares == []
-    entry = cache.entry_for(run.recording, run.model)
+    entry = run.cache_entry
     whole = entry.read_bytes()
     huge = whole.replace(b"'shape': (11, 1), }" + b" " * 9, b"'shape': (11000000000, 1), }", 1)
     for damaged in (b"", whole[:-99], whole.replace(b"values", b"valuez"), huge):
@@ -155,52 +154,7 @@ def test_the_cache_answers_a_second_run_and_survives_damage(tmp_path):
 
 
 def test_the_cache_is_bounded(tmp_path, monkeypatch):
-    monkeypatch.setattr(cache, "MOST_BYTES", 20_000)
+    monkeypatch.setattr(cache, "MAX_BYTES", 20_000)
     for name in "abcde":
-        cache.keep(tmp_path / name, {"values": np.zeros(1000)})
+        cache.write_entry(tmp_path / name, {"values": np.zeros(1000)})
     assert len(list(tmp_path.iterdir())) == 2
-
-
-def test_trends_show_a_rhythm_on_its_own_side(tmp_path):
-    signals = [
-        sine("C3", 6.5, 60, 40),
-        sine("P3", 20, 1, 40),
-        sine("C4", 6.5, 20, 40),
-        sine("P4", 20, 1, 40),
-    ]
-    row = measured(opened(tmp_path, signals, 40), "trends")[7]
-    assert row["spectrum_db"][:, 5] == pytest.approx(10 * np.log10([1800, 200]), abs=0.2)
-    assert row["aeeg_uv"] == pytest.approx(np.array([[120, 120], [40, 40]]), rel=0.1)
-    assert row["asymmetry"] == pytest.approx(-0.5, abs=0.01)
-    assert row["poor_share"] == 0
-
-
-def test_hum_and_flat_channels_count_as_poor_signal(tmp_path):
-    signals = [sine("Fp1-F7", 50, 400, 20), sine("F7-T7", 1, 0, 20), sine("T7-P7", 9, 90, 20)]
-    assert measured(opened(tmp_path, signals, 20), "trends")["poor_share"][3] == pytest.approx(
-        2 / 3, abs=0.01
-    )
-
-
-@pytest.mark.parametrize(
-    ("spoil", "fault"),
-    [
-        (lambda digital: 0 * digital, SignalFault.FLAT),
-        (lambda digital: digital + sine("", 50, 900, 40).digital, SignalFault.HUM),
-        (lambda digital: digital + sine("", 2, 2900, 40).digital, SignalFault.TOO_LARGE),
-        (lambda digital: np.clip(100 * digital, -3000, 3000), SignalFault.SATURATED),
-    ],
-)
-def test_a_loose_electrode_is_named_and_shows_in_no_trend(tmp_path, spoil, fault):
-    signals = noise(40)
-    before = measured(opened(tmp_path, signals, 40), "trends")[7]
-    (t3,) = (each for each in signals if each.label == "T3")
-    t3.digital = spoil(t3.digital)
-    scores = reviewer.score(opened(tmp_path, signals, 40))
-    row = scores.trends[7]
-    assert row["asymmetry"] == pytest.approx(before["asymmetry"], abs=0.01)
-    assert row["spectrum_db"].mean(axis=1) == pytest.approx(
-        before["spectrum_db"].mean(axis=1), abs=0.5
-    )
-    trends = TimedTrends(scores.onsets_s, scores.window_s, scores.trends, scores.channels)
-    assert trends.poor_channels((10, 20)) == {fault: ["F7-T7", "T7-P7"]}

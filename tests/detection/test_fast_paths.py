@@ -8,7 +8,7 @@ from reviewer.detection.baseline import BaselineEstimator, estimate_baseline
 from reviewer.detection.features.table import FEATURES
 from reviewer.detection.inputs import RecordingFeatures
 from reviewer.detection.learners.boosters import BOOSTERS
-from reviewer.detection.learners.ensemble import QUIET, load_ensemble
+from reviewer.detection.learners.ensemble import MIN_EXACT_SCORE, load_ensemble
 from reviewer.detection.model import ANY_CHANNEL, load_model
 from reviewer.learning.recipes.table import RECIPES
 from reviewer.processing.filtering import FourierFilter
@@ -153,7 +153,7 @@ def test_sparing_the_costliest_booster_changes_no_score_that_is_not_quiet():
     random, ensemble = np.random.default_rng(0), model.ensembles[ANY_CHANNEL]
     rows = (random.normal(size=(3000, width)) + random.uniform(-1, 3, (3000, 1))).astype(np.float32)
     median = np.median([BOOSTERS[n].load(each, 1)(rows) for n, each in ensemble.items()], axis=0)
-    fast, quiet = load_ensemble(ensemble, 1)(rows), median < QUIET
+    fast, quiet = load_ensemble(ensemble, 1)(rows), median < MIN_EXACT_SCORE
     assert 0.1 < quiet.mean() < 0.9
     assert fast[~quiet] == pytest.approx(median[~quiet])
-    assert fast[quiet].max() < QUIET
+    assert fast[quiet].max() < MIN_EXACT_SCORE

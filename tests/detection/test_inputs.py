@@ -18,7 +18,7 @@ def measurement(path, name, block_windows=50):
         blocks = measure_recording(
             recording, channels, settings, workers, block_windows=block_windows
         )
-        features = np.concatenate([block.features for block in blocks])
+        features = np.concatenate(list(blocks))
     names, onsets_s = tuple(each.name for each in channels), settings.onsets_s(recording)
     baseline = estimate_baseline(features, settings, np.ones(len(features), bool))
     return RecordingFeatures(settings, names, onsets_s, recording.segments, features, baseline)

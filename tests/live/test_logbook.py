@@ -13,7 +13,7 @@ from reviewer.review.review import Review
 from reviewer.review.snapshot import StudySnapshot
 from tests.edf_files import Stored, noise, write_edf
 from tests.recorder import Recorder
-from tests.reviews import opened
+from tests.reviews import GAPLESS, opened
 
 ALARM = Alarm(AlarmKind.SEIZURE, 20, 30, 30, confidence=0.9, channels=("C3-Cz",))
 
@@ -61,7 +61,7 @@ def test_alarms_and_verdicts_are_there_when_the_file_is_finished(
         recorder.count()
     path = path.rename(path.with_name("b.edf")) if ending == "renamed" else path
     assert stored(path) == [(20, 30, "accepted"), (70, 75, "unreviewed")]
-    opened(path).apply(edits.draw(1, 2))
+    opened(path).apply(edits.draw(GAPLESS, 1, 2))
     assert len(stored(path)) == 3
     assert [each.name for each in path.parent.glob("*.json")] == ["a.review.json"]
 
@@ -94,8 +94,8 @@ def test_a_damaged_review_of_a_grown_file_is_recovered(recorder, alarm_log, tmp_
 def test_a_window_that_was_opened_earlier_shares_the_review(recorder):
     window = opened(recorder.write(10).path)
     AlarmLog(opened(recorder.write(60).path), "default").enter(ALARM, None)
-    assert window.catch_up()
-    window.apply(edits.draw(1, 2))
+    assert window.reload()
+    window.apply(edits.draw(GAPLESS, 1, 2))
     assert stored(recorder.write(100).path) == [(1, 2, "accepted"), (20, 30, "unreviewed")]
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from reviewer import Mark, ReviewerError
 from reviewer.marks.lists import read_list
-from reviewer.marks.spreadsheets import as_cell, unescape_cell
+from reviewer.marks.spreadsheets import escape_cell, unescape_cell
 from tests.lists import lasting, marks_in
 
 CLEAN = [Mark(1234.5, 90, "début"), Mark(11_160, 0, "button")]
@@ -193,8 +193,8 @@ def test_a_workbooks_times_are_read_as_they_were_typed(tmp_path, three_days):
 
 @given(st.text("'=+-@ \t\rn/a1"))
 def test_no_cell_is_a_formula_and_every_text_comes_back(text):
-    assert not as_cell(text).lstrip().startswith(tuple("=+-@"))
-    assert unescape_cell(as_cell(text)) == text
+    assert not escape_cell(text).lstrip().startswith(tuple("=+-@"))
+    assert unescape_cell(escape_cell(text)) == text
 
 
 @given(

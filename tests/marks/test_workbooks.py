@@ -5,6 +5,7 @@ import pytest
 
 from reviewer import Mark, ReviewerError, open_recording
 from reviewer.marks.lists import read_list
+from reviewer.marks.mark_list import ListOptions
 from tests.lists import lasting, marks_in
 
 
@@ -97,4 +98,12 @@ def test_a_sheet_that_is_named_after_a_file_counts_from_that_file(
 def test_verdicts_keep_their_rows_when_another_sheet_comes_first(save_workbook, three_days):
     own = "onset_s,duration_s,source,verdict,reason,note,text\n9,2,reviewer,accepted,,arm,x"
     found = read_list(save_workbook({"Diary": "Onset,Text\n5,lunch", "Review": own}), three_days)
-    assert {found.marks[at].onset_s: row["note"] for at, row in found.details.items()} == {9: "arm"}
+    assert {found.marks[at].onset_s: row["note"] for at, row in found.verdict_rows.items()} == {
+        9: "arm"
+    }
+
+
+def test_am_or_pm_in_a_column_without_a_heading_moves_no_other_cell(save_workbook, three_days):
+    path = save_workbook({"Diary": "Time,,Event\n11:30,PM,seizure"})
+    found = read_list(path, three_days, ListOptions(day=1))
+    assert [mark.text for mark in found.marks] == ["seizure"]

@@ -7,7 +7,7 @@ from scipy import signal as scipy_signal
 from reviewer import open_recording
 from reviewer.errors import ReviewerError
 from reviewer.recording.derivations import signal_as_derivation
-from reviewer.recording.spectral_summary import MORLET_HZ, decibels, spectral_summary
+from reviewer.recording.spectral_summary import MORLET_HZ, mean_db, spectral_summary
 from tests.edf_files import Stored, noise, sine, write_edf
 
 
@@ -64,7 +64,7 @@ def test_densities_are_nan_in_a_gap_and_above_half_a_channels_rate(tmp_path):
     )
     assert summary.frequencies_hz[np.isfinite(summary.spectrum[1])].max() == 15.75
     assert MORLET_HZ[np.isfinite(summary.morlet[1, 0])].max() == 15
-    assert np.isfinite(decibels(summary.spectrum)).all()
+    assert np.isfinite(mean_db(summary.spectrum)).all()
     with pytest.raises(ReviewerError, match="Nothing was recorded"):
         summarise(tmp_path, signals, 20, (12, 28), stamps=stamps)
 

@@ -19,6 +19,7 @@ from reviewer.review.findings import Verdict
 from reviewer.review.snapshot import StudySnapshot
 from tests.edf_files import Stored, write_edf
 from tests.reports import judged, said
+from tests.reviews import GAPLESS
 
 DAY_S = 86400
 
@@ -32,7 +33,7 @@ def snapshot_with_gaps(tmp_path, stamps):
 
 
 def test_the_first_page_counts_what_was_accepted(snapshot):
-    drawn = [edits.draw(10, 22).after[0], edits.draw(350, 380).after[0]]
+    drawn = [edits.draw(GAPLESS, 10, 22).after[0], edits.draw(GAPLESS, 350, 380).after[0]]
     snapshot = judged(snapshot, "rrur")
     text = said(
         ReportData(
@@ -48,7 +49,7 @@ def test_the_first_page_counts_what_was_accepted(snapshot):
 
 
 def test_the_first_page_warns_of_touching_seizures_and_counts_only_viewed_time_as_seen(snapshot):
-    drawn = [edits.draw(*times).after[0] for times in ((10, 22), (22, 30), (31, 40))]
+    drawn = [edits.draw(GAPLESS, *times).after[0] for times in ((10, 22), (22, 30), (31, 40))]
     text = said(ReportData(replace(snapshot, saved_findings=drawn, seen=[(0, 10)])))
     assert "1 accepted seizure begins with no pause after another" in text
     assert "Seen by reviewer | 10 s" in text
@@ -66,7 +67,9 @@ def test_the_first_page_says_that_the_file_is_cut_off(tmp_path):
 def test_the_report_says_who_found_each_seizure(snapshot):
     snapshot = judged(snapshot, "aaaa")
     report_data = ReportData(
-        replace(snapshot, saved_findings=[*snapshot.saved_findings, *edits.draw(10, 22).after])
+        replace(
+            snapshot, saved_findings=[*snapshot.saved_findings, *edits.draw(GAPLESS, 10, 22).after]
+        )
     )
     found_by = [entry.found_by for entry in report_data.entries_with(Verdict.ACCEPTED)]
     assert found_by == ["Reviewer", "Both", "Both", "Detector", "Clinician"]
@@ -80,7 +83,7 @@ def test_first_channels_are_those_of_the_first_window_with_a_vote(snapshot):
     values[41:50] = 0.99
     analysis = replace(snapshot.analysis, scores=replace(scores, values=values))
     report_data = ReportData(
-        replace(snapshot, analysis=analysis, saved_findings=edits.draw(90, 130).after)
+        replace(snapshot, analysis=analysis, saved_findings=edits.draw(GAPLESS, 90, 130).after)
     )
     assert f"{scores.channels[5]}, {scores.channels[3]} (+10\N{NBSP}s)" in said(report_data)
 
@@ -121,7 +124,9 @@ def test_time_that_nobody_examined_has_no_count(tmp_path):
 
 def test_a_month_has_every_day_on_the_first_page_and_in_the_timeline(tmp_path):
     snapshot = snapshot_with_gaps(tmp_path, [0, 29 * DAY_S])
-    snapshot = replace(snapshot, saved_findings=edits.draw(29 * DAY_S + 1, 29 * DAY_S + 6).after)
+    snapshot = replace(
+        snapshot, saved_findings=edits.draw(GAPLESS, 29 * DAY_S + 1, 29 * DAY_S + 6).after
+    )
     report_data = ReportData(snapshot, letterhead=Letterhead(left_out=("eeg",)))
     assert "| 30, 2026-03-30 | 5 s | 1 |" in said(report_data)
     assert sum(isinstance(block, Picture) for block in compose(report_data).blocks()) == 3
@@ -179,7 +184,9 @@ def test_an_eeg_page_adapts_its_gain_and_notch_and_states_them(
     wave = amplitude_uv * np.sin(2 * np.pi * 5 * time_s) + hum_uv * np.sin(2 * np.pi * 50 * time_s)
     path = write_edf(tmp_path / "a.edf", [Stored(name, 10 * wave) for name in ("C3", "C4")], 30)
     assert words in said(
-        ReportData(StudySnapshot(open_recording(path), saved_findings=edits.draw(10, 20).after))
+        ReportData(
+            StudySnapshot(open_recording(path), saved_findings=edits.draw(GAPLESS, 10, 20).after)
+        )
     )
 
 
@@ -232,7 +239,7 @@ def test_anonymising_removes_names_and_dates_and_keeps_clinical_words(snapshot, 
 
 def test_time_in_a_gap_does_not_count_as_seizure_time(tmp_path):
     snapshot = replace(
-        snapshot_with_gaps(tmp_path, [0, 1800]), saved_findings=edits.draw(4, 1805).after
+        snapshot_with_gaps(tmp_path, [0, 1800]), saved_findings=edits.draw(GAPLESS, 4, 1805).after
     )
     assert "Total time 11 s; longest 11 s recorded, across a gap" in said(ReportData(snapshot))
 

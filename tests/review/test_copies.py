@@ -12,6 +12,7 @@ from reviewer.review import edits
 from reviewer.review.annotations import Annotations
 from reviewer.review.copies import write_with_signals
 from tests.edf_files import Stored, noise, samples_of, write_edf
+from tests.reviews import GAPLESS
 from tests.vendor_files import MICROVOLTS, PAUSE_AT, START, persyst
 
 MANY = [Mark(index / 200, index % 3, f"発作 приступ نوبة {index}") for index in range(10_000)]
@@ -96,7 +97,7 @@ def test_memory_is_flat_in_a_copys_length(tmp_path):
 
 def test_a_copy_may_be_made_again_and_a_copy_of_it_has_each_event_once(tmp_path):
     recording = open_recording(write_edf(tmp_path / "a.edf", noise(9), 9))
-    findings = edits.draw(2, 4).after
+    findings = edits.draw(GAPLESS, 2, 4).after
     copied(recording)
     copy = copied(recording, findings=findings)
     assert copied(copy, copy.marks, "c.edf", findings).marks == (Mark(2, 2, "accepted seizure"),)
@@ -163,7 +164,7 @@ def test_an_anonymous_clip_has_no_name_number_or_date_anywhere(tmp_path):
     raw = path.read_bytes()
     path.write_bytes(raw[:288] + b"Jane's cap" + raw[298:])  # In the transducer's field.
     marks = [Mark(2, 0, "Jane reads"), Mark(3, 2, "Sz, Dr Roe, 1.3.2026"), Mark(4, 0, "button")]
-    findings = edits.set_note(edits.draw(5, 6).after, "Jane").after
+    findings = edits.set_note(edits.draw(GAPLESS, 5, 6).after, "Jane").after
     clip = copied(open_recording(path), marks, findings=findings, clip=(1, 8), anonymous=True)
     for secret in (b"Jane", b"Doe", b"Roe", b"MRN77", b"S12", b"1951", b"2026", b"01.03.26"):
         assert secret not in clip.path.read_bytes()

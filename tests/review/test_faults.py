@@ -20,7 +20,7 @@ from reviewer.review.copies import write_with_signals
 from reviewer.review.file import local_review_folder
 from reviewer.review.review import Review
 from tests.edf_files import noise, samples_of, write_edf
-from tests.reviews import opened, reviewed, verdicts
+from tests.reviews import GAPLESS, opened, reviewed, verdicts
 
 ONE, BOTH = [(1, "accepted")], [(1, "accepted"), (5, "accepted")]
 
@@ -43,7 +43,7 @@ pathlib.Path.write_bytes = dying(pathlib.Path.write_bytes)
 pathlib.Path.replace = dying(pathlib.Path.replace)
 own = review.Review(reviewer.open_recording(sys.argv[1]))
 own.load()
-own.apply(edits.draw(5, 8))
+own.apply(edits.draw(own.recording, 5, 8))
 """
 
 
@@ -57,7 +57,7 @@ def test_killed_in_the_middle_of_a_save(path, step, expected):
     assert (killed.returncode, verdicts(path)) == (-9, expected)
     (leftover,) = path.parent.glob(".*.part")
     os.utime(leftover, (0, 0))
-    opened(path).apply(edits.draw(8.5, 9))  # The lock has died with its process.
+    opened(path).apply(edits.draw(GAPLESS, 8.5, 9))  # The lock has died with its process.
     assert not leftover.exists()
 
 
@@ -79,12 +79,12 @@ def test_a_full_disk(path):
     write_with_signals(copy, open_recording(path), Annotations())
     before = {each: each.read_bytes() for each in path.parent.iterdir()}
     with room_for(300), pytest.raises(ReviewerError, match=r"Cannot write .*review\.json: "):
-        review.apply(edits.draw(5, 8))
+        review.apply(edits.draw(GAPLESS, 5, 8))
     with room_for(2000), pytest.raises(ReviewerError, match=r"Cannot write .*copy\.edf: "):
         write_with_signals(copy, open_recording(path), Annotations())
     assert len(review.trail.saved_findings) == 1  # It is not shown as given.
     assert {each: each.read_bytes() for each in path.parent.iterdir()} == before
-    review.apply(edits.draw(5, 8))
+    review.apply(edits.draw(GAPLESS, 5, 8))
     assert verdicts(path) == BOTH
 
 
@@ -94,7 +94,8 @@ def failing(monkeypatch, folder, code, *methods):
 
     def guarded(method):
         def carry_out(self, *arguments, **options):
-            if self.is_relative_to(folder):
+            mode = options.get("mode", arguments[0] if arguments else "r")
+            if self.is_relative_to(folder) and not (code == errno.EROFS and mode in ("r", "rb")):
                 raise OSError(code, os.strerror(code))
             return method(self, *arguments, **options)
 
@@ -108,13 +109,13 @@ def failing(monkeypatch, folder, code, *methods):
 
 @pytest.mark.parametrize(
     ("code", "methods"),
-    [(errno.EROFS, ["write_bytes"]), (errno.EIO, ["open", "stat", "mkdir", "glob"])],
+    [(errno.EROFS, ["open"]), (errno.EIO, ["open", "stat", "mkdir", "glob"])],
     ids=["read-only", "dead"],
 )
 def test_a_folder_that_takes_no_verdict_gets_it_later(path, monkeypatch, code, methods):
     review = reviewed(path)
     with failing(monkeypatch, path.parent, code, *methods):
-        review.apply(edits.draw(5, 8))
+        review.apply(edits.draw(GAPLESS, 5, 8))
     assert "kept on this computer" in review.new_warnings()[0]
     assert verdicts(path) == BOTH
     review.save_view_state()
@@ -125,10 +126,10 @@ def test_a_copy_elsewhere_does_not_take_the_verdicts_away_from_a_read_only_folde
     path, monkeypatch, tmp_path_factory
 ):
     copy = Path(shutil.copy(path, tmp_path_factory.mktemp("stick")))
-    with failing(monkeypatch, path.parent, errno.EROFS, "write_bytes"):
+    with failing(monkeypatch, path.parent, errno.EROFS, "open"):
         reviewed(path)
     elsewhere = opened(copy)
-    elsewhere.apply(edits.draw(5, 8))
+    elsewhere.apply(edits.draw(GAPLESS, 5, 8))
     elsewhere.release()
     assert path.parent.name not in elsewhere.path.read_text()
     shutil.rmtree(copy.parent)
@@ -145,12 +146,12 @@ def test_a_drive_that_is_gone_leaves_an_empty_folder_and_comes_back(path, tmp_pa
     away = path.parent.rename(tmp_path_factory.mktemp("away") / "drive")
     path.parent.mkdir()
     dead = os.open(away, os.O_RDONLY)  # Reading through it fails, as on a drive that was pulled.
-    os.dup2(dead, recording.file.bytes._held[0].fileno())
+    os.dup2(dead, recording.file.source._handles[0].fileno())
     os.close(dead)
     for _ in range(2):
         with pytest.raises(ReviewerError, match=r"Cannot read .*a\.edf: "):
             samples_of(recording)
-    review.apply(edits.draw(5, 8))
+    review.apply(edits.draw(GAPLESS, 5, 8))
     path.parent.rmdir()  # It is empty: what was written there would now be hidden.
     away.rename(path.parent)
     assert list(samples_of(recording)) == list(before)
@@ -170,7 +171,7 @@ def test_a_different_recording_under_the_same_name(path):
     write_edf(path, noise(10, seed=1, labels="Cz"), 10)
     other = opened(path)
     assert "a.review.json belongs to another recording" in other.new_warnings()[0]
-    other.apply(edits.draw(5, 8))
+    other.apply(edits.draw(GAPLESS, 5, 8))
     assert (verdicts(renamed), verdicts(path)) == (ONE, BOTH[1:])
 
 
@@ -191,7 +192,7 @@ def test_a_damaged_review_is_kept_and_recovered(path, tmp_path_factory, kept_sha
     stored.write_bytes(damaged := raw[: int(kept_share * len(raw))] + tail)
     review = opened(path)
     assert "a.review.json is damaged, and is recovered" in review.new_warnings()[0]
-    review.apply(edits.draw(5, 8))
+    review.apply(edits.draw(GAPLESS, 5, 8))
     review.release()
     assert (verdicts(path), opened(path).new_warnings()) == (BOTH, [])
     assert [each.read_bytes() for each in path.parent.glob("*.damaged-*")] == [damaged]
@@ -206,7 +207,11 @@ def test_a_newer_review_and_one_with_no_spare_are_named_and_left_alone(path, con
         reviewed(path)  # Its spare is no way round a newer file.
     path.with_name("a.review.json").write_text(content)
     review = Review(open_recording(path))
-    for attempt in (review.load, review.save_view_state, lambda: review.apply(edits.draw(5, 8))):
+    for attempt in (
+        review.load,
+        review.save_view_state,
+        lambda: review.apply(edits.draw(GAPLESS, 5, 8)),
+    ):
         with pytest.raises(ReviewerError, match=rf"a\.review\.json.*{cause}"):
             attempt()
     assert path.with_name("a.review.json").read_text() == content

@@ -16,7 +16,7 @@ from reviewer.review.imports import plan_import
 from reviewer.review.outputs import write_output
 from reviewer.review.review import Review
 from tests.lists import lasting
-from tests.reviews import opened
+from tests.reviews import GAPLESS, opened
 
 FORMATS = [".edf", ".tsv", ".csv"]
 MARKS = [Mark(1, 0, "sz onset"), Mark(9, 0, "sz end"), Mark(40, 5, "Seizure"), Mark(50, 0, "n/a")]
@@ -111,7 +111,7 @@ def test_ten_thousand_marks_and_a_long_text_come_back(recording, suffix):
 
 
 def test_what_the_study_has_is_not_added_again_and_no_verdict_is_replaced(recording):
-    kept = edits.draw(22, 32).after
+    kept = edits.draw(GAPLESS, 22, 32).after
     plan = back(recording, ".csv", Annotations(MARKS, FINDINGS), MARKS[:3], kept)
     assert (plan.marks, [each.onset_s for each in plan.findings]) == (MARKS[3:], [10, 40, 60])
 
@@ -137,8 +137,8 @@ def test_verdicts_on_one_day_are_carried_into_the_whole_study_and_not_hidden_fro
 
     for day in (1, 2, 3):
         lasting(tmp_path / f"{day}.edf", day, date=f"0{day}.03.26")
-    days(2).apply(edits.draw(5, 8))
-    days(2, 3).apply(edits.draw(86_410, 86_420))
+    days(2).apply(edits.draw(GAPLESS, 5, 8))
+    days(2, 3).apply(edits.draw(GAPLESS, 86_410, 86_420))
     whole = days(1, 2, 3)
     assert [each.onset_s for each in whole.trail.saved_findings] == [86_405, 172_810]
     assert whole.new_warnings() == [

@@ -16,7 +16,7 @@ from reviewer.review.snapshot import StudySnapshot
 from reviewer.review.study_marks import MarkChanges
 from tests.clock_changes import AUTUMN, BERLIN, SPRING, files_at
 from tests.reports import said
-from tests.reviews import reviewed
+from tests.reviews import GAPLESS, reviewed
 from tests.vendor_files import DIGITAL, nicolet
 
 
@@ -54,9 +54,9 @@ def test_verdicts_move_with_their_files_when_those_are_put_in_order(tmp_path):
     before = loaded(
         open_recording(folder)
     )  # The second file stands first, 57 min before the other.
-    before.place = replace(before.place, seen=((0, 30), (3480, 3490)))
+    before.view_state = replace(before.view_state, seen=((0, 30), (3480, 3490)))
     for times in ((10, 20), (3580, 3590)):
-        before.apply(edits.draw(*times))
+        before.apply(edits.draw(GAPLESS, *times))
     review = loaded(open_recording(folder, BERLIN))
     assert [(f.onset_s, f.end_s) for f in review.trail.saved_findings] == [(100, 110), (130, 140)]
     assert review.view_state.seen == ((0, 10), (120, 150))

@@ -20,6 +20,7 @@ from reviewer.review.imports import plan_import
 from reviewer.review.opening import open_study
 from reviewer.review.outputs import write_output
 from tests.edf_files import Stored, noise, samples_of, write_edf
+from tests.reviews import GAPLESS
 
 RAMP = np.arange(400) - 200
 MARKS = [Mark(0.125, 0.25, "Anfall ü")]
@@ -169,7 +170,7 @@ def test_a_seizure_on_three_channels_is_one_row_of_that_type(recording):
 
 def test_a_myoclonic_seizure_is_exported_as_a_motor_one_and_comes_back_myoclonic(recording):
     (key,) = (key for key, kind in SEIZURE_TYPES.items() if kind.name == "Myoclonic")
-    finding = replace(edits.draw(10, 15).after[0], seizure_type=key)
+    finding = replace(edits.draw(GAPLESS, 10, 15).after[0], seizure_type=key)
     path, (row,) = exported(recording, Annotations((), [finding]))
     assert row["eventType"] == "sz_gen_m"
     assert plan_import(read_list(path, recording), [], []).findings == [finding]

@@ -1,6 +1,7 @@
 import pytest
 
 from reviewer import open_recording
+from reviewer.detection.detector import Detector
 from reviewer.detection.model import load_model
 from reviewer.processing import cache
 from tests.scores import arrays_of
@@ -30,5 +31,7 @@ def new_window(qtbot):
 @pytest.fixture
 def reader(new_window, patient, patient_scores):
     """At the simulated patient, once its events are listed. The scores come from the cache."""
-    cache.keep(cache.entry_for(open_recording(patient), load_model()), arrays_of(patient_scores))
+    cache.write_entry(
+        Detector(open_recording(patient), load_model()).cache_entry, arrays_of(patient_scores)
+    )
     return new_window(patient).wait_for_events()

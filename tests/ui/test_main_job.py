@@ -9,7 +9,7 @@ from PySide6.QtCore import QPoint
 
 from reviewer import open_recording
 from reviewer.colours import THEMES
-from reviewer.detection import extraction, pipeline
+from reviewer.detection import detector
 from reviewer.report.data import ReportData
 from reviewer.review.review import Review
 from reviewer.ui.overview.trend_lanes import TRENDS
@@ -31,13 +31,13 @@ def saved(path):
 @pytest.fixture
 def gate(monkeypatch):
     """Holds detection after its first block, until it is set."""
-    opened, measure_block = threading.Event(), extraction.measure_block
+    opened, measure = threading.Event(), detector.Detector.measure
 
-    def held(recording, channels, settings, block):
-        assert block.windows[0] == 0 or opened.wait(60)
-        return measure_block(recording, channels, settings, block)
+    def held(analysis, prepared):
+        assert prepared.block.windows[0] == 0 or opened.wait(60)
+        return measure(analysis, prepared)
 
-    monkeypatch.setattr(extraction, "measure_block", held)
+    monkeypatch.setattr(detector.Detector, "measure", held)
     yield opened
     opened.set()
 
@@ -47,14 +47,14 @@ def test_the_first_events_are_reviewed_while_the_rest_is_analysed(
 ):
     """After the first hour and a half, a block gets through only when the test lets it."""
     path = write_long(tmp_path / "long.edf", patient, 2.5, 1)
-    turns, measure_block = threading.Semaphore(0), extraction.measure_block
+    turns, measure = threading.Semaphore(0), detector.Detector.measure
 
-    def held(recording, channels, settings, block):
-        assert block.windows[0] < 2200 or turns.acquire(timeout=60)
-        return measure_block(recording, channels, settings, block)
+    def held(analysis, prepared):
+        assert prepared.block.windows[0] < 2200 or turns.acquire(timeout=60)
+        return measure(analysis, prepared)
 
-    monkeypatch.setattr(extraction, "measure_block", held)
-    monkeypatch.setattr(pipeline, "chunks", partial(pipeline.chunks, most=256))
+    monkeypatch.setattr(detector.Detector, "measure", held)
+    monkeypatch.setattr(detector, "chunks", partial(detector.chunks, most=256))
     reader = new_window(path)
     try:
         for _ in range(6):

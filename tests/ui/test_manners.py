@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QPushButton, QSplitter
 
-from reviewer.detection import extraction
+from reviewer.detection.detector import Detector
 from reviewer.settings import change_settings, read_settings
 from reviewer.storage import data_folder
 
@@ -43,7 +43,7 @@ def test_a_study_opens_where_it_was_left_with_its_scores_from_the_cache(
     reader.press("Right Right Down Ctrl+M ]")
     left = (reader.page.start_s, reader.page.settings, reader.study.thresholds)
     reader.window.close()
-    monkeypatch.setattr(extraction, "measure_block", None)
+    monkeypatch.setattr(Detector, "measure", None)
     again = new_window(patient)
     again.wait(lambda: again.study.detection.scores or again.study.detection.failure)
     assert again.study.detection.failure == ""

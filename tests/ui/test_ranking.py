@@ -3,6 +3,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 from reviewer import open_recording
+from reviewer.detection.detector import Detector
 from reviewer.detection.model import load_model
 from reviewer.processing import cache
 from tests.scores import arrays_of
@@ -17,7 +18,7 @@ def reader(new_window, patient, patient_scores):
         arrays["values"][windows, :4] = 0.93 + number / 100
         arrays["signatures"][windows] = number % 2
     arrays["spread"] += 1
-    cache.keep(cache.entry_for(open_recording(patient), load_model()), arrays)
+    cache.write_entry(Detector(open_recording(patient), load_model()).cache_entry, arrays)
     reader = new_window(patient).wait_for_events()
     reader.choose(reader.side.events.filter, "Not marked by a clinician")
     return reader

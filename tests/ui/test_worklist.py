@@ -1,6 +1,6 @@
 from PySide6.QtWidgets import QFileDialog
 
-from reviewer.detection import extraction
+from reviewer.analyses.table import ANALYSES
 
 
 def states(dialog):
@@ -29,7 +29,8 @@ def test_a_study_goes_from_waiting_to_reported(new_window, patient, tmp_path, mo
     reader.press("Alt+M")
     reader.wait(lambda: states(dialog)[1] == "Analysed: 4 events")
 
-    monkeypatch.setattr(extraction, "measure_block", None)  # It must come from the cache.
+    for analysis in ANALYSES:
+        monkeypatch.setattr(analysis, "measure", None)  # It must come from the cache.
     dialog.table.setFocus()
     reader.press("Down Return")
     reader.look_at(reader.window)

@@ -56,7 +56,7 @@ LEARNERS: dict[str, Learner[Any]] = {
 """Every learner, by the name that model files store. What a name loads must never change."""
 
 
-QUIET = 0.1
+MIN_EXACT_SCORE = 0.1
 """The lowest score that an ensemble of three always computes exactly.
 
 A lower score may be an approximation, but it is then below this value too.
@@ -133,11 +133,11 @@ def _median_of_three(
     """Return the median of three learners' scores, and run the costliest only where it matters.
 
     The median of three scores lies between any two of them. Where the first two are both below
-    `QUIET`, their mean is returned in place of the median.
+    `MIN_EXACT_SCORE`, their mean is returned in place of the median.
     """
     low, high = np.sort([first(rows), second(rows)], axis=0)
     scores = (low + high) / 2
-    needs_exact = high >= QUIET
+    needs_exact = high >= MIN_EXACT_SCORE
     if needs_exact.any():
         third = costliest(rows[needs_exact])
         scores[needs_exact] = third.clip(low[needs_exact], high[needs_exact])

@@ -11,7 +11,7 @@ import numpy as np
 
 from reviewer.learning.feature_study.importance import OVERALL
 from reviewer.learning.feature_study.results import PERCENTILES, FeatureStudy, box_percentiles
-from reviewer.marks.spreadsheets import as_cell
+from reviewer.marks.spreadsheets import escape_cell
 
 Cell = str | float
 Row = dict[str, Cell]
@@ -28,7 +28,7 @@ class StudyTable:
         writer.writerows(self.rows[:1])
         for row in self.rows:
             writer.writerow(
-                as_cell(c) if isinstance(c, str) else format_cell(c, 7) for c in row.values()
+                escape_cell(c) if isinstance(c, str) else format_cell(c, 7) for c in row.values()
             )
         return text.getvalue().encode("utf-8-sig", "replace")  # Excel needs the signature.
 

@@ -204,7 +204,9 @@ def _record_layout(recording: EdfRecording) -> object:
 def _read_stored_records(recording: EdfRecording, first: int, stop: int) -> Iterator[RecordBytes]:
     """Yield a file's records in chunks, without their annotation signals."""
     for records in recording.file.records(first, stop):
-        yield np.hstack([records[:, each.place] for each in recording.file.header.data_signals])
+        yield np.hstack(
+            [records[:, each.byte_slice] for each in recording.file.header.data_signals]
+        )
 
 
 def _whole_rate_hz(signal: Signal) -> int:

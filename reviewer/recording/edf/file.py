@@ -38,13 +38,13 @@ class EdfFile:
 
     def __init__(self, path: Path, encoding: str = "") -> None:
         self.path, self._encoding = path, encoding
-        self.bytes = OpenFile(path)
+        self.source = OpenFile(path)
         self.header = self.read_header()
         self.record_count, self.trailing_bytes = divmod(
-            self.bytes.size - self.header.size, self.header.record_bytes
+            self.source.size - self.header.size, self.header.record_bytes
         )
         limits.RECORD_MB.check(self.header.record_bytes / limits.MB, path.name)
-        self._annotation_slices = [signal.place for signal in self.header.annotation_signals]
+        self._annotation_slices = [signal.byte_slice for signal in self.header.annotation_signals]
         self.origin_s = (self.read_stamp(0) or 0.0) if self.record_count else 0.0
         """The seconds from the header's start time, a whole second, to the first sample."""
 
@@ -62,7 +62,7 @@ class EdfFile:
         chunk_records = max(1, _CHUNK_BYTES // record_bytes)
         for chunk_first in range(first, stop, chunk_records):
             count = min(chunk_records, stop - chunk_first)
-            raw = self.bytes.read_exactly(
+            raw = self.source.read_exactly(
                 self.header.size + chunk_first * record_bytes, count * record_bytes
             )
             yield np.frombuffer(raw, np.uint8).reshape(count, record_bytes)
@@ -74,7 +74,7 @@ class EdfFile:
         byte_slice = self._annotation_slices[0]
         position = self.header.size + record * self.header.record_bytes + byte_slice.start
         size = min(byte_slice.stop - byte_slice.start, _MAX_STAMP_BYTES)
-        return annotation_lists.parse_stamp(self.bytes.read_exactly(position, size))
+        return annotation_lists.parse_stamp(self.source.read_exactly(position, size))
 
     def read_marks(self, progress: Progress = ignore_progress, first: int = 0) -> tuple[Mark, ...]:
         """Return the marks in the records from index `first` on, in order of time.
@@ -107,13 +107,13 @@ class EdfFile:
 
         Raises `ReviewerError` if the file is empty, is not EDF or BDF, or has a damaged header.
         """
-        first_block = self.bytes.read(0, BLOCK_BYTES)
+        first_block = self.source.read(0, BLOCK_BYTES)
         if not first_block:
             raise ReviewerError(f"{self.path.name} is empty.")
         if not looks_like_edf(first_block):
             raise ReviewerError(f"{self.path.name} is not an EDF or BDF file.")
         try:
-            return parse_header(self.bytes.read(0, header_size(first_block)), self._encoding)
+            return parse_header(self.source.read(0, header_size(first_block)), self._encoding)
         except HeaderError as error:
             raise DamagedFileError(
                 f"The header of {self.path.name} is damaged: {error}."

@@ -98,7 +98,7 @@ class SignalHeader:
     unit: str
     samples: int
     """The number of samples in each data record."""
-    place: slice
+    byte_slice: slice
     """The position of the signal's bytes within a data record."""
     scale: tuple[float, float] | None
     """The gain and offset to physical values, or None if a range is empty or unreadable."""
@@ -136,7 +136,7 @@ class Header:
     @property
     def record_bytes(self) -> int:
         """The size of one data record in bytes."""
-        return int(self.signals[-1].place.stop)
+        return int(self.signals[-1].byte_slice.stop)
 
     @property
     def annotation_signals(self) -> list[SignalHeader]:

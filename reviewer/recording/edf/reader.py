@@ -11,23 +11,23 @@ from numpy.typing import NDArray
 from reviewer import limits
 from reviewer.errors import NoRecordingError, ReviewerError
 from reviewer.progress import Progress, ignore_progress, partial_progress
-from reviewer.recording.button_signals import button_signals, with_presses
+from reviewer.recording.button_signals import button_signals, with_button_presses
 from reviewer.recording.edf.file import EdfFile, RecordBytes
 from reviewer.recording.edf.header import EQUIPMENT, UNUSABLE, SignalHeader
 from reviewer.recording.edf.stamps import BackwardStampError, find_segments
-from reviewer.recording.interpretation import StatedSignal, interpret, signal_warnings
+from reviewer.recording.interpretation import StatedSignal, interpret_signals, signal_warnings
 from reviewer.recording.options import AS_STATED, ReadOptions
 from reviewer.recording.recording import Recording
-from reviewer.recording.signals import CUT_OFF, MOST_UV, Samples, Samples32, Signal
+from reviewer.recording.signals import CUT_OFF_WARNING, MAX_UV, Samples, Samples32, Signal
 from reviewer.recording.timeline import DAY_S, Mark, Segment
 from reviewer.wording import format_duration
 
 _Float = TypeVar("_Float", np.float32, np.float64)
 
-SIMULATOR = "aEEG_Reviewer_simulator"
+SIMULATOR_EQUIPMENT = "aEEG_Reviewer_simulator"
 """The equipment name in the header of a simulated recording."""
 
-SIMULATED = "This recording is simulated: it comes from no patient."
+SIMULATED_WARNING = "This recording is simulated: it comes from no patient."
 """The warning that a simulated recording carries. Reports print it too."""
 
 # A record with fewer distinct byte values than this is taken for a flat line or a calibration.
@@ -54,7 +54,7 @@ class EdfRecording(Recording):
         self.records = self.file.record_count
         self.may_grow = self.file.header.stated_records != self.records
         self.is_export = self.file.header.names_equipment(EQUIPMENT)
-        self.signals = interpret(
+        self.signals = interpret_signals(
             list(map(self._stated_signal, self._signal_headers)), options.overrides
         )
         self._first_records, stamp_warnings = self._read_timeline(earlier)
@@ -70,11 +70,11 @@ class EdfRecording(Recording):
         """Return the file's annotations and the presses in its button signals, by time."""
         annotations_share = 0.5 if button_signals(self) else 1.0
         marks = self.file.read_marks(partial_progress(progress, 0, annotations_share))
-        return with_presses(self, marks, partial_progress(progress, annotations_share, 1))
+        return with_button_presses(self, marks, partial_progress(progress, annotations_share, 1))
 
     def close_files(self) -> None:
         """Keep the file closed between reads from now on."""
-        self.file.bytes.close_files()
+        self.file.source.close_files()
 
     def records_of(self, segment: Segment) -> range:
         """Return the indices of the data records that make up one of the segments."""
@@ -99,7 +99,7 @@ class EdfRecording(Recording):
         scales = map(self._gain_and_offset, signals)
         if (
             all(signal.rate_hz * segment.pace == rate_hz for signal in signals)
-            and all(abs(gain) * max_digital + abs(offset) <= MOST_UV for gain, offset in scales)
+            and all(abs(gain) * max_digital + abs(offset) <= MAX_UV for gain, offset in scales)
             and 0 <= first < stop <= segment.duration_s * rate_hz
         ):
             return self._read_physical(signals, segment, first, stop, np.float32)
@@ -121,7 +121,9 @@ class EdfRecording(Recording):
         done = 0
         for records in self.file.records(origin + first_record, origin + stop_record):
             for row, signal, header in zip(samples, signals, headers, strict=True):
-                digital = _decode_digital(records[:, header.place], self.file.header.sample_bytes)
+                digital = _decode_digital(
+                    records[:, header.byte_slice], self.file.header.sample_bytes
+                )
                 gain, offset = self._gain_and_offset(signal)
                 part = row[done : done + len(records)]
                 part[:] = digital  # Working in place keeps each step in the processor's cache.
@@ -146,7 +148,7 @@ class EdfRecording(Recording):
         """
         # Stored reviews are found by this hash too, so its input must never change.
         try:
-            self.file.bytes.read_exactly(self._byte_after(records) - 1, 1)
+            self.file.source.read_exactly(self._byte_after(records) - 1, 1)
             digest = self._hash_sampled_records(records)
             (last_record,) = next(self.file.records(records - 1, records))
         except ReviewerError:
@@ -154,7 +156,9 @@ class EdfRecording(Recording):
         # Two different recordings may both begin with a flat line or the same calibration. The
         # start time is hashed only in that case, because anonymising a file changes its start.
         distinct_bytes = {
-            byte for signal in self._signal_headers for byte in last_record[signal.place].tobytes()
+            byte
+            for signal in self._signal_headers
+            for byte in last_record[signal.byte_slice].tobytes()
         }
         is_featureless = len(distinct_bytes) < _MIN_DISTINCT_BYTES
         digest.update(f" from {self.start if is_featureless else 'the start'}".encode())
@@ -171,7 +175,7 @@ class EdfRecording(Recording):
         for record in sorted(records):
             (raw,) = next(self.file.records(record, record + 1))
             for signal in self._signal_headers:
-                digest.update(raw[signal.place].tobytes())
+                digest.update(raw[signal.byte_slice].tobytes())
         return digest
 
     def _check_is_recording(self) -> None:
@@ -216,8 +220,8 @@ class EdfRecording(Recording):
             return continuous, [f"{fault}; it is read as continuous, as its header says."]
 
     def _file_warnings(self) -> Iterator[str]:
-        if self.file.header.names_equipment(SIMULATOR):
-            yield SIMULATED
+        if self.file.header.names_equipment(SIMULATOR_EQUIPMENT):
+            yield SIMULATED_WARNING
         if self.start is None:
             yield "The start in the header is unreadable, so times count from the first sample."
         yield from self._record_count_warnings()
@@ -226,14 +230,14 @@ class EdfRecording(Recording):
         header, count = self.file.header, self.file.record_count
         if header.stated_records and header.stated_records > count:
             missing = format_duration((header.stated_records - count) * header.record_s)
-            yield f"{CUT_OFF} the last {missing} that its header promises are missing."
+            yield f"{CUT_OFF_WARNING} the last {missing} that its header promises are missing."
         elif header.stated_records and header.stated_records < count:
             yield f"The header counts {header.stated_records} records; all {count} are read."
         elif not header.stated_records and self.file.trailing_bytes:
             yield "The file is cut off in its last record, which is left out."
 
 
-class UnfinishedEdf(EdfRecording):
+class GrowingEdfRecording(EdfRecording):
     """The whole records so far of a file that a recorder is still writing.
 
     The header of such a file is not expected to count its records, so there is no warning about

@@ -75,7 +75,7 @@ def find_segments(
     last_segment_first = segments.popitem()[1] if segments else 0
     first_records = [
         last_segment_first,
-        *islice(records_after_gaps(search_from, count - 1), limits.GAPS.most + 1),
+        *islice(records_after_gaps(search_from, count - 1), limits.GAPS.maximum + 1),
     ]
     for first, stop in zip(first_records, [*first_records[1:], count], strict=True):
         drift_s = delay_s(stop - 1) - delay_s(first)

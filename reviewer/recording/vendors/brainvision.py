@@ -18,7 +18,7 @@ from reviewer.errors import DamagedFileError, ReviewerError
 from reviewer.recording.interpretation import StatedSignal
 from reviewer.recording.open_file import OpenFile
 from reviewer.recording.options import ReadOptions
-from reviewer.recording.signals import CUT_OFF, MICROVOLTS_IN, voltage_unit
+from reviewer.recording.signals import CUT_OFF_WARNING, MICROVOLTS_IN, voltage_unit
 from reviewer.recording.text import read_text
 from reviewer.recording.timeline import Mark
 from reviewer.recording.vendors.binary import (
@@ -145,7 +145,9 @@ class BrainVisionRecording(BinaryRecording):
         count = size // (columns * dtype.itemsize)
         if is_vectorised and (stated_count := header.count(_COMMON, "DataPoints", 0)):
             if stated_count > count:
-                raise ReviewerError(f"{self.path.name}: {CUT_OFF} its last channels are missing.")
+                raise ReviewerError(
+                    f"{self.path.name}: {CUT_OFF_WARNING} its last channels are missing."
+                )
             count = stated_count
         blocks = (SampleBlock(position, count),)
         return SampleLayout(dtype, columns, blocks, gains, None, is_vectorised)

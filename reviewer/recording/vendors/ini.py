@@ -19,7 +19,7 @@ class IniFile:
     def __init__(self, path: Path, text: str) -> None:
         self.path = path
         # Any line may be a mark, apart from about two lines for each signal.
-        limits.MARKS.check(text.count("\n") - 2 * limits.SIGNALS.most, path.name)
+        limits.MARKS.check(text.count("\n") - 2 * limits.SIGNALS.maximum, path.name)
         self._sections: defaultdict[str, dict[int, str]] = defaultdict(dict)
         section = ""
         for number, line in enumerate(map(str.strip, re.split("\r\n?|\n", text)), start=1):

@@ -19,7 +19,7 @@ from reviewer.recording.interpretation import StatedSignal
 from reviewer.recording.open_file import OpenFile
 from reviewer.recording.options import ReadOptions
 from reviewer.recording.recording import Patient
-from reviewer.recording.signals import CUT_OFF
+from reviewer.recording.signals import CUT_OFF_WARNING
 from reviewer.recording.text import read_text
 from reviewer.recording.timeline import DAY_S, Mark
 from reviewer.recording.vendors.binary import BinaryRecording, SampleBlock, SampleLayout
@@ -160,7 +160,7 @@ class PersystRecording(BinaryRecording):
         ]
         warnings = []
         if trailing_bytes:
-            warnings.append(f"{CUT_OFF} it ends within a sample, and more may be missing.")
+            warnings.append(f"{CUT_OFF_WARNING} it ends within a sample, and more may be missing.")
         if not (labels or options.overrides.labels):
             warnings.append(_missing_map_warning(layout))
         pauses = pauses_from_clock_times(self, count, rate_hz, layout.restarts(count))

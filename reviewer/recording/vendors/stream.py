@@ -20,10 +20,10 @@ import numpy as np
 from reviewer import limits
 from reviewer.errors import ReviewerError
 from reviewer.progress import Progress, ignore_progress
-from reviewer.recording.button_signals import with_presses
-from reviewer.recording.interpretation import StatedSignal, interpret, signal_warnings
+from reviewer.recording.button_signals import with_button_presses
+from reviewer.recording.interpretation import StatedSignal, interpret_signals, signal_warnings
 from reviewer.recording.recording import Recording
-from reviewer.recording.signals import CUT_OFF, MICROVOLTS_IN, Samples, Signal, voltage_unit
+from reviewer.recording.signals import CUT_OFF_WARNING, MICROVOLTS_IN, Samples, Signal, voltage_unit
 from reviewer.recording.time_zones import clock_changes, place_in_time
 from reviewer.recording.timeline import DAY_S, DECIMALS, Mark, Segment
 from reviewer.wording import format_count, format_duration
@@ -80,7 +80,7 @@ class Pauses:
             for start_s, length in zip(self._starts_s, lengths, strict=True)
         )
 
-    def placed(self, mark: Mark) -> Mark:
+    def to_recording_time(self, mark: Mark) -> Mark:
         """Convert a mark from stored time, which all these formats use, to recording time."""
         onset_s = self._recording_time_s(mark.onset_s, bisect_right)
         end_s = max(onset_s, self._recording_time_s(mark.end_s, bisect_left))
@@ -116,16 +116,21 @@ class StreamRecording(Recording):
         warnings: Iterable[str] = (),
     ) -> None:
         """Set the signals, segments, marks and warnings. The marks are given in stored time."""
-        self.signals, self.segments = interpret(stated, self.options.overrides), pauses.segments
+        self.signals, self.segments = (
+            interpret_signals(stated, self.options.overrides),
+            pauses.segments,
+        )
         self._first_samples = dict(zip(pauses.segments, pauses.first_samples, strict=True))
-        self._marks = tuple(sorted(map(pauses.placed, marks), key=lambda mark: mark.onset_s))
+        self._marks = tuple(
+            sorted(map(pauses.to_recording_time, marks), key=lambda mark: mark.onset_s)
+        )
         self.check_limits()
         limits.MARKS.check(len(self._marks), self.name)
         self.warnings = (*warnings, *self._common_warnings(pauses))
 
     def read_marks(self, progress: Progress = ignore_progress) -> tuple[Mark, ...]:
         """Return the file's marks and the presses in its button signals, in order of time."""
-        return with_presses(self, self._marks, progress)
+        return with_button_presses(self, self._marks, progress)
 
     def _stored_samples(
         self, signals: Sequence[Signal], segment: Segment, first: int, stop: int
@@ -196,7 +201,7 @@ def pauses_from_clock_times(
             jumps.append((restart.sample, restart.time_s))
     samples, times_s = zip(*jumps, strict=True)
     span_s = max(times_s) + count / rate_hz
-    is_plausible = len(jumps) <= limits.GAPS.most and min(times_s) > -DAY_S
+    is_plausible = len(jumps) <= limits.GAPS.maximum and min(times_s) > -DAY_S
     if start and is_plausible and span_s < 99 * DAY_S and clock_changes(start, span_s, zone):
         starts = [start + timedelta(seconds=time_s) for time_s in times_s]
         durations_s = (np.diff([*samples, count]) / rate_hz).tolist()
@@ -214,7 +219,7 @@ def length_warnings(stated_count: int, count: int, rate_hz: float) -> list[str]:
     """
     length = format_duration(min(abs(stated_count - count) / rate_hz, 1e12))
     if stated_count > count:
-        return [f"{CUT_OFF} the last {length} that its header promises are missing."]
+        return [f"{CUT_OFF_WARNING} the last {length} that its header promises are missing."]
     if 0 < stated_count < count:
         return [f"The file holds {length} more than its header says; all of it is read."]
     return []

@@ -8,7 +8,7 @@ import numpy as np
 
 from reviewer.recording.electrodes import SignalKind
 from reviewer.recording.montages import Chains
-from reviewer.recording.page_settings import PageSettings, fitted_to_row, row_positions, scale_bar
+from reviewer.recording.page_settings import PageSettings, row_positions, scale_bar, scale_to_row
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark, Stretch, clip_stretches, subtract_stretches
 from reviewer.recording.traces import read_traces
@@ -98,7 +98,7 @@ def draw_eeg(page: EegPage, pen: Pen, width_mm: float, height_mm: float | None =
     spans = [(mark.text, mark.onset_s, mark.end_s, COLOURS.mark) for mark in marks[:_MAX_MARKS]]
     _draw_lane(area, 0, "Clinicians", spans, "solid")
     spans = [
-        (text, finding.onset_s, finding.end_s, COLOURS.of_finding(finding))
+        (text, finding.onset_s, finding.end_s, COLOURS.finding_colour(finding))
         for text, finding in page.events
         if finding.onset_s < page.stretch[1]
     ]
@@ -134,14 +134,14 @@ def _draw_traces(area: _TraceArea) -> None:
     size_pt = min(7.0, 2.6 * row_mm)
     for (derivation, position), trace in zip(positions, traces, strict=True):
         y = top + position * row_mm
-        colour = COLOURS.of_trace(derivation) if derivation.available else COLOURS.faint
+        colour = COLOURS.trace_colour(derivation) if derivation.available else COLOURS.faint
         label = fit_text(derivation.label, left - 1.5, size_pt)
         pen.text(left - 1.5, y + size_pt / 8, label, colour, size_pt=size_pt, align="right")
         if len(trace.values):
             downward_mm = (
                 trace.values / settings.downward_uv_per_mm(derivation)
                 if derivation.is_voltage
-                else fitted_to_row(trace.values) * row_mm
+                else scale_to_row(trace.values) * row_mm
             )
             xs = left + (trace.times_s - page.start_s) * (right - left) / settings.length_s
             with pen.clip_to(area.box):

@@ -15,7 +15,6 @@ from docx.oxml.xmlchemy import BaseOxmlElement
 from docx.section import Section
 from docx.shared import Mm, Pt, RGBColor
 from docx.table import Table as WordTable
-from docx.table import _Cell as Cell
 
 from reviewer.progress import Progress, ignore_progress
 from reviewer.report.document import (

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from reviewer.recording.edf.reader import SIMULATED
+from reviewer.recording.edf.reader import SIMULATED_WARNING
 from reviewer.recording.plausibility import SIDES_UNKNOWN, has_unknown_sides, unit_warning
-from reviewer.recording.signals import CUT_OFF
+from reviewer.recording.signals import CUT_OFF_WARNING
 from reviewer.recording.text import looks_garbled
 from reviewer.recording.timeline import total_s
 from reviewer.report.data import ReportData
@@ -16,8 +16,8 @@ from reviewer.wording import format_count, format_duration
 def notices(report_data: ReportData) -> Iterator[str]:
     """Yield the warnings that apply to the whole report, such as that the review is unfinished."""
     snapshot, finding_list = report_data.snapshot, report_data.snapshot.finding_list
-    if any(SIMULATED in warning for warning in report_data.recording.warnings):
-        yield SIMULATED
+    if any(SIMULATED_WARNING in warning for warning in report_data.recording.warnings):
+        yield SIMULATED_WARNING
     if report_data.recording.start is None:
         yield "The start is unknown. All times count from the first sample, and are no clock times."
     yield from _recording_notices(report_data)
@@ -65,8 +65,10 @@ def cautions(report_data: ReportData) -> Iterator[str]:
             "of the recording. This report says nothing of that time, nor of any gap."
         )
     for warning in report_data.recording.warnings:
-        if CUT_OFF in warning:  # The file's name is dropped, because it may name the patient.
-            yield f"A file of this recording is cut off:{warning.partition(CUT_OFF)[2]}"
+        if (
+            CUT_OFF_WARNING in warning
+        ):  # The file's name is dropped, because it may name the patient.
+            yield f"A file of this recording is cut off:{warning.partition(CUT_OFF_WARNING)[2]}"
     if rejected := int((finding_list.marked & finding_list.with_verdict(Verdict.REJECTED)).sum()):
         lie = "lies" if rejected == 1 else "lie"
         yield f"Of the rejected events, {rejected:,} {lie} in a seizure that clinicians had marked."

@@ -9,8 +9,8 @@ from reviewer.marks.classification import is_button_press
 from reviewer.recording.timeline import Mark, Stretch, clip_stretches, overlapping, total_s
 from reviewer.report.data import ReportData
 from reviewer.report.document import DocumentBlock, Heading, Paragraph, TextTable
-from reviewer.review.finding_list import matching_stretches
 from reviewer.review.findings import Verdict
+from reviewer.review.study_marks import matching_stretches
 from reviewer.wording import format_count, format_duration, format_list, shorten
 
 _NEAR_S = 300

@@ -7,7 +7,7 @@ from reviewer.detection.model import TrainingInfo
 from reviewer.detection.scores import Scores
 from reviewer.report.data import ReportData
 from reviewer.report.document import DocumentBlock, Heading, Paragraph, TextTable
-from reviewer.review.snapshot import Detection
+from reviewer.review.finding_list import Detection
 from reviewer.version import DISCLAIMER, PRODUCT, VERSION
 from reviewer.wording import format_count, format_duration, format_list
 

@@ -12,7 +12,7 @@ from reviewer.detection.explanation import channel_scores
 from reviewer.recording.electrodes import HEAD_RADIUS, NOSE, Point, SignalKind, electrode_positions
 from reviewer.recording.montages import MONTAGES, with_ecg
 from reviewer.recording.page_settings import (
-    LEAD_IN,
+    LEAD_IN_SHARE,
     SENSITIVITIES_UV_PER_MM,
     PageSettings,
     default_page_settings,
@@ -102,7 +102,7 @@ def _eeg_page(report_data: ReportData, onset_s: float) -> EegPage:
     else:
         settings = default_page_settings(recording.signals)
         chains = with_ecg(MONTAGES[settings.montage](recording.signals), recording.signals)
-    start_s = onset_s - LEAD_IN * settings.length_s
+    start_s = onset_s - LEAD_IN_SHARE * settings.length_s
     start_s = max(0.0, min(start_s, recording.duration_s - settings.length_s))
     shown = snapshot.finding_list.between(start_s, start_s + settings.length_s)
     entries = (report_data.entries.get(index) for index in shown)

@@ -128,17 +128,17 @@ class ImportDialog(QDialog):
             self._clear("Nothing is added.")
             self._doubt([str(plan)])
             if isinstance(plan, AmbiguousListError):
-                self._form.setRowVisible(self.answers[plan.answer], True)
-                self.answers[plan.answer].setFocus()
+                self._form.setRowVisible(self.answers[plan.option_name], True)
+                self.answers[plan.option_name].setFocus()
             return
-        self._plan, account = plan, [plan.source.understood]
+        self._plan, account = plan, [plan.source.description]
         if plan.left_out:
             account.append(f"Left out: {'; '.join(plan.left_out)}.")
         if len(plan.marks) + len(plan.findings) > _MOST_ROWS:
             account.append(f"The first {_MOST_ROWS:,} are shown.")
         self.account.setText(" ".join(account))
         self._doubt(plan.source.warnings)
-        for name in plan.source.assumed:
+        for name in plan.source.assumed_options:
             self._form.setRowVisible(self.answers[name], True)
         fill_table(self.table, self._rows(plan))
         self.table.setColumnWidth(self.table.columnCount() - 1, 0)  # It takes what is left.

@@ -104,7 +104,7 @@ def _draw_aeeg(side: int, canvas: LaneCanvas, study: Study) -> None:
         _draw_rules(canvas, 1 / 3, 2 / 3)
         lower, upper = _mean(margins_uv[..., 0]), np.fmax.reduce(margins_uv[..., 1], axis=1)
         canvas.fill(
-            canvas.theme.of_side(HEMISPHERES[side]), _aeeg_height(lower), _aeeg_height(upper)
+            canvas.theme.side_colour(HEMISPHERES[side]), _aeeg_height(lower), _aeeg_height(upper)
         )
 
 

@@ -35,10 +35,10 @@ class HeadMap(QWidget):
             "Each channel is a line: thicker for a higher score, and green if it voted."
         )
         self.scores: Mapping[str, float] = {}
-        self._ensemble_scores: Collection[str] = ()
+        self._voting_channels: Collection[str] = ()
 
     def show_scores(self, scores: Mapping[str, float], voted: Collection[str]) -> None:
-        self.scores, self._ensemble_scores = scores, voted
+        self.scores, self._voting_channels = scores, voted
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -64,7 +64,7 @@ class HeadMap(QWidget):
                 ends = electrode_positions(channel)
                 electrodes.update(ends)
                 if len(ends) == 2 and not math.isnan(score):
-                    colour = theme.event if channel in self._ensemble_scores else theme.faint
+                    colour = theme.event if channel in self._voting_channels else theme.faint
                     stroke = pen(tint(colour, 0.3 + 0.7 * score), 1 + 0.13 * scale * score**2)
                     stroke.setCapStyle(Qt.PenCapStyle.RoundCap)
                     painter.setPen(stroke)

@@ -114,7 +114,7 @@ class EventTable(QAbstractTableModel):
             tooltip += f"{self._time(judged.onset_s)}."
         words = f"✎ {words}" if finding.note else words
         cells = (self._time(finding.onset_s), _length(finding.duration_s), words, *figures)
-        return _Line(cells, theme_of(self._widget).of_finding(finding), tooltip)
+        return _Line(cells, theme_of(self._widget).finding_colour(finding), tooltip)
 
     def _mark_line(self, index: int) -> _Line:
         mark = self._study.marks.all[index]

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter
 
 from reviewer.colours import Theme
 from reviewer.recording.signals import Samples
-from reviewer.recording.spectral_summary import CORRELATED_HZ, SpectralSummary
+from reviewer.recording.spectral_summary import CORRELATION_BAND_HZ, SpectralSummary
 from reviewer.ui.drawing import CENTRE, RIGHT, draw_text
 from reviewer.ui.plots.plot import Plot, round_ticks, write_upward
 from reviewer.ui.widgets import small_font
@@ -19,7 +19,7 @@ _SMALLEST_LABEL = 0.62  # Of the usual size. Where even that has no room, labels
 
 class CorrelationPlot(Plot):
     def __init__(self) -> None:
-        super().__init__("Correlation between channels, {:g}–{:g} Hz".format(*CORRELATED_HZ))
+        super().__init__("Correlation between channels, {:g}–{:g} Hz".format(*CORRELATION_BAND_HZ))
 
     @property
     def area(self) -> QRectF:
@@ -43,7 +43,7 @@ class CorrelationPlot(Plot):
         font.setPointSizeF(font.pointSizeF() * scale)
         painter.setFont(font)
         for place in range(0, count, math.ceil(0.75 * scale * line / cell)):
-            label, colour = found.channels[place].label, theme.of_trace(found.channels[place])
+            label, colour = found.channels[place].label, theme.trace_colour(found.channels[place])
             draw_text(
                 painter, QRectF(0, area.top() + place * cell, room, cell), label, colour, RIGHT
             )

@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter
 from reviewer.colours import Theme
 from reviewer.recording.clock import Clock
 from reviewer.recording.signals import Samples
-from reviewer.recording.spectral_summary import MORLET_HZ, SpectralSummary, decibels
+from reviewer.recording.spectral_summary import MORLET_HZ, SpectralSummary, mean_db
 from reviewer.recording.timeline import DAY_S
 from reviewer.ui.drawing import TimeAxis, hatch, heat_image
 from reviewer.ui.plots.plot import Plot, round_ticks
@@ -27,7 +27,7 @@ class MorletPlot(Plot):
 
     def levels_db(self, found: SpectralSummary) -> Samples:
         """(columns, frequencies)."""
-        return decibels(found.morlet[list(self.rows)])
+        return mean_db(found.morlet[list(self.rows)])
 
     def draw(self, painter: QPainter, found: SpectralSummary, theme: Theme) -> None:
         area, line, levels_db = self.area, self.line, self.levels_db(found)

@@ -5,7 +5,7 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from reviewer.recording.spectra import HIGHEST_HZ, Spectrogram
+from reviewer.recording.spectra import SPECTROGRAM_MAX_HZ, Spectrogram
 from reviewer.recording.timeline import Stretch
 from reviewer.ui.drawing import (
     CENTRE,
@@ -45,8 +45,8 @@ class SpectrogramPlot(QWidget):
                 painter.fontMetrics().horizontalAdvance("Hz") + 6,
             )
             area = QRectF(self.rect()).adjusted(left, line / 2, 0, -line)
-            for hz, words in ((0, "0"), (10, "10"), (20, "20"), (HIGHEST_HZ, "Hz")):
-                y = area.bottom() - hz / HIGHEST_HZ * area.height()
+            for hz, words in ((0, "0"), (10, "10"), (20, "20"), (SPECTROGRAM_MAX_HZ, "Hz")):
+                y = area.bottom() - hz / SPECTROGRAM_MAX_HZ * area.height()
                 draw_text(
                     painter, QRectF(0, y - line / 2, left - 3, line), words, theme.faint, RIGHT
                 )

@@ -6,7 +6,7 @@ from PySide6.QtGui import QPainter, QPen, QPolygonF
 
 from reviewer.colours import Theme
 from reviewer.recording.signals import Samples
-from reviewer.recording.spectral_summary import SpectralSummary, decibels
+from reviewer.recording.spectral_summary import SpectralSummary, mean_db
 from reviewer.ui.drawing import RIGHT, draw_text, pen, tint
 from reviewer.ui.plots.plot import Plot, round_ticks
 
@@ -25,11 +25,11 @@ class SpectrumPlot(Plot):
         return QRectF(self.rect()).adjusted(3.1 * line, 1.6 * line, -0.8 * line, -2.3 * line)
 
     def levels_db(self, found: SpectralSummary) -> Samples:
-        return decibels(found.spectrum[list(self.rows)])
+        return mean_db(found.spectrum[list(self.rows)])
 
     def draw(self, painter: QPainter, found: SpectralSummary, theme: Theme) -> None:
         area, line, highest_hz = self.area, self.line, found.frequencies_hz[-1]
-        each_db, chosen_db = decibels(found.spectrum[None]), self.levels_db(found)
+        each_db, chosen_db = mean_db(found.spectrum[None]), self.levels_db(found)
         if np.isnan(chosen_db).all():
             return
         high_db = float(np.nanmax(each_db)) + 3
@@ -56,7 +56,7 @@ class SpectrumPlot(Plot):
         painter.setClipRect(area)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for channel, levels_db in zip(found.channels, each_db, strict=True):
-            curve(levels_db, pen(tint(theme.of_trace(channel), 0.25)))
+            curve(levels_db, pen(tint(theme.trace_colour(channel), 0.25)))
         curve(chosen_db, pen(theme.ink, 2))
 
     def reading(self, found: SpectralSummary, across: float, upward: float) -> str:

@@ -14,7 +14,7 @@ from reviewer.recording.montages import (
     montage_fits,
     with_ecg,
 )
-from reviewer.recording.page_settings import LEAD_IN, default_page_settings
+from reviewer.recording.page_settings import LEAD_IN_SHARE, default_page_settings
 from reviewer.recording.recording import Recording
 from reviewer.recording.spectra import hum_hz
 from reviewer.recording.timeline import Stretch
@@ -117,7 +117,7 @@ class Page(QObject):
     def show_onset(self, onset_s: float) -> None:
         self.set_paging(False)
         self._cursor_s = None
-        self.go_to(onset_s - LEAD_IN * self.settings.length_s)
+        self.go_to(onset_s - LEAD_IN_SHARE * self.settings.length_s)
 
     def turn(self, pages: int) -> None:
         self.go_to(self.start_after(pages))
@@ -129,7 +129,7 @@ class Page(QObject):
         start_s = self._possible(self.start_s + pages * length_s)
         for gap_start_s, gap_stop_s in recording.gaps:
             if gap_start_s <= start_s and start_s + length_s <= gap_stop_s:
-                edge_s = LEAD_IN * length_s
+                edge_s = LEAD_IN_SHARE * length_s
                 start_s = gap_stop_s - edge_s if pages > 0 else gap_start_s + edge_s - length_s
         return self._possible(start_s)
 
@@ -142,7 +142,7 @@ class Page(QObject):
         (start_s, stop_s), step_s = self.stretch, self.settings.length_s / _CURSOR_STEPS_A_PAGE
         time_s = min(max(self.cursor_or_centre_s + steps * step_s, 0.0), self.recording.duration_s)
         if not start_s <= time_s <= stop_s:
-            self.go_to(start_s + steps * LEAD_IN * self.settings.length_s)
+            self.go_to(start_s + steps * LEAD_IN_SHARE * self.settings.length_s)
         self.set_cursor(time_s)
 
     def hum_hz(self) -> float | None:

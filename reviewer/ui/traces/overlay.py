@@ -82,7 +82,7 @@ def draw_marks(
 def draw_finding(
     painter: QPainter, layout: PageLayout, finding: Finding, theme: Theme, *, selected: bool
 ) -> None:
-    lane, area, colour = layout.events_lane, layout.traces, theme.of_finding(finding)
+    lane, area, colour = layout.events_lane, layout.traces, theme.finding_colour(finding)
     stretch = (finding.onset_s, finding.end_s)
     bar = layout.axis.box(stretch, lane.top() + 1, lane.height() - 2)
     solid = finding.verdict is Verdict.ACCEPTED

@@ -13,7 +13,7 @@ from PySide6.QtGui import QImage, QPainter, QPainterPath
 
 from reviewer.colours import Theme
 from reviewer.recording.clock import Clock
-from reviewer.recording.page_settings import fitted_to_row, scale_bar
+from reviewer.recording.page_settings import scale_bar, scale_to_row
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import subtract_stretches
 from reviewer.recording.traces import Filters, Trace, read_traces
@@ -49,7 +49,7 @@ def draw_traces(
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for row, trace in zip(layout.rows, traces, strict=True):
         path = _path(layout, row, trace)
-        painter.setPen(pen(theme.of_trace(row.derivation), 0))
+        painter.setPen(pen(theme.trace_colour(row.derivation), 0))
         for shift in strokes:
             painter.drawPath(path.translated(shift / 2, shift) if shift else path)
 
@@ -62,8 +62,8 @@ def draw_labels(
     for row in layout.rows:
         box = QRectF(3, row.y - line / 2, layout.traces.left() - 6, line)
         if selected and row in lit:
-            painter.fillRect(box, tint(theme.of_finding(selected), 0.25))
-        colour = theme.of_trace(row.derivation) if row.derivation.available else theme.faint
+            painter.fillRect(box, tint(theme.finding_colour(selected), 0.25))
+        colour = theme.trace_colour(row.derivation) if row.derivation.available else theme.faint
         draw_text(painter, box.adjusted(0, 0, -3, 0), row.derivation.label, colour, RIGHT)
 
 
@@ -88,7 +88,7 @@ def draw_ruler(
 
 def _draw_scale_bar(painter: QPainter, layout: PageLayout, uv_per_mm: float, theme: Theme) -> float:
     """Gives its left edge."""
-    uv, duration_s = scale_bar(uv_per_mm, least_s=60 / layout.axis.px_per_s)
+    uv, duration_s = scale_bar(uv_per_mm, min_duration_s=60 / layout.axis.px_per_s)
     height, width = uv / uv_per_mm * layout.px_per_mm, duration_s * layout.axis.px_per_s
     right, bottom = layout.ruler.right() - 4, layout.ruler.bottom() - 2
     painter.setPen(pen(theme.ink, 2))
@@ -112,7 +112,7 @@ def _write_on_card(painter: QPainter, box: QRectF, words: str, theme: Theme) -> 
 def _path(layout: PageLayout, row: TraceRow, trace: Trace) -> QPainterPath:
     offsets = trace.values * row.px_per_uv
     if not row.derivation.is_voltage and len(offsets):
-        offsets = fitted_to_row(trace.values) * layout.pitch
+        offsets = scale_to_row(trace.values) * layout.pitch
     xs = layout.axis.left + (trace.times_s - layout.axis.stretch[0]) * layout.axis.px_per_s
     path: QPainterPath = pyqtgraph.arrayToQPath(xs, np.clip(row.y + offsets, -1e4, 1e4), "finite")
     return path

@@ -9,7 +9,7 @@ from reviewer.errors import ReviewerError
 from reviewer.recording.interpretation import StatedSignal
 from reviewer.recording.open_file import OpenFile
 from reviewer.recording.options import ReadOptions
-from reviewer.recording.signals import CUT_OFF
+from reviewer.recording.signals import CUT_OFF_WARNING
 from reviewer.recording.timeline import Mark
 from reviewer.recording.vendors.binary import BinaryRecording, SampleBlock, SampleLayout
 from reviewer.recording.vendors.nihon_kohden.blocks import WaveformBlock, basic_blocks, read_blocks
@@ -52,7 +52,9 @@ class NihonKohdenRecording(BinaryRecording):
         entries, warnings = read_notes(path, encoding)
         stated_count = sum(max(block.stated_count, block.count) for block in all_blocks)
         if is_cut_off:
-            warnings.append(f"{CUT_OFF} all that was recorded after its last pause is missing.")
+            warnings.append(
+                f"{CUT_OFF_WARNING} all that was recorded after its last pause is missing."
+            )
         else:
             warnings += length_warnings(stated_count, count, rate_hz)
         first_samples = np.cumsum([0, *(block.count for block in blocks[:-1])]).tolist()

@@ -14,7 +14,7 @@ import numpy as np
 from reviewer.errors import DamagedFileError, ReviewerError, explain_os_errors
 from reviewer.recording.electrodes import SignalKind
 from reviewer.recording.interpretation import StatedSignal
-from reviewer.recording.open_file import file_replaced_error, regular_size
+from reviewer.recording.open_file import file_replaced_error, regular_file_size
 from reviewer.recording.options import ReadOptions
 from reviewer.recording.recording import Patient
 from reviewer.recording.signals import Samples
@@ -47,7 +47,7 @@ class MneRecording(StreamRecording):
             self._raw = raw = self._open_raw()
             self._rate_hz = float(raw.info["sfreq"])
             check_stream_size(path, len(raw.ch_names), int(raw.n_times), self._rate_hz)
-            self._file_sizes = {Path(name): regular_size(Path(name)) for name in raw.filenames}
+            self._file_sizes = {Path(name): regular_file_size(Path(name)) for name in raw.filenames}
             self._in_volts = self._which_are_in_volts()
             self.start, self.patient = self._read_start(), self._read_patient()
             marks, restarts = self._read_marks_and_restarts()
@@ -112,7 +112,7 @@ class MneRecording(StreamRecording):
     def _read_stream(self, rows: Sequence[int], first: int, stop: int) -> Samples:
         # MNE-Python opens the files again by name for each read, so they may have been replaced.
         for path, size in self._file_sizes.items():
-            if regular_size(path) != size:
+            if regular_file_size(path) != size:
                 raise file_replaced_error(path)
         with self._lock, self._explain_errors():
             samples = self._raw.get_data(list(rows), first, stop, verbose="error")
@@ -178,7 +178,7 @@ class EeglabRecording(MneRecording):
         raw = read_raw_eeglab(self.path, verbose="error")
         sample_path = Path(raw.filenames[0])
         if sample_path.suffix.lower() == ".fdt" and (
-            regular_size(sample_path) < 4 * raw.n_times * len(raw.ch_names)
+            regular_file_size(sample_path) < 4 * raw.n_times * len(raw.ch_names)
         ):
             raise DamagedFileError(
                 f"{sample_path.name} is cut off: it has fewer samples than {self.path.name} says."

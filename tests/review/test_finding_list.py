@@ -5,6 +5,7 @@ from reviewer.detection.events import Thresholds
 from reviewer.review import edits
 from reviewer.review.finding_list import FindingList
 from reviewer.review.findings import REASONS, SEIZURE_TYPES, Finding, FindingSource, Verdict
+from tests.reviews import GAPLESS
 from tests.scores import scores_of
 
 # At 0.8 an event from 25 to 35 s; at 0.6 from 22.5 to 37.5 s; at 0.4 from 22.5 to 77.5 s.
@@ -33,31 +34,33 @@ def test_a_rejection_does_not_hide_what_a_lower_threshold_finds_beyond_it():
 
 
 def test_what_is_trimmed_off_an_event_does_not_come_back():
-    assert rows(listed(edits.move(listed([], 0.4)[0], 24, 30).after, 0.4)) == [
+    assert rows(listed(edits.move(GAPLESS, listed([], 0.4)[0], 24, 30).after, 0.4)) == [
         (24, 30, "unreviewed")
     ]
 
 
 def test_an_edge_that_is_dragged_over_an_event_and_back_does_not_hide_it():
-    (drawn,) = edits.draw(2, 6).after
+    (drawn,) = edits.draw(GAPLESS, 2, 6).after
     for finding in (drawn, Finding(2, 6, FindingSource.CLINICIAN)):
-        (too_far,) = edits.move(finding, 2, 40).after
+        (too_far,) = edits.move(GAPLESS, finding, 2, 40).after
         assert len(listed([too_far], 0.8)) == 1
-        assert len(listed(edits.move(too_far, 2, 7).after, 0.8)) == 2
+        assert len(listed(edits.move(GAPLESS, too_far, 2, 7).after, 0.8)) == 2
 
 
 def test_a_rejection_never_spreads_to_an_unreviewed_event_by_merging():
     first, second = Finding(0, 5, FindingSource.DETECTOR), Finding(9, 50, FindingSource.DETECTOR)
     with pytest.raises(ReviewerError, match="different verdicts"):
-        edits.merge([*edits.judge([first], Verdict.REJECTED).after, second])
+        edits.merge(GAPLESS, [*edits.judge([first], Verdict.REJECTED).after, second])
     assert (
-        edits.merge([*edits.judge([first], Verdict.ACCEPTED).after, second]).after[0].verdict
+        edits.merge(GAPLESS, [*edits.judge([first], Verdict.ACCEPTED).after, second])
+        .after[0]
+        .verdict
         == "accepted"
     )
 
 
 def test_clearing_takes_back_the_verdict_first_and_then_the_edits():
-    (trimmed,) = edits.move(listed([], 0.8)[0], 26, 30).after
+    (trimmed,) = edits.move(GAPLESS, listed([], 0.8)[0], 26, 30).after
     once = edits.clear(edits.judge([trimmed], Verdict.REJECTED).after).after
     assert rows(listed(once, 0.8)) == [(26, 30, "unreviewed")]
     assert rows(listed(edits.clear(once).after, 0.8)) == [(25, 35, "unreviewed")]
@@ -89,9 +92,9 @@ def test_splitting_and_merging_keep_what_was_said():
     )
     first, second = edits.split(said, 20).after
     assert (first.end_s, second.onset_s, second.note) == (20, 20, "left")
-    assert edits.merge([first, second]).after == (said,)
+    assert edits.merge(GAPLESS, [first, second]).after == (said,)
     with pytest.raises(ReviewerError, match="different verdicts"):
-        edits.merge([first, *edits.judge([second], Verdict.REJECTED).after])
+        edits.merge(GAPLESS, [first, *edits.judge([second], Verdict.REJECTED).after])
 
 
 def test_annotation_texts_lead_with_the_verdict_and_fit_40_bytes():

@@ -1,0 +1,108 @@
+"""A verdict is appended to the review file, which stays whole whatever happens meanwhile."""
+
+import os
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from reviewer.review import edits, writer
+from reviewer.review.contents import FORMAT, ReviewContents, ViewState
+from reviewer.review.file import ReviewFile
+from reviewer.review.findings import Finding, FindingSource, Verdict
+from reviewer.review.trail import ALARM
+from tests.reviews import opened, verdicts
+
+
+def reject(review, onset_s):
+    finding = Finding(onset_s, onset_s + 1, FindingSource.DETECTOR)
+    review.apply(edits.judge([finding], Verdict.REJECTED))
+
+
+def test_a_late_verdict_encodes_only_itself_and_reads_nothing_back(path, monkeypatch):
+    review = opened(path)
+    for onset_s in range(30):
+        reject(review, onset_s)
+    encoded, encode = [], writer.encode_json
+    with monkeypatch.context() as patch:
+        patch.setattr(writer, "encode_json", lambda value: encoded.append(value) or encode(value))
+        patch.setattr(ReviewFile, "read", None)
+        reject(review, 30)
+    assert [each for each in encoded if each in review.trail.changes] == review.trail.changes[
+        -1:
+    ] * 2
+    assert len(verdicts(path)) == 31
+    assert review.path.read_bytes() == review.path.with_suffix(".json.bak").read_bytes()
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=25)
+@given(st.lists(st.tuples(st.integers(0, 2), st.text(max_size=900)), max_size=6))
+def test_the_file_holds_what_was_written_last_however_the_rest_grows_and_shrinks(
+    path, tmp_path_factory, steps
+):
+    review = opened(shutil.copy(path, tmp_path_factory.mktemp("study")))
+    reject(review, 0)
+    stored, trail = review.path.with_name("other.json"), ()
+    appending = writer.ReviewWriter(stored)
+    for changes, text in steps:
+        trail += tuple(review.trail.changes) * changes
+        contents = ReviewContents("0" * 64, ViewState(model=text), trail)
+        appending.write(contents)
+        assert FORMAT.read(stored) == contents
+
+
+@pytest.mark.parametrize("share", [0.1, 0.5, 0.9])
+@pytest.mark.parametrize("interrupted_write", [0, 1], ids=["review", "backup"])
+def test_a_power_cut_during_an_append_loses_no_earlier_verdict(
+    path, monkeypatch, interrupted_write, share
+):
+    review, writes, overwrite = opened(path), [], writer._overwrite
+    reject(review, 1)
+    reject(review, 3)
+
+    def cut_short(file, position, content):
+        writes.append(content)
+        if len(writes) <= interrupted_write:
+            return overwrite(file, position, content)
+        file.seek(position)
+        file.write(content[: int(share * len(content))])
+        raise SystemExit
+
+    with monkeypatch.context() as patch:
+        patch.setattr(writer, "_overwrite", cut_short)
+        with pytest.raises(SystemExit):
+            reject(review, 5)
+    review.release()
+    reject(opened(path), 7)
+    assert [onset_s for onset_s, _ in verdicts(path)] == [1, 3, *[5] * interrupted_write, 7]
+
+
+def test_two_programs_that_take_turns_keep_each_others_changes(path):
+    window, monitor = opened(path), opened(path)
+    for onset_s in (0, 4):
+        window.reload()
+        reject(window, onset_s)
+        reject(window, onset_s + 1)
+        for later_s in (onset_s + 2, onset_s + 3):
+            alarm = Finding(later_s, later_s + 1, FindingSource.DETECTOR, covers=(later_s, later_s))
+            monitor.record(edits.Edit(ALARM, (), (alarm,)), "detector")
+    assert [onset_s for onset_s, _ in verdicts(path)] == list(range(8))
+
+
+@pytest.mark.parametrize("disturb", [os.remove, lambda path: path.write_bytes(b"{")])
+def test_a_review_that_is_deleted_or_damaged_while_open_is_written_whole_again(path, disturb):
+    review = opened(path)
+    reject(review, 1)
+    reject(review, 3)
+    disturb(review.path)
+    reject(review, 5)
+    assert len(FORMAT.read(review.path).trail) == 3
+
+
+def test_a_backup_made_by_a_hard_link_does_not_change(path):
+    review = opened(path)
+    reject(review, 1)
+    (link := path.with_name("backup")).hardlink_to(review.path)
+    reject(review, 3)
+    assert (len(FORMAT.read(link).trail), len(verdicts(path))) == (1, 2)
