@@ -1,1 +1,1 @@
-"""The panel that shows a stretch's spectrum, time-frequency map and correlations."""
+"""The small plots, built on pyqtgraph: three in the spectra panel, and two in the side panel."""

@@ -1,65 +1,68 @@
-"""Each channel against each other."""
+"""The correlation matrix: Pearson's r between each pair of channels."""
 
-import math
-
-import numpy as np
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter
+import pyqtgraph
+from PySide6.QtCore import QRect
 
 from reviewer.colours import Theme
-from reviewer.recording.signals import Samples
-from reviewer.recording.spectral_summary import CORRELATION_BAND_HZ, SpectralSummary
-from reviewer.ui.drawing import CENTRE, RIGHT, draw_text
-from reviewer.ui.plots.plot import Plot, round_ticks, write_upward
-from reviewer.ui.widgets import small_font
+from reviewer.recording.spectral_summary import CORRELATED_HZ
+from reviewer.ui.plots.axes import ChannelAxis
+from reviewer.ui.plots.heat_map import COLOUR_BAR_LINES, HeatMap
+from reviewer.ui.plots.summary_plot import SummaryPlot
 
-_OPPOSED, _ALIKE = "#2f7fd6", "#e2571e"
-_SMALLEST_LABEL = 0.62  # Of the usual size. Where even that has no room, labels are skipped.
+_NEGATIVE_COLOUR, _POSITIVE_COLOUR = "#2f7fd6", "#e2571e"
 
 
-class CorrelationPlot(Plot):
+class CorrelationPlot(SummaryPlot):
+    """A square matrix that runs from blue at -1, through the paper's colour, to orange at 1."""
+
+    max_zoom = 6
+
     def __init__(self) -> None:
-        super().__init__("Correlation between channels, {:g}–{:g} Hz".format(*CORRELATION_BAND_HZ))
+        super().__init__("Correlation between channels, {:g}–{:g} Hz".format(*CORRELATED_HZ))
+        self._label_px = 0
 
-    @property
-    def area(self) -> QRectF:
-        line, metrics = self.line, QFontMetricsF(small_font(self))
-        labels = [channel.label for channel in self.found.channels] if self.found else [""]
-        room = min(max(map(metrics.horizontalAdvance, labels)), 4 * line) + 6
-        side = min(self.width() - room - 4 * line, self.height() - room - 1.6 * line)
-        return QRectF(room, 1.6 * line, side, side)
+    def has_data(self) -> bool:
+        """Return True if there are at least two channels to compare."""
+        return self.summary is not None and len(self.summary.channels) > 1
 
-    def draw(self, painter: QPainter, found: SpectralSummary, theme: Theme) -> None:
-        area, line, count = self.area, self.line, len(found.channels)
-        if count == 1:
-            draw_text(painter, QRectF(self.rect()), "It takes two channels.", theme.faint, CENTRE)
-            return
-        painter.drawImage(area, _picture(found.correlation, theme))
-        self.draw_frame(painter, theme)
-        colours = _picture(np.linspace(1, -1, 255)[:, None], theme)
-        self.draw_colour_bar(painter, colours, round_ticks(-1, 1, 4), "Pearson's r", theme)
-        cell, font, room = area.width() / count, painter.font(), area.left() - 3
-        scale = min(1, max(_SMALLEST_LABEL, 1.15 * cell / line))
-        font.setPointSizeF(font.pointSizeF() * scale)
-        painter.setFont(font)
-        for place in range(0, count, math.ceil(0.75 * scale * line / cell)):
-            label, colour = found.channels[place].label, theme.trace_colour(found.channels[place])
-            draw_text(
-                painter, QRectF(0, area.top() + place * cell, room, cell), label, colour, RIGHT
-            )
-            under = QRectF(area.left() + place * cell, area.bottom() + 3, cell, room)
-            write_upward(painter, under, label, colour, RIGHT)
+    def note(self) -> str:
+        """Return the reason why a summary has no matrix, if it has none."""
+        return "Correlation needs two channels." if self.summary and not self.has_data() else ""
 
-    def reading(self, found: SpectralSummary, across: float, upward: float) -> str:
-        row, column = (int(share * len(found.channels)) for share in (1 - upward, across))
-        names = f"{found.channels[row].label} and {found.channels[column].label}"
-        return f"{names}\nr = {found.correlation[row, column]:.2f}"
+    def view_rect(self) -> QRect:
+        """Return the largest part below the title in which the matrix is square."""
+        rect = super().view_rect()
+        beside_px = self._label_px + COLOUR_BAR_LINES * self.line_px
+        above_and_below_px = self.line_px // 2 + self._label_px
+        side_px = min(rect.width() - beside_px, rect.height() - above_and_below_px)
+        return QRect(rect.left(), rect.top(), side_px + beside_px, side_px + above_and_below_px)
 
+    def build(self) -> None:
+        """Add the two axes of channels, the image and its colour bar."""
+        self._left, self._bottom = ChannelAxis("left"), ChannelAxis("bottom")
+        self.item.setAxisItems({"left": self._left, "bottom": self._bottom})
+        self.item.layout.setContentsMargins(0, self.line_px // 2, 0, 0)
+        self.item.invertY()  # The first channel is at the top, as on the page.
+        self._map = HeatMap(self, "Pearson's r")
 
-def _picture(values: Samples, theme: Theme) -> QImage:
-    """From blue at -1, through the paper's colour, to orange at 1."""
-    stops = np.array([QColor(colour).getRgb() for colour in (_OPPOSED, theme.paper, _ALIKE)])
-    pixels = np.stack([np.interp(values, (-1, 0, 1), part) for part in stops.T], axis=2)
-    height, width = values.shape
-    raw = pixels.round().astype(np.uint8).tobytes()
-    return QImage(raw, width, height, 4 * width, QImage.Format.Format_RGBA8888).copy()
+    def draw(self, theme: Theme) -> None:
+        """Draw the matrix, and label each channel in its trace's colour."""
+        assert self.summary
+        labels = [(channel.label, theme.of_trace(channel)) for channel in self.summary.channels]
+        widest_px = max(self.text_width_px(text) for text, _ in labels)
+        self._label_px = min(widest_px, 4 * self.line_px) + 6
+        self._left.setWidth(self._label_px)
+        self._bottom.setHeight(self._label_px)
+        for axis in (self._left, self._bottom):
+            axis.set_labels(labels)
+        colours = pyqtgraph.ColorMap(None, [_NEGATIVE_COLOUR, theme.paper, _POSITIVE_COLOUR])
+        span = (0, len(labels))
+        self._map.show(self.summary.correlation.T, span, span, (-1, 1), colours, theme)
+        self.set_limits(span, span)
+
+    def read_out(self, x: float, y: float) -> str:
+        """Return the names of the two channels, and their correlation."""
+        assert self.summary
+        column, row = self._map.cell_at(x, y)
+        names = f"{self.summary.channels[row].label} and {self.summary.channels[column].label}"
+        return f"{names}: r = {self.summary.correlation[row, column]:.2f}"

@@ -1,68 +1,112 @@
-"""The number of events at each confidence, with the present point on it."""
+"""The curve of the number of events against the confidence threshold."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
+import pyqtgraph
 
-from reviewer.ui.drawing import CENTRE, RIGHT, draw_text, painting, pen, theme_of
+from reviewer.colours import Theme
+from reviewer.ui.plots.axes import CustomTickAxis
+from reviewer.ui.plots.plot import Plot, Range
 from reviewer.ui.state.study import Study
-from reviewer.ui.widgets import small_font
+from reviewer.wording import format_count
 
 _CONFIDENCES = [*(np.arange(1, 20) / 20).tolist(), 0.99]
+_TICK_DIGITS = (range(1, 10), (1, 2, 5), (1,))  # The first digits of the ticks, densest first.
+_PADDING = 0.05  # This share of the height, above and below, keeps the dot whole at either end.
 
 
-class EventCurve(QWidget):
+class EventCurve(Plot):
+    """A plot of the number of events at each confidence, with a dot at the present threshold.
+
+    Counts run from none to thousands, so the height of a count is log(1 + count).
+    """
+
+    max_zoom = 4
+
     def __init__(self, study: Study) -> None:
-        super().__init__(accessibleName="Events against confidence")
+        super().__init__("Events against confidence")
         self._study = study
         self._counted_for: object = None
         self._counts: dict[float, int] = {}
         self.setMinimumHeight(5 * self.fontMetrics().height())
-        study.list_changed.connect(self.update)
+        study.list_changed.connect(self.refresh)
 
     def points(self) -> dict[float, int]:
-        """Events by confidence, in order, the present confidence among them."""
+        """Return the number of events at each confidence, in order, the present one included.
+
+        The result is empty until there are scores.
+        """
         scores, thresholds = self._study.detection.scores, self._study.thresholds
         if not scores or not thresholds:
             return {}
+        # A change of the confidence alone moves only the dot, so the counts are kept.
         if (key := (scores, replace(thresholds, confidence=0))) != self._counted_for:
             counts = scores.event_counts(thresholds, _CONFIDENCES)
             self._counted_for, self._counts = key, dict(zip(_CONFIDENCES, counts, strict=True))
         present = {thresholds.confidence: self._study.finding_list.events_detected}
         return dict(sorted((self._counts | present).items()))
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        """The count is on a logarithmic scale, since it runs from none to thousands."""
-        theme, points = theme_of(self), self.points()
-        decades = max(1, int(np.ceil(np.log10(max([1, *points.values()])))))
-        with painting(self) as painter:
-            painter.setFont(small_font(self))
-            line = painter.fontMetrics().height()
-            left = painter.fontMetrics().horizontalAdvance(f"{10**decades:,}") + 6
-            area = QRectF(self.rect()).adjusted(left, line / 2, -line, -line - 3)
+    def has_data(self) -> bool:
+        """Return True, since the axes are shown even before there are scores."""
+        return True
 
-            def at(confidence: float, count: float) -> QPointF:
-                share = float(np.log1p(count) / np.log1p(10**decades))
-                return area.bottomLeft() + QPointF(
-                    confidence * area.width(), -share * area.height()
-                )
+    def build(self) -> None:
+        """Add the axes, the curve and the dot."""
+        line, bottom = self.line_px, self.item.getAxis("bottom")
+        left = CustomTickAxis("left", self._count_ticks, _format_height)
+        self.item.setAxisItems({"left": left})
+        self.item.layout.setContentsMargins(0, line // 2, line, 0)
+        left.setLabel("Events")
+        left.setGrid(0.25)
+        bottom.setLabel("Confidence")
+        bottom.setHeight(2 * line + 2)
+        self._curve = pyqtgraph.PlotCurveItem(antialias=True)
+        self._dot = pyqtgraph.ScatterPlotItem(size=10, antialias=True)
+        self.item.addItem(self._curve)
+        self.item.addItem(self._dot)
 
-            painter.fillRect(area, theme.paper)
-            for count in (0, *(10**power for power in range(1, decades + 1))):
-                painter.setPen(pen(theme.rule))
-                painter.drawLine(QLineF(at(0, count), at(1, count)))
-                box = QRectF(0, at(0, count).y() - line / 2, left - 4, line)
-                draw_text(painter, box, f"{count:,}", theme.faint, RIGHT)
-            for confidence, words in ((0, "0"), (0.5, "Events against confidence"), (1, "1")):
-                box = QRectF(at(confidence, 0).x() - 100, area.bottom() + 3, 200, line)
-                draw_text(painter, box, words, theme.faint, CENTRE)
-            if points and (thresholds := self._study.thresholds):
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                painter.setPen(pen(theme.event, 2))
-                painter.drawPolyline([at(*point) for point in points.items()])
-                painter.setPen(pen(theme.paper, 1.5))
-                painter.setBrush(QColor(theme.accent))
-                painter.drawEllipse(at(thresholds.confidence, points[thresholds.confidence]), 5, 5)
+    def draw(self, theme: Theme) -> None:
+        """Draw the curve and the dot, on a scale that ends at a power of ten."""
+        points, thresholds = self.points(), self._study.thresholds
+        heights = np.log1p(list(points.values()))
+        self._curve.setData(list(points), heights, pen=pyqtgraph.mkPen(theme.event, width=2))
+        present = [thresholds.confidence] if points and thresholds else []
+        self._dot.setData(
+            present,
+            [math.log1p(points[confidence]) for confidence in present],
+            pen=pyqtgraph.mkPen(theme.paper, width=1.5),
+            brush=theme.accent,
+        )
+        top_count = 10 ** math.ceil(math.log10(max([10, *points.values()])))
+        top = math.log1p(top_count)
+        left = self.item.getAxis("left")
+        width_px = self.text_width_px(f"{top_count:,}") + self.line_px + 8
+        if width_px != left.fixedWidth:  # Setting it makes pyqtgraph lay out the ticks again.
+            left.setWidth(width_px)
+        self.item.vb.setBackgroundColor(theme.paper)
+        self.set_limits((0, 1), (-_PADDING * top, (1 + _PADDING) * top))
+
+    def read_out(self, x: float, y: float) -> str:
+        """Return the number of events at the nearest confidence for which they were counted."""
+        if not (points := self.points()):
+            return "The detector has no results yet."
+        nearest = min(points, key=lambda confidence: abs(confidence - x))
+        return f"Confidence {nearest:.2f}: {format_count(points[nearest], 'event')}"
+
+    def _count_ticks(self, visible: Range, height_per_px: float) -> list[float]:
+        """Return the heights of round counts, as many as there is room to label."""
+        powers = range(math.ceil(visible[1] / math.log(10)) + 1)
+        for digits in _TICK_DIGITS:
+            # The count 1 is left out of the sparsest ticks, since it lies close to 0.
+            counts = [0, *(digit * 10**power for power in powers for digit in digits)]
+            heights = np.log1p([count for count in counts if count != 1 or len(digits) > 1])
+            heights = heights[(heights >= visible[0]) & (heights <= visible[1])]
+            if (np.diff(heights) >= self.line_px * height_per_px).all():
+                break
+        return list(heights.tolist())
+
+
+def _format_height(height: float) -> str:
+    return f"{round(math.expm1(height)):,}"

@@ -1,61 +1,62 @@
-"""Power against time and frequency."""
+"""The Morlet map: power against time and frequency."""
 
 import numpy as np
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter
 
 from reviewer.colours import Theme
 from reviewer.recording.clock import Clock
-from reviewer.recording.signals import Samples
-from reviewer.recording.spectral_summary import MORLET_HZ, SpectralSummary, mean_db
-from reviewer.recording.timeline import DAY_S
-from reviewer.ui.drawing import TimeAxis, hatch, heat_image
-from reviewer.ui.plots.plot import Plot, round_ticks
+from reviewer.recording.spectral_summary import MORLET_HZ, decibels
+from reviewer.recording.timeline import DAY_S, Stretch
+from reviewer.ui.plots.axes import POWER_LABEL, CustomTickAxis
+from reviewer.ui.plots.heat_map import HeatMap, power_colours
+from reviewer.ui.plots.plot import format_level
+from reviewer.ui.plots.summary_plot import SummaryPlot
 
-_RANGE_DB = (10, 45)  # The least and the most that the colours span.
+_COLOUR_SPAN_DB = (10, 45)  # The colours span at least the first, and at most the second.
+_FREQUENCY_RANGE_HZ = (float(MORLET_HZ[0]) - 0.5, float(MORLET_HZ[-1]) + 0.5)
+_MIN_SPAN_S = 2  # The clock's ticks are whole seconds, so a closer zoom could show none.
 
 
-class MorletPlot(Plot):
+class MorletPlot(SummaryPlot):
+    """A map of the mean power of the chosen channels, with clock times on its time axis."""
+
     def __init__(self, clock: Clock) -> None:
         super().__init__("Morlet time-frequency map")
         self._clock = clock
 
-    @property
-    def area(self) -> QRectF:
-        line = self.line
-        return QRectF(self.rect()).adjusted(2.8 * line, 1.6 * line, -4 * line, -2.3 * line)
+    def build(self) -> None:
+        """Add the axes, the image and its colour bar."""
+        line, left = self.line_px, self.item.getAxis("left")
+        bottom = CustomTickAxis("bottom", self._ticks_s, self._format_time)
+        self.item.setAxisItems({"bottom": bottom})
+        self.item.layout.setContentsMargins(2, line // 2, 2, 1)
+        left.setLabel("Frequency (Hz)")
+        left.setWidth(round(2.7 * line))
+        bottom.setLabel(f"{'Clock time' if self._clock.start else 'Time from the start'} (h:min:s)")
+        bottom.setHeight(2 * line + 3)
+        self._map = HeatMap(self, POWER_LABEL)
 
-    def levels_db(self, found: SpectralSummary) -> Samples:
-        """(columns, frequencies)."""
-        return mean_db(found.morlet[list(self.rows)])
+    def draw(self, theme: Theme) -> None:
+        """Draw the map, with colours that span nearly all of its levels."""
+        assert self.summary
+        self._levels_db = decibels(self.summary.morlet[self.chosen_channels])
+        low_db, high_db = np.nanpercentile(self._levels_db, (2, 99.8)).tolist()
+        low_db = high_db - float(np.clip(high_db - low_db, *_COLOUR_SPAN_DB))
+        ranges = (self.summary.stretch, _FREQUENCY_RANGE_HZ)
+        self._map.show(self._levels_db, *ranges, (low_db, high_db), power_colours(), theme)
+        self.set_limits(*ranges, min_x_span=_MIN_SPAN_S)
 
-    def draw(self, painter: QPainter, found: SpectralSummary, theme: Theme) -> None:
-        area, line, levels_db = self.area, self.line, self.levels_db(found)
-        low_db, high_db = np.nanpercentile(levels_db, (2, 99.8)).tolist()
-        low_db = high_db - float(np.clip(high_db - low_db, *_RANGE_DB))
-        hatch(painter, area, theme)
-        painter.drawImage(area, heat_image(levels_db, low_db, high_db))
-        self.draw_frame(painter, theme)
-        most = area.height() / (1.5 * line)
-        ticks = round_ticks(MORLET_HZ[0] - 0.5, MORLET_HZ[-1] + 0.5, most)
-        self.draw_left_axis(painter, ticks, "Frequency (Hz)", theme)
-        self._draw_times(painter, found, theme)
-        colours = heat_image(np.linspace(0, 1, 256)[None], 0, 1)
-        ticks = round_ticks(low_db, high_db, most)
-        self.draw_colour_bar(painter, colours, ticks, "dB re 1 µV²/Hz", theme)
+    def read_out(self, x: float, y: float) -> str:
+        """Return the clock time, the frequency and the level."""
+        column, row = self._map.cell_at(x, y)
+        level = format_level(self._levels_db[column, row])
+        return f"{self._clock.day_and_time(x)}, {MORLET_HZ[row]:g} Hz: {level}"
 
-    def reading(self, found: SpectralSummary, across: float, upward: float) -> str:
-        levels_db, row = self.levels_db(found), int(upward * len(MORLET_HZ))
-        level_db = levels_db[int(across * len(levels_db)), row]
-        value = "not measured" if np.isnan(level_db) else f"{level_db:.1f} dB"
-        time = self._clock.day_and_time(TimeAxis(found.stretch, 0, 1).time_s(across))
-        return f"{time}, {MORLET_HZ[row]:g} Hz: {value}"
+    def _ticks_s(self, visible: Stretch, s_per_px: float) -> list[float]:
+        label_px = self.text_width_px(self._format_time(0))
+        return self._clock.ticks_s(visible, (label_px + self.line_px / 2) * s_per_px)
 
-    def _draw_times(self, painter: QPainter, found: SpectralSummary, theme: Theme) -> None:
-        clock, axis = self._clock, TimeAxis(found.stretch, 0, 1)
-        is_days = found.stretch[1] - found.stretch[0] > DAY_S
-        words = clock.day_and_time if is_days else clock.time_of_day
-        room = painter.fontMetrics().horizontalAdvance(words(0)) + self.line
-        ticks = [(axis.x(t), words(t)) for t in axis.ticks_s(clock, room / self.area.width())]
-        name = "Clock time" if clock.start else "Time from the start"
-        self.draw_bottom_axis(painter, ticks, f"{name} (h:min:s)", theme)
+    def _format_time(self, time_s: float) -> str:
+        start_s, stop_s = self.summary.stretch if self.summary else (0, 0)
+        if stop_s - start_s > DAY_S:
+            return self._clock.day_and_time(time_s)
+        return self._clock.time_of_day(time_s)

@@ -1,125 +1,179 @@
-"""What the three plots share: a title, axes, a colour bar, and the value under the pointer."""
+"""The base class of the small plots, which gives each its axes, its zoom and its read-out."""
 
 import math
-from collections.abc import Iterable, Sequence
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QFontMetricsF, QImage, QMouseEvent, QPainter, QPaintEvent
+import pyqtgraph
+from PySide6.QtCore import QEvent, QObject, QPoint, QRect, Qt, QTimer
+from PySide6.QtGui import QFontMetrics, QHelpEvent, QMouseEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from reviewer.colours import Theme
-from reviewer.recording.spectral_summary import SpectralSummary
-from reviewer.ui.drawing import CENTRE, RIGHT, draw_text, painting, pen, theme_of
+from reviewer.ui.drawing import theme_of
+from reviewer.ui.plots.axes import style_axis
 from reviewer.ui.widgets import plain_tooltip, small_font
 
-Ticks = Iterable[tuple[float, str]]
-"""Each a share of the axis, from its left or its bottom, and its words."""
+Range = tuple[float, float]
+"""The lowest and the highest value on an axis."""
+
+_MOUSE_HELP = "Scroll to zoom, and drag to move.\nDouble-click to show the whole plot."
 
 
 class Plot(QWidget):
-    def __init__(self, name: str) -> None:
-        super().__init__(accessibleName=name, mouseTracking=True)
-        self.found: SpectralSummary | None = None
-        self.rows: Sequence[int] = ()
-        """Of the channels that are chosen."""
-        self.setMinimumSize(8 * round(self.line), 9 * round(self.line))
+    """A plot that the mouse can zoom, and whose tooltip gives the value under the pointer.
 
-    @property
-    def line(self) -> float:
-        return QFontMetricsF(small_font(self)).height()
+    The pyqtgraph widget is slow to build, so it is built when the plot first has data to show. A
+    plot that is hidden does no work. A subclass calls `refresh` when its data change, and
+    implements `has_data`, `build`, `draw` and `read_out`.
+    """
 
-    @property
-    def area(self) -> QRectF:
-        """Within the axes."""
+    max_zoom = 16
+    """The greatest magnification of an axis."""
+
+    def __init__(self, name: str, description: str = "") -> None:
+        super().__init__(accessibleName=name)
+        self.view: pyqtgraph.PlotWidget | None = None
+        """The pyqtgraph widget, or None until it is built. It is hidden while there are no data."""
+        self._help = f"{description}\n{_MOUSE_HELP}".strip()
+        self._limits: tuple[Range, Range] | None = None
+        self._theme: Theme | None = None
+        self._is_stale = True
+        self._redraw_timer = QTimer(self, singleShot=True, interval=0)
+        self._redraw_timer.timeout.connect(self._redraw)
+        self.setToolTip(plain_tooltip(self._help))
+
+    def has_data(self) -> bool:
+        """Return True if there is anything to draw."""
         raise NotImplementedError
 
-    def show_found(self, found: SpectralSummary | None, rows: Sequence[int] = ()) -> None:
-        self.found, self.rows = found, rows
+    def build(self) -> None:
+        """Add the plot's axes and items to `item`. This is called once, before the first `draw`."""
+        raise NotImplementedError
+
+    def draw(self, theme: Theme) -> None:
+        """Give the items their data and colours, and call `set_limits`."""
+        raise NotImplementedError
+
+    def read_out(self, x: float, y: float) -> str:
+        """Return plain text that gives the value at a point, which is in the units of the axes."""
+        raise NotImplementedError
+
+    def background(self, theme: Theme) -> str:
+        """Return the colour behind the axes."""
+        return theme.panel
+
+    def view_rect(self) -> QRect:
+        """Return the part of this widget that the plot and its axes fill."""
+        return self.rect()
+
+    @property
+    def item(self) -> pyqtgraph.PlotItem:
+        """The pyqtgraph item that holds the axes and the data. It exists from `build` on."""
+        assert self.view is not None
+        return self.view.plotItem
+
+    @property
+    def line_px(self) -> int:
+        """The height of a line of the axes' text, which is the unit of the plot's margins."""
+        return QFontMetrics(small_font(self)).height()
+
+    def text_width_px(self, text: str) -> int:
+        """Return the width of a text in the axes' font."""
+        return QFontMetrics(small_font(self)).horizontalAdvance(text)
+
+    def refresh(self) -> None:
+        """Draw the plot again soon or, if it is hidden, when it is next shown."""
+        self._is_stale = True
+        if not self.has_data():
+            self._limits = None  # The next data start without zoom.
+        if self.isVisible():
+            self._redraw_timer.start()
+
+    def set_limits(self, x: Range, y: Range, min_x_span: float = 0) -> None:
+        """Keep zooming and dragging within these ranges.
+
+        An axis keeps its zoom while its range stays the same, as it does in a change of theme.
+        """
+        if (x, y) == self._limits:
+            return
+        old_x, old_y = self._limits or (None, None)
+        self._limits, box = (x, y), self.item.vb
+        x_span, y_span = x[1] - x[0], y[1] - y[0]
+        box.setLimits(xMin=x[0], xMax=x[1], yMin=y[0], yMax=y[1])
+        box.setLimits(
+            minXRange=min(x_span, max(min_x_span, x_span / self.max_zoom)),
+            minYRange=y_span / self.max_zoom,
+        )
+        box.setRange(xRange=None if x == old_x else x, yRange=None if y == old_y else y, padding=0)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """Catch up with the changes that came while the plot was hidden."""
+        self._redraw()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Fit the view by hand, since a layout would ask the window for pyqtgraph's large size."""
+        if self.view:
+            self.view.setGeometry(self.view_rect())
+
+    def changeEvent(self, event: QEvent) -> None:
+        """Follow a change of theme."""
+        if event.type() == QEvent.Type.PaletteChange:
+            self._is_stale = True
+            self._redraw()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Add the read-out and the double click to pyqtgraph's own use of the mouse."""
+        if isinstance(event, QHelpEvent):
+            QToolTip.showText(event.globalPos(), self._tooltip_at(event.pos()) or self.toolTip())
+            return True
+        if isinstance(event, QMouseEvent):
+            if event.type() == QEvent.Type.MouseButtonDblClick and self._limits:
+                self.item.vb.setRange(xRange=self._limits[0], yRange=self._limits[1], padding=0)
+            elif event.type() == QEvent.Type.MouseMove and not event.buttons():
+                tooltip = self._tooltip_at(event.position().toPoint())
+                QToolTip.showText(event.globalPosition().toPoint(), tooltip, self)
+        return False
+
+    def _tooltip_at(self, pixel: QPoint) -> str:
+        """Return the read-out and the help for a pixel of the view, or "" if it shows no data."""
+        if self._is_stale or not self.view:
+            return ""
+        point = self.item.vb.mapSceneToView(self.view.mapToScene(pixel))
+        if not self.item.vb.viewRect().contains(point):
+            return ""
+        return plain_tooltip(f"{self.read_out(point.x(), point.y())}\n\n{self._help}".strip())
+
+    def _redraw(self) -> None:
+        if not (self._is_stale and self.isVisible()):
+            return
+        self._is_stale = False
+        if self.underMouse():
+            QToolTip.hideText()  # The read-out is that of the old data.
+        if self.has_data():
+            view, theme = self.view or self._build_view(), theme_of(self)
+            if theme != self._theme:
+                self._theme = theme
+                view.setBackground(self.background(theme))
+                self.item.vb.setBorder(theme.rule)
+                for side in ("left", "bottom"):
+                    style_axis(self.item.getAxis(side), small_font(self), theme)
+            self.draw(theme)
+            view.setGeometry(self.view_rect())
+        if self.view:
+            self.view.setVisible(self.has_data())
         self.update()
 
-    def draw(self, painter: QPainter, found: SpectralSummary, theme: Theme) -> None:
-        raise NotImplementedError
-
-    def reading(self, found: SpectralSummary, across: float, upward: float) -> str:
-        """What stands at those shares of the axes."""
-        raise NotImplementedError
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        theme = theme_of(self)
-        with painting(self) as painter:
-            painter.fillRect(self.rect(), theme.paper)
-            painter.setFont(small_font(self))
-            title = QRectF(6, 2, self.width() - 8, self.line)
-            draw_text(
-                painter, title, self.accessibleName(), theme.ink if self.found else theme.faint
-            )
-            if self.found:
-                self.draw(painter, self.found, theme)
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        area, point = self.area, event.position()
-        across = (point.x() - area.left()) / area.width()
-        upward = (area.bottom() - point.y()) / area.height()
-        if self.found and 0 < across < 1 and 0 < upward < 1:
-            words = plain_tooltip(self.reading(self.found, across, upward))
-            QToolTip.showText(event.globalPosition().toPoint(), words, self)
-        else:
-            QToolTip.hideText()
-
-    def draw_bottom_axis(self, painter: QPainter, ticks: Ticks, name: str, theme: Theme) -> None:
-        area, line = self.area, self.line
-        for share, words in ticks:
-            x = area.left() + share * area.width()
-            draw_text(
-                painter, QRectF(x - 50, area.bottom() + 3, 100, line), words, theme.faint, CENTRE
-            )
-            painter.drawLine(QLineF(x, area.bottom(), x, area.bottom() + 3))
-        box = QRectF(area.left(), area.bottom() + line + 2, area.width(), line)
-        draw_text(painter, box, name, theme.faint, CENTRE)
-
-    def draw_left_axis(self, painter: QPainter, ticks: Ticks, name: str, theme: Theme) -> None:
-        area, line = self.area, self.line
-        for share, words in ticks:
-            y = area.bottom() - share * area.height()
-            box = QRectF(0, y - line / 2, area.left() - 5, line)
-            draw_text(painter, box, words, theme.faint, RIGHT)
-            painter.drawLine(QLineF(area.left() - 3, y, area.left(), y))
-        write_upward(painter, QRectF(2, area.top(), line, area.height()), name, theme.faint)
-
-    def draw_colour_bar(
-        self, painter: QPainter, colours: QImage, ticks: Ticks, name: str, theme: Theme
-    ) -> None:
-        """It takes four lines' width to the right of the area."""
-        area, line = self.area, self.line
-        bar = QRectF(area.right() + 0.4 * line, area.top(), 0.7 * line, area.height())
-        painter.drawImage(bar, colours)
-        for share, words in ticks:
-            y = bar.bottom() - share * bar.height()
-            draw_text(
-                painter, QRectF(bar.right() + 4, y - line / 2, 3 * line, line), words, theme.faint
-            )
-            painter.drawLine(QLineF(bar.right(), y, bar.right() + 3, y))
-        box = QRectF(bar.right() + 1.8 * line, bar.top(), line, bar.height())
-        write_upward(painter, box, name, theme.faint)
-
-    def draw_frame(self, painter: QPainter, theme: Theme) -> None:
-        painter.setPen(pen(theme.rule))
-        painter.drawRect(self.area)
+    def _build_view(self) -> pyqtgraph.PlotWidget:
+        self.view = view = pyqtgraph.PlotWidget(self, enableMenu=False)
+        for widget in (view, view.viewport()):
+            widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # The keys stay with the traces.
+            widget.setAcceptDrops(False)  # A dropped file goes to the window.
+        self.item.hideButtons()
+        self.item.disableAutoRange()
+        self.build()
+        view.viewport().installEventFilter(self)
+        return view
 
 
-def write_upward(
-    painter: QPainter, box: QRectF, text: str, colour: str, align: Qt.AlignmentFlag = CENTRE
-) -> None:
-    painter.save()
-    painter.translate(QPointF(box.left(), box.bottom()))
-    painter.rotate(-90)
-    draw_text(painter, QRectF(0, 0, box.height(), box.width()), text, colour, align)
-    painter.restore()
-
-
-def round_ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
-    least = (high - low) / max(most, 2)
-    steps = (each * 10 ** math.floor(math.log10(least)) for each in (1, 2, 5, 10))
-    step = next(each for each in steps if each >= least)
-    values = (n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1))
-    return [((value - low) / (high - low), f"{value:g}") for value in values]
+def format_level(level_db: float) -> str:
+    """Return a level of power for a read-out. NaN means that the power was not measured."""
+    return "not measured" if math.isnan(level_db) else f"{level_db:.1f} dB"

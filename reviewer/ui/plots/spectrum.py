@@ -1,66 +1,72 @@
-"""Power against frequency."""
+"""The spectrum: power against frequency."""
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF
-from PySide6.QtGui import QPainter, QPen, QPolygonF
+import pyqtgraph
 
 from reviewer.colours import Theme
 from reviewer.recording.signals import Samples
-from reviewer.recording.spectral_summary import SpectralSummary, mean_db
-from reviewer.ui.drawing import RIGHT, draw_text, pen, tint
-from reviewer.ui.plots.plot import Plot, round_ticks
+from reviewer.recording.spectral_summary import decibels
+from reviewer.ui.drawing import tint
+from reviewer.ui.plots.axes import POWER_LABEL, PlotAxis
+from reviewer.ui.plots.plot import format_level
+from reviewer.ui.plots.summary_plot import SummaryPlot
 
-_MOST_RANGE_DB = 80
+_MAX_RANGE_DB = 80
 
 
-class SpectrumPlot(Plot):
-    """Every channel faintly in its side's colour, under the mean of those that are chosen."""
+class SpectrumPlot(SummaryPlot):
+    """A plot of each channel's spectrum, faintly, under the bold mean of the chosen channels."""
 
     def __init__(self) -> None:
         super().__init__("Spectrum")
 
-    @property
-    def area(self) -> QRectF:
-        line = self.line
-        return QRectF(self.rect()).adjusted(3.1 * line, 1.6 * line, -0.8 * line, -2.3 * line)
+    def has_data(self) -> bool:
+        """Return True if the chosen channels were measured at any frequency."""
+        return super().has_data() and not np.isnan(self._mean_db()).all()
 
-    def levels_db(self, found: SpectralSummary) -> Samples:
-        return mean_db(found.spectrum[list(self.rows)])
+    def note(self) -> str:
+        """Return the frequency at which the bold curve is highest."""
+        if not (self.summary and self.has_data()):
+            return ""
+        return f"Peak at {self.summary.frequencies_hz[np.nanargmax(self._mean_db())]:.3g} Hz"
 
-    def draw(self, painter: QPainter, found: SpectralSummary, theme: Theme) -> None:
-        area, line, highest_hz = self.area, self.line, found.frequencies_hz[-1]
-        each_db, chosen_db = mean_db(found.spectrum[None]), self.levels_db(found)
-        if np.isnan(chosen_db).all():
-            return
-        high_db = float(np.nanmax(each_db)) + 3
-        low_db = max(float(np.nanmin(each_db)) - 3, high_db - _MOST_RANGE_DB)
-        low_db = min(low_db, float(np.nanmax(chosen_db)) - 10)
-        ticks = round_ticks(0, highest_hz, area.width() / (1.8 * line))
-        self.draw_bottom_axis(painter, ticks, "Frequency (Hz)", theme)
-        levels = round_ticks(low_db, high_db, area.height() / (1.5 * line))
-        self.draw_left_axis(painter, levels, "dB re 1 µV²/Hz", theme)
-        self.draw_frame(painter, theme)
-        for share, _ in ticks:
-            x = area.left() + share * area.width()
-            painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
-        peak = f"Peak at {found.frequencies_hz[np.nanargmax(chosen_db)]:.3g} Hz"
-        draw_text(painter, QRectF(area.left(), 2, area.width(), line), peak, theme.faint, RIGHT)
+    def build(self) -> None:
+        """Label the axes. The curves are made in `draw`, since their number varies."""
+        line, left, bottom = self.line_px, self.item.getAxis("left"), PlotAxis("bottom")
+        self.item.setAxisItems({"bottom": bottom})
+        self.item.layout.setContentsMargins(2, line // 2, line - 3, 1)
+        left.setLabel(POWER_LABEL)
+        left.setWidth(3 * line)
+        bottom.setLabel("Frequency (Hz)")
+        bottom.setHeight(2 * line + 3)
+        bottom.setGrid(0.25)
 
-        def curve(levels_db: Samples, stroke: QPen) -> None:
-            xs = area.left() + found.frequencies_hz / highest_hz * area.width()
-            ys = area.top() + (high_db - levels_db) / (high_db - low_db) * area.height()
-            points = np.column_stack([xs, ys])[np.isfinite(ys)].tolist()
-            painter.setPen(stroke)
-            painter.drawPolyline(QPolygonF([QPointF(x, y) for x, y in points]))
+    def draw(self, theme: Theme) -> None:
+        """Draw a curve for each channel in its trace's colour, and the mean over them."""
+        assert self.summary
+        channels_db, mean_db = decibels(self.summary.spectrum[None]), self._mean_db()
+        frequencies_hz = self.summary.frequencies_hz
+        pens = [pyqtgraph.mkPen(tint(theme.of_trace(c), 0.25)) for c in self.summary.channels]
+        pens.append(pyqtgraph.mkPen(theme.ink, width=2))
+        self.item.clear()
+        for levels_db, pen in zip([*channels_db, mean_db], pens, strict=True):
+            self.item.addItem(
+                pyqtgraph.PlotCurveItem(
+                    frequencies_hz, levels_db, pen=pen, connect="finite", antialias=True
+                )
+            )
+        high_db = float(np.nanmax(channels_db)) + 3
+        low_db = max(float(np.nanmin(channels_db)) - 3, high_db - _MAX_RANGE_DB)
+        low_db = min(low_db, float(np.nanmax(mean_db)) - 10)  # A weak chosen channel stays in view.
+        self.set_limits((0, float(frequencies_hz[-1])), (low_db, high_db))
 
-        painter.setClipRect(area)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for channel, levels_db in zip(found.channels, each_db, strict=True):
-            curve(levels_db, pen(tint(theme.trace_colour(channel), 0.25)))
-        curve(chosen_db, pen(theme.ink, 2))
+    def read_out(self, x: float, y: float) -> str:
+        """Return the bold curve's level at the nearest frequency."""
+        assert self.summary
+        nearest = np.abs(self.summary.frequencies_hz - x).argmin()
+        level = format_level(self._mean_db()[nearest])
+        return f"{self.summary.frequencies_hz[nearest]:.2f} Hz: {level}"
 
-    def reading(self, found: SpectralSummary, across: float, upward: float) -> str:
-        place = np.abs(found.frequencies_hz - across * found.frequencies_hz[-1]).argmin()
-        level_db = self.levels_db(found)[place]
-        value = "not measured" if np.isnan(level_db) else f"{level_db:.1f} dB"
-        return f"{found.frequencies_hz[place]:.2f} Hz: {value}"
+    def _mean_db(self) -> Samples:
+        assert self.summary
+        return decibels(self.summary.spectrum[self.chosen_channels])
