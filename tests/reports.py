@@ -22,8 +22,8 @@ def detected(path, scores, **changes):
     `changes` replaces fields of the snapshot.
     """
     recording = open_recording(path)
-    analysis = Detection(load_model(), scores, scores.defaults)
-    return replace(StudySnapshot(recording, recording.marks, analysis=analysis), **changes)
+    detection = Detection(load_model(), scores, scores.defaults)
+    return replace(StudySnapshot(recording, recording.marks, detection=detection), **changes)
 
 
 def judged(snapshot, verdicts, **values):

@@ -108,8 +108,8 @@ def study_status(
     marks = merge_marks(
         recording.read_marks(partial_progress(progress, 0.95, 1)), review.trail.marks
     )
-    analysis = Detection(detector.model, scores, thresholds or scores.defaults)
-    snapshot = replace(StudySnapshot.of(recording, marks, review, ()), analysis=analysis)
+    detection = Detection(detector.model, scores, thresholds or scores.defaults)
+    snapshot = replace(StudySnapshot.of(recording, marks, review, ()), detection=detection)
     finding_list, lost_s = snapshot.finding_list, total_s([*recording.gaps, *snapshot.not_analysed])
     return replace(
         status, events=len(finding_list), reviewed=finding_list.reviewed, not_analysed_s=lost_s

@@ -9,7 +9,7 @@ import typer
 
 from reviewer.cli import study_input
 from reviewer.cli.options import StudyFiles
-from reviewer.cli.study_input import analysis_at, stored_review
+from reviewer.cli.study_input import detect_as_reviewed, stored_review
 from reviewer.cli.terminal import print_warnings, printable, progress_bar
 from reviewer.detection.model import load_model
 from reviewer.errors import ReviewerError
@@ -84,12 +84,12 @@ def _as_reviewed(recording: Recording, lists: Sequence[MarkList], *, rejected: b
         print_warnings(recording.name, [*recording.warnings, *only_marks])
     else:
         try:
-            analysis = analysis_at(
+            detection = detect_as_reviewed(
                 review.view_state, recording, load_model(review.view_state.model)
             )
         except ReviewerError as error:
             print_warnings(recording.name, [f"Unreviewed detections are left out. {error}"])
         else:
-            snapshot = replace(snapshot, analysis=analysis)
+            snapshot = replace(snapshot, detection=detection)
     annotations = snapshot.annotations(rejected=rejected)
     return annotations if review.trail.changes else replace(annotations, not_analysed=[])

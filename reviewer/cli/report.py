@@ -8,7 +8,7 @@ import typer
 
 from reviewer.cli import study_input
 from reviewer.cli.options import Confidence, MinChannels, MinDuration, StudyFiles
-from reviewer.cli.study_input import analysis_at, stored_review
+from reviewer.cli.study_input import detect_as_reviewed, stored_review
 from reviewer.cli.terminal import print_message, print_warnings, printable, progress_bar
 from reviewer.detection.events import ThresholdOverrides
 from reviewer.detection.model import load_model
@@ -136,11 +136,11 @@ def _analysed(
     """A recording that the detector cannot analyse still has a report, which says so."""
     model = load_model(place.model)
     try:
-        analysis = analysis_at(place, snapshot.recording, model)
+        detection = detect_as_reviewed(place, snapshot.recording, model)
     except ReviewerError as error:
         print_message(str(error))
         return replace(snapshot, failure=str(error))
     min_channels = model.manifest.channel_threshold(min_channels, print_message)
     overrides = ThresholdOverrides(confidence, min_channels, min_duration_s)
-    thresholds = analysis.scores.thresholds(overrides, analysis.thresholds)
-    return replace(snapshot, analysis=replace(analysis, thresholds=thresholds))
+    thresholds = detection.scores.thresholds(overrides, detection.thresholds)
+    return replace(snapshot, detection=replace(detection, thresholds=thresholds))

@@ -152,7 +152,7 @@ def stored_review(recording: Recording, lists: Sequence[MarkList]) -> tuple[Revi
     return review, snapshot
 
 
-def analysis_at(place: ViewState, recording: Recording, model: Model) -> Detection:
+def detect_as_reviewed(place: ViewState, recording: Recording, model: Model) -> Detection:
     """With the thresholds that the reviewer had on show, so that unreviewed events stay."""
     with progress_bar(recording.name) as progress:
         scores = Detector(recording, model).score(progress=progress)

@@ -10,7 +10,7 @@ import typer
 
 from reviewer.cli import study_input
 from reviewer.cli.options import absolute_model_name
-from reviewer.cli.study_input import analysis_at
+from reviewer.cli.study_input import detect_as_reviewed
 from reviewer.cli.terminal import print_message, printable
 from reviewer.detection.model import load_model
 from reviewer.errors import NoWindowError
@@ -64,8 +64,8 @@ def demo() -> None:
 def _without_window(recording: Recording) -> None:
     from reviewer.report.writing import write_report
 
-    analysis = analysis_at(ViewState(), recording, load_model())
-    snapshot = StudySnapshot(recording, recording.marks, analysis=analysis)
+    detection = detect_as_reviewed(ViewState(), recording, load_model())
+    snapshot = StudySnapshot(recording, recording.marks, detection=detection)
     finding_list, seizures = snapshot.finding_list, snapshot.seizures
     print(f"A simulated recording of {format_duration(recording.duration_s)}: {recording.path}")
     for finding, marked in zip(finding_list, finding_list.marked, strict=True):

@@ -220,15 +220,15 @@ class ReportData:
         return self.recorded_except(outside)
 
     def _make_entry(self, label: str, index: int) -> ReportEntry:
-        finding_list, analysis = self.snapshot.finding_list, self.snapshot.analysis
+        finding_list, detection = self.snapshot.finding_list, self.snapshot.detection
         finding = finding_list[index]
         stretch = (finding.onset_s, finding.end_s)
         marked = self._marked_stretches
         matches = np.flatnonzero(overlapping(marked[:, 0], marked[:, 1], [stretch]))
         is_from_detector = finding.source is FindingSource.DETECTOR
         first_channels = None
-        if analysis:
-            first_channels = first_channels_to_vote(analysis.scores, stretch, analysis.thresholds)
+        if detection:
+            first_channels = first_channels_to_vote(detection.scores, stretch, detection.thresholds)
         return ReportEntry(
             label,
             finding,

@@ -26,7 +26,7 @@ class StudySnapshot:
     seen: Sequence[Stretch] = ()
     cautions: Sequence[str] = ()
     """Sentences on why the review's times may have moved."""
-    analysis: Detection | None = None
+    detection: Detection | None = None
     failure: str = ""
     """Why the detector cannot analyse it. With neither this nor an analysis, it has not ended."""
 
@@ -57,7 +57,7 @@ class StudySnapshot:
     @property
     def is_analysed(self) -> bool:
         """True if the detector has reached the end of the recording."""
-        return self.analysis is not None and self.analysis.scores.is_complete
+        return self.detection is not None and self.detection.scores.is_complete
 
     @property
     def seizures(self) -> list[Stretch]:
@@ -67,7 +67,7 @@ class StudySnapshot:
     @cached_property
     def finding_list(self) -> FindingList:
         """The study's seizure findings."""
-        return study_findings(self.saved_findings, self._study_marks, self.analysis)
+        return study_findings(self.saved_findings, self._study_marks, self.detection)
 
     @property
     def undecided_marks(self) -> list[Mark]:
@@ -77,8 +77,8 @@ class StudySnapshot:
     @property
     def not_analysed(self) -> list[Stretch]:
         """The recorded time in which the detector could not have found an event."""
-        if self.analysis:
-            return self.analysis.not_analysed
+        if self.detection:
+            return self.detection.not_analysed
         return [(segment.start_s, segment.stop_s) for segment in self.recording.segments]
 
     def annotations(self, *, rejected: bool) -> Annotations:

@@ -52,11 +52,11 @@ def _write_annotations(study_view: StudyView, path: Path, advice: str = "") -> N
     except ReviewerError as error:
         study.warned.emit(f"{error}{advice}")
         return
-    if not study.detection.scores:
+    if not study.analyses.scores:
         study.warned.emit(
             f"{path.name} was saved without the detector's events: nothing is analysed."
         )
-    elif study.detection.stage is not Stage.DONE:
+    elif study.analyses.stage is not Stage.DONE:
         study.warned.emit(f"{path.name} was saved before the detector had reached the end.")
     study_view.controller.message_ready.emit(f"Saved {annotations.summary} to {path.name}.")
 

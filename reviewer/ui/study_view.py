@@ -78,7 +78,7 @@ class StudyView(QWidget):
 
     def escape(self) -> None:
         self.page.set_paging(False)
-        self.spectrum_source.forget()
+        self.spectrum_source.clear_choice()
         if len(self.selection.indices) > 1:
             self.selection.select([])
         self.traces.use(Tool.POINTER)

@@ -71,10 +71,10 @@ def ours(path, first_page_only):
         return took_ms
 
     detecting, started = [], time.perf_counter()
-    while not study_view.study.detection.scores or study_view.study.is_partial:
-        if not study_view.study.detection.scores:
+    while not study_view.study.analyses.scores or study_view.study.is_partial:
+        if not study_view.study.analyses.scores:
             first_s = time.perf_counter() - started + READING_MS / 1000
-        assert not study_view.study.detection.failure, study_view.study.detection.failure
+        assert not study_view.study.analyses.failure, study_view.study.analyses.failure
         detecting.append(turn())
     detection_s = time.perf_counter() - started
     idle = [turn() for _ in range(PAGES)]

@@ -77,13 +77,13 @@ def test_the_report_says_who_found_each_seizure(snapshot):
 
 
 def test_first_channels_are_those_of_the_first_window_with_a_vote(snapshot):
-    scores = snapshot.analysis.scores
+    scores = snapshot.detection.scores
     values = np.zeros_like(scores.values)
     values[40, [3, 5]] = 0.85, 0.95
     values[41:50] = 0.99
-    analysis = replace(snapshot.analysis, scores=replace(scores, values=values))
+    detection = replace(snapshot.detection, scores=replace(scores, values=values))
     report_data = ReportData(
-        replace(snapshot, analysis=analysis, saved_findings=edits.draw(GAPLESS, 90, 130).after)
+        replace(snapshot, detection=detection, saved_findings=edits.draw(GAPLESS, 90, 130).after)
     )
     assert f"{scores.channels[5]}, {scores.channels[3]} (+10\N{NBSP}s)" in said(report_data)
 
@@ -99,14 +99,14 @@ def test_a_report_is_a_draft_while_anything_is_unreviewed(snapshot, verdicts, wo
 
 
 def test_a_report_is_a_draft_until_the_detector_has_ended(snapshot):
-    running = replace(judged(snapshot, "aaaa"), analysis=None)
+    running = replace(judged(snapshot, "aaaa"), detection=None)
     assert "Draft: the detector has not finished" in said(ReportData(running))
     assert not ReportData(replace(running, failure="No channel is usable.")).is_draft
 
 
 def test_raising_the_thresholds_does_not_hide_events_unnoticed(snapshot):
-    strict = replace(snapshot.analysis.thresholds, min_duration_s=300)
-    snapshot = replace(snapshot, marks=(), analysis=replace(snapshot.analysis, thresholds=strict))
+    strict = replace(snapshot.detection.thresholds, min_duration_s=300)
+    snapshot = replace(snapshot, marks=(), detection=replace(snapshot.detection, thresholds=strict))
     assert "The model's own give 3 more events" in said(ReportData(snapshot))
 
 
@@ -255,9 +255,9 @@ def test_an_onset_that_was_marked_earlier_has_a_page_of_its_own(snapshot):
 
 
 def test_a_study_without_detections_is_not_reported_as_reviewed(snapshot):
-    analysis = replace(
-        snapshot.analysis, thresholds=replace(snapshot.analysis.thresholds, confidence=1)
+    detection = replace(
+        snapshot.detection, thresholds=replace(snapshot.detection.thresholds, confidence=1)
     )
-    text = said(ReportData(replace(snapshot, marks=[Mark(5, 0, "IV push")], analysis=analysis)))
+    text = said(ReportData(replace(snapshot, marks=[Mark(5, 0, "IV push")], detection=detection)))
     assert "The detector proposed no event in 10 min, of which nobody has read a page." in text
     assert "No button press" in text

@@ -30,7 +30,7 @@ class Reader:
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
 
     def wait_for_events(self):
-        self.wait(lambda: self.study.detection.scores and self.study.marks.all)
+        self.wait(lambda: self.study.analyses.scores and self.study.marks.all)
         QApplication.processEvents()
         return self
 

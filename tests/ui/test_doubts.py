@@ -75,7 +75,7 @@ def test_the_lane_of_poor_signal_says_which_channels_and_why(new_window, tmp_pat
     signals = noise(120, labels="C3-P3 C4-P4 Fz-Cz")
     signals[1].digital[60 * 256 :] = sine("", 50, 400, 60).digital
     reader = new_window(write_edf(tmp_path / "a.edf", signals, 120))
-    reader.wait(lambda: reader.study.detection.scores)
+    reader.wait(lambda: reader.study.analyses.scores)
     overview = reader.overview
     for time_s, is_poor in ((90, True), (30, False)):
         point = QPoint(

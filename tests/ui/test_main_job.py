@@ -33,9 +33,9 @@ def gate(monkeypatch):
     """Holds detection after its first block, until it is set."""
     opened, measure = threading.Event(), detector.Detector.measure
 
-    def held(analysis, prepared):
+    def held(detection, prepared):
         assert prepared.block.windows[0] == 0 or opened.wait(60)
-        return measure(analysis, prepared)
+        return measure(detection, prepared)
 
     monkeypatch.setattr(detector.Detector, "measure", held)
     yield opened
@@ -49,9 +49,9 @@ def test_the_first_events_are_reviewed_while_the_rest_is_analysed(
     path = write_long(tmp_path / "long.edf", patient, 2.5, 1)
     turns, measure = threading.Semaphore(0), detector.Detector.measure
 
-    def held(analysis, prepared):
+    def held(detection, prepared):
         assert prepared.block.windows[0] < 2200 or turns.acquire(timeout=60)
-        return measure(analysis, prepared)
+        return measure(detection, prepared)
 
     monkeypatch.setattr(detector.Detector, "measure", held)
     monkeypatch.setattr(detector, "chunks", partial(detector.chunks, most=256))
@@ -60,7 +60,7 @@ def test_the_first_events_are_reviewed_while_the_rest_is_analysed(
         for _ in range(6):
             with suppress(reader.qtbot.TimeoutError):
                 reader.qtbot.waitUntil(
-                    lambda: reader.study.detection.scores is not None, timeout=700
+                    lambda: reader.study.analyses.scores is not None, timeout=700
                 )
             turns.release(1)
         reader.wait_for_events()
@@ -70,7 +70,7 @@ def test_the_first_events_are_reviewed_while_the_rest_is_analysed(
         reader.press("N N A")
     finally:
         turns.release(100)
-    reader.wait(lambda: reader.study.detection.stage is Stage.DONE)
+    reader.wait(lambda: reader.study.analyses.stage is Stage.DONE)
     assert (reader.statuses.count("accepted"), reader.study.not_analysed) == (1, [])
     assert len(reader.statuses) > early > 3
 
@@ -119,7 +119,7 @@ def test_marks_are_red_and_events_green_at_their_own_seconds(reader, patient_sco
 
 def test_pages_turn_and_trends_fill_in_while_detection_runs(new_window, patient, gate):
     reader = new_window(patient)
-    reader.wait(lambda: reader.study.detection.share_done > 0)
+    reader.wait(lambda: reader.study.analyses.share_done > 0)
     reader.press("Right Right")
     assert (reader.page.start_s, reader.window.status.bar.isVisible()) == (20, True)
     box = reader.overview.lane_boxes()[TRENDS["Spectrogram"][0]]
@@ -134,7 +134,7 @@ def test_a_cancelled_run_never_looks_like_no_seizure_and_can_be_started_again(
     new_window, patient, gate
 ):
     reader = new_window(patient)
-    reader.wait(lambda: reader.study.detection.stage is Stage.RUNNING)
+    reader.wait(lambda: reader.study.analyses.stage is Stage.RUNNING)
     reader.click(reader.window.status.button)
     assert "Not analysed" in reader.window.status.label.text()
     reader.press("Ctrl+S")
@@ -147,10 +147,10 @@ def test_a_cancelled_run_never_looks_like_no_seizure_and_can_be_started_again(
 def test_opening_another_file_during_detection_is_clean(new_window, patient, gate, tmp_path):
     threads = set(threading.enumerate())
     reader = new_window(patient)
-    reader.wait(lambda: reader.study.detection.share_done > 0)
+    reader.wait(lambda: reader.study.analyses.share_done > 0)
     reader.window.open(write_edf(tmp_path / "quiet.edf", noise(30), 30))
     gate.set()
-    reader.wait(lambda: reader.study.detection.scores and set(threading.enumerate()) <= threads)
+    reader.wait(lambda: reader.study.analyses.scores and set(threading.enumerate()) <= threads)
     assert (reader.column(), "expect" in reader.notice) == ([], False)
     reader.press("Ctrl+S")
     assert saved(tmp_path / "quiet.edf") == []

@@ -45,8 +45,8 @@ def test_a_study_opens_where_it_was_left_with_its_scores_from_the_cache(
     reader.window.close()
     monkeypatch.setattr(Detector, "measure", None)
     again = new_window(patient)
-    again.wait(lambda: again.study.detection.scores or again.study.detection.failure)
-    assert again.study.detection.failure == ""
+    again.wait(lambda: again.study.analyses.scores or again.study.analyses.failure)
+    assert again.study.analyses.failure == ""
     assert (again.page.start_s, again.page.settings, again.study.thresholds) == left
     assert again.page.seen == [(0, 30)]
 

@@ -71,7 +71,7 @@ def test_it_shows_night_poor_signal_and_asymmetry(new_window, tmp_path):
     signals[0].digital[180 * 256 :] /= 5
     reader = new_window(write_edf(tmp_path / "a.edf", signals, 240, time="21.58.00"))
     reader.pick("Asymmetry")
-    reader.wait(lambda: reader.study.detection.scores)
+    reader.wait(lambda: reader.study.analyses.scores)
     strip = reader.overview.lane_boxes()[TIME]
     night_s = reader.overview.axis.time_s(
         columns_in(LIGHT.night, reader.overview, strip.adjusted(0, 0, 0, 1 - strip.height()))

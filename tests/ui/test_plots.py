@@ -144,7 +144,7 @@ def test_the_read_outs_of_the_side_panel_are_right_when_zoomed(reader):
     QApplication.processEvents()
     curve = reader.side.detector.curve
     scroll(curve, 3, pixel_of(curve, 0.3, 1))
-    count = len(reader.study.detection.scores.events(confidence=0.25))
+    count = len(reader.study.analyses.scores.events(confidence=0.25))
     assert tooltip_at(curve, 0.25, 1)[0] == f"Confidence 0.25: {count} events"
 
 

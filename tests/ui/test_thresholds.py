@@ -16,7 +16,7 @@ def test_events_and_their_count_follow_a_slider_while_it_is_held(new_window, pat
     QTest.mousePress(slider, Qt.LeftButton, Qt.NoModifier, handle)
     QTest.mouseMove(slider, QPoint(0, handle.y()))
     assert slider.isSliderDown()
-    count = len(reader.study.detection.scores.events(confidence=0.05))
+    count = len(reader.study.analyses.scores.events(confidence=0.05))
     assert reader.column().count("Detected") == count > 3
     assert reader.side.outcome.text().startswith(f"{count} events")
     curve = reader.side.detector.curve
@@ -65,7 +65,7 @@ def test_another_model_brings_its_own_events_and_keeps_the_verdicts(reader, tmp_
     reader.choose(reader.side.detector.model, "Another model…")
     reader.wait_for_events()
     assert reader.side.detector.model.currentText() == "Model: own"
-    assert (reader.study.detection.scores.channels, reader.study.thresholds) == (
+    assert (reader.study.analyses.scores.channels, reader.study.thresholds) == (
         channels,
         Thresholds(0.7, 2),
     )

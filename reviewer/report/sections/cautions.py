@@ -58,7 +58,7 @@ def _recording_notices(report_data: ReportData) -> Iterator[str]:
 
 def cautions(report_data: ReportData) -> Iterator[str]:
     """Yield the reasons why there may be more, fewer or longer seizures than were accepted."""
-    finding_list, analysis = report_data.snapshot.finding_list, report_data.snapshot.analysis
+    finding_list, detection = report_data.snapshot.finding_list, report_data.snapshot.detection
     if report_data.examined and (unexamined := report_data.recorded_except(report_data.examined)):
         yield (
             f"Neither the detector nor a reviewer examined {format_duration(total_s(unexamined))} "
@@ -86,9 +86,9 @@ def cautions(report_data: ReportData) -> Iterator[str]:
             f"Clinicians marked an earlier onset for {format_count(late, 'accepted seizure')}. The "
             "times and durations here are those of the events as they were accepted."
         )
-    yield from analysis.scores.warnings if analysis else ()
-    if analysis and analysis.thresholds != analysis.scores.defaults:
-        default_events = analysis.scores.events_at(analysis.scores.defaults)
+    yield from detection.scores.warnings if detection else ()
+    if detection and detection.thresholds != detection.scores.defaults:
+        default_events = detection.scores.events_at(detection.scores.defaults)
         hidden = sum(
             not finding_list.between(event.onset_s, event.end_s) for event in default_events
         )

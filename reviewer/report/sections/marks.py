@@ -58,10 +58,10 @@ def agreement(report_data: ReportData) -> Iterator[DocumentBlock]:
             "No mark names a seizure, so there is nothing to compare the detector with."
         )
         return
-    if not (snapshot.analysis and snapshot.is_analysed):
+    if not (snapshot.detection and snapshot.is_analysed):
         yield Paragraph("The detector has given no full result to compare with the marks.")
         return
-    events = snapshot.analysis.scores.events_at(snapshot.analysis.thresholds)
+    events = snapshot.detection.scores.events_at(snapshot.detection.thresholds)
     targets = matching_stretches(snapshot.seizures)
     unmarked = int((~overlapping(events.onsets_s, events.ends_s, targets)).sum())
     added = int((finding_list.with_verdict(Verdict.ACCEPTED) & ~finding_list.marked).sum())

@@ -16,8 +16,8 @@ def method(report_data: ReportData) -> Iterator[DocumentBlock]:
     """Yield the section that names the program, model, thresholds, recording and reviewers."""
     snapshot, recording = report_data.snapshot, report_data.recording
     rows = [("Program", f"{PRODUCT} {VERSION}")]
-    if snapshot.analysis:
-        rows += _detector_rows(snapshot.analysis)
+    if snapshot.detection:
+        rows += _detector_rows(snapshot.detection)
     if not report_data.is_anonymous:
         rows.append(("Recording", format_list([path.name for path in recording.files])))
     rows.append(("Fingerprint", recording.fingerprint))
@@ -33,15 +33,15 @@ def method(report_data: ReportData) -> Iterator[DocumentBlock]:
     )
 
 
-def _detector_rows(analysis: Detection) -> list[tuple[str, str]]:
-    scores, manifest = analysis.scores, analysis.model.manifest
-    thresholds = _describe_thresholds(analysis.thresholds, scores)
+def _detector_rows(detection: Detection) -> list[tuple[str, str]]:
+    scores, manifest = detection.scores, detection.model.manifest
+    thresholds = _describe_thresholds(detection.thresholds, scores)
     channels = (
         "all channels together"
         if scores.is_joint
         else format_count(len(scores.channels), "channel")
     )
-    are_defaults = analysis.thresholds == scores.defaults
+    are_defaults = detection.thresholds == scores.defaults
     defaults = (
         "These are the model's own."
         if are_defaults
@@ -50,7 +50,7 @@ def _detector_rows(analysis: Detection) -> list[tuple[str, str]]:
     return [
         (
             "Model",
-            f"{analysis.model.name} ({', '.join(manifest.learners)}), on "
+            f"{detection.model.name} ({', '.join(manifest.learners)}), on "
             f"{channels} in windows of {scores.window_s:g} s",
         ),
         ("Training", _describe_training(manifest.training)),

@@ -142,11 +142,11 @@ def _draw_eeg_and_head_maps(
 
     Room for the maps is always kept, so that every page has the same paper speed.
     """
-    analysis, left = report_data.snapshot.analysis, pen.width_mm - _HEAD_MAP_MM
+    detection, left = report_data.snapshot.detection, pen.width_mm - _HEAD_MAP_MM
     draw_eeg(page, pen, left - 4)
-    if not (entry and analysis):
+    if not (entry and detection):
         return
-    peak = channel_scores(analysis.scores, (entry.finding.onset_s, entry.finding.end_s))
+    peak = channel_scores(detection.scores, (entry.finding.onset_s, entry.finding.end_s))
     if not any(
         len(electrode_positions(name)) == 2 and math.isfinite(score) for name, score in peak.items()
     ):
@@ -155,7 +155,7 @@ def _draw_eeg_and_head_maps(
     top = 8.0
     for title, scores in (maps | {"At the peak": peak}).items():
         pen.text(left + _HEAD_MAP_MM / 2, top, title, align="centre", is_bold=True)
-        _draw_head_map(pen, left, top + 2, _HEAD_MAP_MM, scores, analysis.thresholds)
+        _draw_head_map(pen, left, top + 2, _HEAD_MAP_MM, scores, detection.thresholds)
         top += _HEAD_MAP_MM + 11
     legend = (
         "The detector's score for each",

@@ -61,7 +61,7 @@ def _draw_score(canvas: LaneCanvas, study: Study) -> None:
     """The highest level in each column, so that no peak is lost at any zoom."""
     for stretch in study.not_analysed:
         hatch(canvas.painter, canvas.axis.box(stretch, 0, canvas.height), canvas.theme)
-    scores, thresholds = study.detection.scores, study.thresholds
+    scores, thresholds = study.analyses.scores, study.thresholds
     if not scores or not thresholds:
         return
     level = np.nan_to_num(scores.level(thresholds))
@@ -103,7 +103,7 @@ SCORE = Lane(
     "Seizure score",
     "The confidence that enough channels reach; the line is the threshold. Hatched: not analysed.",
     _draw_score,
-    lambda study: (study.detection.scores, study.thresholds),
+    lambda study: (study.analyses.scores, study.thresholds),
     weight=1,
 )
 SEEN = Lane(

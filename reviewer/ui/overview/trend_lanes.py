@@ -35,7 +35,7 @@ def _sample_series(
     `pick` gives the values to draw, from the series' rows and the windows that are wanted. Times
     with no window get NaN. Time that has not been measured yet is hatched.
     """
-    if (series := study.detection.results.get(analysis)) is None:
+    if (series := study.analyses.results.get(analysis)) is None:
         hatch(canvas.painter, canvas.box, canvas.theme)
         return None
     windows, inside = canvas.looks(series.onsets_s, series.window_s)
@@ -80,7 +80,7 @@ def _draw_quality(canvas: LaneCanvas, study: Study) -> None:
 
 
 def _poor_channels(study: Study, stretch: Stretch, most: int = 20, separator: str = "\n") -> str:
-    quality = study.detection.results.get(SignalQuality)
+    quality = study.analyses.results.get(SignalQuality)
     poor = poor_channels(quality, stretch) if quality else {}
     return separator.join(
         f"{FAULT_WORDS[fault].capitalize()}: {format_list(channels, most)}."
@@ -123,7 +123,7 @@ def _draw_rules(canvas: LaneCanvas, *heights: float) -> None:
 
 
 def _how_far(study: Study) -> object:
-    detection = study.detection
+    detection = study.analyses
     share = int(detection.share_done * _REDRAWS_A_RUN)
     return detection.stage, share, detection.scores, tuple(detection.results.results)
 

@@ -36,7 +36,7 @@ class Overview(QWidget):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         study.list_changed.connect(self.update)
-        study.detection.progressed.connect(self._update_if_stale)
+        study.analyses.progressed.connect(self._update_if_stale)
         study.grew.connect(self._grow)
         study.page.moved.connect(self._follow_page)
 

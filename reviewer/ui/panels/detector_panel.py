@@ -42,13 +42,13 @@ class DetectorPanel(QWidget):
         self.voters.menu().aboutToShow.connect(self._list_voters)
         self.model.activated.connect(self._use_model)
         study.list_changed.connect(self._show)
-        study.detection.changed.connect(self._list_models)
+        study.analyses.changed.connect(self._list_models)
         self._show()
         self._list_models()
 
     def _presets(self) -> dict[str, Thresholds]:
         """For the channels that have a vote."""
-        scores, thresholds = self._study.detection.scores, self._study.thresholds
+        scores, thresholds = self._study.analyses.scores, self._study.thresholds
         if not scores or not thresholds:
             return {}
         balanced = scores.defaults.scaled(len(scores.channels), len(self._study.voters))
@@ -60,7 +60,7 @@ class DetectorPanel(QWidget):
             button.setEnabled(name in offered)
             button.setChecked(name in offered and offered[name] == thresholds)
             button.setText(f"✓ {name}" if button.isChecked() else name)
-        scores = self._study.detection.scores
+        scores = self._study.analyses.scores
         self.voters.setEnabled(bool(offered) and not (scores and scores.is_joint))
         left_out = len(thresholds.left_out) if thresholds else 0
         self.voters.setText(f"{left_out} left out of the vote" if left_out else "All channels vote")
@@ -72,7 +72,7 @@ class DetectorPanel(QWidget):
 
     def _list_voters(self) -> None:
         scores, thresholds, menu = (
-            self._study.detection.scores,
+            self._study.analyses.scores,
             self._study.thresholds,
             self.voters.menu(),
         )
@@ -92,7 +92,7 @@ class DetectorPanel(QWidget):
             )
 
     def _list_models(self) -> None:
-        present = self._study.detection.model or DEFAULT_MODEL
+        present = self._study.analyses.model or DEFAULT_MODEL
         self.model.clear()
         for name in dict.fromkeys([*shipped_models(), present]):
             self.model.addItem(f"Model: {Path(name).stem}", name)
@@ -105,6 +105,6 @@ class DetectorPanel(QWidget):
             chosen, _ = QFileDialog.getOpenFileName(
                 self, "Model", "", f"Models (*{SUFFIX});;All files (*)"
             )
-        if chosen and chosen != (self._study.detection.model or DEFAULT_MODEL):
+        if chosen and chosen != (self._study.analyses.model or DEFAULT_MODEL):
             self._study.use_model(chosen)
         self._list_models()

@@ -87,7 +87,7 @@ class EventDetails(QWidget):
             found = "Drawn in review"
         elif finding_list.detected[index]:
             found = "Detected"
-        elif (scores := self._study.detection.scores) and finding.end_s <= scores.until_s:
+        elif (scores := self._study.analyses.scores) and finding.end_s <= scores.until_s:
             found = "Not detected at these thresholds"
         else:
             found = "Not analysed"

@@ -112,7 +112,7 @@ class EventEvidence(QWidget):
         selection.changed.connect(self._follow)
 
     def _follow(self) -> None:
-        finding, scores = self._selection.only, self._study.detection.scores
+        finding, scores = self._selection.only, self._study.analyses.scores
         result = self._detector_and_scores()
         # Scores that only reach further say nothing new of it.
         by = result[0] if result and finding and finding.onset_s < result[1].until_s else None
@@ -158,7 +158,7 @@ class EventEvidence(QWidget):
             )
 
     def _detector_and_scores(self) -> tuple[Detector, Scores] | None:
-        detector, scores = self._study.detection.detector, self._study.detection.scores
+        detector, scores = self._study.analyses.detector, self._study.analyses.scores
         return (detector, scores) if detector and scores else None
 
     def _show_spectrogram(self, found: Spectrogram) -> None:

@@ -86,7 +86,7 @@ class ThresholdSliders(QWidget):
         self._study.set_thresholds(**{spec.field: value})
 
     def _show(self) -> None:
-        scores, thresholds = self._study.detection.scores, self._study.thresholds
+        scores, thresholds = self._study.analyses.scores, self._study.thresholds
         self.setEnabled(scores is not None)
         if not scores or not thresholds:
             return
@@ -107,7 +107,7 @@ def detection_summary(study: Study) -> str:
     """How many events the thresholds give, and how many of the clinicians' seizures they find."""
     analysed_s = study.analysed_s
     finding_list = study.finding_list
-    if not study.detection.scores or analysed_s < 1:
+    if not study.analyses.scores or analysed_s < 1:
         return f"Nothing has been analysed.\n{'' if study.has_marks else 'Reading the marks…'}"
     a_day = finding_list.events_detected * DAY_S / analysed_s
     found = f"Finds {finding_list.seizures_found} of {format_count(finding_list.seizures_marked, 'marked seizure')}"

@@ -102,7 +102,7 @@ _WORDS = {
 class DetectionStatus(QWidget):
     def __init__(self, study: Study) -> None:
         super().__init__()
-        self._study, self._detection = study, study.detection
+        self._study, self._detection = study, study.analyses
         self.label, self.button = plain_label(), QToolButton()
         self.bar = with_accessible_name(QProgressBar(), "Detection")
         self.bar.setFixedSize(160, self.fontMetrics().height())
@@ -112,7 +112,7 @@ class DetectionStatus(QWidget):
             row.addWidget(widget)
         self.button.clicked.connect(self._toggle)
         self.setFixedHeight(self.button.sizeHint().height())
-        study.detection.progressed.connect(self._show_progress)
+        study.analyses.progressed.connect(self._show_progress)
         study.list_changed.connect(self._show)
         self._show()
 

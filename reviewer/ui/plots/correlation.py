@@ -4,7 +4,7 @@ import pyqtgraph
 from PySide6.QtCore import QRect
 
 from reviewer.colours import Theme
-from reviewer.recording.spectral_summary import CORRELATED_HZ
+from reviewer.recording.spectral_summary import CORRELATION_BAND_HZ
 from reviewer.ui.plots.axes import ChannelAxis
 from reviewer.ui.plots.heat_map import COLOUR_BAR_LINES, HeatMap
 from reviewer.ui.plots.summary_plot import SummaryPlot
@@ -18,7 +18,7 @@ class CorrelationPlot(SummaryPlot):
     max_zoom = 6
 
     def __init__(self) -> None:
-        super().__init__("Correlation between channels, {:g}–{:g} Hz".format(*CORRELATED_HZ))
+        super().__init__("Correlation between channels, {:g}–{:g} Hz".format(*CORRELATION_BAND_HZ))
         self._label_px = 0
 
     def has_data(self) -> bool:
@@ -48,7 +48,7 @@ class CorrelationPlot(SummaryPlot):
     def draw(self, theme: Theme) -> None:
         """Draw the matrix, and label each channel in its trace's colour."""
         assert self.summary
-        labels = [(channel.label, theme.of_trace(channel)) for channel in self.summary.channels]
+        labels = [(channel.label, theme.trace_colour(channel)) for channel in self.summary.channels]
         widest_px = max(self.text_width_px(text) for text, _ in labels)
         self._label_px = min(widest_px, 4 * self.line_px) + 6
         self._left.setWidth(self._label_px)

@@ -38,7 +38,7 @@ class EventCurve(Plot):
 
         The result is empty until there are scores.
         """
-        scores, thresholds = self._study.detection.scores, self._study.thresholds
+        scores, thresholds = self._study.analyses.scores, self._study.thresholds
         if not scores or not thresholds:
             return {}
         # A change of the confidence alone moves only the dot, so the counts are kept.

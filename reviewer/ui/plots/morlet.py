@@ -4,7 +4,7 @@ import numpy as np
 
 from reviewer.colours import Theme
 from reviewer.recording.clock import Clock
-from reviewer.recording.spectral_summary import MORLET_HZ, decibels
+from reviewer.recording.spectral_summary import MORLET_HZ, mean_db
 from reviewer.recording.timeline import DAY_S, Stretch
 from reviewer.ui.plots.axes import POWER_LABEL, CustomTickAxis
 from reviewer.ui.plots.heat_map import HeatMap, power_colours
@@ -38,7 +38,7 @@ class MorletPlot(SummaryPlot):
     def draw(self, theme: Theme) -> None:
         """Draw the map, with colours that span nearly all of its levels."""
         assert self.summary
-        self._levels_db = decibels(self.summary.morlet[self.chosen_channels])
+        self._levels_db = mean_db(self.summary.morlet[self.chosen_channels])
         low_db, high_db = np.nanpercentile(self._levels_db, (2, 99.8)).tolist()
         low_db = high_db - float(np.clip(high_db - low_db, *_COLOUR_SPAN_DB))
         ranges = (self.summary.stretch, _FREQUENCY_RANGE_HZ)

@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter, QPaintEvent
 
 from reviewer.colours import Theme
 from reviewer.recording.clock import Clock
-from reviewer.recording.spectra import HIGHEST_HZ, Spectrogram
+from reviewer.recording.spectra import SPECTROGRAM_MAX_HZ, Spectrogram
 from reviewer.recording.timeline import Stretch
 from reviewer.ui.drawing import painting, theme_of, tint
 from reviewer.ui.plots.axes import CustomTickAxis
@@ -70,8 +70,13 @@ class SpectrogramPlot(Plot):
         power_db, (start_s, stop_s) = self.spectrogram.power_db, self.spectrogram.stretch
         onset_s, end_s = self._event
         high_db = float(np.nanpercentile(power_db, 99.5))
-        half_row_hz = HIGHEST_HZ / power_db.shape[1] / 2  # A row is centred on its frequency.
-        ranges = ((start_s - onset_s, stop_s - onset_s), (-half_row_hz, HIGHEST_HZ - half_row_hz))
+        half_row_hz = (
+            SPECTROGRAM_MAX_HZ / power_db.shape[1] / 2
+        )  # A row is centred on its frequency.
+        ranges = (
+            (start_s - onset_s, stop_s - onset_s),
+            (-half_row_hz, SPECTROGRAM_MAX_HZ - half_row_hz),
+        )
         levels_db = (high_db - _COLOUR_SPAN_DB, high_db)
         self._map.show(power_db, *ranges, levels_db, power_colours(), theme)
         self._end_line.setValue(end_s - onset_s)
@@ -83,7 +88,7 @@ class SpectrogramPlot(Plot):
         power_db = self.spectrogram.power_db
         column, row = self._map.cell_at(x, y)
         time = f"{abs(x):.1f} s {'before' if x < 0 else 'after'} the onset"
-        frequency_hz = row * HIGHEST_HZ / power_db.shape[1]
+        frequency_hz = row * SPECTROGRAM_MAX_HZ / power_db.shape[1]
         return f"{time}, {frequency_hz:g} Hz: {format_level(power_db[column, row])}"
 
     def _margins_px(self) -> tuple[int, int, int, int]:

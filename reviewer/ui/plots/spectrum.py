@@ -5,7 +5,7 @@ import pyqtgraph
 
 from reviewer.colours import Theme
 from reviewer.recording.signals import Samples
-from reviewer.recording.spectral_summary import decibels
+from reviewer.recording.spectral_summary import mean_db
 from reviewer.ui.drawing import tint
 from reviewer.ui.plots.axes import POWER_LABEL, PlotAxis
 from reviewer.ui.plots.plot import format_level
@@ -44,9 +44,9 @@ class SpectrumPlot(SummaryPlot):
     def draw(self, theme: Theme) -> None:
         """Draw a curve for each channel in its trace's colour, and the mean over them."""
         assert self.summary
-        channels_db, mean_db = decibels(self.summary.spectrum[None]), self._mean_db()
+        channels_db, mean_db = mean_db(self.summary.spectrum[None]), self._mean_db()
         frequencies_hz = self.summary.frequencies_hz
-        pens = [pyqtgraph.mkPen(tint(theme.of_trace(c), 0.25)) for c in self.summary.channels]
+        pens = [pyqtgraph.mkPen(tint(theme.trace_colour(c), 0.25)) for c in self.summary.channels]
         pens.append(pyqtgraph.mkPen(theme.ink, width=2))
         self.item.clear()
         for levels_db, pen in zip([*channels_db, mean_db], pens, strict=True):
@@ -69,4 +69,4 @@ class SpectrumPlot(SummaryPlot):
 
     def _mean_db(self) -> Samples:
         assert self.summary
-        return decibels(self.summary.spectrum[self.chosen_channels])
+        return mean_db(self.summary.spectrum[self.chosen_channels])

@@ -99,7 +99,7 @@ class Selection(QObject):
         return None if index is None else self._study.finding_list[index]
 
     def _refresh(self) -> None:
-        study, scores = self._study, self._study.detection.scores
+        study, scores = self._study, self._study.analyses.scores
         self.ranking = (
             rank_findings(study.finding_list, scores) if self.order.ranked and scores else None
         )

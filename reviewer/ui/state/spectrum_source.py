@@ -32,7 +32,7 @@ class SpectrumSource(QObject):
         self.follows_page = False
         """True if the stretch is the page, whatever else was chosen."""
         self.chosen_by_user.connect(self.changed)
-        selection.picked.connect(self.forget)
+        selection.picked.connect(self.clear_choice)
         selection.changed.connect(self.changed)
         study.page.moved.connect(self.changed)
 
@@ -68,7 +68,7 @@ class SpectrumSource(QObject):
         if (index := int(self._selection.rows[row])) < 0:
             self.choose_mark(self._study.marks.all[~index])
 
-    def forget(self) -> None:
+    def clear_choice(self) -> None:
         """Drop the picked stretch or the mark, and so return to the selected events or the page."""
         self.picked = self._mark = None
         self.chosen_by_user.emit()

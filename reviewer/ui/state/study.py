@@ -57,8 +57,8 @@ class Study(QObject):
         self._load_review()
         stored = self.review.view_state
         self.page = self._open_page(stored)
-        self.detection = make_analyses(self, self.review)
-        has_same_model = self.detection.model == stored.model and not self.detection.is_live
+        self.analyses = make_analyses(self, self.review)
+        has_same_model = self.analyses.model == stored.model and not self.analyses.is_live
         self.thresholds = stored.thresholds if has_same_model else None
         self._default_thresholds: Thresholds | None = None
         self._detection: Detection | None = None
@@ -75,9 +75,9 @@ class Study(QObject):
         self._finding_lists.finished.connect(self._offer_lists)
         for signal in (self._reading_marks.failed, self._finding_lists.failed):
             signal.connect(self.warned)
-        self.detection.warned.connect(self.warned)
-        self.detection.changed.connect(self._take_scores)
-        self.detection.grew.connect(self._take_longer_recording)
+        self.analyses.warned.connect(self.warned)
+        self.analyses.changed.connect(self._take_scores)
+        self.analyses.grew.connect(self._take_longer_recording)
         self._saving_view = QTimer(self, singleShot=True, interval=_SAVE_VIEW_AFTER_MS)
         self._saving_view.timeout.connect(self.save_view_state)
         self.page.moved.connect(self._saving_view.start)
@@ -97,7 +97,7 @@ class Study(QObject):
     @property
     def is_partial(self) -> bool:
         """True if the detector has scores, but only for the beginning of the recording."""
-        return self.detection.scores is not None and self.detection.stage is not Stage.DONE
+        return self.analyses.scores is not None and self.analyses.stage is not Stage.DONE
 
     @property
     def marks(self) -> MarkColumns:
@@ -119,7 +119,7 @@ class Study(QObject):
         self._emit_review_warnings()
         trail = self.review.trail
         self._reading_marks.start(partial(_read_marks, self.recording, trail.marks, trail.meanings))
-        self.detection.start()
+        self.analyses.start()
 
     def close(self) -> None:
         """Stop all background work, store the view, and let other windows edit the review."""
@@ -127,8 +127,8 @@ class Study(QObject):
         self._saving_view.stop()
         self._reading_marks.cancel()
         self._finding_lists.cancel()
-        self.detection.cancel()
-        self.detection.flush()
+        self.analyses.cancel()
+        self.analyses.flush()
         self.save_view_state()
         self.review.release()
 
@@ -136,19 +136,19 @@ class Study(QObject):
         """Change some fields of the thresholds. Nothing happens while there are none."""
         if self.thresholds:
             self.thresholds = replace(self.thresholds, **values)
-            self.detection.use_thresholds(self.thresholds)
+            self.analyses.use_thresholds(self.thresholds)
             self._update_list()
             self._saving_view.start()
 
     def use_model(self, model: str) -> None:
         """Detect seizures with another model, at that model's own thresholds."""
-        if self.detection.use_model(model):
+        if self.analyses.use_model(model):
             self.thresholds = None
             self._update_list()
 
     def apply(self, edit: Edit) -> bool:
         """Make and store an edit. If that fails, warn with the reason and return False."""
-        self.detection.flush()  # The edit is about the findings as they are shown.
+        self.analyses.flush()  # The edit is about the findings as they are shown.
         model_name = self._detection.model.name if self._detection else None
         self.review.view_state = self._view_state()
         try:
@@ -170,7 +170,7 @@ class Study(QObject):
     def save_view_state(self) -> None:
         """Store the page, the thresholds and the time viewed. A failure is not worth a warning."""
         changes = len(self.review.trail.changes)
-        if self.detection.is_live and not changes:  # A growing file's fingerprint would not last.
+        if self.analyses.is_live and not changes:  # A growing file's fingerprint would not last.
             return
         self.review.view_state = self._view_state()
         with suppress(ReviewerError):
@@ -181,15 +181,15 @@ class Study(QObject):
 
     def snapshot(self) -> StudySnapshot:
         """Return the study as it stands, with anything that another window has stored."""
-        self.detection.flush()
+        self.analyses.flush()
         if self.review.reload():
             self._update_list()
         marks = self.study_marks.all
         if not self.has_marks:
             marks = merge_marks(self.recording.marks, self.review.trail.marks)
         snapshot = StudySnapshot.of(self.recording, marks, self.review, self.page.seen)
-        failure = "" if self._detection else self.detection.failure
-        return replace(snapshot, analysis=self._detection, failure=failure)
+        failure = "" if self._detection else self.analyses.failure
+        return replace(snapshot, detection=self._detection, failure=failure)
 
     def annotations(self, *, rejected: bool) -> Annotations:
         """Return the marks and findings to export, with the `rejected` ones if that is true."""
@@ -217,7 +217,7 @@ class Study(QObject):
         if self._live_marks:  # They arrived while the others were being read.
             self.study_marks = marks.with_own(self._live_marks, self.recording.duration_s)
         self._update_list()
-        if self.detection.is_live:
+        if self.analyses.is_live:
             return
         for sentence in mark_warnings(marks.all, self.finding_list.undecided(marks.to_check)):
             self.warned.emit(sentence)
@@ -246,14 +246,14 @@ class Study(QObject):
     def _take_scores(self) -> None:
         # The default thresholds depend on how many channels are good, which is known only at the
         # end. They are followed until the reviewer moves a slider.
-        if defaults := self.detection.default_thresholds():
+        if defaults := self.analyses.default_thresholds():
             if self.thresholds in (None, self._default_thresholds):
                 self.thresholds = defaults
             self._default_thresholds = defaults
         self._update_list()
 
     def _update_list(self) -> None:
-        detector, scores, earlier = self.detection.detector, self.detection.scores, self._detection
+        detector, scores, earlier = self.analyses.detector, self.analyses.scores, self._detection
         if not (detector and scores and self.thresholds):
             self._detection = None
         elif not (earlier and earlier.scores is scores and earlier.thresholds == self.thresholds):
@@ -261,20 +261,20 @@ class Study(QObject):
         if self.has_marks:
             trail = self.review.trail
             self.study_marks = self.study_marks.with_additions(trail.marks, trail.meanings)
-        saved = self.detection.saved_findings()
+        saved = self.analyses.saved_findings()
         self.finding_list = study_findings(saved, self.study_marks, self._detection)
         self.list_changed.emit()
 
     def _view_state(self) -> ViewState:
         page, stored = self.page, self.review.view_state
-        if self.detection.is_live:  # A monitor's position and thresholds are of no use later.
+        if self.analyses.is_live:  # A monitor's position and thresholds are of no use later.
             return replace(stored, page=page.settings, seen=tuple(page.seen))
         is_provisional = self.is_partial and self.thresholds == self._default_thresholds
         thresholds = None if is_provisional else self.thresholds
         overrides = self.recording.options.overrides
         if self.recording.is_export:  # The stored labels are for the original of this copy.
             overrides = replace(overrides, labels=stored.overrides.labels)
-        model = self.detection.model
+        model = self.analyses.model
         return ViewState(
             page.start_s, page.settings, model, thresholds, tuple(page.seen), overrides
         )
