@@ -9,7 +9,7 @@ from reviewer.errors import ReviewerError
 from reviewer.processing.blocks import SignalSpec
 from reviewer.processing.grid import WindowGrid
 from reviewer.processing.preprocessing import Preprocessing
-from reviewer.processing.reading import montage_channels
+from reviewer.processing.reading import MIN_RATE_HZ, montage_channels
 from reviewer.recording.derivations import Derivation
 from reviewer.recording.electrodes import SignalKind
 from reviewer.recording.interpretation import why_no_eeg
@@ -17,7 +17,6 @@ from reviewer.recording.montages import MONTAGES
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Samples
 
-_SLOWEST_HZ = 32.0
 # Far above any recipe's, so that a damaged model cannot ask for all the memory.
 _LONGEST_WINDOW_S = 600.0
 _FARTHEST_WINDOW = 1000
@@ -158,7 +157,7 @@ class FeatureSettings:
         channels = montage_channels(recording, self.montage, complete=self.any_montage)
         only = only or self.derivations
         name, channels = recording.name, [c for c in channels if c.name in only or not only]
-        if channels and (rate_hz := max(c.rate_hz for c in channels)) < _SLOWEST_HZ:
+        if channels and (rate_hz := max(c.rate_hz for c in channels)) < MIN_RATE_HZ:
             raise ReviewerError(f"The EEG of {name}, at {rate_hz:g} Hz, is too coarse to analyse.")
         if self.joint and 0 < len(channels) < MIN_JOINT_SHARE * len(self.layout):
             raise ReviewerError(

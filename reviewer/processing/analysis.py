@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from reviewer.errors import ReviewerError
 from reviewer.processing import cache
 from reviewer.processing.blocks import PreparedBlock, SignalSpec
+from reviewer.processing.reading import MIN_RATE_HZ, native_rate_hz
 from reviewer.processing.workers import WorkerPool
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Samples
@@ -62,6 +63,8 @@ class Analysis(ABC, Generic[Result]):
         """The start of each window of its time grid."""
         if not spec.channels:
             raise ReviewerError(f"{recording.name} has no signal for the {self.name}.")
+        if native_rate_hz(spec.channels) < MIN_RATE_HZ:
+            raise ReviewerError(f"{recording.name} is sampled too slowly for the {self.name}.")
         if not len(self.onsets_s):
             raise ReviewerError(
                 f"{recording.name} is too short for the {self.name}, which needs "

@@ -12,6 +12,9 @@ from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Samples32, Signal
 from reviewer.recording.timeline import Segment
 
+MIN_RATE_HZ = 32.0
+"""The lowest sampling rate at which a signal is analysed."""
+
 _MIN_MONTAGE_SHARE = 2 / 3
 
 

@@ -106,7 +106,6 @@ def test_an_analysis_that_fails_half_way_leaves_the_others_and_is_not_cached(
     [
         (noise(20, labels="C3 P3"), "absent.model", "no model file"),
         (noise(20, labels="Pz-Oz"), "hirpara", "give none of"),
-        (noise(20, 25, labels="C3 P3"), None, "too coarse"),
         ([sine("C3-P3", 1, 0, 20)], None, "it is flat"),
     ],
 )
@@ -117,6 +116,12 @@ def test_quality_and_trends_exist_where_no_model_can_run(tmp_path, signals, mode
     fault = SignalFault.FLAT if "flat" in cause else SignalFault.NONE
     assert results.require(SignalQuality).values.tolist() == [[fault]] * 7
     assert len(results.require(Trends).values) == 7
+
+
+def test_nothing_is_computed_from_signals_that_are_sampled_too_slowly(tmp_path):
+    path = write_edf(tmp_path / "a.edf", noise(20, 1, labels="C3 P3"), 20)
+    results = analysed(reviewer.open_recording(path))
+    assert (results.results, "too slowly" in str(results.errors["trends"])) == ({}, True)
 
 
 def test_an_analysis_of_the_ecg_runs_where_there_is_no_eeg(tmp_path):

@@ -71,7 +71,7 @@ def test_a_correction_is_no_reason_to_take_scores_from_the_cache(run, tmp_path):
     ("option", "words"),
     [
         ("--time-zone", "There is no time zone x"),
-        ("--unit", "not x"),
+        ("--unit", "x is unknown"),
         ("--encoding", "the code page x"),
         ("--channel", "Ch1=Fp1"),
     ],

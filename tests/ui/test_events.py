@@ -83,7 +83,7 @@ def test_rejecting_the_rest_spares_earlier_verdicts(reader):
     assert reader.statuses == ["accepted", "unsure", "rejected", "rejected"]
     assert ("2 earlier verdicts kept" in reader.said, reader.selection.indices) == (True, [])
     reader.press("Ctrl+A R")
-    assert (reader.statuses[0], "Nothing done" in reader.said) == ("accepted", True)
+    assert (reader.statuses[0], "Nothing was changed" in reader.said) == ("accepted", True)
     reader.choose(reader.side.details.reason, "Chewing")
     assert reader.statuses[0] == "accepted"
     reader.press("Esc")
@@ -173,7 +173,7 @@ def test_a_key_gives_no_verdict_on_one_event_while_another_is_on_show(reader):
     reader.press("N N N")
     reader.page.go_to(545)
     reader.press("R")
-    assert (reader.study.finding_list.reviewed, "another is on show" in reader.said) == (0, True)
+    assert (reader.study.finding_list.reviewed, "shows another event" in reader.said) == (0, True)
 
 
 def test_the_wheel_or_a_stray_key_over_a_choice_changes_no_verdict(reader):

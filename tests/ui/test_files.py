@@ -126,7 +126,7 @@ def test_verdicts_go_on_when_the_drive_is_gone(reader, patient, monkeypatch, tmp
 
 def test_an_error_on_a_background_thread_is_told_and_costs_no_verdict(reader, patient, monkeypatch):
     reader.press("N A")
-    monkeypatch.setattr(Detector, "score", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(Detector, "measure", lambda *_, **__: 1 / 0)
     reader.study.use_model("hirpara")
     reader.wait(lambda: "did not expect (ZeroDivisionError" in reader.notice)
     assert reader.window.status.label.text().startswith("Not analysed")

@@ -68,7 +68,7 @@ def test_a_seizure_rings_until_it_is_acknowledged_and_is_then_reviewed(
     recorder.write(145.5)
     reader.wait(lambda: heard() == 880)
     reader.wait(lambda: reader.page.stretch == (135, 145))
-    reader.wait(lambda: reader.window.watch.scores.until_s == 145)
+    reader.wait(lambda: reader.study.analyses.scores.until_s == 145)
     assert shows(reader, SEIZURE_COLOURS)
     assert "Possible seizure" in reader.window.windowTitle()
     assert not reader.page.seen

@@ -27,7 +27,7 @@ def test_events_and_their_count_follow_a_slider_while_it_is_held(new_window, pat
 def test_no_setting_changes_a_verdict(new_window, patient):
     reader = new_window(patient, model="hirpara").wait_for_events()
     reader.press("N A R")
-    kept, detector = reader.study.review.trail.saved_findings, reader.side.detector
+    kept, detector = list(reader.study.review.trail.saved_findings), reader.side.detector
     duration, merging = detector.sliders.sliders.values()
     for act, thresholds in (
         (lambda: reader.press("] ] . ."), Thresholds(0.7, 14)),
@@ -61,7 +61,7 @@ def test_another_model_brings_its_own_events_and_keeps_the_verdicts(reader, tmp_
         QFileDialog, "getOpenFileName", lambda *_: (str(tmp_path / "own.model"), "")
     )
     reader.press("N A ]")
-    kept = reader.study.review.trail.saved_findings
+    kept = list(reader.study.review.trail.saved_findings)
     reader.choose(reader.side.detector.model, "Another model…")
     reader.wait_for_events()
     assert reader.side.detector.model.currentText() == "Model: own"

@@ -44,12 +44,12 @@ class SpectrumPlot(SummaryPlot):
     def draw(self, theme: Theme) -> None:
         """Draw a curve for each channel in its trace's colour, and the mean over them."""
         assert self.summary
-        channels_db, mean_db = mean_db(self.summary.spectrum[None]), self._mean_db()
+        channels_db, chosen_db = mean_db(self.summary.spectrum[None]), self._mean_db()
         frequencies_hz = self.summary.frequencies_hz
         pens = [pyqtgraph.mkPen(tint(theme.trace_colour(c), 0.25)) for c in self.summary.channels]
         pens.append(pyqtgraph.mkPen(theme.ink, width=2))
         self.item.clear()
-        for levels_db, pen in zip([*channels_db, mean_db], pens, strict=True):
+        for levels_db, pen in zip([*channels_db, chosen_db], pens, strict=True):
             self.item.addItem(
                 pyqtgraph.PlotCurveItem(
                     frequencies_hz, levels_db, pen=pen, connect="finite", antialias=True
@@ -57,7 +57,7 @@ class SpectrumPlot(SummaryPlot):
             )
         high_db = float(np.nanmax(channels_db)) + 3
         low_db = max(float(np.nanmin(channels_db)) - 3, high_db - _MAX_RANGE_DB)
-        low_db = min(low_db, float(np.nanmax(mean_db)) - 10)  # A weak chosen channel stays in view.
+        low_db = min(low_db, float(np.nanmax(chosen_db)) - 10)  # A weak chosen channel stays shown.
         self.set_limits((0, float(frequencies_hz[-1])), (low_db, high_db))
 
     def read_out(self, x: float, y: float) -> str:
