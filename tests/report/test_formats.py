@@ -90,6 +90,14 @@ def test_any_text_can_be_rendered(text):
     assert REPORT_FORMATS[".html"](document).decode().count("<td>") == 2
 
 
+def test_every_style_that_a_word_file_uses_is_defined(snapshot, tmp_path):
+    write_report(tmp_path / "a.docx", ReportData(snapshot, letterhead=FIRST_PAGE_ONLY))
+    word = docx.Document(tmp_path / "a.docx")
+    used = set(word.element.xpath("//w:pStyle/@w:val"))
+    assert "Cell" in used
+    assert used <= {style.style_id for style in word.styles}
+
+
 def test_letters_that_a_pdf_cannot_show_are_named(snapshot, tmp_path):
     report_data = ReportData(snapshot, ReportDetails(Patient(name="試験")), FIRST_PAGE_ONLY)
     (warning,) = write_report(tmp_path / "a.pdf", report_data)

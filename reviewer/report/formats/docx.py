@@ -47,9 +47,9 @@ _STYLES = {
     "Notice": (9.5, COLOURS.ink, False, 4, 4),
     "Picture": (10, COLOURS.ink, False, 0, 0),
     "Margin": (8, COLOURS.faint, False, 0, 0),
-    "Any": (9, COLOURS.ink, False, 1.5, 1.5),
-    "Any Label": (9, COLOURS.faint, False, 1.5, 1.5),
-    "Any Head": (8.5, COLOURS.ink, True, 6, 1.5),
+    "Cell": (9, COLOURS.ink, False, 1.5, 1.5),
+    "Cell Label": (9, COLOURS.faint, False, 1.5, 1.5),
+    "Cell Head": (8.5, COLOURS.ink, True, 6, 1.5),
 }
 """Each Word style's font size, colour, boldness, and space before and after. Sizes are in points.
 """
@@ -178,10 +178,10 @@ def _add_row(
 def _add_table(word: Word, table: TextTable, text_width_mm: float) -> None:
     grid, columns = _add_empty_table(word, table.widths_of(text_width_mm)), range(len(table.widths))
     if table.head:
-        for cell in _add_row(grid, table.head, ["Any Head" for _ in columns], COLOURS.faint):
+        for cell in _add_row(grid, table.head, ["Cell Head" for _ in columns], COLOURS.faint):
             cell.paragraphs[0].paragraph_format.keep_with_next = True
         grid.rows[0]._tr.get_or_add_trPr().append(_element("tblHeader"))
-    styles = ["Any Label" if table.is_label(column) else "Cell" for column in columns]
+    styles = ["Cell Label" if table.is_label(column) else "Cell" for column in columns]
     for row in table.rows:
         _add_row(grid, row, styles, COLOURS.rule if table.head else "")
     _end_table(word)
@@ -190,7 +190,7 @@ def _add_table(word: Word, table: TextTable, text_width_mm: float) -> None:
 def _add_title_block(word: Word, block: TitleBlock, text_width_mm: float) -> None:
     logo_mm = logo_size_mm(block.logo)[0] if block.logo else 0
     grid = _add_empty_table(word, (50, text_width_mm - 53 - logo_mm, logo_mm + 3))
-    _, clinic, logo = _add_row(grid, (block.title, "", ""), ("Title", "Any", "Picture"))
+    _, clinic, logo = _add_row(grid, (block.title, "", ""), ("Title", "Cell", "Picture"))
     name, newline, address = printable_text(block.clinic).strip().partition("\n")
     clinic.paragraphs[0].add_run(name).bold = True
     clinic.paragraphs[0].add_run(newline + address)
@@ -202,11 +202,11 @@ def _add_title_block(word: Word, block: TitleBlock, text_width_mm: float) -> Non
 def _add_signature_lines(word: Word, block: SignatureLines, text_width_mm: float) -> None:
     texts, labels = zip(*block.lines, strict=True)
     grid = _add_empty_table(word, [text_width_mm / len(texts)] * len(texts))
-    for cell in _add_row(grid, texts, ["Any" for _ in texts], COLOURS.faint):
+    for cell in _add_row(grid, texts, ["Cell" for _ in texts], COLOURS.faint):
         cell.paragraphs[0].paragraph_format.space_before = Mm(9 if any(labels) else 2)
         cell.paragraphs[0].paragraph_format.keep_with_next = any(labels)
     if any(labels):
-        _add_row(grid, labels, ["Any Label" for _ in labels])
+        _add_row(grid, labels, ["Cell Label" for _ in labels])
     _end_table(word)
 
 
