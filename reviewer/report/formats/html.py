@@ -10,27 +10,11 @@ from reviewer.report.document import (
     FOOTER,
     MARGIN_MM,
     Document,
-    Heading,
-    Paragraph,
-    Picture,
-    SignatureLines,
-    TextTable,
-    TitleBlock,
     printable_text,
 )
 from reviewer.report.figures.raster import render_pictures
 from reviewer.report.letterhead import logo_size_mm
 from reviewer.storage import resources_folder
-
-_TEMPLATE_KINDS = {
-    TitleBlock: "Masthead",
-    Heading: "Heading",
-    Paragraph: "Paragraph",
-    TextTable: "Table",
-    Picture: "Picture",
-    SignatureLines: "Blanks",
-}
-"""The name by which the template `report.html` knows each kind of block."""
 
 
 def render(document: Document, progress: Progress = ignore_progress) -> bytes:
@@ -43,7 +27,7 @@ def render(document: Document, progress: Progress = ignore_progress) -> bytes:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "kind": lambda block: _TEMPLATE_KINDS[type(block)],
+        "class_name": lambda block: type(block).__name__,
         "text": printable_text,
         "drawn": render_pictures(document, progress).get,
         "inline": lambda png: f"data:image/png;base64,{base64.b64encode(png).decode()}",
