@@ -156,7 +156,8 @@ def _parse_number(text: str, decimal_signs: set[str]) -> float:
             return float(text.replace(sign, ""))
         if decimal_signs != {sign} and (decimal_signs or sign == ","):
             raise CellError(
-                "may have decimals or thousands; write it without a thousands separator"
+                "is ambiguous: its comma or point may separate decimals or thousands; write it "
+                "without a thousands separator"
             )
     whole, point, rest = text.partition(sign)
     try:

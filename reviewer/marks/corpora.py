@@ -58,7 +58,9 @@ def read_tuh_tse(path: Path, text: str) -> MarkList:
                 )
             marks.append(Mark(float(term[1]), float(term[2]) - float(term[1]), term[3]))
     return MarkList(
-        path, merge_by_label(marks), "TUH labels are read, except those for background."
+        path,
+        merge_by_label(marks),
+        "The TUH labels are read as marks, except the labels for background EEG.",
     )
 
 
@@ -101,7 +103,12 @@ def read_summary(path: Path, text: str, recording: Recording) -> MarkList:
     warnings = (
         [] if any(own_names.values()) else [f"{path.name} has no entry for {recording.name}."]
     )
-    return MarkList(path, marks, f"The seizures listed for {recording.name} are read.", warnings)
+    return MarkList(
+        path,
+        marks,
+        f"The seizures that this summary lists for {recording.name} are read.",
+        warnings,
+    )
 
 
 def _parse_seizures(times: Iterable[_SummaryTime], recording: Recording) -> list[Mark]:
@@ -122,7 +129,7 @@ def _parse_seizures(times: Iterable[_SummaryTime], recording: Recording) -> list
             onset_s = marks[-1].onset_s
             end_s = _parse_time_s(value, where, recording, listed_start_s, after_s=onset_s)
             if end_s < onset_s:
-                raise ReviewerError(f"{where} ends a seizure before it starts.")
+                raise ReviewerError(f"{where} gives a seizure an end that is before its start.")
             marks[-1] = Mark(onset_s, end_s - onset_s, "seizure")
     return marks
 
@@ -170,7 +177,7 @@ def _parse_time_s(
     if seconds := _SECONDS.match(value):
         return float(seconds[1])
     if not recording.start and listed_start_s is None:
-        raise ReviewerError(f"{where} has a clock time, but the recording's start is unknown.")
+        raise ReviewerError(f"{where} has a clock time, but the recording's start time is unknown.")
     clock, time_of_day_s, times_s = recording.clock, _parse_time_of_day_s(value, where), []
     if recording.start:
         earliest_s = clock.clock_s(after_s)

@@ -55,7 +55,9 @@ _OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _PERSYST_OPENING = re.compile(r"(?:\s*+[;#`].*+)*+\s*+\[[^\]\n]+\][ \t]*\n")
 _OPTIONAL_LIST_WORD = rf"(?:[ ._-]*{LIST_WORDS})?"
 _MAX_OVERRUN_S = 60.0  # A mark that ends later than this after the recording gets a warning.
-_SEIZURES_BY_FILE_NAME = "Its rows have no text, and its name says that they are seizures."
+_SEIZURES_BY_FILE_NAME = (
+    "The rows have no text. They are read as seizures because of the file's name."
+)
 _NON_WESTERN_WORD = re.compile(rb"[\x80-\xff]{4,}")  # No Western word has so many accents in a row.
 _EXTRA_LINES = 100  # A list may have this many titles and notes beyond the limit on marks.
 
@@ -82,7 +84,9 @@ def read_list(path: Path, recording: Recording, options: ListOptions = AUTOMATIC
     if part.offset_s:
         found = replace(found, marks=[mark.shifted(part.offset_s) for mark in found.marks])
     if part.recording is not recording:
-        found = replace(found, description=f"{found.description} It is for {part.recording.name}.")
+        found = replace(
+            found, description=f"{found.description} The list belongs to {part.recording.name}."
+        )
     return found
 
 
@@ -158,13 +162,16 @@ def _decode_list(path: Path, raw: bytes, encoding: str | None) -> tuple[str, lis
     if wide_encoding(raw) or _is_utf8(raw):
         return decode_file(raw), []
     if re.fullmatch(r"cp\d+", code_page := locale.getencoding()) and code_page != WESTERN_CODE_PAGE:
-        warning = f"{path.name} is not UTF-8, so this computer's code page {code_page} is used."
+        warning = (
+            f"{path.name} is not UTF-8 text, so it is read in this computer's code page, "
+            f"{code_page}."
+        )
         return raw.decode(code_page, "replace"), [warning]
     if word := next((w for w in _NON_WESTERN_WORD.finditer(raw) if not _is_utf8(w[0])), None):
         row = len(raw[: word.end()].splitlines())
         raise AmbiguousListError(
-            f"Row {row} of {path.name} is in a code page that the file does not name, such as "
-            "cp1251 for Cyrillic or cp1253 for Greek.",
+            f"Row {row} of {path.name} is in an unknown code page (text encoding), such as cp1251 "
+            "for Cyrillic or cp1253 for Greek.",
             "encoding",
         )
     warning = f"{path.name} is not UTF-8, so its accented letters are read as Western European."
@@ -185,7 +192,7 @@ def _read_text(path: Path, text: str, recording: Recording, options: ListOptions
     if opens_with_section and re.search(r"(?i)\[(comments|fileinfo)\]", text):
         layout = PersystLayout(path, text)
         marks = list(map(layout.pauses().to_recording_time, layout.comments()))
-        return MarkList(path, marks, "The comments of this Persyst layout are read.")
+        return MarkList(path, marks, "The comments in this Persyst .lay file are read as marks.")
     if corpora.is_tuh_tse(path, text):
         return corpora.read_tuh_tse(path, text)
     if corpora.is_summary(text) and not tables.is_table_with_heading(text):
@@ -205,12 +212,14 @@ def _read_edf(path: Path, recording: Recording, overrides: Overrides) -> MarkLis
         shift_s, start_warnings = list_start_s(path.name, marks, recording, file.start)
         warnings += start_warnings
         marks = [mark.shifted(shift_s) for mark in marks]
-        how = "aligned with the recording by the two start times"
+        how = "aligned with the recording by the start times of the two files"
     else:
-        how = "taken to start with the recording"
+        how = "assumed to start at the same time as the recording"
         if marks and (recording.start or (file.start and _is_dated(file.start))):
-            warnings.append(f"{path.name} is {how}, since one of the two has no date.")
-    return MarkList(path, marks, f"EDF+ annotations, {how}.", warnings, is_export=is_export)
+            warnings.append(f"{path.name} is {how}, because one of the two has no date.")
+    return MarkList(
+        path, marks, f"The file has EDF+ annotations. It is {how}.", warnings, is_export=is_export
+    )
 
 
 def _is_dated(start: datetime) -> bool:
@@ -223,11 +232,13 @@ def _plausibility_warnings(found: MarkList, recording: Recording) -> list[str]:
     name, marks, warnings = found.path.name, found.marks, []
     if outside := sum(not -1 <= mark.onset_s <= recording.duration_s for mark in marks):
         total = format_count(len(marks), "mark")
-        warnings.append(f"{name} has {outside:,} of its {total} outside {recording.name}.")
+        warnings.append(
+            f"{name} has {outside:,} of its {total} outside the time that {recording.name} covers."
+        )
     latest_s = recording.duration_s + _MAX_OVERRUN_S
     if late := [m for m in marks if m.onset_s <= recording.duration_s and m.end_s > latest_s]:
         when = recording.clock.day_and_time(late[0].onset_s)
-        warnings.append(f"In {name}, the mark at {when} ends long after the recording.")
+        warnings.append(f"In {name}, the mark at {when} ends long after the recording has ended.")
     if found.has_confidences:
         warnings.append(
             f"{name} has confidence values, so it may come from a detector, not a clinician."

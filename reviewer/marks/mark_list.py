@@ -97,6 +97,6 @@ def list_start_s(
     if max(matches) > min(matches):
         return starts_s[matches.index(max(matches))], []
     return starts_s[0], [
-        f"The start of {name} is ambiguous: the clocks went back, and showed that time twice. The "
-        "first of the two is used, so the marks may be an hour early."
+        f"The start time of {name} is ambiguous: the clocks went back, so that time occurred "
+        "twice. The earlier time is used, so the marks may be an hour early."
     ]

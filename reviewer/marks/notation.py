@@ -120,7 +120,10 @@ class TimeNotation:
         if not clock and self._has_bare_clocks:
             clock = cells.parse_bare_clock_time(cell)
         if clock and clock.has_zone:
-            self.warn("Its time zone is ignored, and its times are read as the recorder's time.")
+            self.warn(
+                "The time zone in the list is ignored, and its times are read as the recorder's "
+                "time."
+            )
         return clock
 
     def date_text(self, row: SheetRow, clock: ClockTime, role: ColumnRole) -> str:
@@ -166,8 +169,8 @@ class TimeNotation:
             true_s = self._clock.time_s(clock_s)
             read_as = self._clock.time_of_day(true_s)
             self._warnings[
-                f"{where}, which the clocks skipped when they went forward. It is read as "
-                f"{read_as}."
+                f"{where}, but that time did not exist, because the clocks went forward. It is "
+                f"read as {read_as}."
             ] = None
             return true_s
         times_s = [each for each in times_s if -1 <= each <= self.duration_s] or times_s[:1]
@@ -175,8 +178,8 @@ class TimeNotation:
         if len(times_s) > 1:
             which = "first" if true_s == times_s[0] else "second"
             self._warnings[
-                f"{where}, which is ambiguous: the clocks went back, and showed that time twice. "
-                f"It is taken as the {which}; check the EEG at the other time too."
+                f"{where}, which is ambiguous: the clocks went back, so that time occurred twice. "
+                f"The {which} of the two times is used; check the EEG at the other time too."
             ] = None
         return true_s
 
@@ -260,17 +263,22 @@ class TimeNotation:
         first_row, _ = timed[0]
         where = self.describe_cell(first_row, onset, "onset")
         if self._start is None:
-            raise AmbiguousListError(f"{where}, but the recording's start is unknown.", "times")
+            raise AmbiguousListError(
+                f"{where}, but the recording's start time is unknown.", "times"
+            )
         fit_as_time_of_day = (self.candidate_times_s(c) and c.seconds <= DAY_S for c in clocks)
         if fit_as_elapsed and not all(fit_as_time_of_day):
             raise AmbiguousListError(
-                f"{where}, which is ambiguous: the list fits the recording as time from its "
-                "start, and not as clock time.",
+                f"{where}, which is ambiguous: the times look like clock times, but they fit the "
+                "recording only as time from its start.",
                 "times",
             )
         if fit_as_elapsed and self.midnight_s:  # The two agree if the recording began at midnight.
             self.may_be_elapsed = True
-            self.warn("Its times are read as clock times, and not as time from the start.")
+            self.warn(
+                "The times are read as clock times, and not as time from the start of the "
+                "recording."
+            )
         return False
 
     def _is_day_first(self) -> bool:
@@ -304,8 +312,7 @@ class TimeNotation:
                 if one != other:
                     raise ReviewerError(
                         f"Row {row.number} of {self._name} has the date {text!r}, which is "
-                        "ambiguous: the recording's dates do not show which number is the month, "
-                        "so write it as year-month-day."
+                        "ambiguous: either number may be the month, so write it as year-month-day."
                     )
         return score(day_first) >= score(month_first)
 
@@ -325,8 +332,9 @@ class TimeNotation:
         # Seconds are rarely written with more than three decimals, but fractions of a day are.
         if all(0 < n < 1 and round(n, 3) != n for n in numbers) and self.duration_s > 60:
             raise ReviewerError(
-                f"{self.describe_cell(rows[0], onset, 'onset')}, which may be seconds or part of "
-                "a day; format the column as times, or add (s) to its heading."
+                f"{self.describe_cell(rows[0], onset, 'onset')}, which may be seconds or a "
+                "fraction of a day; format the column as times, or add (s) to its heading for "
+                "seconds."
             )
         all_fit = all(-DAY_S <= self.serial_s(n) <= self.duration_s + DAY_S for n in numbers)
         return all_fit and any(round(n, 3) != n for n in numbers)

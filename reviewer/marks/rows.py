@@ -62,19 +62,19 @@ class MarkRows:
             cell = column.cell(row).strip().casefold() or cell
             if part := parts.get(cell):
                 own.append((row, part))
-        under = f"under '{column.heading}'"
+        in_column = f"in the column '{column.heading}'"
         if not own and len(names) > 1:
             raise ReviewerError(
-                f"{self._name} lists several {role}s {under}, and does not tell which rows belong "
-                f"to {recording.name}; save those rows in a separate file."
+                f"{self._name} lists several {role}s {in_column}, and does not show which rows "
+                f"belong to {recording.name}; save those rows in a separate file."
             )
         if not own:
             if names and warn_if_none:
-                self.warnings.append(f"{self._name} names another {role} {under}.")
+                self.warnings.append(f"{self._name} names another {role} {in_column}.")
             return [(row, StudyPart(recording)) for row in rows]
         if (others := len(rows) - len(own)) and not FOLDER_LIST_NAME.fullmatch(self._name):
             self.warnings.append(
-                f"{self._name} has {format_count(others, 'row')} for other {role}s {under}; "
+                f"{self._name} has {format_count(others, 'row')} for other {role}s {in_column}; "
                 "only this recording's rows are read."
             )
         return own
@@ -128,7 +128,7 @@ class MarkRows:
         has_number_for_text = re.fullmatch(r"[\d.]+", cells[width - 1].strip())
         if columns[-1] not in self._table.text_columns or has_number_for_text:
             raise ReviewerError(
-                f"Row {number} of {self._name} has more cells than the heading, so its cells "
+                f"Row {number} of {self._name} has more cells than the heading row, so its cells "
                 "cannot be matched to the columns."
             )
         separator = " " if self._separator.isspace() else f"{self._separator} "

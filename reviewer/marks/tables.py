@@ -117,13 +117,15 @@ def read_table(
         *(sentence for each in notations for sentence in each.warnings),
     ]
     if not is_export and (unread := _unread_columns(table, rows)):
-        warnings.append(f"In {name}, nothing is read from {format_list(unread)}.")
+        warnings.append(
+            f"{name} has columns that are not used: nothing is read from {format_list(unread)}."
+        )
     shift_s, shift_warnings = _stated_shift_s(name, table, marks, recording)
     marks = [mark.shifted(shift_s) for mark in marks] if shift_s else marks
     if is_tuh and not is_export:
         marks = merge_by_label(marks)
     if not table.has_heading:
-        warnings.append(f"{name} has no heading. {notation.summary}.")
+        warnings.append(f"{name} has no heading row. {notation.summary}.")
     sources = [f"'{column.heading}'" for column in table.text_columns]
     texts_from = f", texts from {' and '.join(sources)}" if sources else ""
     return MarkList(
@@ -224,7 +226,8 @@ def _stated_shift_s(
     stated = _stated_recording(table, marks)
     if not stated and marks and table.column_named("clocktime") and len(recording.parts) > 1:
         return 0.0, [
-            f"{name} has no complete dates and times, so its seconds count from the first file."
+            f"{name} has no complete dates and times, so its seconds are counted from the start of "
+            "the study's first file."
         ]
     if not stated or not recording.start:
         return 0.0, []
@@ -239,8 +242,11 @@ def _stated_shift_s(
     if -duration_s < shift_s < recording.duration_s and abs(duration_s - recording.duration_s) > 1:
         offsets_s = (part.offset_s for part in recording.parts)
         exact_s = next((each for each in offsets_s if abs(each - shift_s) < 1), shift_s)
-        return exact_s, [f"{made_for}, and its marks are moved to match.", *start_warnings]
-    return 0.0, [f"{made_for}; its times are counted from this recording's start."]
+        return exact_s, [
+            f"{made_for}. Its marks are moved to the same clock times in this recording.",
+            *start_warnings,
+        ]
+    return 0.0, [f"{made_for}. Its times are counted from the start of this recording instead."]
 
 
 def _stated_recording(

@@ -45,7 +45,7 @@ def _onset_s(
         return _numeric_time_s(notation, row, notation.onset_column)
     lacks_am_pm = notation.uses_am_pm and not (clock.has_am_pm or clock.date[:4].isdigit())
     if lacks_am_pm and 3600 <= clock.seconds < 13 * 3600:
-        raise CellError("is ambiguous: other rows say AM or PM, and it does not")
+        raise CellError("is ambiguous: other rows say AM or PM, but this row does not")
     if notation.is_elapsed:
         return _elapsed_time_s(notation, row, notation.onset_column, clock)
     if date_text := notation.date_text(row, clock, ColumnRole.DATE):
@@ -54,7 +54,7 @@ def _onset_s(
     if len(candidates_s) == 1:
         return candidates_s[0]
     if previous_s is not None and (notation.options.day or ColumnRole.DATE in notation.table.roles):
-        notation.warn("A row with no date is taken to come after the row above it.")
+        notation.warn("A row with no date is assumed to be later than the row above it.")
         earliest_s = previous_s - _MAX_STEP_BACK_S
         return earliest_s + (notation.midnight_s + clock.seconds - earliest_s) % DAY_S
     if notation.options.day:
@@ -62,8 +62,9 @@ def _onset_s(
     if candidates_s:
         where = notation.describe_cell(row, notation.onset_column, "onset")
         raise AmbiguousListError(
-            f"{where}, which is ambiguous: the recording has that time on {len(candidates_s)} "
-            "days, so add a column of dates or say on which day the list begins.",
+            f"{where}, which is ambiguous: the recording includes that time on "
+            f"{len(candidates_s)} days, so add a column of dates or say on which day the list "
+            "begins.",
             "day",
         )
     # The time is outside the recording, so it goes on the day that puts it nearest.
@@ -109,7 +110,7 @@ def _duration_s(
                     raise CellError("makes the mark end before it starts")
                 tolerance_s = CLOCK_ROUNDING_S if onset and not onset.has_seconds else 1.0
                 if abs(durations_s[-1] - durations_s[0]) > tolerance_s:
-                    raise CellError("does not agree with its duration")
+                    raise CellError("does not agree with the duration in the same row")
     return durations_s[0] if durations_s else 0.0
 
 
@@ -126,7 +127,9 @@ def _duration_cell_s(notation: TimeNotation, row: SheetRow, column: Column) -> f
     has_unit = column.unit_s or notation.onset_column.unit_s
     # A spreadsheet saves a duration that has lost its format as a small fraction of a day.
     if not has_unit and 0 < length_s < 0.02 and round(length_s, 4) != length_s:
-        raise CellError("may be seconds or part of a day; add (s) to its heading")
+        raise CellError(
+            "may be seconds or a fraction of a day; add (s) to the column's heading for seconds"
+        )
     return length_s
 
 
@@ -136,7 +139,9 @@ def _end_s(
     """Return a row's end in nominal time."""
     clock = notation.parse_clock(row, column)
     if bool(clock) != bool(onset):
-        raise CellError("is not in the same form as its onset")
+        raise CellError(
+            "is not in the same form as its onset; write both as clock times or both as numbers"
+        )
     if not clock:
         return _numeric_time_s(notation, row, column)
     if notation.is_elapsed:
@@ -151,7 +156,7 @@ def _end_s(
 def _numeric_time_s(notation: TimeNotation, row: SheetRow, column: Column) -> float:
     """Return the time in a cell that holds a number, and not a clock time."""
     if column.heading_matches(r"\b(samples?|points?|epochs?|pages?|frames?)\b"):
-        raise CellError("is in a unit other than time; give it in seconds")
+        raise CellError("is not in a unit of time; give it in seconds")
     unit_s = column.unit_s or notation.onset_column.unit_s
     cell = normalise_cell(column.cell(row))
     number = cells.parse_length_s(cell, unit_s or 1.0, notation.decimal_signs)
@@ -167,10 +172,12 @@ def _elapsed_time_s(
 ) -> float:
     """Return the seconds of a clock time that counts from the start of the recording."""
     if clock.is_time_of_day:
-        raise CellError("is a time of day, and not time from the start")
+        raise CellError(
+            "is a time of day, but the list is read as time from the start of the recording"
+        )
     if clock.has_seconds or column.heading_matches(r"\bhh? mm\b"):
         return clock.seconds
-    raise CellError("may be hours and minutes or minutes and seconds; write it as h:mm:ss")
+    raise CellError("may mean hours:minutes or minutes:seconds; write it as h:mm:ss")
 
 
 def _dated_time_s(notation: TimeNotation, text: str, clock: ClockTime) -> float:
@@ -179,5 +186,5 @@ def _dated_time_s(notation: TimeNotation, text: str, clock: ClockTime) -> float:
         text, notation.first_date, notation.day_count, day_first=notation.day_first
     )
     if day is None:
-        raise CellError(f"comes with {text!r} for a date, but that is not a valid date")
+        raise CellError(f"has {text!r} as its date, but that is not a valid date")
     return notation.midnight_s + day * DAY_S + clock.seconds

@@ -162,12 +162,15 @@ def _read_each_sheet(
                 raise
             if day := _day_in_title(title, part.recording):
                 found = read(replace(options, day=day))
-                warning = f"{name} is taken to begin on day {day}. Each day starts at midnight."
+                warning = (
+                    f"{name} is assumed to begin on day {day} of the recording, because of the "
+                    "sheet's name. Each day starts at midnight."
+                )
                 found = replace(found, warnings=[*found.warnings, warning])
             elif is_day_option_used:
                 raise ReviewerError(
-                    f"The clock times of {name} fit several days; add a column of dates, or "
-                    "name each sheet for its day, such as Day 2."
+                    f"The clock times of {name} fit several days of the recording; add a column of "
+                    "dates, or put the day in each sheet's name, such as Day 2."
                 ) from error
             else:
                 found = read(options)  # This raises again if no day is given.

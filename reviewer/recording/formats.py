@@ -160,7 +160,8 @@ def _drop_duplicates(recordings: Sequence[Recording]) -> tuple[list[Recording], 
         first = unique.setdefault((each.start, each.fingerprint), each)
         if first is not each:
             duplicates.append(
-                f"{each.name} repeats {first.name}; its marks can be imported from it."
+                f"{each.name} is the same recording as {first.name}; you can still import its "
+                "marks."
             )
     return list(unique.values()), duplicates
 

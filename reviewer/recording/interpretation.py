@@ -62,16 +62,22 @@ def signal_warnings(signals: Sequence[Signal], overrides: Overrides) -> Iterator
         yield _unknown_unit_warning(unknown_units)
     guessed = [] if overrides.unit else [s for s in eeg if not voltage_unit(s.file_unit)]
     if blank := [signal.label for signal in guessed if not signal.file_unit]:
-        yield f"Microvolts are assumed where the unit is blank: {format_list(blank)}."
+        yield (
+            "These signals have no unit in the file, so microvolts are assumed: "
+            f"{format_list(blank)}."
+        )
     if garbled := [signal for signal in guessed if signal.file_unit]:
         yield (
-            f"Microvolts are assumed where the unit reads '{garbled[0].file_unit}': "
-            f"{format_list([signal.label for signal in garbled])}. If that is wrong, give the true "
-            f"unit {HOW_TO_SET_THE_UNIT}."
+            f"The unit '{garbled[0].file_unit}' is unclear, so microvolts are assumed for these "
+            f"signals: {format_list([signal.label for signal in garbled])}. If that is wrong, give "
+            f"the true unit {HOW_TO_SET_THE_UNIT}."
         )
     # Spacers have an empty range on purpose, so they need no warning.
     if unusable := [s.label for s in signals if not s.usable and not s.is_spacer]:
-        yield f"Signals with an empty range or no samples are left out: {format_list(unusable)}."
+        yield (
+            "These signals are left out, because they have no samples or no valid calibration: "
+            f"{format_list(unusable)}."
+        )
 
 
 def why_no_eeg(signals: Sequence[Signal]) -> str:
@@ -84,8 +90,9 @@ def why_no_eeg(signals: Sequence[Signal]) -> str:
         f"'{s.label}'" for s in signals if s.kind is SignalKind.OTHER and not s.is_spacer
     ]:
         return (
-            f"No signal is labelled as EEG: {format_list(unknown)} name no electrode. If they are "
-            f"EEG, give their electrodes {HOW_TO_NAME_CHANNELS}."
+            "No signal is labelled as EEG. These labels are not names of electrodes: "
+            f"{format_list(unknown)}. If the signals are EEG, name their electrodes "
+            f"{HOW_TO_NAME_CHANNELS}."
         )
     return "No signal is labelled as EEG."
 
@@ -152,7 +159,7 @@ def _eeg_with_unknown_units(signals: Sequence[Signal]) -> list[Signal]:
 
 def _unknown_unit_warning(signals: Sequence[Signal]) -> str:
     return (
-        f"The unit '{signals[0].unit}' is no known voltage, so these signals are not taken as "
-        f"EEG: {format_list([signal.label for signal in signals])}. Give their true unit "
+        f"The unit '{signals[0].unit}' is not a known unit of voltage, so these signals are not "
+        f"read as EEG: {format_list([signal.label for signal in signals])}. Give their true unit "
         f"{HOW_TO_SET_THE_UNIT}."
     )

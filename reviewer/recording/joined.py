@@ -98,7 +98,7 @@ class JoinedRecording(Recording):
 
     @property
     def stem(self) -> str:
-        """The first file's stem followed by `STUDY_SUFFIX`, which begins the names of the outputs."""
+        """The first file's stem followed by `STUDY_SUFFIX`, which begins each output's name."""
         return f"{self.path.stem}{STUDY_SUFFIX}"
 
     def read_marks(self, progress: Progress = ignore_progress) -> tuple[Mark, ...]:
@@ -200,8 +200,8 @@ class JoinedRecording(Recording):
             shares_eeg = any(first_signals[key].kind is SignalKind.EEG for key in keys)
             if not keys or (has_eeg and not shares_eeg):
                 raise ReviewerError(
-                    f"{part.recording.name} has other channels than the files before it, so they "
-                    "cannot be one study. Open them one at a time."
+                    f"{part.recording.name} has different channels from the files before it, so "
+                    "they cannot be one study. Open them one at a time."
                 )
         return keys
 
@@ -230,8 +230,8 @@ class JoinedRecording(Recording):
     def _study_warnings(self) -> Iterator[str]:
         if not all(recording.patient.is_named for recording in self._file_signals):
             yield (
-                f"{len(self._parts)} files are shown as one study, though their headers do not "
-                "all say whose they are."
+                f"{len(self._parts)} files are shown as one study, but not every file identifies "
+                "the patient. Check that they all belong to the same patient."
             )
         overlaps = [
             f"{later.recording.name} ({format_duration(later.from_s)})"
@@ -239,7 +239,10 @@ class JoinedRecording(Recording):
             if later.from_s >= 0.05
         ]
         if overlaps:
-            yield f"Time in which a file overlaps the last is shown once: {format_list(overlaps)}."
+            yield (
+                "These files overlap the file before them, and the repeated EEG is shown only "
+                f"once: {format_list(overlaps)}."
+            )
         yield from self._order_warnings()
         common = set(self._keys)
         lost = (
@@ -250,24 +253,25 @@ class JoinedRecording(Recording):
         )
         if labels := sorted({signal.label for signal in lost if not signal.is_spacer}):
             yield (
-                f"Signals that are not in every file are left out: {format_list(labels)}. "
-                "A file that is opened alone shows them."
+                f"Signals that are not in every file are left out: {format_list(labels)}. To see "
+                "them, open one file alone."
             )
 
     def _order_warnings(self) -> Iterator[str]:
         files = [part.recording for part in self._parts]
         if misdated := [f.name for f in files if self.clock.changes and f.start != f.clock.start]:
             yield (
-                "The recorder seems not to have changed its clock in time, so the files are "
-                "joined by their own starts. These differ from local time in "
-                f"{format_list(misdated)}."
+                "The clocks changed, but the recorder's clock seems not to have changed with them. "
+                "The files are joined by the start times in their headers. In these files, that "
+                f"start time differs from local time: {format_list(misdated)}."
             )
         elif ambiguous := [
             f.name for f in files if f.start and occurs_twice(f.start, f.options.zone)
         ]:
             yield (
-                "Some files start in the hour that occurred twice, and are put in the order in "
-                f"which they fit best: {format_list(ambiguous)}."
+                "The clocks went back, and these files start in the hour that occurred twice: "
+                f"{format_list(ambiguous)}. They are put in the order that gives the fewest "
+                "overlaps and gaps."
             )
 
     def _file_warnings(self) -> Iterator[str]:
@@ -286,7 +290,7 @@ def _check_one_patient(recordings: Sequence[Recording]) -> None:
     for one, other in combinations(first_by_patient.values(), 2):
         if one.patient.differs_from(other.patient):
             raise ReviewerError(
-                f"{one.name} belongs to another patient than {other.name}, so they cannot be one "
+                f"{one.name} and {other.name} belong to different patients, so they cannot be one "
                 "study. Open them one at a time."
             )
 

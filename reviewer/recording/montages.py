@@ -40,6 +40,7 @@ class LeadMontage:
     chains: tuple[tuple[Lead, ...], ...]
 
     def __call__(self, signals: Sequence[Signal]) -> Chains:
+        """Return the montage's chains, with each lead derived from a recording's signals."""
         return [[derive(signals, lead) for lead in chain] for chain in self.chains]
 
 

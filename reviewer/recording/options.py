@@ -35,8 +35,8 @@ class Overrides:
             is_usable = False
         if not is_usable:
             raise ReviewerError(
-                f"A recording cannot have the code page {self.encoding}; write a name such as "
-                "cp1251 for Cyrillic, gbk for Chinese or cp932 for Japanese."
+                f"The program cannot use the code page {self.encoding} for a recording; write a "
+                "name such as cp1251 for Cyrillic, gbk for Chinese or cp932 for Japanese."
             )
 
     def __bool__(self) -> bool:

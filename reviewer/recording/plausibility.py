@@ -20,8 +20,8 @@ SIDES_UNKNOWN = (
 """The warning for a recording whose labels do not tell left from right."""
 
 _HOW_TO_SET_THE_CODE_PAGE = (
-    f"Choose it with --encoding, or in {READ_OPTIONS_MENU}: for example cp1251 for Cyrillic, "
-    "gbk for Chinese or cp932 for Japanese."
+    f"Choose the code page (text encoding) with --encoding, or in {READ_OPTIONS_MENU}: for example "
+    "cp1251 for Cyrillic, gbk for Chinese or cp932 for Japanese."
 )
 # These ranges are for the standard deviation of a typical second of a typical channel.
 _POSSIBLE_UV = (0.3, 1500.0)
@@ -43,11 +43,11 @@ def study_warnings(recording: Recording) -> Iterator[str]:
     if looks_garbled(recording.patient.name):  # The name itself must not get into a message.
         yield f"The patient's name is in an unknown code page. {_HOW_TO_SET_THE_CODE_PAGE}"
     if absent := [f"'{each}'" for each in recording.options.overrides.labels if each not in labels]:
-        yield f"No signal has the label {format_list(absent)}, so that one is not renamed."
+        yield f"No signal has the label {format_list(absent)}, so the new name for it is not used."
     for sentence in recording.clock.change_warnings():
         yield (
-            f"{sentence} If it was recorded in another time zone, choose that with --time-zone, "
-            f"or in {READ_OPTIONS_MENU}."
+            f"{sentence} If the study was recorded in another time zone, choose that zone with "
+            f"--time-zone, or in {READ_OPTIONS_MENU}."
         )
 
 
@@ -86,9 +86,10 @@ def _wrong_unit_warning(recording: Recording, eeg: Sequence[Signal], name: str) 
         if is_usual and (unit != "nV" or typical_in_file >= _MIN_AMPLITUDE_NV):
             rounded = f"{float(f'{typical_uv:.2g}'):,.10f}".rstrip("0").rstrip(".")
             return (
-                f"The unit of {name} may be wrong: it measures about {rounded} µV, which no "
-                f"brain gives, and would be usual if the unit were {unit}. If the electrodes "
-                f"were on, choose {unit} {HOW_TO_SET_THE_UNIT}."
+                f"The unit of {name} may be wrong: it measures about {rounded} µV, which is not a "
+                "possible amplitude for EEG. The amplitude would be usual if the unit were "
+                f"{unit}. If the electrodes were on the patient, choose {unit} "
+                f"{HOW_TO_SET_THE_UNIT}."
             )
     return ""
 

@@ -34,7 +34,7 @@ def zone_named(name: str) -> ZoneInfo | None:
     if name.casefold() not in known:
         raise ReviewerError(
             f"There is no time zone {name}; write a name such as Europe/Berlin or "
-            "America/New_York, or UTC to ignore all changes of the clocks."
+            "America/New_York, or UTC to ignore daylight saving time."
         )
     return ZoneInfo(known[name.casefold()])
 

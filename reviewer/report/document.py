@@ -149,7 +149,7 @@ def field_table(*pairs: tuple[str, str]) -> TextTable:
     half = (len(pairs) + 1) // 2
     left_pairs, right_pairs = pairs[:half], [*pairs[half:], ("", "")]
     rows = [(*left, *right) for left, right in zip(left_pairs, right_pairs, strict=False)]
-    return TextTable(rows, (19, 31, 21, 29))
+    return TextTable(rows, (19, 30, 26, 25))
 
 
 def is_long_row(row: Sequence[str]) -> bool:

@@ -82,7 +82,10 @@ def test_a_list_for_one_file_of_a_study_counts_from_that_file(tmp_path, study):
 def test_an_export_with_shortened_clock_times_gets_a_warning_in_a_study(tmp_path, study):
     heading = "onset_s,duration_s,clock_time,source,verdict,reason,note,text"
     (tmp_path / "x.csv").write_text(f"{heading}\n5,1,04:05.0,clinician,,,,sz")
-    assert "count from the first file" in read_list(tmp_path / "x.csv", study).warnings[0]
+    assert (
+        "from the start of the study's first file"
+        in read_list(tmp_path / "x.csv", study).warnings[0]
+    )
 
 
 def test_the_lists_beside_a_recording_are_found_and_nothing_else(tmp_path, recording):

@@ -88,8 +88,8 @@ def test_an_unread_column_and_another_patient_get_warnings(save_list, night):
     found = read_list(save_list(text), night)
     assert found.marks == [Mark(6960, 0, "sz")]
     assert found.warnings == [
-        "b.csv names another patient under 'MRN'.",
-        "In b.csv, nothing is read from 'Time to recovery', 'Unit'.",
+        "b.csv names another patient in the column 'MRN'.",
+        "b.csv has columns that are not used: nothing is read from 'Time to recovery', 'Unit'.",
     ]
 
 
@@ -105,7 +105,7 @@ def test_a_clock_time_that_fits_several_days_is_asked_about(save_list, three_day
 
 
 def test_times_that_may_be_elapsed_are_asked_about_or_get_a_warning(save_list, night):
-    with pytest.raises(ReviewerError, match="fits the recording as time from its start"):
+    with pytest.raises(ReviewerError, match="fit the recording only as time from its start"):
         marks_in(path := save_list("Onset,Text\n06:00:00,a"), night)
     assert marks_in(path, night, times="elapsed") == [Mark(21_600, 0, "a")]
     found = read_list(save_list("Onset,Text\n01:00:00,a"), night)
@@ -129,13 +129,13 @@ def test_another_code_page_is_asked_about(save_list, night):
         (f"{HEADING}1,5,2,a", "Row 2 .* more cells than the heading"),
         (f"{HEADING}1,-2,a", "Row 2 .* end before it starts"),
         (f"{HEADING}24:34.5,2,a", "Row 2 .* not a time"),
-        (f"{HEADING}0.8785,2,a", "Row 2 .* seconds or part of a day"),
+        (f"{HEADING}0.8785,2,a", "Row 2 .* seconds or a fraction of a day"),
         ("start,end\n22:00:10,22:00:05", "Row 2 .* end before it starts"),
-        ("start,end,duration\n10,130,2", "Row 2 .* does not agree with its duration"),
-        ("date,time\n31/02/2026,22:00", "Row 2 .* for a date"),
-        ("date,time\n04/05/2026,22:00", "Row 2 .* which number is the month"),
-        ("onset (samples),text\n256,a", "Row 2 .* other than time"),
-        ("file,onset\nx.edf,1\ny.edf,2", "does not tell which rows"),
+        ("start,end,duration\n10,130,2", "Row 2 .* does not agree with the duration"),
+        ("date,time\n31/02/2026,22:00", "Row 2 .* not a valid date"),
+        ("date,time\n04/05/2026,22:00", "Row 2 .* either number may be the month"),
+        ("onset (samples),text\n256,a", "Row 2 .* not in a unit of time"),
+        ("file,onset\nx.edf,1\ny.edf,2", "does not show which rows"),
         ("Time,Event\n2315,a\n0130,b", "Row 2 .* a clock time, or seconds"),
         ("Time,Event\n23:15:00,a\n95,b", "Row 3 .* not a clock time"),
         ("Time,Event\n10:30 PM,a\n11:45,b", "Row 3 .* other rows say AM or PM"),

@@ -58,7 +58,7 @@ def test_a_sheet_for_each_day_is_placed_on_its_day(save_workbook, three_days):
     sheets = dict.fromkeys(("Day 1", "2026-03-02", "3.3.2026"), "Time,Text\n22:04:00,sz")
     found = read_list(save_workbook(sheets), three_days)
     assert [mark.onset_s for mark in found.marks] == [3600, 90_000, 176_400]
-    assert "(sheet '3.3.2026') is taken to begin on day 3" in found.warnings[-1]
+    assert "(sheet '3.3.2026') is assumed to begin on day 3" in found.warnings[-1]
 
 
 def test_the_answer_about_the_day_serves_one_sheet_only(save_workbook, three_days):
@@ -69,7 +69,7 @@ def test_the_answer_about_the_day_serves_one_sheet_only(save_workbook, three_day
         Mark(3600, 0, "a"),
         Mark(176_400, 0, "b"),
     ]
-    with pytest.raises(ReviewerError, match=r"'More'.* name each sheet for its day"):
+    with pytest.raises(ReviewerError, match=r"'More'.* put the day in each sheet's name"):
         marks_in(save_workbook(sheets | {"More": "Time,Text\n23:00:00,c"}), three_days, day=3)
 
 

@@ -109,7 +109,7 @@ def test_a_time_that_occurred_twice_is_placed_by_the_rows_order_and_its_row_name
     assert found.marks == [Mark(7140, 120, "a"), Mark(7800, 0, "b")]
     (sentence,) = (each for each in found.warnings if each.startswith("Row 3 of diary.csv"))
     assert "ambiguous" in sentence
-    assert "taken as the second" in sentence
+    assert "The second of the two times is used" in sentence
 
 
 def test_an_end_after_the_repeated_hour_puts_its_onset_in_the_second_hour(tmp_path):
@@ -119,7 +119,7 @@ def test_an_end_after_the_repeated_hour_puts_its_onset_in_the_second_hour(tmp_pa
 def test_a_skipped_time_gets_a_warning_that_names_its_row(tmp_path):
     found = read_diary(tmp_path, SPRING, "02:30:00,,sz")
     assert found.marks == [Mark(5400, 0, "sz")]
-    assert any("Row 2" in each and "the clocks skipped" in each for each in found.warnings)
+    assert any("Row 2" in each and "did not exist" in each for each in found.warnings)
 
 
 def test_an_end_before_its_onset_is_still_refused(tmp_path):

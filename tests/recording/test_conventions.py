@@ -56,7 +56,9 @@ def test_channels_behind_the_ears_have_the_sides_that_their_labels_spell(open_si
 
 def test_unknown_labels_are_named_and_can_be_corrected(open_signals):
     signals = noise(20, labels="K1 K2")
-    with pytest.raises(ReviewerError, match=r"'K1', 'K2' name no electrode.*--channel OLD=NEW"):
+    with pytest.raises(
+        ReviewerError, match=r"not names of electrodes: 'K1', 'K2'.*--channel OLD=NEW"
+    ):
         score(open_signals(signals))
     recording = open_signals(signals, Overrides(labels={"K1": "C3", "K2": "C4"}))
     assert [each.lead.electrode for each in recording.signals] == ["C3", "C4"]
@@ -72,7 +74,7 @@ def test_microvolts_are_recognised_in_any_code_page_and_a_guess_gets_a_warning(
 ):
     recording = open_signals(eeg_in_unit(unit))
     assert samples_of(recording).std() == pytest.approx(20, rel=0.1)
-    assert ["Microvolts are assumed" in each for each in recording.warnings] == [True] * is_guess
+    assert ["microvolts are assumed" in each for each in recording.warnings] == [True] * is_guess
 
 
 @pytest.mark.parametrize(

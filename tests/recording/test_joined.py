@@ -76,18 +76,18 @@ def test_an_overlap_from_repeated_samples_or_rounding_is_shown_once_with_a_warni
     assert spans(recording) == [(0, 20)]
     later = signals[0].digital[100:] if signals else WAVE[1000:2000]
     assert samples_of(recording) == pytest.approx(np.r_[WAVE[:1000], later] / 10)
-    assert "overlaps" in recording.warnings[0]
+    assert "overlap the file before" in recording.warnings[0]
     assert "b.edf" in recording.warnings[0]
 
 
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"patient": "8 F X Roe_Jane"}, "belongs to another patient"),
+        ({"patient": "8 F X Roe_Jane"}, "belong to different patients"),
         ({"time": "21.04.05"}, "overlap by 5 s"),
         ({"date": "42.00.00"}, "is unknown"),
         ({"date": "01.03.27"}, "31 days"),
-        ({"signals": noise(10, 100, labels="O1")}, "other channels"),
+        ({"signals": noise(10, 100, labels="O1")}, "different channels"),
     ],
 )
 def test_files_that_are_not_one_study_are_refused_without_naming_the_patient(
@@ -103,7 +103,7 @@ def test_files_that_name_nobody_are_joined_with_a_warning(write_part):
     recording = open_recording(
         [write_part("a.edf", 0, 10), write_part("b.edf", 10, 20, patient="X X X X")]
     )
-    assert "do not all say whose they are" in recording.warnings[0]
+    assert "not every file identifies the patient" in recording.warnings[0]
 
 
 def test_a_folder_may_hold_copies_clips_annotations_and_a_broken_file(tmp_path, write_part):
@@ -117,7 +117,8 @@ def test_a_folder_may_hold_copies_clips_annotations_and_a_broken_file(tmp_path, 
     assert spans(recording) == [(0, 10), (20, 30)]
     assert recording.warnings == (
         "A file is left out. b.edf is not an EDF or BDF file.",
-        "A file is left out. a copy.edf repeats a.edf; its marks can be imported from it.",
+        "A file is left out. a copy.edf is the same recording as a.edf; you can still import its "
+        "marks.",
     )
 
 

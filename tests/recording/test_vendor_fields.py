@@ -59,7 +59,7 @@ def test_a_file_that_is_cut_off_has_its_true_length_and_a_warning(tmp_path, writ
     path.write_bytes(path.read_bytes()[: -400 * width])
     recording = open_recording(path)
     assert recording.duration_s == 8
-    assert "the last 2 s that its header promises are missing" in recording.warnings[0]
+    assert "it is 2 s shorter than its header says" in recording.warnings[0]
     assert samples_of(recording) == pytest.approx(MICROVOLTS[0, :1600], abs=1e-3)
 
 
@@ -72,7 +72,7 @@ def test_an_eeglab_sample_file_that_is_cut_off_is_refused(tmp_path):
 
 def test_a_nihon_kohden_comment_takes_the_place_of_its_log_entry(tmp_path):
     path = nihon_kohden(tmp_path, note="P_COMMENT")
-    assert "put the recording's .CMT file beside it" in open_recording(path).warnings[0]
+    assert "put the recording's .CMT file in the same folder" in open_recording(path).warnings[0]
     stamp = b"20260302000004000000"
     path.with_suffix(".CMT").write_bytes(bytes(0x420) + stamp.ljust(44, b"\0") + b"seizure\0")
     assert open_recording(path).marks == (Mark(MARK.onset_s, 0, "seizure"),)
@@ -86,7 +86,7 @@ def test_two_nihon_kohden_patients_are_not_one_study(tmp_path):
         paths.append(path)
     paths[1].write_bytes(paths[1].read_bytes().replace(b"\x26\x03\x01", b"\x26\x02\x01", 1)[:-10])
     assert open_recording(paths[0]).patient.name == "Test 17"
-    with pytest.raises(ReviewerError, match="another patient"):
+    with pytest.raises(ReviewerError, match="different patients"):
         open_recording(paths)
 
 
@@ -103,7 +103,7 @@ def test_nicolet_samples_may_have_four_bytes_and_no_other_size(tmp_path):
     replace_in_file(path.with_suffix(".head"), "pat_id", "sample_bytes=4\npat_id")
     assert_has_the_samples(path)
     replace_in_file(path.with_suffix(".head"), "bytes=4", "bytes=3")
-    with pytest.raises(ReviewerError, match="sample_bytes=3"):
+    with pytest.raises(ReviewerError, match="samples of 3 bytes"):
         open_recording(path)
 
 

@@ -61,7 +61,7 @@ def test_the_first_page_says_that_the_file_is_cut_off(tmp_path):
     report_data = ReportData(
         StudySnapshot(open_recording(path)), letterhead=Letterhead(left_out=tuple(SECTIONS))
     )
-    assert "is cut off: the last 3 s" in said(report_data)
+    assert "is cut off: it is 3 s shorter" in said(report_data)
 
 
 def test_the_report_says_who_found_each_seizure(snapshot):
@@ -107,12 +107,14 @@ def test_a_report_is_a_draft_until_the_detector_has_ended(snapshot):
 def test_raising_the_thresholds_does_not_hide_events_unnoticed(snapshot):
     strict = replace(snapshot.detection.thresholds, min_duration_s=300)
     snapshot = replace(snapshot, marks=(), detection=replace(snapshot.detection, thresholds=strict))
-    assert "The model's own give 3 more events" in said(ReportData(snapshot))
+    assert "The model's own thresholds give 3 more events" in said(ReportData(snapshot))
 
 
 def test_time_that_nobody_examined_has_no_count(tmp_path):
     snapshot = snapshot_with_gaps(tmp_path, [0, DAY_S, 3 * DAY_S])
-    assert "Nobody and nothing has examined this recording" in said(ReportData(snapshot))
+    assert "Neither the detector nor a reviewer has examined this recording" in said(
+        ReportData(snapshot)
+    )
     text = said(ReportData(replace(snapshot, seen=[(0, 100)]), is_anonymous=True))
     assert "No event was accepted as a seizure in the 10 s examined." in text
     assert "Neither the detector nor a reviewer examined 20 s" in text
@@ -135,14 +137,14 @@ def test_a_month_has_every_day_on_the_first_page_and_in_the_timeline(tmp_path):
 def test_a_button_press_says_what_was_near_or_that_nobody_looked(snapshot, tmp_path):
     press = Mark(snapshot.finding_list[1].onset_s + 20, 0, "Patient button")
     text = said(ReportData(replace(judged(snapshot, "rarr"), marks=[*snapshot.marks, press])))
-    assert "Patient button | Seizure 1, from 20 s before the press\nRejected event" in text
+    assert "Patient button | Seizure 1, starting 20 s before the press\nRejected event" in text
     presses = [Mark(time_s, 0, "button") for time_s in (5, 500, 1005)]
     text = said(
         ReportData(replace(snapshot_with_gaps(tmp_path, [0, 1000]), marks=presses, seen=[(0, 10)]))
     )
     assert "21:04:05 | button | No event in the 10 s examined." in text
-    assert "21:12:20 | button | Nothing was being recorded at the press." in text
-    assert "21:20:45 | button | The EEG at the press was not examined." in text
+    assert "21:12:20 | button | Nothing was being recorded when the button was pressed." in text
+    assert "21:20:45 | button | The EEG at the time of the press was not examined." in text
 
 
 def test_the_program_writes_no_impression(snapshot):
@@ -259,5 +261,5 @@ def test_a_study_without_detections_is_not_reported_as_reviewed(snapshot):
         snapshot.detection, thresholds=replace(snapshot.detection.thresholds, confidence=1)
     )
     text = said(ReportData(replace(snapshot, marks=[Mark(5, 0, "IV push")], detection=detection)))
-    assert "The detector proposed no event in 10 min, of which nobody has read a page." in text
+    assert "The detector proposed no event in 10 min. Nobody has read any page of this EEG." in text
     assert "No button press" in text

@@ -27,7 +27,7 @@ _Float = TypeVar("_Float", np.float32, np.float64)
 SIMULATOR_EQUIPMENT = "aEEG_Reviewer_simulator"
 """The equipment name in the header of a simulated recording."""
 
-SIMULATED_WARNING = "This recording is simulated: it comes from no patient."
+SIMULATED_WARNING = "This recording is simulated: it does not come from a patient."
 """The warning that a simulated recording carries. Reports print it too."""
 
 # A record with fewer distinct byte values than this is taken for a flat line or a calibration.
@@ -182,13 +182,16 @@ class EdfRecording(Recording):
         name, record_s = self.path.name, self.file.header.record_s
         if not self._signal_headers:
             raise NoRecordingError(
-                f"{name} holds annotations only; open the recording that they belong to."
+                f"{name} holds annotations only, and no EEG; open the recording that they belong "
+                "to."
             )
         max_samples = max(signal.samples for signal in self._signal_headers)
         if not self.file.record_count or not max_samples:
             raise ReviewerError(f"{name} has a header but no recorded data.")
         if not record_s:
-            raise ReviewerError(f"The header of {name} is damaged: its data records last 0 s.")
+            raise ReviewerError(
+                f"The header of {name} is damaged: it says that its data records last 0 s."
+            )
         limits.SIGNALS.check(len(self._signal_headers), name)
         limits.RATE_HZ.check(max_samples / record_s, name)
         limits.DAYS.check(self.file.record_count * record_s / DAY_S, name)
@@ -213,28 +216,37 @@ class EdfRecording(Recording):
         try:
             return find_segments(self.file.read_stamp, count, header.record_s, sample_s, known), []
         except BackwardStampError as error:
-            fault = f"The time stamps of {self.path.name} run backward at record {error.record + 1}"
+            fault = (
+                f"The time stamps of {self.path.name} run backward at data record "
+                f"{error.record + 1}"
+            )
             if header.is_discontinuous:
                 raise ReviewerError(f"{fault}, so its times cannot be trusted.") from error
             continuous = find_segments(lambda _: None, count, header.record_s, sample_s)
-            return continuous, [f"{fault}; it is read as continuous, as its header says."]
+            return continuous, [
+                f"{fault}. They are ignored, because the header says that the recording is "
+                "continuous."
+            ]
 
     def _file_warnings(self) -> Iterator[str]:
         if self.file.header.names_equipment(SIMULATOR_EQUIPMENT):
             yield SIMULATED_WARNING
         if self.start is None:
-            yield "The start in the header is unreadable, so times count from the first sample."
+            yield "The header's start time is unreadable, so times count from the first sample."
         yield from self._record_count_warnings()
 
     def _record_count_warnings(self) -> Iterator[str]:
         header, count = self.file.header, self.file.record_count
         if header.stated_records and header.stated_records > count:
             missing = format_duration((header.stated_records - count) * header.record_s)
-            yield f"{CUT_OFF_WARNING} the last {missing} that its header promises are missing."
+            yield f"{CUT_OFF_WARNING} it is {missing} shorter than its header says."
         elif header.stated_records and header.stated_records < count:
-            yield f"The header counts {header.stated_records} records; all {count} are read."
+            yield (
+                f"The file has {count} data records, but its header says {header.stated_records}. "
+                "All of them are read."
+            )
         elif not header.stated_records and self.file.trailing_bytes:
-            yield "The file is cut off in its last record, which is left out."
+            yield "The last data record of the file is incomplete, so it is left out."
 
 
 class GrowingEdfRecording(EdfRecording):

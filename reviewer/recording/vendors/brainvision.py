@@ -18,7 +18,7 @@ from reviewer.errors import DamagedFileError, ReviewerError
 from reviewer.recording.interpretation import StatedSignal
 from reviewer.recording.open_file import OpenFile
 from reviewer.recording.options import ReadOptions
-from reviewer.recording.signals import CUT_OFF_WARNING, MICROVOLTS_IN, voltage_unit
+from reviewer.recording.signals import MICROVOLTS_IN, voltage_unit
 from reviewer.recording.text import read_text
 from reviewer.recording.timeline import Mark
 from reviewer.recording.vendors.binary import (
@@ -36,6 +36,7 @@ from reviewer.recording.vendors.stream import (
     pauses_from_clock_times,
     referenced_file,
 )
+from reviewer.wording import format_count
 
 _COMMON, _BINARY, _ASCII = "Common Infos", "Binary Infos", "ASCII Infos"
 _SAMPLE_TYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
@@ -101,8 +102,8 @@ class BrainVisionRecording(BinaryRecording):
         value = self._header.value(section, key).upper() or supported[0]
         if value not in supported:
             raise ReviewerError(
-                f"{self.path.name} has {key}={value}, which cannot be read; export the continuous "
-                "EEG as EDF+."
+                f"{self.path.name} has the setting {key}={value}, which this program cannot read; "
+                "export the continuous EEG as EDF+."
             )
         return value
 
@@ -146,7 +147,8 @@ class BrainVisionRecording(BinaryRecording):
         if is_vectorised and (stated_count := header.count(_COMMON, "DataPoints", 0)):
             if stated_count > count:
                 raise ReviewerError(
-                    f"{self.path.name}: {CUT_OFF_WARNING} its last channels are missing."
+                    f"{self.path.name} cannot be read: its data file is cut off, and the last "
+                    "channels are missing."
                 )
             count = stated_count
         blocks = (SampleBlock(position, count),)
@@ -162,7 +164,10 @@ class BrainVisionRecording(BinaryRecording):
         suffix = ".amrk" if self.path.suffix.lower() == ".ahdr" else ".vmrk"
         path = referenced_file(self.path, self._header.value(_COMMON, "MarkerFile"), suffix)
         if not path:
-            warnings.append(f"There is no {suffix} file beside it, and so no marks.")
+            warnings.append(
+                f"The recording's {suffix} file is not in the same folder, so its marks are "
+                "missing."
+            )
             return [], []
         markers = IniFile(path, read_text(path, self.options.overrides.encoding))
         limits.MARKS.check(len(markers.lines("Marker Infos")), self.path.name)
@@ -217,8 +222,8 @@ def _parse_markers(markers: IniFile, warnings: list[str]) -> Iterator[tuple[str,
             bad_lines.append(number)
     if bad_lines:
         warnings.append(
-            f"Line {bad_lines[0]} of {markers.path.name} is no marker; {len(bad_lines):,} "
-            "such lines in all are left out."
+            f"Line {bad_lines[0]} of {markers.path.name} cannot be read as a marker. The program "
+            f"leaves out {format_count(len(bad_lines), 'such line')}."
         )
 
 

@@ -57,7 +57,10 @@ class IniFile:
         """Return a key's value as `number` does, but require it to be whole and not negative."""
         number = self.number(section, key, default)
         if number < 0 or number != int(number):
-            raise DamagedFileError(f"{self.path.name} is damaged: its {key} is {number:g}.")
+            raise DamagedFileError(
+                f"{self.path.name} is damaged: its {key} is {number:g}, but must be a whole "
+                "number, 0 or more."
+            )
         return int(number)
 
 

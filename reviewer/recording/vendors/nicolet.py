@@ -69,7 +69,8 @@ class NicoletRecording(BinaryRecording):
         sample_bytes = head.count("", "sample_bytes", 4 if fits_four_bytes else 2)
         if sample_bytes not in (2, 4):
             raise ReviewerError(
-                f"{self.path.name} has sample_bytes={sample_bytes}, and only 2 and 4 can be read."
+                f"{self.path.name} has samples of {sample_bytes} bytes (sample_bytes), but only "
+                "samples of 2 or 4 bytes can be read."
             )
         return sample_bytes
 

@@ -135,13 +135,16 @@ class PersystRecording(BinaryRecording):
         is_interleaved = layout.value(_FILE_INFO, "FileType").lower() in ("interleaved", "")
         if not (is_interleaved and layout.value(_FILE_INFO, "WaveformCount")):
             raise NoRecordingError(
-                f"{path.name} holds marks only; open the recording that they belong to."
+                f"{path.name} holds marks only, and no EEG; open the recording that they belong to."
             )
         if not (sample_path := referenced_file(path, layout.value(_FILE_INFO, "File"), ".dat")):
             raise ReviewerError(f"{path.name} cannot be read without its .dat file.")
         self._file = OpenFile(sample_path)
         if (data_type := layout.value(_FILE_INFO, "DataType")) not in _SAMPLE_TYPES:
-            raise ReviewerError(f"{path.name} has samples of the unknown DataType {data_type!r}.")
+            raise ReviewerError(
+                f"{path.name} stores its samples as DataType {data_type!r}, which this program "
+                "cannot read."
+            )
         dtype, header_bytes = _SAMPLE_TYPES[data_type], layout.count(_FILE_INFO, "HeaderLength", 0)
         signals = layout.count(_FILE_INFO, "WaveformCount")
         rate_hz = layout.number(_FILE_INFO, "SamplingRate")
@@ -160,7 +163,10 @@ class PersystRecording(BinaryRecording):
         ]
         warnings = []
         if trailing_bytes:
-            warnings.append(f"{CUT_OFF_WARNING} it ends within a sample, and more may be missing.")
+            warnings.append(
+                f"{CUT_OFF_WARNING} its last sample is incomplete, and later samples may be "
+                "missing."
+            )
         if not (labels or options.overrides.labels):
             warnings.append(_missing_map_warning(layout))
         pauses = pauses_from_clock_times(self, count, rate_hz, layout.restarts(count))
@@ -170,7 +176,7 @@ class PersystRecording(BinaryRecording):
 def _missing_map_warning(layout: PersystLayout) -> str:
     if name := layout.value(_FILE_INFO, "ChannelMap"):
         return (
-            f"The names of its channels are in Persyst's channel map {name}, which the layout "
-            "does not include; export the recording with its channel map, or as EDF+."
+            f"The names of the channels are in Persyst's channel map {name}, which is not in the "
+            ".lay file; export the recording with its channel map, or as EDF+."
         )
-    return "The layout has no channel map, so the names of its channels are unknown."
+    return "The .lay file has no channel map, so the names of the channels are unknown."

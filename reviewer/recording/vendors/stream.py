@@ -151,7 +151,7 @@ class StreamRecording(Recording):
 
     def _common_warnings(self, pauses: Pauses) -> Iterator[str]:
         if self.start is None:
-            yield "The file gives no start, so times count from the first sample."
+            yield "The file gives no start time, so times count from the first sample."
         if pauses.untimed_count:
             untimed = format_count(pauses.untimed_count, "pause")
             yield (
@@ -219,9 +219,9 @@ def length_warnings(stated_count: int, count: int, rate_hz: float) -> list[str]:
     """
     length = format_duration(min(abs(stated_count - count) / rate_hz, 1e12))
     if stated_count > count:
-        return [f"{CUT_OFF_WARNING} the last {length} that its header promises are missing."]
+        return [f"{CUT_OFF_WARNING} it is {length} shorter than its header says."]
     if 0 < stated_count < count:
-        return [f"The file holds {length} more than its header says; all of it is read."]
+        return [f"The file is {length} longer than its header says. All of it is read."]
     return []
 
 

@@ -19,7 +19,10 @@ def notices(report_data: ReportData) -> Iterator[str]:
     if any(SIMULATED_WARNING in warning for warning in report_data.recording.warnings):
         yield SIMULATED_WARNING
     if report_data.recording.start is None:
-        yield "The start is unknown. All times count from the first sample, and are no clock times."
+        yield (
+            "The start time is unknown. All times count from the first sample, and are not clock "
+            "times."
+        )
     yield from _recording_notices(report_data)
     if snapshot.failure:
         yield f"The detector could not analyse this recording. {snapshot.failure}"
@@ -35,7 +38,7 @@ def notices(report_data: ReportData) -> Iterator[str]:
         yield "Nothing is reviewed: no event is listed, and no page of EEG has been looked at."
     if snapshot.undecided_marks:
         marks = format_count(len(snapshot.undecided_marks), "mark")
-        yield f"Draft: the clinicians left {marks} to check for a seizure."
+        yield f"Draft: the clinicians left {marks} to check, which may or may not mean a seizure."
 
 
 def _recording_notices(report_data: ReportData) -> Iterator[str]:
@@ -44,12 +47,15 @@ def _recording_notices(report_data: ReportData) -> Iterator[str]:
     if has_unknown_sides(recording):
         yield SIDES_UNKNOWN
     if unit_warning(recording):
-        yield "The unit of the EEG in this recording may be wrong, and so may all amplitudes."
+        yield "The unit of the EEG in this recording may be wrong, so all amplitudes may be wrong."
     if overrides.unit:
-        yield f"The EEG is read in {overrides.unit}, as the reviewer chose, whatever its file says."
+        yield (
+            f"The EEG is read in {overrides.unit}, as the reviewer chose. The unit in the file is "
+            "ignored."
+        )
     if renamed := sum(signal.file_label in overrides.labels for signal in recording.signals):
         channels = format_count(renamed, "channel")
-        yield f"The reviewer gave {channels} another name than the file does."
+        yield f"The reviewer gave {channels} another name."
     if any(looks_garbled(mark.text) for mark in recording.marks):
         yield "Some marks are in an unknown code page, so a seizure among them would be missed."
     yield from recording.clock.change_warnings()
@@ -65,9 +71,8 @@ def cautions(report_data: ReportData) -> Iterator[str]:
             "of the recording. This report says nothing of that time, nor of any gap."
         )
     for warning in report_data.recording.warnings:
-        if (
-            CUT_OFF_WARNING in warning
-        ):  # The file's name is dropped, because it may name the patient.
+        if CUT_OFF_WARNING in warning:
+            # The file's name is dropped, because it may name the patient.
             yield f"A file of this recording is cut off:{warning.partition(CUT_OFF_WARNING)[2]}"
     if rejected := int((finding_list.marked & finding_list.with_verdict(Verdict.REJECTED)).sum()):
         lie = "lies" if rejected == 1 else "lie"
@@ -94,6 +99,6 @@ def cautions(report_data: ReportData) -> Iterator[str]:
         )
         if hidden:
             yield (
-                "The thresholds were changed. The model's own give "
+                "The thresholds were changed. The model's own thresholds give "
                 f"{format_count(hidden, 'more event')}, which this report does not count."
             )

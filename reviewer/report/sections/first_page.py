@@ -123,7 +123,7 @@ def _recording_table(report_data: ReportData) -> TextTable:
         ("Analysed by detector", _format_total_time(report_data.analysed)),
         ("Lost to poor signal", poor_signal),
         ("Seen by reviewer", _format_total_time(report_data.seen)),
-        ("Examined by neither", _format_total_time(unexamined)),
+        ("Neither analysed nor viewed", _format_total_time(unexamined)),
     )
 
 
@@ -136,13 +136,19 @@ def _seizure_summary(report_data: ReportData) -> str:
     seizures = report_data.entries_with(Verdict.ACCEPTED)
     so_far = " so far" if report_data.is_draft else ""
     if not report_data.examined:
-        return "Nobody and nothing has examined this recording, so it cannot be said what it holds."
+        return (
+            "Neither the detector nor a reviewer has examined this recording, so its content is "
+            "unknown."
+        )
     if not seizures:
         if report_data.is_draft:
             return "No event has been accepted as a seizure so far."
         if not report_data.reviewed:
             analysed = _format_total_time(report_data.analysed)
-            return f"The detector proposed no event in {analysed}, of which nobody has read a page."
+            return (
+                f"The detector proposed no event in {analysed}. Nobody has read any page of this "
+                "EEG."
+            )
         examined = _format_total_time(report_data.examined)
         return f"No event was accepted as a seizure in the {examined} examined."
     total = format_duration(sum(seizure.recorded_s for seizure in seizures))

@@ -65,7 +65,9 @@ def agreement(report_data: ReportData) -> Iterator[DocumentBlock]:
     targets = matching_stretches(snapshot.seizures)
     unmarked = int((~overlapping(events.onsets_s, events.ends_s, targets)).sum())
     added = int((finding_list.with_verdict(Verdict.ACCEPTED) & ~finding_list.marked).sum())
-    added_sentence = f" Of the accepted seizures, nobody had marked {added:,}." if added else ""
+    added_sentence = (
+        f" The clinicians had not marked {added:,} of the accepted seizures." if added else ""
+    )
     yield Paragraph(
         f"The detector found {finding_list.seizures_found:,} of "
         f"{format_count(finding_list.seizures_marked, 'marked seizure')}, and "
@@ -129,9 +131,9 @@ def _describe_findings_near(report_data: ReportData, time_s: float) -> str:
     if len(indices) > _MAX_FINDINGS_PER_ROW:
         lines.append(f"and {len(indices) - _MAX_FINDINGS_PER_ROW} more")
     if not clip_stretches((time_s - 1, time_s + 1), report_data.recorded):
-        lines.append("Nothing was being recorded at the press.")
+        lines.append("Nothing was being recorded when the button was pressed.")
     elif not clip_stretches((time_s - 1, time_s + 1), report_data.examined):
-        lines.append("The EEG at the press was not examined.")
+        lines.append("The EEG at the time of the press was not examined.")
     elif not indices:
         examined_s = total_s(clip_stretches(around, report_data.examined))
         is_fully_examined = examined_s > 2 * _NEAR_S - 1
@@ -164,9 +166,9 @@ def _finding_title(report_data: ReportData, index: int) -> str:
 
 def _describe_offset(offset_s: float, reference: str) -> str:
     if not round(offset_s):
-        return f"from {reference} on"
+        return f"starting at {reference}"
     direction = "after" if offset_s > 0 else "before"
-    return f"from {format_duration(abs(round(offset_s)))} {direction} {reference}"
+    return f"starting {format_duration(abs(round(offset_s)))} {direction} {reference}"
 
 
 def _mark_text(mark: Mark) -> str:

@@ -82,6 +82,7 @@ def _describe_training(training: TrainingInfo) -> str:
     )
     return (
         f"{data} Cross-validated by person in that data, it found {100 * sensitivity:.0f} % of "
-        f"seizures at its own thresholds{alarms}. Where those thresholds were chosen on the same "
-        "data, as the default model's were, that flatters it: expect less in other patients."
+        f"seizures at its own thresholds{alarms}. If those thresholds were chosen on the same "
+        "data, as the default model's were, this result is too optimistic: expect less in other "
+        "patients."
     )

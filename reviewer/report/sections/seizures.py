@@ -39,9 +39,10 @@ def seizure_tables(report_data: ReportData) -> Iterator[DocumentBlock]:
             yield TextTable([_table_row(report_data, entry) for entry in entries], widths, head)
     if report_data.entries:
         yield Paragraph(
-            "First channels are the first in which the detector's score reached its threshold, "
-            "highest score first, with how long after the onset if that was later. They are no "
-            "finding of where a seizure arose. Both means the detector and a clinician.",
+            "First channels are the channels in which the detector's score first reached its "
+            "threshold, highest score first. A time in brackets says how long after the onset "
+            "that was. These channels do not show where a seizure arose. “Both” means the "
+            "detector and a clinician.",
             Tone.FAINT,
         )
 

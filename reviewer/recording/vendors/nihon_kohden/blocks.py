@@ -91,8 +91,8 @@ def read_blocks(file: OpenFile) -> tuple[list[WaveformBlock], bool]:
         is_cut_off = True
     if any((each.codes, each.rate_hz) != (blocks[0].codes, blocks[0].rate_hz) for each in blocks):
         raise ReviewerError(
-            f"{name} changes its channels or its sampling rate at a pause, which cannot be read; "
-            "export its parts as EDF+ from the recorder's own program."
+            f"{name} cannot be read, because it changes its channels or its sampling rate after a "
+            "pause; export each part as EDF+ from the recorder's own program."
         )
     return blocks, is_cut_off
 

@@ -68,7 +68,9 @@ class NihonKohdenRecording(BinaryRecording):
             if (onset_s := _stored_time_s(entry, blocks, first_samples)) is not None
         ]
         if untimed_count := len(entries) - len(marks):
-            warnings.append(f"Notes with no usable time are left out: {untimed_count:,}.")
+            warnings.append(
+                f"The program leaves out {format_count(untimed_count, 'mark')} with no usable time."
+            )
         self._finish_opening(
             [_stated_signal(code, self._names or {}, rate_hz) for code in codes],
             pauses_from_clock_times(self, count, rate_hz, restarts, _PRECISION_S),
@@ -87,10 +89,16 @@ class NihonKohdenRecording(BinaryRecording):
         ]
         if unnamed := [label for label in labels if label not in self.options.overrides.labels]:
             if self._names is None:
-                yield "There is no .21E file beside it, so the names of its channels are unknown."
+                yield (
+                    "The recording's .21E file is not in the same folder, so the names of the "
+                    "channels are unknown."
+                )
             else:
-                missing = format_count(len(unnamed), "name")
-                yield f"Its .21E file lacks {missing}: {format_list(unnamed)}."
+                channels = format_count(len(unnamed), "channel")
+                yield (
+                    f"The recording's .21E file gives no name for {channels}: "
+                    f"{format_list(unnamed)}."
+                )
 
     def _former_layout(self) -> SampleLayout | None:
         """Return the layout of release 0.1.0, or None if it would have found no blocks.

@@ -82,15 +82,17 @@ def read_notes(eeg_path: Path, encoding: str) -> tuple[list[LogEntry], list[str]
             entries[index] = replace(entry, text=comment.text)
     if missing := sum(entry.text.startswith(_PLACEHOLDER) for entry in entries):
         warnings.append(
-            f"The text of {format_count(missing, 'comment')} is missing, and {_PLACEHOLDER} stands "
-            "in its place; put the recording's .CMT file beside it."
+            f"The text of {format_count(missing, 'comment')} is missing, and {_PLACEHOLDER} is "
+            "shown instead; put the recording's .CMT file in the same folder."
         )
     return [*entries, *comments], warnings
 
 
 def _read_log(eeg_path: Path, encoding: str) -> tuple[list[LogEntry], list[str]]:
     if not (path := sibling_file(eeg_path, ".LOG")):
-        return [], ["There is no .LOG file beside it, and so no marks."]
+        return [], [
+            "The recording's .LOG file is not in the same folder, so its marks are missing."
+        ]
     entries, file = [], OpenFile(path)
     is_intact = is_nihon_kohden_file(file)
     try:
