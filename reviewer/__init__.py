@@ -1,11 +1,11 @@
-"""aEEG Reviewer's Python interface.
+"""The Python interface of aEEG Reviewer.
 
     recording = reviewer.open_recording("day1.edf")
     raw = recording.to_mne(start_s=3600, stop_s=3660)
     events = reviewer.score(recording).events(confidence=0.7, min_channels=3)
 
 The names in `__all__`, with the members that docs/python.md lists, stay the same in every release.
-All else in the package is internal.
+Everything else in the package is internal.
 """
 
 from typing import TYPE_CHECKING

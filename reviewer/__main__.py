@@ -1,4 +1,4 @@
-"""`python -m reviewer` is the same as `aeeg-reviewer`."""
+"""Makes `python -m reviewer` run the `aeeg-reviewer` command."""
 
 import sys
 

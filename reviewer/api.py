@@ -17,10 +17,11 @@ __all__ = ["Event", "Mark", "Recording", "ReviewerError", "Scores", "open_record
 
 
 def open_recording(path: PathName | Iterable[PathName]) -> Recording:
-    """Open a file, or as one timeline a folder or several files. No samples are loaded.
+    """Open a recording from a file, or from a folder or a list of the files of one study.
 
-    It is read as the window reads it: in the chosen time zone, and with the corrections that its
-    review holds. Raises `ReviewerError` where the files cannot be read, or are not one study.
+    Several files are joined into one timeline, and no samples are loaded. The recording is read as
+    the window reads it: in the chosen time zone, and with the corrections that its review holds.
+    Raise `ReviewerError` if the files cannot be read, or do not belong to one study.
     """
     return open_study(path)
 
@@ -32,12 +33,15 @@ def score(
     jobs: int | None = None,
     cache: bool = True,
 ) -> Scores:
-    """Run a model over a recording: the default one, a shipped one by its name, or a model file.
+    """Run a seizure model over a recording, and return its scores.
 
-    `jobs` is the number of threads. Without `cache`, the score cache is neither read nor written.
+    `model` is the name of a shipped model, the path of a model file, or None for the default model.
+    `jobs` is the number of threads, or None to choose it from the number of cores. If `cache` is
+    false, cached scores are neither read nor written. Raise `ReviewerError` if the model cannot be
+    loaded, or cannot score this recording.
     """
     if not isinstance(recording, Recording):
-        raise ReviewerError("score takes a Recording, which open_recording gives for a path.")
+        raise ReviewerError("score needs a Recording; call open_recording(path) to get one.")
     if jobs is not None and jobs < 1:
         raise ReviewerError(f"jobs must be 1 or more, not {jobs}.")
     return Detector(recording, load_model(model)).score(jobs=jobs, use_cache=cache)

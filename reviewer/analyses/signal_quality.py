@@ -1,4 +1,4 @@
-"""Signal quality: which channels are too poor to read in each window, and why."""
+"""Measures signal quality: which channels are too poor to read in each window, and why."""
 
 import numpy as np
 
@@ -15,8 +15,8 @@ from reviewer.recording.timeline import Stretch
 def scalp_eeg_spec(recording: Recording) -> SignalSpec:
     """Return the spec of the scalp EEG in bipolar derivations, at 1–40 Hz, in windows of 5 s.
 
-    The default model asks for the same. So beside that model, an analysis with this spec needs
-    no filtering of its own.
+    The default model has the same spec. So an analysis with this spec shares that model's filtered
+    signals when the two run together.
     """
     channels = montage_channels(recording, LONGITUDINAL, complete=True)
     preprocessing = Preprocessing(rate_hz=100.0, band_hz=(1.0, 40.0), filter_order=4)
@@ -24,7 +24,7 @@ def scalp_eeg_spec(recording: Recording) -> SignalSpec:
 
 
 class SignalQuality(SeriesAnalysis):
-    """Gives the `SignalFault` of each EEG channel in each window."""
+    """The analysis that gives the `SignalFault` of each EEG channel in each window."""
 
     name = "signal quality"
     version = 1
@@ -38,7 +38,10 @@ class SignalQuality(SeriesAnalysis):
 
 
 def poor_channels(quality: TimeSeries, stretch: Stretch) -> dict[SignalFault, list[str]]:
-    """Return the channels that are poor in a stretch, by their main fault, the worst first."""
+    """Return the channels that are poor in a stretch, grouped by their most frequent fault.
+
+    The channels with the most poor windows come first.
+    """
     first, stop = np.searchsorted(quality.onsets_s, (stretch[0] - quality.window_s, stretch[1]))
     faults = quality.values[first:stop]
     counts = np.array([(faults == fault).sum(axis=0) for fault in FAULT_WORDS])

@@ -1,4 +1,4 @@
-"""The table of analyses, and the functions that run them all on a study.
+"""Lists every analysis, and runs them all on a study.
 
 To add an analysis, write a `SeriesAnalysis` in a file of this package, as `signal_quality.py`
 does, and add it to `ANALYSES`. The window, the worklist and a batch then compute and cache it.
@@ -29,7 +29,7 @@ ANALYSES: list[type[Analysis[Any]]] = [
 
 
 def series_analyses() -> list[Callable[[Recording], SeriesAnalysis]]:
-    """Return the analyses that need no model and no later signal, which a monitor can run too."""
+    """Return the analyses that need no model and do not look ahead, so a monitor can run them."""
     return [each for each in ANALYSES if issubclass(each, SeriesAnalysis)]
 
 
@@ -39,6 +39,7 @@ class StudyAnalyses:
 
     analyses: list[Analysis[Any]]
     errors: dict[str, Exception]
+    """The reason why each other analysis does not apply, by its name."""
 
     @classmethod
     def of(
@@ -46,14 +47,16 @@ class StudyAnalyses:
     ) -> "StudyAnalyses":
         """Set up the analyses of the table. A model that cannot be loaded stops only `Detector`."""
         analyses, errors = [], {}
-        kinds: list[Any] = [Detector] if only_seizures else ANALYSES
-        for kind in kinds:
+        analysis_classes: list[Any] = [Detector] if only_seizures else ANALYSES
+        for analysis_class in analysis_classes:
             try:
                 analyses.append(
-                    kind(recording, load_model()) if kind is Detector else kind(recording)
+                    analysis_class(recording, load_model())
+                    if analysis_class is Detector
+                    else analysis_class(recording)
                 )
-            except Exception as error:  # noqa: BLE001 - it is handed on, and the others go on
-                errors[kind.name] = error
+            except Exception as error:  # noqa: BLE001 - the caller gets it, and the others continue
+                errors[analysis_class.name] = error
         return cls(analyses, errors)
 
     @property
@@ -76,7 +79,7 @@ class StudyAnalyses:
         on_partial: Callable[[AnalysisResults], None] | None = None,
         computed: ArraysByName | None = None,
     ) -> AnalysisResults:
-        """Run them as `run_analyses` does. The errors include those that did not apply."""
+        """Run the analyses with `run_analyses`, and add the errors of those that do not apply."""
 
         def with_errors(results: AnalysisResults) -> AnalysisResults:
             return replace(results, errors=self.errors | dict(results.errors))

@@ -1,4 +1,4 @@
-"""Quantitative trends of each hemisphere: spectrogram, amplitude-integrated EEG and asymmetry."""
+"""Computes trends for each hemisphere: spectrogram, amplitude-integrated EEG and asymmetry."""
 
 from collections.abc import Sequence
 
@@ -19,7 +19,7 @@ HEMISPHERES = (Side.LEFT, Side.RIGHT)
 SPECTRUM_EDGES_HZ = np.arange(1.0, 26.0)
 """The edges of the spectrogram's frequency bins."""
 
-_ROW = np.dtype(
+_RECORD_DTYPE = np.dtype(
     [
         ("spectrum_db", np.float16, (len(HEMISPHERES), len(SPECTRUM_EDGES_HZ) - 1)),
         ("aeeg_uv", np.float16, (len(HEMISPHERES), 2)),
@@ -32,14 +32,14 @@ _AEEG_INTERVAL_S = 0.5
 
 
 class Trends(SeriesAnalysis):
-    """Gives one record for each window, with these fields.
+    """The analysis of quantitative trends, which gives each window a record with these fields.
 
     - `spectrum_db`, as (sides, bins): the mean power density of a side's channels, in dB over
       1 µV²/Hz.
     - `aeeg_uv`, as (sides, 2): the lower and upper margin of the amplitude-integrated EEG.
     - `asymmetry`: (right - left) / (right + left) of the amplitude in mirrored channels.
 
-    Poor channels count in no trend. A value is NaN if the good channels cannot give it.
+    Poor channels are left out of every trend. A value is NaN if the good channels cannot give it.
     """
 
     name = "trends"
@@ -53,7 +53,7 @@ class Trends(SeriesAnalysis):
     def measure(self, block: PreparedBlock) -> NDArray[np.void]:
         """Return the records of a block's windows."""
         is_good = block.faults == SignalFault.NONE
-        trends = np.full(is_good.shape[1], np.nan, _ROW)
+        trends = np.full(is_good.shape[1], np.nan, _RECORD_DTYPE)
         aeeg = block.band_passed(_AEEG_BAND_HZ, _AEEG_FILTER_ORDER, [*self._aeeg_channels.values()])
         for (side, channel), windows in zip(self._aeeg_channels.items(), aeeg, strict=True):
             column = HEMISPHERES.index(side)

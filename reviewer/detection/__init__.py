@@ -1,1 +1,1 @@
-"""From signal to features to scores to events, and the model files that say how."""
+"""Detects seizures: computes features, scores them with a model, and derives events."""

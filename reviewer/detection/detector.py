@@ -1,4 +1,4 @@
-"""The seizure analysis: runs a model over a recording, and gives its scores."""
+"""Runs a seizure model over a recording, as one of the analyses of a study."""
 
 import time
 from collections import deque
@@ -36,7 +36,7 @@ _PARTIAL_SCORES_EVERY_S = 2.0
 
 
 class Detector(Analysis[Scores]):
-    """A model, set up for the channels that one recording has. Clinicians' marks play no part."""
+    """The analysis that scores a recording with a seizure model. It never reads the marks."""
 
     name = "seizure detection"
     version = 5
@@ -46,7 +46,7 @@ class Detector(Analysis[Scores]):
         self.model = model
         self.settings = model.manifest.settings
         self.channels = self.settings.channels(recording, only=model.manifest.channels)
-        self.settings.onsets_s(recording)  # This explains a recording that is too short.
+        self.settings.onsets_s(recording)  # This raises if the recording is too short.
         super().__init__(recording, self.settings.signal_spec(self.channels), model.digest)
 
     def score(
@@ -72,7 +72,7 @@ class Detector(Analysis[Scores]):
             yield ScoringPipeline(self, workers, file)
 
     def result(self, arrays: cache.Arrays) -> Scores:
-        """Return the scores. Raises `ReviewerError` if not one window could be scored."""
+        """Return the scores. Raise `ReviewerError` if not one window could be scored."""
         if np.isnan(arrays["values"]).all():
             raise ReviewerError(self._why_nothing_was_scored())
         return build_scores(
@@ -95,15 +95,17 @@ class Detector(Analysis[Scores]):
         nothing = f"Nothing in {self.recording.name} can be analysed"
         if warning := unit_warning(self.recording):
             return f"{nothing}. {warning}"
-        what = "over half of this model's channels are absent," if self.settings.joint else "it is"
-        return f"{nothing}: {what} flat, saturated or drowned in noise throughout."
+        subject = (
+            "over half of the model's channels are absent," if self.settings.joint else "it is"
+        )
+        return f"{nothing}: {subject} flat, saturated or too noisy from start to end."
 
 
 class ScoringPipeline:
-    """Scores windows while later ones are still measured, so that the first events come early.
+    """The detector's `Collector`, which scores windows while later ones are still being measured.
 
-    A window is scored once its baseline is known, and the baseline looks ahead. Until then the
-    window's features wait in a temporary file.
+    The first events therefore appear early. A window can be scored only when its baseline is known,
+    and the baseline depends on later windows. Until then, its features wait in a temporary file.
     """
 
     def __init__(self, detector: Detector, workers: WorkerPool, file: IO[bytes]) -> None:
@@ -121,8 +123,8 @@ class ScoringPipeline:
             self._estimator.baseline,
         )
         self._scorer: Future[Scorer] | None = None
-        self._waiting = deque(chunks(windows))
-        self._queued: deque[tuple[slice, Future[tuple[ScoreArray, Signatures]]]] = deque()
+        self._waiting_chunks = deque(chunks(windows))
+        self._queued_chunks: deque[tuple[slice, Future[tuple[ScoreArray, Signatures]]]] = deque()
         self._values = np.full((windows, len(settings.scored(names))), np.nan, np.float32)
         self._signatures = np.zeros((windows, len(settings.features)), np.float16)
         self._poor_shares = np.zeros(windows, np.float16)
@@ -147,12 +149,12 @@ class ScoringPipeline:
         ready_windows = self._estimator.advance()
         if self._scorer.done():
             self._queue_chunks(self._scorer.result(), ready_windows)
-        while self._queued and self._queued[0][1].done():
+        while self._queued_chunks and self._queued_chunks[0][1].done():
             self._collect_chunk()
 
     def finish(self) -> Iterator[None]:
         """Score the windows that are left, and yield after each chunk of them."""
-        while self._scorer and (self._waiting or self._queued):
+        while self._scorer and (self._waiting_chunks or self._queued_chunks):
             self._queue_chunks(self._scorer.result(), len(self._values))
             self._collect_chunk()
             yield
@@ -160,7 +162,7 @@ class ScoringPipeline:
     def partial_result(self) -> Scores | None:
         """Return the scores so far, in which later windows count as not analysed.
 
-        Making them takes a while, so the same object is returned for two seconds.
+        Building them takes a while, so the same object is returned for two seconds.
         """
         scored, is_due = self._scored_windows, time.monotonic() >= self._partial_due
         if is_due and 0 < scored < len(self._values):
@@ -168,7 +170,8 @@ class ScoringPipeline:
             if not np.isnan(arrays["values"]).all():
                 until_s = float(self._detector.onsets_s[scored])
                 scores = replace(self._detector.result(arrays), warnings=(), until_s=until_s)
-                scores.level(scores.defaults)  # This caches a sort, and spares the window's thread.
+                # This call sorts the scores now, so that the window's thread does not have to.
+                scores.level(scores.defaults)
                 self._partial = scores
                 self._partial_due = time.monotonic() + _PARTIAL_SCORES_EVERY_S
         return self._partial
@@ -183,16 +186,18 @@ class ScoringPipeline:
         return arrays | vars(self._estimator.baseline)
 
     def _queue_chunks(self, scorer: Scorer, ready_windows: int) -> None:
+        """Queue each chunk that lies, with its context, within the first `ready_windows`."""
         context = self._detector.settings.context_windows
-        while self._waiting and len(self._queued) < _MAX_QUEUED_CHUNKS:
-            if min(self._waiting[0].stop + context, len(self._values)) > ready_windows:
+        while self._waiting_chunks and len(self._queued_chunks) < _MAX_QUEUED_CHUNKS:
+            if min(self._waiting_chunks[0].stop + context, len(self._values)) > ready_windows:
                 return
-            chunk = self._waiting.popleft()
+            chunk = self._waiting_chunks.popleft()
             scoring = self._workers.submit(scorer.score_chunk, self._recording_features, chunk)
-            self._queued.append((chunk, scoring))
+            self._queued_chunks.append((chunk, scoring))
 
     def _collect_chunk(self) -> None:
-        chunk, scoring = self._queued.popleft()
+        """Wait for the oldest queued chunk, and store its scores."""
+        chunk, scoring = self._queued_chunks.popleft()
         self._values[chunk], self._signatures[chunk] = scoring.result()
         self._scored_windows = chunk.stop
 

@@ -1,4 +1,4 @@
-"""Events, and the thresholds that make them from scores."""
+"""Defines the detector's events, and the thresholds that turn scores into events."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -15,32 +15,40 @@ from reviewer.recording.signals import Samples
 
 @dataclass(frozen=True)
 class Thresholds:
+    """The thresholds that turn scores into events. Models and reviews store the field names."""
+
     confidence: float
-    """The score at which a channel votes for a window."""
+    """The score, from 0 to 1, at or above which a channel votes for a seizure in a window."""
     min_channels: int
-    """The votes that make a window a seizure."""
+    """The number of channels that must vote for a window to be part of an event."""
     min_duration_s: float = 0.0
+    """The duration below which an event is dropped, after events have been merged."""
     merge_gap_s: float = 0.0
-    """Events this close become one. Those that touch always do, and none spans a gap."""
+    """The longest pause across which two events are merged into one.
+
+    Events that touch are always merged, and no event spans a gap in the recording.
+    """
     left_out: tuple[str, ...] = ()
-    """Channels that have no vote."""
+    """The names of the channels that may not vote."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.confidence <= 1:
-            raise ValueError(f"the confidence must lie between 0 and 1, not at {self.confidence:g}")
+            raise ValueError(f"the confidence must be from 0 to 1, not {self.confidence:g}")
         if self.min_channels < 1:
             raise ValueError(f"at least 1 channel must vote, not {self.min_channels}")
         if not (self.min_duration_s >= 0 and self.merge_gap_s >= 0):
             raise ValueError("a duration must be 0 s or more")
 
     def with_overrides(self, overrides: "ThresholdOverrides") -> "Thresholds":
-        """Return these thresholds with a user's in their place. Raises `ReviewerError` if invalid."""
-        given: dict[str, Any] = {k: v for k, v in vars(overrides).items() if v is not None}
+        """Return a copy with a user's overrides. Raise `ReviewerError` if one is invalid."""
+        given: dict[str, Any] = {
+            name: value for name, value in vars(overrides).items() if value is not None
+        }
         try:
             if overrides.min_channels is not None:
                 if overrides.min_channels % 1:
                     raise ValueError(
-                        f"channels vote in whole numbers, not {overrides.min_channels:g}"
+                        f"the channel count must be a whole number, not {overrides.min_channels:g}"
                     )
                 given["min_channels"] = int(overrides.min_channels)
             return replace(self, **given)
@@ -48,14 +56,17 @@ class Thresholds:
             raise ReviewerError(f"{str(error).capitalize()}.") from error
 
     def scaled(self, from_channels: int, to_channels: int) -> "Thresholds":
-        """The same share of the votes, among another number of channels, rounded up."""
+        """Return a copy that needs the same share of votes from another number of channels.
+
+        The number of votes is rounded up.
+        """
         share = self.min_channels / from_channels
         return replace(self, min_channels=max(1, math.ceil(share * to_channels - 1e-9)))
 
 
 @dataclass(frozen=True)
 class ThresholdOverrides:
-    """The thresholds that a user gave. None leaves a threshold as the model or the review has it."""
+    """The thresholds that a user gave. None keeps the value that the model or the review has."""
 
     confidence: float | None = None
     min_channels: int | None = None
@@ -63,7 +74,7 @@ class ThresholdOverrides:
 
 
 def threshold_presets(balanced: Thresholds) -> dict[str, Thresholds]:
-    """A model's own thresholds, and a step to either side of them."""
+    """Return the presets by name: a model's own thresholds, more sensitive and stricter ones."""
     return {
         "Sensitive": replace(
             balanced,
@@ -81,29 +92,33 @@ def threshold_presets(balanced: Thresholds) -> dict[str, Thresholds]:
 
 @dataclass(frozen=True)
 class Event:
-    """A stretch that the detector takes for a seizure."""
+    """A stretch that the detector proposes as a seizure."""
 
     onset_s: float
     duration_s: float
     confidence: float
-    """The highest confidence threshold that some window of it meets, to four decimals."""
+    """The highest confidence threshold that one of its windows meets, to four decimals."""
     channels: tuple[str, ...]
-    """Those that voted in the window with the most votes. Empty, from a joint model."""
+    """The channels that voted in its window with the most votes. A joint model names none."""
 
     @property
     def end_s(self) -> float:
+        """The time at which the event ends."""
         return self.onset_s + self.duration_s
 
 
 @dataclass(frozen=True, eq=False)
 class EventArrays:
-    """Events in order of time, as columns, so that a slider need not wait for thousands of them."""
+    """Events in order of time, held as arrays. Indexing or iterating gives `Event` objects.
+
+    Arrays let a slider respond at once, even when there are thousands of events.
+    """
 
     onsets_s: Samples
     ends_s: Samples
     confidences: NDArray[np.float32]
     votes: NDArray[np.bool_]
-    """(events, channels)."""
+    """The votes in each event's window with the most votes, as (events, channels)."""
     channels: Sequence[str]
 
     def __len__(self) -> int:
@@ -113,7 +128,7 @@ class EventArrays:
         return Event(
             onset_s=float(self.onsets_s[index]),
             duration_s=round(float(self.ends_s[index] - self.onsets_s[index]), 7),
-            confidence=_rounded_down(self.confidences[index]),
+            confidence=_round_down(self.confidences[index]),
             channels=tuple(compress(self.channels, self.votes[index])),
         )
 
@@ -121,8 +136,11 @@ class EventArrays:
         return (self[index] for index in range(len(self)))
 
 
-def _rounded_down(confidence: np.float32) -> float:
-    """As a threshold, it must still find its event. Thresholds are compared in 32 bits."""
+def _round_down(confidence: np.float32) -> float:
+    """Round a confidence down to four decimals, so that as a threshold it still finds its event.
+
+    The comparison is made in 32 bits, as it is for thresholds.
+    """
     nearest = round(float(confidence), 4)
     return nearest if np.float32(nearest) <= confidence else round(nearest - 1e-4, 4)
 
@@ -130,3 +148,4 @@ def _rounded_down(confidence: np.float32) -> float:
 NO_EVENTS = EventArrays(
     np.empty(0), np.empty(0), np.empty(0, np.float32), np.empty((0, 0), bool), ()
 )
+"""An empty set of events."""

@@ -17,7 +17,10 @@ from reviewer.recording.recording import Recording
 
 
 def block_features(block: PreparedBlock, settings: FeatureSettings) -> Features:
-    """Return a block's features as (windows, channels, features), with NaN for a poor channel."""
+    """Return a block's features as (windows, channels, features), with NaN for a poor channel.
+
+    If the model takes the waveform, each window's samples follow its features.
+    """
     features = compute_features(block.windows, settings.features)
     if settings.waveform:
         features = np.hstack([features, block.windows.samples])

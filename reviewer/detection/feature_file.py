@@ -1,4 +1,4 @@
-"""Features that wait in a temporary file, so that memory is flat in a recording's length."""
+"""Keeps features in a temporary file, so that memory use does not grow with a recording."""
 
 import math
 import os
@@ -14,11 +14,15 @@ import numpy as np
 from reviewer.detection.features.table import Features
 from reviewer.errors import explain_os_errors
 
-_SEEKING = threading.Lock()
+# Threads share a file's position, so a seek and the read or write after it must not be separated.
+_SEEK_LOCK = threading.Lock()
 
 
 class FeatureRows(Protocol):
-    """The features of a recording's windows, wherever they are kept."""
+    """The features of a recording, in an array or a `FeatureFile`.
+
+    A slice of windows gives an array of the shape (windows, channels, features).
+    """
 
     def __len__(self) -> int: ...
 
@@ -26,32 +30,37 @@ class FeatureRows(Protocol):
 
 
 class FeatureFile:
-    """It takes the end of a file. Several can share one, if each is filled before the next."""
+    """A recording's features, which are appended to an open file and read back by slicing.
 
-    def __init__(self, file: IO[bytes], channels: int, features: int) -> None:
-        self._file, self._shape = file, (channels, features)
-        self._origin, self._windows = file.seek(0, os.SEEK_END), 0
+    Several of these can share one file, if each is filled before the next is created.
+    """
+
+    def __init__(self, file: IO[bytes], channel_count: int, feature_count: int) -> None:
+        self._file, self._shape = file, (channel_count, feature_count)
+        self._first_byte, self._window_count = file.seek(0, os.SEEK_END), 0
 
     def append(self, features: Features) -> None:
-        with _SEEKING, explain_os_errors("write to", Path(tempfile.gettempdir())):
+        """Write the features of more windows. Raise `ReviewerError` if that fails."""
+        with _SEEK_LOCK, explain_os_errors("write to", Path(tempfile.gettempdir())):
             self._file.seek(0, os.SEEK_END)
             self._file.write(features.tobytes())
-        self._windows += len(features)
+        self._window_count += len(features)
 
     def __len__(self) -> int:
-        return self._windows
+        return self._window_count
 
     def __getitem__(self, windows: slice, /) -> Features:
-        first, stop, _ = windows.indices(self._windows)
+        first, stop, _ = windows.indices(self._window_count)
         features = np.empty((max(0, stop - first), *self._shape), np.float32)
-        with _SEEKING:
-            self._file.seek(self._origin + first * math.prod(self._shape) * features.itemsize)
+        with _SEEK_LOCK:
+            self._file.seek(self._first_byte + first * math.prod(self._shape) * features.itemsize)
             self._file.readinto(features)  # type: ignore[attr-defined]
         return features
 
 
 @contextmanager
 def temporary_feature_file() -> Iterator[IO[bytes]]:
+    """Open a file for `FeatureFile`, which is deleted when the context ends."""
     with (
         explain_os_errors("write to", Path(tempfile.gettempdir())),
         tempfile.TemporaryFile() as file,
@@ -60,4 +69,5 @@ def temporary_feature_file() -> Iterator[IO[bytes]]:
 
 
 def chunks(windows: int, most: int = 1024) -> list[slice]:
+    """Split a number of windows into consecutive slices that are small enough for memory."""
     return [slice(first, min(first + most, windows)) for first in range(0, windows, most)]

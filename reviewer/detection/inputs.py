@@ -1,4 +1,4 @@
-"""What the learners are shown of a window: its features, and those of the windows around it."""
+"""Builds the learners' inputs for a window from its own features and those of its neighbours."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,28 +11,33 @@ from reviewer.detection.feature_file import FeatureRows
 from reviewer.detection.features.table import Features
 from reviewer.detection.settings import MIN_JOINT_SHARE, FeatureSettings, InputGroup
 from reviewer.processing.compiled import kernel
-from reviewer.recording.signals import Samples, Samples32
+from reviewer.recording.signals import Mask, Samples, Samples32
 from reviewer.recording.timeline import Segment
 
 
 @dataclass(frozen=True, eq=False)
 class RecordingFeatures:
-    """A recording as a model's settings measure it: all that scoring it takes."""
+    """A recording's features and their baseline, which are all that a model needs to score it."""
 
     settings: FeatureSettings
     channels: tuple[str, ...]
     onsets_s: Samples
+    """The start of each window."""
     segments: tuple[Segment, ...]
     features: FeatureRows
     baseline: Baseline
 
     @property
     def scored(self) -> tuple[str, ...]:
-        """What each of a window's scores stands for."""
+        """The names of a window's scores: the channels, or `ALL_CHANNELS` for a joint model."""
         return self.settings.scored(self.channels)
 
-    def rows(self, windows: slice) -> tuple[Features, NDArray[np.bool_]]:
-        """(windows, scored, ...): what each score is made from; and which of them can be made."""
+    def rows(self, windows: slice) -> tuple[Features, Mask]:
+        """Return the learners' row for each score of some windows, and a mask of the usable rows.
+
+        The rows have the shape (windows, channels, inputs), and the mask (windows, channels). For
+        a joint model the shapes are (windows, 1, the model's channels, inputs) and (windows, 1).
+        """
         settings, inputs = self.settings, self.inputs(windows)
         if settings.waveform:
             inputs = np.dstack([inputs, self.features[windows][..., len(settings.features) :]])
@@ -41,63 +46,77 @@ class RecordingFeatures:
             inputs /= np.sqrt(usual_power)[:, None]
         elif settings.scaling == "logarithmic":
             inputs = np.sign(inputs) * np.log1p(np.abs(inputs))
-        good = np.isfinite(inputs[..., 0])
+        is_good = np.isfinite(inputs[..., 0])
         if not settings.joint:
-            return inputs, good
-        places = [settings.layout.index(name) for name in self.channels]
-        enough = good.sum(axis=1, keepdims=True) >= MIN_JOINT_SHARE * len(settings.layout)
-        return _side_by_side(inputs, good, places, len(settings.layout))[:, None], enough
+            return inputs, is_good
+        positions = [settings.layout.index(name) for name in self.channels]
+        is_usable = is_good.sum(axis=1, keepdims=True) >= MIN_JOINT_SHARE * len(settings.layout)
+        return _fill_layout(inputs, is_good, positions, len(settings.layout))[:, None], is_usable
 
-    def inputs(self, windows: slice, views: Sequence[InputGroup] | None = None) -> Features:
-        """(windows, channels, inputs), view by view. NaN where the channel is poor.
+    def inputs(self, windows: slice, groups: Sequence[InputGroup] | None = None) -> Features:
+        """Return some windows' inputs as (windows, channels, inputs), with NaN for a poor channel.
 
-        A neighbour beyond a gap is the last window before that gap, and a poor one is the window
-        itself. So no input tells where a segment ends.
+        The inputs are those of the `groups` in order, or by default of the model's own groups.
+        A neighbour beyond a gap is replaced by the nearest window of the same segment, and a poor
+        neighbour by the window itself. So no input reveals where a segment ends.
         """
-        reach, names = self.settings.context_windows, self.settings.features
-        first = max(0, windows.start - reach)
-        measured = self.features[first : windows.stop + reach]
+        context, names = self.settings.context_windows, self.settings.features
+        groups = groups or self.settings.views
+        first = max(0, windows.start - context)
+        measured = self.features[first : windows.stop + context]
         z_scores = self.baseline.z_scores(measured, first)
-        starts_s = [segment.start_s for segment in self.segments]
-        segments = np.searchsorted(starts_s, self.onsets_s[first:][: len(measured)], side="right")
+        is_poor = np.isnan(z_scores[..., 0])
+
+        # The window indices below are counted from `first`.
         own = np.arange(windows.start, windows.stop) - first
-        least = np.searchsorted(segments, segments[own], side="left")
-        most = np.searchsorted(segments, segments[own], side="right") - 1
-        poor, views = np.isnan(z_scores[..., 0]), views or self.settings.views
-        width = sum(len(view.features) for view in views)
-        inputs, column = np.zeros((len(own), len(self.channels), width), np.float32), 0
-        for view in views:
-            columns = [names.index(name) for name in view.features]
-            values = np.take(z_scores if view.relative else measured, columns, axis=2)
-            offsets = np.arange(view.windows[0], view.windows[1] + 1)
-            neighbours = np.clip(own[:, None] + offsets, least[:, None], most[:, None])
-            weights, of_steps = _weights(view.statistic, len(offsets)), view.statistic == "wavering"
-            _add_weighted_neighbours(
-                values, poor, own[0], neighbours, weights, of_steps, column, inputs
+        starts_s = [segment.start_s for segment in self.segments]
+        segment_of = np.searchsorted(starts_s, self.onsets_s[first:][: len(measured)], side="right")
+        segment_first = np.searchsorted(segment_of, segment_of[own], side="left")
+        segment_last = np.searchsorted(segment_of, segment_of[own], side="right") - 1
+
+        input_count = sum(len(group.features) for group in groups)
+        inputs, first_column = np.zeros((len(own), len(self.channels), input_count), np.float32), 0
+        for group in groups:
+            columns = [names.index(name) for name in group.features]
+            values = np.take(z_scores if group.relative else measured, columns, axis=2)
+            offsets = np.arange(group.windows[0], group.windows[1] + 1)
+            neighbours = np.clip(
+                own[:, None] + offsets, segment_first[:, None], segment_last[:, None]
             )
-            column += len(columns)
-        inputs[poor[own]] = np.nan
+            weights = _neighbour_weights(group.statistic, len(offsets))
+            use_differences = group.statistic == "wavering"
+            _add_weighted_neighbours(
+                values, is_poor, own[0], neighbours, weights, use_differences, first_column, inputs
+            )
+            first_column += len(columns)
+        inputs[is_poor[own]] = np.nan
         return inputs
 
 
-def _side_by_side(
-    inputs: Features, good: NDArray[np.bool_], places: list[int], count: int
+def _fill_layout(
+    inputs: Features, is_good: Mask, positions: list[int], channel_count: int
 ) -> Features:
-    """The mean of the good channels stands in for each that is absent or poor."""
-    counts = np.maximum(good.sum(axis=1, dtype=np.float32), 1)[:, None, None]
-    mean = inputs.sum(axis=1, where=good[..., None], keepdims=True) / counts
-    joined = np.repeat(mean, count, axis=1)
-    joined[:, places] = np.where(good[..., None], inputs, mean)
-    return joined
+    """Return the inputs with each channel at its position among a joint model's channels.
+
+    The mean of the good channels replaces each channel that is absent or poor.
+    """
+    good_counts = np.maximum(is_good.sum(axis=1, dtype=np.float32), 1)[:, None, None]
+    mean = inputs.sum(axis=1, where=is_good[..., None], keepdims=True) / good_counts
+    filled = np.repeat(mean, channel_count, axis=1)
+    filled[:, positions] = np.where(is_good[..., None], inputs, mean)
+    return filled
 
 
-def _weights(statistic: str, count: int) -> Samples32:
-    """Of each neighbour, or for `wavering` of the step that leads to it."""
-    places, half = np.arange(count), max(1, count // 2)
+def _neighbour_weights(statistic: str, count: int) -> Samples32:
+    """Return the weights that turn `count` consecutive windows into an input group's statistic.
+
+    For `wavering`, a weight applies to the window's absolute difference from the window before.
+    """
+    positions, half = np.arange(count), max(1, count // 2)
     weights = {
         "mean": np.full(count, 1 / count),
-        "wavering": (places > 0) / max(1, count - 1),
-        "trend": (1.0 * (places >= count - half) - (places < half)) / half,
+        "wavering": (positions > 0) / max(1, count - 1),
+        "trend": (1.0 * (positions >= count - half) - (positions < half)) / half,
     }
     return np.asarray(weights[statistic], np.float32)
 
@@ -105,21 +124,26 @@ def _weights(statistic: str, count: int) -> Samples32:
 @kernel
 def _add_weighted_neighbours(
     values: Features,
-    poor: NDArray[np.bool_],
-    first: int,
+    is_poor: Mask,
+    first_window: int,
     neighbours: NDArray[np.int64],
     weights: Samples32,
-    of_steps: bool,
-    column: int,
+    use_differences: bool,
+    first_column: int,
     inputs: Features,
 ) -> None:
+    """Add the weighted sum of each window's neighbours to `inputs`, from `first_column` on.
+
+    `first_window` is the row of `values` that belongs to the first row of `inputs`. `neighbours`
+    holds rows of `values`, as (windows, weights).
+    """
     for window in range(len(inputs)):
         for channel in range(inputs.shape[1]):
-            total, before = inputs[window, channel, column:], first + window
-            for place in range(len(weights)):
-                other, weight = neighbours[window, place], weights[place]
-                other = first + window if poor[other, channel] else other
-                now, then = values[other, channel], values[before, channel]
+            total, previous = inputs[window, channel, first_column:], first_window + window
+            for position in range(len(weights)):
+                neighbour, weight = neighbours[window, position], weights[position]
+                neighbour = first_window + window if is_poor[neighbour, channel] else neighbour
+                now, before = values[neighbour, channel], values[previous, channel]
                 for i in range(len(now)):
-                    total[i] += weight * (abs(now[i] - then[i]) if of_steps else now[i])
-                before = other
+                    total[i] += weight * (abs(now[i] - before[i]) if use_differences else now[i])
+                previous = neighbour

@@ -1,4 +1,8 @@
-"""A trained model and its file: a zip of a JSON manifest and what each learner stores."""
+"""Defines a trained model, and reads and writes its file.
+
+A model file is a zip archive of a JSON manifest and the fitted learners. The field names of
+`Manifest` and `TrainingInfo` are the manifest's keys, so they can never change.
+"""
 
 import hashlib
 import io
@@ -20,44 +24,64 @@ from reviewer.errors import DamagedFileError, ReviewerError, explain_os_errors
 from reviewer.storage import atomic_write, resources_folder
 
 DEFAULT_MODEL = "default"
+"""The name of the shipped model that is used unless the user chooses another."""
 ANY_CHANNEL = "any"
-"""Names the one ensemble of a model that scores every channel alike."""
+"""The key of the single ensemble in a model that has no separate ensemble for each channel."""
 SUFFIX = ".model"
+"""The extension of a model file."""
 ONE_SCORE = "one score for all channels, so the channel threshold does not apply"
+"""The words that tell the user what a joint model gives, to follow "This model gives"."""
 
 _MANIFEST_NAME = "manifest.json"
 
 
 @dataclass(frozen=True)
 class TrainingInfo:
-    """What a model learned from, and how."""
+    """A record of the data and the hyperparameters with which a model was trained."""
 
     people: tuple[str, ...]
+    """The identifiers of the people in the training data."""
     recordings: int
+    """The number of recordings, not counting those with simulated artifacts."""
     hours: float
+    """The total length of those recordings."""
     seizures: int
+    """The number of seizures in those recordings."""
     rejected: int
+    """The number of rejected events in those recordings."""
     credits: tuple[str, ...]
+    """Lines of text that credit the sources of the data."""
     growth: TreeParams | None
+    """The hyperparameters of the tree learners, or None if the recipe has none."""
     seed: int
+    """The random seed of the training run."""
     figures: Mapping[str, float]
-    """Cross-validated by person within that data; empty where it has too few patients."""
+    """The metrics from a cross-validation by person within the training data, by name.
+
+    The mapping is empty if the data has too few patients.
+    """
     schedule: NetworkParams | None = None
+    """The hyperparameters of the neural network, or None if the recipe has none."""
 
 
 @dataclass(frozen=True)
 class Manifest:
+    """The description of a model: everything in its file except the fitted learners."""
+
     recipe: str
+    """The name of the recipe by which the model was trained."""
     settings: FeatureSettings
     learners: tuple[str, ...]
+    """The names in `LEARNERS` of the classifiers that make up each ensemble."""
     channels: tuple[str, ...]
-    """Those that have an ensemble of their own. With none, one ensemble scores them all."""
+    """The channels that each have their own ensemble. If empty, one ensemble scores them all."""
     corroborated: bool
-    """Whether a channel's score needs the backing of a channel with other electrodes."""
+    """True if no channel may score higher than the best channel with other electrodes."""
     thresholds: Thresholds
-    """For a recording that has `full_channels`."""
+    """The default thresholds for a recording that has all of the model's channels."""
     training: TrainingInfo
     smoothing: str | None = None
+    """The name in `SMOOTHINGS` of the rule that smooths the scores, or None for no smoothing."""
 
     def __post_init__(self) -> None:
         if not self.learners:
@@ -68,34 +92,41 @@ class Manifest:
     def channel_threshold(
         self, min_channels: int | None, warn: Callable[[str], None]
     ) -> int | None:
-        """What a user has asked for, unless it means nothing to this model."""
+        """Return the user's `min_channels`. For a joint model, warn and return None instead."""
         if min_channels is not None and self.settings.joint:
-            warn(f"{self.recipe} gives {ONE_SCORE}.")
+            warn(f"The model {self.recipe} gives {ONE_SCORE}.")
             return None
         return min_channels
 
     @property
     def full_channels(self) -> int:
+        """The number of channels that can vote if a recording has every electrode."""
         return len(self.channels) or self.settings.montage_size
 
 
-_MANIFEST = DocumentFormat("model", 1, Manifest)
+_MANIFEST_FORMAT = DocumentFormat("model", 1, Manifest)
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """A trained model: its manifest, and its fitted learners as they are stored."""
+
     manifest: Manifest
     ensembles: Mapping[str, Ensemble]
-    """By channel, or under `ANY_CHANNEL`."""
+    """The ensembles by the name of their channel, or a single one under `ANY_CHANNEL`."""
     stored_manifest: bytes = b""
-    """As its file has it, so that a later version's fields do not give the model another name."""
+    """The manifest exactly as it was read from a file, or empty for a newly trained model.
+
+    The digest uses these bytes, so it stays the same when a later release adds fields.
+    """
 
     def ensemble_for(self, channel: str) -> Ensemble:
+        """Return the ensemble that scores a channel."""
         return self.ensembles[channel if self.manifest.channels else ANY_CHANNEL]
 
     @cached_property
     def digest(self) -> str:
-        """Names the content, whatever the file is called."""
+        """The SHA-256 hash of the model's content, which does not depend on the file's name."""
         digest = hashlib.sha256()
         for content in self._members().values():
             digest.update(content)
@@ -103,16 +134,19 @@ class Model:
 
     @property
     def name(self) -> str:
+        """The name that identifies the model to users: its recipe, and the start of its digest."""
         return f"{self.manifest.recipe} {self.digest[:8]}"
 
     def save(self, path: Path) -> None:
+        """Write the model to a file, which is replaced only once the new one is complete."""
         with atomic_write(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
             for name, content in self._members().items():
                 # A bare ZipInfo has a fixed date, so the same model gives the same file.
                 archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
 
     def _members(self) -> dict[str, bytes]:
-        return {_MANIFEST_NAME: self.stored_manifest or _MANIFEST.encode(self.manifest)} | {
+        """Return the content of each file in the archive, by its name."""
+        return {_MANIFEST_NAME: self.stored_manifest or _MANIFEST_FORMAT.encode(self.manifest)} | {
             _member_name(channel, learner): stored
             for channel, ensemble in self.ensembles.items()
             for learner, stored in ensemble.items()
@@ -120,11 +154,16 @@ class Model:
 
 
 def shipped_models() -> dict[str, Path]:
+    """Return the files of the models that come with the program, by name."""
     return {path.stem: path for path in sorted((resources_folder() / "models").glob(f"*{SUFFIX}"))}
 
 
 def load_model(name_or_file: str | os.PathLike[str] | None = None) -> Model:
-    """A shipped model by its name, or a model file. Opening one runs no code."""
+    """Load a shipped model by its name, a model file by its path, or else the default model.
+
+    Loading runs no code from the file. Raise `ReviewerError` if the file is absent, damaged, too
+    large or from a newer release.
+    """
     name = DEFAULT_MODEL if name_or_file is None else str(name_or_file)
     path = shipped_models().get(name, Path(name))
     with explain_os_errors("read", path):
@@ -140,14 +179,14 @@ def load_model(name_or_file: str | os.PathLike[str] | None = None) -> Model:
             return _read_model(archive, path)
     except (ReviewerError, MemoryError):
         raise
-    except Exception as error:  # Each compression has its own kinds.
+    except Exception as error:  # Each method of compression raises its own types of error.
         raise DamagedFileError(f"{path.name} is not a model file, or is damaged.") from error
 
 
 def _read_model(archive: zipfile.ZipFile, path: Path) -> Model:
     unpacked = sum(member.file_size for member in archive.infolist())
     limits.STORED_MB.check(unpacked / limits.MB, path.name)
-    manifest = _MANIFEST.decode(stored := archive.read(_MANIFEST_NAME), path)
+    manifest = _MANIFEST_FORMAT.decode(stored := archive.read(_MANIFEST_NAME), path)
     ensembles = {
         channel: {name: archive.read(_member_name(channel, name)) for name in manifest.learners}
         for channel in manifest.channels or (ANY_CHANNEL,)

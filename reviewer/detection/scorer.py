@@ -1,12 +1,13 @@
-"""From a recording's measurement to its scores: the learners' vote, and what must back it."""
+"""Turns a recording's features into scores, and warns of what limits the detector on it."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reviewer.detection.baseline import CLIP_S, Baseline
+from reviewer.detection.baseline import MAX_CLIP_S, Baseline
 from reviewer.detection.feature_file import chunks
+from reviewer.detection.features.table import Features
 from reviewer.detection.inputs import RecordingFeatures
 from reviewer.detection.learners.ensemble import check_installed, load_ensemble
 from reviewer.detection.model import ANY_CHANNEL, Manifest, Model
@@ -15,79 +16,97 @@ from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Segment
 from reviewer.wording import format_count, format_duration, format_list
 
-# With up to three channels a side, a focal seizure may show only in channels that share an
-# electrode.
-_SPARSE = 6
-_LEAST_GOOD_SHARE = 1 / 3
-_TOO_SHORT_S = 120.0
-_SHORT_FOR_ROLLING_S = 300.0
+# A montage with up to three channels a side is sparse. A focal seizure may then show only in
+# channels that share an electrode.
+_MAX_SPARSE_CHANNELS = 6
+_MIN_GOOD_CHANNEL_SHARE = 1 / 3
+# Shorter recordings than these get a warning that the baseline is of no use, or is unreliable.
+_MIN_BASELINE_S = 120.0
+_MIN_RELIABLE_ROLLING_BASELINE_S = 300.0
 
 
 class Scorer:
+    """A model whose learners are loaded, so that it can score features."""
+
     def __init__(self, model: Model, threads: int) -> None:
+        """Load the learners. Raise `ReviewerError` if one is damaged or lacks its library."""
         self._manifest = model.manifest
         check_installed(model.manifest.learners, model.manifest.recipe)
-        self._votes = {name: load_ensemble(each, threads) for name, each in model.ensembles.items()}
+        self._predictors = {
+            channel: load_ensemble(ensemble, threads)
+            for channel, ensemble in model.ensembles.items()
+        }
 
-    def score(self, measurement: RecordingFeatures) -> tuple[ScoreArray, Signatures]:
-        windows = len(measurement.onsets_s)
-        parts = [self.score_chunk(measurement, chunk) for chunk in chunks(windows)]
+    def score(self, measured: RecordingFeatures) -> tuple[ScoreArray, Signatures]:
+        """Return the scores and the signatures of all windows of a recording, before smoothing."""
+        parts = [self.score_chunk(measured, chunk) for chunk in chunks(len(measured.onsets_s))]
         values, signatures = map(np.concatenate, zip(*parts, strict=True))
         return mask_windows_with_few_channels(values), signatures
 
     def score_chunk(
-        self, measurement: RecordingFeatures, chunk: slice
+        self, measured: RecordingFeatures, chunk: slice
     ) -> tuple[ScoreArray, Signatures]:
-        values = self._ensemble_scores(measurement, chunk)
-        z_scores = measurement.baseline.z_scores(measurement.features[chunk], chunk.start)
+        """Return the scores and the signatures of some windows.
+
+        The caller joins the chunks, and then applies `mask_windows_with_few_channels`.
+        """
+        values = self._ensemble_scores(measured, chunk)
+        z_scores = measured.baseline.z_scores(measured.features[chunk], chunk.start)
         signatures = _signatures(z_scores, values)
         if self._manifest.corroborated:
-            values = corroborate(values, measurement.channels)
+            values = corroborate(values, measured.channels)
         return values, signatures
 
-    def _ensemble_scores(self, measurement: RecordingFeatures, chunk: slice) -> ScoreArray:
-        rows, good = measurement.rows(chunk)
-        values = np.full(good.shape, np.nan, np.float32)
-        for name, vote in self._votes.items():
-            its_own = [name in (channel, ANY_CHANNEL) for channel in measurement.scored]
-            if (judged := good & its_own).any():
-                values[judged] = vote(rows[judged])
+    def _ensemble_scores(self, measured: RecordingFeatures, chunk: slice) -> ScoreArray:
+        rows, is_usable = measured.rows(chunk)
+        values = np.full(is_usable.shape, np.nan, np.float32)
+        for name, predict in self._predictors.items():
+            uses_this_ensemble = [name in (channel, ANY_CHANNEL) for channel in measured.scored]
+            if (selected := is_usable & uses_this_ensemble).any():
+                values[selected] = predict(rows[selected])
         return values
 
 
 def mask_windows_with_few_channels(values: ScoreArray) -> ScoreArray:
-    good = np.isfinite(values).sum(axis=1, keepdims=True)
-    return np.where(good < _LEAST_GOOD_SHARE * good.max(), np.nan, values)
+    """Return the scores with NaN in each window that has too few good channels.
+
+    A window needs a third as many good channels as the window that has the most.
+    """
+    good_counts = np.isfinite(values).sum(axis=1, keepdims=True)
+    return np.where(good_counts < _MIN_GOOD_CHANNEL_SHARE * good_counts.max(), np.nan, values)
 
 
 def corroborate(values: ScoreArray, channels: Sequence[str]) -> ScoreArray:
-    """No channel scores above the best of those with which it shares no electrode.
+    """Limit each channel's score to the best score among channels that share no electrode with it.
 
-    A bad electrode shows in its own channels and nowhere else; a seizure has a field. Where all of
-    those are poor, any other channel will do.
+    A bad electrode shows only in its own channels, whereas a seizure has a field. If all of those
+    other channels are poor, the best of any other channel is the limit. The scores of a sparse
+    montage are returned unchanged.
     """
-    if len(channels) <= _SPARSE:
+    if len(channels) <= _MAX_SPARSE_CHANNELS:
         return values
-    ends = [set(channel.split("-")) for channel in channels]
-    common = set.intersection(*ends)  # A reference that all of them have.
-    backed = values.copy()
-    for index, own in enumerate(ends):
-        others = np.arange(len(channels)) != index
-        apart = others & [own & other <= common for other in ends]
-        best = _best(values[:, apart])
-        best[np.isnan(best)] = _best(values[np.isnan(best)][:, others])
-        backed[:, index] = np.where(best < values[:, index], best, values[:, index])
-    return backed
+    electrodes = [set(channel.split("-")) for channel in channels]
+    common_reference = set.intersection(*electrodes)
+    limited = values.copy()
+    for index, own in enumerate(electrodes):
+        is_other = np.arange(len(channels)) != index
+        is_independent = is_other & [own & other <= common_reference for other in electrodes]
+        best = _best_scores(values[:, is_independent])
+        best[np.isnan(best)] = _best_scores(values[np.isnan(best)][:, is_other])
+        limited[:, index] = np.where(best < values[:, index], best, values[:, index])
+    return limited
 
 
-def _best(values: ScoreArray) -> ScoreArray:
+def _best_scores(values: ScoreArray) -> ScoreArray:
+    """Return each window's highest score, or NaN if it has none."""
     return np.asarray(np.fmax.reduce(values, axis=1, initial=np.nan))
 
 
-def _signatures(z_scores: ScoreArray, values: ScoreArray) -> Signatures:
+def _signatures(z_scores: Features, values: ScoreArray) -> Signatures:
+    """Return each window's mean asinh of the z-scores, with channels weighted by their scores."""
     weights = np.broadcast_to(np.nan_to_num(values) + 1e-6, z_scores.shape[:2])
-    tamed = np.arcsinh(np.nan_to_num(z_scores))
-    mean = np.einsum("wc,wcf->wf", weights, tamed) / weights.sum(axis=1, keepdims=True)
+    compressed = np.arcsinh(np.nan_to_num(z_scores))
+    mean = np.einsum("wc,wcf->wf", weights, compressed) / weights.sum(axis=1, keepdims=True)
     return np.asarray(mean, np.float16)
 
 
@@ -102,15 +121,19 @@ def build_scores(
     baseline: Baseline,
     poor_shares: ArrayLike = (),
 ) -> Scores:
-    """With the model's share of the votes among the channels that are mostly good."""
-    good, scored = np.isfinite(values), manifest.settings.scored(channels)
-    shares = good.sum(axis=0) / max(1, good.any(axis=1).sum())
-    poor = [name for name, share in zip(scored, shares, strict=True) if share < 0.5]
-    voters = len(scored) - len(poor) or len(scored)
+    """Return the `Scores` of a recording: smoothed, and with default thresholds and warnings.
+
+    The default channel threshold is the model's share of votes, applied to the channels that are
+    good at least half of the time. `poor_shares` gives the share of poor channels in each window.
+    """
+    is_good, names = np.isfinite(values), manifest.settings.scored(channels)
+    good_shares = is_good.sum(axis=0) / max(1, is_good.any(axis=1).sum())
+    mostly_poor = [name for name, share in zip(names, good_shares, strict=True) if share < 0.5]
+    voters = len(names) - len(mostly_poor) or len(names)
     recorded_s = sum(segment.duration_s for segment in segments)
     return Scores(
         values=smooth_scores(values, manifest.smoothing, onsets_s, segments),
-        channels=scored,
+        channels=names,
         onsets_s=onsets_s,
         window_s=manifest.settings.window_s,
         segments=segments,
@@ -119,35 +142,53 @@ def build_scores(
         baseline=baseline,
         signatures=signatures,
         warnings=(
-            *_filled_in(manifest, poor_shares),
-            *_warnings(manifest, len(channels), poor, recorded_s),
+            *_poor_channel_warnings(manifest, poor_shares, mostly_poor),
+            *_montage_warnings(manifest, len(channels)),
+            *_baseline_warnings(manifest, recorded_s),
         ),
     )
 
 
-def _filled_in(manifest: Manifest, poor_shares: ArrayLike) -> Iterator[str]:
+def _poor_channel_warnings(
+    manifest: Manifest, poor_shares: ArrayLike, mostly_poor: Sequence[str]
+) -> Iterator[str]:
     shares = np.asarray(poor_shares, float)
     if manifest.settings.joint and len(shares) and (share := np.median(shares)) > 0:
-        yield f"{share:.0%} of the channels are mostly flat or noisy; the others stand in."
-
-
-def _warnings(
-    manifest: Manifest, channels: int, poor: Sequence[str], recorded_s: float
-) -> Iterator[str]:
-    if poor:
-        yield f"Mostly flat or noisy, and without a vote while that lasts: {format_list(poor)}."
-    settings = manifest.settings
-    if channels < (own := len(settings.layout if settings.joint else manifest.channels)):
-        yield f"The recording gives {channels} of the model's {own} channels."
-    elif channels <= _SPARSE:
         yield (
-            f"With {format_count(channels, 'channel')} the detector sees only part of the head, and "
-            "takes artifacts for seizures more often."
+            f"{share:.0%} of the channels are mostly flat or noisy, so the detector replaces them "
+            "with the mean of the good channels."
         )
+    if mostly_poor:
+        yield (
+            "These channels are mostly flat or noisy, and have no vote at those times: "
+            f"{format_list(mostly_poor)}."
+        )
+
+
+def _montage_warnings(manifest: Manifest, channel_count: int) -> Iterator[str]:
+    settings = manifest.settings
+    expected_count = len(settings.layout if settings.joint else manifest.channels)
+    if channel_count < expected_count:
+        yield f"The recording has only {channel_count} of the model's {expected_count} channels."
+    elif channel_count <= _MAX_SPARSE_CHANNELS:
+        yield (
+            f"With {format_count(channel_count, 'channel')}, the detector sees only part of the "
+            "head, and more often mistakes artifacts for seizures."
+        )
+
+
+def _baseline_warnings(manifest: Manifest, recorded_s: float) -> Iterator[str]:
+    settings = manifest.settings
     if not settings.needs_baseline:
         return
     length = format_duration(recorded_s)
-    if recorded_s < _TOO_SHORT_S:
-        yield f"{length} is too short for the detector to tell what is usual: read it all."
-    elif recorded_s < (_SHORT_FOR_ROLLING_S if settings.rolling else CLIP_S):
-        yield f"With only {length} to tell what is usual, the detector is less reliable."
+    if recorded_s < _MIN_BASELINE_S:
+        yield (
+            f"{length} of EEG is too short for the detector to learn the usual background, so "
+            "read all of it yourself."
+        )
+    elif recorded_s < (_MIN_RELIABLE_ROLLING_BASELINE_S if settings.rolling else MAX_CLIP_S):
+        yield (
+            f"The detector has only {length} of EEG from which to learn the usual background, so "
+            "it is less reliable."
+        )

@@ -1,9 +1,4 @@
-"""The detector's scores, from which events are derived at any thresholds.
-
-The table of ways in which a window's neighbours correct its score.
-
-Each only picks among scores, so it does at every confidence what its rule does to yes and no.
-"""
+"""Holds the detector's scores, smooths them over time, and derives events at any thresholds."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -21,30 +16,42 @@ from reviewer.recording.signals import Indices, Mask, Samples
 from reviewer.recording.timeline import Segment, Stretch, subtract_stretches
 
 ScoreArray = NDArray[np.float32]
+"""An array of scores from 0 to 1, usually of the shape (windows, channels). NaN means no score."""
 Signatures = NDArray[np.float16]
+"""A summary of what each window looks like, as (windows, features), for comparing findings.
+
+Each value is the asinh of a feature's z-score, averaged over channels with their scores as weights.
+"""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scores:
-    """How much each channel looks like a seizure in each window of a recording."""
+    """The scores that say how much each channel looks like a seizure in each window.
+
+    docs/python.md lists the members that stay the same in every release.
+    """
 
     values: ScoreArray
-    """(windows, channels), from 0 to 1. NaN where a channel could not be judged."""
+    """The scores from 0 to 1, as (windows, channels). NaN means that the signal was too poor."""
     channels: tuple[str, ...]
+    """The channels' names. A joint model has the single name `all channels`."""
     onsets_s: Samples
+    """The start of each window."""
     window_s: float
+    """The length of a window."""
     segments: tuple[Segment, ...]
     voters: int
-    """How many of the channels are mostly good."""
+    """The number of channels that are mostly good, or of all channels if none is."""
     defaults: Thresholds
-    """The model's own thresholds, scaled to those."""
+    """The model's own thresholds, scaled to the number of channels that are mostly good."""
     baseline: Baseline
     signatures: Signatures
-    """(windows, features): the z-scores of the channels that score highest, on an asinh scale."""
     warnings: tuple[str, ...] = ()
+    """Sentences for the user about what limits the detector on this recording."""
     until_s: float = math.inf
-    """How far the analysis had come, where it has not ended."""
-    _ranked: dict[tuple[str, ...], ScoreArray] = field(default_factory=dict, init=False)
+    """The time that an unfinished analysis has reached, or infinity if it has finished."""
+    _sorted_cache: dict[tuple[str, ...], ScoreArray] = field(default_factory=dict, init=False)
+    """The voting channels' scores as (rank, windows), for the latest `Thresholds.left_out`."""
 
     @property
     def is_complete(self) -> bool:
@@ -53,7 +60,7 @@ class Scores:
 
     @property
     def is_joint(self) -> bool:
-        """Whether one score stands for all channels. The channel threshold then does not apply."""
+        """True if there is one score for all channels, so that no channel threshold applies."""
         return self.channels == (ALL_CHANNELS,)
 
     def events(
@@ -63,14 +70,20 @@ class Scores:
         min_channels: int | None = None,
         min_duration_s: float | None = None,
     ) -> list[Event]:
-        """The events, in order of time. A threshold that is not given is the model's own."""
+        """Return the events in order of time. A threshold that is None is the model's own.
+
+        Raise `ReviewerError` if a threshold is invalid, or asks for more channels than were scored.
+        """
         overrides = ThresholdOverrides(confidence, min_channels, min_duration_s)
         return list(self.events_at(self.thresholds(overrides)))
 
     def thresholds(
         self, overrides: ThresholdOverrides, base: Thresholds | None = None
     ) -> Thresholds:
-        """Return `base`, or else the defaults, with a user's overrides. Raises `ReviewerError`."""
+        """Return `base`, or else the defaults, with a user's overrides applied.
+
+        Raise `ReviewerError` if an override is invalid, or asks for more channels than were scored.
+        """
         min_channels = None if self.is_joint else overrides.min_channels
         usable = int(np.isfinite(self.values).sum(axis=1).max())
         if min_channels is not None and min_channels > usable:
@@ -81,65 +94,79 @@ class Scores:
         return (base or self.defaults).with_overrides(replace(overrides, min_channels=min_channels))
 
     def events_at(self, thresholds: Thresholds) -> EventArrays:
-        level = self.level(thresholds)
-        flagged = np.flatnonzero(level >= np.float32(thresholds.confidence))
-        firsts, onsets_s, ends_s = self._runs(flagged, thresholds.merge_gap_s)
+        """Return the events that the given thresholds produce, in order of time."""
+        window_confidences = self.level(thresholds)
+        flagged = np.flatnonzero(window_confidences >= np.float32(thresholds.confidence))
+        run_starts, onsets_s, ends_s = self._join_into_runs(flagged, thresholds.merge_gap_s)
         votes = self.values[flagged] >= np.float32(thresholds.confidence)
         votes &= self._may_vote(thresholds.left_out)
-        # Counts lead and earliness breaks ties, so one maximum finds each run's fullest window.
-        rank = votes.sum(axis=1) * len(flagged) + np.arange(len(flagged))[::-1]
-        fullest = len(flagged) - 1 - np.maximum.reduceat(rank, firsts) % max(1, len(flagged))
-        confidences = np.maximum.reduceat(level[flagged], firsts)
-        kept = _lasts(onsets_s, ends_s, thresholds)
+        # This key orders windows by their number of votes, and the earlier of two equals is higher.
+        # So one maximum for each run finds its first window with the most votes.
+        key = votes.sum(axis=1) * len(flagged) + np.arange(len(flagged))[::-1]
+        most_voted = len(flagged) - 1 - np.maximum.reduceat(key, run_starts) % max(1, len(flagged))
+        confidences = np.maximum.reduceat(window_confidences[flagged], run_starts)
+        kept = _is_long_enough(onsets_s, ends_s, thresholds)
         names = () if self.is_joint else self.channels
-        voted = votes[fullest[kept], : len(names)]
-        return EventArrays(onsets_s[kept], ends_s[kept], confidences[kept], voted, names)
+        event_votes = votes[most_voted[kept], : len(names)]
+        return EventArrays(onsets_s[kept], ends_s[kept], confidences[kept], event_votes, names)
 
     def event_counts(self, thresholds: Thresholds, confidences: Iterable[float]) -> list[int]:
-        """How many events each confidence gives, the other thresholds staying as they are."""
-        level = self.level(thresholds)
-        flagged = (np.flatnonzero(level >= np.float32(confidence)) for confidence in confidences)
-        runs = (self._runs(each, thresholds.merge_gap_s) for each in flagged)
-        return [int(_lasts(onsets_s, ends_s, thresholds).sum()) for _, onsets_s, ends_s in runs]
+        """Return the number of events at each confidence, with the other thresholds unchanged."""
+        window_confidences, counts = self.level(thresholds), []
+        for confidence in confidences:
+            flagged = np.flatnonzero(window_confidences >= np.float32(confidence))
+            _, onsets_s, ends_s = self._join_into_runs(flagged, thresholds.merge_gap_s)
+            counts.append(int(_is_long_enough(onsets_s, ends_s, thresholds).sum()))
+        return counts
 
     def level(self, thresholds: Thresholds) -> ScoreArray:
-        """For each window, the highest confidence that enough channels reach; NaN if none can."""
+        """Return each window's confidence: the highest score that `min_channels` channels reach.
+
+        The value is NaN where too few channels have a score. The sorted scores are cached, so
+        later calls are quick until other channels are left out of the vote.
+        """
         if self.is_joint:
             return self.values[:, 0]
-        if (ranked := self._ranked.get(thresholds.left_out)) is None:
+        if (by_rank := self._sorted_cache.get(thresholds.left_out)) is None:
             descending = -np.sort(-self.values[:, self._may_vote(thresholds.left_out)], axis=1)
-            self._ranked.clear()
-            self._ranked[thresholds.left_out] = ranked = np.ascontiguousarray(descending.T)
-        if thresholds.min_channels > len(ranked):
+            self._sorted_cache.clear()
+            self._sorted_cache[thresholds.left_out] = by_rank = np.ascontiguousarray(descending.T)
+        if thresholds.min_channels > len(by_rank):
             return np.full(len(self.values), np.nan, np.float32)
-        return np.asarray(ranked[thresholds.min_channels - 1])
+        return np.asarray(by_rank[thresholds.min_channels - 1])
 
     def analysed(self, thresholds: Thresholds) -> list[Stretch]:
-        """The time in which an event could have been found."""
-        _, onsets_s, ends_s = self._runs(np.flatnonzero(np.isfinite(self.level(thresholds))), 0)
+        """Return the stretches in which enough channels have a score for an event to be found."""
+        windows = np.flatnonzero(np.isfinite(self.level(thresholds)))
+        _, onsets_s, ends_s = self._join_into_runs(windows, 0)
         return list(zip(onsets_s.tolist(), ends_s.tolist(), strict=True))
 
     def not_analysed(self, thresholds: Thresholds | None = None) -> list[Stretch]:
-        """Recorded time with too few usable channels, or in a segment shorter than a window.
+        """Return the `(start_s, stop_s)` of recorded time in which no event could be found.
 
-        The sliver that is left after a segment's last window does not count.
+        Such time has too few good channels, or lies in a segment that is shorter than a window.
+        A remainder of less than half a window, such as after a segment's last window, is left out.
         """
         recorded = {(segment.start_s, segment.stop_s) for segment in self.segments}
         whole = (0.0, self.segments[-1].stop_s)
+        gaps = subtract_stretches(whole, recorded)
         analysed = self.analysed(thresholds or self.defaults)
         return [
             (start_s, stop_s)
-            for start_s, stop_s in subtract_stretches(
-                whole, analysed + subtract_stretches(whole, recorded)
-            )
+            for start_s, stop_s in subtract_stretches(whole, analysed + gaps)
             if stop_s - start_s >= self.window_s / 2 or (start_s, stop_s) in recorded
         ]
 
     def _may_vote(self, left_out: tuple[str, ...]) -> Mask:
         return np.array([channel not in left_out for channel in self.channels])
 
-    def _runs(self, windows: Indices, merge_gap_s: float) -> tuple[Indices, Samples, Samples]:
-        """Join windows into runs. Gives each run's first place in `windows`, onset and end."""
+    def _join_into_runs(
+        self, windows: Indices, merge_gap_s: float
+    ) -> tuple[Indices, Samples, Samples]:
+        """Join the windows that lie at most `merge_gap_s` apart within one segment into runs.
+
+        Return where each run starts in `windows`, and each run's onset and end.
+        """
         onsets_s = self.onsets_s[windows]
         breaks = np.ones(len(windows) + 1, bool)
         breaks[1:-1] = np.diff(onsets_s) > self.window_s + merge_gap_s + 1e-6
@@ -151,35 +178,50 @@ class Scores:
         return f"<Scores: {len(self.values)} windows of {len(self.channels)} channels>"
 
 
-def _lasts(onsets_s: Samples, ends_s: Samples, thresholds: Thresholds) -> Mask:
+def _is_long_enough(onsets_s: Samples, ends_s: Samples, thresholds: Thresholds) -> Mask:
     return ends_s - onsets_s >= thresholds.min_duration_s - 1e-6
 
 
-def _around(values: ScoreArray, reach: int) -> ScoreArray:
-    """(windows, channels, neighbours). What lies beyond the ends, or was not judged, says no."""
-    padded = np.pad(np.nan_to_num(values), ((reach, reach), (0, 0)))
-    return sliding_window_view(padded, 2 * reach + 1, axis=0)
+def _neighbourhoods(values: ScoreArray, radius: int) -> ScoreArray:
+    """Return each score with its neighbours in time, as (windows, channels, 2 * radius + 1).
+
+    A score that is NaN, or that would lie beyond either end, counts as 0.
+    """
+    padded = np.pad(np.nan_to_num(values), ((radius, radius), (0, 0)))
+    return sliding_window_view(padded, 2 * radius + 1, axis=0)
 
 
 def _no_lone_of_five(values: ScoreArray) -> ScoreArray:
-    """Araujo et al.: a yes goes if it is alone in a run of five, and at neither end of it."""
-    others = np.delete(_around(values, 3), 3, axis=2)
-    return np.asarray(np.minimum(values, sliding_window_view(others, 4, axis=2).max(3).min(2)))
+    """Apply the rule of Araujo et al., which removes isolated positive windows.
+
+    A positive window is removed if it is the only one in five consecutive windows, and is neither
+    the first nor the last of those five.
+    """
+    six_neighbours = np.delete(_neighbourhoods(values, 3), 3, axis=2)
+    best_of_other_four = sliding_window_view(six_neighbours, 4, axis=2).max(axis=3)
+    return np.asarray(np.minimum(values, best_of_other_four.min(axis=2)))
 
 
 def _majority_of_nine(values: ScoreArray) -> ScoreArray:
-    return np.where(np.isnan(values), np.nan, np.median(_around(values, 4), axis=2))
+    """Make a window positive if at least five of the nine windows centred on it are positive."""
+    return np.where(np.isnan(values), np.nan, np.median(_neighbourhoods(values, 4), axis=2))
 
 
 SMOOTHINGS: dict[str, Callable[[ScoreArray], ScoreArray]] = {
     "no_lone_of_five": _no_lone_of_five,
     "majority_of_nine": _majority_of_nine,
 }
+"""The rules by which a window's neighbours correct its score, by the names that models store.
+
+The rules are stated for positive and negative windows. Each function only takes minima, maxima or
+medians of scores, so it has the effect of its rule at every confidence threshold.
+"""
 
 
 def smooth_scores(
     values: ScoreArray, name: str | None, onsets_s: Samples, segments: Sequence[Segment]
 ) -> ScoreArray:
+    """Apply the named smoothing to each segment's scores. If `name` is None, change nothing."""
     if name is None:
         return values
     parts = np.split(values, np.searchsorted(onsets_s, [each.start_s for each in segments]))

@@ -1,4 +1,7 @@
-"""How a model cuts a recording into windows, and what it measures in each."""
+"""Defines how a model cuts a recording into windows, and what it measures in each window.
+
+Model files store the field names of the classes here, so those names can never change.
+"""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
@@ -9,7 +12,7 @@ from reviewer.errors import ReviewerError
 from reviewer.processing.blocks import SignalSpec
 from reviewer.processing.grid import WindowGrid
 from reviewer.processing.preprocessing import Preprocessing
-from reviewer.processing.reading import MIN_RATE_HZ, montage_channels
+from reviewer.processing.reading import MIN_RATE_HZ, montage_channels, native_rate_hz
 from reviewer.recording.derivations import Derivation
 from reviewer.recording.electrodes import SignalKind
 from reviewer.recording.interpretation import why_no_eeg
@@ -17,18 +20,23 @@ from reviewer.recording.montages import MONTAGES
 from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Samples
 
-# Far above any recipe's, so that a damaged model cannot ask for all the memory.
-_LONGEST_WINDOW_S = 600.0
-_FARTHEST_WINDOW = 1000
-
 MIN_JOINT_SHARE = 1 / 2
-"""The share of a joint model's channels without which it gives no score."""
+"""The share of a joint model's channels that must be present and good for a window to be scored."""
 ALL_CHANNELS = "all channels"
-"""Names a joint model's one score."""
+"""The name that a joint model's single score has in place of a channel's name."""
+
+# These limits lie far above what any recipe uses. They stop a damaged model file from using up all
+# the memory.
+_MAX_WINDOW_S = 600.0
+_MAX_WINDOW_OFFSET = 1000
 
 
 def check_known(kind: str, names: Iterable[object], table: Collection[object]) -> None:
-    """A release may add to a table that model files name, without a new format version."""
+    """Raise `ValueError` if a model file names a feature, learner or the like that `table` lacks.
+
+    A release may add to such a table without a new format version, so the message suggests a newer
+    release. `kind` is the word for the table's entries.
+    """
     for name in names:
         if name not in table:
             raise ValueError(
@@ -38,79 +46,108 @@ def check_known(kind: str, names: Iterable[object], table: Collection[object]) -
 
 @dataclass(frozen=True)
 class RollingBaseline:
-    """A baseline that follows the recording, from the windows of middling loudness nearby."""
+    """The settings of a baseline that follows slow changes in a recording.
+
+    Each channel's baseline comes from nearby windows that are neither very quiet nor very loud.
+    """
 
     span_s: float
+    """The length of the stretch from which each estimate is made."""
     every_s: float
+    """The time from one estimate to the next."""
     loudness: tuple[str, ...]
-    """The features whose mean ranks a channel's windows."""
+    """The features whose sum is a window's loudness, by which a channel's windows are ranked."""
     usual: tuple[float, float]
-    """The ranks that count. Below them lies suppression; above them, seizures and artifacts."""
+    """The quantiles of loudness between which a window counts towards the baseline.
+
+    Suppression lies below this range. Seizures and artifacts lie above it.
+    """
     loudest_s: float
-    """At least this much never counts, since a clip is often cut around a seizure."""
+    """The minimum amount of the loudest time that is left out.
+
+    This lowers the upper quantile for a short clip, which is often cut around a seizure.
+    """
     always_usual: float
-    """Yet the ranks up to this one do, however short the clip."""
+    """The lowest value to which `loudest_s` can lower the upper quantile."""
     least_spread: float
+    """The amount that is added to each standard deviation, so that no z-score becomes huge."""
 
     def __post_init__(self) -> None:
         low, high = self.usual
         if not (self.loudness and 0 <= low < min(high, self.always_usual) and high <= 1):
-            raise ValueError("a rolling baseline needs windows that count as usual")
+            raise ValueError("a rolling baseline needs a loudness feature and valid quantiles")
         if self.least_spread <= 0:
-            raise ValueError("the least spread must be above 0")
+            raise ValueError("a rolling baseline's minimum spread must be above 0")
 
-    def usual_ranks(self, duration_s: float) -> tuple[float, float]:
+    def usual_quantiles(self, duration_s: float) -> tuple[float, float]:
+        """Return the two quantiles of loudness that apply to a recording of this length."""
         low, high = self.usual
         return low, min(high, max(self.always_usual, 1 - self.loudest_s / duration_s))
 
 
 @dataclass(frozen=True)
 class InputGroup:
-    """Some features over some windows, as inputs to the learners."""
+    """A group of inputs to the learners: one statistic of some features over nearby windows."""
 
     features: tuple[str, ...]
+    """The names of the features in `FEATURES`. Each gives one input."""
     relative: bool = True
-    """As z-scores against the baseline, or else as they were measured."""
+    """True to use z-scores against the baseline, and False to use the features as measured."""
     windows: tuple[int, int] = (0, 0)
-    """The first and the last, counted from the one that is being scored."""
+    """The offsets of the first and the last window from the window that is being scored."""
     statistic: Literal["mean", "wavering", "trend"] = "mean"
-    """`wavering` is the mean step between windows, and `trend` the later half less the earlier."""
+    """The statistic that is taken over those windows.
+
+    `wavering` is the mean absolute difference between successive windows. `trend` is the mean of
+    the later half minus the mean of the earlier half.
+    """
 
     def __post_init__(self) -> None:
         first, last = self.windows
-        if not (self.features and -_FARTHEST_WINDOW <= first <= last <= _FARTHEST_WINDOW):
-            raise ValueError("a view needs features, and nearby windows in order")
+        if not (self.features and -_MAX_WINDOW_OFFSET <= first <= last <= _MAX_WINDOW_OFFSET):
+            raise ValueError("an input group needs features, and a valid range of nearby windows")
 
 
 @dataclass(frozen=True)
 class FeatureSettings:
+    """The settings that lead from a recording to the inputs of a model's learners."""
+
     montage: str
+    """The name of the montage in `MONTAGES` whose derivations are the model's channels."""
     preparation: Preprocessing
+    """The preprocessing of those channels."""
     window_s: float
+    """The length of a window."""
     step_s: float
+    """The time from the start of one window to the start of the next."""
     views: tuple[InputGroup, ...]
+    """The input groups, in the order in which the learners get their inputs."""
     rolling: RollingBaseline | None = None
-    """Without it, one baseline stands for the whole recording."""
+    """The settings of a rolling baseline, or None for one baseline over the whole recording."""
     any_montage: bool = False
-    """Whether other derivations make up for a montage that the recording mostly lacks."""
+    """True to add derivations of neighbouring electrodes if much of the montage is missing."""
     derivations: tuple[str, ...] = ()
-    """Those of the montage that are used, where not all are."""
+    """The names of the montage's derivations that are used. An empty tuple means all of them."""
     joint: bool = False
-    """Whether the channels are shown side by side, for one score."""
+    """True if the learners see all channels together, and give one score for them all."""
     waveform: bool = False
-    """Whether the samples themselves are inputs, after those of the views."""
+    """True if a window's samples are inputs too. They follow the inputs of the groups."""
     scaling: Literal["standardised", "logarithmic"] | None = None
-    """Of the inputs: over their channel's usual amplitude, or as sign(x) ln(1 + |x|)."""
+    """The scaling that is applied to every input, or None for no scaling.
+
+    `standardised` divides by the channel's RMS amplitude in the baseline. `logarithmic` turns x
+    into sign(x) ln(1 + |x|).
+    """
 
     def __post_init__(self) -> None:
         check_known("montage", [self.montage], MONTAGES)
         check_known("feature", self.features, FEATURES)
-        if not 1 <= self.window_s <= _LONGEST_WINDOW_S:
-            raise ValueError(f"a window must last from 1 to {_LONGEST_WINDOW_S:g} s")
+        if not 1 <= self.window_s <= _MAX_WINDOW_S:
+            raise ValueError(f"a window must last from 1 to {_MAX_WINDOW_S:g} s")
         if not 1 / self.preparation.rate_hz <= self.step_s <= self.window_s:
-            raise ValueError("windows must advance, and leave nothing out")
+            raise ValueError("the step between windows must be from one sample to one window long")
         if self.rolling and min(self.rolling.every_s, self.rolling.span_s) < self.step_s:
-            raise ValueError("a rolling baseline must span, and advance by, a window or more")
+            raise ValueError("a rolling baseline's span and interval must be at least one step")
         if not (self.views or self.waveform):
             raise ValueError("a model needs inputs")
         if not self.layout or (self.joint and self.any_montage):
@@ -118,51 +155,66 @@ class FeatureSettings:
 
     @property
     def features(self) -> tuple[str, ...]:
-        """Those of the views, and what a baseline needs."""
-        names = [name for view in self.views for name in view.features]
+        """The features to measure: those that the input groups, baseline and scaling need."""
+        names = [name for group in self.views for name in group.features]
         names += self.rolling.loudness if self.rolling else ["line_length"]
         names += ["power"] if self.scaling == "standardised" else []
         return tuple(dict.fromkeys(names))
 
     @property
     def needs_baseline(self) -> bool:
-        return self.scaling == "standardised" or any(view.relative for view in self.views)
+        """True if any input depends on the baseline."""
+        return self.scaling == "standardised" or any(group.relative for group in self.views)
 
     @property
     def width(self) -> int:
-        """What is kept of one channel's window: its features, then perhaps its samples."""
+        """The number of values kept for a channel's window: its features, then any samples."""
         return len(self.features) + self.waveform * self.grid.window_samples
 
     @property
     def context_windows(self) -> int:
-        """How many windows to either side a window's inputs depend on."""
-        return max((abs(offset) for view in self.views for offset in view.windows), default=0)
+        """The number of windows on each side of a window on which its inputs can depend."""
+        return max((abs(offset) for group in self.views for offset in group.windows), default=0)
 
     @property
     def layout(self) -> tuple[str, ...]:
-        """The channels of a recording that has every electrode."""
+        """The names of the model's channels, in order, for a recording with every electrode."""
         names = (each.name for chain in MONTAGES[self.montage](()) for each in chain)
         return self.derivations or tuple(names)
 
     @property
     def montage_size(self) -> int:
-        """How many scores a window of such a recording has."""
+        """The number of scores for each window of a recording with every electrode."""
         return len(self.scored(self.layout))
 
+    @property
+    def grid(self) -> WindowGrid:
+        """The model's time grid."""
+        return WindowGrid(self.window_s, self.step_s, self.preparation.rate_hz)
+
     def scored(self, channels: tuple[str, ...]) -> tuple[str, ...]:
+        """Return the names of a window's scores: `channels`, or `ALL_CHANNELS` if joint."""
         return (ALL_CHANNELS,) if self.joint else channels
 
     def channels(self, recording: Recording, only: Collection[str] = ()) -> list[Derivation]:
-        """The derivations to score, or a sentence on why there are none."""
-        channels = montage_channels(recording, self.montage, complete=self.any_montage)
-        only = only or self.derivations
-        name, channels = recording.name, [c for c in channels if c.name in only or not only]
-        if channels and (rate_hz := max(c.rate_hz for c in channels)) < MIN_RATE_HZ:
-            raise ReviewerError(f"The EEG of {name}, at {rate_hz:g} Hz, is too coarse to analyse.")
+        """Return the recording's derivations that the model scores.
+
+        If `only` has names, other derivations are left out. Raise `ReviewerError` if there are too
+        few derivations, or if they are sampled too slowly.
+        """
+        name, wanted = recording.name, only or self.derivations
+        available = montage_channels(recording, self.montage, complete=self.any_montage)
+        channels = [each for each in available if not wanted or each.name in wanted]
+        if channels and (rate_hz := native_rate_hz(channels)) < MIN_RATE_HZ:
+            raise ReviewerError(
+                f"The EEG of {name} is sampled at {rate_hz:g} Hz, which is too coarse to analyse: "
+                f"the detector needs at least {MIN_RATE_HZ:g} Hz."
+            )
         if self.joint and 0 < len(channels) < MIN_JOINT_SHARE * len(self.layout):
             raise ReviewerError(
                 f"The electrodes of {name} give {len(channels)} of the {len(self.layout)} channels "
-                "that this model sees together, and it needs half; the default model takes any."
+                "of this model, which needs at least half of them; use the default model, which "
+                "works with any electrodes."
             )
         if channels:
             return channels
@@ -173,20 +225,15 @@ class FeatureSettings:
             )
         raise ReviewerError(
             f"The electrodes of {name} give none of the {self.montage.lower()} channels that this "
-            "model scores; the default model takes any."
+            "model scores; use the default model, which works with any electrodes."
         )
-
-    @property
-    def grid(self) -> WindowGrid:
-        """The model's time grid."""
-        return WindowGrid(self.window_s, self.step_s, self.preparation.rate_hz)
 
     def signal_spec(self, channels: Sequence[Derivation]) -> SignalSpec:
         """Return the spec of the signals that the model needs from the given channels."""
         return SignalSpec(tuple(channels), self.preparation, self.window_s, self.step_s)
 
     def onsets_s(self, recording: Recording) -> Samples:
-        """When each window starts. None spans a gap."""
+        """Return the start of each window. Raise `ReviewerError` if no segment holds a window."""
         onsets_s = self.grid.onsets_s(recording)
         if not len(onsets_s):
             raise ReviewerError(

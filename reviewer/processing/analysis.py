@@ -1,7 +1,7 @@
-"""The base classes of an analysis. `reviewer/analyses/table.py` lists the analyses themselves.
+"""Defines the base classes of the analyses that `reviewer/analyses/table.py` lists.
 
-An analysis names the signals that it needs, and measures one block of them at a time. The runner
-does the reading, the threads and the cache. Most analyses subclass `SeriesAnalysis`.
+An analysis names the signals that it needs, and measures one block of them at a time. `runner.py`
+handles the reading, the threads and the cache. Most analyses subclass `SeriesAnalysis`.
 """
 
 from abc import ABC, abstractmethod
@@ -26,7 +26,7 @@ Result_co = TypeVar("Result_co", covariant=True)
 
 
 class Collector(Protocol[Result_co]):
-    """Gathers what one analysis measures during one run, block by block and in order of time."""
+    """An object that gathers one analysis's measurements, block by block and in order of time."""
 
     @property
     def share_done(self) -> float:
@@ -51,12 +51,12 @@ class Analysis(ABC, Generic[Result]):
     name: ClassVar[str]
     """The analysis's name in plain words, for its cache entry and for messages."""
     version: ClassVar[int]
-    """A number to raise whenever the results change, so that older cache entries go unused."""
+    """A number to increase whenever the results change, so that older cache entries go unused."""
     array_names: ClassVar[tuple[str, ...]]
     """The names of the arrays in its cache entry."""
 
     def __init__(self, recording: Recording, spec: SignalSpec, cache_key: str = "") -> None:
-        """`cache_key` names whatever else the results depend on, such as a model."""
+        """Set up the analysis. `cache_key` identifies any other input, such as a model."""
         self.recording = recording
         self.spec = spec
         self.onsets_s = spec.grid.onsets_s(recording)
@@ -64,11 +64,14 @@ class Analysis(ABC, Generic[Result]):
         if not spec.channels:
             raise ReviewerError(f"{recording.name} has no signal for the {self.name}.")
         if native_rate_hz(spec.channels) < MIN_RATE_HZ:
-            raise ReviewerError(f"{recording.name} is sampled too slowly for the {self.name}.")
+            raise ReviewerError(
+                f"{recording.name} is sampled too slowly for the {self.name}: "
+                f"at least {MIN_RATE_HZ:g} Hz is needed."
+            )
         if not len(self.onsets_s):
             raise ReviewerError(
-                f"{recording.name} is too short for the {self.name}, which needs "
-                f"{spec.window_s:g} s without a gap."
+                f"{recording.name} is too short for the {self.name}: "
+                f"at least {spec.window_s:g} s without a gap are needed."
             )
         # The entry is named before the work begins, in case the file is replaced meanwhile.
         self.cache_entry = cache.entry_path(recording, self.name, self.version, cache_key)
@@ -83,22 +86,24 @@ class Analysis(ABC, Generic[Result]):
 
     @abstractmethod
     def result(self, arrays: cache.Arrays) -> Result:
-        """Return the result for the whole recording. Raises `ReviewerError` if it is of no use."""
+        """Return the result for the whole recording. Raise `ReviewerError` if it is of no use."""
 
     def note_damaged_cache(self, result: Result) -> Result:
-        """Return a result that had to be computed again, with a warning if it can hold one."""
+        """Return the result with a warning, if it can hold one, that its cache was damaged."""
         return result
 
 
 @dataclass(frozen=True, eq=False)
 class TimeSeries:
-    """One row of values for each window that has been measured."""
+    """The result of a `SeriesAnalysis`: one row of values for each window that was measured."""
 
     onsets_s: Samples
+    """The start of each window."""
     window_s: float
     channels: tuple[str, ...]
     """The names of the channels that were measured."""
     values: NDArray[Any]
+    """The rows, whose shape and type each analysis defines."""
 
 
 class SeriesAnalysis(Analysis[TimeSeries]):

@@ -18,7 +18,7 @@ from reviewer.recording.signals import Samples32
 BLOCK_WINDOWS = 116
 """The usual number of windows in a block.
 
-At steps of 2.5 s they fill 320 s with their margins, for which the Fourier transform is quick.
+At steps of 2.5 s, such a block and its margins last 320 s. The FFT is quick at that length.
 """
 
 _MAX_BLOCK_SAMPLES = 3_000_000
@@ -48,12 +48,12 @@ class SignalSpec:
         return tuple(channel.name for channel in self.channels)
 
     def block_windows(self, wanted: int = BLOCK_WINDOWS) -> int:
-        """Return the number of windows for a block: `wanted`, or fewer if memory calls for it."""
+        """Return the number of windows for a block: `wanted`, or fewer to limit memory use."""
         samples_per_step = native_rate_hz(self.channels) * self.step_s * len(self.channels)
         return min(wanted, max(_MIN_BLOCK_WINDOWS, int(_MAX_BLOCK_SAMPLES / samples_per_step)))
 
     def resampling_plan(self, block: Block) -> ResamplingPlan:
-        """Return the plan that resamples a block and its margins. Its `sources` must be read."""
+        """Return the plan that says which samples to read and resample for a block with margins."""
         padded = self.preprocessing.with_margins(self.grid.sample_range(block))
         from_hz, to_hz = native_rate_hz(self.channels), self.preprocessing.rate_hz
         return plan_resampling(from_hz, to_hz, padded.start, padded.stop)
@@ -79,7 +79,7 @@ class PreparedBlock:
 
         cut = grid.cut(preprocess(self._filter, spec.preprocessing)[:, self._without_margins])
         self.windows = SignalWindows(cut.reshape(faults.size, -1), grid.rate_hz)
-        """The windows, one to a row: all of the first channel's, then all of the second's."""
+        """The windows as rows: all those of the first channel, then the second, and so on."""
         is_flat = self.windows.variance.reshape(faults.shape) < FLAT_UV**2
         faults[is_flat & (faults == SignalFault.NONE)] = SignalFault.FLAT
         self.faults: Faults = faults
@@ -93,6 +93,6 @@ class PreparedBlock:
     def band_passed(
         self, band_hz: tuple[float, float], order: int, channels: Sequence[int]
     ) -> Samples32:
-        """Return some channels in another band, as (channels, windows, samples)."""
+        """Return some channels filtered to another band, as (channels, windows, samples)."""
         filtered = self._filter.band_passed(band_hz, order, list(channels))
         return self._grid.cut(filtered[:, self._without_margins])

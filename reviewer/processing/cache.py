@@ -1,4 +1,4 @@
-"""The cache of the analyses' arrays. Its size is bounded, and it is safe to delete."""
+"""Caches the analyses' arrays on disk. The cache has a size limit, and is safe to delete."""
 
 import hashlib
 import zipfile
@@ -20,15 +20,15 @@ Arrays = Mapping[str, NDArray[Any]]
 """The arrays of one analysis of one recording, by name."""
 
 MAX_BYTES = 2 << 30
-"""The size above which the entries that were used longest ago are deleted."""
+"""The total size above which the least recently used entries are deleted."""
 
 
 def entry_path(recording: Recording, analysis: str, version: int, key: str) -> Path:
     """Return the path of the entry for one version of an analysis of a recording.
 
-    `key` names whatever else the arrays depend on, such as a model.
+    `key` identifies anything else that the arrays depend on, such as a model.
     """
-    # The fingerprint only samples the file, so its size and date guard against other edits.
+    # The fingerprint covers only parts of a file. The size and the date reveal edits elsewhere.
     with explain_os_errors("read", recording.path):
         files = [(each.st_size, each.st_mtime_ns) for each in map(Path.stat, recording.files)]
     as_read = (recording.signals, recording.segments)  # A user can correct units and labels.
@@ -41,7 +41,7 @@ def read_entry(entry: Path, names: Iterable[str]) -> Arrays | None:
     """Return the named arrays of an entry, or None if it is absent or damaged."""
     try:
         with entry.open("rb") as file:
-            if zipfile.ZipFile(file).testzip():  # NumPy would believe a damaged shape.
+            if zipfile.ZipFile(file).testzip():  # NumPy would trust a damaged array shape.
                 return None
             with np.lib.npyio.NpzFile(file) as stored:
                 arrays = {name: stored[name] for name in names}
@@ -56,12 +56,12 @@ def read_entry(entry: Path, names: Iterable[str]) -> Arrays | None:
     ):
         return None
     with suppress(OSError):
-        entry.touch()
+        entry.touch()  # The date of an entry tells when it was last used.
     return arrays
 
 
 def write_entry(entry: Path, arrays: Arrays) -> None:
-    """Store the arrays if that is possible, and drop the entries that were used longest ago."""
+    """Store the arrays, and keep the cache within `MAX_BYTES`. A failure to write is ignored."""
     with suppress(ReviewerError, OSError):
         with atomic_write(entry) as temporary, temporary.open("wb") as file:
             np.savez(file, allow_pickle=False, **arrays)

@@ -1,7 +1,8 @@
-"""Loops that numba compiles. They release the interpreter lock, so threads run them side by side.
+"""Provides the decorator for kernels, which are loops that numba compiles.
 
-A kernel allocates nothing and calls no other: that keeps the first compilation to a few seconds.
-The result is kept on disk. tests/detection/plain.py says in NumPy what each must compute.
+Kernels release the interpreter lock, so threads can run them in parallel. A kernel allocates no
+arrays and calls no other kernel, which keeps the first compilation to a few seconds. The compiled
+code is cached on disk. `tests/detection/plain.py` states in NumPy what the kernels must compute.
 """
 
 import threading
@@ -12,20 +13,25 @@ from typing import ParamSpec
 
 Arguments = ParamSpec("Arguments")
 
-# Sums may be reordered, which lets them use vector instructions. NaN keeps its meaning.
-_FREEDOMS = {"reassoc", "contract", "nsz", "arcp"}
-_COMPILING = threading.Lock()
+# These flags let the compiler reorder sums, so that it can use vector instructions. The flags that
+# would change the meaning of NaN are left out.
+_FASTMATH_FLAGS = {"reassoc", "contract", "nsz", "arcp"}
+_COMPILE_LOCK = threading.Lock()
 
 
 def kernel(loop: Callable[Arguments, None]) -> Callable[Arguments, None]:
-    """numba is imported at the first call, so that cached scores do not wait for it."""
+    """Wrap a loop so that numba compiles it at its first call. The loop fills arrays in place.
+
+    numba is imported only at that call, so that reading cached scores does not wait for it.
+    """
     compiled: list[Callable[Arguments, None]] = []
 
     @wraps(loop)
     def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> None:
         if not compiled:
-            with _COMPILING:
-                compiled[:] = compiled or [_compile(loop)]
+            with _COMPILE_LOCK:
+                if not compiled:  # Another thread may have compiled it while this one waited.
+                    compiled.append(_compile(loop))
         compiled[0](*arguments, **keywords)
 
     return call
@@ -34,7 +40,7 @@ def kernel(loop: Callable[Arguments, None]) -> Callable[Arguments, None]:
 def _compile(loop: Callable[Arguments, None]) -> Callable[Arguments, None]:
     import numba
 
-    compiled = numba.njit(nogil=True, fastmath=_FREEDOMS, error_model="numpy")(loop)
-    with suppress(RuntimeError):  # There is no folder that can be written to.
+    compiled = numba.njit(nogil=True, fastmath=_FASTMATH_FLAGS, error_model="numpy")(loop)
+    with suppress(RuntimeError):  # numba raises this if it finds no writable folder for its cache.
         compiled.enable_caching()
     return compiled

@@ -1,4 +1,4 @@
-"""The time grid of an analysis: where its windows lie, and how they are grouped into blocks."""
+"""Defines an analysis's time grid: where its windows lie, and how they are grouped in blocks."""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from reviewer.recording.recording import Recording
 from reviewer.recording.signals import Samples, Samples32
 from reviewer.recording.timeline import Segment
 
-_ROUNDING = 1e-6
+_ROUNDING_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,8 @@ class WindowGrid:
 
     def window_count(self, segment: Segment) -> int:
         """Return the number of whole windows that fit into a segment."""
-        spare = round(segment.duration_s * self.rate_hz) - self.window_samples
-        return max(0, spare // self.step_samples + 1)
+        remaining = round(segment.duration_s * self.rate_hz) - self.window_samples
+        return max(0, remaining // self.step_samples + 1)
 
     def onsets_s(self, recording: Recording) -> Samples:
         """Return the start of every window of a recording. A very short recording has none."""
@@ -66,8 +66,10 @@ class WindowGrid:
         ]
 
     def block_starting_in(self, segment: Segment, from_s: float, to_s: float) -> Block:
-        """Return the windows that start from `from_s` up to `to_s` after the segment starts."""
-        first, stop = (math.ceil(each / self.step_s - _ROUNDING) for each in (from_s, to_s))
+        """Return the windows that start between two times, counted from the segment's start."""
+        first, stop = (
+            math.ceil(each / self.step_s - _ROUNDING_TOLERANCE) for each in (from_s, to_s)
+        )
         return Block(segment, range(max(0, first), min(stop, self.window_count(segment))))
 
     def block_centred_in(self, segment: Segment, start_s: float, stop_s: float) -> Block:

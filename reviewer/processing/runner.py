@@ -21,13 +21,18 @@ from reviewer.progress import CancelledError, Progress, ignore_progress
 ArraysByName = Mapping[str, cache.Arrays | Exception]
 """Each analysis's arrays, or the error that stopped it, by the analysis's name."""
 
+_BlocksByAnalysis = dict[Analysis[Any], Block]
+_RowsOrError = NDArray[Any] | Exception
+
 
 @dataclass(frozen=True, eq=False)
 class AnalysisResults:
     """The results of some analyses, and the errors of those that failed or did not apply."""
 
     results: Mapping[str, Any] = field(default_factory=dict)
+    """Each result, by the name of its analysis."""
     errors: Mapping[str, Exception] = field(default_factory=dict)
+    """Each error, by the name of its analysis."""
 
     def get(self, analysis: type[Analysis[Result]]) -> Result | None:
         """Return the result of an analysis, or None if it has none."""
@@ -67,7 +72,7 @@ def run_analyses(
     missing = []
     for each in analyses:
         if use_cache and (cached := cache.read_entry(each.cache_entry, each.array_names)):
-            with _noting_error(each, errors):
+            with _record_error(each, errors):
                 results[each.name] = each.result(cached)
         else:
             missing.append(each)
@@ -81,8 +86,8 @@ def run_analyses(
         publish({})
         arrays |= compute_arrays(to_compute, jobs, progress, publish if on_partial else None)
     for each in missing:
-        with _noting_error(each, errors):
-            results[each.name] = _store(each, arrays[each.name], use_cache)
+        with _record_error(each, errors):
+            results[each.name] = _cache_and_build_result(each, arrays[each.name], use_cache)
     return AnalysisResults(results, errors)
 
 
@@ -101,40 +106,43 @@ def compute_arrays(
     errors: dict[str, Exception] = {}
     collectors: dict[Analysis[Any], Collector[Any]] = {}
 
-    def working() -> dict[Analysis[Any], Collector[Any]]:
+    def active_collectors() -> dict[Analysis[Any], Collector[Any]]:
         return {each: collectors[each] for each in collectors if each.name not in errors}
 
-    def report() -> None:
+    def report_progress() -> None:
         if on_partial:
-            so_far = {each.name: it.partial_result() for each, it in working().items()}
+            so_far = {
+                each.name: collector.partial_result()
+                for each, collector in active_collectors().items()
+            }
             on_partial({name: result for name, result in so_far.items() if result is not None})
-        progress(min((each.share_done for each in working().values()), default=1.0))
+        progress(min((each.share_done for each in active_collectors().values()), default=1.0))
 
     # The workers stop before the collectors close, since queued work may use a collector's file.
     with ExitStack() as open_collectors, WorkerPool(jobs) as workers:
         for each in analyses:
-            with _noting_error(each, errors):
+            with _record_error(each, errors):
                 collectors[each] = open_collectors.enter_context(each.collector(workers))
-        steps = _steps(list(collectors), block_windows) if collectors else ()
-        for measured in workers.map(partial(_measure_step, errors), steps):
-            for each, collector in working().items():
-                with _noting_error(each, errors):
-                    _add(collector, measured.get(each))
-            if not working():
+        stretches = _blocks_by_stretch(list(collectors), block_windows) if collectors else ()
+        for measured in workers.map(partial(_measure_stretch, errors), stretches):
+            for each, collector in active_collectors().items():
+                with _record_error(each, errors):
+                    _add_rows(collector, measured.get(each))
+            if not active_collectors():
                 break
-            report()
-        for each, collector in working().items():
-            with _noting_error(each, errors):
+            report_progress()
+        for each, collector in active_collectors().items():
+            with _record_error(each, errors):
                 for _ in collector.finish():
-                    report()
-        return errors | {each.name: it.arrays() for each, it in working().items()}
+                    report_progress()
+        return errors | {
+            each.name: collector.arrays() for each, collector in active_collectors().items()
+        }
 
 
-_Step = dict[Analysis[Any], Block]
-_Rows = NDArray[Any] | Exception
-
-
-def _steps(analyses: Sequence[Analysis[Any]], block_windows: int) -> Iterator[_Step]:
+def _blocks_by_stretch(
+    analyses: Sequence[Analysis[Any]], block_windows: int
+) -> Iterator[_BlocksByAnalysis]:
     """Cut the recording into stretches, and yield each analysis's block in each stretch."""
     first = analyses[0]
     length_s = first.spec.block_windows(block_windows) * first.spec.step_s
@@ -143,47 +151,59 @@ def _steps(analyses: Sequence[Analysis[Any]], block_windows: int) -> Iterator[_S
             from_s, to_s = number * length_s, (number + 1) * length_s
             if from_s >= segment.duration_s:
                 break
-            blocks = {a: a.spec.grid.block_starting_in(segment, from_s, to_s) for a in analyses}
-            if step := {each: block for each, block in blocks.items() if block.windows}:
-                yield step
+            blocks = {
+                each: each.spec.grid.block_starting_in(segment, from_s, to_s) for each in analyses
+            }
+            if not_empty := {each: block for each, block in blocks.items() if block.windows}:
+                yield not_empty
 
 
-def _measure_step(failed: Mapping[str, Exception], step: _Step) -> dict[Analysis[Any], _Rows]:
-    """Read one stretch, and return each analysis's rows or error. It runs on a worker thread."""
-    step = {each: block for each, block in step.items() if each.name not in failed}
+def _measure_stretch(
+    failed: Mapping[str, Exception], blocks: _BlocksByAnalysis
+) -> dict[Analysis[Any], _RowsOrError]:
+    """Read one stretch, and return each analysis's rows or error. Worker threads call this."""
+    blocks = {each: block for each, block in blocks.items() if each.name not in failed}
     reader: SampleReader | None = None
     prepared: dict[SignalSpec, PreparedBlock] = {}
-    measured: dict[Analysis[Any], _Rows] = {}
-    for each, block in step.items():
+    measured: dict[Analysis[Any], _RowsOrError] = {}
+    for each, block in blocks.items():
         try:
-            reader = reader or _reader_for(step)
+            reader = reader or _reader_for(blocks)
             if each.spec not in prepared:
                 prepared[each.spec] = PreparedBlock(reader, each.spec, block)
             measured[each] = each.measure(prepared[each.spec])
-        except Exception as error:  # noqa: BLE001 - it is handed on, and the other analyses go on
+        except Exception as error:  # noqa: BLE001 - the caller gets it, and other analyses continue
             measured[each] = error
     return measured
 
 
-def _reader_for(step: _Step) -> SampleReader:
-    """Return the recording itself if one spec needs it, or else one read that serves them all."""
-    first, block = next(iter(step.items()))
-    blocks = {each.spec: own_block for each, own_block in step.items()}
-    if len(blocks) == 1:
+def _reader_for(blocks: _BlocksByAnalysis) -> SampleReader:
+    """Return a `SharedRead` if the analyses have different specs, or else the recording itself."""
+    first, block = next(iter(blocks.items()))
+    by_spec = {each.spec: own_block for each, own_block in blocks.items()}
+    if len(by_spec) == 1:
         return first.recording
-    requests = [(spec.channels, spec.resampling_plan(b).sources) for spec, b in blocks.items()]
+    requests = [
+        (spec.channels, spec.resampling_plan(own_block).sources)
+        for spec, own_block in by_spec.items()
+    ]
     return SharedRead(first.recording, block.segment, requests)
 
 
-def _add(collector: Collector[Any], rows: _Rows | None) -> None:
+def _add_rows(collector: Collector[Any], rows: _RowsOrError | None) -> None:
     if isinstance(rows, Exception):
         raise rows
     if rows is not None:
         collector.add(rows)
 
 
-def _store(analysis: Analysis[Result], arrays: cache.Arrays | Exception, use_cache: bool) -> Result:
-    """Cache new arrays, and return their result. An entry that is there already was damaged."""
+def _cache_and_build_result(
+    analysis: Analysis[Result], arrays: cache.Arrays | Exception, use_cache: bool
+) -> Result:
+    """Cache newly computed arrays, and return their result.
+
+    If the cache has an entry already, that entry could not be read, so it must be damaged.
+    """
     if isinstance(arrays, Exception):
         raise arrays
     was_damaged = use_cache and is_cached(analysis)
@@ -194,10 +214,11 @@ def _store(analysis: Analysis[Result], arrays: cache.Arrays | Exception, use_cac
 
 
 @contextmanager
-def _noting_error(analysis: Analysis[Any], errors: dict[str, Exception]) -> Iterator[None]:
+def _record_error(analysis: Analysis[Any], errors: dict[str, Exception]) -> Iterator[None]:
+    """Put an error of the analysis into `errors`, and go on. Only a cancellation is raised."""
     try:
         yield
     except CancelledError:
         raise
-    except Exception as error:  # noqa: BLE001 - it is handed on, and the other analyses go on
+    except Exception as error:  # noqa: BLE001 - the caller gets it, and other analyses continue
         errors[analysis.name] = error

@@ -1,4 +1,8 @@
-"""Where a channel cannot be judged: flat, saturated, disconnected or drowned in mains hum."""
+"""Finds the windows in which a channel is too poor to analyse, and names the fault.
+
+Throughout this file, `rate` is the number of samples in a second, and `first` is the index of the
+sample at which the first second begins.
+"""
 
 from enum import IntEnum
 
@@ -9,19 +13,31 @@ from reviewer.processing.compiled import kernel
 from reviewer.processing.reading import RawSignals
 from reviewer.recording.signals import Mask, Samples, Samples32
 
-FLAT_UV = 0.3  # An amplifier's own noise. Even suppressed EEG has several times as much.
-_STUCK_SHARE = 0.5  # A sine spends a tenth of its time at its extremes.
-_HUM_UV = 200.0  # Less is filtered away. This much means that an electrode has lost its contact.
-_WILD_UV = 1500.0
-_HISS_UV = 20.0  # In 30-40 Hz.
-_POOR_SECONDS = 2  # One alone may be the peak of a seizure, clipped by the amplifier.
+FLAT_UV = 0.3
+"""The RMS amplitude below which a signal is flat.
+
+This is about an amplifier's own noise. Even suppressed EEG is several times as large.
+"""
+
+# A second is saturated if more than this share of its samples lie at its two extremes. A sine
+# spends only a tenth of its time there.
+_SATURATED_SHARE = 0.5
+# The filters remove weaker mains hum. Hum of this RMS amplitude means that an electrode is loose.
+_HUM_UV = 200.0
+# No brain gives a signal of this RMS amplitude.
+_TOO_LARGE_UV = 1500.0
+# Hiss has more than this RMS amplitude at 30–40 Hz.
+_HISS_UV = 20.0
+# One poor second alone may be the peak of a seizure, which the amplifier has clipped.
+_MIN_POOR_SECONDS = 2
 
 
 class SignalFault(IntEnum):
-    """Why a channel is poor. Of two faults at once, the higher is named."""
+    """The reason why a channel is poor. If two faults occur together, the higher value is given."""
 
     NONE = 0
     HISS = 1
+    """The signal is loud white noise, as from an input with no electrode connected."""
     FLAT = 2
     TOO_LARGE = 3
     HUM = 4
@@ -32,79 +48,93 @@ Faults = NDArray[np.uint8]
 """An array of `SignalFault` values."""
 
 FAULT_WORDS = {
-    SignalFault.HISS: "noise of an open input",
+    SignalFault.HISS: "noise as from a disconnected electrode",
     SignalFault.FLAT: "flat",
     SignalFault.TOO_LARGE: "too large for EEG",
     SignalFault.HUM: "mains hum",
     SignalFault.SATURATED: "saturated",
 }
+"""The words that describe each fault to the user."""
 
 
-def window_faults(source: RawSignals, starts_s: Samples, window_s: float) -> Faults:
-    """Return (channels, windows), for windows that start that long after the segment does.
+def window_faults(raw: RawSignals, starts_s: Samples, window_s: float) -> Faults:
+    """Return each channel's fault in each window, as (channels, windows).
 
-    It looks at each second as it was recorded, since filters hide both hum and clipping.
+    `starts_s` gives the start of each window, counted from the start of the segment. The signals
+    are checked second by second as they were recorded, since filters hide both hum and clipping.
     """
-    second = max(1, round(source.rate_hz))
-    firsts = (starts_s * source.rate_hz / second).astype(int)
-    seconds = (firsts - firsts[0])[:, None] + np.arange(max(1, round(window_s)))
-    first, count = firsts[0] * second - source.first, seconds.max() + 1
+    rate = max(1, round(raw.rate_hz))
+    start_seconds = (starts_s * raw.rate_hz / rate).astype(int)
+    # This array lists the seconds of each window, as (windows, seconds in a window).
+    seconds = (start_seconds - start_seconds[0])[:, None] + np.arange(max(1, round(window_s)))
+    first, count = start_seconds[0] * rate - raw.first, seconds.max() + 1
 
-    # One dead electrode spoils its derivations, though the other's EEG still shows through them.
-    dead = _dead_seconds(source.signals, first, second, count)
-    spoiled = np.zeros((len(source.channels), count), np.uint8)
-    for signal in np.flatnonzero(dead.any(axis=1)):
-        spoiled = np.maximum(spoiled, (source.weights[:, [signal]] != 0) * dead[signal])
+    # A dead electrode spoils its derivations, although they still show the other electrode's EEG.
+    signal_faults = _flat_or_saturated_seconds(raw.signals, first, rate, count)
+    second_faults = np.zeros((len(raw.channels), count), np.uint8)
+    for signal in np.flatnonzero(signal_faults.any(axis=1)):
+        uses_signal = raw.weights[:, [signal]] != 0
+        second_faults = np.maximum(second_faults, uses_signal * signal_faults[signal])
 
-    doubtful = _doubtful(source.channels, first, second, seconds)
-    rows, windows = np.nonzero(doubtful)
-    needed = np.zeros(spoiled.shape, bool)
+    # The other faults show in the spectrum, which is computed only where one of them is possible.
+    rows, windows = np.nonzero(_windows_needing_spectrum(raw.channels, first, rate, seconds))
+    needed = np.zeros(second_faults.shape, bool)
     needed[rows[:, None], seconds[windows]] = True
-    by_second = source.channels[:, first : first + count * second].reshape(*needed.shape, second)
+    by_second = raw.channels[:, first : first + count * rate].reshape(*needed.shape, rate)
     power = _power_by_hz(by_second[needed])
-    spoiled[needed] = np.maximum(spoiled[needed], _drowned_seconds(power))
-    bands = np.zeros((*needed.shape, 4))
-    bands[needed] = power[:, 1:41].reshape(-1, 4, 10).sum(axis=2)
+    second_faults[needed] = np.maximum(second_faults[needed], _spectral_faults(power))
+    band_power = np.zeros((*needed.shape, 4))
+    band_power[needed] = power[:, 1:41].reshape(-1, 4, 10).sum(axis=2)
 
-    by_window = spoiled[:, seconds]
-    is_poor = np.count_nonzero(by_window, axis=2) >= min(_POOR_SECONDS, seconds.shape[1])
+    by_window = second_faults[:, seconds]
+    is_poor = np.count_nonzero(by_window, axis=2) >= min(_MIN_POOR_SECONDS, seconds.shape[1])
     faults = by_window.max(axis=2) * is_poor
-    is_hiss = _is_hiss(bands[rows[:, None], seconds[windows]].mean(axis=1))
+    is_hiss = _is_hiss(band_power[rows[:, None], seconds[windows]].mean(axis=1))
     faults[rows, windows] = np.maximum(faults[rows, windows], is_hiss * SignalFault.HISS)
     return np.asarray(faults)
 
 
-def _dead_seconds(signals: Samples32, first: int, second: int, count: int) -> Faults:
-    """Flat, or held at the limits of its range."""
-    seconds = signals[:, first : first + count * second].reshape(-1, count, second)
-    low, high, stuck = seconds.min(axis=2), seconds.max(axis=2), np.empty(seconds.shape[:2])
-    _count_stuck(signals, first, second, low, high, stuck)
-    dead = (stuck > _STUCK_SHARE * second) * np.uint8(SignalFault.SATURATED)
-    faint = high - low < FLAT_UV * (2 * second) ** 0.5  # A wider range makes a larger deviation.
-    is_flat = seconds[faint].std(axis=1, dtype=np.float64) < FLAT_UV
-    dead[faint] = np.where(is_flat, SignalFault.FLAT, dead[faint])
-    return np.asarray(dead)
+def _flat_or_saturated_seconds(signals: Samples32, first: int, rate: int, count: int) -> Faults:
+    """Return `FLAT`, `SATURATED` or `NONE` for `count` seconds, as (signals, seconds)."""
+    by_second = signals[:, first : first + count * rate].reshape(-1, count, rate)
+    low, high = by_second.min(axis=2), by_second.max(axis=2)
+    at_extremes = np.empty(by_second.shape[:2])
+    _count_samples_at_extremes(signals, first, rate, low, high, at_extremes)
+    faults = (at_extremes > _SATURATED_SHARE * rate) * np.uint8(SignalFault.SATURATED)
+    # A second with a wider range than this must have a standard deviation above `FLAT_UV`.
+    may_be_flat = high - low < FLAT_UV * (2 * rate) ** 0.5
+    is_flat = by_second[may_be_flat].std(axis=1, dtype=np.float64) < FLAT_UV
+    faults[may_be_flat] = np.where(is_flat, SignalFault.FLAT, faults[may_be_flat])
+    return np.asarray(faults)
 
 
-def _doubtful(channels: Samples32, first: int, second: int, seconds: NDArray[np.int64]) -> Mask:
-    """The windows that only a spectrum can clear; most are cleared by two sums.
+def _windows_needing_spectrum(
+    channels: Samples32, first: int, rate: int, seconds: NDArray[np.int64]
+) -> Mask:
+    """Return a mask of (channels, windows) that is true where the spectrum may show a fault.
 
-    By Parseval's theorem, the mean squared step bounds the power above any frequency.
+    A quick test of the variance and the mean squared first difference passes most windows, so few
+    need an FFT. By Parseval's theorem, the latter limits the power above any given frequency.
     """
-    variance, steps = np.empty((2, len(channels), seconds.max() + 1))
-    _spreads(channels, first, second, variance, steps)
-    above_31_hz, above_63_hz = (
-        steps / (2 * np.sin(np.pi * min(hz / second, 0.5))) ** 2 for hz in (31, 64)
+    variance, squared_steps = np.empty((2, len(channels), seconds.max() + 1))
+    _variance_and_squared_steps(channels, first, rate, variance, squared_steps)
+    max_above_31_hz, max_above_63_hz = (
+        squared_steps / (2 * np.sin(np.pi * min(hz / rate, 0.5))) ** 2 for hz in (31, 64)
     )
-    slack = 1.01 if second > 126 else 2.02  # The bin at half the rate counts twice.
-    drowned = (slack * variance > _HUM_UV**2) | (0.99 * variance - above_63_hz < FLAT_UV**2)
-    # Hiss has under twice as much in each of three lower bands as in its highest.
-    fast, whole = slack * above_31_hz[:, seconds].mean(axis=2), variance[:, seconds].mean(axis=2)
-    return np.asarray(drowned[:, seconds].any(axis=2) | ((fast > _HISS_UV**2) & (7 * fast > whole)))
+    # At low rates `_power_by_hz` includes the bin at the Nyquist frequency, and counts it twice.
+    margin = 1.01 if rate > 126 else 2.02
+    may_be_loud = margin * variance > _HUM_UV**2
+    may_be_flat = 0.99 * variance - max_above_63_hz < FLAT_UV**2
+    # Each of the three lower bands of hiss has less than twice the power of the highest band. So
+    # the power above 31 Hz is more than a seventh of the total.
+    fast_power = margin * max_above_31_hz[:, seconds].mean(axis=2)
+    total_power = variance[:, seconds].mean(axis=2)
+    may_be_hiss = (fast_power > _HISS_UV**2) & (7 * fast_power > total_power)
+    return np.asarray((may_be_loud | may_be_flat)[:, seconds].any(axis=2) | may_be_hiss)
 
 
 def _power_by_hz(seconds: Samples32) -> Samples32:
-    """(seconds, Hz) in µV², up to 63 Hz, and without the offset."""
+    """Return each second's power in µV² at 0 to 63 Hz, as (seconds, 64). The 0 Hz bin is zero."""
     from scipy.fft import rfft
 
     spectrum = rfft(seconds)[:, 1:64]
@@ -113,48 +143,58 @@ def _power_by_hz(seconds: Samples32) -> Samples32:
     return power
 
 
-def _drowned_seconds(power: Samples32) -> Faults:
-    """By mains hum or by swings that no brain gives; or flat, as between bridged electrodes."""
+def _spectral_faults(power: Samples32) -> Faults:
+    """Return `HUM`, `TOO_LARGE`, `FLAT` or `NONE` for each second's spectrum.
+
+    A derivation can be flat although its signals are not, if its two electrodes are bridged.
+    """
     total = power.sum(axis=1)
     hum = np.maximum(power[:, 49:52].sum(axis=1), power[:, 59:62].sum(axis=1))
-    hums = (hum > _HUM_UV**2) & (hum > total / 2)
-    causes = [hums, total > _WILD_UV**2, total < FLAT_UV**2]
-    return np.select(causes, [SignalFault.HUM, SignalFault.TOO_LARGE, SignalFault.FLAT]).astype(
-        np.uint8
-    )
+    is_hum = (hum > _HUM_UV**2) & (hum > total / 2)
+    conditions = [is_hum, total > _TOO_LARGE_UV**2, total < FLAT_UV**2]
+    faults = [SignalFault.HUM, SignalFault.TOO_LARGE, SignalFault.FLAT]
+    return np.select(conditions, faults).astype(np.uint8)
 
 
-def _is_hiss(bands: Samples) -> Mask:
-    """Loud and the same in four bands of 10 Hz, as an open input is. EEG falls and muscle rises."""
-    return np.asarray((bands[:, -1] > _HISS_UV**2) & (bands.max(axis=1) < 2 * bands.min(axis=1)))
+def _is_hiss(band_power: Samples) -> Mask:
+    """Return whether each row's power is high, and about equal in four bands of 10 Hz.
+
+    The power of EEG falls with frequency, and that of muscle activity rises.
+    """
+    is_loud = band_power[:, -1] > _HISS_UV**2
+    return np.asarray(is_loud & (band_power.max(axis=1) < 2 * band_power.min(axis=1)))
 
 
 @kernel
-def _count_stuck(
-    signals: Samples32, first: int, second: int, low: Samples32, high: Samples32, stuck: Samples
+def _count_samples_at_extremes(
+    signals: Samples32, first: int, rate: int, low: Samples32, high: Samples32, counts: Samples
 ) -> None:
+    """Fill `counts` with the number of samples near each second's minimum or maximum."""
     for row in range(len(signals)):
-        for number in range(stuck.shape[1]):
-            x, count = signals[row, first + number * second :], np.float32(0)
-            least, most = low[row, number], high[row, number]
-            near = np.float32(0.005) * (most - least)
-            for i in range(second):
-                count += np.float32((x[i] - least <= near) | (most - x[i] <= near))
-            stuck[row, number] = count
+        for second in range(counts.shape[1]):
+            x, count = signals[row, first + second * rate :], np.float32(0)
+            minimum, maximum = low[row, second], high[row, second]
+            tolerance = np.float32(0.005) * (maximum - minimum)
+            for i in range(rate):
+                count += np.float32((x[i] - minimum <= tolerance) | (maximum - x[i] <= tolerance))
+            counts[row, second] = count
 
 
 @kernel
-def _spreads(
-    channels: Samples32, first: int, second: int, variance: Samples, steps: Samples
+def _variance_and_squared_steps(
+    channels: Samples32, first: int, rate: int, variance: Samples, squared_steps: Samples
 ) -> None:
-    """Each second's variance and mean squared step, its end joined to its start."""
+    """Fill in each second's variance and its mean squared step from one sample to the next.
+
+    The step from the last sample back to the first counts too, because the FFT wraps around.
+    """
     for row in range(len(channels)):
-        for number in range(variance.shape[1]):
-            x = channels[row, first + number * second :]
-            total = squares = stepped = np.float32(0)
-            for i in range(second):
+        for second in range(variance.shape[1]):
+            x = channels[row, first + second * rate :]
+            total = squares = step_squares = np.float32(0)
+            for i in range(rate):
                 total, squares = total + (x[i] - x[0]), squares + (x[i] - x[0]) * (x[i] - x[0])
-            for i in range(second - 1):
-                stepped += (x[i + 1] - x[i]) * (x[i + 1] - x[i])
-            variance[row, number] = squares / second - (total / second) ** 2
-            steps[row, number] = (stepped + (x[second - 1] - x[0]) ** 2) / second
+            for i in range(rate - 1):
+                step_squares += (x[i + 1] - x[i]) * (x[i + 1] - x[i])
+            variance[row, second] = squares / rate - (total / rate) ** 2
+            squared_steps[row, second] = (step_squares + (x[rate - 1] - x[0]) ** 2) / rate

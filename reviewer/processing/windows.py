@@ -1,4 +1,4 @@
-"""Windows of signal, with what several features need of them."""
+"""Holds windows of signal, with the statistics and spectra that several features share."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -9,56 +9,80 @@ from numpy.typing import NDArray
 from reviewer.processing.compiled import kernel
 from reviewer.recording.signals import Samples, Samples32
 
-Shared = TypeVar("Shared")
+Value = TypeVar("Value")
 
 TINY = 1e-12
+"""A value close to zero, which guards divisions and logarithms against a flat signal."""
 
 
 class SignalWindows:
-    """In µV, as (windows, samples). A slope is a step between samples, and a bend one of slopes."""
+    """Windows of signal in µV, with their basic statistics and their power spectra.
+
+    Each statistic is an array with one value for each window. A "slope" is a first difference: the
+    change from one sample to the next.
+    """
 
     def __init__(self, samples: NDArray[np.floating], rate_hz: float) -> None:
         from scipy.fft import rfft
 
         self.samples: Samples32 = np.ascontiguousarray(samples, np.float32)
+        """The samples, as (windows, samples)."""
         self.rate_hz = rate_hz
         windows, count = samples.shape
         self.taper = np.hanning(count + 1)[:-1]
-        scaled = (self.taper * np.sqrt(2 / count / (self.taper @ self.taper))).astype(np.float32)
-        tapered, means = np.empty_like(self.samples), np.empty((12, windows))
-        _moments(self.samples, scaled, tapered, means)
+        """The Hann taper that is applied before the FFT."""
+        # This scale makes the bins of a spectrum add up to the power of the signal.
+        scaled_taper = (self.taper * np.sqrt(2 / count / (self.taper @ self.taper))).astype(
+            np.float32
+        )
+        tapered, stats = np.empty_like(self.samples), np.empty((12, windows))
+        _compute_statistics(self.samples, scaled_taper, tapered, stats)
         self.mean: Samples
-        self.mean, self.variance, self.cubes, self.fourths = means[:4]
-        """The last three are mean powers of the distance from the mean."""
-        self.slope_size, self.slope_squares, self.slope_cubes, self.slope_fourths = means[4:8]
-        self.slope_variance, self.bend_variance, self.peaks, self.zero_crossings = means[8:12]
+        # These are the mean and the second, third and fourth central moments.
+        self.mean, self.variance, self.cubes, self.fourths = stats[:4]
+        # These are the mean absolute slope, and the slope's second to fourth moments about zero.
+        self.slope_size, self.slope_squares, self.slope_cubes, self.slope_fourths = stats[4:8]
+        # These are the variances of the first and the second difference.
+        self.slope_variance, self.bend_variance = stats[8:10]
+        # These are the numbers of local maxima and of changes of sign.
+        self.peaks, self.zero_crossings = stats[10:12]
         spectrum = rfft(tapered)
         self.frequencies_hz = np.arange(spectrum.shape[-1]) * rate_hz / count
+        """The frequency of each bin of the spectrum."""
         self.bin_power: Samples32 = np.empty(spectrum.shape, np.float32)
-        _squared_sizes(spectrum.reshape(-1), self.bin_power.reshape(-1))
+        """The power in µV², as (windows, bins)."""
+        _squared_magnitudes(spectrum.reshape(-1), self.bin_power.reshape(-1))
         self._shared: dict[object, Any] = {}
 
-    def shared(self, compute: Callable[["SignalWindows"], Shared]) -> Shared:
-        """What `compute` gives, worked out once for all the features that ask."""
+    def shared(self, compute: Callable[["SignalWindows"], Value]) -> Value:
+        """Return `compute(self)`, which is computed only once for all the features that use it."""
         if compute not in self._shared:
             self._shared[compute] = compute(self)
-        result: Shared = self._shared[compute]
+        result: Value = self._shared[compute]
         return result
 
     def bins(self, low_hz: float, high_hz: float) -> slice:
+        """Return the bins of the spectrum from `low_hz` up to, but not including, `high_hz`."""
         return slice(*np.searchsorted(self.frequencies_hz, (low_hz, high_hz)))
 
 
 Feature = Callable[[SignalWindows], NDArray[np.floating]]
-"""Gives one finite number a window, even on a flat signal."""
+"""A function that returns one finite number for each window, even if the signal is flat."""
 
 
 def ratio(numerator: NDArray[np.floating], denominator: NDArray[np.floating]) -> Samples:
+    """Return the quotient, or 0 where the denominator is no greater than `TINY`."""
     return np.asarray(np.where(denominator > TINY, numerator / np.maximum(denominator, TINY), 0))
 
 
 @kernel
-def _moments(samples: Samples32, taper: Samples32, tapered: Samples32, means: Samples) -> None:
+def _compute_statistics(
+    samples: Samples32, taper: Samples32, tapered: Samples32, stats: Samples
+) -> None:
+    """Fill `stats`, of the shape (12, windows), in the order in which `SignalWindows` unpacks it.
+
+    Also fill `tapered` with each window, less its mean and multiplied by the taper.
+    """
     count, zero = samples.shape[1], np.float32(0)
     for row in range(len(samples)):
         x, out = samples[row], tapered[row]
@@ -75,8 +99,8 @@ def _moments(samples: Samples32, taper: Samples32, tapered: Samples32, means: Sa
                 fourths + square * square,
             )
             out[i] = centred * taper[i]
-        means[0, row], means[1, row] = mean, squares / count
-        means[2, row], means[3, row] = cubes / count, fourths / count
+        stats[0, row], stats[1, row] = mean, squares / count
+        stats[2, row], stats[3, row] = cubes / count, fourths / count
 
         total = squares = cubes = fourths = crossings = zero
         for i in range(count - 1):
@@ -85,22 +109,24 @@ def _moments(samples: Samples32, taper: Samples32, tapered: Samples32, means: Sa
             total, squares = total + abs(slope), squares + square
             cubes, fourths = cubes + square * slope, fourths + square * square
             crossings += np.float32((x[i] > zero) != (x[i + 1] > zero))
-        slopes = count - 1
-        means[4, row], means[5, row] = total / slopes, squares / slopes
-        means[6, row], means[7, row] = cubes / slopes, fourths / slopes
-        means[8, row] = max(0.0, squares / slopes - ((x[slopes] - x[0]) / slopes) ** 2)
+        slope_count = count - 1
+        stats[4, row], stats[5, row] = total / slope_count, squares / slope_count
+        stats[6, row], stats[7, row] = cubes / slope_count, fourths / slope_count
+        stats[8, row] = max(
+            0.0, squares / slope_count - ((x[slope_count] - x[0]) / slope_count) ** 2
+        )
 
         squares = peaks = zero
         for i in range(count - 2):
             before, after = x[i + 1] - x[i], x[i + 2] - x[i + 1]
             squares += (after - before) * (after - before)
             peaks += np.float32((before > zero) & (after <= zero))
-        mean_bend = (x[slopes] - x[slopes - 1] - x[1] + x[0]) / (count - 2)
-        means[9, row] = max(0.0, squares / (count - 2) - mean_bend**2)
-        means[10, row], means[11, row] = peaks, crossings
+        mean_second_difference = (x[slope_count] - x[slope_count - 1] - x[1] + x[0]) / (count - 2)
+        stats[9, row] = max(0.0, squares / (count - 2) - mean_second_difference**2)
+        stats[10, row], stats[11, row] = peaks, crossings
 
 
 @kernel
-def _squared_sizes(values: NDArray[np.complex64], squares: Samples32) -> None:
+def _squared_magnitudes(values: NDArray[np.complex64], squares: Samples32) -> None:
     for i in range(len(values)):
         squares[i] = values[i].real * values[i].real + values[i].imag * values[i].imag

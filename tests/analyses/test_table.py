@@ -43,13 +43,13 @@ def _one_more_entry(monkeypatch):
 
 @pytest.fixture
 def recording(tmp_path):
-    """It lasts 650 s and, after a gap, 50 s more. Its ECG is a sine of 100 µV."""
+    """Return a recording of 650 s, a gap and 50 s more, whose ECG is a sine of 100 µV."""
     signals = [*noise(700, labels="C3 P3 C4 P4"), sine("ECG", 2, 100, 700)]
     stamps = [*range(650), *range(800, 850)]
     return reviewer.open_recording(write_edf(tmp_path / "a.edf", signals, 700, stamps=stamps))
 
 
-def analysed(recording, model=None, **options):
+def run_all(recording, model=None, **options):
     return StudyAnalyses.of(recording, partial(load_model, model)).run(**options)
 
 
@@ -60,7 +60,7 @@ def count_calls(monkeypatch, owner, name):
 
 
 def test_an_analysis_is_one_class_and_one_entry_and_has_its_own_grid(recording):
-    amplitude = analysed(recording).require(Amplitude)
+    amplitude = run_all(recording).require(Amplitude)
     assert amplitude.onsets_s.tolist() == [*range(0, 644, 7), *range(800, 849, 7)]
     assert amplitude.values == pytest.approx(np.full((99, 1), 100 / 2**0.5), rel=0.01)
 
@@ -71,19 +71,19 @@ def test_all_analyses_together_read_no_more_often_than_one_and_change_no_score(
 ):
     reads = count_calls(monkeypatch, recording, "read_float32")
     alone, reads_alone = reviewer.score(recording, model, cache=False), len(reads)
-    together = analysed(recording, model)
+    together = run_all(recording, model)
     assert (len(reads), together.errors) == (2 * reads_alone, {})
     assert np.array_equal(together.require(Detector).values, alone.values)
 
 
 def test_another_model_or_version_recomputes_only_its_own_analysis(recording, monkeypatch):
-    analysed(recording)
+    run_all(recording)
     calls = [count_calls(monkeypatch, each, "measure") for each in table.ANALYSES]
-    assert analysed(recording, "hirpara").require(Trends)
+    assert run_all(recording, "hirpara").require(Trends)
     assert list(map(bool, calls)) == [True, False, False, False]
     calls[0].clear()
     monkeypatch.setattr(Amplitude, "version", 2)
-    analysed(recording)
+    run_all(recording)
     assert list(map(bool, calls)) == [False, False, False, True]
 
 
@@ -95,10 +95,10 @@ def test_an_analysis_that_fails_half_way_leaves_the_others_and_is_not_cached(
         patch.setattr(
             Amplitude, "measure", lambda a, b: 1 / 0 if b.block.windows[0] else measure(a, b)
         )
-        results = analysed(recording)
+        results = run_all(recording)
     assert list(results.errors) == ["amplitude"]
     assert results.require(Trends).onsets_s[-1] == results.require(Detector).onsets_s[-1] == 845
-    assert len(analysed(recording).require(Amplitude).values) == 99
+    assert len(run_all(recording).require(Amplitude).values) == 99
 
 
 @pytest.mark.parametrize(
@@ -110,7 +110,7 @@ def test_an_analysis_that_fails_half_way_leaves_the_others_and_is_not_cached(
     ],
 )
 def test_quality_and_trends_exist_where_no_model_can_run(tmp_path, signals, model, cause):
-    results = analysed(reviewer.open_recording(write_edf(tmp_path / "a.edf", signals, 20)), model)
+    results = run_all(reviewer.open_recording(write_edf(tmp_path / "a.edf", signals, 20)), model)
     with pytest.raises(reviewer.ReviewerError, match=cause):
         results.require(Detector)
     fault = SignalFault.FLAT if "flat" in cause else SignalFault.NONE
@@ -120,20 +120,20 @@ def test_quality_and_trends_exist_where_no_model_can_run(tmp_path, signals, mode
 
 def test_nothing_is_computed_from_signals_that_are_sampled_too_slowly(tmp_path):
     path = write_edf(tmp_path / "a.edf", noise(20, 1, labels="C3 P3"), 20)
-    results = analysed(reviewer.open_recording(path))
+    results = run_all(reviewer.open_recording(path))
     assert (results.results, "too slowly" in str(results.errors["trends"])) == ({}, True)
 
 
 def test_an_analysis_of_the_ecg_runs_where_there_is_no_eeg(tmp_path):
     path = write_edf(tmp_path / "a.edf", [sine("ECG", 2, 100, 20)], 20)
-    assert list(analysed(reviewer.open_recording(path)).results) == ["amplitude"]
+    assert list(run_all(reviewer.open_recording(path)).results) == ["amplitude"]
 
 
 def test_a_monitor_ends_with_the_same_series_as_a_run_over_the_finished_file(recording):
     live = LiveSeries()
     for until_s in (3, 6, 20, 21, 500, 650, 803, 812, 850):
         series = live.update(TruncatedRecording(recording, until_s), 0)
-    whole = analysed(recording)
+    whole = run_all(recording)
     for analysis in (SignalQuality, Trends, Amplitude):
         assert series[analysis.name].onsets_s.tolist() == whole.require(analysis).onsets_s.tolist()
     assert series["trends"].values["spectrum_db"].astype(float) == pytest.approx(

@@ -56,7 +56,7 @@ def test_even_one_window_has_a_baseline(settings):
     assert not z_scores(features(1, settings, mean=5), settings).any()
 
 
-def test_a_channel_that_is_dead_for_hours_is_judged_as_soon_as_it_returns():
+def test_a_channel_that_is_dead_for_hours_has_z_scores_as_soon_as_it_returns():
     values = features(8 * HOUR)
     values[2 * HOUR + 7 : 6 * HOUR + 7, 0] = np.nan
     assert np.array_equal(np.isnan(z_scores(values)), np.isnan(values))

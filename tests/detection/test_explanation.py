@@ -4,28 +4,28 @@ import pytest
 import reviewer
 from reviewer.detection import explanation
 from reviewer.detection.detector import Detector
-from reviewer.detection.explanation import WORDS, explain
+from reviewer.detection.explanation import FEATURE_DESCRIPTIONS, explain
 from reviewer.detection.model import load_model
 from tests.simulated import SEIZURES
 
 
 @pytest.fixture
-def told(patient, patient_scores, monkeypatch):
-    """What `explain` says where one feature is above its baseline and another is below it."""
+def evidence_for(patient, patient_scores, monkeypatch):
+    """Return a function that explains a seizure with one feature above baseline and one below."""
     detector = Detector(reviewer.open_recording(patient), load_model())
     settings, channels = detector.settings, len(detector.channels)
-    columns = [name for view in settings.views for name in view.features]
+    columns = [name for group in settings.views for name in group.features]
 
-    def tell(above, its_push, below, the_others_push):
-        inputs, pushes = np.zeros((1, channels, len(columns))), np.zeros((1, len(columns)))
-        pushes[0, [columns.index(above), columns.index(below)]] = its_push, the_others_push
+    def explain_with(above, above_shap, below, below_shap):
+        inputs, shap = np.zeros((1, channels, len(columns))), np.zeros((1, len(columns)))
+        shap[0, [columns.index(above), columns.index(below)]] = above_shap, below_shap
         z_scores = np.ones((1, channels, len(settings.features)))
         z_scores[..., settings.features.index(below)] = -1
-        monkeypatch.setattr(explanation, "_around", lambda *_: (inputs, z_scores))
-        monkeypatch.setattr(explanation, "ensemble_shap", lambda *_: pushes)
+        monkeypatch.setattr(explanation, "_measure_near_peak", lambda *_: (inputs, z_scores))
+        monkeypatch.setattr(explanation, "ensemble_shap", lambda *_: shap)
         return [(each.words, each.share) for each in explain(detector, patient_scores, SEIZURES[0])]
 
-    return tell
+    return explain_with
 
 
 @pytest.mark.parametrize(
@@ -36,15 +36,15 @@ def told(patient, patient_scores, monkeypatch):
         ("lopsidedness", "slope_lopsidedness"),
     ],
 )
-def test_of_two_opposite_reasons_only_the_weightier_is_told(told, above, below):
-    more, less = WORDS[above]
-    assert told(above, 3, below, 1) == [(more, 0.75)]
-    assert told(above, 1, below, 3) == [(less, 0.75)]
-    assert len(told(above, 1, below, 1)) == 1
+def test_only_the_stronger_of_two_opposite_reasons_is_given(evidence_for, above, below):
+    more, less = FEATURE_DESCRIPTIONS[above]
+    assert evidence_for(above, 3, below, 1) == [(more, 0.75)]
+    assert evidence_for(above, 1, below, 3) == [(less, 0.75)]
+    assert len(evidence_for(above, 1, below, 1)) == 1
 
 
-def test_reasons_of_different_qualities_are_both_told_strongest_first(told):
-    assert told("ln_amplitude", 1, "ln_mobility", 3) == [
+def test_reasons_of_different_qualities_are_both_given_strongest_first(evidence_for):
+    assert evidence_for("ln_amplitude", 1, "ln_mobility", 3) == [
         ("Slower waves", 0.75),
         ("Higher amplitude", 0.25),
     ]

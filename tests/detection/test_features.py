@@ -6,7 +6,7 @@ import pywt
 from scipy.spatial.distance import cdist
 from scipy.stats import entropy
 
-from reviewer.detection.explanation import WORDS
+from reviewer.detection.explanation import FEATURE_DESCRIPTIONS
 from reviewer.detection.features.table import FEATURES, compute_features
 from reviewer.processing.windows import SignalWindows
 
@@ -140,7 +140,7 @@ def test_each_feature_gives_the_known_answer(name, samples, answer):
 
 
 def test_every_feature_has_a_known_answer_and_a_description():
-    assert {name for name, *_ in KNOWN_ANSWERS} == set(FEATURES) == set(WORDS)
+    assert {name for name, *_ in KNOWN_ANSWERS} == set(FEATURES) == set(FEATURE_DESCRIPTIONS)
 
 
 @pytest.mark.parametrize("level", [0, 800])

@@ -11,7 +11,7 @@ from reviewer.learning.recipes.table import RECIPES
 from reviewer.processing.workers import WorkerPool
 
 
-def measurement(path, name, block_windows=50):
+def recording_features(path, name, block_windows=50):
     recording, settings = reviewer.open_recording(path), RECIPES[name].settings
     channels = settings.channels(recording)
     with WorkerPool(1) as workers:
@@ -26,19 +26,21 @@ def measurement(path, name, block_windows=50):
 
 @pytest.mark.parametrize("name", ["araujo-b", "araujo-d"])
 def test_where_a_block_begins_changes_no_input(name, patient):
-    whole, pieced = (measurement(patient, name, n).rows(slice(0, 76))[0] for n in (100, 13))
-    np.testing.assert_allclose(pieced, whole, rtol=1e-3, atol=2e-3)
+    whole, in_small_blocks = (
+        recording_features(patient, name, n).rows(slice(0, 76))[0] for n in (100, 13)
+    )
+    np.testing.assert_allclose(in_small_blocks, whole, rtol=1e-3, atol=2e-3)
 
 
 def test_a_standardised_signal_has_unit_power_in_each_channel(patient):
-    rows, good = measurement(patient, "araujo-d").rows(slice(0, 76))
+    rows, good = recording_features(patient, "araujo-d").rows(slice(0, 76))
     assert good.all()
     assert rows.shape == (76, 1, 6, 2000)
     assert (rows**2).mean(axis=(0, 1, 3)) == pytest.approx(np.ones(6), rel=1e-3)
 
 
-def test_the_good_channels_stand_in_for_others_as_long_as_they_are_half(patient):
-    whole = measurement(patient, "araujo-a")
+def test_the_mean_of_the_good_channels_replaces_the_others_if_at_least_half_are_good(patient):
+    whole = recording_features(patient, "araujo-a")
     features = whole.features[:, 1:].copy()
     features[1, :2] = features[2, :3] = np.nan
     baseline = estimate_baseline(features, whole.settings)

@@ -24,7 +24,9 @@ ROWS = np.random.default_rng(0).normal(1, 2, (200, 16)).astype(np.float32)
 
 
 @pytest.mark.parametrize(("name", "ensembles"), [("default", 1), ("hirpara", 18)])
-def test_a_shipped_model_is_its_recipes_small_credited_and_holds_no_pickle(name, ensembles):
+def test_a_shipped_model_matches_its_recipe_and_is_small_credited_and_free_of_pickles(
+    name, ensembles
+):
     path = shipped_models()[name]
     assert path.stat().st_size < 10e6
     with zipfile.ZipFile(path) as archive:
@@ -55,12 +57,12 @@ def test_shap_values_add_up_to_the_log_odds(name):
     assert booster.shap(stored, ROWS).sum(axis=1) == pytest.approx(log_odds, abs=1e-3)
 
 
-def test_a_stored_forest_scores_as_the_library_that_grew_it():
-    is_seizure, growth = ROWS[:, 0] + ROWS[:, 1] > 4, RECIPES["hirpara-forest"].tuning
+def test_a_stored_forest_scores_as_the_library_that_fitted_it():
+    is_seizure, params = ROWS[:, 0] + ROWS[:, 1] > 4, RECIPES["hirpara-forest"].tuning
     examples = Examples(ROWS, is_seizure, np.ones(len(ROWS)))
-    ours = load_ensemble(fit_ensemble(["balanced_forest"], examples, growth, FitOptions()), 1)
+    ours = load_ensemble(fit_ensemble(["balanced_forest"], examples, params, FitOptions()), 1)
     theirs = BalancedRandomForestClassifier(
-        growth.trees, max_depth=8, max_features=0.25, min_samples_leaf=20, random_state=0
+        params.trees, max_depth=8, max_features=0.25, min_samples_leaf=20, random_state=0
     ).fit(ROWS, is_seizure, examples.weights)
     assert ours(ROWS + 1) == pytest.approx(theirs.predict_proba(ROWS + 1)[:, 1])
 
@@ -109,7 +111,7 @@ def with_setting(path, keys, value):
     "keys",
     ["learners 0", "smoothing", "settings montage", "settings views 0 features 0"],
 )
-def test_a_name_that_only_a_later_release_knows_is_told(tmp_path, keys):
+def test_a_name_that_only_a_later_release_knows_is_reported(tmp_path, keys):
     with pytest.raises(ReviewerError, match=r"a\.model .* called 'novel'; a newer one may"):
         load_model(with_setting(tmp_path / "a.model", keys, "novel"))
 
@@ -139,15 +141,17 @@ def test_a_name_that_only_a_later_release_knows_is_told(tmp_path, keys):
         ("rolling least_spread", 0),
     ],
 )
-def test_settings_that_nothing_could_be_measured_with_are_refused_on_opening(tmp_path, keys, value):
+def test_invalid_settings_are_refused_on_opening(tmp_path, keys, value):
     with pytest.raises(DamagedFileError, match=r"a\.model is damaged"):
         load_model(with_setting(tmp_path / "a.model", f"settings {keys}", value))
 
 
-@given(place=st.integers(-350, 80), byte=st.integers(0, 255))
-def test_a_wrong_byte_in_the_zips_own_records_is_harmless_or_named(tmp_path_factory, place, byte):
+@given(position=st.integers(-350, 80), byte=st.integers(0, 255))
+def test_a_wrong_byte_in_the_zips_own_records_is_harmless_or_named(
+    tmp_path_factory, position, byte
+):
     content, path = bytearray(SAMPLE.read_bytes()), tmp_path_factory.getbasetemp() / "byte.model"
-    content[place] = byte
+    content[position] = byte
     path.write_bytes(content)
     try:
         outcome = load_model(path).digest
