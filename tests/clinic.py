@@ -1,4 +1,4 @@
-"""Small annotated recordings, from which a model is learned in a second."""
+"""Writes small labelled recordings, on which a model can be trained in a second."""
 
 from dataclasses import replace
 
@@ -6,18 +6,24 @@ from reviewer.learning.recipes.table import RECIPES
 from tests.edf_files import noise, sine, write_edf
 
 SEIZURE = (100, 130)
+"""The start and stop of each patient's seizure, in seconds."""
 BY_CHANNEL = [name for name, recipe in RECIPES.items() if not recipe.settings.joint]
-"""The recipes that can do with the clinic's two channels."""
+"""The recipes that score each channel separately, and so work with the clinic's two channels."""
 
 
 def quick(name, **changes):
+    """Return a recipe with few trees and no simulated artifacts, and with any other `changes`."""
     recipe = RECIPES[name]
-    growth = replace(recipe.tuning, trees=30, learning_rate=0.3)
-    return replace(recipe, **{"tuning": growth, "artifacts": False} | changes)
+    params = replace(recipe.tuning, trees=30, learning_rate=0.3)
+    return replace(replace(recipe, tuning=params, artifacts=False), **changes)
 
 
 def person(path, seed, *, marked=True, rhythms=((*SEIZURE, 24),), duration_s=400):
-    """Its "seizure" is fast and no louder than the rest, so only training can have taught it."""
+    """Write two channels of noise with `rhythms`, each given as (start_s, stop_s, hz).
+
+    The default "seizure" is a fast rhythm with no more amplitude than the noise, so a model finds
+    it only if it was trained on it. With `marked`, the file has a seizure mark at `SEIZURE`.
+    """
     signals = noise(duration_s, seed=seed, labels="Fp1-F7 F7-T7")
     for signal in signals:
         for start_s, stop_s, hz in rhythms:
@@ -29,7 +35,7 @@ def person(path, seed, *, marked=True, rhythms=((*SEIZURE, 24),), duration_s=400
 
 
 def write_clinic(folder):
-    """Four patients and two healthy people, in two corpora, with their index."""
+    """Write four patients and two healthy people in two corpora, with an index.csv."""
     rows = ["file,person,corpus"]
     for seed in range(6):
         healthy = {"marked": False, "rhythms": ()} if seed >= 4 else {}

@@ -1,9 +1,11 @@
-"""Imitating a long recording with excerpts: a person's seizures, set into their own background.
+"""Augments recordings for training and evaluation, by splicing them or by adding artifacts.
 
-Excerpts are often half seizure and cut at its very edges. A model would learn that cutting, and
-SzCORE's grace would forgive every false alarm in them.
+Splicing imitates a long recording with an excerpt: it sets a person's seizures into their own
+background. Excerpts are often half seizure, and cut at the very edges of the seizure. A model would
+learn those cuts, and SzCORE's tolerance around each seizure would excuse every false alarm.
 
-The forms in which a recording is learned from: as it is, spliced, or with artifacts.
+Simulated artifacts over a person's background give hard negatives for training, and a stress test
+for evaluation.
 """
 
 import hashlib
@@ -17,7 +19,6 @@ from pathlib import Path
 import numpy as np
 
 from reviewer.errors import ReviewerError
-from reviewer.learning import augmentation
 from reviewer.learning.labels import Labels
 from reviewer.progress import Progress, ignore_progress
 from reviewer.recording.formats import open_recording
@@ -27,27 +28,82 @@ from reviewer.recording.signals import Samples, Signal
 from reviewer.recording.timeline import Mark, Segment, Stretch, subtract_stretches, total_s
 from reviewer.simulation.artifacts import RecordingWithArtifacts
 
-_EXCERPT_SHARE = 0.1  # Of seizure. A long recording has under 1 %.
-_SEIZURE = "seizure"
-_FADE_S = 0.5
-_PIECE_S = (15.0, 60.0)
-_SHORTEST_PIECE_S = 4.0
-_APART_S = 240.0  # SzCORE would merge closer seizures, or forgive all the time between them.
-_BACKGROUND_A_SEIZURE_SECOND = 5.0
+_EXCERPT_SEIZURE_SHARE = 0.1  # Seizures fill less than 1 % of a long recording.
+_SEIZURE_TEXT = "seizure"
+_CROSSFADE_S = 0.5
+_PIECE_RANGE_S = (15.0, 60.0)
+_MIN_PIECE_S = 4.0
+# SzCORE would merge closer seizures, or excuse alarms in all the time between them.
+_MIN_SEIZURE_GAP_S = 240.0
+_BACKGROUND_TO_SEIZURE_RATIO = 5.0
+_ARTIFACT_RECORDING_S = 1600.0  # This is long enough for two episodes of each kind of artifact.
+
+
+class Augmentation(StrEnum):
+    """A way to prepare a recording for training or evaluation.
+
+    The values seed the sampling of windows, so a change to one would change the trained models.
+    """
+
+    RECORDED = "as recorded"
+    SPLICED = "spliced"
+    ARTIFACTS = "with artifacts"
+
+
+def augment(
+    source: Recording, augmentation: Augmentation, labels: Labels, random: np.random.Generator
+) -> tuple[Recording, Labels]:
+    """Return the augmented recording and its labels.
+
+    A recording with artifacts has no seizures, and each artifact is labelled as a rejected event.
+    """
+    if augmentation is Augmentation.RECORDED:
+        return source, labels
+    if augmentation is Augmentation.SPLICED:
+        return splice_recording(source, labels, random)
+    background = splice_background(source, labels, _ARTIFACT_RECORDING_S, random)
+    with_artifacts = RecordingWithArtifacts(background, random)
+    return with_artifacts, Labels(rejected=with_artifacts.marks)
+
+
+@dataclass(frozen=True, eq=False)
+class AugmentationSpec:
+    """Everything that a cluster's worker needs to rebuild an augmented recording exactly."""
+
+    path: Path
+    read_options: ReadOptions
+    fingerprint: str
+    augmentation: Augmentation
+    labels: Labels
+    """The labels of the source recording."""
+    random: np.random.Generator
+    """The generator in the state that it had before the augmentation."""
+
+    def build_recording(self) -> Recording:
+        """Open and augment the source. Raise `ReviewerError` if its fingerprint differs."""
+        source = open_recording(self.path, self.read_options)
+        if source.fingerprint != self.fingerprint:
+            raise ReviewerError(
+                f"The file {self.path} is not the same on a worker as on this computer. Give every "
+                "worker the same files at the same paths."
+            )
+        return augment(source, self.augmentation, self.labels, deepcopy(self.random))[0]
 
 
 @dataclass(frozen=True)
 class SplicePiece:
+    """A stretch within one segment of the source, which is copied into a spliced recording."""
+
     segment: Segment
     start_s: float
-    """From the start of its segment."""
+    """The start of the piece, counted from the start of its segment."""
     duration_s: float
     mark: Mark | None = None
-    """The seizure or rejected event that it is part of."""
+    """The seizure or rejected event that the piece belongs to, or None for background."""
 
 
 class SplicedRecording(Recording):
-    """Pieces of a recording end to end, each fading into the next."""
+    """A recording made of pieces of another, joined end to end with crossfades."""
 
     def __init__(self, source: Recording, pieces: Sequence[SplicePiece]) -> None:
         self._source, self.pieces = source, pieces
@@ -56,27 +112,32 @@ class SplicedRecording(Recording):
         self.segments, self.warnings = (Segment(0.0, self._edges_s[-1]),), ()
 
     def read_marks(self, progress: Progress = ignore_progress) -> tuple[Mark, ...]:
-        spans: dict[Mark, Stretch] = {}
+        """Return the marks of the pieces, moved to their times in the spliced recording."""
+        stretches: dict[Mark, Stretch] = {}
         for piece, start_s in zip(self.pieces, self._edges_s, strict=False):
             if piece.mark:
-                onset_s, _ = spans.get(piece.mark, (start_s, start_s))
-                spans[piece.mark] = (onset_s, start_s + piece.duration_s)
-        return tuple(Mark(a, b - a, mark.text) for mark, (a, b) in spans.items())
+                onset_s, _ = stretches.get(piece.mark, (start_s, start_s))
+                stretches[piece.mark] = (onset_s, start_s + piece.duration_s)
+        return tuple(
+            Mark(onset_s, end_s - onset_s, mark.text)
+            for mark, (onset_s, end_s) in stretches.items()
+        )
 
     def _stored_samples(
         self, signals: Sequence[Signal], segment: Segment, first: int, stop: int
     ) -> Samples:
         rate_hz = signals[0].rate_hz
         edges = np.rint(np.array(self._edges_s) * rate_hz).astype(int)
-        half = max(1, round(_FADE_S * rate_hz / 2))
+        # Each piece is read with a margin at both ends, where it overlaps its neighbours.
+        margin = max(1, round(_CROSSFADE_S * rate_hz / 2))
         samples = np.zeros((len(signals), stop - first))
-        reaches_in = (edges[:-1] - half < stop) & (edges[1:] + half > first)
-        for index in np.flatnonzero(reaches_in).tolist():
-            piece, begin, end = self.pieces[index], edges[index] - half, edges[index + 1] + half
-            origin = round(piece.start_s * rate_hz) - half
+        is_needed = (edges[:-1] - margin < stop) & (edges[1:] + margin > first)
+        for index in np.flatnonzero(is_needed).tolist():
+            piece, begin, end = self.pieces[index], edges[index] - margin, edges[index + 1] + margin
+            origin = round(piece.start_s * rate_hz) - margin
             wave = self._source.read(signals, piece.segment, rate_hz, origin, origin + end - begin)
             low, high = max(first, begin), min(stop, end)
-            faded = _faded(wave, 2 * half)
+            faded = _fade_ends(wave, 2 * margin)
             samples[:, low - first : high - first] += faded[:, low - begin : high - begin]
         return samples
 
@@ -85,30 +146,40 @@ class SplicedRecording(Recording):
 
 
 def is_excerpt(recording: Recording, labels: Labels) -> bool:
-    return total_s(labels.seizures) > _EXCERPT_SHARE * recording.recorded_s
+    """Return True if seizures fill so much of a recording that it was probably cut around them."""
+    return total_s(labels.seizures) > _EXCERPT_SEIZURE_SHARE * recording.recorded_s
 
 
 def splice_recording(
     recording: Recording, labels: Labels, random: np.random.Generator
 ) -> tuple[SplicedRecording, Labels]:
-    """Each seizure and rejected event once and whole, in background that is drawn and repeated."""
-    seizures = [Mark(start_s, stop_s - start_s, _SEIZURE) for start_s, stop_s in labels.seizures]
+    """Return a recording with long background around each labelled event, and its new labels.
+
+    Each seizure and each rejected event appears once and whole. The background is sampled with
+    replacement, so it repeats.
+    """
+    seizures = [
+        Mark(start_s, stop_s - start_s, _SEIZURE_TEXT) for start_s, stop_s in labels.seizures
+    ]
     pieces: list[SplicePiece] = []
     for mark in [*seizures, *labels.rejected]:
-        around_s = max(_APART_S, _BACKGROUND_A_SEIZURE_SECOND * mark.duration_s) / 2
-        pieces += background_pieces(recording, labels, around_s, random)
+        each_side_s = max(_MIN_SEIZURE_GAP_S, _BACKGROUND_TO_SEIZURE_RATIO * mark.duration_s) / 2
+        pieces += background_pieces(recording, labels, each_side_s, random)
         pieces += pieces_of(recording, (mark.onset_s, mark.end_s), mark)
-        pieces += background_pieces(recording, labels, around_s, random)
-    result = SplicedRecording(recording, pieces)
-    return result, Labels(
-        seizures=[(mark.onset_s, mark.end_s) for mark in result.marks if mark.text == _SEIZURE],
-        rejected=[mark for mark in result.marks if mark.text != _SEIZURE],
+        pieces += background_pieces(recording, labels, each_side_s, random)
+    spliced = SplicedRecording(recording, pieces)
+    return spliced, Labels(
+        seizures=[
+            (mark.onset_s, mark.end_s) for mark in spliced.marks if mark.text == _SEIZURE_TEXT
+        ],
+        rejected=[mark for mark in spliced.marks if mark.text != _SEIZURE_TEXT],
     )
 
 
-def background_only(
+def splice_background(
     recording: Recording, labels: Labels, duration_s: float, random: np.random.Generator
 ) -> SplicedRecording:
+    """Return a recording of at least `duration_s` that is spliced from background alone."""
     return SplicedRecording(
         recording, list(background_pieces(recording, labels, duration_s, random))
     )
@@ -117,6 +188,7 @@ def background_only(
 def pieces_of(
     recording: Recording, stretch: Stretch, mark: Mark | None = None
 ) -> Iterator[SplicePiece]:
+    """Yield a stretch as pieces, one for each segment that it overlaps."""
     for segment in recording.segments_between(*stretch):
         start_s, stop_s = max(stretch[0], segment.start_s), min(stretch[1], segment.stop_s)
         yield SplicePiece(segment, start_s - segment.start_s, stop_s - start_s, mark)
@@ -125,65 +197,34 @@ def pieces_of(
 def background_pieces(
     recording: Recording, labels: Labels, duration_s: float, random: np.random.Generator
 ) -> Iterator[SplicePiece]:
-    """At random, until they last that long."""
-    taken = [*labels.seizures, *labels.unknown, *labels.rejected_stretches]
-    free = subtract_stretches((0.0, recording.duration_s), taken)
-    wholes = [piece for stretch in free for piece in pieces_of(recording, stretch)]
-    wholes = [piece for piece in wholes if piece.duration_s >= _SHORTEST_PIECE_S]
-    if not wholes:
+    """Yield random pieces of the time that has no label, until they last at least `duration_s`.
+
+    Raise `ReviewerError` if no such stretch is long enough for a piece.
+    """
+    excluded = [*labels.seizures, *labels.unknown, *labels.rejected_stretches]
+    background = subtract_stretches((0.0, recording.duration_s), excluded)
+    sources = [piece for stretch in background for piece in pieces_of(recording, stretch)]
+    sources = [piece for piece in sources if piece.duration_s >= _MIN_PIECE_S]
+    if not sources:
         raise ReviewerError(f"{recording.name} has too little time outside seizures.")
-    lengths_s = np.array([piece.duration_s for piece in wholes])
+    lengths_s = np.array([piece.duration_s for piece in sources])
     while duration_s > 0:
-        whole = wholes[random.choice(len(wholes), p=lengths_s / lengths_s.sum())]
-        length_s = min(whole.duration_s, random.uniform(*_PIECE_S))
-        start_s = whole.start_s + random.uniform(0, whole.duration_s - length_s)
-        yield SplicePiece(whole.segment, start_s, length_s)
+        source = sources[random.choice(len(sources), p=lengths_s / lengths_s.sum())]
+        length_s = min(source.duration_s, random.uniform(*_PIECE_RANGE_S))
+        start_s = source.start_s + random.uniform(0, source.duration_s - length_s)
+        yield SplicePiece(source.segment, start_s, length_s)
         duration_s -= length_s
 
 
-def _faded(wave: Samples, fade: int) -> Samples:
-    """Without the offsets at its ends, which would be steps, and fading at constant power."""
-    wave -= np.linspace(wave[:, :fade].mean(axis=1), wave[:, -fade:].mean(axis=1), wave.shape[1]).T
-    rise = np.sin(np.pi / 2 * (np.arange(fade) + 0.5) / fade)
-    wave[:, :fade] *= rise
-    wave[:, -fade:] *= rise[::-1]
+def _fade_ends(wave: Samples, fade_samples: int) -> Samples:
+    """Fade `wave` in and out, in place, so that a crossfade has constant power.
+
+    The offsets at both ends are removed first, because they would cause a step at each join.
+    """
+    first_offset = wave[:, :fade_samples].mean(axis=1)
+    last_offset = wave[:, -fade_samples:].mean(axis=1)
+    wave -= np.linspace(first_offset, last_offset, wave.shape[1]).T
+    rise = np.sin(np.pi / 2 * (np.arange(fade_samples) + 0.5) / fade_samples)
+    wave[:, :fade_samples] *= rise
+    wave[:, -fade_samples:] *= rise[::-1]
     return wave
-
-
-_WITH_ARTIFACTS_S = 1600.0  # Two episodes of each kind.
-
-
-class Augmentation(StrEnum):
-    RECORDED = "as recorded"
-    SPLICED = "spliced"
-    ARTIFACTS = "with artifacts"
-
-
-@dataclass(frozen=True, eq=False)
-class AugmentedRecording:
-    """All that another computer needs to render the same."""
-
-    path: Path
-    options: ReadOptions
-    fingerprint: str
-    form: Augmentation
-    labels: Labels
-    random: np.random.Generator
-
-    def recording(self) -> Recording:
-        source = open_recording(self.path, self.options)
-        if source.fingerprint != self.fingerprint:
-            raise ReviewerError(f"A worker sees another {self.path} than is here.")
-        return augment(source, self.form, self.labels, deepcopy(self.random))[0]
-
-
-def augment(
-    source: Recording, form: Augmentation, labels: Labels, random: np.random.Generator
-) -> tuple[Recording, Labels]:
-    if form is Augmentation.RECORDED:
-        return source, labels
-    if form is Augmentation.SPLICED:
-        return augmentation.splice_recording(source, labels, random)
-    background = augmentation.background_only(source, labels, _WITH_ARTIFACTS_S, random)
-    disturbed = RecordingWithArtifacts(background, random)
-    return disturbed, Labels(rejected=disturbed.marks)

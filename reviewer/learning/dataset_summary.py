@@ -1,7 +1,7 @@
-"""What was understood of a data set, told before hours are spent on it.
+"""Tells the user how a data set was read, before hours of computing are spent on it.
 
-A seizure that is not understood would be learned as background, and a person under two names
-would stand on both sides of a split. Neither would show in any figure.
+A seizure whose mark is not recognised would be learned as background. A person with two names could
+be in both the training set and the test set. No metric would reveal either mistake.
 """
 
 from collections import Counter
@@ -23,100 +23,124 @@ from reviewer.review.opening import open_study
 from reviewer.review.review import Review
 from reviewer.wording import format_count, format_list, shorten
 
-_LONGEST_TEXT = 30
+_MAX_QUOTED_LENGTH = 30
+_MAX_QUOTED_TEXTS = 6
 
 
 @dataclass(frozen=True)
 class _RecordingSummary:
+    name: str
     person: str
-    seizures: int
-    other_texts: Sequence[str]
-    """Of the marks that could be seizures by another name, in a recording that has none."""
-    lists: Sequence[MarkList]
-    looked_at: Sequence[Path]
-    unfinished: Sequence[str]
-    """Its name, if it has verdicts and no final report."""
+    seizure_count: int
+    unrecognised_texts: Sequence[str]
+    """The texts of marks that could be seizures by another name, if the recording has none."""
+    mark_lists: Sequence[MarkList]
+    sidecar_paths: Sequence[Path]
+    has_unfinished_review: bool
+    """True if the review has saved findings and no final report."""
 
 
-def describe_dataset(members: Sequence[DatasetEntry], data: Sequence[Path], warn: Warn) -> None:
-    """What is wrong with a recording is told later, when it is measured."""
-    understood = []
-    for member in members:
+def describe_dataset(entries: Sequence[DatasetEntry], paths: Sequence[Path], warn: Warn) -> None:
+    """Pass to `warn` a count of the seizures, and then a message about each likely mistake.
+
+    `paths` are those in which the entries were found. A recording that cannot be read is skipped
+    here, because feature extraction reports it later.
+    """
+    summaries = []
+    for entry in entries:
         with suppress(ReviewerError):
-            understood.append(_understood(member))
-    for sentence in _sentences(members, data, understood) if understood else ():
-        warn(sentence)
+            summaries.append(_summarise_recording(entry))
+    if summaries:
+        warn(_seizure_count_sentence(summaries))
+        for warning in _dataset_warnings(entries, paths, summaries):
+            warn(warning)
 
 
-def _sentences(
-    members: Sequence[DatasetEntry], data: Sequence[Path], understood: Sequence[_RecordingSummary]
-) -> Iterator[str]:
-    marked, people = [each for each in understood if each.seizures], {u.person for u in understood}
-    yield (
-        f"Found {format_count(sum(each.seizures for each in marked), 'seizure')}, in {len(marked):,} of "
-        f"{format_count(len(understood), 'recording')} and {len({each.person for each in marked}):,} "
-        f"of {len(people):,} {'person' if len(people) == 1 else 'people'}."
-    )
-    yield from _of_texts(understood)
-    if unfinished := [name for each in understood for name in each.unfinished]:
-        yield (
-            f"The review of {format_list(unfinished)} has no final report. Time with no mark and no "
-            "verdict counts as background, so finish a review before you learn from it."
-        )
-    yield from (sentence for u in understood for each in u.lists for sentence in each.warnings)
-    folders = {*(member.path.parent for member in members), *filter(Path.is_dir, data)}
-    looked_at = {path for each in understood for path in each.looked_at}
-    if len(marked) < len(understood) and (unread := list(_unread(folders, looked_at))):
-        yield (
-            f"Nothing is read from {format_list(unread)}: a list lies beside its recording and has its "
-            "name, or is a seizures.csv there with a column named file."
-        )
-    if len(guessed := sorted({member.person for member in members if member.is_guessed})) > 1:
-        yield (
-            f"{format_list(guessed)} are taken for different people. If they are not, the figures "
-            "will be too good: name the people in an index.csv."
-        )
-
-
-def _understood(member: DatasetEntry) -> _RecordingSummary:
-    recording = open_study(member.path)
+def _summarise_recording(entry: DatasetEntry) -> _RecordingSummary:
+    recording = open_study(entry.path)
     seizures = read_labels(recording, lambda sentence: None).seizures
-    lists = [each for each in read_sidecars(recording).values() if isinstance(each, MarkList)]
-    marks = [mark for each in lists if not each.is_export for mark in each.marks]
+    mark_lists = [each for each in read_sidecars(recording).values() if isinstance(each, MarkList)]
+    marks = [mark for each in mark_lists if not each.is_export for mark in each.marks]
     marks += [mark for mark in recording.marks if mark.duration_s > INSTANT_S]
     texts = [] if seizures else [mark.text for mark in marks if _is_background(mark)]
     review = Review(recording)
     review.load()
-    unfinished = [recording.name] if review.trail.saved_findings and not review.is_reported else []
-    looked_at = list(sidecar_paths(recording))
-    return _RecordingSummary(member.person, len(seizures), texts, lists, looked_at, unfinished)
+    return _RecordingSummary(
+        name=recording.name,
+        person=entry.person,
+        seizure_count=len(seizures),
+        unrecognised_texts=texts,
+        mark_lists=mark_lists,
+        sidecar_paths=list(sidecar_paths(recording)),
+        has_unfinished_review=bool(review.trail.saved_findings) and not review.is_reported,
+    )
 
 
 def _is_background(mark: Mark) -> bool:
     return classify(mark.text) is MarkClass.NO_SEIZURE
 
 
-def _of_texts(understood: Sequence[_RecordingSummary]) -> Iterator[str]:
-    if texts := Counter(text for each in understood for text in each.other_texts):
-        named = [f"'{shorten(text, _LONGEST_TEXT)}' ({n:,})" for text, n in texts.most_common()]
+def _seizure_count_sentence(summaries: Sequence[_RecordingSummary]) -> str:
+    with_seizures = [summary for summary in summaries if summary.seizure_count]
+    seizures = format_count(sum(summary.seizure_count for summary in summaries), "seizure")
+    patients = {summary.person for summary in with_seizures}
+    people = {summary.person for summary in summaries}
+    return (
+        f"Found {seizures}, in {len(with_seizures):,} of "
+        f"{format_count(len(summaries), 'recording')} and {len(patients):,} of {len(people):,} "
+        f"{'person' if len(people) == 1 else 'people'}."
+    )
+
+
+def _dataset_warnings(
+    entries: Sequence[DatasetEntry], paths: Sequence[Path], summaries: Sequence[_RecordingSummary]
+) -> Iterator[str]:
+    if texts := Counter(text for summary in summaries for text in summary.unrecognised_texts):
+        quoted = [
+            f"'{shorten(text, _MAX_QUOTED_LENGTH)}' ({count:,})"
+            for text, count in texts.most_common()
+        ]
         yield (
-            f"These marks do not say 'seizure', so their time counts as background: "
-            f"{format_list(named, 6)}."
+            "These marks do not say 'seizure', so their time counts as background: "
+            f"{format_list(quoted, _MAX_QUOTED_TEXTS)}."
+        )
+    if unfinished := [summary.name for summary in summaries if summary.has_unfinished_review]:
+        yield (
+            f"The review of {format_list(unfinished)} has no final report. Time with no mark and "
+            "no verdict counts as background, so finish a review before you train on it."
+        )
+    for summary in summaries:
+        for mark_list in summary.mark_lists:
+            yield from mark_list.warnings
+    folders = {*(entry.path.parent for entry in entries), *filter(Path.is_dir, paths)}
+    sidecars = {path for summary in summaries for path in summary.sidecar_paths}
+    all_have_seizures = all(summary.seizure_count for summary in summaries)
+    if not all_have_seizures and (unread := list(_unread_list_names(folders, sidecars))):
+        yield (
+            f"Nothing is read from {format_list(unread)}: a list of seizures must be in its "
+            "recording's folder, and must either have the recording's name, or be called "
+            "seizures.csv and have a column named 'file'."
+        )
+    if len(guessed := sorted({entry.person for entry in entries if entry.is_person_guessed})) > 1:
+        yield (
+            f"{format_list(guessed)} are treated as different people. If some are the same person, "
+            "the results will look too good, so name the people in an index.csv."
         )
 
 
-def _unread(folders: set[Path], looked_at: set[Path]) -> Iterator[str]:
+def _unread_list_names(folders: set[Path], sidecars: set[Path]) -> Iterator[str]:
+    """Yield the names of the files that may list seizures, but belong to no recording."""
     for path in sorted(path for folder in folders for path in folder.glob("[!.~]*")):
         if (
             path.suffix.lower() in LIST_SUFFIXES
-            and path not in looked_at
+            and path not in sidecars
             and _may_list_seizures(path)
         ):
             yield path.name
 
 
 def _may_list_seizures(path: Path) -> bool:
-    """A detector's output does not."""
+    """Return True for any workbook, and for a table of stretches that no detector wrote."""
     if path.suffix.lower() == ".xlsx":
         return True
     table = read_mark_table(path)

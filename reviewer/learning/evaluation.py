@@ -1,4 +1,4 @@
-"""Scoring a model on annotated recordings, and cross-validating recipes on the same folds."""
+"""Evaluates a trained model on labelled recordings, and compares recipes by cross-validation."""
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
@@ -9,9 +9,8 @@ from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import Model
 from reviewer.detection.settings import FeatureSettings
 from reviewer.errors import ReviewerError
-from reviewer.learning import training
-from reviewer.learning.augmentation import Augmentation
 from reviewer.learning.datasets import DatasetEntry
+from reviewer.learning.folds import folds_by_corpus, folds_by_person
 from reviewer.learning.labelled_recordings import (
     LabelledRecording,
     RunOptions,
@@ -26,125 +25,163 @@ from reviewer.learning.splits import PersonSplit, RecipeData, ShuffledWindowSpli
 from reviewer.progress import Progress, ignore_progress, partial_progress
 from reviewer.review.opening import open_study
 
-_MEASURING_SHARE = 0.2
+# Feature extraction takes this share of the progress bar of a cross-validation.
+_EXTRACTION_SHARE = 0.2
 
 
 def check_can_score(model: Model, thresholds: Thresholds) -> None:
+    """Raise `ReviewerError` if the model lacks a library, or has too few channels for an event."""
     check_installed(model.manifest.learners, model.manifest.recipe)
-    if thresholds.min_channels > (full := model.manifest.full_channels):
-        raise ReviewerError(f"No event can have {thresholds.min_channels} of {full} channels.")
+    if thresholds.min_channels > (full_channels := model.manifest.full_channels):
+        raise ReviewerError(
+            f"No event can have {thresholds.min_channels} of {full_channels} channels. Choose a "
+            "lower channel threshold."
+        )
 
 
 def evaluate(
-    members: Sequence[DatasetEntry],
+    entries: Sequence[DatasetEntry],
     model: Model,
     thresholds: Thresholds,
-    run: RunOptions,
+    options: RunOptions,
     *,
     artifacts: bool = False,
     progress: Progress = ignore_progress,
 ) -> EvaluationResult:
-    """`thresholds` are for all of the model's channels, and are scaled to each recording's."""
-    full = model.manifest.full_channels
-    result, score = (
-        EvaluationResult(model.name, thresholds=[thresholds]),
-        recording_scorer(model, run.threads),
-    )
-    measuring = partial_progress(progress, 0, 0.7)
+    """Score each recording with a trained model, and compare its events with the labels.
+
+    `thresholds` apply to a recording with all of the model's channels, and are scaled for one with
+    fewer. With `artifacts`, the alarms in simulated artifacts are counted too.
+    """
+    result = EvaluationResult(model.name, thresholds=[thresholds])
+    score = recording_scorer(model, options.threads)
     with measure_dataset(
-        members, model.manifest.settings, run, artifacts=artifacts, progress=measuring
-    ) as cases:
-        for done, case in enumerate(cases):
-            scores = score(case)
-            result.add(case, scores, thresholds.scaled(full, scores.voters))
-            progress(0.7 + 0.3 * (done + 1) / len(cases))
+        entries,
+        model.manifest.settings,
+        options,
+        artifacts=artifacts,
+        progress=partial_progress(progress, 0, 0.7),
+    ) as dataset:
+        for done, labelled in enumerate(dataset, start=1):
+            scores = score(labelled)
+            scaled = thresholds.scaled(model.manifest.full_channels, scores.voters)
+            result.add(labelled, scores, scaled)
+            progress(0.7 + 0.3 * done / len(dataset))
     return result
 
 
-def people_in_training(members: Sequence[DatasetEntry], model: Model) -> list[str]:
-    """Those whom the model learned from, as far as their names tell."""
-    return sorted({member.person for member in members} & set(model.manifest.training.people))
+def people_in_training(entries: Sequence[DatasetEntry], model: Model) -> list[str]:
+    """Return the people who were also in the model's training data, judging by their names."""
+    return sorted({entry.person for entry in entries} & set(model.manifest.training.people))
 
 
-def split_by_person(members: Sequence[DatasetEntry], count: int, run: RunOptions) -> PersonSplit:
-    held_out = training.folds_by_person(members, _patients(members), count, run)
-    return PersonSplit(f"{len(held_out)} folds, split by person", held_out)
+def split_by_person(
+    entries: Sequence[DatasetEntry], fold_count: int, options: RunOptions
+) -> PersonSplit:
+    """Return a split into at most `fold_count` folds, each with its own people."""
+    folds = folds_by_person(entries, _find_patients(entries), fold_count, options)
+    return PersonSplit(f"{len(folds)} folds, split by person", folds)
 
 
-def _by_corpus(members: Sequence[DatasetEntry], count: int, run: RunOptions) -> PersonSplit:
-    return PersonSplit("each corpus left out in turn", training.folds_by_corpus(members))
+def _split_by_corpus(
+    entries: Sequence[DatasetEntry], fold_count: int, options: RunOptions
+) -> PersonSplit:
+    return PersonSplit("each corpus left out in turn", folds_by_corpus(entries))
 
 
-def _shuffled(
+def _split_shuffled_windows(
     name: str,
-    spans: Sequence[tuple[float, float]],
-    members: Sequence[DatasetEntry],
-    count: int,
-    run: RunOptions,
+    ranges: Sequence[tuple[float, float]],
+    entries: Sequence[DatasetEntry],
+    fold_count: int,
+    options: RunOptions,
 ) -> ShuffledWindowSplit:
     return ShuffledWindowSplit(
-        f"shuffled windows, {name}: this LEAKS, since each seizure stands on both sides", spans
+        f"shuffled windows, {name}: this LEAKS, since each seizure stands on both sides", ranges
     )
 
 
 SPLITS: dict[str, Callable[[Sequence[DatasetEntry], int, RunOptions], Split]] = {
     "person": split_by_person,
-    "corpus": _by_corpus,
-    "shuffled-70-30": partial(_shuffled, "70/30", [(0.7, 1.0)]),
-    "shuffled-10-fold": partial(_shuffled, "10 folds", [(k / 10, (k + 1) / 10) for k in range(10)]),
+    "corpus": _split_by_corpus,
+    "shuffled-70-30": partial(_split_shuffled_windows, "70/30", [(0.7, 1.0)]),
+    "shuffled-10-fold": partial(
+        _split_shuffled_windows, "10 folds", [(k / 10, (k + 1) / 10) for k in range(10)]
+    ),
 }
+"""The functions that make a split, by the names that `--split` takes.
+
+Each takes the entries, the number of folds and the options. Only `person` uses the number of folds.
+"""
 
 
 class Comparison(ExitStack):
-    """Recipes that follow one another with the same settings share their measurement."""
+    """A context manager that cross-validates recipes one after another, on the same split.
+
+    Consecutive recipes with the same feature settings share one extraction of the features. With
+    `artifacts`, the alarms of each recipe in simulated artifacts are counted too.
+    """
 
     def __init__(
         self,
-        members: Sequence[DatasetEntry],
+        entries: Sequence[DatasetEntry],
         split: Split,
-        run: RunOptions,
+        options: RunOptions,
         *,
         artifacts: bool = False,
     ) -> None:
-        """With `artifacts`, each is also put to the stress test."""
         super().__init__()
-        self._members, self._split, self._run = members, split, run
-        self._artifacts = artifacts
-        self._measured: dict[tuple[FeatureSettings, bool], list[LabelledRecording]] = {}
+        self._entries, self._split, self._options = entries, split, options
+        self._tests_artifacts = artifacts
+        self._cache: dict[tuple[FeatureSettings, bool], list[LabelledRecording]] = {}
 
     def cross_validate(
         self, recipe: Recipe, progress: Progress = ignore_progress
     ) -> EvaluationResult:
-        cases, run = self._cases(recipe, partial_progress(progress, 0, _MEASURING_SHARE)), self._run
-        real = [case for case in cases if case.form is not Augmentation.ARTIFACTS]
-        lessons = list(sample_recordings(cases if recipe.artifacts else real, recipe.drawing, run))
-        candidate = RecipeData(recipe, lessons, cases if self._artifacts else real)
-        result = self._split.score(candidate, run, partial_progress(progress, _MEASURING_SHARE, 1))
-        if not result.people:
+        """Train and test a recipe on each fold. Raise `ReviewerError` if every fold fails."""
+        dataset = self._dataset_for(recipe, partial_progress(progress, 0, _EXTRACTION_SHARE))
+        real = [labelled for labelled in dataset if not labelled.has_simulated_artifacts]
+        for_training = dataset if recipe.artifacts else real
+        data = RecipeData(
+            recipe,
+            training_set=list(sample_recordings(for_training, recipe.drawing, self._options)),
+            test_set=dataset if self._tests_artifacts else real,
+        )
+        result = self._split.cross_validate(
+            data, self._options, partial_progress(progress, _EXTRACTION_SHARE, 1)
+        )
+        if not result.tallies:
             raise ReviewerError(f"No fold gave a {recipe.name} model that could be scored.")
         return result
 
-    def _cases(self, recipe: Recipe, progress: Progress) -> list[LabelledRecording]:
-        settings, artifacts = key = recipe.settings, self._artifacts or recipe.artifacts
-        if key not in self._measured:
+    def _dataset_for(self, recipe: Recipe, progress: Progress) -> list[LabelledRecording]:
+        """Return the recordings with the recipe's features. Only the latest are kept on disk."""
+        artifacts = self._tests_artifacts or recipe.artifacts
+        key = recipe.settings, artifacts
+        if key not in self._cache:
             self.close()
-            self._measured.clear()
-            self._measured[key] = self.enter_context(
+            self._cache.clear()
+            self._cache[key] = self.enter_context(
                 measure_dataset(
-                    self._members, settings, self._run, artifacts=artifacts, progress=progress
+                    self._entries,
+                    recipe.settings,
+                    self._options,
+                    artifacts=artifacts,
+                    progress=progress,
                 )
             )
-        return self._measured[key]
+        return self._cache[key]
 
 
-def _patients(members: Sequence[DatasetEntry]) -> set[str]:
-    """What is wrong with a recording is told when it is measured."""
+def _find_patients(entries: Sequence[DatasetEntry]) -> set[str]:
+    """Return the people who have a labelled seizure."""
     patients = set()
-    for member in members:
+    for entry in entries:
+        # Feature extraction reports later what is wrong with a recording.
         with suppress(ReviewerError):
             if (
-                member.person not in patients
-                and read_labels(open_study(member.path), lambda sentence: None).seizures
+                entry.person not in patients
+                and read_labels(open_study(entry.path), lambda sentence: None).seizures
             ):
-                patients.add(member.person)
+                patients.add(entry.person)
     return patients

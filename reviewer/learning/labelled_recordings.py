@@ -1,4 +1,7 @@
-"""A data set as it is learned from and scored on: measured once, with its features on disk."""
+"""Prepares a data set for training or evaluation: labels, augmentation and feature extraction.
+
+The features are extracted once, on this computer or on a cluster, and kept in a temporary file.
+"""
 
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -21,7 +24,7 @@ from reviewer.detection.scorer import Scorer, build_scores
 from reviewer.detection.scores import Scores
 from reviewer.detection.settings import FeatureSettings
 from reviewer.errors import ReviewerError
-from reviewer.learning.augmentation import Augmentation, AugmentedRecording, augment, is_excerpt
+from reviewer.learning.augmentation import Augmentation, AugmentationSpec, augment, is_excerpt
 from reviewer.learning.datasets import DatasetEntry, DuplicateGuard
 from reviewer.learning.labels import Labels, Warn, read_labels
 from reviewer.processing.workers import WorkerPool
@@ -33,55 +36,66 @@ from reviewer.recording.timeline import Segment
 
 @dataclass(frozen=True)
 class RunOptions:
-    """What is the same for every step of one training or evaluation."""
+    """The options that every step of one training or evaluation shares."""
 
     seed: int = 0
     threads: int = 1
     warn: Warn = lambda sentence: None
     splice: bool = True
-    """Whether excerpts are spliced."""
+    """True to splice the seizures of an excerpt into its own background."""
     cluster: Cluster | None = None
-    """Where features are measured; None for here."""
+    """The cluster that extracts the features, or None to extract them on this computer."""
 
     def random(self, *names: str) -> np.random.Generator:
-        """The same for the same names, whatever else is in the data set."""
+        """Return a new random generator that depends only on the seed and on `names`.
+
+        The random choices for one recording thus do not depend on the rest of the data set.
+        """
         keys = (zlib.crc32(name.encode(errors="surrogatepass")) for name in names)
         return np.random.default_rng([self.seed, *keys])
 
 
+@dataclass(frozen=True, eq=False)
+class LabelledRecording:
+    """The features and labels of one recording, after its augmentation."""
+
+    entry: DatasetEntry
+    augmentation: Augmentation
+    labels: Labels
+    features: RecordingFeatures
+    source_s: float
+    """The time that was really recorded, before the augmentation."""
+
+    @property
+    def has_simulated_artifacts(self) -> bool:
+        """True if this is an extra recording of simulated artifacts over a person's background."""
+        return self.augmentation is Augmentation.ARTIFACTS
+
+
 @contextmanager
-def skip_on_error(member: DatasetEntry, run: RunOptions) -> Iterator[None]:
-    """What is wrong with one recording is a warning, and the work goes on with the others."""
+def skip_on_error(entry: DatasetEntry, options: RunOptions) -> Iterator[None]:
+    """Turn a `ReviewerError` about one recording into a warning, so that the work goes on."""
     try:
         yield
     except ReviewerError as error:
-        run.warn(f"{member.path.name} is left out. {error}")
-
-
-@dataclass(frozen=True, eq=False)
-class LabelledRecording:
-    member: DatasetEntry
-    form: Augmentation
-    labels: Labels
-    measurement: RecordingFeatures
-    source_s: float
-    """How much was really recorded."""
+        options.warn(f"{entry.path.name} is left out. {error}")
 
 
 def recording_scorer(model: Model, threads: int) -> Callable[[LabelledRecording], Scores]:
+    """Return a function that scores the extracted features of a recording with `model`."""
     scorer = Scorer(model, threads)
 
-    def score(case: LabelledRecording) -> Scores:
-        measured = case.measurement
-        values, signatures = scorer.score(measured)
+    def score(labelled: LabelledRecording) -> Scores:
+        features = labelled.features
+        values, signatures = scorer.score(features)
         return build_scores(
             model.manifest,
-            measured.channels,
-            measured.onsets_s,
-            measured.segments,
+            features.channels,
+            features.onsets_s,
+            features.segments,
             values=values,
             signatures=signatures,
-            baseline=measured.baseline,
+            baseline=features.baseline,
         )
 
     return score
@@ -89,137 +103,148 @@ def recording_scorer(model: Model, threads: int) -> Callable[[LabelledRecording]
 
 @contextmanager
 def measure_dataset(
-    members: Sequence[DatasetEntry],
+    entries: Sequence[DatasetEntry],
     settings: FeatureSettings,
-    run: RunOptions,
+    options: RunOptions,
     *,
     artifacts: bool,
     progress: Progress = ignore_progress,
 ) -> Iterator[list[LabelledRecording]]:
-    """A case for each recording that can be used, and a warning for each other.
+    """Extract the features of each usable recording, and warn about each of the others.
 
-    With `artifacts`, each person has one more: simulated artifacts over their own background.
+    The features can be read only inside the `with` block. With `artifacts`, each person gets one
+    more recording, of simulated artifacts over their own background. Raise `ReviewerError` if no
+    recording is usable.
     """
     with temporary_feature_file() as file:
-        planned = _planned(members, settings, run, artifacts)
-        measuring = _on_cluster if run.cluster else _here
-        cases = dict(measuring(planned, settings, run, file, progress))
-        if not cases:
+        jobs = _plan_jobs(entries, settings, options, artifacts)
+        if options.cluster:
+            by_index = dict(_extract_on_cluster(jobs, settings, options.cluster, file, progress))
+        else:
+            by_index = dict(_extract_locally(jobs, settings, options, file, progress))
+        if not by_index:
             raise ReviewerError("None of the recordings can be used.")
-        yield [cases[number] for number in sorted(cases)]
+        yield [by_index[index] for index in sorted(by_index)]
 
 
 @dataclass(frozen=True, eq=False)
-class _Plan:
-    """A case but for its features."""
+class _ExtractionJob:
+    """Everything that makes up a `LabelledRecording`, except for the values of its features."""
 
-    member: DatasetEntry
-    step: tuple[int, int]
-    """The member's number, and how many there are."""
-    augmented: AugmentedRecording
+    entry: DatasetEntry
+    progress_step: tuple[int, int]
+    """The index of the entry, and the number of entries."""
+    spec: AugmentationSpec
     labels: Labels
+    """The labels after the augmentation."""
     channels: tuple[str, ...]
     onsets_s: Samples
     segments: tuple[Segment, ...]
     source_s: float
 
-    def case(
+    def store_features(
         self, settings: FeatureSettings, blocks: Iterable[Features], file: IO[bytes]
     ) -> LabelledRecording:
-        spool = FeatureFile(file, len(self.channels), settings.width)
+        """Append the blocks of features to `file`, and return the finished recording."""
+        stored = FeatureFile(file, len(self.channels), settings.width)
         for block in blocks:
-            spool.append(block)
-        unmarked = self.labels.background_windows(self.onsets_s, settings.window_s)
-        baseline = estimate_baseline(spool, settings, unmarked)
-        measured = RecordingFeatures(
-            settings, self.channels, self.onsets_s, self.segments, spool, baseline
+            stored.append(block)
+        is_background = self.labels.background_windows(self.onsets_s, settings.window_s)
+        baseline = estimate_baseline(stored, settings, is_background)
+        features = RecordingFeatures(
+            settings, self.channels, self.onsets_s, self.segments, stored, baseline
         )
         return LabelledRecording(
-            self.member, self.augmented.form, self.labels, measured, self.source_s
+            self.entry, self.spec.augmentation, self.labels, features, self.source_s
         )
 
 
-_Planned = Iterable[tuple[_Plan, Recording]]
+_JobsWithRecordings = Iterable[tuple[_ExtractionJob, Recording]]
 
 
-def _planned(
-    members: Sequence[DatasetEntry], settings: FeatureSettings, run: RunOptions, artifacts: bool
-) -> _Planned:
-    disturbed: set[str] = set()
-    originals = DuplicateGuard()
-    for number, member in enumerate(members):
-        with skip_on_error(member, run):
-            source = originals.open(member)
-            marked, random = read_labels(source, run.warn), run.random(source.fingerprint)
-            forms = [
-                Augmentation.SPLICED
-                if run.splice and is_excerpt(source, marked)
-                else Augmentation.RECORDED
-            ]
-            forms += (
-                [Augmentation.ARTIFACTS] if artifacts and member.person not in disturbed else []
-            )
-            for form in forms:
-                path, options = member.path.absolute(), source.options
-                augmented = AugmentedRecording(
-                    path, options, source.fingerprint, form, marked, deepcopy(random)
+def _plan_jobs(
+    entries: Sequence[DatasetEntry], settings: FeatureSettings, options: RunOptions, artifacts: bool
+) -> _JobsWithRecordings:
+    """Open, label and augment the recordings one at a time, and yield a job for each result."""
+    people_done: set[str] = set()
+    guard = DuplicateGuard()
+    for index, entry in enumerate(entries):
+        with skip_on_error(entry, options):
+            source = guard.open(entry)
+            source_labels = read_labels(source, options.warn)
+            random = options.random(source.fingerprint)
+            is_spliced = options.splice and is_excerpt(source, source_labels)
+            augmentations = [Augmentation.SPLICED if is_spliced else Augmentation.RECORDED]
+            if artifacts and entry.person not in people_done:
+                augmentations.append(Augmentation.ARTIFACTS)
+            for augmentation in augmentations:
+                spec = AugmentationSpec(
+                    path=entry.path.absolute(),
+                    read_options=source.options,
+                    fingerprint=source.fingerprint,
+                    augmentation=augmentation,
+                    labels=source_labels,
+                    random=deepcopy(random),
                 )
-                recording, labels = augment(source, form, marked, random)
-                plan = _Plan(
-                    member=member,
-                    step=(number, len(members)),
-                    augmented=augmented,
+                recording, labels = augment(source, augmentation, source_labels, random)
+                job = _ExtractionJob(
+                    entry=entry,
+                    progress_step=(index, len(entries)),
+                    spec=spec,
                     labels=labels,
                     channels=tuple(channel.name for channel in settings.channels(recording)),
                     onsets_s=settings.onsets_s(recording),
                     segments=recording.segments,
                     source_s=source.recorded_s,
                 )
-                if not labels.background_windows(plan.onsets_s, settings.window_s).any():
+                if not labels.background_windows(job.onsets_s, settings.window_s).any():
                     raise ReviewerError(f"{recording.name} has too little time outside seizures.")
-                yield plan, recording
-            disturbed.add(member.person)
+                yield job, recording
+            people_done.add(entry.person)
 
 
-def _here(
-    planned: _Planned,
+def _extract_locally(
+    jobs: _JobsWithRecordings,
     settings: FeatureSettings,
-    run: RunOptions,
+    options: RunOptions,
     file: IO[bytes],
     progress: Progress,
 ) -> Iterator[tuple[int, LabelledRecording]]:
-    with WorkerPool(run.threads) as workers:
-        for number, (plan, recording) in enumerate(planned):
-            is_added = plan.augmented.form is Augmentation.ARTIFACTS
-            watch = ignore_progress if is_added else step_progress(progress, *plan.step)
-            with skip_on_error(plan.member, run):
-                blocks = _blocks(recording, settings, workers, watch)
-                yield number, plan.case(settings, blocks, file)
+    """Yield the index and the result of each job that succeeds."""
+    with WorkerPool(options.threads) as workers:
+        for index, (job, recording) in enumerate(jobs):
+            # The entry's first job has already used up its step of the progress bar.
+            is_extra = job.spec.augmentation is Augmentation.ARTIFACTS
+            step = ignore_progress if is_extra else step_progress(progress, *job.progress_step)
+            with skip_on_error(job.entry, options):
+                blocks = _feature_blocks(recording, settings, workers, step)
+                yield index, job.store_features(settings, blocks, file)
 
 
-def _on_cluster(
-    planned: _Planned,
+def _extract_on_cluster(
+    jobs: _JobsWithRecordings,
     settings: FeatureSettings,
-    run: RunOptions,
+    cluster: Cluster,
     file: IO[bytes],
     progress: Progress,
 ) -> Iterator[tuple[int, LabelledRecording]]:
-    plans = [plan for plan, _ in planned]
-    tasks = [partial(_features_of, plan.augmented, settings) for plan in plans]
-    for done, (number, blocks) in enumerate(run.cluster.run(tasks) if run.cluster else (), 1):
-        if isinstance(blocks, ReviewerError):  # To go on would give another model than a local run.
+    """Yield the index and the result of each job, in the order in which the jobs finish."""
+    submitted = [job for job, _ in jobs]
+    tasks = [partial(_extract_on_worker, job.spec, settings) for job in submitted]
+    for done, (index, blocks) in enumerate(cluster.run(tasks), start=1):
+        if isinstance(blocks, ReviewerError):
+            # Skipping the recording would give a different model from that of a local run.
             raise blocks
-        yield number, plans[number].case(settings, blocks, file)
-        progress(done / len(plans))
+        yield index, submitted[index].store_features(settings, blocks, file)
+        progress(done / len(submitted))
 
 
-def _features_of(augmented: AugmentedRecording, settings: FeatureSettings) -> list[Features]:
-    """What a worker does."""
+def _extract_on_worker(spec: AugmentationSpec, settings: FeatureSettings) -> list[Features]:
     with WorkerPool(1) as workers:
-        return list(_blocks(augmented.recording(), settings, workers, ignore_progress))
+        return list(_feature_blocks(spec.build_recording(), settings, workers, ignore_progress))
 
 
-def _blocks(
+def _feature_blocks(
     recording: Recording, settings: FeatureSettings, workers: WorkerPool, progress: Progress
 ) -> Iterator[Features]:
     channels = settings.channels(recording)

@@ -1,4 +1,4 @@
-"""Choosing the confidence that finds most seizures within a budget of false alarms."""
+"""Chooses the confidence threshold with the best sensitivity within a budget of false alarms."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -11,83 +11,108 @@ from reviewer.learning.labelled_recordings import LabelledRecording
 from reviewer.learning.metrics import compute_metric
 from reviewer.learning.tally import Tally, tally_recording
 
-Scored = tuple[LabelledRecording, Scores]
+ScoredRecording = tuple[LabelledRecording, Scores]
+"""A labelled recording, and the scores that a model gave it."""
 
-_CONFIDENCES = tuple(step / 100 for step in range(40, 100))
+_TalliedRecording = tuple[LabelledRecording, Tally]
+
+_CANDIDATE_CONFIDENCES = tuple(step / 100 for step in range(40, 100))
 
 
 @dataclass(frozen=True)
 class FalseAlarmBudget:
+    """The limits on false alarms that a model's thresholds should keep to.
+
+    The two rates leave out spliced recordings, because repeated background repeats its alarms.
+    """
+
     flagged_share: float
-    """Of the patients' time outside seizures."""
-    alarms_an_hour: float
-    """Over all that was not spliced: repeated background repeats its alarms."""
-    alarms_an_hour_in_a_corpus: float
+    """The largest share of the patients' background that may lie within events."""
+    alarms_per_hour: float
+    """The highest rate of false alarms over the whole data set."""
+    corpus_alarms_per_hour: float
+    """The highest rate of false alarms in any one corpus."""
 
 
 def choose_thresholds(
-    scored: Sequence[Scored], budget: FalseAlarmBudget, usual: Thresholds, full_channels: int
+    scored: Sequence[ScoredRecording],
+    budget: FalseAlarmBudget,
+    defaults: Thresholds,
+    full_channels: int,
 ) -> Thresholds:
-    """`usual`, with the best confidence; of those that are equally good, the nearest to its own.
+    """Return `defaults` with the confidence that gives the highest sensitivity within the budget.
 
-    Two, three or four channels do equally well, each at its confidence, so a choice among them
-    would be chance. It would also move the confidence for sparse montages, which always need one.
+    If no confidence is within the budget, the one that exceeds it least is chosen. A tie goes to
+    the confidence nearest to the default. `defaults` are for a recording with `full_channels`.
+
+    The channel threshold is not tuned. Two, three or four channels do equally well, each at its own
+    confidence, so a choice among them would be chance. That choice would also move the confidence
+    for sparse montages, whose channel threshold is always one.
     """
-    scored = [(case, scores) for case, scores in scored if case.form is not Augmentation.ARTIFACTS]
+    real = [
+        (labelled, scores)
+        for labelled, scores in scored
+        if labelled.augmentation is not Augmentation.ARTIFACTS
+    ]
 
-    def merit(thresholds: Thresholds) -> tuple[float, ...]:
-        tallies = _tallied(scored, thresholds, full_channels)
-        found = round(compute_metric("sensitivity", _summed_by_person(tallies)), 6)
-        nearness = -abs(thresholds.confidence - usual.confidence)
-        return -max(1.0, _spent(tallies, budget)), found, nearness
+    def preference(thresholds: Thresholds) -> tuple[float, ...]:
+        tallied = _tally_recordings(real, thresholds, full_channels)
+        sensitivity = round(compute_metric("sensitivity", _sum_by_person(tallied)), 6)
+        overspending = max(1.0, _budget_used(tallied, budget))
+        distance = abs(thresholds.confidence - defaults.confidence)
+        return -overspending, sensitivity, -distance
 
-    return max((replace(usual, confidence=each) for each in _CONFIDENCES), key=merit)
+    candidates = (replace(defaults, confidence=each) for each in _CANDIDATE_CONFIDENCES)
+    return max(candidates, key=preference)
 
 
 def is_within_budget(
-    budget: FalseAlarmBudget, scored: Iterable[Scored], thresholds: Thresholds, full_channels: int
+    budget: FalseAlarmBudget,
+    scored: Iterable[ScoredRecording],
+    thresholds: Thresholds,
+    full_channels: int,
 ) -> bool:
-    return not _spent(_tallied(scored, thresholds, full_channels), budget) > 1
+    """Return True unless the false alarms at these thresholds exceed a limit of the budget."""
+    return not _budget_used(_tally_recordings(scored, thresholds, full_channels), budget) > 1
 
 
 def tallies_by_person(
-    scored: Iterable[Scored], thresholds: Thresholds, full_channels: int
+    scored: Iterable[ScoredRecording], thresholds: Thresholds, full_channels: int
 ) -> list[Tally]:
-    """One a person, which is what a figure is made from."""
-    return _summed_by_person(_tallied(scored, thresholds, full_channels))
+    """Return one tally for each person at these thresholds, which is what the metrics take."""
+    return _sum_by_person(_tally_recordings(scored, thresholds, full_channels))
 
 
-def _tallied(
-    scored: Iterable[Scored], thresholds: Thresholds, full_channels: int
-) -> list[tuple[LabelledRecording, Tally]]:
-    return [
-        (case, tally_recording(case, scores, thresholds.scaled(full_channels, scores.voters)))
-        for case, scores in scored
-    ]
+def _tally_recordings(
+    scored: Iterable[ScoredRecording], thresholds: Thresholds, full_channels: int
+) -> list[_TalliedRecording]:
+    tallied = []
+    for labelled, scores in scored:
+        scaled = thresholds.scaled(full_channels, scores.voters)
+        tallied.append((labelled, tally_recording(labelled, scores, scaled)))
+    return tallied
 
 
-def _summed_by_person(tallies: Iterable[tuple[LabelledRecording, Tally]]) -> list[Tally]:
-    people: defaultdict[str, Tally] = defaultdict(Tally)
-    for case, each in tallies:
-        people[case.member.person] += each
-    return list(people.values())
+def _sum_by_person(tallied: Iterable[_TalliedRecording]) -> list[Tally]:
+    by_person: defaultdict[str, Tally] = defaultdict(Tally)
+    for labelled, tally in tallied:
+        by_person[labelled.entry.person] += tally
+    return list(by_person.values())
 
 
-def _spent(tallies: Sequence[tuple[LabelledRecording, Tally]], budget: FalseAlarmBudget) -> float:
-    """The largest share that is used of any allowance."""
-    corpora: defaultdict[str, Tally] = defaultdict(Tally)
-    for case, each in tallies:
-        if case.form is Augmentation.RECORDED:
-            corpora[case.member.corpus] += each
-    allowances = [(each, budget.alarms_an_hour_in_a_corpus) for each in corpora.values()]
-    allowances.append((sum(corpora.values(), Tally()), budget.alarms_an_hour))
-    alarms = (
-        3600
-        * each.counts["false"]
-        / max(1, each.counts["analysed_s"] - each.counts["unknown_s"])
-        / allowed
-        for each, allowed in allowances
-    )
+def _budget_used(tallied: Sequence[_TalliedRecording], budget: FalseAlarmBudget) -> float:
+    """Return the largest ratio of a measured value to its limit. Above 1, a limit is exceeded."""
+    by_corpus: defaultdict[str, Tally] = defaultdict(Tally)
+    for labelled, tally in tallied:
+        if labelled.augmentation is Augmentation.RECORDED:
+            by_corpus[labelled.entry.corpus] += tally
     return max(
-        compute_metric("flagged_share", _summed_by_person(tallies)) / budget.flagged_share, *alarms
+        compute_metric("flagged_share", _sum_by_person(tallied)) / budget.flagged_share,
+        *(_alarms_per_hour(tally) / budget.corpus_alarms_per_hour for tally in by_corpus.values()),
+        _alarms_per_hour(sum(by_corpus.values(), Tally())) / budget.alarms_per_hour,
     )
+
+
+def _alarms_per_hour(tally: Tally) -> float:
+    known_s = tally.counts["analysed_s"] - tally.counts["unknown_s"]
+    return 3600 * tally.counts["false"] / max(1, known_s)

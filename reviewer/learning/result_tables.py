@@ -1,4 +1,7 @@
-"""An evaluation as tables, which read in a terminal and are Markdown too."""
+"""Formats the results of an evaluation as Markdown tables, which also read well in a terminal.
+
+A *summary* is the part of figures.json that holds the counts and metrics of one group of people.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -7,9 +10,9 @@ from reviewer.learning.metrics import ALARM_RATES, METRICS
 from reviewer.learning.results import JsonObject
 from reviewer.wording import format_count
 
-_UNKNOWN = "–"
-_MOST_ABREAST = 4
-_HEADINGS = {
+_EMPTY_CELL = "–"
+_MAX_SIDE_BY_SIDE = 4
+_COLUMN_HEADINGS = {
     "sensitivity": "Sensitivity",
     "precision": "Precision",
     "f1": "F1",
@@ -22,9 +25,12 @@ _HEADINGS = {
 
 
 def result_tables(document: JsonObject) -> Iterator[str]:
-    """Line by line: the results side by side, then each by corpus and by person."""
+    """Yield the lines of the tables: all results side by side, then each by corpus and by person.
+
+    `document` is the content of figures.json.
+    """
     results = document["results"]
-    yield f"Protocol: {_text(document['protocol'])}."
+    yield f"Protocol: {_escape_markdown(document['protocol'])}."
     yield "Patients' figures are means over patients, with 95 % intervals from resampling people."
     if spliced := max(result["spliced_recordings"] for result in results):
         yield (
@@ -33,48 +39,52 @@ def result_tables(document: JsonObject) -> Iterator[str]:
         )
     if len({frozenset(result["by_person"]) for result in results}) > 1:
         yield "Some could not score everyone, for want of channels: compare them corpus by corpus."
-    if len(results) > _MOST_ABREAST:
-        yield from _by_row("", {result["name"]: result["overall"] for result in results})
-    for first in range(0, len(results), _MOST_ABREAST):
-        abreast = results[first : first + _MOST_ABREAST]
-        yield from _table(["", *(result["name"] for result in abreast)], _side_by_side(abreast))
+    if len(results) > _MAX_SIDE_BY_SIDE:
+        yield from _summary_table("", {result["name"]: result["overall"] for result in results})
+    for first in range(0, len(results), _MAX_SIDE_BY_SIDE):
+        yield from _side_by_side_table(results[first : first + _MAX_SIDE_BY_SIDE])
     for result in results:
-        for key, heading in (("by_corpus", "corpus"), ("by_person", "person")):
-            yield from _by_row(f"{result['name']}, by {heading}", result[key])
+        for key, grouping in (("by_corpus", "corpus"), ("by_person", "person")):
+            yield from _summary_table(f"{result['name']}, by {grouping}", result[key])
 
 
-def _by_row(title: str, summaries: JsonObject) -> Iterator[str]:
-    rows = {name: _cells(each) for name, each in summaries.items()}
-    columns = [c for c in next(iter(rows.values())) if any(r[c] for r in rows.values())]
-    return _table(
-        [title, *columns], [[name, *(row[c] for c in columns)] for name, row in rows.items()]
+def _summary_table(title: str, summaries: JsonObject) -> Iterator[str]:
+    """Return the lines of a table with a row for each summary. Empty columns are left out."""
+    rows = {name: _summary_cells(summary) for name, summary in summaries.items()}
+    first_row = next(iter(rows.values()))
+    headings = [heading for heading in first_row if any(row[heading] for row in rows.values())]
+    return _markdown_table(
+        [title, *headings],
+        [[name, *(row[heading] for heading in headings)] for name, row in rows.items()],
     )
 
 
-def _side_by_side(results: Sequence[JsonObject]) -> list[list[str]]:
-    overall = [result["overall"] for result in results]
-    rows = [
-        ["Confidence; channels", *(_thresholds(result["thresholds"]) for result in results)],
-        *([name, *(_counts(each)[name] for each in overall)] for name in _counts(overall[0])),
-        *([f.title, *(_figure(name, each) for each in overall)] for name, f in METRICS.items()),
-        *(
-            [f"Windows, {name.replace('_', ' ')}", *(f"{o['confusion'][name]:,}" for o in overall)]
-            for name in overall[0]["confusion"]
-        ),
-    ]
-    return [row for row in rows if any(row[1:])]
-
-
-def _cells(summary: JsonObject) -> dict[str, str]:
-    figures = {heading: _figure(name, summary) for name, heading in _HEADINGS.items()}
-    an_hour = next((_figure(name, summary) for name in ALARM_RATES if name in summary), "")
-    figures["Other time flagged"] = figures["Other time flagged"] or _figure(
-        "seizure_free_flagged_share", summary
+def _side_by_side_table(results: Sequence[JsonObject]) -> Iterator[str]:
+    """Return the lines of a table with a column for each result. Empty rows are left out."""
+    summaries = [result["overall"] for result in results]
+    rows = [["Confidence; channels", *(_format_thresholds(each["thresholds"]) for each in results)]]
+    for heading in _count_cells(summaries[0]):
+        rows.append([heading, *(_count_cells(summary)[heading] for summary in summaries)])
+    for name, metric in METRICS.items():
+        rows.append([metric.title, *(_format_metric(name, summary) for summary in summaries)])
+    for name in summaries[0]["confusion"]:
+        counts = (f"{summary['confusion'][name]:,}" for summary in summaries)
+        rows.append([f"Windows, {name.replace('_', ' ')}", *counts])
+    return _markdown_table(
+        ["", *(result["name"] for result in results)], [row for row in rows if any(row[1:])]
     )
-    return _counts(summary) | {"An hour": an_hour} | figures
 
 
-def _counts(summary: JsonObject) -> dict[str, str]:
+def _summary_cells(summary: JsonObject) -> dict[str, str]:
+    metrics = {heading: _format_metric(name, summary) for name, heading in _COLUMN_HEADINGS.items()}
+    if not metrics["Other time flagged"]:
+        metrics["Other time flagged"] = _format_metric("seizure_free_flagged_share", summary)
+    rate = next((_format_metric(name, summary) for name in ALARM_RATES if name in summary), "")
+    return _count_cells(summary) | {"An hour": rate} | metrics
+
+
+def _count_cells(summary: JsonObject) -> dict[str, str]:
+    """Return the cells of the hours and events, or none if only scattered windows were scored."""
     if "seizures" not in summary:
         return {}
     found = f"{summary['seizures_found']} of {summary['seizures']}"
@@ -86,21 +96,29 @@ def _counts(summary: JsonObject) -> dict[str, str]:
     }
 
 
-def _figure(name: str, summary: JsonObject) -> str:
+def _format_metric(name: str, summary: JsonObject) -> str:
+    """Return a metric with its interval, such as "80% (70–90%)", or "" if it is undefined."""
     if name not in summary:
         return ""
-    form, span = METRICS[name].form.format, summary["intervals"].get(name)
-    low, high = map(form, span or (0, 0))
-    return form(summary[name]) + (f" ({low.rstrip('% s')}–{high})" if low != high else "")
+    format_value = METRICS[name].form.format
+    low, high = map(format_value, summary["intervals"].get(name) or (0, 0))
+    interval = f" ({low.rstrip('% s')}–{high})" if low != high else ""
+    return format_value(summary[name]) + interval
 
 
-def _thresholds(of_folds: Sequence[JsonObject]) -> str:
-    spans = [sorted({each[name] for each in of_folds}) for name in ("confidence", "min_channels")]
-    return "; ".join(f"{s[0]:g}–{s[-1]:g}" if len(s) > 1 else f"{s[0]:g}" for s in spans)
+def _format_thresholds(by_fold: Sequence[JsonObject]) -> str:
+    """Return the confidence and the channel threshold, each as a range if the folds differ."""
+    texts = []
+    for name in ("confidence", "min_channels"):
+        values = [thresholds[name] for thresholds in by_fold]
+        low, high = min(values), max(values)
+        texts.append(f"{low:g}–{high:g}" if low != high else f"{low:g}")
+    return "; ".join(texts)
 
 
-def _table(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    lines = [[*map(_text, heading)], *([_text(cell) or _UNKNOWN for cell in row] for row in rows)]
+def _markdown_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    lines = [[_escape_markdown(heading) for heading in headings]]
+    lines += [[_escape_markdown(cell) or _EMPTY_CELL for cell in row] for row in rows]
     widths = [max(3, *map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
     yield ""
@@ -108,6 +126,6 @@ def _table(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[st
         yield f"| {' | '.join(map(str.ljust, line, widths))} |"
 
 
-def _text(text: str) -> str:
-    """A name may hold what Markdown would obey."""
+def _escape_markdown(text: str) -> str:
+    """Escape the characters that Markdown would interpret, since a user's names may hold them."""
     return re.sub(r"([\\`*<>\[\]|&])", r"\\\1", text)

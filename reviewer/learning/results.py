@@ -1,4 +1,4 @@
-"""What an evaluation found, person by person, and that as plain data."""
+"""Collects the tallies of an evaluation person by person, and converts them to figures.json."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -16,77 +16,87 @@ from reviewer.learning.metrics import (
     DECIMALS,
     METRICS,
     bootstrap_intervals,
-    known_metrics,
-    roc,
+    defined_metrics,
+    roc_curve,
 )
 from reviewer.learning.tally import Tally, tally_recording
 from reviewer.version import COMMAND, VERSION
 
-CONFIDENCES = (*(step / 100 for step in range(10, 100, 5)), 0.97, 0.99)
-
 JsonObject = dict[str, Any]
+"""A dictionary of plain values, which can be written as JSON."""
 
-_CURVES = ("sensitivity", "flagged_share", *ALARM_RATES)
-_CONFUSION = ("true_positive", "false_negative", "false_positive", "true_negative")
+# The curves show these metrics at each of these confidence thresholds.
+_CURVE_METRICS = ("sensitivity", "flagged_share", *ALARM_RATES)
+_CURVE_CONFIDENCES = (*(step / 100 for step in range(10, 100, 5)), 0.97, 0.99)
+_CONFUSION_COUNTS = ("true_positive", "false_negative", "false_positive", "true_negative")
 
 
 @dataclass(eq=False)
 class EvaluationResult:
-    """Of one model, or of one recipe over all its folds."""
+    """The tallies of one model, or of one recipe over all its folds."""
 
     name: str
     windows_only: bool = False
-    """Where scattered windows were scored, from which no events can be made."""
+    """True if only scattered windows were scored, from which no events can be made."""
     thresholds: list[Thresholds] = field(default_factory=list)
-    """Of each fold's model."""
-    people: defaultdict[str, Tally] = field(default_factory=lambda: defaultdict(Tally))
+    """The thresholds of each fold's model."""
+    tallies: defaultdict[str, Tally] = field(default_factory=lambda: defaultdict(Tally))
+    """The tally of each person."""
     corpus_of: dict[str, str] = field(default_factory=dict)
-    spliced: int = 0
-    _swept: defaultdict[float, defaultdict[str, Tally]] = field(
+    """The corpus of each person."""
+    spliced_count: int = 0
+    _tallies_by_confidence: defaultdict[float, defaultdict[str, Tally]] = field(
         default_factory=lambda: defaultdict(lambda: defaultdict(Tally))
     )
 
-    def add(self, case: LabelledRecording, scores: Scores, thresholds: Thresholds) -> None:
-        person = case.member.person
-        self.corpus_of[person] = case.member.corpus
-        self.people[person] += tally_recording(case, scores, thresholds)
-        self.spliced += case.form is Augmentation.SPLICED
-        if case.form is not Augmentation.ARTIFACTS and not self.windows_only:
-            for confidence in CONFIDENCES:
-                swept = tally_recording(case, scores, replace(thresholds, confidence=confidence))
-                self._swept[confidence][person] += swept
+    def add(self, labelled: LabelledRecording, scores: Scores, thresholds: Thresholds) -> None:
+        """Tally one recording at `thresholds`, and again at each confidence of the curves."""
+        person = labelled.entry.person
+        self.corpus_of[person] = labelled.entry.corpus
+        self.tallies[person] += tally_recording(labelled, scores, thresholds)
+        self.spliced_count += labelled.augmentation is Augmentation.SPLICED
+        if labelled.augmentation is not Augmentation.ARTIFACTS and not self.windows_only:
+            for confidence in _CURVE_CONFIDENCES:
+                varied = replace(thresholds, confidence=confidence)
+                tally = tally_recording(labelled, scores, varied)
+                self._tallies_by_confidence[confidence][person] += tally
 
-    def as_data(self, seed: int) -> JsonObject:
-        corpora = sorted(set(self.corpus_of.values()))
-        curve = np.column_stack(roc(sum(self.people.values(), Tally()))).round(DECIMALS)
+    def as_json(self, seed: int) -> JsonObject:
+        """Return this result as an item of `results` in figures.json. `seed` seeds the bootstrap.
+
+        The ROC curve pools the windows of all people, and is empty if a class has no windows.
+        """
+        people, corpus_of = list(self.tallies), self.corpus_of
+        curve = np.column_stack(roc_curve(sum(self.tallies.values(), Tally()))).round(DECIMALS)
         return {
             "name": self.name,
             "thresholds": [asdict(each) for each in self.thresholds],
-            "spliced_recordings": self.spliced,
-            "overall": self.summary(list(self.people), seed),
+            "spliced_recordings": self.spliced_count,
+            "overall": self._summarise(people, seed),
             "by_corpus": {
-                corpus: self.summary([p for p in self.people if self.corpus_of[p] == corpus], seed)
-                for corpus in corpora
+                corpus: self._summarise([p for p in people if corpus_of[p] == corpus], seed)
+                for corpus in sorted(set(corpus_of.values()))
             },
             "by_person": {
-                person: {"corpus": self.corpus_of[person], **self.summary([person], seed)}
-                for person in sorted(self.people, key=lambda p: (self.corpus_of[p], p))
+                person: {"corpus": corpus_of[person], **self._summarise([person], seed)}
+                for person in sorted(people, key=lambda person: (corpus_of[person], person))
             },
             "by_confidence": [
-                {"confidence": confidence, **known_metrics(_CURVES, list(people.values()))}
-                for confidence, people in self._swept.items()
+                {"confidence": confidence, **defined_metrics(_CURVE_METRICS, [*tallies.values()])}
+                for confidence, tallies in self._tallies_by_confidence.items()
             ],
             "roc": np.unique(curve, axis=0).tolist() if np.isfinite(curve).all() else [],
         }
 
-    def summary(self, people: Sequence[str], seed: int) -> JsonObject:
-        tallies = [self.people[person] for person in people]
+    def _summarise(self, people: Sequence[str], seed: int) -> JsonObject:
+        """Return the counts, metrics and confidence intervals of a group of people."""
+        tallies = [self.tallies[person] for person in people]
         counts = sum(tallies, Tally()).counts
-        names = [name for name, each in METRICS.items() if each.of_windows or not self.windows_only]
-        spans = (
+        names = [name for name in METRICS if METRICS[name].is_window_level or not self.windows_only]
+        intervals = (
             bootstrap_intervals(tallies, np.random.default_rng(seed)) if len(tallies) > 1 else {}
         )
-        events = {
+        event_counts = {
             "analysed_hours": round(counts["analysed_s"] / 3600, 3),
             "seizures": counts["seizures"],
             "seizures_found": counts["found"],
@@ -94,16 +104,25 @@ class EvaluationResult:
         }
         return {
             "people": len(tallies),
-            **({} if self.windows_only else events),
-            **known_metrics(names, tallies),
-            "intervals": {n: [round(x, DECIMALS) for x in spans[n]] for n in names if n in spans},
-            "confusion": {name: counts[name] for name in _CONFUSION},
+            **({} if self.windows_only else event_counts),
+            **defined_metrics(names, tallies),
+            "intervals": {
+                name: [round(bound, DECIMALS) for bound in intervals[name]]
+                for name in names
+                if name in intervals
+            },
+            "confusion": {name: counts[name] for name in _CONFUSION_COUNTS},
         }
 
 
 def results_as_json(
     protocol: str, results: Sequence[EvaluationResult], seed: int, *, leaks: bool
 ) -> JsonObject:
+    """Return the content of figures.json, from which the tables and plots are made too.
+
+    `protocol` describes how the models were tested. `leaks` is True if they were tested on people
+    whom they were trained on. Scripts read the keys, so a change to one needs a new version.
+    """
     return {
         "format": f"{COMMAND} evaluation",
         "version": 1,
@@ -111,5 +130,5 @@ def results_as_json(
         "protocol": protocol,
         "leaks": leaks,
         "seed": seed,
-        "results": [result.as_data(seed) for result in results],
+        "results": [result.as_json(seed) for result in results],
     }

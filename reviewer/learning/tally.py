@@ -1,4 +1,7 @@
-"""Counting what a detector got right and wrong in one case. Counts add up; shares do not."""
+"""Counts what a detector got right and wrong in one recording.
+
+A tally holds counts rather than rates, because counts can be summed over recordings and people.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -20,70 +23,93 @@ from reviewer.recording.timeline import (
     total_s,
 )
 
-# Scores crowd toward 0 and 1, so the bins of their histograms are even in log-odds.
-LEVEL_EDGES = 1 / (1 + np.exp(-np.linspace(-12, 12, 961)))
+# Scores crowd towards 0 and 1, so the bins of their histograms are evenly spaced in log-odds.
+_SCORE_BIN_EDGES = 1 / (1 + np.exp(-np.linspace(-12, 12, 961)))
 
-_MASK_HZ = 10  # timescoring's own precision.
-_ONSET_HIT_S = 30.0  # Araujo et al.
-_WORST_ONSET_S = 60.0
+_MASK_HZ = 10  # The timescoring library works at this resolution.
+# These two limits on the error of an onset are those of Araujo et al.
+_MAX_HIT_ERROR_S = 30.0
+_MAX_ONSET_ERROR_S = 60.0
 
 
 @dataclass(frozen=True, eq=False)
 class Tally:
+    """The counts from which all metrics are computed, for one recording or a sum of several.
+
+    `counts` has these keys:
+
+    - `recorded_s`, `analysed_s`, `unknown_s`: the time that was recorded, the part of it that was
+      analysed, and the part of that whose label is unknown, in whole seconds.
+    - `true_positive`, `false_negative`, `false_positive`, `true_negative`: the confusion matrix of
+      the analysed windows. A window is positive if it lies in an event.
+    - `seizures`, `found`, `false`: see `szcore_counts`.
+    - `overlapped`: the seizures that an event overlaps, without SzCORE's tolerance.
+    - `onsets`, `onsets_hit`, `onsets_false`, `onset_error_s`: see `onset_counts`.
+    - `<kind> episodes`, `<kind> alarms`: the simulated artifacts of one kind, and those of them
+      that an event overlaps.
+    """
+
     counts: Counter[str] = field(default_factory=Counter)
-    """Durations are in whole seconds."""
-    levels: NDArray[np.int64] = field(
-        default_factory=lambda: np.zeros((2, len(LEVEL_EDGES) + 1), np.int64)
+    score_histograms: NDArray[np.int64] = field(
+        default_factory=lambda: np.zeros((2, len(_SCORE_BIN_EDGES) + 1), np.int64)
     )
-    """Histograms of the windows' scores: for background, and for seizure."""
+    """The histograms of the windows' scores: row 0 for background, and row 1 for seizure."""
 
     def __add__(self, other: "Tally") -> "Tally":
-        return Tally(self.counts + other.counts, self.levels + other.levels)
+        return Tally(self.counts + other.counts, self.score_histograms + other.score_histograms)
 
 
-def tally_recording(case: LabelledRecording, scores: Scores, thresholds: Thresholds) -> Tally:
-    """Count one case. A seizure in time that was not analysed counts as missed.
+def tally_recording(labelled: LabelledRecording, scores: Scores, thresholds: Thresholds) -> Tally:
+    """Compare the events at `thresholds` with the labels of one recording.
 
-    Time that may or may not be seizure counts for nothing: an event in it is no false alarm.
+    A seizure in time that was not analysed counts as missed. An event in time whose label is
+    unknown is not a false alarm. A recording of simulated artifacts gives only the artifact counts.
     """
     events = scores.events_at(thresholds)
     stretches = list(zip(events.onsets_s.tolist(), events.ends_s.tolist(), strict=True))
-    if case.form is Augmentation.ARTIFACTS:
-        return Tally(_artifact_counts(case, stretches))
-    level, grid = scores.level(thresholds), (scores.onsets_s, scores.window_s)
-    analysed, seizures = np.isfinite(level), case.labels.seizures
-    is_seizure = case.labels.seizure_windows(*grid) & analysed
-    is_other = case.labels.background_windows(*grid) & analysed
-    flagged, (onsets_s, ends_s) = _inside(scores, events), np.reshape(seizures, (-1, 2)).T
-    analysed_time, unknown = scores.analysed(thresholds), case.labels.unknown
+    if labelled.augmentation is Augmentation.ARTIFACTS:
+        return Tally(_artifact_counts(labelled, stretches))
+    seizures, unknown = labelled.labels.seizures, labelled.labels.unknown
+    window_scores, grid = scores.level(thresholds), (scores.onsets_s, scores.window_s)
+    is_analysed = np.isfinite(window_scores)
+    is_seizure = labelled.labels.seizure_windows(*grid) & is_analysed
+    is_background = labelled.labels.background_windows(*grid) & is_analysed
+    flagged = _flagged_windows(scores, events)
+    seizure_onsets_s, seizure_ends_s = np.reshape(seizures, (-1, 2)).T
+    analysed_time = scores.analysed(thresholds)
     counts = Counter(
         recorded_s=round(sum(segment.duration_s for segment in scores.segments)),
         analysed_s=round(total_s(analysed_time)),
         unknown_s=round(sum(total_s(clip_stretches(each, analysed_time)) for each in unknown)),
         true_positive=int((flagged & is_seizure).sum()),
         false_negative=int((~flagged & is_seizure).sum()),
-        false_positive=int((flagged & is_other).sum()),
-        true_negative=int((~flagged & is_other).sum()),
-        overlapped=int(overlapping(onsets_s, ends_s, stretches).sum()),
+        false_positive=int((flagged & is_background).sum()),
+        true_negative=int((~flagged & is_background).sum()),
+        overlapped=int(overlapping(seizure_onsets_s, seizure_ends_s, stretches).sum()),
     )
     counts += szcore_counts(seizures, stretches, scores.segments[-1].stop_s)
     if unknown:
         possible = merge_stretches([*seizures, *unknown])
         counts["false"] = szcore_counts(possible, stretches, scores.segments[-1].stop_s)["false"]
-    is_doubtful = overlapping(events.onsets_s, events.ends_s, unknown)
-    is_doubtful &= ~overlapping(events.onsets_s, events.ends_s, seizures)
-    counts += onset_counts(seizures, events.onsets_s[~is_doubtful].tolist())
-    bins = np.searchsorted(LEVEL_EDGES, level)
-    levels = [
-        np.bincount(bins[each], minlength=len(LEVEL_EDGES) + 1) for each in (is_other, is_seizure)
+    is_uncertain = overlapping(events.onsets_s, events.ends_s, unknown)
+    is_uncertain &= ~overlapping(events.onsets_s, events.ends_s, seizures)
+    counts += onset_counts(seizures, events.onsets_s[~is_uncertain].tolist())
+    bins = np.searchsorted(_SCORE_BIN_EDGES, window_scores)
+    histograms = [
+        np.bincount(bins[each], minlength=len(_SCORE_BIN_EDGES) + 1)
+        for each in (is_background, is_seizure)
     ]
-    return Tally(counts, np.array(levels))
+    return Tally(counts, np.array(histograms))
 
 
 def szcore_counts(
     seizures: Sequence[Stretch], events: Sequence[Stretch], duration_s: float
 ) -> Counter[str]:
-    """As SzCORE has it: grace around a seizure, near events merged, and long ones split."""
+    """Count the `seizures`, those that were `found`, and the `false` alarms, by SzCORE's rules.
+
+    SzCORE allows a tolerance around each seizure, merges events that are close, and splits long
+    ones.
+    """
     from timescoring.annotations import Annotation
     from timescoring.scoring import EventScoring
 
@@ -95,34 +121,42 @@ def szcore_counts(
 
 
 def onset_counts(seizures: Sequence[Stretch], onsets_s: Sequence[float]) -> Counter[str]:
-    """As Araujo et al. score recordings of one seizure each: the first event is the onset.
+    """Compare the onsets of the events with those of the seizures, as Araujo et al. do.
 
-    A recording with several is cut halfway between them.
+    Their recordings have one seizure each, and the first event is its detected onset. A recording
+    with several seizures is therefore cut halfway between them.
+
+    `onsets` counts the seizures, `onsets_hit` those detected close to their onset, and
+    `onset_error_s` sums the capped errors. `onsets_false` is 1 if there are events but no seizures.
     """
     if not seizures:
         return Counter(onsets_false=int(bool(onsets_s)))
-    cuts_s = [-np.inf, *((a[1] + b[0]) / 2 for a, b in pairwise(seizures)), np.inf]
-    errors_s = [
-        min(_WORST_ONSET_S, abs(next((t for t in onsets_s if low <= t < high), np.inf) - onset_s))
-        for (onset_s, _), (low, high) in zip(seizures, pairwise(cuts_s), strict=True)
-    ]
+    midpoints_s = [(earlier[1] + later[0]) / 2 for earlier, later in pairwise(seizures)]
+    parts = pairwise([-np.inf, *midpoints_s, np.inf])
+    errors_s = []
+    for (onset_s, _), (start_s, stop_s) in zip(seizures, parts, strict=True):
+        detected_s = next((each for each in onsets_s if start_s <= each < stop_s), np.inf)
+        errors_s.append(min(_MAX_ONSET_ERROR_S, abs(detected_s - onset_s)))
     return Counter(
         onsets=len(errors_s),
-        onsets_hit=sum(error_s < _ONSET_HIT_S for error_s in errors_s),
+        onsets_hit=sum(error_s < _MAX_HIT_ERROR_S for error_s in errors_s),
         onset_error_s=round(sum(errors_s)),
     )
 
 
-def _inside(scores: Scores, events: EventArrays) -> NDArray[np.bool_]:
-    """By their middles, so that the flagged windows add up to the events' whole length."""
+def _flagged_windows(scores: Scores, events: EventArrays) -> NDArray[np.bool_]:
+    """Return a mask of the windows whose middle lies in an event.
+
+    Going by the middle makes the flagged windows add up to the whole duration of the events.
+    """
     middles_s = scores.onsets_s + scores.window_s / 2
-    begun = np.searchsorted(events.onsets_s, middles_s, side="right")
-    return np.asarray(begun > np.searchsorted(events.ends_s, middles_s, side="right"))
+    begun_count = np.searchsorted(events.onsets_s, middles_s, side="right")
+    return np.asarray(begun_count > np.searchsorted(events.ends_s, middles_s, side="right"))
 
 
-def _artifact_counts(case: LabelledRecording, events: Sequence[Stretch]) -> Counter[str]:
+def _artifact_counts(labelled: LabelledRecording, events: Sequence[Stretch]) -> Counter[str]:
     counts: Counter[str] = Counter()
-    for episode in case.labels.rejected:
+    for episode in labelled.labels.rejected:
         counts[f"{episode.text} episodes"] += 1
         counts[f"{episode.text} alarms"] += any(
             start_s < episode.end_s and stop_s > episode.onset_s for start_s, stop_s in events

@@ -1,13 +1,11 @@
-"""Making a model from annotated recordings.
+"""Trains a model from labelled recordings.
 
-Ways to split a data set, so that a model is scored on people whom it did not learn from.
-
-The random search of Hirpara et al., over how trees are grown, with folds by person.
+`train` does the whole job. It calls `fit_with_validation`, which tunes the hyperparameters and the
+confidence threshold by cross-validation, and which in turn calls `fit` for each single model.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -16,31 +14,37 @@ from reviewer.detection.learners.ensemble import fit_ensemble
 from reviewer.detection.learners.learner import FitOptions, NetworkParams, TreeParams
 from reviewer.detection.model import ANY_CHANNEL, Manifest, Model, TrainingInfo
 from reviewer.errors import ReviewerError
-from reviewer.learning.augmentation import Augmentation
 from reviewer.learning.datasets import DatasetEntry
+from reviewer.learning.folds import folds_by_person
 from reviewer.learning.labelled_recordings import (
     LabelledRecording,
     RunOptions,
     measure_dataset,
     recording_scorer,
 )
-from reviewer.learning.metrics import METRICS, compute_metric, known_metrics
+from reviewer.learning.metrics import METRICS, compute_metric, defined_metrics
 from reviewer.learning.operating_point import (
-    Scored,
+    ScoredRecording,
     choose_thresholds,
     is_within_budget,
     tallies_by_person,
 )
 from reviewer.learning.recipes.recipe import Recipe
 from reviewer.learning.sampling import (
-    TrainingSamples,
+    TrainingSet,
     combine_examples,
     exclude_people,
     sample_recordings,
 )
 from reviewer.progress import Progress, ignore_progress, partial_progress, step_progress
 
-_CHOICES: dict[str, Sequence[float]] = {
+_MIN_EXAMPLES_PER_CLASS = 5
+_MIN_PATIENTS_TO_VALIDATE = 3
+# With fewer folds, their models differ too much from the final one for a threshold to carry over.
+_VALIDATION_FOLDS = 5
+# Feature extraction takes this share of the progress bar.
+_EXTRACTION_SHARE = 0.4
+_SEARCH_SPACE: dict[str, Sequence[float]] = {
     "trees": (50, 100, 200, 400),
     "depth": (3, 4, 5, 6, 8),
     "learning_rate": (0.02, 0.05, 0.1, 0.2),
@@ -51,201 +55,204 @@ _CHOICES: dict[str, Sequence[float]] = {
 }
 
 
-def random_search(
-    own: TreeParams, trials: int, merit: Callable[[int, TreeParams], float], run: RunOptions
-) -> TreeParams:
-    """The best of the recipe's own growth and so many others. `merit` is told each one's number."""
-    from sklearn.model_selection import ParameterSampler
-
-    draws = ParameterSampler(
-        _CHOICES, trials, random_state=int(run.random("search").integers(2**31))
-    )
-    candidates = [own, *(replace(own, **draw) for draw in draws)]
-    return candidates[int(np.argmax([merit(*each) for each in enumerate(candidates)]))]
-
-
-Fold = frozenset[str]
-"""The people who are held out."""
-
-
-def folds_by_person(
-    members: Sequence[DatasetEntry], patients: Collection[str], count: int, run: RunOptions
-) -> list[Fold]:
-    """People are dealt out corpus by corpus, patients first, so that folds are alike."""
-    if len(patients) < 2:
-        raise ReviewerError("Cross-validation needs at least two people with marked seizures.")
-    groups = {member.person: (member.person not in patients, member.corpus) for member in members}
-    people: list[str] = []
-    for _, group in groupby(sorted(groups, key=groups.__getitem__), key=groups.__getitem__):
-        people += sorted(group, key=lambda person: run.random("fold", person).random())
-    count = min(count, len(patients))
-    return [frozenset(people[first::count]) for first in range(count)]
-
-
-def folds_by_corpus(members: Sequence[DatasetEntry]) -> list[Fold]:
-    corpora = {member.person: member.corpus for member in members}
-    if len(set(corpora.values())) < 2:
-        raise ReviewerError("Leaving a corpus out needs at least two, as an index can name them.")
-    return [
-        frozenset(person for person, own in corpora.items() if own == corpus)
-        for corpus in dict.fromkeys(corpora.values())
-    ]
-
-
-_FEWEST_EXAMPLES = 5
-_FEWEST_PATIENTS = 3
-# With fewer, their models are too unlike the final one for a confidence to carry over.
-_INNER_FOLDS = 5
-_MEASURING_SHARE = 0.4
-
-
 def train(
-    members: Sequence[DatasetEntry],
+    entries: Sequence[DatasetEntry],
     recipe: Recipe,
-    run: RunOptions,
+    options: RunOptions,
     *,
     credits: Sequence[str] = (),
     progress: Progress = ignore_progress,
 ) -> Model:
-    """Train on every recording that can teach something, and warn of each that cannot."""
-    reading = partial_progress(progress, 0, _MEASURING_SHARE)
+    """Train a model on every usable recording, and warn about each of the others.
+
+    The model stores `credits` as the acknowledgement of its data. Raise `ReviewerError` if there is
+    too little data to train on.
+    """
     with measure_dataset(
-        members, recipe.settings, run, artifacts=recipe.artifacts, progress=reading
-    ) as cases:
-        lessons = list(sample_recordings(cases, recipe.drawing, run))
-        if not _can_validate(lessons) and (recipe.budget or recipe.search_trials):
-            run.warn(
-                f"With fewer than {_FEWEST_PATIENTS} patients nothing can be cross-validated, so "
-                "the model keeps its recipe's thresholds and growth."
+        entries,
+        recipe.settings,
+        options,
+        artifacts=recipe.artifacts,
+        progress=partial_progress(progress, 0, _EXTRACTION_SHARE),
+    ) as dataset:
+        training_set = list(sample_recordings(dataset, recipe.drawing, options))
+        if not _can_validate(training_set) and (recipe.budget or recipe.search_trials):
+            options.warn(
+                f"Cross-validation needs at least {_MIN_PATIENTS_TO_VALIDATE} people with "
+                "seizures, so the model keeps the thresholds and hyperparameters of its recipe."
             )
-        # Five more networks, for their figures alone, would take five times as long.
-        make = fit if isinstance(recipe.tuning, NetworkParams) else fit_with_validation
-        model = make(lessons, recipe, run, partial_progress(progress, _MEASURING_SHARE, 1))
-    if model.manifest.training.figures.get("sensitivity") == 0:
-        run.warn(
-            f"{recipe.name} found no seizure in the people whom it had not seen. Check the marks' "
-            "times before you use this model."
+        # Validating a network would take five times as long, and would give only its metrics.
+        fit_model = fit if isinstance(recipe.tuning, NetworkParams) else fit_with_validation
+        model = fit_model(
+            training_set, recipe, options, partial_progress(progress, _EXTRACTION_SHARE, 1)
         )
-    return _noting(model, credits=tuple(credits))
+    if model.manifest.training.figures.get("sensitivity") == 0:
+        options.warn(
+            f"In cross-validation, {recipe.name} found no seizure in the people whom it was not "
+            "trained on. Check the times of the marks before you use this model."
+        )
+    return _with_training_info(model, credits=tuple(credits))
 
 
 def fit_with_validation(
-    lessons: Sequence[TrainingSamples],
+    training_set: TrainingSet,
     recipe: Recipe,
-    run: RunOptions,
+    options: RunOptions,
     progress: Progress = ignore_progress,
 ) -> Model:
-    """A model whose growth, thresholds and figures come from folds within these lessons."""
-    if not _can_validate(lessons):
-        return fit(lessons, recipe, run, progress)
-    size = recipe.settings.montage_size
+    """Cross-validate by person within the training set, and then fit a model to all of it.
+
+    The cross-validation chooses the hyperparameters if the recipe has search trials, and the
+    confidence if it has a budget. The model stores the cross-validated metrics. With too few
+    patients, this function does only what `fit` does.
+    """
+    if not _can_validate(training_set):
+        return fit(training_set, recipe, options, progress)
+    full_channels = recipe.settings.montage_size
+    # Each candidate of the search is cross-validated once, and the chosen recipe once more.
     rounds = 1 + (recipe.search_trials + 1 if recipe.search_trials else 0)
-    folding_share = 1 - 1 / (1 + rounds * _INNER_FOLDS)
-    folding = partial_progress(progress, 0, folding_share)
-    if recipe.search_trials and isinstance(own := recipe.tuning, TreeParams):
+    validation_share = 1 - 1 / (1 + rounds * _VALIDATION_FOLDS)
+    validation_progress = partial_progress(progress, 0, validation_share)
 
-        def merit(number: int, growth: TreeParams) -> float:
-            trial = replace(recipe, tuning=growth)
-            scored = _out_of_fold(lessons, trial, run, step_progress(folding, number, rounds))
-            return compute_metric("window_auc", tallies_by_person(scored, recipe.thresholds, size))
+    def validate(candidate: Recipe, round_index: int) -> list[ScoredRecording]:
+        step = step_progress(validation_progress, round_index, rounds)
+        return _out_of_fold_scores(training_set, candidate, options, step)
 
-        recipe = replace(recipe, tuning=random_search(own, recipe.search_trials, merit, run))
-    scored = _out_of_fold(lessons, recipe, run, step_progress(folding, rounds - 1, rounds))
-    if recipe.budget:
-        recipe = replace(
-            recipe, thresholds=choose_thresholds(scored, recipe.budget, recipe.thresholds, size)
-        )
-    if recipe.budget and not is_within_budget(recipe.budget, scored, recipe.thresholds, size):
-        run.warn(
-            f"No confidence keeps {recipe.name} within its budget of false alarms, so the nearest "
-            "is taken. Are some seizures unmarked?"
-        )
-    figures = known_metrics(METRICS, tallies_by_person(scored, recipe.thresholds, size))
-    return _noting(
-        fit(lessons, recipe, run, partial_progress(progress, folding_share, 1)), figures=figures
-    )
+    def window_auc(trial: int, params: TreeParams) -> float:
+        scored = validate(replace(recipe, tuning=params), trial)
+        tallies = tallies_by_person(scored, recipe.thresholds, full_channels)
+        return compute_metric("window_auc", tallies)
+
+    if recipe.search_trials and isinstance(recipe.tuning, TreeParams):
+        best = random_search(recipe.tuning, recipe.search_trials, window_auc, options)
+        recipe = replace(recipe, tuning=best)
+    scored = validate(recipe, rounds - 1)
+    if budget := recipe.budget:
+        thresholds = choose_thresholds(scored, budget, recipe.thresholds, full_channels)
+        recipe = replace(recipe, thresholds=thresholds)
+        if not is_within_budget(budget, scored, thresholds, full_channels):
+            options.warn(
+                f"No confidence threshold keeps {recipe.name} within its budget of false alarms, "
+                "so the one that comes closest is used. Check whether some seizures have no mark."
+            )
+    metrics = defined_metrics(METRICS, tallies_by_person(scored, recipe.thresholds, full_channels))
+    model = fit(training_set, recipe, options, partial_progress(progress, validation_share, 1))
+    return _with_training_info(model, figures=metrics)
 
 
 def fit(
-    lessons: Sequence[TrainingSamples],
+    training_set: TrainingSet,
     recipe: Recipe,
-    run: RunOptions,
+    options: RunOptions,
     progress: Progress = ignore_progress,
 ) -> Model:
-    """Just as the recipe says."""
-    names = dict.fromkeys(name for each in lessons for name in each.case.measurement.channels)
-    channels: list[str | None] = [*names] if recipe.by_channel or not names else [None]
+    """Fit one model with the recipe's own hyperparameters and thresholds.
+
+    A per-channel recipe leaves out the channels that have too few examples of either class. Raise
+    `ReviewerError` if no ensemble can be fitted.
+    """
+    dataset = [samples.source for samples in training_set]
+    names = dict.fromkeys(name for labelled in dataset for name in labelled.features.channels)
+    # None stands for all channels together. An empty training set has nothing to fit.
+    channels: list[str | None] = [*names] if recipe.per_channel or not names else [None]
     ensembles = {}
-    for done, channel in enumerate(channels):
-        examples = combine_examples(lessons, channel)
-        if np.bincount(examples.is_seizure, minlength=2).min() >= _FEWEST_EXAMPLES:
-            work = FitOptions(run.seed, run.threads, step_progress(progress, done, len(channels)))
+    for index, channel in enumerate(channels):
+        examples = combine_examples(training_set, channel)
+        if np.bincount(examples.is_seizure, minlength=2).min() >= _MIN_EXAMPLES_PER_CLASS:
+            step = step_progress(progress, index, len(channels))
+            fit_options = FitOptions(options.seed, options.threads, step)
             ensembles[channel or ANY_CHANNEL] = fit_ensemble(
-                recipe.learners, examples, recipe.tuning, work
+                recipe.learners, examples, recipe.tuning, fit_options
             )
-        progress((done + 1) / len(channels))
+        progress((index + 1) / len(channels))
     if not ensembles:
         raise ReviewerError(
             "There is too little to learn from: training needs recordings with marks that say "
-            "'seizure' and have a duration, and with other time around them."
+            "'seizure' and have a duration, and with time outside the seizures."
         )
-    own = tuple(ensembles) if recipe.by_channel else ()
-    size = recipe.settings.montage_size
+    fitted_channels = tuple(ensembles) if recipe.per_channel else ()
+    full_channels = recipe.settings.montage_size
     manifest = Manifest(
         recipe=recipe.name,
         settings=recipe.settings,
         learners=recipe.learners,
-        channels=own,
+        channels=fitted_channels,
         corroborated=recipe.corroborated,
-        thresholds=recipe.thresholds.scaled(size, len(own) or size),
-        training=_training([lesson.case for lesson in lessons], recipe, run),
+        thresholds=recipe.thresholds.scaled(full_channels, len(fitted_channels) or full_channels),
+        training=_describe_training(dataset, recipe, options),
         smoothing=recipe.smoothing,
     )
     return Model(manifest, ensembles)
 
 
-def _patients_of(lessons: Sequence[TrainingSamples]) -> set[str]:
-    return {each.case.member.person for each in lessons if each.examples.is_seizure.any()}
+def random_search(
+    defaults: TreeParams,
+    trials: int,
+    objective: Callable[[int, TreeParams], float],
+    options: RunOptions,
+) -> TreeParams:
+    """Return the best of `defaults` and `trials` random sets of hyperparameters.
+
+    This is the random search of Hirpara et al. `objective` takes a candidate's index and its
+    hyperparameters, and returns the value to maximise.
+    """
+    from sklearn.model_selection import ParameterSampler
+
+    seed = int(options.random("search").integers(2**31))
+    draws = ParameterSampler(_SEARCH_SPACE, trials, random_state=seed)
+    candidates = [defaults, *(replace(defaults, **draw) for draw in draws)]
+    values = [objective(index, params) for index, params in enumerate(candidates)]
+    return candidates[int(np.argmax(values))]
 
 
-def _can_validate(lessons: Sequence[TrainingSamples]) -> bool:
-    return len(_patients_of(lessons)) >= _FEWEST_PATIENTS
+def _patients_in(training_set: TrainingSet) -> set[str]:
+    return {each.source.entry.person for each in training_set if each.examples.is_seizure.any()}
 
 
-def _out_of_fold(
-    lessons: Sequence[TrainingSamples], recipe: Recipe, run: RunOptions, progress: Progress
-) -> list[Scored]:
-    cases, scored = [lesson.case for lesson in lessons], []
-    inner = folds_by_person([c.member for c in cases], _patients_of(lessons), _INNER_FOLDS, run)
-    for done, held in enumerate(inner):
-        model = fit(
-            exclude_people(held, lessons), recipe, run, step_progress(progress, done, len(inner))
-        )
-        score = recording_scorer(model, run.threads)
+def _can_validate(training_set: TrainingSet) -> bool:
+    return len(_patients_in(training_set)) >= _MIN_PATIENTS_TO_VALIDATE
+
+
+def _out_of_fold_scores(
+    training_set: TrainingSet, recipe: Recipe, options: RunOptions, progress: Progress
+) -> list[ScoredRecording]:
+    """Score each real recording with a model that was fitted without that person."""
+    dataset = [samples.source for samples in training_set]
+    entries = [labelled.entry for labelled in dataset]
+    folds = folds_by_person(entries, _patients_in(training_set), _VALIDATION_FOLDS, options)
+    scored = []
+    for index, fold in enumerate(folds):
+        step = step_progress(progress, index, len(folds))
+        model = fit(exclude_people(fold, training_set), recipe, options, step)
+        score = recording_scorer(model, options.threads)
         scored += [
-            (case, score(case))
-            for case in cases
-            if case.member.person in held and case.form is not Augmentation.ARTIFACTS
+            (labelled, score(labelled))
+            for labelled in dataset
+            if labelled.entry.person in fold and not labelled.has_simulated_artifacts
         ]
     return scored
 
 
-def _noting(model: Model, **of_training: Any) -> Model:
-    training = replace(model.manifest.training, **of_training)
-    return Model(replace(model.manifest, training=training), model.ensembles)
-
-
-def _training(cases: Sequence[LabelledRecording], recipe: Recipe, run: RunOptions) -> TrainingInfo:
-    real = [case for case in cases if case.form is not Augmentation.ARTIFACTS]
+def _describe_training(
+    dataset: Sequence[LabelledRecording], recipe: Recipe, options: RunOptions
+) -> TrainingInfo:
+    real = [labelled for labelled in dataset if not labelled.has_simulated_artifacts]
+    params = recipe.tuning
     return TrainingInfo(
-        people=tuple(sorted({case.member.person for case in real})),
+        people=tuple(sorted({labelled.entry.person for labelled in real})),
         recordings=len(real),
-        hours=round(sum(case.source_s for case in real) / 3600, 2),
-        seizures=sum(len(case.labels.seizures) for case in real),
-        rejected=sum(len(case.labels.rejected) for case in real),
+        hours=round(sum(labelled.source_s for labelled in real) / 3600, 2),
+        seizures=sum(len(labelled.labels.seizures) for labelled in real),
+        rejected=sum(len(labelled.labels.rejected) for labelled in real),
         credits=(),
-        growth=recipe.tuning if isinstance(recipe.tuning, TreeParams) else None,
-        schedule=recipe.tuning if isinstance(recipe.tuning, NetworkParams) else None,
-        seed=run.seed,
+        growth=params if isinstance(params, TreeParams) else None,
+        schedule=params if isinstance(params, NetworkParams) else None,
+        seed=options.seed,
         figures={},
     )
+
+
+def _with_training_info(model: Model, **changes: Any) -> Model:
+    """Return a copy of the model in which these fields of its `TrainingInfo` are replaced."""
+    training = replace(model.manifest.training, **changes)
+    return Model(replace(model.manifest, training=training), model.ensembles)

@@ -22,7 +22,7 @@ TUH_FILE = "edf/train/aaaaaaac/s001_2002/02_tcp_le/aaaaaaac_s001_t000.edf"
 BIDS_FILE = "sub-07/ses-01/eeg/sub-07_ses-01_run-00_eeg.edf"
 
 
-def written(path, **options):
+def write_recording(path, **options):
     path.parent.mkdir(parents=True, exist_ok=True)
     return write_edf(path, noise(60, labels="Fp1-F7"), 60, **options)
 
@@ -42,22 +42,24 @@ def written(path, **options):
     ],
 )
 def test_each_layout_gives_the_person_and_the_seizures(tmp_path, file, beside, text, person):
-    written(tmp_path / file).with_name(beside).write_text(text, "utf-8-sig")
-    written(tmp_path / "derivatives" / Path(file).name)
-    (member,) = find_dataset([tmp_path])
-    assert member.person == person
-    assert read_labels(open_recording(member.path), pytest.fail) == Labels([(10, 25)], [], [])
+    write_recording(tmp_path / file).with_name(beside).write_text(text, "utf-8-sig")
+    write_recording(tmp_path / "derivatives" / Path(file).name)
+    (entry,) = find_dataset([tmp_path])
+    assert entry.person == person
+    assert read_labels(open_recording(entry.path), pytest.fail) == Labels([(10, 25)], [], [])
 
 
-def test_a_detectors_output_beside_a_recording_is_nobodys_marks(tmp_path):
+def test_a_detectors_output_beside_a_recording_is_not_read_as_marks(tmp_path):
     (tmp_path / "a_events.tsv").write_text("onset\tduration\teventType\tconfidence\n1\t9\tsz\t0.9")
     (tmp_path / "a.csv").write_text("onset_s,duration_s,text\n1,9,unreviewed detection")
-    assert not read_labels(open_recording(written(tmp_path / "a.edf")), pytest.fail).seizures
+    assert not read_labels(
+        open_recording(write_recording(tmp_path / "a.edf")), pytest.fail
+    ).seizures
 
 
-def test_a_verdict_outranks_a_mark_and_doubt_is_not_background(tmp_path):
+def test_a_verdict_overrides_a_mark_and_an_unsure_event_is_not_background(tmp_path):
     lists = {0: b"+5\x1510\x14seizure\x14\0"}
-    recording = open_recording(written(tmp_path / "a.edf", stamps=range(60), lists=lists))
+    recording = open_recording(write_recording(tmp_path / "a.edf", stamps=range(60), lists=lists))
     review = Review(recording)
     for stretch, verdict in zip([(20, 30), (5, 15), (40, 50)], Verdict, strict=True):
         review.apply(edits.judge([Finding(*stretch, FindingSource.DETECTOR)], verdict))
@@ -68,7 +70,7 @@ def test_a_verdict_outranks_a_mark_and_doubt_is_not_background(tmp_path):
 
 def test_a_verdict_on_part_of_a_marked_seizure_does_not_make_the_rest_background(tmp_path):
     lists = {0: b"+5\x1540\x14seizure\x14\0"}
-    recording = open_recording(written(tmp_path / "a.edf", stamps=range(60), lists=lists))
+    recording = open_recording(write_recording(tmp_path / "a.edf", stamps=range(60), lists=lists))
     Review(recording).apply(
         edits.judge([Finding(20, 30, FindingSource.DETECTOR)], Verdict.ACCEPTED)
     )
@@ -78,7 +80,7 @@ def test_a_verdict_on_part_of_a_marked_seizure_does_not_make_the_rest_background
 
 def test_a_mark_to_check_is_neither_seizure_nor_background_until_it_has_a_verdict(tmp_path):
     lists = {0: b"+20\x1510\x14?sz\x14\0"}
-    recording = open_recording(written(tmp_path / "a.edf", stamps=range(60), lists=lists))
+    recording = open_recording(write_recording(tmp_path / "a.edf", stamps=range(60), lists=lists))
     assert read_labels(recording, pytest.fail) == Labels([], [], [(0, 330)])
     Review(recording).apply(
         edits.judge([Finding(20, 30, FindingSource.CLINICIAN)], Verdict.ACCEPTED)
@@ -86,7 +88,7 @@ def test_a_mark_to_check_is_neither_seizure_nor_background_until_it_has_a_verdic
     assert read_labels(recording, pytest.fail) == Labels([(20, 30)], [], [])
 
 
-def test_a_review_teaches_the_same_whatever_model_and_sliders_it_was_left_with(patient):
+def test_a_review_gives_the_same_labels_whatever_model_and_sliders_it_was_left_with(patient):
     review = Review(recording := open_recording(patient))
     review.apply(edits.judge([Finding(20, 30, FindingSource.DETECTOR)], Verdict.ACCEPTED))
     before = read_labels(recording, pytest.fail)
@@ -98,13 +100,13 @@ def test_a_review_teaches_the_same_whatever_model_and_sliders_it_was_left_with(p
 @pytest.mark.parametrize("column", ["Subject", "patient_id", "Participant ID"])
 def test_an_index_may_have_another_word_for_the_person(tmp_path, column):
     (tmp_path / "index.csv").write_text(f"file,{column}\na.edf,one\nb.edf,one\n")
-    assert [member.person for member in find_dataset([tmp_path])] == ["one", "one"]
+    assert [entry.person for entry in find_dataset([tmp_path])] == ["one", "one"]
 
 
 def test_a_seizure_with_a_mistyped_end_keeps_only_its_onset(tmp_path):
     (tmp_path / "a.tsv").write_text("onset\tduration\teventType\n10\t3660\tsz")
     warnings = []
-    labels = read_labels(open_recording(written(tmp_path / "a.edf")), warnings.append)
+    labels = read_labels(open_recording(write_recording(tmp_path / "a.edf")), warnings.append)
     assert (labels.seizures, labels.unknown[0][0]) == ([(10, 12)], 12)
     assert "ends long after the recording" in warnings[0]
 
@@ -123,7 +125,7 @@ def test_leaving_a_person_out_drops_all_their_files(tmp_path):
 
 
 def test_an_event_stays_rejected_whatever_an_imported_list_gave_as_its_reason(tmp_path):
-    recording = open_recording(written(tmp_path / "a.edf"))
+    recording = open_recording(write_recording(tmp_path / "a.edf"))
     finding = Finding(20, 30, FindingSource.DETECTOR, reason="seizure")
     Review(recording).apply(edits.judge([finding], Verdict.REJECTED))
     _, labels = splice_recording(

@@ -21,30 +21,30 @@ from tests.simulated import SEIZURES, write_patient
 from tests.torchless import skip_without_torch
 
 JOINT = [name for name, recipe in RECIPES.items() if recipe.settings.joint]
-RUN = RunOptions(splice=False)
+OPTIONS = RunOptions(splice=False)
 
 
 @pytest.fixture(scope="module")
-def teacher(tmp_path_factory):
+def entries(tmp_path_factory):
     marks = [Mark(start_s, stop_s - start_s, "seizure") for start_s, stop_s in SEIZURES]
-    path = write_patient(tmp_path_factory.mktemp("teacher") / "a.edf", 1, marks, duration_s=500)
+    path = write_patient(tmp_path_factory.mktemp("training") / "a.edf", 1, marks, duration_s=500)
     return find_dataset([path])
 
 
-def brief(name):
+def shortened_recipe(name):
     skip_without_torch(name)
-    tuning = RECIPES[name].tuning
-    if isinstance(tuning, NetworkParams):
-        tuning = replace(tuning, most_batches=60, batch=16)
-    elif isinstance(tuning, TreeParams):
-        tuning = replace(tuning, trees=min(tuning.trees, 40), least_leaf=1)
-    return replace(RECIPES[name], tuning=tuning)
+    params = RECIPES[name].tuning
+    if isinstance(params, NetworkParams):
+        params = replace(params, most_batches=60, batch=16)
+    elif isinstance(params, TreeParams):
+        params = replace(params, trees=min(params.trees, 40), least_leaf=1)
+    return replace(RECIPES[name], tuning=params)
 
 
 @pytest.mark.parametrize("name", JOINT)
-def test_each_recipe_learns_and_its_file_detects_in_another_patient(name, teacher, patient):
+def test_each_recipe_learns_and_its_file_detects_in_another_patient(name, entries, patient):
     path = patient.with_suffix(".model")
-    train(teacher, brief(name), RUN).save(path)
+    train(entries, shortened_recipe(name), OPTIONS).save(path)
     with zipfile.ZipFile(path) as archive:
         assert {each.rpartition(".")[2] for each in archive.namelist()} <= {"json", "npy", "npz"}
 
@@ -58,33 +58,35 @@ def test_each_recipe_learns_and_its_file_detects_in_another_patient(name, teache
 
 
 @pytest.mark.parametrize("name", ["araujo-cwt", "khan-forest"])
-def test_the_same_seed_gives_the_same_model(name, teacher):
-    recipe = brief(name)
-    with measure_dataset(teacher, recipe.settings, RUN, artifacts=False) as cases:
-        lessons = list(sample_recordings(cases, recipe.drawing, RUN))
-        digests = [fit(lessons, recipe, RunOptions(seed)).ensembles for seed in (0, 0, 1)]
-    assert digests[0] == digests[1] != digests[2]
+def test_the_same_seed_gives_the_same_model(name, entries):
+    recipe = shortened_recipe(name)
+    with measure_dataset(entries, recipe.settings, OPTIONS, artifacts=False) as dataset:
+        training_set = list(sample_recordings(dataset, recipe.drawing, OPTIONS))
+        ensembles = [fit(training_set, recipe, RunOptions(seed)).ensembles for seed in (0, 0, 1)]
+    assert ensembles[0] == ensembles[1] != ensembles[2]
 
 
-def test_windows_are_drawn_in_the_ratio_and_number_asked_for(teacher):
-    with measure_dataset(teacher, RECIPES["chae-cnn"].settings, RUN, artifacts=False) as cases:
-        (balanced,) = sample_recordings(cases, RandomWindows(10_000, others_a_seizure=1), RUN)
-        (few,) = sample_recordings(cases, RandomWindows(250), RUN)
+def test_windows_are_sampled_in_the_ratio_and_number_asked_for(entries):
+    with measure_dataset(
+        entries, RECIPES["chae-cnn"].settings, OPTIONS, artifacts=False
+    ) as dataset:
+        (balanced,) = sample_recordings(dataset, RandomWindows(10_000, background_ratio=1), OPTIONS)
+        (few,) = sample_recordings(dataset, RandomWindows(250), OPTIONS)
     assert np.bincount(balanced.examples.is_seizure) == pytest.approx([120, 120], rel=0.2)
     assert np.bincount(few.examples.is_seizure) == pytest.approx([190, 60], rel=0.2)
     assert few.examples.rows.shape[1:] == (18, 200)
 
 
-def test_a_joint_model_refuses_a_recording_with_under_half_of_its_channels(teacher, tmp_path):
-    train(teacher, brief("khan-tree"), RUN).save(tmp_path / "tree.model")
+def test_a_joint_model_refuses_a_recording_with_under_half_of_its_channels(entries, tmp_path):
+    train(entries, shortened_recipe("khan-tree"), OPTIONS).save(tmp_path / "tree.model")
     sparse = reviewer.open_recording(person(tmp_path / "sparse.edf", 0))
     with pytest.raises(ReviewerError, match="give 2 of the 18 channels"):
         reviewer.score(sparse, model=tmp_path / "tree.model")
 
 
-def test_without_pytorch_a_network_says_how_to_get_it(teacher, patient, monkeypatch):
+def test_without_pytorch_a_network_says_how_to_get_it(entries, patient, monkeypatch):
     path = patient.with_suffix(".model")
-    train(teacher, brief("araujo-d"), RUN).save(path)
+    train(entries, shortened_recipe("araujo-d"), OPTIONS).save(path)
     monkeypatch.setitem(sys.modules, "torch", None)
     assert load_model(path).manifest.training.schedule.batch == 16
     with pytest.raises(ReviewerError, match=r'araujo-d .* pip install "\.\[deep\]"'):
@@ -98,5 +100,5 @@ def test_a_search_and_epochs_go_to_the_recipes_that_have_a_use_for_them():
     assert by_name["chae-cnn"].tuning == NetworkParams(7, 32, 0.001, most_batches=None)
     with pytest.raises(ReviewerError, match="grow trees"):
         recipes_named(["khan-svm"], search_trials=3)
-    with pytest.raises(ReviewerError, match="has epochs"):
+    with pytest.raises(ReviewerError, match="only to neural networks"):
         recipes_named(["khan-svm"], epochs=3)

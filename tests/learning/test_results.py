@@ -1,4 +1,4 @@
-"""Scripts read figures.json, so a key that goes or changes its meaning needs a new version."""
+"""Scripts read figures.json, so removing a key or changing its meaning needs a new version."""
 
 import json
 from types import SimpleNamespace
@@ -13,34 +13,34 @@ from reviewer.recording.timeline import Mark
 from reviewer.simulation.artifacts import ARTIFACTS
 from tests.scores import scores_of
 
-QUIET, LOUD = [[0, 0, 0]], [[1, 1, 1]]
+LOW, HIGH = [[0, 0, 0]], [[1, 1, 1]]
 
 
 @pytest.fixture(scope="module")
-def written():
-    """Three people with an event from 100 s to 130 s of 6 min, which is a seizure in two."""
-    scores = scores_of(40 * QUIET + 11 * LOUD + 92 * QUIET)
-    result, seizure = (
-        EvaluationResult("a recipe", thresholds=[scores.defaults]),
-        Labels([(100, 130)]),
-    )
-    for person, form, labels in [
+def document():
+    """Return figures.json for three people, each with one event. In two, that is a seizure."""
+    scores = scores_of(40 * LOW + 11 * HIGH + 92 * LOW)
+    result = EvaluationResult("a recipe", thresholds=[scores.defaults])
+    seizure = Labels([(100, 130)])
+    for person, augmentation, labels in [
         ("a", Augmentation.SPLICED, seizure),
         ("b", Augmentation.RECORDED, seizure),
         ("c", Augmentation.RECORDED, Labels()),
         ("c", Augmentation.ARTIFACTS, Labels(rejected=[Mark(100, 30, kind) for kind in ARTIFACTS])),
     ]:
-        case = SimpleNamespace(form=form, labels=labels, member=DatasetEntry("", person, "north"))
-        result.add(case, scores, scores.defaults)
+        labelled = SimpleNamespace(
+            augmentation=augmentation, labels=labels, entry=DatasetEntry("", person, "north")
+        )
+        result.add(labelled, scores, scores.defaults)
     return json.loads(
         json.dumps(results_as_json("by hand", [result], 7, leaks=False), allow_nan=False)
     )
 
 
-def test_version_1_says_what_it_is_and_keeps_its_outline(written):
-    assert (written["format"], written["version"]) == ("aeeg-reviewer evaluation", 1)
-    assert " ".join(written) == "format version program protocol leaks seed results"
-    (result,) = written["results"]
+def test_version_1_says_what_it_is_and_keeps_its_outline(document):
+    assert (document["format"], document["version"]) == ("aeeg-reviewer evaluation", 1)
+    assert " ".join(document) == "format version program protocol leaks seed results"
+    (result,) = document["results"]
     assert " ".join(result) == (
         "name thresholds spliced_recordings overall by_corpus by_person by_confidence roc"
     )
@@ -54,8 +54,8 @@ def test_version_1_says_what_it_is_and_keeps_its_outline(written):
     assert result["by_person"]["a"]["corpus"] == "north"
 
 
-def test_version_1_keeps_the_name_and_the_meaning_of_each_figure(written):
-    overall = dict(written["results"][0]["overall"])
+def test_version_1_keeps_the_name_and_the_meaning_of_each_metric(document):
+    overall = dict(document["results"][0]["overall"])
     assert overall.pop("intervals")["sensitivity"] == [1, 1]
     assert overall.pop("confusion") == {
         "true_positive": 2 * 12,

@@ -23,10 +23,10 @@ from tests.clinic import BY_CHANNEL, SEIZURE, person, quick
 def test_each_recipe_learns_what_is_marked_and_gives_the_same_model_each_time(
     tmp_path, clinic, name
 ):
-    members = find_dataset([clinic / "0.edf", clinic / "1.edf"])
-    model = train(members, quick(name), RunOptions(), credits=["Simulated"])
-    assert train(members, quick(name), RunOptions(), credits=["Simulated"]).digest == model.digest
-    assert train(members, quick(name), RunOptions(seed=1)).ensembles != model.ensembles
+    entries = find_dataset([clinic / "0.edf", clinic / "1.edf"])
+    model = train(entries, quick(name), RunOptions(), credits=["Simulated"])
+    assert train(entries, quick(name), RunOptions(), credits=["Simulated"]).digest == model.digest
+    assert train(entries, quick(name), RunOptions(seed=1)).ensembles != model.ensembles
     model.save(tmp_path / "own.model")
     unseen = reviewer.open_recording(person(tmp_path / "unseen.edf", 9, marked=False))
     scores = reviewer.score(unseen, tmp_path / "own.model")
@@ -36,11 +36,11 @@ def test_each_recipe_learns_what_is_marked_and_gives_the_same_model_each_time(
     assert bool(evidence) == (name in ("default", "hirpara"))
 
 
-def test_thresholds_growth_and_figures_come_from_folds_and_progress_rises(clinic):
-    timid = replace(RECIPES["default"].thresholds, confidence=0.9999)
-    recipe, shares = quick("default", thresholds=timid, search_trials=1, learners=("xgboost",)), []
+def test_thresholds_hyperparameters_and_metrics_come_from_folds_and_progress_rises(clinic):
+    strict = replace(RECIPES["default"].thresholds, confidence=0.9999)
+    recipe, shares = quick("default", thresholds=strict, search_trials=1, learners=("xgboost",)), []
     manifest = train(find_dataset([clinic]), recipe, RunOptions(), progress=shares.append).manifest
-    assert manifest.thresholds.confidence < timid.confidence
+    assert manifest.thresholds.confidence < strict.confidence
     assert manifest.training.figures["sensitivity"] == 1
     assert shares == sorted(shares)
     assert shares[-1] == pytest.approx(1)
@@ -66,21 +66,18 @@ def test_a_budget_that_unmarked_seizures_break_is_named(tmp_path):
 def test_the_search_keeps_the_best_of_its_seeded_trials():
     tried = []
 
-    def merit(number, growth):
-        tried.append(growth)
-        return -abs(number % 6 - 3)
+    def objective(trial, params):
+        tried.append(params)
+        return -abs(trial % 6 - 3)
 
-    own = RECIPES["hirpara"].tuning
-    assert (
-        random_search(own, 5, merit, RunOptions())
-        == random_search(own, 5, merit, RunOptions())
-        == tried[3]
-    )
-    assert (tried[0], len(set(tried))) == (own, 6)
+    defaults = RECIPES["hirpara"].tuning
+    best = random_search(defaults, 5, objective, RunOptions())
+    assert best == random_search(defaults, 5, objective, RunOptions()) == tried[3]
+    assert (tried[0], len(set(tried))) == (defaults, 6)
 
 
 @pytest.mark.parametrize("name", ["default", "hirpara"])
-def test_a_rejected_event_teaches_what_is_no_seizure(tmp_path, name):
+def test_a_rejected_event_is_a_hard_negative(tmp_path, name):
     rhythms = ((*SEIZURE, 24), (250, 280, 21))
     unseen = reviewer.open_recording(person(tmp_path / "unseen.edf", 9, rhythms=rhythms))
 
@@ -113,6 +110,6 @@ def test_training_names_what_it_leaves_out_and_needs_seizures(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux allows such a name")
 def test_a_file_whose_name_is_no_valid_unicode_is_learned_from(tmp_path):
-    members = find_dataset([person(tmp_path / os.fsdecode(b"m\xfcller.edf"), 0)])
-    train(members, quick("hirpara-forest"), RunOptions()).save(tmp_path / "a.model")
+    entries = find_dataset([person(tmp_path / os.fsdecode(b"m\xfcller.edf"), 0)])
+    train(entries, quick("hirpara-forest"), RunOptions()).save(tmp_path / "a.model")
     assert load_model(tmp_path / "a.model").manifest.training.people == (r"m\xfcller",)

@@ -1,4 +1,4 @@
-"""Which features the boosters lean on, by their SHAP values."""
+"""Ranks the features by their importance to the boosters, as measured by SHAP values."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,97 +17,114 @@ from reviewer.progress import Progress, ignore_progress
 from reviewer.recording.signals import Mask, Samples
 
 OVERALL = "overall"
+"""The name under which the mean of the boosters' importances is listed."""
 
-_FEWEST_ROWS = 10  # Of each kind.
-_ENOUGH_FOR_A_CHANNEL = 200  # Seizure windows. With fewer, its trees could hardly branch.
+_MIN_EXAMPLES_PER_CLASS = 10
+# With fewer seizure windows, the trees of a single channel could hardly branch.
+_MIN_SEIZURE_WINDOWS_PER_CHANNEL = 200
 
 
 @dataclass(frozen=True, eq=False)
 class Importance:
+    """The importance of each feature to one booster. The arrays have the shape (features,)."""
+
     mean_shap: Samples
-    """(features,): the mean absolute SHAP value, in log-odds."""
+    """The mean absolute SHAP value, in log-odds."""
     share: Samples
+    """The feature's share of the sum of `mean_shap`."""
     auc: float
-    """On the windows that were explained."""
+    """The booster's AUC on the windows that it explained, or NaN for `OVERALL`."""
 
     @property
     def ranks(self) -> Samples:
-        """1 for the most important."""
+        """The rank of each feature, where 1 is the most important."""
         return stats.rankdata(-self.share, method="min").astype(np.float64)
 
 
 @dataclass(frozen=True, eq=False)
 class FeatureRanking:
+    """The importances from all boosters, and the way in which those were trained."""
+
     by_booster: dict[str, Importance]
-    """With `OVERALL` last. A booster that learned nothing is missing."""
-    by_channel: bool
+    """The importances by booster, with `OVERALL` last. A booster that learned nothing has none."""
+    per_channel: bool
+    """True if each channel had its own boosters."""
     on_unseen_people: bool
+    """True if the boosters explained people whom they were not trained on."""
 
 
 def rank_features(
-    pool: PooledWindows, run: RunOptions, progress: Progress = ignore_progress
+    pool: PooledWindows, options: RunOptions, progress: Progress = ignore_progress
 ) -> FeatureRanking:
-    """Each half of the people is explained by boosters that learned from the other half."""
-    people = run.random("halves").permutation(pool.people.max() + 1)
+    """Train each kind of booster on the z-scores, and rank the features by their SHAP values.
+
+    Each half of the people is explained by boosters that were trained on the other half. If a half
+    has too few examples, the boosters explain their own training data.
+    """
+    people = options.random("halves").permutation(pool.people.max() + 1)
     half, everyone = np.isin(pool.people, people[::2]), np.ones(len(pool.people), bool)
-    is_split = all(_can_teach(_examples(pool, each, slice(None))) for each in (half, ~half))
-    splits = [(half, ~half), (~half, half)] if is_split else [(everyone, everyone)]
-    by_channel = all(pool.is_seizure[each].sum() >= _ENOUGH_FOR_A_CHANNEL for each, _ in splits)
-    lessons = list(_lessons(pool, splits, by_channel))
-    found: dict[str, Importance] = {}
-    with WorkerPool(run.threads) as workers:
-        for number, name in enumerate(BOOSTERS):
+    can_hold_out = all(_can_train(_examples(pool, each, slice(None))) for each in (half, ~half))
+    splits = [(half, ~half), (~half, half)] if can_hold_out else [(everyone, everyone)]
+    per_channel = all(
+        pool.is_seizure[train].sum() >= _MIN_SEIZURE_WINDOWS_PER_CHANNEL for train, _ in splits
+    )
+    pairs = list(_train_test_pairs(pool, splits, per_channel))
+    by_booster: dict[str, Importance] = {}
+    with WorkerPool(options.threads) as workers:
+        for index, name in enumerate(BOOSTERS):
             parts = []
-            for part in workers.map(partial(_explained, name, run.seed), lessons):
+            for part in workers.map(partial(_fit_and_explain, name, options.seed), pairs):
                 parts.append(part)
-                progress((number + len(parts) / len(lessons)) / len(BOOSTERS))
-            if parts and (values := np.concatenate(parts))[:, :-1].any():
-                is_seizure = np.concatenate([explained.is_seizure for _, explained in lessons])
-                found[name] = _importance(values, is_seizure)
-    if found:
-        columns = zip(*((f.mean_shap, f.share) for f in found.values()), strict=True)
-        mean_shap, share = (np.mean(column, axis=0) for column in columns)
-        found[OVERALL] = Importance(mean_shap, share, np.nan)
-    return FeatureRanking(found, by_channel, is_split)
+                progress((index + len(parts) / len(pairs)) / len(BOOSTERS))
+            if parts and (shap_values := np.concatenate(parts))[:, :-1].any():
+                is_seizure = np.concatenate([test.is_seizure for _, test in pairs])
+                by_booster[name] = _importance(shap_values, is_seizure)
+    if by_booster:
+        mean_shap = np.mean([each.mean_shap for each in by_booster.values()], axis=0)
+        share = np.mean([each.share for each in by_booster.values()], axis=0)
+        by_booster[OVERALL] = Importance(mean_shap, share, np.nan)
+    return FeatureRanking(by_booster, per_channel, can_hold_out)
 
 
-def _lessons(
-    pool: PooledWindows, splits: list[tuple[Mask, Mask]], by_channel: bool
+def _train_test_pairs(
+    pool: PooledWindows, splits: list[tuple[Mask, Mask]], per_channel: bool
 ) -> Iterator[tuple[Examples, Examples]]:
-    """What to learn from, and what to explain."""
-    each_channel = [slice(place, place + 1) for place in range(pool.z_scores.shape[1])]
-    for channels in each_channel if by_channel else [slice(None)]:
+    """Yield the examples to train on and the examples to explain, for each booster to be fitted."""
+    single_channels = [slice(index, index + 1) for index in range(pool.z_scores.shape[1])]
+    for channels in single_channels if per_channel else [slice(None)]:
         for split in splits:
-            taught, explained = (_examples(pool, windows, channels) for windows in split)
-            if _can_teach(taught) and len(explained.rows):
-                yield taught, explained
+            train, test = (_examples(pool, windows, channels) for windows in split)
+            if _can_train(train) and len(test.rows):
+                yield train, test
 
 
 def _examples(pool: PooledWindows, windows: Mask, channels: slice) -> Examples:
+    """Return an example for each good window of each channel, weighted to balance the classes."""
     values = pool.z_scores[windows, channels]
     good = np.isfinite(values).all(axis=2)
     is_seizure = pool.is_seizure[windows][np.nonzero(good)[0]]
-    weights = np.where(is_seizure, float(pool.others_a_seizure_window), 1.0)
+    weights = np.where(is_seizure, float(pool.background_ratio), 1.0)
     return Examples(values[good], is_seizure, weights)
 
 
-def _can_teach(examples: Examples) -> bool:
-    return bool(np.bincount(examples.is_seizure, minlength=2).min() >= _FEWEST_ROWS)
+def _can_train(examples: Examples) -> bool:
+    return bool(np.bincount(examples.is_seizure, minlength=2).min() >= _MIN_EXAMPLES_PER_CLASS)
 
 
-def _explained(name: str, seed: int, lesson: tuple[Examples, Examples]) -> Samples:
-    """Each row's SHAP values, and the base value. One thread each keeps the sums in one order."""
-    booster, (taught, explained) = BOOSTERS[name], lesson
-    growth = RECIPES["hirpara"].tuning
+def _fit_and_explain(booster_name: str, seed: int, pair: tuple[Examples, Examples]) -> Samples:
+    """Return the SHAP values of each test row, with the base value in the last column."""
+    booster, (train, test) = BOOSTERS[booster_name], pair
+    params = RECIPES["hirpara"].tuning
     assert booster.shap
-    assert isinstance(growth, TreeParams)
-    stored = booster.fit(taught, growth, FitOptions(seed))
-    return np.asarray(booster.shap(stored, explained.rows), np.float64)
+    assert isinstance(params, TreeParams)
+    # Each fit has one thread, so that its sums are in the same order with any number of jobs.
+    fitted = booster.fit(train, params, FitOptions(seed))
+    return np.asarray(booster.shap(fitted, test.rows), np.float64)
 
 
-def _importance(values: Samples, is_seizure: Mask) -> Importance:
+def _importance(shap_values: Samples, is_seizure: Mask) -> Importance:
     from sklearn.metrics import roc_auc_score
 
-    mean_shap = np.abs(values[:, :-1]).mean(axis=0)
-    auc = roc_auc_score(is_seizure, values.sum(axis=1))
+    mean_shap = np.abs(shap_values[:, :-1]).mean(axis=0)
+    auc = roc_auc_score(is_seizure, shap_values.sum(axis=1))
     return Importance(mean_shap, mean_shap / mean_shap.sum(), float(auc))

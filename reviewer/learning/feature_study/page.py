@@ -1,4 +1,4 @@
-"""The study as one HTML file, which loads nothing and runs nothing."""
+"""Renders the feature study as one HTML file, which loads no other file and runs no script."""
 
 import base64
 import math
@@ -18,6 +18,7 @@ from reviewer.wording import format_count, format_duration
 
 
 def render_html(results: FeatureStudy) -> bytes:
+    """Return the page in UTF-8, with its plots and CSV files embedded."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(resources_folder() / "analysis"),
         autoescape=True,
@@ -27,28 +28,31 @@ def render_html(results: FeatureStudy) -> bytes:
     )
     environment.filters |= {
         "base64": lambda content: base64.b64encode(content).decode(),
-        "counted": format_count,
-        "duration": format_duration,
-        "shown": lambda cell: printable_text(format_cell(cell)),
+        "format_count": format_count,
+        "format_duration": format_duration,
+        "format_cell": lambda cell: printable_text(format_cell(cell)),
     }
-    tests = int(np.isfinite(results.windows.p).sum())
+    test_count = int(np.isfinite(results.window_tests.p).sum())
     page = environment.get_template("study.html").render(
         results=results,
         plots=draw_plots(results),
         tables=build_tables(results),
         alpha=ALPHA,
         neighbours=NEIGHBOURS,
-        tests=tests,
-        passed_over_windows=int((results.windows.corrected < ALPHA).sum()),
-        passed_across_people=int((results.people_by_channel.corrected < ALPHA).sum()),
-        features_that_hold=int((results.people.corrected < ALPHA).sum()),
-        people_for_features=_fewest_people(len(results.sample.features)),
-        people_for_channels=_fewest_people(tests),
+        test_count=test_count,
+        significant_over_windows=int((results.window_tests.corrected_p < ALPHA).sum()),
+        significant_across_people=int((results.people_tests_by_channel.corrected_p < ALPHA).sum()),
+        significant_features=int((results.people_tests.corrected_p < ALPHA).sum()),
+        min_people_for_features=_min_people(len(results.sample.features)),
+        min_people_for_channels=_min_people(test_count),
         footer=f"{PRODUCT} {VERSION}. {DISCLAIMER}",
     )
     return page.encode(errors="replace")
 
 
-def _fewest_people(tests: int) -> int:
-    """For one of that many signed-rank tests to pass: if all of n agree, p is 2 in 2 to the n."""
-    return math.floor(math.log2(2 * tests / ALPHA)) + 1
+def _min_people(test_count: int) -> int:
+    """Return how many people it takes for one of so many signed-rank tests to be significant.
+
+    The smallest possible p-value, when all of n people agree, is 2 / 2**n.
+    """
+    return math.floor(math.log2(2 * test_count / ALPHA)) + 1

@@ -1,4 +1,4 @@
-"""The study's figures, as SVG."""
+"""Draws the plots of the feature study as SVG images."""
 
 import io
 import math
@@ -15,25 +15,24 @@ from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
 
-from reviewer.learning.feature_study.effects import ALPHA, median_of
+from reviewer.learning.feature_study.effects import ALPHA, nan_median
 from reviewer.learning.feature_study.results import (
+    BACKGROUND,
     MEASURED,
-    OTHER,
     REFERENCE,
     SEIZURE,
     Z_SCORED,
     FeatureStudy,
-    box_percentiles,
 )
 from reviewer.recording.signals import Samples
 from reviewer.report.document import printable_text
 from reviewer.wording import shorten
 
 _WIDTH_IN = 11
-_COLOURS = {SEIZURE: "#d95f02", OTHER: "#2b7bba", REFERENCE: "#a6abb3"}
-_BOOSTERS = {"xgboost": "XGBoost", "lightgbm": "LightGBM", "catboost": "CatBoost"}
-_MOST_NAMED = 40
-_WIDE_RANGE = 20  # From here on, an axis is logarithmic.
+_COLOURS = {SEIZURE: "#d95f02", BACKGROUND: "#2b7bba", REFERENCE: "#a6abb3"}
+_BOOSTER_TITLES = {"xgboost": "XGBoost", "lightgbm": "LightGBM", "catboost": "CatBoost"}
+_MAX_PEOPLE_IN_LEGEND = 40
+_WIDE_RANGE = 20  # Above this ratio of values, or this span of z-scores, an axis is logarithmic.
 _UNITS = {
     "mean": "µV",
     "standard_deviation": "µV",
@@ -49,13 +48,13 @@ _STYLE = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "text.parse_math": False,
-    "svg.fonttype": "none",  # The browser has letters that the library's font lacks.
-    "svg.hashsalt": "study",
+    "svg.fonttype": "none",  # The browser's fonts have letters that matplotlib's font lacks.
+    "svg.hashsalt": "study",  # A fixed salt gives the same SVG every time.
 }
 
 
 def draw_plots(results: FeatureStudy) -> dict[str, bytes]:
-    """Those for which there is something to draw."""
+    """Return each plot's SVG by its name. A plot that has nothing to show is left out."""
     plots = {}
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -68,21 +67,24 @@ def draw_plots(results: FeatureStudy) -> dict[str, bytes]:
     return plots
 
 
-def _boxes(scale: str, figure: Figure, results: FeatureStudy) -> None:
-    features, kinds = results.sample.features, box_percentiles(results)[scale]
+def _draw_boxes(scale: str, figure: Figure, results: FeatureStudy) -> None:
+    """Draw a panel for each feature, with a box for each group of windows."""
+    features, groups = results.sample.features, results.box_percentiles[scale]
     columns = min(len(features), 8 if len(features) <= 16 else 6)
     rows = math.ceil(len(features) / columns)
     figure.set_size_inches(_WIDTH_IN, 0.4 + 2.1 * rows)
-    for place, feature in enumerate(features):
-        axes = figure.add_subplot(rows, columns, place + 1)
-        for position, (kind, levels) in enumerate(kinds.items()):
-            box = dict(zip(("whislo", "q1", "med", "q3", "whishi"), levels[:, place], strict=True))
-            look: dict[str, Any] = {
-                "boxprops": {"facecolor": _COLOURS[kind]},
+    for index, feature in enumerate(features):
+        axes = figure.add_subplot(rows, columns, index + 1)
+        for position, (group, levels) in enumerate(groups.items()):
+            box = dict(zip(("whislo", "q1", "med", "q3", "whishi"), levels[:, index], strict=True))
+            appearance: dict[str, Any] = {
+                "boxprops": {"facecolor": _COLOURS[group]},
                 "medianprops": {"color": "black"},
             }
-            axes.bxp([box], [position], widths=0.7, patch_artist=True, showfliers=False, **look)
-        low, high = np.percentile([levels[:, place] for levels in kinds.values()], (0, 100))
+            axes.bxp(
+                [box], [position], widths=0.7, patch_artist=True, showfliers=False, **appearance
+            )
+        low, high = np.percentile([levels[:, index] for levels in groups.values()], (0, 100))
         if scale == Z_SCORED and high - low > _WIDE_RANGE:
             axes.set_yscale("symlog", linthresh=1, linscale=0.6)
             axes.set_ylim(min(1.3 * low, -1), max(1.3 * high, 1))
@@ -92,28 +94,30 @@ def _boxes(scale: str, figure: Figure, results: FeatureStudy) -> None:
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.yaxis.set_minor_formatter(NullFormatter())
         unit = _UNITS.get(feature, "") if scale == MEASURED else "z"
-        axes.set_title(f"{_words(feature)}\n{unit and f'({unit})'}", size=8.5)
+        axes.set_title(f"{_feature_label(feature)}\n{unit and f'({unit})'}", size=8.5)
         axes.set_xticks([])
-    handles = [Patch(color=_COLOURS[kind], label=kind.capitalize()) for kind in kinds]
+    handles = [Patch(color=_COLOURS[group], label=group.capitalize()) for group in groups]
     figure.legend(handles=handles, loc="outside upper center", ncols=3, frameon=False)
 
 
-def _people(figure: Figure, results: FeatureStudy) -> None:
-    features, people = results.sample.features, results.people
+def _draw_people(figure: Figure, results: FeatureStudy) -> None:
+    """Draw each person's fold changes and effects as dots, with a colour for each corpus."""
+    features, people = results.sample.features, results.people_tests
     figure.set_size_inches(_WIDTH_IN, 1.2 + 0.3 * len(features))
     order = np.argsort(-people.median, kind="stable")
     left, right = figure.subplots(1, 2, sharey=True)
-    corpora = {each.member.person: each.member.corpus for each in results.sample.compared}
-    owners = np.array([corpora[person] for person in results.sample.people])
-    offsets, rows = np.linspace(-0.25, 0.25, len(owners) + 2)[1:-1, None], np.arange(len(order))
-    for axes, values, level in ((left, results.fold_changes, 1), (right, people.effects, 0)):
+    corpora = {each.entry.person: each.entry.corpus for each in results.sample.with_seizures}
+    corpus_by_person = np.array([corpora[person] for person in results.sample.people])
+    rows = np.arange(len(order))
+    jitter = np.linspace(-0.25, 0.25, len(corpus_by_person) + 2)[1:-1, None]
+    for axes, values, no_change in ((left, results.fold_changes, 1), (right, people.effects, 0)):
         values = np.where(values > 0, values, np.nan) if axes is left else values
         dots = [
-            axes.scatter(values[own][:, order], rows + offsets[own], 12, alpha=0.7, lw=0)
-            for own in (owners == corpus for corpus in dict.fromkeys(owners))
+            axes.scatter(values[mask][:, order], rows + jitter[mask], 12, alpha=0.7, lw=0)
+            for mask in (corpus_by_person == corpus for corpus in dict.fromkeys(corpus_by_person))
         ]
-        axes.plot(median_of(values, 0)[order], rows, "k|", markersize=14, markeredgewidth=2)
-        axes.axvline(level, color="grey", lw=0.8)
+        axes.plot(nan_median(values, 0)[order], rows, "k|", markersize=14, markeredgewidth=2)
+        axes.axvline(no_change, color="grey", lw=0.8)
         axes.grid(axis="y", alpha=0.25)
     for row in np.flatnonzero(np.isnan(results.fold_changes[:, order]).all(axis=0)):
         left.text(1.05, row, "no ratio", color="grey", va="center")
@@ -124,114 +128,123 @@ def _people(figure: Figure, results: FeatureStudy) -> None:
     left.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"×{value:g}"))
     left.xaxis.set_minor_formatter(NullFormatter())
     left.set_xlabel("Fold change: seizure over other time")
-    left.set_yticks(rows, [_words(features[place]) for place in order])
+    left.set_yticks(rows, [_feature_label(features[index]) for index in order])
     right.set(xlim=(-1.05, 1.05), xlabel="Effect (rank-biserial correlation)")
-    if 1 < len(dots) <= 10:  # There are no more colours.
-        names = [_name(corpus) for corpus in dict.fromkeys(owners)]
+    if 1 < len(dots) <= 10:  # matplotlib has only ten colours.
+        names = [_short_label(corpus) for corpus in dict.fromkeys(corpus_by_person)]
         figure.legend(dots, names, loc="outside upper center", ncols=5, frameon=False)
 
 
-def _tests(figure: Figure, results: FeatureStudy) -> None:
+def _draw_tests(figure: Figure, results: FeatureStudy) -> None:
+    """Draw the effect of each feature on each channel, and mark the significant ones."""
     features, channels = results.sample.features, results.sample.channels
     figure.set_size_inches(_WIDTH_IN, 1.5 + 0.3 * len(features))
-    axes, by_windows = figure.subplots(), results.windows.corrected < ALPHA
-    names = [_name(channel) for channel in channels], [_words(feature) for feature in features]
-    image = _matrix(axes, results.windows.effect.T, *names, 1)
+    axes, by_windows = figure.subplots(), results.window_tests.corrected_p < ALPHA
+    names = (
+        [_short_label(channel) for channel in channels],
+        [_feature_label(feature) for feature in features],
+    )
+    image = _draw_matrix(axes, results.window_tests.effect.T, *names, 1)
     axes.set_aspect("auto")
     figure.colorbar(image, label="Effect (rank-biserial correlation)", aspect=30)
-    by_people = results.people_by_channel.corrected < ALPHA
-    for passed, size, fill, words in (
+    by_people = results.people_tests_by_channel.corrected_p < ALPHA
+    for is_significant, size, fill, label in (
         (by_windows, 10, "black", "Significant over windows"),
         (by_people, 95, "none", "Significant across people"),
     ):
-        x, y = np.nonzero(passed)
-        axes.scatter(x, y, size, facecolors=fill, edgecolors="black", lw=0.9, label=words)
+        x, y = np.nonzero(is_significant)
+        axes.scatter(x, y, size, facecolors=fill, edgecolors="black", lw=0.9, label=label)
     figure.legend(loc="outside upper center", ncols=2, frameon=False)
 
 
-def _correlations(scale: str, figure: Figure, results: FeatureStudy) -> None:
-    names, kinds = [_words(name) for name in results.sample.features], results.correlations[scale]
+def _draw_correlations(scale: str, figure: Figure, results: FeatureStudy) -> None:
+    names, matrices = (
+        [_feature_label(name) for name in results.sample.features],
+        results.correlations[scale],
+    )
     figure.set_size_inches(_WIDTH_IN, 4.9)
     panels = figure.subplots(1, 3, sharey=True)
-    limit = np.nan_to_num(abs(kinds["difference"])).max()
+    limit = np.nan_to_num(abs(matrices["difference"])).max()
     titles = ("In seizures", "In other time", "Seizures less other time")
-    for axes, title, (kind, matrix) in zip(panels, titles, kinds.items(), strict=True):
-        is_change = kind == "difference"
-        image = _matrix(axes, matrix, names, names, max(limit, 0.2) if is_change else 1)
+    for axes, title, (name, matrix) in zip(panels, titles, matrices.items(), strict=True):
+        is_change = name == "difference"
+        image = _draw_matrix(axes, matrix, names, names, max(limit, 0.2) if is_change else 1)
         axes.set_title(f"{title}, {scale}")
         axes.tick_params(labelsize=min(8, 175 / len(names)))
         if is_change:
             image.set_cmap(colormaps["PuOr_r"].with_extremes(bad="#c8c8c8"))
-        words = "Difference in correlation" if is_change else "Spearman's correlation"
-        figure.colorbar(image, ax=axes, label=words, location="bottom", shrink=0.8)
+        label = "Difference in correlation" if is_change else "Spearman's correlation"
+        figure.colorbar(image, ax=axes, label=label, location="bottom", shrink=0.8)
 
 
-def _embedding(figure: Figure, results: FeatureStudy) -> None:
+def _draw_embedding(figure: Figure, results: FeatureStudy) -> None:
     if not (embedding := results.embedding):
         return
     figure.set_size_inches(_WIDTH_IN, 5.8)
     (left, right), people = figure.subplots(1, 2, sharex=True, sharey=True), results.sample.people
     is_seizure, (x, y) = results.pool.is_seizure[embedding.windows], embedding.points.T
     size = 9 if len(x) > 400 else 24
-    for kind, own, marker in ((OTHER, ~is_seizure, "o"), (SEIZURE, is_seizure, "^")):
-        colour, words = _COLOURS[kind], kind.capitalize()
-        left.scatter(x[own], y[own], size, colour, marker=marker, alpha=0.7, lw=0, label=words)
+    for group, mask, marker in ((BACKGROUND, ~is_seizure, "o"), (SEIZURE, is_seizure, "^")):
+        colour, label = _COLOURS[group], group.capitalize()
+        left.scatter(x[mask], y[mask], size, colour, marker=marker, alpha=0.7, lw=0, label=label)
     left.legend(frameon=False, markerscale=1.6)
-    owners, dots = results.pool.people[embedding.windows], []
-    for place in range(len(people)):
-        own, colour, marker = owners == place, f"C{place % 10}", "o^sP"[place // 10 % 4]
-        dots.append(right.scatter(x[own], y[own], size, colour, marker=marker, alpha=0.8, lw=0))
-    if len(people) <= _MOST_NAMED:
-        names = [_name(person) for person in people]
-        look: dict[str, Any] = {"frameon": False, "fontsize": 8, "markerscale": 1.8}
-        figure.legend(dots, names, loc="outside lower center", ncols=7, **look)
+    person_indices, dots = results.pool.people[embedding.windows], []
+    for index in range(len(people)):
+        mask, colour, marker = person_indices == index, f"C{index % 10}", "o^sP"[index // 10 % 4]
+        dots.append(right.scatter(x[mask], y[mask], size, colour, marker=marker, alpha=0.8, lw=0))
+    if len(people) <= _MAX_PEOPLE_IN_LEGEND:
+        names = [_short_label(person) for person in people]
+        appearance: dict[str, Any] = {"frameon": False, "fontsize": 8, "markerscale": 1.8}
+        figure.legend(dots, names, loc="outside lower center", ncols=7, **appearance)
     for axes, title in ((left, "By kind of window"), (right, "By person")):
         axes.set(title=title, xticks=[], yticks=[], xlabel="t-SNE 1", ylabel="t-SNE 2")
 
 
-def _shap(figure: Figure, results: FeatureStudy) -> None:
-    features, found = results.sample.features, results.ranking.by_booster
+def _draw_shap(figure: Figure, results: FeatureStudy) -> None:
+    features, importances = results.sample.features, results.ranking.by_booster
     figure.set_size_inches(_WIDTH_IN, 1 + 0.26 * len(features))
-    if not found:
+    if not importances:
         return
-    order = np.argsort([*found.values()][-1].ranks, kind="stable")
-    panels = figure.subplots(1, len(found), sharex=True, sharey=True)
-    for axes, (name, each) in zip(panels, found.items(), strict=True):
-        colour = _COLOURS[OTHER] if name in _BOOSTERS else "#1c3f60"
+    order = np.argsort([*importances.values()][-1].ranks, kind="stable")
+    panels = figure.subplots(1, len(importances), sharex=True, sharey=True)
+    for axes, (name, each) in zip(panels, importances.items(), strict=True):
+        colour = _COLOURS[BACKGROUND] if name in _BOOSTER_TITLES else "#1c3f60"
         bars = axes.barh(range(len(order)), each.share[order], color=colour)
         axes.bar_label(bars, [f"{rank:g}" for rank in each.ranks[order]], padding=3, size=8)
-        title = f"{_BOOSTERS[name]}, AUC {each.auc:.2f}" if name in _BOOSTERS else "Overall"
+        title = (
+            f"{_BOOSTER_TITLES[name]}, AUC {each.auc:.2f}" if name in _BOOSTER_TITLES else "Overall"
+        )
         axes.set(title=title, xlabel="Share of mean |SHAP|", ylim=(len(order) - 0.4, -0.6))
         axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         axes.margins(x=0.12)
-    panels[0].set_yticks(range(len(order)), [_words(features[place]) for place in order])
+    panels[0].set_yticks(range(len(order)), [_feature_label(features[index]) for index in order])
 
 
-def _matrix(
-    axes: Axes, values: Samples, across: Sequence[str], down: Sequence[str], limit: float
+def _draw_matrix(
+    axes: Axes, values: Samples, x_labels: Sequence[str], y_labels: Sequence[str], limit: float
 ) -> AxesImage:
     colours = colormaps["RdBu_r"].with_extremes(bad="#c8c8c8")
     image = axes.imshow(values, colours, vmin=-limit, vmax=limit, interpolation="none")
-    axes.set_xticks(range(len(across)), across, rotation=90)
-    axes.set_yticks(range(len(down)), down)
+    axes.set_xticks(range(len(x_labels)), x_labels, rotation=90)
+    axes.set_yticks(range(len(y_labels)), y_labels)
     return image
 
 
-def _words(feature: str) -> str:
+def _feature_label(feature: str) -> str:
     return feature.replace("_", " ")
 
 
-def _name(text: str) -> str:
+def _short_label(text: str) -> str:
     return shorten(printable_text(text), 20)
 
 
 _PLOTS: dict[str, Callable[[Figure, FeatureStudy], None]] = {
-    "measured boxes": partial(_boxes, MEASURED),
-    "z-scored boxes": partial(_boxes, Z_SCORED),
-    "people": _people,
-    "tests": _tests,
-    "measured correlations": partial(_correlations, MEASURED),
-    "z-scored correlations": partial(_correlations, Z_SCORED),
-    "t-sne": _embedding,
-    "shap": _shap,
+    "measured boxes": partial(_draw_boxes, MEASURED),
+    "z-scored boxes": partial(_draw_boxes, Z_SCORED),
+    "people": _draw_people,
+    "tests": _draw_tests,
+    "measured correlations": partial(_draw_correlations, MEASURED),
+    "z-scored correlations": partial(_draw_correlations, Z_SCORED),
+    "t-sne": _draw_embedding,
+    "shap": _draw_shap,
 }

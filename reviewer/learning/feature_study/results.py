@@ -1,7 +1,4 @@
-"""All of the study's numbers.
-
-The five numbers behind each box of the box plots.
-"""
+"""Runs all the analyses of the feature study, and holds their results."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -27,33 +24,48 @@ from reviewer.progress import Progress, ignore_progress, partial_progress
 from reviewer.recording.signals import Samples
 
 MEASURED, Z_SCORED = "as measured", "z-scored"
+"""The names of the two scales on which the features are shown."""
+SEIZURE, BACKGROUND, REFERENCE = "seizure", "other time", "recordings without seizures"
+"""The names of the groups of windows that the box plots compare."""
+PERCENTILES = (5, 25, 50, 75, 95)
+"""The percentiles of a box plot's lower whisker, box, median and upper whisker."""
 
 
 @dataclass(frozen=True, eq=False)
 class FeatureStudy:
+    """The results of a feature study, from which its plots and tables are made."""
+
     recipe: Recipe
     seed: int
     warnings: Sequence[str]
     sample: WindowSample
     pool: PooledWindows
     fold_changes: Samples
-    """(people, features)."""
-    windows: WindowTests
-    people_by_channel: PeopleTests
-    people: PeopleTests
-    """Of each person's median channel."""
+    """The ratio of seizure to background, in the shape (people, features)."""
+    box_percentiles: dict[str, dict[str, Samples]]
+    """The `PERCENTILES` by scale and then by group, each in the shape (percentiles, features)."""
+    window_tests: WindowTests
+    people_tests_by_channel: PeopleTests
+    """The tests across people of each feature on each channel."""
+    people_tests: PeopleTests
+    """The tests across people of each feature, on each person's median effect over channels."""
     correlations: dict[str, dict[str, Samples]]
-    """By scale, then by kind of window."""
+    """The correlation matrices by scale, each set as `structure.correlations` returns it."""
     embedding: Embedding | None
+    """The t-SNE map, or None if there are too few windows."""
     ranking: FeatureRanking
 
 
 def study_features(
-    members: Sequence[DatasetEntry],
+    entries: Sequence[DatasetEntry],
     recipe: Recipe,
-    run: RunOptions,
+    options: RunOptions,
     progress: Progress = ignore_progress,
 ) -> FeatureStudy:
+    """Study how the features of `recipe` differ between seizures and background.
+
+    Raise `ReviewerError` if the recipe has no features, or if the data has no usable seizure.
+    """
     if not recipe.settings.views:
         raise ReviewerError(
             f"The recipe {recipe.name} learns from the signal itself, and has no named features "
@@ -63,50 +75,45 @@ def study_features(
 
     def warn(sentence: str) -> None:
         warnings.append(sentence)
-        run.warn(sentence)
+        options.warn(sentence)
 
-    # A feature is studied on every channel by itself, whichever of them its model is shown.
+    # The features are studied on every channel separately, whichever channels the model takes.
     settings = replace(recipe.settings, joint=False, derivations=(), any_montage=True)
     sample = draw_sample(
-        members, settings, replace(run, warn=warn), partial_progress(progress, 0, 0.4)
+        entries, settings, replace(options, warn=warn), partial_progress(progress, 0, 0.4)
     )
-    pool, own = pool_windows(sample, run), effects.effects_by_person(sample)
+    pool, person_effects = pool_windows(sample, options), effects.effects_by_person(sample)
     return FeatureStudy(
         recipe=recipe,
-        seed=run.seed,
+        seed=options.seed,
         warnings=warnings,
         sample=sample,
         pool=pool,
         fold_changes=effects.fold_changes(sample),
-        windows=effects.window_tests(pool.z_scores, pool.is_seizure),
-        people_by_channel=effects.people_tests(own),
-        people=effects.people_tests(effects.median_of(own, 1)),
+        box_percentiles=_box_percentiles(sample, pool),
+        window_tests=effects.window_tests(pool.z_scores, pool.is_seizure),
+        people_tests_by_channel=effects.people_tests(person_effects),
+        people_tests=effects.people_tests(effects.nan_median(person_effects, 1)),
         correlations={
             MEASURED: correlations(pool.measured, pool.is_seizure),
             Z_SCORED: correlations(pool.z_scores, pool.is_seizure),
         },
-        embedding=embed_windows(pool, run),
-        ranking=rank_features(pool, run, partial_progress(progress, 0.6, 1)),
+        embedding=embed_windows(pool, options),
+        ranking=rank_features(pool, options, partial_progress(progress, 0.6, 1)),
     )
 
 
-PERCENTILES = (5, 25, 50, 75, 95)
-SEIZURE, OTHER, REFERENCE = "seizure", "other time", "recordings without seizures"
-
-
-def box_percentiles(results: FeatureStudy) -> dict[str, dict[str, Samples]]:
-    """By scale and then by kind of window, (percentiles, features)."""
-    pool = results.pool
+def _box_percentiles(sample: WindowSample, pool: PooledWindows) -> dict[str, dict[str, Samples]]:
     rows = {
         scale: {
             SEIZURE: good_rows(values[pool.is_seizure]),
-            OTHER: good_rows(values[~pool.is_seizure]),
+            BACKGROUND: good_rows(values[~pool.is_seizure]),
         }
         for scale, values in ((MEASURED, pool.measured), (Z_SCORED, pool.z_scores))
     }
-    if reference := [good_rows(each.features) for each in results.sample.reference]:
+    if reference := [good_rows(sampled.features) for sampled in sample.reference]:
         rows[MEASURED][REFERENCE] = np.concatenate(reference)
     return {
-        scale: {kind: np.percentile(each, PERCENTILES, axis=0) for kind, each in kinds.items()}
-        for scale, kinds in rows.items()
+        scale: {group: np.percentile(each, PERCENTILES, axis=0) for group, each in groups.items()}
+        for scale, groups in rows.items()
     }

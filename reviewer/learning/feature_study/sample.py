@@ -1,4 +1,4 @@
-"""The windows that the study looks at. Only those that are drawn are ever read and measured."""
+"""Samples the windows for the feature study. Only the sampled parts of a recording are read."""
 
 import math
 from collections import Counter
@@ -21,198 +21,223 @@ from reviewer.progress import Progress, ignore_progress, partial_progress
 from reviewer.recording.signals import Indices, Mask
 from reviewer.review.opening import open_study
 
-_FEWEST_WINDOWS = 3
-_BLOCK_S = 30.0  # Windows are drawn in runs, since each read needs margins for its filters.
-# Windows for the whole data set, and the least and the most for one person or recording.
-_SEIZURE_WINDOWS = (2600, 20, 400)
-_BASELINE_WINDOWS = (10_000, 48, 720)
-_REFERENCE_WINDOWS = (2400, 6, 360)
-_MOST_OTHERS_A_SEIZURE_WINDOW = 5
+_MIN_BACKGROUND_WINDOWS = 3
+_BLOCK_S = 30.0  # Windows are sampled in blocks, since each read needs margins for its filters.
+# Each quota is the number of windows for the whole data set, and then the minimum and maximum for
+# one person (seizure windows) or one recording (the others).
+_SEIZURE_QUOTA = (2600, 20, 400)
+_BACKGROUND_QUOTA = (10_000, 48, 720)
+_REFERENCE_QUOTA = (2400, 6, 360)
+_MAX_BACKGROUND_RATIO = 5
 
 
 @dataclass(frozen=True, eq=False)
 class SampledRecording:
-    """One recording's windows, of which no two overlap."""
+    """The windows that were sampled from one recording. No two of them overlap."""
 
-    member: DatasetEntry
+    entry: DatasetEntry
     recorded_s: float
-    seizures: int
+    seizure_count: int
     onsets_s: NDArray[np.float64]
     channels: tuple[str, ...]
     features: Features
-    """As measured. NaN where a channel is poor."""
+    """The measured values, in the shape (windows, channels, features). NaN marks poor signal."""
     is_seizure: Mask
 
     def z_scores(self) -> Features:
-        """Against the other time of the same channel; 0 for a feature that never varies there."""
-        other = np.ma.masked_invalid(self.features[~self.is_seizure].astype(np.float64))
-        mean, spread = other.mean(axis=0).filled(np.nan), other.std(axis=0).filled(np.nan)
+        """Return the features as z-scores against the background of the same channel.
+
+        A feature that is constant in the background gets 0.
+        """
+        background = np.ma.masked_invalid(self.features[~self.is_seizure].astype(np.float64))
+        mean, spread = background.mean(axis=0).filled(np.nan), background.std(axis=0).filled(np.nan)
         spread[spread <= 1e-6 * np.abs(mean)] = np.inf
         return np.asarray((self.features - mean) / spread, np.float32)
 
 
 @dataclass(frozen=True, eq=False)
 class WindowSample:
+    """The windows that were sampled from a data set, recording by recording."""
+
     features: tuple[str, ...]
-    compared: Sequence[SampledRecording]
-    """The recordings with seizures."""
+    """The names of the features."""
+    with_seizures: Sequence[SampledRecording]
+    """The recordings in which seizures are compared with background."""
     reference: Sequence[SampledRecording]
-    """Those without. They differ in amplifier, age and state too, so no test uses them."""
+    """The seizure-free recordings. No test uses them, since amplifier, age and state differ too."""
 
     @property
     def people(self) -> list[str]:
-        return list(dict.fromkeys(each.member.person for each in self.compared))
+        """The people who have a recording with seizures."""
+        return list(dict.fromkeys(each.entry.person for each in self.with_seizures))
 
     @property
     def channels(self) -> list[str]:
-        fullest_first = sorted(self.compared, key=lambda each: -len(each.channels))
+        """The channels of all recordings with seizures, in the order of the one that has most."""
+        fullest_first = sorted(self.with_seizures, key=lambda each: -len(each.channels))
         return list(dict.fromkeys(name for each in fullest_first for name in each.channels))
 
-    def aligned(self, drawn: SampledRecording, values: Features) -> Features:
-        """With a place for every channel of the sample."""
+    def align_channels(self, sampled: SampledRecording, values: Features) -> Features:
+        """Return one recording's values on all of `channels`, with NaN for those that it lacks."""
         channels = self.channels
         aligned = np.full((len(values), len(channels), values.shape[2]), np.nan, np.float32)
-        aligned[:, [channels.index(name) for name in drawn.channels]] = values
+        aligned[:, [channels.index(name) for name in sampled.channels]] = values
         return aligned
 
 
 @dataclass(frozen=True, eq=False)
 class PooledWindows:
-    """All people's windows together.
+    """The windows of all patients together, with values in the shape (windows, channels, features).
 
-    Each recording gives its two kinds in the same ratio. Otherwise a difference between
-    recordings would pass for one between seizure and other time.
+    Each recording gives seizure and background windows in the same ratio. Otherwise a difference
+    between recordings would look like a difference between seizure and background.
     """
 
     measured: Features
     z_scores: Features
     is_seizure: Mask
     people: Indices
-    """Each window's place in `Sample.people`."""
-    others_a_seizure_window: int
+    """The person of each window, as an index into `WindowSample.people`."""
+    background_ratio: int
+    """The number of background windows for each seizure window."""
 
 
 def draw_sample(
-    members: Sequence[DatasetEntry],
+    entries: Sequence[DatasetEntry],
     settings: FeatureSettings,
-    run: RunOptions,
+    options: RunOptions,
     progress: Progress = ignore_progress,
 ) -> WindowSample:
-    labelled = dict(_labelled(members, settings, run, partial_progress(progress, 0, 0.1)))
-    files_of = Counter(member.person for member, labels in labelled.items() if labels.seizures)
+    """Sample and measure windows from each usable recording, and warn about each of the others.
+
+    Raise `ReviewerError` if no recording gives both seizure windows and background windows.
+    """
+    labels_of = dict(_label_entries(entries, settings, options, partial_progress(progress, 0, 0.1)))
+    files_of = Counter(entry.person for entry, labels in labels_of.items() if labels.seizures)
     if not files_of:
         raise ReviewerError(
             "No usable recording has a marked or accepted seizure, so there is nothing to compare."
         )
-    compared: list[SampledRecording] = []
+    with_seizures: list[SampledRecording] = []
     reference: list[SampledRecording] = []
-    with WorkerPool(run.threads) as workers:
-        for done, (member, labels) in enumerate(labelled.items(), start=1):
+    with WorkerPool(options.threads) as workers:
+        for done, (entry, labels) in enumerate(labels_of.items(), start=1):
             if labels.seizures:
-                most = math.ceil(_share(_SEIZURE_WINDOWS, len(files_of)) / files_of[member.person])
-                counts = most, _share(_BASELINE_WINDOWS, files_of.total())
+                per_patient = _divide_quota(_SEIZURE_QUOTA, len(files_of))
+                max_seizure = math.ceil(per_patient / files_of[entry.person])
+                max_windows = max_seizure, _divide_quota(_BACKGROUND_QUOTA, files_of.total())
             else:
-                counts = 0, _share(_REFERENCE_WINDOWS, len(labelled) - files_of.total())
-            with skip_on_error(member, run):
-                drawn = _draw(member, labels, settings, counts, run, workers)
-                (compared if labels.seizures else reference).append(drawn)
-            progress(0.1 + 0.9 * done / len(labelled))
-    if not compared:
+                max_windows = 0, _divide_quota(_REFERENCE_QUOTA, len(labels_of) - files_of.total())
+            with skip_on_error(entry, options):
+                sampled = _sample_recording(entry, labels, settings, max_windows, options, workers)
+                (with_seizures if labels.seizures else reference).append(sampled)
+            progress(0.1 + 0.9 * done / len(labels_of))
+    if not with_seizures:
         raise ReviewerError("No recording has enough good signal both in and out of seizures.")
-    return WindowSample(_named(settings), compared, reference)
+    return WindowSample(_feature_names(settings), with_seizures, reference)
 
 
-def pool_windows(sample: WindowSample, run: RunOptions) -> PooledWindows:
-    kinds = [[np.flatnonzero(d.is_seizure == k) for k in (True, False)] for d in sample.compared]
-    ratio = min(len(others) // len(seizures) for seizures, others in kinds)
-    ratio = min(max(ratio, 1), _MOST_OTHERS_A_SEIZURE_WINDOW)
-    random, people, parts = run.random("pool"), sample.people, []
-    for drawn, both in zip(sample.compared, kinds, strict=True):
-        seizures, others = map(random.permutation, both)
-        count = min(len(seizures), len(others) // ratio)
-        rows = np.concatenate([seizures[:count], others[: count * ratio]])
-        values = (sample.aligned(drawn, each[rows]) for each in (drawn.features, drawn.z_scores()))
-        person = np.full(len(rows), people.index(drawn.member.person))
-        parts.append((*values, drawn.is_seizure[rows], person))
-    measured, z_scores, is_seizure, persons = map(np.concatenate, zip(*parts, strict=True))
-    return PooledWindows(measured, z_scores, is_seizure, persons, ratio)
+def pool_windows(sample: WindowSample, options: RunOptions) -> PooledWindows:
+    """Pool the recordings with seizures, dropping random windows to give each the same ratio."""
+    class_indices = [
+        (np.flatnonzero(sampled.is_seizure), np.flatnonzero(~sampled.is_seizure))
+        for sampled in sample.with_seizures
+    ]
+    ratio = min(len(background) // len(seizure) for seizure, background in class_indices)
+    ratio = min(max(ratio, 1), _MAX_BACKGROUND_RATIO)
+    random, people, parts = options.random("pool"), sample.people, []
+    for sampled, indices in zip(sample.with_seizures, class_indices, strict=True):
+        seizure, background = map(random.permutation, indices)
+        count = min(len(seizure), len(background) // ratio)
+        kept = np.concatenate([seizure[:count], background[: count * ratio]])
+        measured = sample.align_channels(sampled, sampled.features[kept])
+        z_scores = sample.align_channels(sampled, sampled.z_scores()[kept])
+        person = np.full(len(kept), people.index(sampled.entry.person))
+        parts.append((measured, z_scores, sampled.is_seizure[kept], person))
+    measured, z_scores, is_seizure, person_indices = map(np.concatenate, zip(*parts, strict=True))
+    return PooledWindows(measured, z_scores, is_seizure, person_indices, ratio)
 
 
 def good_rows(values: Features) -> Features:
-    """(rows, features): a row for each window of each channel that was not poor."""
+    """Return a row for each window of each channel with good signal, as (rows, features)."""
     rows = values.reshape(-1, values.shape[-1])
     return np.asarray(rows[np.isfinite(rows).all(axis=1)])
 
 
-def _named(settings: FeatureSettings) -> tuple[str, ...]:
-    """They come first among what is measured, before what only a baseline needs."""
+def _feature_names(settings: FeatureSettings) -> tuple[str, ...]:
+    """Return the model's input features, which are measured before those for a baseline alone."""
     return tuple(dict.fromkeys(name for view in settings.views for name in view.features))
 
 
-def _share(budget: tuple[int, int, int], takers: int) -> int:
-    total, least, most = budget
-    return min(max(total // takers, least), most)
+def _divide_quota(quota: tuple[int, int, int], parts: int) -> int:
+    total, minimum, maximum = quota
+    return min(max(total // parts, minimum), maximum)
 
 
-def _labelled(
-    members: Sequence[DatasetEntry], settings: FeatureSettings, run: RunOptions, progress: Progress
+def _label_entries(
+    entries: Sequence[DatasetEntry],
+    settings: FeatureSettings,
+    options: RunOptions,
+    progress: Progress,
 ) -> Iterator[tuple[DatasetEntry, Labels]]:
-    originals = DuplicateGuard()
-    for done, member in enumerate(members, start=1):
-        with skip_on_error(member, run):
-            recording = originals.open(member)
-            settings.channels(recording)  # One that has none takes no share of the windows.
-            yield member, read_labels(recording, run.warn)
-        progress(done / len(members))
+    guard = DuplicateGuard()
+    for done, entry in enumerate(entries, start=1):
+        with skip_on_error(entry, options):
+            recording = guard.open(entry)
+            # This raises for a recording without channels, which then takes no part of a quota.
+            settings.channels(recording)
+            yield entry, read_labels(recording, options.warn)
+        progress(done / len(entries))
 
 
-def _draw(
-    member: DatasetEntry,
+def _sample_recording(
+    entry: DatasetEntry,
     labels: Labels,
     settings: FeatureSettings,
-    counts: tuple[int, int],
-    run: RunOptions,
+    max_windows: tuple[int, int],
+    options: RunOptions,
     workers: WorkerPool,
 ) -> SampledRecording:
-    """Up to `counts` windows of seizure and of other time."""
-    recording = open_study(member.path)
-    onsets_s, random = settings.onsets_s(recording), run.random(recording.fingerprint)
+    """Choose and measure windows. `max_windows` limits the seizure and the background windows."""
+    recording = open_study(entry.path)
+    onsets_s, random = settings.onsets_s(recording), options.random(recording.fingerprint)
     blocks = settings.grid.blocks(recording, math.ceil(_BLOCK_S / settings.step_s))
-    sizes = [len(block.windows) for block in blocks]
-    block_of = np.repeat(np.arange(len(blocks)), sizes)
-    turns = random.permutation(len(blocks))[block_of]
-    apart = np.arange(len(onsets_s)) % math.ceil(settings.window_s / settings.step_s) == 0
+    block_of = np.repeat(np.arange(len(blocks)), [len(block.windows) for block in blocks])
+    # Windows are taken block by block, in a random order of the blocks.
+    priority = random.permutation(len(blocks))[block_of]
+    is_disjoint = np.arange(len(onsets_s)) % math.ceil(settings.window_s / settings.step_s) == 0
     is_seizure = labels.seizure_windows(onsets_s, settings.window_s)
-    is_other = labels.background_windows(onsets_s, settings.window_s)
+    is_background = labels.background_windows(onsets_s, settings.window_s)
     chosen = np.zeros(len(onsets_s), bool)
-    for kind, most in zip((is_seizure, is_other), counts, strict=True):
-        candidates = np.flatnonzero(kind & apart)
-        chosen[candidates[np.argsort(turns[candidates], kind="stable")[:most]]] = True
-    _check_enough(is_seizure[chosen], labels)
+    for in_class, max_count in zip((is_seizure, is_background), max_windows, strict=True):
+        candidates = np.flatnonzero(in_class & is_disjoint)
+        chosen[candidates[np.argsort(priority[candidates], kind="stable")[:max_count]]] = True
+    _check_enough_windows(is_seizure[chosen], labels)
 
     needed, channels = np.unique(block_of[chosen]), settings.channels(recording)
-    work = partial(measure_block, recording, channels, settings)
-    measured = workers.map(work, [blocks[number] for number in needed])
-    features = np.concatenate([each[..., : len(_named(settings))] for each in measured])
+    measure = partial(measure_block, recording, channels, settings)
+    measured = workers.map(measure, [blocks[index] for index in needed])
+    features = np.concatenate([each[..., : len(_feature_names(settings))] for each in measured])
     features = features[chosen[np.isin(block_of, needed)]]
     good = np.isfinite(features).all(axis=2)
-    good &= good[~is_seizure[chosen]].sum(axis=0) >= _FEWEST_WINDOWS  # Or it has no baseline.
+    # A channel with too little good background has no baseline for its z-scores.
+    good &= good[~is_seizure[chosen]].sum(axis=0) >= _MIN_BACKGROUND_WINDOWS
     features[~good] = np.nan
     kept = np.flatnonzero(chosen)[good.any(axis=1)]
-    _check_enough(is_seizure[kept], labels)
+    _check_enough_windows(is_seizure[kept], labels)
     return SampledRecording(
-        member,
-        recording.recorded_s,
-        len(labels.seizures),
-        onsets_s[kept],
-        tuple(channel.name for channel in channels),
-        features[good.any(axis=1)],
-        is_seizure[kept],
+        entry=entry,
+        recorded_s=recording.recorded_s,
+        seizure_count=len(labels.seizures),
+        onsets_s=onsets_s[kept],
+        channels=tuple(channel.name for channel in channels),
+        features=features[good.any(axis=1)],
+        is_seizure=is_seizure[kept],
     )
 
 
-def _check_enough(is_seizure: Mask, labels: Labels) -> None:
-    if (~is_seizure).sum() < _FEWEST_WINDOWS:
+def _check_enough_windows(is_seizure: Mask, labels: Labels) -> None:
+    if (~is_seizure).sum() < _MIN_BACKGROUND_WINDOWS:
         raise ReviewerError("It has too little good signal outside seizures.")
     if labels.seizures and not is_seizure.any():
-        raise ReviewerError("Its seizures are too short, without an end, or in poor signal.")
+        raise ReviewerError("Its seizures are too short, have no marked end, or have poor signal.")

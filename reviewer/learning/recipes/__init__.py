@@ -1,1 +1,1 @@
-"""The table of recipes, with a module for each source."""
+"""Defines the recipes for training models: the project's own, and a module for each paper's."""

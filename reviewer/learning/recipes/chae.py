@@ -1,4 +1,7 @@
-"""Chae et al. docs/recipes.md says what we chose where they are silent."""
+"""Defines the recipes that follow Chae et al.
+
+docs/recipes.md lists the choices that we made where the paper gives no details.
+"""
 
 from dataclasses import replace
 
@@ -22,7 +25,7 @@ _LSTM = Recipe(
         waveform=True,
         scaling="logarithmic",
     ),
-    drawing=RandomWindows(most=10_000, others_a_seizure=1),
+    drawing=RandomWindows(max_windows=10_000, background_ratio=1),
     learners=("lstm",),
     tuning=NetworkParams(epochs=100, batch=64, learning_rate=0.005, most_batches=1000),
     smoothing="majority_of_nine",
@@ -44,8 +47,9 @@ _XGBOOST = replace(
         learning_rate=0.044,
         row_share=0.745,
         feature_share=0.683,
-        least_leaf=100,  # Their min_child_weight of 5.
+        least_leaf=100,  # This corresponds to the paper's min_child_weight of 5.
     ),
 )
 
 RECIPES = (_LSTM, _CNN, _XGBOOST)
+"""The paper's three joint models, which all learn from one-second windows of the waveform."""

@@ -1,30 +1,33 @@
-"""Our own recipe. docs/model-card.md gives the reasons for its choices."""
+"""Defines the project's own recipe. docs/model-card.md gives the reasons for its choices."""
 
 from reviewer.detection.events import Thresholds
 from reviewer.detection.learners.learner import TreeParams
 from reviewer.detection.settings import FeatureSettings, InputGroup, RollingBaseline
 from reviewer.learning.operating_point import FalseAlarmBudget
-from reviewer.learning.recipes.recipe import Recipe, names
+from reviewer.learning.recipes.recipe import Recipe, split_names
 from reviewer.learning.sampling import InvolvedChannels
 from reviewer.processing.preprocessing import Preprocessing
 from reviewer.recording.montages import LONGITUDINAL
 
-_AMPLITUDES = names("""
+_AMPLITUDES = split_names("""
     ln_line_length ln_amplitude ln_quietest_second ln_peak_amplitude
     ln_1_3_hz ln_3_5_hz ln_5_8_hz ln_8_13_hz ln_13_20_hz ln_20_30_hz ln_30_40_hz
 """)
-_SHAPES = names("""
+_SHAPES = split_names("""
     ln_mobility ln_complexity ln_zero_crossings ln_peak_count
     ln_kurtosis ln_slope_kurtosis lopsidedness slope_lopsidedness ln_steadiness burstiness
     rhythmicity lasting_rhythmicity ln_period tilted_rhythmicity lasting_tilted_rhythmicity
     ln_peak_frequency peak_share tilted_entropy
 """)
-_AROUND = names("""
+# These features are also averaged over the windows before and after the one that is scored.
+_CONTEXT = split_names("""
     ln_line_length ln_amplitude ln_quietest_second ln_3_5_hz ln_5_8_hz ln_13_20_hz ln_30_40_hz
     tilted_rhythmicity ln_peak_frequency ln_mobility
 """)
-_EVOLVING = names("ln_peak_frequency ln_period ln_mobility ln_amplitude ln_line_length")
-_INVOLVED = names("""
+# The change of these features over time shows the evolution that is typical of a seizure.
+_EVOLUTION = split_names("ln_peak_frequency ln_period ln_mobility ln_amplitude ln_line_length")
+# These features rise in the channels that a seizure involves.
+_INVOLVEMENT = split_names("""
     ln_line_length ln_quietest_second ln_peak_amplitude ln_3_5_hz ln_5_8_hz ln_8_13_hz
 """)
 
@@ -41,10 +44,10 @@ DEFAULT = Recipe(
             InputGroup(_SHAPES, relative=False),
             InputGroup(_AMPLITUDES + _SHAPES, windows=(-1, 1)),
             InputGroup(_SHAPES, relative=False, windows=(-1, 1)),
-            InputGroup(_AROUND, windows=(-6, -2)),
-            InputGroup(_AROUND, windows=(2, 6)),
-            InputGroup(_EVOLVING, relative=False, windows=(-4, 4), statistic="wavering"),
-            InputGroup(_EVOLVING, relative=False, windows=(-5, 5), statistic="trend"),
+            InputGroup(_CONTEXT, windows=(-6, -2)),
+            InputGroup(_CONTEXT, windows=(2, 6)),
+            InputGroup(_EVOLUTION, relative=False, windows=(-4, 4), statistic="wavering"),
+            InputGroup(_EVOLUTION, relative=False, windows=(-5, 5), statistic="trend"),
         ),
         rolling=RollingBaseline(
             span_s=4800.0,
@@ -57,9 +60,9 @@ DEFAULT = Recipe(
         ),
     ),
     drawing=InvolvedChannels(
-        involvement=InputGroup(_INVOLVED, windows=(-1, 1)),
+        involvement=InputGroup(_INVOLVEMENT, windows=(-1, 1)),
         involved_share=0.6,
-        rows_an_event=200,
+        max_rows_per_event=200,
         background_rows=200_000,
         background_weight=3000,
         seizures_weight=1500,
@@ -77,9 +80,8 @@ DEFAULT = Recipe(
         random_splits=True,
     ),
     thresholds=Thresholds(confidence=0.76, min_channels=3, merge_gap_s=10.0),
-    budget=FalseAlarmBudget(
-        flagged_share=0.009, alarms_an_hour=0.5, alarms_an_hour_in_a_corpus=2.0
-    ),
+    budget=FalseAlarmBudget(flagged_share=0.009, alarms_per_hour=0.5, corpus_alarms_per_hour=2.0),
     corroborated=True,
     artifacts=True,
 )
+"""The recipe of the default model: one ensemble of boosters that scores any channel."""

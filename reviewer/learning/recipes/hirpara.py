@@ -1,11 +1,14 @@
-"""Hirpara et al. 2026. docs/model-card.md says what we chose where they are silent."""
+"""Defines the recipes that follow Hirpara et al. 2026.
+
+docs/model-card.md lists the choices that we made where the paper gives no details.
+"""
 
 from dataclasses import replace
 
 from reviewer.detection.events import Thresholds
 from reviewer.detection.learners.learner import TreeParams
 from reviewer.detection.settings import FeatureSettings, InputGroup
-from reviewer.learning.recipes.recipe import Recipe, names
+from reviewer.learning.recipes.recipe import Recipe, split_names
 from reviewer.learning.sampling import WholeWindows
 from reviewer.processing.preprocessing import Denoising, Preprocessing
 from reviewer.recording.montages import LONGITUDINAL
@@ -24,7 +27,7 @@ _HIRPARA = Recipe(
         step_s=2.5,
         views=(
             InputGroup(
-                names("""
+                split_names("""
                     mean standard_deviation kurtosis line_length power log_power mobility
                     complexity peak_count fractal_dimension zero_crossings
                     delta_power theta_power alpha_power beta_power gamma_power
@@ -35,7 +38,7 @@ _HIRPARA = Recipe(
     drawing=WholeWindows(background_s=3600.0, rejected_weight=5.0),
     tuning=TreeParams(trees=150, depth=4, learning_rate=0.05, row_share=0.8, feature_share=0.8),
     thresholds=Thresholds(confidence=0.6, min_channels=12),
-    by_channel=True,
+    per_channel=True,
 )
 _FOREST = replace(
     _HIRPARA,
@@ -51,3 +54,4 @@ _RUSBOOST = replace(
 )
 
 RECIPES = (_HIRPARA, _FOREST, _RUSBOOST)
+"""The paper's ensemble of three boosters, and two other classifiers on the same features."""

@@ -1,14 +1,17 @@
-"""Khan et al. docs/recipes.md says what we chose where they are silent."""
+"""Defines the recipes that follow Khan et al.
+
+docs/recipes.md lists the choices that we made where the paper gives no details.
+"""
 
 from reviewer.detection.events import Thresholds
 from reviewer.detection.learners.learner import TreeParams
 from reviewer.detection.settings import FeatureSettings, InputGroup
-from reviewer.learning.recipes.recipe import Recipe, names
+from reviewer.learning.recipes.recipe import Recipe, split_names
 from reviewer.learning.sampling import RandomWindows
 from reviewer.processing.preprocessing import Preprocessing
 from reviewer.recording.montages import LONGITUDINAL
 
-_FEATURES = names("""
+_FEATURES = split_names("""
     kurtosis skewness approximate_entropy sample_entropy spectral_entropy svd_entropy
     svd_fisher_information mobility complexity hurst_exponent fractal_dimension katz_dimension
     ln_delta_energy ln_theta_energy ln_alpha_energy ln_beta_energy ln_gamma_energy
@@ -24,13 +27,13 @@ _SETTINGS = FeatureSettings(
 )
 
 
-def _recipe(name: str, learner: str, tuning: TreeParams | None = None) -> Recipe:
+def _recipe(name: str, learner: str, params: TreeParams | None = None) -> Recipe:
     return Recipe(
         name=name,
         settings=_SETTINGS,
-        drawing=RandomWindows(most=10_000, others_a_seizure=1),
+        drawing=RandomWindows(max_windows=10_000, background_ratio=1),
         learners=(learner,),
-        tuning=tuning,
+        tuning=params,
         smoothing="majority_of_nine",
         thresholds=Thresholds(confidence=0.5, min_channels=1),
     )
@@ -44,3 +47,4 @@ RECIPES = (
     _recipe("khan-svm", "svm"),
     _recipe("khan-lda", "lda"),
 )
+"""The paper's six classifiers, which all learn from the same features."""

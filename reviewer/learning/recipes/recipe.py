@@ -1,4 +1,4 @@
-"""Everything that says how a kind of model is made."""
+"""Defines `Recipe`, which specifies how to train one kind of model."""
 
 from dataclasses import dataclass
 
@@ -12,24 +12,33 @@ from reviewer.learning.sampling import Sampler
 
 @dataclass(frozen=True)
 class Recipe:
+    """The features, sampling, learners and thresholds with which a model is trained."""
+
     name: str
     settings: FeatureSettings
     drawing: Sampler
     tuning: Hyperparameters
     thresholds: Thresholds
-    """For a recording that has every channel of the montage."""
+    """The thresholds for a recording that has every channel of the montage."""
     budget: FalseAlarmBudget | None = None
-    """With one, training chooses the confidence, where it has enough patients."""
+    """The limits within which training chooses the confidence, if it has enough patients.
+
+    None keeps the confidence of `thresholds`.
+    """
     learners: tuple[str, ...] = tuple(BOOSTERS)
+    """The names of the classifiers in the ensemble, from `LEARNERS`."""
     smoothing: str | None = None
-    by_channel: bool = False
-    """Whether each channel has an ensemble of its own."""
+    """The name of the smoothing of the scores, from `SMOOTHINGS`, or None for no smoothing."""
+    per_channel: bool = False
+    """True to train a separate ensemble for each channel."""
     corroborated: bool = False
+    """True if a channel's score needs the support of a channel with other electrodes."""
     artifacts: bool = False
-    """Whether it also learns from simulated artifacts."""
+    """True to train on simulated artifacts too, as hard negatives."""
     search_trials: int = 0
-    """How many other ways to grow the trees are tried."""
+    """The number of other sets of tree hyperparameters that a random search tries."""
 
 
-def names(text: str) -> tuple[str, ...]:
+def split_names(text: str) -> tuple[str, ...]:
+    """Split a text at its white space, so that a long list of names needs no quotation marks."""
     return tuple(text.split())

@@ -14,22 +14,24 @@ from reviewer.learning.operating_point import FalseAlarmBudget, choose_threshold
 from reviewer.learning.tally import Tally, onset_counts, szcore_counts, tally_recording
 from tests.scores import scores_of
 
-HOUR = 1439  # Windows.
+WINDOWS_PER_HOUR = 1439
 
 
-def scored(seizures, *levels):
-    """An hour in which all channels have each level from its start to its stop."""
-    values = np.zeros((HOUR, 3))
-    for start_s, stop_s, level in levels:
-        values[round(start_s / 2.5) : round(stop_s / 2.5) - 1] = level
-    case = SimpleNamespace(
-        form=Augmentation.RECORDED, labels=Labels(seizures), member=DatasetEntry("", "a", "x")
+def scored(seizures, *score_stretches):
+    """Return a labelled hour and its scores, with each (start_s, stop_s, score) on all channels."""
+    values = np.zeros((WINDOWS_PER_HOUR, 3))
+    for start_s, stop_s, score in score_stretches:
+        values[round(start_s / 2.5) : round(stop_s / 2.5) - 1] = score
+    labelled = SimpleNamespace(
+        augmentation=Augmentation.RECORDED,
+        labels=Labels(seizures),
+        entry=DatasetEntry("", "a", "x"),
     )
-    return case, scores_of(values)
+    return labelled, scores_of(values)
 
 
-def tally_of(seizures, *levels):
-    return tally_recording(*scored(seizures, *levels), Thresholds(0.6, 2))
+def tally_of(seizures, *score_stretches):
+    return tally_recording(*scored(seizures, *score_stretches), Thresholds(0.6, 2))
 
 
 def test_events_are_counted_as_szcore_does():
@@ -39,22 +41,20 @@ def test_events_are_counted_as_szcore_does():
 
 
 def test_an_event_in_unsure_time_is_no_false_alarm_and_that_time_is_not_counted():
-    case, scores = scored([], (100, 130, 1), (3000, 3030, 1))
-    case.labels = Labels(unknown=[(0, 1800)])
-    counted = tally_recording(case, scores, Thresholds(0.6, 2))
-    assert counted.counts["false"] == 1
-    assert compute_metric("false_alarms_per_hour", [counted]) == pytest.approx(2)
+    labelled, scores = scored([], (100, 130, 1), (3000, 3030, 1))
+    labelled.labels = Labels(unknown=[(0, 1800)])
+    tally = tally_recording(labelled, scores, Thresholds(0.6, 2))
+    assert tally.counts["false"] == 1
+    assert compute_metric("false_alarms_per_hour", [tally]) == pytest.approx(2)
 
 
-def test_an_alarm_that_is_always_on_is_given_away_by_its_share_of_time():
+def test_an_alarm_that_is_always_on_is_revealed_by_its_share_of_time():
     always = [tally_of([(1000, 1030)], (0, 3600, 1))]
-    assert (compute_metric("sensitivity", always), compute_metric("flagged_share", always)) == (
-        1,
-        1,
-    )
+    assert compute_metric("sensitivity", always) == 1
+    assert compute_metric("flagged_share", always) == 1
 
 
-def test_figures_are_means_over_patients_and_alarms_are_over_analysed_hours():
+def test_metrics_are_means_over_patients_and_alarms_are_over_analysed_hours():
     people = [
         tally_of([(500, 530), (1000, 1030), (1500, 1530)], (500, 530, 1), (3000, 3035, 1)),
         tally_of([(500, 530)], (510, 530, 1)),
@@ -86,29 +86,29 @@ def test_an_onset_is_hit_within_30_s_and_its_error_is_capped():
 
 
 def test_the_auc_is_scikit_learns():
-    case, scores = scored([(1000, 1500)])
-    is_seizure = case.labels.seizure_windows(scores.onsets_s, 5)
-    levels = 1 / (1 + np.exp(-np.random.default_rng(0).normal(2 * is_seizure - 3, 2)))
+    labelled, scores = scored([(1000, 1500)])
+    is_seizure = labelled.labels.seizure_windows(scores.onsets_s, 5)
+    values = 1 / (1 + np.exp(-np.random.default_rng(0).normal(2 * is_seizure - 3, 2)))
     auc = compute_metric(
         "window_auc",
-        [tally_recording(case, scores_of(np.c_[levels, levels, levels]), scores.defaults)],
+        [tally_recording(labelled, scores_of(np.c_[values, values, values]), scores.defaults)],
     )
-    assert auc == pytest.approx(roc_auc_score(is_seizure, levels), abs=0.002)
+    assert auc == pytest.approx(roc_auc_score(is_seizure, values), abs=0.002)
 
 
 def test_the_interval_of_a_mean_is_two_standard_errors_to_either_side():
     people = [Tally(Counter(seizures=1, found=number % 2)) for number in range(100)]
-    span = bootstrap_intervals(people, np.random.default_rng(0))["sensitivity"]
-    assert span == pytest.approx((0.4, 0.6), abs=0.015)
+    interval = bootstrap_intervals(people, np.random.default_rng(0))["sensitivity"]
+    assert interval == pytest.approx((0.4, 0.6), abs=0.015)
 
 
-@pytest.mark.parametrize(("alarms_an_hour", "finds_the_faint_one"), [(1.5, True), (0.5, False)])
-def test_thresholds_find_most_within_the_budget(alarms_an_hour, finds_the_faint_one):
+@pytest.mark.parametrize(("alarms_per_hour", "finds_the_faint_one"), [(1.5, True), (0.5, False)])
+def test_thresholds_find_most_within_the_budget(alarms_per_hour, finds_the_faint_one):
     hour = scored(
         [(500, 530), (1000, 1030)], (500, 530, 0.9), (1000, 1030, 0.55), (2000, 2010, 0.75)
     )
     chosen = choose_thresholds(
-        [hour], FalseAlarmBudget(0.01, alarms_an_hour, 9), Thresholds(0.7, 3), 3
+        [hour], FalseAlarmBudget(0.01, alarms_per_hour, 9), Thresholds(0.7, 3), 3
     )
     low, high = (0.4, 0.55) if finds_the_faint_one else (0.75, 0.9)
     assert low <= chosen.confidence <= high
