@@ -130,7 +130,7 @@ def _draw_people(figure: Figure, results: FeatureStudy) -> None:
     left.set_xlabel("Fold change: seizure over other time")
     left.set_yticks(rows, [_feature_label(features[index]) for index in order])
     right.set(xlim=(-1.05, 1.05), xlabel="Effect (rank-biserial correlation)")
-    if 1 < len(dots) <= 10:  # matplotlib has only ten colours.
+    if 1 < len(dots) <= 10:  # The default colour cycle has only ten colours.
         names = [_short_label(corpus) for corpus in dict.fromkeys(corpus_by_person)]
         figure.legend(dots, names, loc="outside upper center", ncols=5, frameon=False)
 
@@ -140,11 +140,9 @@ def _draw_tests(figure: Figure, results: FeatureStudy) -> None:
     features, channels = results.sample.features, results.sample.channels
     figure.set_size_inches(_WIDTH_IN, 1.5 + 0.3 * len(features))
     axes, by_windows = figure.subplots(), results.window_tests.corrected_p < ALPHA
-    names = (
-        [_short_label(channel) for channel in channels],
-        [_feature_label(feature) for feature in features],
-    )
-    image = _draw_matrix(axes, results.window_tests.effect.T, *names, 1)
+    x_labels = [_short_label(channel) for channel in channels]
+    y_labels = [_feature_label(feature) for feature in features]
+    image = _draw_matrix(axes, results.window_tests.effect.T, x_labels, y_labels, 1)
     axes.set_aspect("auto")
     figure.colorbar(image, label="Effect (rank-biserial correlation)", aspect=30)
     by_people = results.people_tests_by_channel.corrected_p < ALPHA
@@ -158,10 +156,8 @@ def _draw_tests(figure: Figure, results: FeatureStudy) -> None:
 
 
 def _draw_correlations(scale: str, figure: Figure, results: FeatureStudy) -> None:
-    names, matrices = (
-        [_feature_label(name) for name in results.sample.features],
-        results.correlations[scale],
-    )
+    names = [_feature_label(name) for name in results.sample.features]
+    matrices = results.correlations[scale]
     figure.set_size_inches(_WIDTH_IN, 4.9)
     panels = figure.subplots(1, 3, sharey=True)
     limit = np.nan_to_num(abs(matrices["difference"])).max()
