@@ -1,4 +1,4 @@
-"""Small reviews, for the tests of how they are stored."""
+"""Makes small reviews, for the tests of how they are stored."""
 
 import math
 from types import SimpleNamespace
@@ -20,12 +20,14 @@ FIRST, SECOND = (
 
 
 def opened(path):
+    """Return a recording's review, loaded."""
     review = Review(open_recording(path), "reader")
     review.load()
     return review
 
 
 def reviewed(path):
+    """Accept `FIRST` in a recording's review, and return the review with its lock released."""
     review = opened(path)
     review.apply(edits.judge([FIRST], Verdict.ACCEPTED), "hirpara", Thresholds(0.6, 12))
     review.release()
@@ -33,4 +35,5 @@ def reviewed(path):
 
 
 def verdicts(path):
+    """Return the onset and status of each finding that is stored for a recording."""
     return [(finding.onset_s, finding.status) for finding in opened(path).trail.saved_findings]

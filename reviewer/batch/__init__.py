@@ -1,1 +1,1 @@
-"""Many studies at once: finding them, analysing them, and how far each has come."""
+"""Finds and analyses many studies at once, and keeps the worklist of their progress."""

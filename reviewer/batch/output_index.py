@@ -1,4 +1,4 @@
-"""What a folder of outputs holds. So a rerun skips what is done, and no name is given twice."""
+"""Keeps an index of a batch's outputs, so a rerun skips finished work and no name is reused."""
 
 import hashlib
 import os
@@ -17,12 +17,15 @@ from reviewer.recording.formats import SUFFIXES
 from reviewer.storage import cache_folder, is_folder
 
 INDEX_NAME = ".batch.json"
+"""The name of the index file in a folder of outputs."""
 
-_END = "_events.tsv"
+_OUTPUT_SUFFIX = "_events.tsv"
 
 
 @dataclass(frozen=True)
 class StudySummary:
+    """The figures and warnings that a batch prints for one study. The index stores them."""
+
     duration_s: float
     analysed_s: float
     events: int
@@ -31,33 +34,45 @@ class StudySummary:
 
 @dataclass(frozen=True)
 class OutputRecord:
+    """The index's entry for one output."""
+
     files: tuple[str, ...]
+    """The study's real paths, as `encode_path` gives them."""
     key: str = ""
-    """A hash of the recording, the model, the thresholds and the output; empty until it is done."""
+    """A hash of the recording, model, thresholds and output, or "" until the output is written."""
     summary: StudySummary | None = None
     fingerprint: str = ""
-    """Of the recording that the output is from."""
+    """The fingerprint of the recording that the output was made from."""
 
 
 @dataclass(frozen=True)
 class OutputRecords:
+    """The whole content of an index file."""
+
     outputs: dict[str, OutputRecord] = field(default_factory=dict)
-    """By the output's name."""
+    """The entries, by the file name of the output."""
 
 
 FORMAT = DocumentFormat("batch", 1, OutputRecords)
+"""The index file's format."""
 
 
 class OutputIndex:
+    """The index of one folder of outputs. Call `outputs_for` before the other methods."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._lines: dict[str, OutputRecord] = {}
+        self._records: dict[str, OutputRecord] = {}
 
     def outputs_for(self, studies: Sequence[StudyPaths]) -> list[Path]:
-        """A study keeps the name that it had. A namesake, also of any other file, is numbered."""
-        with self._changing() as lines:
-            names = {line.files: name for name, line in lines.items()}
-            taken, outputs = {decode_path(name).casefold() for name in lines}, []
+        """Return the path of each study's output, and reserve the new names in the index.
+
+        A study keeps the name that an earlier run gave it. If another study or any other file has
+        the name already, a number is added.
+        """
+        with self._updating() as records:
+            names = {record.files: name for name, record in records.items()}
+            taken, outputs = {decode_path(name).casefold() for name in records}, []
             for study in studies:
                 files = tuple(encode_path(os.path.realpath(path)) for path in study)
                 if files not in names:
@@ -66,69 +81,87 @@ class OutputIndex:
                     )
                     taken.add(free.casefold())
                     names[files] = encode_path(free)
-                    lines[names[files]] = OutputRecord(files)
+                    records[names[files]] = OutputRecord(files)
                 outputs.append(self._folder / decode_path(names[files]))
         return outputs
 
-    def finished(self, output: Path, made_from: object) -> StudySummary | None:
-        """Where the output is still what was made from the same."""
-        line = self._lines[_name(output)]
+    def summary_if_current(self, output: Path, inputs: object) -> StudySummary | None:
+        """Return an output's summary if it is unchanged and was made from `inputs`, else None."""
+        record = self._records[_stored_name(output)]
         with suppress(OSError):
-            return line.summary if line.key == _key(output, made_from) else None
+            return record.summary if record.key == _output_key(output, inputs) else None
         return None
 
-    def set_aside(self, output: Path, fingerprint: str) -> Path | None:
-        """Where another recording has taken a file's name, the earlier one's events are kept."""
-        if self._lines[_name(output)].fingerprint in ("", fingerprint) or not output.exists():
+    def preserve_earlier_output(self, output: Path, fingerprint: str) -> Path | None:
+        """Rename an output that was made from another recording at the same path.
+
+        Return its new path, or None if there is no such output.
+        """
+        if (
+            self._records[_stored_name(output)].fingerprint in ("", fingerprint)
+            or not output.exists()
+        ):
             return None
         names = (output.with_name(f"{output.name}.earlier-{number}") for number in count(1))
         with explain_os_errors("rename", output):
             return output.rename(next(path for path in names if not path.exists()))
 
-    def enter(
-        self, output: Path, fingerprint: str, made_from: object, summary: StudySummary
+    def mark_done(
+        self, output: Path, fingerprint: str, inputs: object, summary: StudySummary
     ) -> None:
+        """Store that an output has been written from `inputs`, so that a rerun can skip it."""
         with explain_os_errors("read", output):
-            line = OutputRecord(
-                self._lines[_name(output)].files, _key(output, made_from), summary, fingerprint
+            record = OutputRecord(
+                self._records[_stored_name(output)].files,
+                _output_key(output, inputs),
+                summary,
+                fingerprint,
             )
-        with self._changing() as lines:
-            lines[_name(output)] = line
+        with self._updating() as records:
+            records[_stored_name(output)] = record
 
     def _free_names(self, study: StudyPaths) -> Iterator[str]:
-        """Events named after another recording in the folder would be taken for its own."""
+        """Yield names for a study's output that no file in the folder has.
+
+        The name of another recording in the folder is skipped too, because the events would be
+        taken for that recording's.
+        """
         first = study[0].resolve().name if is_folder(study[0]) else study[0].stem
         is_beside = study[0].parent.resolve() == self._folder.resolve()
         for stem in chain([first], (f"{first}-{number}" for number in count(2))):
-            others = () if is_beside and stem == first else SUFFIXES
-            if not any((self._folder / f"{stem}{end}").exists() for end in (_END, *others)):
-                yield f"{stem}{_END}"
+            recording_suffixes = () if is_beside and stem == first else SUFFIXES
+            suffixes = (_OUTPUT_SUFFIX, *recording_suffixes)
+            if not any((self._folder / f"{stem}{suffix}").exists() for suffix in suffixes):
+                yield f"{stem}{_OUTPUT_SUFFIX}"
 
     @contextmanager
-    def _changing(self) -> Iterator[dict[str, OutputRecord]]:
-        """Read afresh and under a lock, since another batch may write to the same folder."""
+    def _updating(self) -> Iterator[dict[str, OutputRecord]]:
+        """Yield the entries to be changed, and then store them.
+
+        The index is read again under a lock, since another batch may write to the same folder.
+        """
         path = self._folder / INDEX_NAME
-        with _locked(), explain_os_errors("read", path):
+        with _batch_lock(), explain_os_errors("read", path):
             stored = self._read(path)
-            self._lines = self._lines | stored
-            yield self._lines
-            if self._lines != stored:
-                FORMAT.write(path, OutputRecords(self._lines))
+            self._records = self._records | stored
+            yield self._records
+            if self._records != stored:
+                FORMAT.write(path, OutputRecords(self._records))
 
     def _read(self, path: Path) -> dict[str, OutputRecord]:
         try:
             return FORMAT.read(path).outputs if path.exists() else {}
         except DamagedFileError as error:
             raise DamagedFileError(
-                f"{path}, which says whose outputs are in that folder, is damaged; delete it, or "
+                f"{path}, the index of the outputs in that folder, is damaged. Delete it, or "
                 "choose another folder."
             ) from error
 
 
 @contextmanager
-def _locked() -> Iterator[None]:
+def _batch_lock() -> Iterator[None]:
     lock = FileLock(cache_folder() / "batch.lock")
-    with suppress(OSError):  # Where there can be no lock, one batch at a time is still safe.
+    with suppress(OSError):  # If no lock can be made, one batch at a time is still safe.
         lock.acquire()
     try:
         yield
@@ -136,9 +169,9 @@ def _locked() -> Iterator[None]:
         lock.release()
 
 
-def _name(output: Path) -> str:
+def _stored_name(output: Path) -> str:
     return encode_path(output.name)
 
 
-def _key(output: Path, made_from: object) -> str:
-    return hashlib.sha256(repr(made_from).encode() + output.read_bytes()).hexdigest()
+def _output_key(output: Path, inputs: object) -> str:
+    return hashlib.sha256(repr(inputs).encode() + output.read_bytes()).hexdigest()

@@ -1,4 +1,4 @@
-"""Detecting in one study after another, here or on a cluster. No study's fault stops the rest."""
+"""Detects seizures in many studies, here or on a cluster. One failure does not stop the rest."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -30,27 +30,37 @@ from reviewer.wording import format_duration
 
 @dataclass(frozen=True)
 class BatchJob:
+    """One study to analyse, and the file to which its events are written."""
+
     study: StudyPaths
     output: Path
 
 
 @dataclass(frozen=True)
 class JobOutcome:
+    """The result of one job of a batch."""
+
     job: BatchJob
     summary: StudySummary | None = None
-    """None where it failed."""
+    """The study's figures, or None if the job failed."""
     failure: str = ""
+    """The reason why the job failed, as a sentence for the user."""
     was_done_before: bool = False
+    """True if the job was skipped, because an earlier run's output is still up to date."""
 
 
 @dataclass(frozen=True)
 class Batch:
+    """The model and the settings with which `run` analyses each study."""
+
     model_name: str
+    """A shipped model's name or a model file's path, from which a cluster's workers load it."""
     model: Model
     thresholds: ThresholdOverrides
     threads: int | None
     use_cache: bool
     output_index: OutputIndex | None
+    """The index of the output folder, or None if the output is a single named file."""
     cluster: Cluster | None
     options: ReadOptions = AS_STATED
 
@@ -59,10 +69,10 @@ class Batch:
         remote: list[tuple[BatchJob, StudyAnalyses]] = []
         for number, job in enumerate(jobs):
             try:
-                analyses = self._set_up(job)
+                analyses = self._prepare_job(job)
                 detector = analyses.require_detector()
                 index, inputs = self.output_index, self._inputs_key(detector)
-                if summary := index and index.finished(job.output, inputs):
+                if summary := index and index.summary_if_current(job.output, inputs):
                     yield JobOutcome(job, summary, was_done_before=True)
                 elif self.cluster and not (
                     self.use_cache and all(map(is_cached, analyses.analyses))
@@ -78,7 +88,7 @@ class Batch:
             except CancelledError:
                 raise
             except Exception as error:  # noqa: BLE001 - it is reported, and the other jobs go on
-                yield _failed(job, error)
+                yield _failed_outcome(job, error)
             progress((number + 1 - len(remote)) / len(jobs))
         for done, outcome in enumerate(self._run_on_cluster(remote), 1):
             yield outcome
@@ -86,10 +96,10 @@ class Batch:
 
     @property
     def _only_seizures(self) -> bool:
-        """False for a batch into a folder, which caches every analysis so that studies open ready."""
+        """False for a batch into a folder, which caches all analyses so that studies open ready."""
         return not (self.output_index and self.use_cache)
 
-    def _set_up(self, job: BatchJob) -> StudyAnalyses:
+    def _prepare_job(self, job: BatchJob) -> StudyAnalyses:
         """Open a job's study, and check that its output can be written before the work begins."""
         check_output(job.output)
         recording = open_study(job.study, self.options)
@@ -112,7 +122,12 @@ class Batch:
         work = partial(_compute_on_worker, model, self.threads or 1, self._only_seizures)
         detectors = [analyses.require_detector() for _, analyses in remote]
         tasks = [
-            partial(work, _absolute(job.study), detector.recording.options, _identity(detector))
+            partial(
+                work,
+                _absolute_paths(job.study),
+                detector.recording.options,
+                _recording_and_model_id(detector),
+            )
             for (job, _), detector in zip(remote, detectors, strict=True)
         ]
         for number, arrays in self.cluster.run(tasks):
@@ -123,40 +138,42 @@ class Batch:
                 results = analyses.run(use_cache=self.use_cache, computed=arrays)
                 yield self._write_events(job, detectors[number], results.require(Detector))
             except ReviewerError as error:
-                yield _failed(job, error)
+                yield _failed_outcome(job, error)
 
     def _write_events(self, job: BatchJob, detector: Detector, scores: Scores) -> JobOutcome:
         """Write the detector's own events. The study's marks and its review play no part."""
         recording = detector.recording
         detection = Detection(self.model, scores, scores.thresholds(self.thresholds))
         findings, not_analysed = list(study_findings(detection=detection)), detection.not_analysed
-        earlier = self.output_index and self.output_index.set_aside(
+        earlier = self.output_index and self.output_index.preserve_earlier_output(
             job.output, recording.fingerprint
         )
         write_output(job.output, recording, Annotations((), findings, not_analysed))
-        lost_s = total_s([*recording.gaps, *not_analysed])
-        lost = [f"{format_duration(lost_s)} of gaps or poor signal were not analysed."]
-        warnings = (*recording.warnings, *scores.warnings, *(lost if lost_s else ()))
+        not_analysed_s = total_s([*recording.gaps, *not_analysed])
+        warnings = (*recording.warnings, *scores.warnings)
+        if not_analysed_s:
+            duration = format_duration(not_analysed_s)
+            warnings += (f"{duration} of gaps or poor signal were not analysed.",)
         if earlier:
             warnings += (f"Another recording had this name; its events are now in {earlier.name}.",)
         length_s = recording.duration_s
-        summary = StudySummary(length_s, length_s - lost_s, len(findings), warnings)
+        summary = StudySummary(length_s, length_s - not_analysed_s, len(findings), warnings)
         if self.output_index:
-            self.output_index.enter(
+            self.output_index.mark_done(
                 job.output, recording.fingerprint, self._inputs_key(detector), summary
             )
         return JobOutcome(job, summary)
 
 
-def _failed(job: BatchJob, error: Exception) -> JobOutcome:
+def _failed_outcome(job: BatchJob, error: Exception) -> JobOutcome:
     return JobOutcome(job, None, user_message(error))
 
 
-def _absolute(study: StudyPaths) -> StudyPaths:
+def _absolute_paths(study: StudyPaths) -> StudyPaths:
     return tuple(path.absolute() for path in study)
 
 
-def _identity(detector: Detector) -> tuple[str, str]:
+def _recording_and_model_id(detector: Detector) -> tuple[str, str]:
     return detector.recording.fingerprint, detector.model.digest
 
 
@@ -166,13 +183,16 @@ def _compute_on_worker(
     only_seizures: bool,
     study: StudyPaths,
     options: ReadOptions,
-    identity: tuple[str, str],
+    expected_id: tuple[str, str],
 ) -> ArraysByName:
     """Compute a study's arrays on a cluster's worker. A failed seizure detection is raised."""
     recording = open_recording(study, options)
     analyses = StudyAnalyses.of(recording, partial(load_model, model), only_seizures=only_seizures)
-    if _identity(analyses.require_detector()) != identity:
-        raise ReviewerError(f"A worker sees another {study[0]} or another model than is here.")
+    if _recording_and_model_id(analyses.require_detector()) != expected_id:
+        raise ReviewerError(
+            f"A worker's copy of {study[0]} or of the model differs from this computer's. Give "
+            "every worker the same files at the same paths."
+        )
     arrays = compute_arrays(analyses.analyses, threads)
     if isinstance(error := arrays[Detector.name], Exception):
         raise error

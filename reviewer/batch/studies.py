@@ -1,4 +1,4 @@
-"""The studies in a folder."""
+"""Finds the studies in a folder and its subfolders."""
 
 import os
 from collections.abc import Iterator
@@ -14,22 +14,23 @@ from reviewer.recording.formats import (
 )
 
 StudyPaths = tuple[Path, ...]
-"""What opens as one study: a recording, or its several files, or their folder."""
+"""The paths that open as one study: a recording, its several files, or their folder."""
 
 
 def find_studies(folder: Path) -> list[StudyPaths]:
-    """Each recording in it and in its subfolders is one, but no file of annotations.
+    """Return a study for each recording in a folder and its subfolders.
 
-    What cannot be read is one too, so that it will be named.
+    Files that hold only annotations are skipped. A file or folder that cannot be read counts as a
+    study, so that its fault is reported later. Raises `ReviewerError` if there is no study.
     """
     studies: list[StudyPaths] = []
-    taken: set[Path] = set()
-    for path in _files_below(folder, set()):
-        if Path(os.path.realpath(path)) in taken:
+    used_files: set[Path] = set()
+    for path in _recording_files(folder, set()):
+        if Path(os.path.realpath(path)) in used_files:
             continue
         try:
             recording = open_recording(path)
-            taken.update(each.resolve() for each in recording.files)
+            used_files.update(each.resolve() for each in recording.files)
             studies.append((path,))
         except NoRecordingError:
             continue
@@ -40,18 +41,23 @@ def find_studies(folder: Path) -> list[StudyPaths]:
     return studies
 
 
-def _files_below(folder: Path, visited: set[Path]) -> Iterator[Path]:
-    """Links are followed, and each folder is read once."""
+def _recording_files(folder: Path, visited: set[Path]) -> Iterator[Path]:
+    """Yield the main file of each recording below a folder, and any unreadable folder.
+
+    Links are followed, but each folder is read only once.
+    """
     try:
         visited.add(folder.resolve())
         paths = [path for path in folder.iterdir() if not path.name.startswith(".")]
         subfolders = {path for path in paths if path.is_dir()}
-        named = (path for path in paths if path.suffix.lower() in (*SUFFIXES, *CLOSED_FORMATS))
-        files = sorted({main_file(path) for path in named} - subfolders)
+        with_known_suffix = (
+            path for path in paths if path.suffix.lower() in (*SUFFIXES, *CLOSED_FORMATS)
+        )
+        files = sorted({main_file(path) for path in with_known_suffix} - subfolders)
     except OSError:
         yield folder
         return
     yield from sorted(files, key=natural_sort_key)
     for subfolder in sorted(subfolders):
         if subfolder.resolve() not in visited:
-            yield from _files_below(subfolder, visited)
+            yield from _recording_files(subfolder, visited)

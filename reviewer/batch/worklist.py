@@ -1,6 +1,6 @@
-"""Which studies are on the user's worklist. Their states are read from the studies themselves.
+"""Stores which studies are on the user's worklist, and works out how far each has come.
 
-How far a study has come, from waiting to reported.
+Only the paths are stored. A study's status is read from its review and its cached scores.
 """
 
 from collections.abc import Sequence
@@ -34,15 +34,49 @@ class _StoredWorklist:
 _FORMAT = DocumentFormat("worklist", 1, _StoredWorklist)
 
 
+@dataclass(frozen=True)
+class StudyStatus:
+    """A study's row in the worklist, with its start and its length as texts."""
+
+    start: str
+    length: str
+    events: int | None = None
+    """The number of findings, or None if the study has not been analysed."""
+    reviewed: int = 0
+    """The number of findings that have a verdict."""
+    is_reported: bool = False
+    not_analysed_s: float = 0.0
+    """The time that the detector could not analyse, including gaps."""
+
+    @property
+    def state(self) -> str:
+        """The study's progress in words, from "Waiting" to "Reported"."""
+        if self.is_reported and self.events in (None, self.reviewed):
+            return "Reported"
+        if self.events is None:
+            return "Waiting"
+        remark = ""
+        if self.not_analysed_s:
+            remark = f"; {format_duration(self.not_analysed_s)} not analysed"
+        if self.reviewed:
+            return f"{self.reviewed:,} of {self.events:,} reviewed{remark}"
+        return f"Analysed: {format_count(self.events, 'event')}{remark}"
+
+
 def read_worklist() -> list[StudyPaths]:
-    stored = _FORMAT.read(_path()) if _path().exists() else _StoredWorklist()
+    """Return the studies on the worklist. Raises `ReviewerError` if its file cannot be read."""
+    stored = _FORMAT.read(_worklist_path()) if _worklist_path().exists() else _StoredWorklist()
     return [tuple(Path(decode_path(name)) for name in study) for study in stored.studies if study]
 
 
 def change_worklist(
     add: Sequence[StudyPaths] = (), remove: Sequence[StudyPaths] = ()
 ) -> list[StudyPaths]:
-    """Change only that, so that windows do not undo each other. A damaged list begins anew."""
+    """Add and remove studies, and return the new worklist.
+
+    The file is read again first, so that two windows do not undo each other's changes. A damaged
+    worklist is replaced by a new one.
+    """
     try:
         before = read_worklist()
     except DamagedFileError:
@@ -50,44 +84,20 @@ def change_worklist(
     added = (tuple(path.absolute() for path in study) for study in add)
     studies = [study for study in dict.fromkeys([*before, *added]) if study not in remove]
     _FORMAT.write(
-        _path(), _StoredWorklist(tuple(tuple(map(encode_path, study)) for study in studies))
+        _worklist_path(),
+        _StoredWorklist(tuple(tuple(map(encode_path, study)) for study in studies)),
     )
     return studies
-
-
-def _path() -> Path:
-    return data_folder() / "worklist.json"
-
-
-@dataclass(frozen=True)
-class StudyStatus:
-    start: str
-    length: str
-    events: int | None = None
-    """None until it is analysed."""
-    reviewed: int = 0
-    is_reported: bool = False
-    not_analysed_s: float = 0.0
-    """With the gaps."""
-
-    @property
-    def state(self) -> str:
-        if self.is_reported and self.events in (None, self.reviewed):
-            return "Reported"
-        if self.events is None:
-            return "Waiting"
-        lost = (
-            f"; {format_duration(self.not_analysed_s)} not analysed" if self.not_analysed_s else ""
-        )
-        if self.reviewed:
-            return f"{self.reviewed:,} of {self.events:,} reviewed{lost}"
-        return f"Analysed: {format_count(self.events, 'event')}{lost}"
 
 
 def study_status(
     study: StudyPaths, progress: Progress, *, model: str | None, threads: int | None = None
 ) -> StudyStatus:
-    """As the window would show it. Given `threads`, it analyses a study that is not cached."""
+    """Return a study's status, with the same counts that its window would show.
+
+    If `model` is None, the model that the review last used applies. A study whose scores are not
+    cached is analysed if `threads` is given, and is otherwise reported as waiting.
+    """
     recording = open_study(study)
     review = Review(recording)
     review.load()
@@ -110,7 +120,15 @@ def study_status(
     )
     detection = Detection(detector.model, scores, thresholds or scores.defaults)
     snapshot = replace(StudySnapshot.of(recording, marks, review, ()), detection=detection)
-    finding_list, lost_s = snapshot.finding_list, total_s([*recording.gaps, *snapshot.not_analysed])
+    finding_list = snapshot.finding_list
+    not_analysed_s = total_s([*recording.gaps, *snapshot.not_analysed])
     return replace(
-        status, events=len(finding_list), reviewed=finding_list.reviewed, not_analysed_s=lost_s
+        status,
+        events=len(finding_list),
+        reviewed=finding_list.reviewed,
+        not_analysed_s=not_analysed_s,
     )
+
+
+def _worklist_path() -> Path:
+    return data_folder() / "worklist.json"

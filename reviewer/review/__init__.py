@@ -1,1 +1,1 @@
-"""Verdicts, undo, the audit trail, the review file, and what is written from them."""
+"""Holds a study's findings, their verdicts and audit trail, and stores and exports them."""

@@ -1,7 +1,8 @@
-"""What a review file holds. The field names of these dataclasses are the file's keys."""
+"""Defines what a review file holds. The field names of these dataclasses are the file's keys."""
 
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from reviewer.detection.events import Thresholds
@@ -13,12 +14,12 @@ from reviewer.recording.recording import Patient
 from reviewer.recording.timeline import Stretch, merge_stretches
 from reviewer.review.trail import Change
 
-_LONGEST_READABLE_PAGE_S = 60  # On a longer page a seizure can be overlooked.
+_MAX_READABLE_PAGE_S = 60  # On a longer page a seizure can be overlooked.
 
 
 @dataclass(frozen=True)
 class ViewState:
-    """How the reviewer left the study, so that it opens the same way again."""
+    """The state in which the reviewer left a study, so that it opens the same way again."""
 
     position_s: float = 0.0
     page: PageSettings | None = None
@@ -34,7 +35,7 @@ class ViewState:
 
 def with_page_viewed(seen: list[Stretch], start_s: float, length_s: float) -> list[Stretch]:
     """Return the viewed time with one more page, unless that page is too long to be read."""
-    if length_s > _LONGEST_READABLE_PAGE_S:
+    if length_s > _MAX_READABLE_PAGE_S:
         return seen
     page = (round(start_s, 3), round(start_s + length_s, 3))
     first = bisect_left(seen, page[0], key=lambda stretch: stretch[1])
@@ -44,9 +45,9 @@ def with_page_viewed(seen: list[Stretch], start_s: float, length_s: float) -> li
 
 @dataclass(frozen=True, repr=False)
 class ReportDetails:
-    """What a physician types for a study's report.
+    """The texts that a physician types for a study's report.
 
-    The class has no `repr`, so that a patient's name cannot slip into a message.
+    The class has no `repr`, so that a patient's name cannot appear in a message by mistake.
     """
 
     patient: Patient | None = None
@@ -78,14 +79,15 @@ class ReviewContents:
     records: int | None = field(default=None, kw_only=True)
     """The number of records that the fingerprint covers, if the file could still grow."""
     place: ViewState = field(default_factory=ViewState)
+    """The view state. Files store it under this key."""
     trail: tuple[Change, ...] = ()
     parts: dict[str, float] = field(default_factory=dict)
     """The start in seconds of each file of a study in many files, by the file's fingerprint."""
     details: ReportDetails = field(default_factory=ReportDetails)
     kept_for: tuple[str, ...] = ()
-    """The folders that could not be written to and still lack this work. Only a local copy has any."""
+    """The folders that could not be written to and lack this work. Only a local copy has any."""
     clock_changes: tuple[ClockChange, ...] = ()
-    """The changes of the clocks that were followed when the review was last written."""
+    """The changes of the clocks, as for summer time, that applied at the last write."""
     cautions: tuple[str, ...] = ()
     """Warnings that the review's times may have moved. They are never removed."""
 
@@ -97,3 +99,15 @@ class ReviewContents:
 
 FORMAT = DocumentFormat("review", 5, ReviewContents)
 """The review file's format. A new kind of finding or a new verdict needs a new version too."""
+
+
+def merge_copies(copies: Sequence[ReviewContents]) -> ReviewContents:
+    """Return one review with every change and caution of some copies, and their newest details.
+
+    The rest comes from the copy with the longest trail, or from the last of several such copies.
+    """
+    changes = {change.key: change for copy in copies for change in copy.trail}
+    longest = max(reversed(copies), key=lambda copy: len(copy.trail))
+    details = newest_details(*(copy.details for copy in copies))
+    cautions = tuple(dict.fromkeys(each for copy in copies for each in copy.cautions))
+    return replace(longest, trail=tuple(changes.values()), details=details, cautions=cautions)

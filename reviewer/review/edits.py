@@ -1,4 +1,4 @@
-"""Everything that a reviewer can do to findings, with the rules that apply.
+"""Defines everything that a reviewer can do to findings, with the rules that apply.
 
 Each function only describes a change, as an `Edit`, or raises `ReviewerError` if the rules forbid
 it. `Review.apply` makes the change. The window's keys call these functions and add no rules.
@@ -16,7 +16,7 @@ from reviewer.review.findings import FINDING_KINDS, Finding, FindingSource, Verd
 from reviewer.review.study_marks import NO_MARK_CHANGES, MarkChanges, MarkOverride, StudyMarks
 
 SHORTEST_S = 0.1
-"""The least duration that an edit can give a finding."""
+"""The shortest duration that an edit can give a finding."""
 
 _DECIMALS = 3  # Times that a reviewer points at are rounded to milliseconds.
 _ACTIONS = {Verdict.ACCEPTED: "accept", Verdict.REJECTED: "reject", Verdict.UNSURE: "unsure"}
@@ -27,7 +27,7 @@ class Edit:
     """A change that replaces the findings `before` with those `after`. It is false if empty."""
 
     action: str
-    """The word that the audit trail stores for it."""
+    """The word that the audit trail stores for the edit."""
     before: tuple[Finding, ...]
     after: tuple[Finding, ...]
     removed: MarkChanges = NO_MARK_CHANGES
@@ -135,7 +135,7 @@ def merge(recording: Recording, findings: Sequence[Finding]) -> Edit:
     if Verdict.ACCEPTED in verdicts:  # Unreviewed parts may join a seizure, but not a rejection.
         verdicts.discard(None)
     if len(verdicts) > 1:
-        raise ReviewerError("These events have different verdicts; give them the same one first.")
+        raise ReviewerError("These events have different verdicts. Give them the same one first.")
     starts_s, stops_s = zip(*(finding.covered_stretch for finding in findings), strict=True)
     merged = replace(
         max(findings, key=lambda finding: finding.confidence or 0.0),

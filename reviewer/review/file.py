@@ -1,8 +1,27 @@
-"""The review file: what it holds, and where it lives."""
+"""Reads and writes the stored copies of one recording's review.
+
+A review lives in up to two places:
+
+- The *shared copy* lies beside the recording, where colleagues and other computers find it.
+- The *local copy* lies in the user's data folder. It holds a study that was only looked at, so that
+  looking adds no file to the recording's folder. It also holds work that the recording's folder
+  could not take, because that was read-only, full or disconnected.
+
+Both are found by the recording's fingerprint, and not by its name. These rules keep every verdict:
+
+- Reading merges the audit trails of both copies, and each write follows a read. A trail only
+  grows, so a write holds all that either copy had.
+- The local copy names the folders that still lack its work, and is deleted only once they all have
+  it. So opening a duplicate of the recording elsewhere does not take the work away.
+- A copy that could not be read is never written to or deleted.
+- Each copy has a backup. A damaged copy is read from its backup, and its bytes are saved under
+  another name before it is replaced.
+- The first work on a file that may still grow ties the review permanently to the file's prefix,
+  whose fingerprint does not change.
+"""
 
 import hashlib
 import os
-import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -11,248 +30,213 @@ from reviewer.documents import encode_path
 from reviewer.errors import DamagedFileError, NewerVersionError, ReviewerError, explain_os_errors
 from reviewer.recording.joined import STUDY_SUFFIX
 from reviewer.recording.recording import Recording
-from reviewer.review.contents import (
-    FORMAT,
-    ReportDetails,
-    ReviewContents,
-    ViewState,
-    newest_details,
+from reviewer.review.contents import FORMAT, ReportDetails, ReviewContents, ViewState, merge_copies
+from reviewer.review.locations import (
+    SUFFIX,
+    backup_path,
+    best_backup,
+    default_review_path,
+    find_review_path,
+    local_review_folder,
+    stored_fingerprint,
 )
 from reviewer.review.prefix_fingerprint import (
     PrefixFingerprint,
-    find_reviewed_prefix,
     prefix_fingerprint,
+    reviewed_prefix,
 )
 from reviewer.review.trail import Change
 from reviewer.review.writer import FileStamp, ReviewWriter
-from reviewer.storage import data_folder, write_bytes
-
-SUFFIX = ".review.json"
-
-_BACKUP = ".bak"
-_GROWN = ".grown"
-_OWNER = re.compile(rb'"fingerprint"\s*:\s*"([0-9a-f]{64})"')
+from reviewer.storage import write_bytes
 
 
 class ReviewFile:
-    """Beside the recording, where others find it; or else in the user's data folder.
-
-    A study that was only looked at stays in the data folder, so that looking leaves no litter.
-    Work in the data folder stays until its own folder has it, whatever copy of the recording is
-    opened meanwhile. Wherever it is, a spare copy is written with it, from which a damaged review
-    is recovered. The first work on a file that may grow ties its review to the file's beginning,
-    for good.
-    """
+    """The shared copy and the local copy of a review, which are read and written as one."""
 
     def __init__(self, recording: Recording) -> None:
-        self.recording = recording
-        """Whoever follows a growing file keeps this up to date."""
-        self._records: int | None = None
-        self._is_settled = False
-        self._fingerprint, self._stem = recording.fingerprint, recording.stem
+        self._recording = recording
         self._recording_path = recording.path.absolute()
-        self._usual = self._recording_path.with_name(f"{self._stem}{SUFFIX}")
-        self._folder = encode_path(os.path.realpath(self._usual.parent))
-        self._kept_for: set[str] = set()
+        self._default_path = default_review_path(recording)
+        self._folder = encode_path(os.path.realpath(self._default_path.parent))
         parts = recording.parts if len(recording.parts) > 1 else ()
-        self._parts = {part.recording.fingerprint: part.offset_s for part in parts}
-        self.private = (
-            local_review_folder() / f"{self._fingerprint}{STUDY_SUFFIX if parts else ''}{SUFFIX}"
-        )
-        self.damaged: list[Path] = []
-        """The copies that the last reading took from their spares."""
-        self._unread: set[Path] = set()
-        self._writers: dict[Path, ReviewWriter] = {}
+        self._part_offsets_s = {part.recording.fingerprint: part.offset_s for part in parts}
+
+        self._fingerprint = recording.fingerprint
+        self._prefix_records: int | None = None
+        self._is_fingerprint_final = False
+        """False while the review has no work, and so may still be tied to a prefix."""
+        local_name = f"{self._fingerprint}{STUDY_SUFFIX if parts else ''}{SUFFIX}"
+        self.local_path = local_review_folder() / local_name
+        """The path of the local copy, which need not exist."""
+
+        self.damaged_paths: list[Path] = []
+        """The copies that the last read found damaged, and took from their backups."""
+        self._unreadable_paths: set[Path] = set()
+        self._waiting_folders: set[str] = set()
+        """The folders that still lack the work in the local copy."""
         self._stamps: dict[Path, FileStamp | None] = {}
         """The stamp of each copy when it was last read or written here. None means no file."""
+        self._writers: dict[Path, ReviewWriter] = {}
+
+    @property
+    def namesake_path(self) -> Path | None:
+        """The review of another recording that had this one's name, or None if there is none."""
+        is_foreign = stored_fingerprint(self._default_path) not in (None, self._fingerprint)
+        return self._default_path if is_foreign else None
+
+    def follow(self, recording: Recording) -> None:
+        """Go on with the same recording after its file has grown."""
+        self._recording = recording
 
     def is_unchanged(self) -> bool:
         """Return whether both copies are known to be as they were last read or written here."""
-        if not self._is_settled or self.damaged or self._unread:
+        if not self._is_fingerprint_final or self.damaged_paths or self._unreadable_paths:
             return False
         try:
-            return all(self._stamps[p] == FileStamp.of(p) for p in (self._beside(), self.private))
+            paths = (self._shared_path(), self.local_path)
+            return all(self._stamps[path] == FileStamp.of(path) for path in paths)
         except (KeyError, OSError):
             return False
 
-    @property
-    def namesake(self) -> Path | None:
-        """The review of another recording that had this one's name."""
-        return (
-            self._usual
-            if stored_fingerprint(self._usual) not in (None, self._fingerprint)
-            else None
-        )
+    def read(self, *, strict: bool = True) -> ReviewContents:
+        """Return the two copies merged. The contents are empty if there is no review yet.
 
-    def read(self, *, insist: bool = True) -> ReviewContents:
-        """Both copies as one: a folder may have been read-only for a time.
-
-        Unless it is to `insist`, a copy that cannot be read is passed over, and not written.
+        A copy that cannot be read raises `ReviewerError`. If `strict` is false, it is skipped
+        instead, and the next write leaves it alone. A copy in a newer format always raises.
         """
-        contents = self._read_copies(insist)
-        self._is_settled |= contents.has_work or bool(self._unread)
-        if not self._is_settled and (beginning := reviewed_prefix(self.recording)):
-            self._tie_to(beginning)
-            return self._read_copies(insist)
+        contents = self._read_copies(strict)
+        self._is_fingerprint_final |= contents.has_work or bool(self._unreadable_paths)
+        if not self._is_fingerprint_final and (prefix := reviewed_prefix(self._recording)):
+            self._tie_to(prefix)
+            return self._read_copies(strict)
         return contents
-
-    def _tie_to(self, beginning: PrefixFingerprint) -> None:
-        self._fingerprint, self._records = beginning.fingerprint, beginning.records
-        self.private = local_review_folder() / f"{self._fingerprint}{_GROWN}{SUFFIX}"
-        self._is_settled = True
-
-    def _read_copies(self, insist: bool) -> ReviewContents:
-        self.damaged, self._unread, copies = [], set(), []
-        self._stamps, stamps = {}, {}
-        for path in (self._beside(), self.private):
-            try:
-                with explain_os_errors("read", path):
-                    stamps[path] = FileStamp.of(path) if path.exists() else None
-                    copies += [self._read(path)] if stamps[path] else []
-            except ReviewerError as error:
-                if insist or isinstance(error, NewerVersionError):
-                    raise
-                self._unread.add(path)
-        self._stamps = stamps
-        self._kept_for = {folder for copy in copies for folder in copy.kept_for}
-        if not copies:
-            return ReviewContents(self._fingerprint)
-        trail = {change.key: change for copy in copies for change in copy.trail}
-        longest = max(reversed(copies), key=lambda copy: len(copy.trail))
-        details = newest_details(*(copy.details for copy in copies))
-        cautions = tuple(dict.fromkeys(each for copy in copies for each in copy.cautions))
-        return replace(longest, trail=tuple(trail.values()), details=details, cautions=cautions)
 
     def write(
         self,
-        place: ViewState,
+        view_state: ViewState,
         trail: tuple[Change, ...],
         details: ReportDetails,
         cautions: tuple[str, ...],
     ) -> Path:
-        """Gives the path that was written. It follows a reading."""
-        contents = ReviewContents(self._fingerprint, place, trail, self._parts, details)
-        contents = replace(contents, clock_changes=self.recording.clock.changes, cautions=cautions)
-        has_work = contents.has_work
-        if has_work and not self._is_settled and (beginning := prefix_fingerprint(self.recording)):
-            self._tie_to(beginning)
-        contents = replace(contents, fingerprint=self._fingerprint, records=self._records)
-        beside, others = self._beside(), self._kept_for - {self._folder}
-        # Once a drive is gone, its folder may be an empty one that the drive will hide again.
-        if has_work and any(map(os.path.exists, (self._recording_path, beside))):
-            with suppress(ReviewerError):
-                self._write(beside, contents)
-                self._hand_over(contents, others)
-                return beside
-        self._write_private(contents, others | {self._folder} if has_work else others)
-        return self.private
+        """Store the review, and return the path of the copy that has it.
 
-    def _read(self, path: Path) -> ReviewContents:
-        with suppress(DamagedFileError):  # Another program may be appending to it just now.
+        The caller must just have called `read` or `is_unchanged`, and `trail` must include all that
+        was read. Raises `ReviewerError` if neither copy can be written.
+        """
+        contents = ReviewContents(
+            self._fingerprint,
+            view_state,
+            trail,
+            self._part_offsets_s,
+            details,
+            clock_changes=self._recording.clock.changes,
+            cautions=cautions,
+        )
+        is_first_work = contents.has_work and not self._is_fingerprint_final
+        if is_first_work and (prefix := prefix_fingerprint(self._recording)):
+            self._tie_to(prefix)
+        contents = replace(contents, fingerprint=self._fingerprint, records=self._prefix_records)
+
+        other_folders = self._waiting_folders - {self._folder}
+        if not contents.has_work:
+            self._write_local_copy(contents, other_folders)
+            return self.local_path
+        shared_path = self._shared_path()
+        if self._is_drive_present(shared_path):
+            with suppress(ReviewerError):
+                self._write_copy(shared_path, contents)
+                self._update_or_delete_local_copy(contents, other_folders)
+                return shared_path
+        self._write_local_copy(contents, other_folders | {self._folder})
+        return self.local_path
+
+    def _shared_path(self) -> Path:
+        return find_review_path(self._default_path, self._fingerprint)
+
+    def _is_drive_present(self, shared_path: Path) -> bool:
+        """Return whether the recording's folder is still the one that holds the recording.
+
+        A disconnected drive may leave an empty folder. Whatever was written there would be hidden
+        when the drive came back.
+        """
+        return any(map(os.path.exists, (self._recording_path, shared_path)))
+
+    def _tie_to(self, prefix: PrefixFingerprint) -> None:
+        """Identify the review from now on by a prefix of the recording."""
+        self._fingerprint, self._prefix_records = prefix.fingerprint, prefix.records
+        self.local_path = prefix.local_path
+        self._is_fingerprint_final = True
+
+    def _read_copies(self, strict: bool) -> ReviewContents:
+        self.damaged_paths, self._unreadable_paths, self._stamps = [], set(), {}
+        copies, stamps = [], {}
+        for path in (self._shared_path(), self.local_path):
+            try:
+                with explain_os_errors("read", path):
+                    stamps[path] = FileStamp.of(path) if path.exists() else None
+                    if stamps[path]:
+                        copies.append(self._read_copy(path))
+            except ReviewerError as error:
+                if strict or isinstance(error, NewerVersionError):
+                    raise
+                self._unreadable_paths.add(path)
+        self._stamps = stamps  # After a read that raised, no copy may count as unchanged.
+        self._waiting_folders = {folder for copy in copies for folder in copy.kept_for}
+        return merge_copies(copies) if copies else ReviewContents(self._fingerprint)
+
+    def _read_copy(self, path: Path) -> ReviewContents:
+        """Read one copy, or its backup if the copy is damaged."""
+        with suppress(DamagedFileError):  # Try twice, since another program may be appending.
             return FORMAT.read(path)
         try:
             return FORMAT.read(path)
         except DamagedFileError as error:
-            if spare := best_backup(path.parent, self._fingerprint):
-                self.damaged.append(path)
-                return spare
+            if backup := best_backup(path.parent, self._fingerprint):
+                self.damaged_paths.append(path)
+                return backup
             raise DamagedFileError(
-                f"The review {path} is damaged and has no good spare, so it is left as it is; "
-                "restore it, or move it away to start again."
+                f"The review {path} is damaged and has no usable backup, so it was not changed. "
+                "Restore the file, or move it to another folder to start a new review."
             ) from error
 
-    def _write_private(self, contents: ReviewContents, kept_for: set[str]) -> None:
-        self._write(self.private, replace(contents, kept_for=tuple(sorted(kept_for))))
-        self._kept_for = kept_for
-
-    def _write(self, path: Path, contents: ReviewContents) -> None:
-        if path in self._unread:
-            raise ReviewerError(f"The review {path} cannot be read, and so is not written to.")
-        self._keep_if_damaged(path)
+    def _write_copy(self, path: Path, contents: ReviewContents) -> None:
+        """Write one copy and then its backup. Raises `ReviewerError` if the copy is not written."""
+        if path in self._unreadable_paths:
+            raise ReviewerError(f"Nothing was saved, because the review {path} cannot be read.")
+        self._preserve_if_damaged(path)
         writer = self._writer_for(path)
         writer.write(contents)
         self._stamps.pop(path, None)
         if writer.stamp:
             self._stamps[path] = writer.stamp
         with suppress(ReviewerError):  # The verdict is stored, even if its backup is not.
-            self._writer_for(_backup_path(path)).write(contents)
+            self._writer_for(backup_path(path)).write(contents)
+
+    def _write_local_copy(self, contents: ReviewContents, waiting_folders: set[str]) -> None:
+        kept_for = tuple(sorted(waiting_folders))
+        self._write_copy(self.local_path, replace(contents, kept_for=kept_for))
+        self._waiting_folders = waiting_folders
+
+    def _update_or_delete_local_copy(
+        self, contents: ReviewContents, waiting_folders: set[str]
+    ) -> None:
+        """Delete the local copy after a write beside the recording, unless a folder needs it."""
+        with suppress(ReviewerError, OSError):
+            if waiting_folders:
+                self._write_local_copy(contents, waiting_folders)
+            elif self.local_path not in self._unreadable_paths:
+                self._preserve_if_damaged(self.local_path)
+                self.local_path.unlink()
+                self._stamps[self.local_path] = None
+                backup_path(self.local_path).unlink()
+
+    def _preserve_if_damaged(self, path: Path) -> None:
+        """Save a damaged copy under another name, since it may hold more than its backup does."""
+        if path in self.damaged_paths:
+            with explain_os_errors("read", path):
+                raw = path.read_bytes()
+            digest = hashlib.sha256(raw).hexdigest()[:8]
+            write_bytes(path.with_name(f"{path.name}.damaged-{digest}"), raw)
 
     def _writer_for(self, path: Path) -> ReviewWriter:
         return self._writers.setdefault(path, ReviewWriter(path))
-
-    def _keep_if_damaged(self, path: Path) -> None:
-        if path in self.damaged:
-            with explain_os_errors("read", path):
-                raw = path.read_bytes()
-            write_bytes(
-                path.with_name(f"{path.name}.damaged-{hashlib.sha256(raw).hexdigest()[:8]}"), raw
-            )
-
-    def _hand_over(self, contents: ReviewContents, kept_for: set[str]) -> None:
-        """The recording's folder has it all, so the private copy is left only for other folders."""
-        with suppress(ReviewerError, OSError):
-            if kept_for:
-                self._write_private(contents, kept_for)
-            elif self.private not in self._unread:
-                self._keep_if_damaged(self.private)
-                self.private.unlink()
-                self._stamps[self.private] = None
-                _backup_path(self.private).unlink()
-
-    def _beside(self) -> Path:
-        """The folder's review of this content, under any name, so that renaming loses nothing."""
-        usual, owner = self._usual, stored_fingerprint(self._usual)
-        if owner == self._fingerprint:
-            return usual
-        with suppress(OSError):
-            for other in sorted(usual.parent.glob(f"*{SUFFIX}")):
-                if stored_fingerprint(other) == self._fingerprint:
-                    return other
-        if owner:
-            return usual.with_name(f"{self._stem}.{self._fingerprint[:8]}{SUFFIX}")
-        return usual
-
-
-def local_review_folder() -> Path:
-    return data_folder() / "reviews"
-
-
-def reviewed_prefix(recording: Recording) -> PrefixFingerprint | None:
-    """The beginning of it to which a review is tied, from when it was being written."""
-    if not recording.records or recording.is_export:  # A clip may have the same beginning.
-        return None
-    usual = recording.path.absolute().with_name(f"{recording.stem}{SUFFIX}")
-    paths = [usual]
-    for folder, pattern in ((usual.parent, "*"), (local_review_folder(), f"*{_GROWN}")):
-        with suppress(OSError):
-            paths += sorted(folder.glob(f"{pattern}{SUFFIX}"))
-    return find_reviewed_prefix(recording, (each for p in paths for each in (p, _backup_path(p))))
-
-
-def stored_fingerprint(path: Path) -> str | None:
-    """The fingerprint in a review, or in its spare if it is damaged. None where that is unknown."""
-    try:
-        with path.open("rb") as file:
-            stated = _OWNER.search(file.read(1024))
-    except OSError:
-        return None
-    if stated:
-        return stated[1].decode()
-    try:
-        return FORMAT.read(path).fingerprint
-    except ReviewerError:
-        return stored_fingerprint(_backup_path(path))
-
-
-def best_backup(folder: Path, fingerprint: str) -> ReviewContents | None:
-    """Under any name, since a review may have been renamed without its spare."""
-    spares = []
-    for path in folder.glob(f"*{SUFFIX}{_BACKUP}"):
-        if stored_fingerprint(path) == fingerprint:
-            with suppress(ReviewerError):
-                spares.append(FORMAT.read(path))
-    return max(spares, key=lambda spare: len(spare.trail), default=None)
-
-
-def _backup_path(path: Path) -> Path:
-    return path.with_name(f"{path.name}{_BACKUP}")

@@ -1,4 +1,4 @@
-"""The findings that a review stores, as columns, so that one more verdict needs no loop over all."""
+"""Holds saved findings as arrays, so that one more verdict needs no loop over all of them."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
@@ -70,7 +70,7 @@ class FindingColumns(Sequence[Finding]):
         return self if is_of_kind.all() else self._take(is_of_kind)
 
     def touching(self, findings: Sequence[Finding]) -> list[Finding]:
-        """Return those that lie between the first onset and the last end of other findings."""
+        """Return the findings that touch the time from the first to the last of `findings`."""
         start_s = min((each.onset_s for each in findings), default=np.inf)
         stop_s = max((each.end_s for each in findings), default=-np.inf)
         return list(self.findings[(self.onsets_s <= stop_s) & (self.ends_s >= start_s)])

@@ -1,4 +1,4 @@
-"""A study's findings. The window, the commands, the report and training all get them from here."""
+"""Lists a study's findings for the window, the commands, the report and training."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,7 +18,7 @@ from reviewer.review.finding_columns import FindingColumns
 from reviewer.review.findings import FINDING_KINDS, SEIZURE, Finding, FindingSource, Verdict
 from reviewer.review.study_marks import StudyMarks, matching_stretches
 
-_TOUCHING_S = 0.001
+_TOUCHING_S = 0.001  # A mark to check is widened by this, so that touching counts as overlap.
 _MAX_MERGE_DISTANCE_S = 300.0
 
 
@@ -47,7 +47,7 @@ def study_findings(
     detection: Detection | None = None,
     kind: str = SEIZURE,
 ) -> "FindingList":
-    """Return a study's findings of one kind: those in its review, and those that await a verdict.
+    """Return a study's findings of one kind: the saved ones, and those that await a verdict.
 
     `saved` are the review's findings, of any kind. Findings of another kind hide nothing.
     """
@@ -80,7 +80,7 @@ class FindingList:
         saved = FindingColumns.of(saved)
         self._events = detected = NO_EVENTS if events is None else events
         event_times = np.stack([detected.onsets_s, detected.ends_s], axis=1)
-        covered = _merged(saved.covered_s)
+        covered = _merge_stretch_rows(saved.covered_s)
         is_covered = overlapping(detected.onsets_s, detected.ends_s, covered)
         self._new_events = new = np.flatnonzero(~is_covered)
 
@@ -97,7 +97,8 @@ class FindingList:
             *_uncovered_parts(detected, covered, saved, kind),
             *(Finding(start_s, stop_s, FindingSource.CLINICIAN) for start_s, stop_s in only_marked),
         ]
-        # There can be thousands of new events, so each becomes a `Finding` only when it is asked for.
+        # There can be thousands of new events, so each becomes a `Finding` only on demand. All the
+        # other findings are objects already.
         self._others = others = saved.changed((), extra) if extra else saved
 
         onsets_s = np.append(others.onsets_s, detected.onsets_s[new])
@@ -168,17 +169,21 @@ class FindingList:
         )
 
     def to_merge(self, first: int, last: int) -> list[Finding]:
-        """Return the findings from one index to another. A single one takes its next neighbour."""
+        """Return the findings to merge when those from index `first` to `last` are selected.
+
+        If only one is selected, the next finding is added, provided that it is near.
+        """
         if first == last and last + 1 < len(self):
             last += int(self.onsets_s[last + 1] - self.ends_s[last] <= _MAX_MERGE_DISTANCE_S)
         return [self[index] for index in range(first, last + 1)]
 
     def _text_column(self, of_others: NDArray[np.str_], of_new_events: str) -> NDArray[np.str_]:
+        """Return a column of texts in list order, in which all new events have the same text."""
         return np.append(of_others, np.full(len(self._new_events), of_new_events))[self._order]
 
 
-def _merged(stretches: Samples) -> Samples:
-    """Return (stretches, 2) in order, with those that touch or overlap made one."""
+def _merge_stretch_rows(stretches: Samples) -> Samples:
+    """Return an array of (stretches, 2) in order, with touching or overlapping ones joined."""
     if not len(stretches):
         return stretches
     starts_s, stops_s = stretches[np.argsort(stretches[:, 0], kind="stable")].T

@@ -1,4 +1,4 @@
-"""An event as the reviewer meets it: a stretch of time, who proposed it, and what was decided."""
+"""Defines a finding: a stretch of time, who proposed it, and what the reviewer decided."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,12 +12,16 @@ from reviewer.recording.timeline import Stretch, overlapping
 
 
 class Verdict(StrEnum):
+    """A reviewer's decision on a finding. Reviews and exports store the values."""
+
     ACCEPTED = "accepted"
     REJECTED = "rejected"
     UNSURE = "unsure"
 
 
 class FindingSource(StrEnum):
+    """The origin of a finding: the detector, a clinician's mark, or the reviewer's drawing."""
+
     DETECTOR = "detector"
     CLINICIAN = "clinician"
     REVIEWER = "reviewer"
@@ -25,12 +29,12 @@ class FindingSource(StrEnum):
 
 @dataclass(frozen=True)
 class OverlapRule:
-    """How findings of one kind may overlap. Findings of different kinds never affect each other."""
+    """The rule for overlap within one kind of finding. Different kinds never affect each other."""
 
     may_overlap: bool
     """If this is false, no time can have two verdicts."""
     leeway_s: float = 0.0
-    """How far a proposal may reach beyond a saved finding before the rest needs its own verdict."""
+    """The time that a proposal may reach beyond a saved finding without a second verdict."""
     accepted_leeway_s: float = 0.0
     """The same leeway beside an accepted finding."""
 
@@ -61,16 +65,15 @@ FINDING_KINDS = {
 
 @dataclass(frozen=True)
 class SeizureType:
+    """A type of seizure, with its names in the window, in annotations and in SzCORE's tables."""
+
     name: str
     short: str
-    """At most 13 bytes, which is what an annotation has left."""
+    """The name in an annotation, where at most 13 bytes are left for it."""
     szcore: str
-    """Its code in SzCORE's tables."""
+    """The type's code in SzCORE's tables."""
 
 
-# By the key that a review stores. The names are those of the ILAE's 2017 scheme. SzCORE has no code
-# for a myoclonic seizure, so that one is exported as generalised motor: to SzCORE, its key means a
-# myoclonic absence.
 SEIZURE_TYPES = {
     "sz_foc": SeizureType("Focal", "focal", "sz_foc"),
     "sz_foc_a": SeizureType("Focal aware", "focal aware", "sz_foc_a"),
@@ -83,26 +86,36 @@ SEIZURE_TYPES = {
     "sz_gen_nm": SeizureType("Absence", "absence", "sz_gen_nm"),
     "sz_uo": SeizureType("Unknown onset", "unknown onset", "sz_uo"),
 }
+"""The seizure types of the ILAE's 2017 scheme, by the key that a review stores.
+
+SzCORE has no code for a myoclonic seizure, and would read that type's key as a myoclonic absence.
+So it is exported as a generalised motor seizure.
+"""
 
 REASONS = ("chewing", "movement", "electrode", "sleep pattern", "muscle", "blinking", "other")
-"""For rejecting an event."""
+"""The reasons that a reviewer can give for rejecting an event."""
 
-_MOST_TEXT_BYTES = 40  # Common EDF readers cut an annotation here.
+_MAX_TEXT_BYTES = 40  # Common EDF readers cut an annotation here.
 
 
 @dataclass(frozen=True)
 class Finding:
+    """A stretch of time that can get a verdict. Its field names are keys of the review file."""
+
     onset_s: float
     end_s: float
     source: FindingSource
     confidence: float | None = None
+    """The detector's confidence from 0 to 1, or None if the detector did not propose it."""
     channels: tuple[str, ...] = ()
     verdict: Verdict | None = None
     seizure_type: str = ""
+    """A key of `SEIZURE_TYPES`, or "" if no type was given."""
     reason: str = ""
+    """The reason for a rejection, or "" if none was given."""
     note: str = ""
     covers: Stretch | None = None
-    """The time that it spanned when a person first touched it; None until then."""
+    """The stretch that the finding had when it was first saved, or None if it is not saved."""
     kind: str = SEIZURE
     """The finding's key in `FINDING_KINDS`."""
 
@@ -112,44 +125,52 @@ class Finding:
 
     @classmethod
     def of(cls, event: Event) -> "Finding":
+        """Return one of the detector's events as a finding with no verdict."""
         return cls(
             event.onset_s, event.end_s, FindingSource.DETECTOR, event.confidence, event.channels
         )
 
     @property
     def duration_s(self) -> float:
+        """The time from the onset to the end."""
         return round(self.end_s - self.onset_s, 7)
 
     @property
     def covered_stretch(self) -> Stretch:
-        """Detections in this time are dealt with, so what was trimmed off does not come back."""
+        """The stretch in which the finding hides the detector's events.
+
+        It includes any time that the reviewer trimmed off, so that this is not proposed again.
+        """
         start_s, stop_s = self.covers or (self.onset_s, self.end_s)
         return min(start_s, self.onset_s), max(stop_s, self.end_s)
 
     @property
     def status(self) -> str:
+        """The verdict, or "unreviewed" if there is none."""
         return self.verdict or "unreviewed"
 
     @property
     def text(self) -> str:
-        """As an annotation. It leads with the verdict, and says "seizure" only once accepted."""
-        noun = {FindingSource.DETECTOR: "detection", FindingSource.CLINICIAN: "mark"}.get(
-            self.source, "event"
-        )
+        """The finding's annotation, such as "accepted seizure 0.93 14ch focal".
+
+        It begins with the verdict, and has the word "seizure" only if the finding is accepted.
+        """
+        nouns = {FindingSource.DETECTOR: "detection", FindingSource.CLINICIAN: "mark"}
+        noun = nouns.get(self.source, "event")
         if self.verdict is Verdict.ACCEPTED:
             noun = FINDING_KINDS[self.kind].noun
         elif self.verdict is Verdict.REJECTED and self.reason in REASONS:
             noun = self.reason
         start = f"{self.status} {noun}"
-        channels = kind = ""
+        channels = seizure_type = ""
         if self.confidence is not None:
             start += f" {self.confidence:.2f}"
             channels = f" {len(self.channels)}ch" if self.channels else ""
         if self.verdict is Verdict.ACCEPTED and self.seizure_type in SEIZURE_TYPES:
-            kind = f" {SEIZURE_TYPES[self.seizure_type].short}"
-        # A text that is cut would not be read back as a verdict.
-        fits = len(start + channels + kind) <= _MOST_TEXT_BYTES
-        return start + channels + kind if fits else start + kind
+            seizure_type = f" {SEIZURE_TYPES[self.seizure_type].short}"
+        # A text that a reader cuts cannot be imported again, so the channels give way.
+        fits = len(start + channels + seizure_type) <= _MAX_TEXT_BYTES
+        return start + channels + seizure_type if fits else start + seizure_type
 
 
 def clashing(findings: Sequence[Finding], others: Sequence[Finding]) -> list[Finding]:

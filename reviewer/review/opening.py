@@ -1,4 +1,4 @@
-"""Opens a study as its reviewer last saw it: in the chosen time zone, and with any corrections."""
+"""Opens a study in the chosen time zone, and with the corrections that its review stores."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -16,14 +16,14 @@ from reviewer.settings import read_settings
 def open_study(path: PathName | Iterable[PathName], options: ReadOptions = AS_STATED) -> Recording:
     """Open a file, a folder or several files.
 
-    Whatever `options` leave open is taken from the settings and from the study's review.
+    Any option that `options` does not set is taken from the settings and from the study's review.
     """
     options, warnings = with_chosen_zone(options)
     paths = path if isinstance(path, str) or not isinstance(path, Iterable) else list(path)
     recording, corrected = open_recording(paths, options), options
-    with suppress(ReviewerError):  # Whoever needs the review will be told what is wrong with it.
-        stored = ReviewFile(recording).read(insist=False).place.overrides
-        # A copy shares its recording's review, and has the corrected labels already.
+    with suppress(ReviewerError):  # A faulty review is reported later, when it is loaded.
+        stored = ReviewFile(recording).read(strict=False).place.overrides
+        # An annotated copy shares its recording's review, and has the corrected labels already.
         corrected = options.with_defaults(
             replace(stored, labels={}) if recording.is_export else stored
         )
@@ -34,7 +34,7 @@ def open_study(path: PathName | Iterable[PathName], options: ReadOptions = AS_ST
 
 
 def with_chosen_zone(options: ReadOptions) -> tuple[ReadOptions, list[str]]:
-    """Return the options with the time zone of the settings if they name none, and any warning."""
+    """Return the options with the settings' time zone if they name none, and any warnings."""
     name = read_settings().time_zone
     try:
         return replace(options, zone=options.zone or zone_named(name)), []

@@ -1,4 +1,4 @@
-"""Which findings and marks a list shows, and in what order."""
+"""Filters and sorts the findings and marks that the window's list shows."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,12 +13,15 @@ from reviewer.review.ranking import Ranking
 from reviewer.review.study_marks import MarkColumns
 
 Rows = NDArray[np.intp]
-"""A finding by its index in the listing, or a mark by its index `i` as `~i`."""
+"""The rows of the list. A finding is its index `i` in the `FindingList`, and a mark is `~i`."""
 
 
 @dataclass(frozen=True)
 class ListFilter:
+    """A choice of the findings that the list shows, and of whether it shows the marks."""
+
     findings: Callable[[FindingList], Mask | bool]
+    """A function that returns a mask of the findings to show, or one value for all of them."""
     with_marks: bool = False
 
 
@@ -34,10 +37,10 @@ FILTERS = {
     "Not marked by a clinician": ListFilter(lambda finding_list: ~finding_list.marked),
     "Clinicians' marks": ListFilter(lambda finding_list: False, with_marks=True),
 }
+"""The filters, by their labels in the window."""
 
 _VERDICT_ORDER = (None, Verdict.ACCEPTED, Verdict.UNSURE, Verdict.REJECTED)
 
-# What each column sorts by: its values for the findings, and for the marks. NaN goes last.
 SORT_KEYS: dict[str, Callable[[FindingList, MarkColumns], tuple[NDArray[np.number], ...]]] = {
     "Time": lambda finding_list, marks: (finding_list.onsets_s, marks.onsets_s),
     "Length": lambda finding_list, marks: (
@@ -51,37 +54,43 @@ SORT_KEYS: dict[str, Callable[[FindingList, MarkColumns], tuple[NDArray[np.numbe
     "Conf.": lambda finding_list, marks: (finding_list.confidences, marks.onsets_s * np.nan),
     "Ch.": lambda finding_list, marks: (finding_list.channel_counts, marks.onsets_s * np.nan),
 }
+"""The list's columns, by their headings in the window.
+
+Each function returns the values to sort by, for the findings and for the marks. NaN sorts last.
+"""
 
 
 @dataclass(frozen=True)
 class ListOrder:
+    """The list's present filter, a key of `FILTERS`, and its order, a key of `SORT_KEYS`."""
+
     filter: str = "Events and marks"
     key: str = "Time"
     descending: bool = False
     ranked: bool = False
-    """By the reviewer's verdicts, in place of the key."""
+    """True if the list is ranked by likeness to the judged findings, and not sorted by `key`."""
 
     @property
     def by_time(self) -> bool:
+        """True if the list runs from the earliest row to the latest."""
         return self.key == "Time" and not (self.descending or self.ranked)
 
     def rows(
         self, finding_list: FindingList, marks: MarkColumns, ranking: Ranking | None = None
     ) -> Rows:
-        chosen = FILTERS[self.filter]
-        of_findings, of_marks = SORT_KEYS[self.key](finding_list, marks)
+        """Return the rows to show, in order. A `ranking` takes the place of the sort key."""
+        list_filter = FILTERS[self.filter]
+        finding_keys, mark_keys = SORT_KEYS[self.key](finding_list, marks)
         if ranking:
-            of_findings, of_marks = -ranking.merits, marks.onsets_s * np.nan
-        rows = np.concatenate([~np.arange(len(of_marks)), np.arange(len(of_findings))])
-        shown = np.concatenate(
+            finding_keys, mark_keys = -ranking.merits, marks.onsets_s * np.nan
+        rows = np.concatenate([~np.arange(len(mark_keys)), np.arange(len(finding_keys))])
+        is_shown = np.concatenate(
             [
-                np.full(len(of_marks), chosen.with_marks),
-                np.full(len(finding_list), chosen.findings(finding_list)),
+                np.full(len(mark_keys), list_filter.with_marks),
+                np.full(len(finding_list), list_filter.findings(finding_list)),
             ]
         )
-        keys = np.concatenate([of_marks, of_findings])[shown]
-        return np.asarray(
-            rows[shown][
-                np.argsort(-keys if self.descending and not ranking else keys, kind="stable")
-            ]
-        )
+        keys = np.concatenate([mark_keys, finding_keys])[is_shown]
+        if self.descending and not ranking:
+            keys = -keys
+        return np.asarray(rows[is_shown][np.argsort(keys, kind="stable")])

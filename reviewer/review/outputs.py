@@ -1,4 +1,4 @@
-"""Writing annotations in the format that a file's name asks for, and never over a recording."""
+"""Writes annotations in the format that a file's suffix names, and never over a recording."""
 
 import os
 from collections.abc import Callable, Collection
@@ -26,26 +26,30 @@ WRITERS: dict[str, Callable[[Path, Recording, Annotations], None]] = {
     ".tsv": write_tsv,
     ".csv": write_csv,
 }
+"""The function that writes each output format, by the file's suffix."""
 
 
 def write_output(path: Path, recording: Recording, annotations: Annotations) -> None:
+    """Write annotations without signals, or raise `ReviewerError` if `check_output` refuses."""
     check_output(path, recording)
     WRITERS[path.suffix.lower()](path, recording, annotations)
 
 
 def check_output(path: Path, recording: Recording | None = None) -> None:
+    """Raise `ReviewerError` if `path` is a recording, holds others' marks or has a bad suffix."""
     check_is_no_recording(path, recording)
     check_loses_no_marks(path, recording)
     check_suffix(path, WRITERS)
 
 
 def check_suffix(path: Path, suffixes: Collection[str]) -> None:
+    """Raise `ReviewerError` unless `path` has one of the lower-case `suffixes`, in any case."""
     if path.suffix.lower() not in suffixes:
         raise ReviewerError(f"{path.name} must end in one of {', '.join(suffixes)}.")
 
 
 def check_is_no_recording(path: Path, recording: Recording | None = None) -> None:
-    """Refuse any path or link that leads to a recording, even to a damaged one."""
+    """Raise `ReviewerError` if a path or link leads to a recording, even to a damaged one."""
     target = Path(os.path.realpath(path))
     try:
         holds_signals = bool(EdfFile(target).header.data_signals)
@@ -56,17 +60,21 @@ def check_is_no_recording(path: Path, recording: Recording | None = None) -> Non
         holds_signals |= any(map(target.samefile, recording.files if recording else ()))
     if holds_signals:
         raise ReviewerError(
-            f"{path} is a recording, which is never written to; choose another name."
+            f"{path} is a recording, which is never written to. Choose another name."
         )
 
 
 def check_loses_no_marks(path: Path, recording: Recording | None) -> None:
-    """Refuse another program's EDF+ annotations, and the clinicians' list beside a recording."""
+    """Raise `ReviewerError` if writing to `path` would destroy marks that are not this program's.
+
+    Such marks are another program's EDF+ annotations, or the clinicians' list beside the recording.
+    """
     if _has_foreign_annotations(path) or (recording and _is_clinicians_list(path, recording)):
-        raise ReviewerError(f"{path} holds marks from another program; choose another name.")
+        raise ReviewerError(f"{path} holds marks from another program. Choose another name.")
 
 
 def annotations_path(recording: Recording) -> Path:
+    """Return the path that is suggested for a recording's EDF+ annotations."""
     return recording.path.with_name(f"{recording.stem}.annotations.edf")
 
 

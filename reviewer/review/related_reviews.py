@@ -1,10 +1,7 @@
-"""Finds the reviews of the same files that were opened another way.
+"""Finds other reviews of a study's files, and moves their verdicts onto the study's timeline.
 
-That may be one day alone, the study before it grew, or files that an earlier release misread.
-
-Moves a stored review onto a timeline that has changed, and words the warnings about that.
-
-The warnings stay with the review and are printed in its report, so they name no file.
+The same files have another review if they were once opened in another way: one day alone, the study
+before more files were added, or by an earlier release that misread them.
 """
 
 from bisect import bisect_right
@@ -20,113 +17,72 @@ from reviewer.recording.joined import STUDY_SUFFIX
 from reviewer.recording.recording import Recording, StudyPart
 from reviewer.recording.timeline import DECIMALS, Stretch, clip_stretches, merge_stretches
 from reviewer.review.contents import FORMAT, ReviewContents, newest_details
-from reviewer.review.file import (
-    SUFFIX,
-    best_backup,
-    local_review_folder,
-    reviewed_prefix,
-    stored_fingerprint,
-)
 from reviewer.review.findings import Finding
+from reviewer.review.locations import SUFFIX, best_backup, local_review_folder, stored_fingerprint
+from reviewer.review.prefix_fingerprint import reviewed_prefix
 from reviewer.review.study_marks import MarkChanges
 from reviewer.review.trail import Change
 
+# These cautions are stored with a review and printed in its report, so they name no file.
 MISREAD = (
     "This review was begun with an earlier version of the program, which read the recording "
     "wrongly. Its verdicts are kept, but their times may have moved: check each against the EEG."
 )
+"""The caution for a review of a recording that an earlier release read wrongly."""
 REORDERED = (
     "This review was begun when the study's files were placed at other times. Each verdict has "
     "moved with its file; check those at the files' ends, and any marks from a diary."
 )
+"""The caution for a review of a study whose files have moved against each other in time."""
 CLOCKS_DIFFER = (
     "This review was begun in another time zone, or before the program followed changes of the "
     "clocks. Its verdicts lie on the same EEG, but their times of day may have moved, and marks "
     "from a diary may be misplaced."
 )
-
-
-def shift_review(
-    contents: ReviewContents, shifts_s: Sequence[tuple[float, float]]
-) -> ReviewContents:
-    """Return a review with each time moved as far as the file that it lies in.
-
-    `shifts_s` has, in order, where each file started and how far it has moved.
-    """
-    starts_s = [start_s for start_s, _ in shifts_s]
-
-    def shift_s(time_s: float) -> float:
-        return shifts_s[max(0, bisect_right(starts_s, time_s) - 1)][1]
-
-    def moved(stretch: Stretch, by_s: float) -> Stretch:
-        return round(stretch[0] + by_s, DECIMALS), round(stretch[1] + by_s, DECIMALS)
-
-    def finding(each: Finding) -> Finding:
-        by_s = shift_s(each.onset_s)
-        onset_s, end_s = moved((each.onset_s, each.end_s), by_s)
-        covers = each.covers and moved(each.covers, by_s)
-        return replace(each, onset_s=onset_s, end_s=end_s, covers=covers)
-
-    def additions(each: MarkChanges) -> MarkChanges:
-        return replace(each, marks=tuple(m.shifted(shift_s(m.onset_s)) for m in each.marks))
-
-    def change(each: Change) -> Change:
-        before, after = tuple(map(finding, each.before)), tuple(map(finding, each.after))
-        removed, added = additions(each.removed), additions(each.added)
-        return replace(each, before=before, after=after, removed=removed, added=added)
-
-    place, files = contents.place, zip(starts_s, [*starts_s[1:], float("inf")], strict=True)
-    seen = merge_stretches(
-        moved(s, shift_s(file[0])) for file in files for s in clip_stretches(file, place.seen)
-    )
-    place = replace(
-        place, position_s=place.position_s + shift_s(place.position_s), seen=tuple(seen)
-    )
-    return replace(contents, place=place, trail=tuple(map(change, contents.trail)))
-
-
-def clocks_differ(contents: ReviewContents, clock: Clock) -> bool:
-    """Return whether a review has work at a time of day that the clock now gives otherwise."""
-    former = Clock(clock.start, contents.clock_changes)
-    return former != clock and any(
-        former.clock_s(time_s) != clock.clock_s(time_s)
-        for change in contents.trail
-        for time_s in [f.onset_s for f in change.after] + [m.onset_s for m in change.added.marks]
-    )
+"""The caution for a review whose verdicts or marks now fall at other times of day."""
 
 
 @dataclass(frozen=True)
 class RelatedReview:
+    """Another review of some or all of a recording's files."""
+
     path: Path
     parts: frozenset[str]
+    """The fingerprints of the files that the review and the recording have in common."""
     contents: ReviewContents
-    """Its times are on the recording's clock, as far as they can be."""
-    is_within: bool
-    """Whether the recording has all of its files."""
-    is_whole: bool
-    """Whether it is of just the recording's files, which were read another way."""
+    """The review, with its times moved onto the recording's timeline as far as possible."""
+    is_subset: bool
+    """True if the recording has all of the review's files."""
+    has_same_files: bool
+    """True if the review is of exactly the recording's files, which were read in another way."""
 
     @property
     def trail(self) -> Sequence[Change]:
+        """The review's changes, on the recording's timeline."""
         return self.contents.trail
 
 
 def find_related_reviews(recording: Recording, warn: Callable[[str], None]) -> list[RelatedReview]:
-    """Return the other reviews of the recording's files, the widest first."""
-    own = _parts_by_fingerprint(recording)
+    """Return the other reviews of the recording's files, those that share the most files first.
+
+    `warn` is called with a sentence for each such review that cannot be read.
+    """
+    own_parts = _parts_by_fingerprint(recording)
     found = []
-    for path in _candidates(recording, set(own) - {recording.fingerprint}):
+    for path in _candidate_paths(recording, set(own_parts) - {recording.fingerprint}):
         try:
-            contents = _read(path)
+            contents = _read_or_recover(path)
         except ReviewerError as error:
-            if _is_about(path, own):
+            if _mentions_any(path, own_parts):
                 warn(f"Verdicts that were given on some of these files are not shown here. {error}")
             continue
-        theirs = contents.parts or {contents.fingerprint: 0.0}
-        shared = {each: own[each] for each in theirs if each in own}
+        offsets_s = contents.parts or {contents.fingerprint: 0.0}
+        shared = {key: own_parts[key] for key in offsets_s if key in own_parts}
         if not (shared and contents.has_work) or contents.fingerprint == recording.fingerprint:
             continue
-        shifts_s = sorted((theirs[key], p.offset_s - theirs[key]) for key, p in shared.items())
+        shifts_s = sorted(
+            (offsets_s[key], part.offset_s - offsets_s[key]) for key, part in shared.items()
+        )
         cautions = list(contents.cautions)
         if any(key == part.recording.former_fingerprint for key, part in shared.items()):
             cautions.append(MISREAD)
@@ -134,47 +90,108 @@ def find_related_reviews(recording: Recording, warn: Callable[[str], None]) -> l
             cautions.append(REORDERED)
         elif clocks_differ(contents, recording.clock.from_time(shifts_s[0][1])):
             cautions.append(CLOCKS_DIFFER)
-        is_within = len(shared) == len(theirs)
+        is_subset = len(shared) == len(offsets_s)
         found.append(
             RelatedReview(
                 path,
                 frozenset(part.recording.fingerprint for part in shared.values()),
-                replace(shift_review(contents, shifts_s), cautions=tuple(cautions)),
-                is_within,
-                is_whole=is_within and len(shared) == len(recording.parts),
+                replace(_shift_review(contents, shifts_s), cautions=tuple(cautions)),
+                is_subset,
+                has_same_files=is_subset and len(shared) == len(recording.parts),
             )
         )
     return sorted(found, key=lambda each: (len(each.parts), len(each.trail)), reverse=True)
 
 
 def inherit_reviews(found: Sequence[RelatedReview], own: ReviewContents) -> ReviewContents:
-    """Return `own` with the trails of as many files as can be had, each from one review."""
-    taken: set[str] = set()
-    for relative in found:
-        if relative.is_within and not relative.parts & taken:
-            taken |= relative.parts
-            theirs = relative.contents
+    """Return the review `own` with the trails of related reviews added.
+
+    Each file's verdicts come from only one review, the first in `found` that has no files outside
+    the recording. A review of exactly the same files also gives its view state and report details.
+    """
+    inherited_parts: set[str] = set()
+    for related in found:
+        if related.is_subset and not related.parts & inherited_parts:
+            inherited_parts |= related.parts
+            theirs = related.contents
             cautions = tuple(dict.fromkeys((*own.cautions, *theirs.cautions)))
             own = replace(own, trail=(*own.trail, *theirs.trail), cautions=cautions)
-            if relative.is_whole:
+            if related.has_same_files:
                 own = replace(
                     own, place=theirs.place, details=newest_details(own.details, theirs.details)
                 )
     return own
 
 
+def clocks_differ(contents: ReviewContents, clock: Clock) -> bool:
+    """Return whether `clock` gives any finding or mark of a review another time of day."""
+    stored_clock = Clock(clock.start, contents.clock_changes)
+    return stored_clock != clock and any(
+        stored_clock.clock_s(time_s) != clock.clock_s(time_s)
+        for change in contents.trail
+        for time_s in [f.onset_s for f in change.after] + [m.onset_s for m in change.added.marks]
+    )
+
+
+def _shift_review(
+    contents: ReviewContents, shifts_s: Sequence[tuple[float, float]]
+) -> ReviewContents:
+    """Return a review in which each time has moved as far as the file that it lies in.
+
+    `shifts_s` has a pair for each file, in order: where it started, and how far it has moved.
+    """
+    starts_s = [start_s for start_s, _ in shifts_s]
+
+    def shift_at(time_s: float) -> float:
+        return shifts_s[max(0, bisect_right(starts_s, time_s) - 1)][1]
+
+    def shift_stretch(stretch: Stretch, by_s: float) -> Stretch:
+        return round(stretch[0] + by_s, DECIMALS), round(stretch[1] + by_s, DECIMALS)
+
+    def shift_finding(finding: Finding) -> Finding:
+        by_s = shift_at(finding.onset_s)
+        onset_s, end_s = shift_stretch((finding.onset_s, finding.end_s), by_s)
+        covers = finding.covers and shift_stretch(finding.covers, by_s)
+        return replace(finding, onset_s=onset_s, end_s=end_s, covers=covers)
+
+    def shift_marks(changes: MarkChanges) -> MarkChanges:
+        marks = tuple(mark.shifted(shift_at(mark.onset_s)) for mark in changes.marks)
+        return replace(changes, marks=marks)
+
+    def shift_change(change: Change) -> Change:
+        return replace(
+            change,
+            before=tuple(map(shift_finding, change.before)),
+            after=tuple(map(shift_finding, change.after)),
+            removed=shift_marks(change.removed),
+            added=shift_marks(change.added),
+        )
+
+    view_state = contents.place
+    file_stretches = zip(starts_s, [*starts_s[1:], float("inf")], strict=True)
+    seen = merge_stretches(
+        shift_stretch(stretch, shift_at(file_stretch[0]))
+        for file_stretch in file_stretches
+        for stretch in clip_stretches(file_stretch, view_state.seen)
+    )
+    position_s = view_state.position_s + shift_at(view_state.position_s)
+    view_state = replace(view_state, position_s=position_s, seen=tuple(seen))
+    return replace(contents, place=view_state, trail=tuple(map(shift_change, contents.trail)))
+
+
 def _parts_by_fingerprint(recording: Recording) -> dict[str, StudyPart]:
     """Return the recording's files under every fingerprint that a review may know them by."""
     parts: dict[str, StudyPart] = {}
     for part in recording.parts:
-        beginning = reviewed_prefix(part.recording) if len(recording.parts) > 1 else None
+        prefix = reviewed_prefix(part.recording) if len(recording.parts) > 1 else None
         keys = [part.recording.fingerprint, part.recording.former_fingerprint]
-        keys += [beginning.fingerprint] if beginning else []
+        keys += [prefix.fingerprint] if prefix else []
         parts |= {key: part for key in keys if key}
     return parts
 
 
-def _candidates(recording: Recording, parts: set[str]) -> Iterator[Path]:
+def _candidate_paths(recording: Recording, parts: set[str]) -> Iterator[Path]:
+    """Yield the reviews of studies in many files, and the reviews of any one of the `parts`."""
     folders = {part.recording.path.absolute().parent for part in recording.parts}
     for folder in sorted({*folders, local_review_folder()}):
         with suppress(OSError):
@@ -183,17 +200,20 @@ def _candidates(recording: Recording, parts: set[str]) -> Iterator[Path]:
                     yield path
 
 
-def _read(path: Path) -> ReviewContents:
+def _read_or_recover(path: Path) -> ReviewContents:
     try:
         return FORMAT.read(path)
     except DamagedFileError:
-        if (owner := stored_fingerprint(path)) and (spare := best_backup(path.parent, owner)):
-            return spare
+        if (owner := stored_fingerprint(path)) and (backup := best_backup(path.parent, owner)):
+            return backup
         raise
 
 
-def _is_about(path: Path, fingerprints: Iterable[str]) -> bool:
-    """Of a review that cannot be understood. Its folder may hold other patients' too."""
+def _mentions_any(path: Path, fingerprints: Iterable[str]) -> bool:
+    """Return whether the bytes of an unreadable review hold one of the fingerprints.
+
+    The folder may also hold reviews of other patients, which need no warning.
+    """
     with suppress(OSError), path.open("rb") as file:
         raw = file.read(limits.STORED_MB.maximum * limits.MB)
         return any(fingerprint.encode() in raw for fingerprint in fingerprints)

@@ -1,4 +1,4 @@
-"""A review as it stands at one moment, which another thread can read while the review goes on."""
+"""Captures a study at one moment, so that another thread can read it while the review goes on."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -18,22 +18,30 @@ from reviewer.review.study_marks import StudyMarks, merge_marks
 
 @dataclass(frozen=True, eq=False)
 class StudySnapshot:
+    """A study's recording, marks, review and detection at one moment. It never changes."""
+
     recording: Recording
     marks: Sequence[Mark] = ()
     meanings: MarkOverrides = field(default_factory=dict)
     saved_findings: Sequence[Finding] = ()
     reviewers: Sequence[str] = ()
+    """The names of the people who judged or edited findings."""
     seen: Sequence[Stretch] = ()
+    """The time that the reviewer has viewed."""
     cautions: Sequence[str] = ()
-    """Sentences on why the review's times may have moved."""
+    """Warnings that the review's times may have moved."""
     detection: Detection | None = None
     failure: str = ""
-    """Why the detector cannot analyse it. With neither this nor an analysis, it has not ended."""
+    """The reason why the detector cannot analyse the recording.
+
+    If this is empty and there is no complete `detection`, the detector has not finished.
+    """
 
     @classmethod
     def of(
         cls, recording: Recording, marks: Sequence[Mark], review: Review, seen: Sequence[Stretch]
     ) -> "StudySnapshot":
+        """Return a snapshot of a review, with no detection. `marks` includes the imported ones."""
         trail = review.trail
         names = tuple(dict.fromkeys(c.by for c in trail.changes if c.after and c.is_decision))
         return cls(
@@ -47,11 +55,12 @@ class StudySnapshot:
         )
 
     def with_list(self, mark_list: MarkList) -> "StudySnapshot":
-        more = plan_import(mark_list, self.marks, self.saved_findings)
+        """Return the snapshot with a list's marks and verdicts added. The review is not changed."""
+        plan = plan_import(mark_list, self.marks, self.saved_findings)
         return replace(
             self,
-            marks=merge_marks(self.marks, more.marks),
-            saved_findings=[*self.saved_findings, *more.findings],
+            marks=merge_marks(self.marks, plan.marks),
+            saved_findings=[*self.saved_findings, *plan.findings],
         )
 
     @property

@@ -1,4 +1,4 @@
-"""A study's marks: those in its files, those that a reviewer imported, and which mean a seizure."""
+"""Holds a study's own and imported marks, and tells which of them mean a seizure."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -84,7 +84,7 @@ class MarkColumns:
 class StudyMarks:
     """A recording's `own` marks and the `added` ones of its review, with the seizures among them.
 
-    Classing many marks takes a while, so an object never changes and is kept while it applies.
+    Classifying many marks is slow, so an object never changes and is reused where possible.
     """
 
     def __init__(
@@ -114,7 +114,7 @@ class StudyMarks:
         ]
 
     def with_additions(self, added: Sequence[Mark], meanings: MarkOverrides) -> "StudyMarks":
-        """Return the marks with a review's present additions. They are the same if those are."""
+        """Return the marks with a review's present additions, or this object if it has them."""
         if added is self._added and meanings is self._meanings:
             return self
         return StudyMarks(self._own, added, meanings, self._duration_s)

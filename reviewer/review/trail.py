@@ -1,4 +1,4 @@
-"""The audit trail. It only ever grows, and the state of a review is what replaying it gives."""
+"""Keeps a review's audit trail. It only grows, and replaying it gives the review's state."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,14 +12,18 @@ from reviewer.review.findings import Finding
 from reviewer.review.study_marks import NO_MARK_CHANGES, MarkChanges
 
 UNDO = "undo"
+"""The action of a change that takes back the last decision."""
 REDO = "redo"
+"""The action of a change that repeats the decision that was last undone."""
 ALARM = "alarm"
+"""The action of a change in which a monitor raises an alarm, or extends one."""
 ACKNOWLEDGE = "acknowledge"
+"""The action of a change which notes that somebody has noticed an alarm."""
 
 
 @dataclass(frozen=True)
 class Change:
-    """Who did what, when, and with which model and thresholds on show."""
+    """One entry of the audit trail: an `Edit`, with its time, author, model and thresholds."""
 
     at: datetime
     by: str
@@ -33,26 +37,29 @@ class Change:
 
     @property
     def key(self) -> tuple[datetime, str]:
-        """The same in every copy of a review."""
+        """The time and the author, which identify the change in every copy of a review."""
         return self.at, self.by
 
     @property
     def is_decision(self) -> bool:
-        """An alarm, and that somebody noticed it, are facts: Undo passes them over."""
+        """False for an alarm and its acknowledgement, which are facts that Undo skips."""
         return self.action not in (ALARM, ACKNOWLEDGE)
 
 
 class AuditTrail:
+    """The changes of a review in order, with the findings and marks that result from them."""
+
     def __init__(self, changes: Iterable[Change] = ()) -> None:
         self.changes: list[Change] = []
         self.marks: tuple[Mark, ...] = ()
-        """Those that were added from lists."""
+        """The marks that the reviewer imported from lists."""
         self.meanings: dict[str, bool] = {}
+        """The reviewer's decisions on whether a mark means a seizure, by the mark's text."""
         self._keys: set[tuple[datetime, str]] = set()
         self._saved: dict[Finding, None] = {}
         self._columns: FindingColumns | None = None
-        self._done: list[Change] = []
-        self._undone: list[Change] = []
+        self._undo_stack: list[Change] = []
+        self._redo_stack: list[Change] = []
         for change in changes:
             self.append(change)
 
@@ -78,34 +85,40 @@ class AuditTrail:
         if self._columns is not None:
             self._columns = self._columns.changed(change.before, added)
         if change.removed or change.added:
-            self._amend(change.removed, change.added)
+            self._change_marks(change.removed, change.added)
         if change.action in (UNDO, REDO):
-            stacks = (self._done, self._undone)
+            stacks = (self._undo_stack, self._redo_stack)
             source, target = stacks if change.action == UNDO else reversed(stacks)
             if source:
                 target.append(source.pop())
         elif change.is_decision:
-            self._done.append(change)
-            self._undone.clear()
-        elif change.before:  # What could be redone may be about the finding that this replaces.
-            self._undone.clear()
+            self._undo_stack.append(change)
+            self._redo_stack.clear()
+        elif change.before:  # A redo might concern the finding that this alarm replaces.
+            self._redo_stack.clear()
 
     def undo_edit(self) -> Edit | None:
-        """The edit that takes back the last one."""
-        if not self._done:
+        """Return the edit that takes back the last decision, or None if there is none."""
+        if not self._undo_stack:
             return None
-        last = self._done[-1]
+        last = self._undo_stack[-1]
         return Edit(UNDO, last.after, last.before, last.added, last.removed)
 
     def redo_edit(self) -> Edit | None:
-        if not self._undone:
+        """Return the edit that repeats the last undone decision, or None if there is none."""
+        if not self._redo_stack:
             return None
-        last = self._undone[-1]
+        last = self._redo_stack[-1]
         return Edit(REDO, last.before, last.after, last.removed, last.added)
 
-    def _amend(self, removed: MarkChanges, added: MarkChanges) -> None:
-        """With new objects, so that whoever holds the old ones can tell."""
-        gone, unsaid = set(removed.marks), {meaning.text for meaning in removed.meanings}
-        self.marks = (*(mark for mark in self.marks if mark not in gone), *added.marks)
-        self.meanings = {text: is_so for text, is_so in self.meanings.items() if text not in unsaid}
+    def _change_marks(self, removed: MarkChanges, added: MarkChanges) -> None:
+        """Replace `marks` and `meanings` with new objects, so that `is` shows the change."""
+        removed_marks, removed_texts = (
+            set(removed.marks),
+            {meaning.text for meaning in removed.meanings},
+        )
+        self.marks = (*(mark for mark in self.marks if mark not in removed_marks), *added.marks)
+        self.meanings = {
+            text: value for text, value in self.meanings.items() if text not in removed_texts
+        }
         self.meanings |= {meaning.text: meaning.is_seizure for meaning in added.meanings}

@@ -26,7 +26,7 @@ _HEAD_KEYS = ("fingerprint", "records")  # A reader finds these in the first kil
 
 @dataclass(frozen=True)
 class FileStamp:
-    """What tells that a file has changed, without reading it."""
+    """A file's size, time and inode, which show without reading it that it has changed."""
 
     size: int
     modified_ns: int
@@ -34,7 +34,7 @@ class FileStamp:
 
     @classmethod
     def of(cls, path: Path) -> "FileStamp | None":
-        """Return a file's stamp, or None if it does not exist. Raises `OSError` for other faults."""
+        """Return a file's stamp, or None if it does not exist. Other faults raise `OSError`."""
         try:
             # A network drive may answer `stat` from a cache, which opening the file refreshes.
             with path.open("rb") as file:
@@ -77,17 +77,18 @@ class ReviewWriter:
         return size
 
     def _append(self, changes: Sequence[Change], tail: bytes) -> int | None:
-        """Overwrite the tail, and return the file's size. Return None if that is not safe."""
+        """Add changes in place and return the new size, or return None if that is not safe."""
         with self._path.open("r+b", buffering=0) as file:
             status = os.fstat(file.fileno())
-            # A second link is somebody's backup of the file, which must not change with it.
+            # A second hard link is somebody's own backup, which must not change with the file.
             if _stamp(status) != self.stamp or status.st_nlink > 1:
                 return None
             position = file.seek(status.st_size - len(self._tail))
             if file.read() != self._tail:
                 return None
             lines = _encode_changes(changes, is_first=not self._trail)
-            tail = tail.ljust(len(self._tail) - len(lines))  # Spaces spare a second step to cut it.
+            # Spaces fill up a shorter tail, so no old bytes remain if the program stops here.
+            tail = tail.ljust(len(self._tail) - len(lines))
             try:
                 _overwrite(file, position, lines + tail)
             except OSError:

@@ -21,11 +21,11 @@ def analysed(monkeypatch):
     """The folders of the recordings that were analysed."""
     names, analyse = [], Detector.collector
 
-    def noting(detector, *arguments):
+    def note_and_analyse(detector, *arguments):
         names.append(detector.recording.path.parent.name)
         return analyse(detector, *arguments)
 
-    monkeypatch.setattr(Detector, "collector", noting)
+    monkeypatch.setattr(Detector, "collector", note_and_analyse)
     return names
 
 
@@ -58,7 +58,7 @@ def test_a_namesake_never_takes_the_name_that_an_earlier_run_gave(run, backlog, 
     assert (out / "night_events.tsv").stat().st_mtime_ns == before
 
 
-def test_a_recording_that_takes_anothers_path_leaves_its_events_kept(
+def test_a_recording_that_replaces_another_does_not_overwrite_its_events(
     run, backlog, tmp_path, patient
 ):
     command, output = ("detect", backlog / "z.edf", "-o", tmp_path), tmp_path / "z_events.tsv"
@@ -113,7 +113,7 @@ def test_ctrl_c_leaves_whole_outputs_and_a_rerun_goes_on(
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such name")
-def test_a_name_that_is_no_unicode(run, backlog, tmp_path):
+def test_a_name_that_is_not_valid_unicode_is_indexed(run, backlog, tmp_path):
     shutil.move(backlog / "z.edf", backlog / os.fsdecode(b"M\xfcller.edf"))
     assert run("detect", backlog, "-o", tmp_path / "out")[0] == 0
     assert run("detect", backlog, "-o", tmp_path / "out")[1].count("skipped") == 3

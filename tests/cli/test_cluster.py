@@ -1,4 +1,4 @@
-"""Against a real scheduler and two worker processes on loopback."""
+"""Tests of work on a cluster, against a real scheduler and two workers on loopback."""
 
 import json
 import socket
@@ -62,7 +62,7 @@ def dask(tmp_path):
 
 
 def with_a_worker_killed(dask, *arguments):
-    """Runs the command, and kills a worker that is busy with it. Gives the exit status."""
+    """Run the command, kill a worker that is busy with it, and return the exit status."""
     client, workers = dask
     known = client.scheduler_info()["workers"]
     with start("reviewer", *arguments, "--scheduler", client.scheduler.address) as command:
@@ -71,7 +71,7 @@ def with_a_worker_killed(dask, *arguments):
         return command.wait(120)
 
 
-def test_a_batch_gives_what_it_gives_here_though_a_worker_is_killed(dask, run, tmp_path):
+def test_a_batch_gives_the_same_tables_though_a_worker_is_killed(dask, run, tmp_path):
     (folder := tmp_path / "in").mkdir()
     for seed in range(4):
         person(folder / f"{seed}.edf", seed)
@@ -94,8 +94,8 @@ def test_training_gives_the_same_model_though_a_worker_is_killed(dask, run, tmp_
     assert (tmp_path / "here.model").read_bytes() == (tmp_path / "there.model").read_bytes()
 
 
-def test_it_stops_once_every_worker_is_gone(dask, monkeypatch):
-    monkeypatch.setattr(cluster, "_DESERTED_S", 0.5)
+def test_a_run_stops_once_every_worker_is_gone(dask, monkeypatch):
+    monkeypatch.setattr(cluster, "_NO_WORKERS_TIMEOUT_S", 0.5)
     with cluster.connect_cluster(dask[0].scheduler.address) as connected:
         outcomes = connected.run([int, partial(time.sleep, 60)])
         assert next(outcomes) == (0, 0)
@@ -106,7 +106,7 @@ def test_it_stops_once_every_worker_is_gone(dask, monkeypatch):
 
 
 def test_a_scheduler_that_does_not_answer_gets_one_sentence(run, patient, tmp_path, monkeypatch):
-    monkeypatch.setattr(cluster, "_CONNECT_S", 0.5)
+    monkeypatch.setattr(cluster, "_CONNECT_TIMEOUT_S", 0.5)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
@@ -114,6 +114,6 @@ def test_a_scheduler_that_does_not_answer_gets_one_sentence(run, patient, tmp_pa
     assert (status, err) == (1, f"No Dask scheduler answers at {address}.\n")
 
 
-def test_without_the_extra_it_says_how_to_install_it(run, patient, tmp_path, monkeypatch):
+def test_without_the_extra_the_error_says_how_to_install_it(run, patient, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "[cluster]" in run("detect", patient, "-o", tmp_path / "a.tsv", "--scheduler", "x")[2]

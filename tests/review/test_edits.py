@@ -34,7 +34,7 @@ def test_events_are_not_merged_across_a_gap(with_gap):
         edits.merge(with_gap, [FIRST, SECOND])
 
 
-def test_one_verdict_on_many_events_spares_those_that_have_another():
+def test_one_verdict_on_many_events_skips_those_that_have_another():
     (accepted,) = edits.judge([FIRST], Verdict.ACCEPTED).after
     assert edits.judge([accepted, SECOND], Verdict.REJECTED).before == (SECOND,)
 

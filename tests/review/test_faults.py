@@ -17,7 +17,7 @@ from reviewer import ReviewerError, open_recording
 from reviewer.review import edits
 from reviewer.review.annotations import Annotations
 from reviewer.review.copies import write_with_signals
-from reviewer.review.file import local_review_folder
+from reviewer.review.locations import local_review_folder
 from reviewer.review.review import Review
 from tests.edf_files import noise, samples_of, write_edf
 from tests.reviews import GAPLESS, opened, reviewed, verdicts
@@ -62,11 +62,11 @@ def test_killed_in_the_middle_of_a_save(path, step, expected):
 
 
 @contextmanager
-def room_for(most_bytes):
+def room_for(max_bytes):
     import resource
 
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, limits[1]))
+    resource.setrlimit(resource.RLIMIT_FSIZE, (max_bytes, limits[1]))
     try:
         yield
     finally:
@@ -90,7 +90,7 @@ def test_a_full_disk(path):
 
 @contextmanager
 def failing(monkeypatch, folder, code, *methods):
-    """Permissions do not stop root, and a test cannot pull a drive."""
+    """Make calls in a folder fail, since permissions do not stop root."""
 
     def guarded(method):
         def carry_out(self, *arguments, **options):
@@ -191,7 +191,7 @@ def test_a_damaged_review_is_kept_and_recovered(path, tmp_path_factory, kept_sha
     raw = stored.read_bytes()
     stored.write_bytes(damaged := raw[: int(kept_share * len(raw))] + tail)
     review = opened(path)
-    assert "a.review.json is damaged, and is recovered" in review.new_warnings()[0]
+    assert "a.review.json is damaged, and was recovered" in review.new_warnings()[0]
     review.apply(edits.draw(GAPLESS, 5, 8))
     review.release()
     assert (verdicts(path), opened(path).new_warnings()) == (BOTH, [])
@@ -202,9 +202,9 @@ def test_a_damaged_review_is_kept_and_recovered(path, tmp_path_factory, kept_sha
     ("content", "cause"),
     [('{"format": "aeeg-reviewer review", "version": 9}', "newer"), ('{"format": "aee', "damaged")],
 )
-def test_a_newer_review_and_one_with_no_spare_are_named_and_left_alone(path, content, cause):
+def test_a_newer_review_and_one_with_no_backup_are_named_and_left_alone(path, content, cause):
     if cause == "newer":
-        reviewed(path)  # Its spare is no way round a newer file.
+        reviewed(path)  # The backup must not be used in place of a newer file.
     path.with_name("a.review.json").write_text(content)
     review = Review(open_recording(path))
     for attempt in (

@@ -14,8 +14,8 @@ SCORES = scores_of(
 )
 
 
-def listed(kept, confidence, seizures=()):
-    return FindingList(kept, SCORES.events_at(Thresholds(confidence, 2)), seizures)
+def listed(saved, confidence, seizures=()):
+    return FindingList(saved, SCORES.events_at(Thresholds(confidence, 2)), seizures)
 
 
 def rows(finding_list):
@@ -24,13 +24,13 @@ def rows(finding_list):
 
 @pytest.mark.parametrize("confidence", [0.6, 0.8, 0.99])
 def test_no_threshold_changes_a_verdict_or_asks_for_it_again(confidence):
-    kept = edits.judge(list(listed([], 0.8)), Verdict.ACCEPTED).after
-    assert rows(listed(kept, confidence)) == [(25, 35, "accepted")]
+    saved = edits.judge(list(listed([], 0.8)), Verdict.ACCEPTED).after
+    assert rows(listed(saved, confidence)) == [(25, 35, "accepted")]
 
 
 def test_a_rejection_does_not_hide_what_a_lower_threshold_finds_beyond_it():
-    kept = edits.judge(list(listed([], 0.8)), Verdict.REJECTED).after
-    assert rows(listed(kept, 0.4)) == [(25, 35, "rejected"), (35, 77.5, "unreviewed")]
+    saved = edits.judge(list(listed([], 0.8)), Verdict.REJECTED).after
+    assert rows(listed(saved, 0.4)) == [(25, 35, "rejected"), (35, 77.5, "unreviewed")]
 
 
 def test_what_is_trimmed_off_an_event_does_not_come_back():
@@ -77,8 +77,8 @@ def test_a_marked_seizure_is_listed_on_its_own_only_where_it_was_missed():
     assert not FindingList([], None, [(120, 130)]).missed.any()
 
 
-def test_splitting_and_merging_keep_what_was_said():
-    said = Finding(
+def test_splitting_and_merging_keep_the_verdict_type_and_note():
+    finding = Finding(
         10,
         50,
         FindingSource.DETECTOR,
@@ -90,9 +90,9 @@ def test_splitting_and_merging_keep_what_was_said():
         "left",
         (10, 50),
     )
-    first, second = edits.split(said, 20).after
+    first, second = edits.split(finding, 20).after
     assert (first.end_s, second.onset_s, second.note) == (20, 20, "left")
-    assert edits.merge(GAPLESS, [first, second]).after == (said,)
+    assert edits.merge(GAPLESS, [first, second]).after == (finding,)
     with pytest.raises(ReviewerError, match="different verdicts"):
         edits.merge(GAPLESS, [first, *edits.judge([second], Verdict.REJECTED).after])
 

@@ -38,14 +38,16 @@ def recording(tmp_path_factory):
     return lasting(tmp_path_factory.mktemp("study") / "a.edf", 72)
 
 
-def back(recording, suffix, annotations, marks=(), saved_findings=()):
+def export_and_import(recording, suffix, annotations, marks=(), saved_findings=()):
     write_output(path := recording.path.with_name(f"out{suffix}"), recording, annotations)
     return plan_import(read_list(path, recording), marks, saved_findings)
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_each_output_comes_back_as_the_same_marks_and_verdicts(recording, suffix):
-    plan = back(recording, suffix, Annotations(MARKS, [DETECTED, *FINDINGS], [(70, 80)]))
+    plan = export_and_import(
+        recording, suffix, Annotations(MARKS, [DETECTED, *FINDINGS], [(70, 80)])
+    )
     assert plan.marks == MARKS
     assert plan.left_out == ["1 detection with no verdict"]
     if suffix == ".edf":  # Its 40 bytes have no room for a note, nor for the channels' names.
@@ -59,7 +61,7 @@ def test_each_output_comes_back_as_the_same_marks_and_verdicts(recording, suffix
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_an_event_that_names_no_channels_keeps_its_confidence(recording, suffix):
     joint = replace(FINDINGS[2], channels=(), confidence=0.93)
-    assert back(recording, suffix, Annotations([], [joint], [])).findings == [joint]
+    assert export_and_import(recording, suffix, Annotations([], [joint], [])).findings == [joint]
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
@@ -67,20 +69,20 @@ def test_an_event_that_names_no_channels_keeps_its_confidence(recording, suffix)
 def test_a_verdict_on_a_seizure_that_is_marked_at_an_instant_comes_back(recording, suffix, verdict):
     marks = [Mark(7, 0, "sz"), Mark(9, 0, "rejected mark")]
     judged = edits.judge([Finding(7, 7, FindingSource.CLINICIAN)], verdict).after
-    plan = back(recording, suffix, Annotations(marks, judged))
+    plan = export_and_import(recording, suffix, Annotations(marks, judged))
     assert (plan.marks, plan.findings) == (marks, list(judged))
-    assert not back(recording, suffix, Annotations(marks, judged), marks, judged)
+    assert not export_and_import(recording, suffix, Annotations(marks, judged), marks, judged)
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_a_verdict_with_a_long_type_and_a_hundred_channels_comes_back(recording, suffix):
     wide = replace(FINDINGS[0], seizure_type="sz_uo", channels=tuple(map(str, range(100))))
     assert len(wide.text.encode()) <= 40
-    (finding,) = back(recording, suffix, Annotations([], [wide])).findings
+    (finding,) = export_and_import(recording, suffix, Annotations([], [wide])).findings
     assert (finding.verdict, finding.seizure_type) == (Verdict.ACCEPTED, "sz_uo")
 
 
-def test_a_list_whose_name_is_no_valid_unicode_can_be_imported(path):
+def test_a_list_whose_name_is_not_valid_unicode_can_be_imported(path):
     review = opened(path)
     review.apply(plan_import(MarkList(Path("J\udcf6rg.csv"), MARKS, ""), [], []).edit)
     assert list(opened(path).trail.marks) == MARKS
@@ -101,18 +103,18 @@ def test_a_list_whose_name_is_no_valid_unicode_can_be_imported(path):
     )
 )
 def test_any_marks_come_back_whole(recording, suffix, marks):
-    assert sorted(back(recording, suffix, Annotations(marks)).marks) == sorted(marks)
+    assert sorted(export_and_import(recording, suffix, Annotations(marks)).marks) == sorted(marks)
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_ten_thousand_marks_and_a_long_text_come_back(recording, suffix):
     marks = [Mark(0, 0, "発作 " * 70_000), *(Mark(n + 1, 0, f"نوبة {n}") for n in range(10_000))]
-    assert back(recording, suffix, Annotations(marks)).marks == marks
+    assert export_and_import(recording, suffix, Annotations(marks)).marks == marks
 
 
 def test_what_the_study_has_is_not_added_again_and_no_verdict_is_replaced(recording):
-    kept = edits.draw(GAPLESS, 22, 32).after
-    plan = back(recording, ".csv", Annotations(MARKS, FINDINGS), MARKS[:3], kept)
+    saved = edits.draw(GAPLESS, 22, 32).after
+    plan = export_and_import(recording, ".csv", Annotations(MARKS, FINDINGS), MARKS[:3], saved)
     assert (plan.marks, [each.onset_s for each in plan.findings]) == (MARKS[3:], [10, 40, 60])
 
 
@@ -122,7 +124,7 @@ def test_an_import_and_a_meaning_are_stored_and_can_be_undone(tmp_path):
         return seizure_stretches(trail.marks, 99, trail.meanings), len(trail.saved_findings)
 
     review = Review(recording := lasting(tmp_path / "a.edf", 1))
-    review.apply(back(recording, ".tsv", Annotations(MARKS, FINDINGS)).edit)
+    review.apply(export_and_import(recording, ".tsv", Annotations(MARKS, FINDINGS)).edit)
     review.apply(edits.set_meanings({}, {"Seizure": False, "n/a": True, "sz end": True}))
     assert seizures() == ([(1, 9), (50, 50)], 5)
     review.apply(review.trail.undo_edit())
@@ -142,6 +144,6 @@ def test_verdicts_on_one_day_are_carried_into_the_whole_study_and_not_hidden_fro
     whole = days(1, 2, 3)
     assert [each.onset_s for each in whole.trail.saved_findings] == [86_405, 172_810]
     assert whole.new_warnings() == [
-        "The verdicts that were given on some of these files are carried over."
+        "This review includes the verdicts given earlier on some of these files."
     ]
     assert "2.study.review.json has verdicts that are not shown" in days(3).new_warnings()[0]

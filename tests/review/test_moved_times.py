@@ -51,9 +51,8 @@ def test_verdicts_on_misread_samples_are_kept_with_a_warning_that_lasts(tmp_path
 
 def test_verdicts_move_with_their_files_when_those_are_put_in_order(tmp_path):
     folder = files_at(tmp_path, AUTUMN, {"02.58": 2, "02.00": 1})
-    before = loaded(
-        open_recording(folder)
-    )  # The second file stands first, 57 min before the other.
+    # Without the time zone, the second file is placed first, 57 min before the other.
+    before = loaded(open_recording(folder))
     before.view_state = replace(before.view_state, seen=((0, 30), (3480, 3490)))
     for times in ((10, 20), (3580, 3590)):
         before.apply(edits.draw(GAPLESS, *times))
@@ -64,7 +63,7 @@ def test_verdicts_move_with_their_files_when_those_are_put_in_order(tmp_path):
 
 
 @pytest.mark.parametrize(("onset_s", "warnings"), [(9000, [CLOCKS_DIFFER]), (60, [])])
-def test_a_diary_that_was_placed_without_a_clock_change_is_doubted(tmp_path, onset_s, warnings):
+def test_a_diary_that_was_placed_without_a_clock_change_gets_a_caution(tmp_path, onset_s, warnings):
     folder = files_at(tmp_path, SPRING, {"01.00": 180})
     added = MarkChanges((Mark(onset_s, 0, "sz"),))
     loaded(open_recording(folder)).apply(edits.Edit("import", (), (), added=added))

@@ -15,8 +15,8 @@ LEFT, RIGHT = [[0.7, 0.7, 0]], [[0, 0.95, 0.95]]
 
 def ranked(scores, verdicts, extra=()):
     events = scores.events_at(scores.defaults)
-    kept = [replace(Finding.of(events[at]), verdict=verdict) for at, verdict in verdicts.items()]
-    finding_list = FindingList([*kept, *extra], events, [])
+    saved = [replace(Finding.of(events[at]), verdict=verdict) for at, verdict in verdicts.items()]
+    finding_list = FindingList([*saved, *extra], events, [])
     ranking = rank_findings(finding_list, scores)
     return ListOrder(ranked=True).rows(finding_list, MarkColumns(), ranking).tolist(), ranking
 
@@ -26,7 +26,7 @@ def test_with_no_verdict_the_order_is_by_confidence():
     assert (rows, set(ranking.resembles)) == ([1, 3, 0, 2], {-1})
 
 
-def test_verdicts_lift_and_sink_events_in_the_same_channels_and_hide_none():
+def test_verdicts_raise_and_lower_events_in_the_same_channels_and_hide_none():
     scores = scores_of((LEFT + QUIET + RIGHT + QUIET) * 3)
     rows, ranking = ranked(scores, {0: Verdict.ACCEPTED, 1: Verdict.REJECTED})
     assert rows == [0, 2, 4, 3, 5, 1]

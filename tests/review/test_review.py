@@ -44,16 +44,16 @@ def test_no_time_gets_two_verdicts(path):
 def test_a_second_window_cannot_write_until_the_first_closes_and_then_loses_nothing(path):
     first, second = opened(path), opened(path)
     first.apply(edits.judge([FIRST], Verdict.ACCEPTED))
-    with pytest.raises(ReviewerError, match="close that one"):
+    with pytest.raises(ReviewerError, match="Close that window"):
         second.apply(edits.judge([FIRST], Verdict.REJECTED))
     first.release()
-    with pytest.raises(ReviewerError, match="now shown as it stands"):
+    with pytest.raises(ReviewerError, match="now up to date"):
         second.apply(edits.judge([FIRST], Verdict.REJECTED))
     second.apply(edits.judge([SECOND], Verdict.UNSURE))
     assert verdicts(path) == [(1, "accepted"), (5, "unsure")]
 
 
-def test_only_looking_remembers_the_place_and_leaves_nothing_beside_the_recording(path):
+def test_only_looking_remembers_the_view_state_and_leaves_nothing_beside_the_recording(path):
     review = opened(path)
     review.view_state = ViewState(4.0, seen=((0.0, 9.0),))
     review.save_view_state()
