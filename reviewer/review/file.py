@@ -204,13 +204,13 @@ class ReviewFile:
         if path in self._unreadable_paths:
             raise ReviewerError(f"Nothing was saved, because the review {path} cannot be read.")
         self._preserve_if_damaged(path)
-        writer = self._writer_for(path)
-        writer.write(contents)
+        writer, backup_writer = self._writer_for(path), self._writer_for(backup_path(path))
+        writer.write(contents, may_append=backup_writer.is_backup_of(writer))
         self._stamps.pop(path, None)
         if writer.stamp:
             self._stamps[path] = writer.stamp
         with suppress(ReviewerError):  # The verdict is stored, even if its backup is not.
-            self._writer_for(backup_path(path)).write(contents)
+            backup_writer.write(contents)
 
     def _write_local_copy(self, contents: ReviewContents, waiting_folders: set[str]) -> None:
         kept_for = tuple(sorted(waiting_folders))

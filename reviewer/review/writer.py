@@ -5,8 +5,9 @@ a tail with everything else. A writer's first write replaces the file atomically
 overwrite only the tail, with the new changes and a new tail.
 
 Two things make that safe. A writer overwrites only a file that it wrote last, so two programs
-never write into the same file. And a review's backup is written after the review is on disk, so
-a power cut leaves at least one of the two whole.
+never write into the same file. And a review is overwritten only while its backup holds the same,
+and the backup only once the review is on disk, so a power cut leaves one whole file with every
+earlier verdict.
 """
 
 import os
@@ -51,19 +52,30 @@ class ReviewWriter:
         self.stamp: FileStamp | None = None
         """The file's stamp after the last write, or None if that is not known."""
         self._head = self._tail = b""
-        self._trail: tuple[Change, ...] = ()
+        self._contents = ReviewContents("")
 
-    def write(self, contents: ReviewContents) -> None:
-        """Store the contents, or raise `ReviewerError` and leave the file as it was."""
+    def is_backup_of(self, other: "ReviewWriter") -> bool:
+        """Return whether this writer's file still holds what the other writer wrote last."""
+        if not self.stamp or self._contents is not other._contents:
+            return False
+        with suppress(OSError):
+            return FileStamp.of(self._path) == self.stamp
+        return False
+
+    def write(self, contents: ReviewContents, *, may_append: bool = True) -> None:
+        """Store the contents, or raise `ReviewerError` and leave the file as it was.
+
+        If `may_append` is false, the file is replaced, which is slower but needs no backup.
+        """
         head, tail = _encode_head(contents), _encode_tail(contents)
-        size = None
-        if head == self._head and contents.trail[: len(self._trail)] == self._trail:
+        size, written = None, self._contents.trail
+        if may_append and head == self._head and contents.trail[: len(written)] == written:
             with suppress(OSError):  # Replacing the file may still work, or will name the fault.
-                size = self._append(contents.trail[len(self._trail) :], tail)
+                size = self._append(contents.trail[len(written) :], tail)
         self.stamp = None
         if size is None:
             size = self._replace(head, contents.trail, tail)
-        self._head, self._trail = head, contents.trail
+        self._head, self._contents = head, contents
         with suppress(OSError):
             stamp = FileStamp.of(self._path)
             self.stamp = stamp if stamp and stamp.size == size else None
@@ -86,7 +98,7 @@ class ReviewWriter:
             position = file.seek(status.st_size - len(self._tail))
             if file.read() != self._tail:
                 return None
-            lines = _encode_changes(changes, is_first=not self._trail)
+            lines = _encode_changes(changes, is_first=not self._contents.trail)
             # Spaces fill up a shorter tail, so no old bytes remain if the program stops here.
             tail = tail.ljust(len(self._tail) - len(lines))
             try:

@@ -2,11 +2,13 @@
 
 import os
 import shutil
+from contextlib import suppress
 
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from reviewer import ReviewerError
 from reviewer.review import edits, writer
 from reviewer.review.contents import FORMAT, ReviewContents, ViewState
 from reviewer.review.file import ReviewFile
@@ -106,3 +108,29 @@ def test_a_backup_made_by_a_hard_link_does_not_change(path):
     (link := path.with_name("backup")).hardlink_to(review.path)
     reject(review, 3)
     assert (len(FORMAT.read(link).trail), len(verdicts(path))) == (1, 2)
+
+
+@pytest.mark.parametrize("fault", ["deleted", "not written"])
+def test_a_power_cut_loses_no_verdict_when_the_backup_is_not_up_to_date(path, monkeypatch, fault):
+    review, write = opened(path), writer.ReviewWriter.write
+
+    def refuse_backups(self, *arguments, **options):
+        if self._path.suffix == ".bak":
+            raise ReviewerError("The disk is full.")
+        write(self, *arguments, **options)
+
+    def cut_short(file, position, content):
+        file.seek(position)
+        file.write(content[: len(content) // 2])
+        raise SystemExit
+
+    reject(review, 1)
+    if fault == "not written":
+        monkeypatch.setattr(writer.ReviewWriter, "write", refuse_backups)
+    reject(review, 3)
+    if fault == "deleted":
+        review.path.with_suffix(".json.bak").unlink()
+    monkeypatch.setattr(writer, "_overwrite", cut_short)
+    with suppress(SystemExit):
+        reject(review, 5)
+    assert verdicts(path)[:2] == [(1, "rejected"), (3, "rejected")]
