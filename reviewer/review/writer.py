@@ -99,8 +99,9 @@ class ReviewWriter:
             if file.read() != self._tail:
                 return None
             lines = _encode_changes(changes, is_first=not self._contents.trail)
-            # Spaces fill up a shorter tail, so no old bytes remain if the program stops here.
-            tail = tail.ljust(len(self._tail) - len(lines))
+            # The tail never shrinks, so each new change makes the file longer. Other programs rely
+            # on that to notice it, since some drives keep a file's time only to two seconds.
+            tail = tail.ljust(len(self._tail))
             try:
                 _overwrite(file, position, lines + tail)
             except OSError:

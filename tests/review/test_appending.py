@@ -134,3 +134,15 @@ def test_a_power_cut_loses_no_verdict_when_the_backup_is_not_up_to_date(path, mo
     with suppress(SystemExit):
         reject(review, 5)
     assert verdicts(path)[:2] == [(1, "rejected"), (3, "rejected")]
+
+
+def test_a_verdict_is_noticed_on_a_drive_whose_file_times_are_coarse(path):
+    window = opened(path)
+    window.view_state = ViewState(seen=tuple((2.0 * n, 2.0 * n + 1) for n in range(99)))
+    reject(window, 1)
+    monitor, status = opened(path), window.path.stat()
+    window.view_state = ViewState(seen=((0.0, 197.0),))  # The tail shrinks by more than a change.
+    reject(window, 3)
+    os.utime(window.path, ns=(status.st_atime_ns, status.st_mtime_ns))
+    monitor.record(edits.Edit(ALARM, (), (Finding(7, 8, FindingSource.DETECTOR),)), "detector")
+    assert verdicts(path) == [(1, "rejected"), (3, "rejected")]
