@@ -11,6 +11,8 @@ Both are found by the recording's fingerprint, and not by its name. These rules 
 
 - Reading merges the audit trails of both copies, and each write follows a read. A trail only
   grows, so a write holds all that either copy had.
+- A copy that has changed since that read is not replaced. The work then goes to the local copy,
+  and the next read merges the two.
 - The local copy names the folders that still lack its work, and is deleted only once they all have
   it. So opening a duplicate of the recording elsewhere does not take the work away.
 - A copy that could not be read is never written to or deleted.
@@ -24,6 +26,7 @@ import hashlib
 import os
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from reviewer.documents import encode_path
@@ -205,12 +208,23 @@ class ReviewFile:
             raise ReviewerError(f"Nothing was saved, because the review {path} cannot be read.")
         self._preserve_if_damaged(path)
         writer, backup_writer = self._writer_for(path), self._writer_for(backup_path(path))
-        writer.write(contents, may_append=backup_writer.is_backup_of(writer))
+        writer.write(
+            contents,
+            may_append=backup_writer.is_backup_of(writer),
+            before_replacing=partial(self._check_unchanged, path),
+        )
         self._stamps.pop(path, None)
         if writer.stamp:
             self._stamps[path] = writer.stamp
         with suppress(ReviewerError):  # The verdict is stored, even if its backup is not.
             backup_writer.write(contents)
+
+    def _check_unchanged(self, path: Path) -> None:
+        """Raise `ReviewerError` if a copy has changed or appeared since it was last read here."""
+        if FileStamp.of(path) not in (None, self._stamps.get(path)):
+            raise ReviewerError(
+                f"Nothing was saved, because another program has just changed {path}. Try again."
+            )
 
     def _write_local_copy(self, contents: ReviewContents, waiting_folders: set[str]) -> None:
         kept_for = tuple(sorted(waiting_folders))

@@ -5,12 +5,14 @@ not shown as given. `file.py` explains where a review is stored.
 
 Several programs may have the same review open. On one computer only one window may give verdicts,
 but a monitor may add alarms beside it, and another computer may write to the same folder. So each
-write first takes in whatever the others have stored, and never replaces their changes.
+write first takes in whatever the others have stored, and never replaces their changes. The
+programs of one user on one computer take turns by a lock. Any others are noticed by a check just
+before a file is replaced, which can miss only a write in the same instant.
 """
 
 import getpass
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -24,6 +26,7 @@ from reviewer.review.contents import ReportDetails, ViewState, newest_details
 from reviewer.review.edits import Edit
 from reviewer.review.file import ReviewFile
 from reviewer.review.findings import clashing
+from reviewer.review.locations import local_review_folder
 from reviewer.review.related_reviews import (
     CLOCKS_DIFFER,
     RelatedReview,
@@ -32,6 +35,8 @@ from reviewer.review.related_reviews import (
     inherit_reviews,
 )
 from reviewer.review.trail import AuditTrail, Change
+
+_WRITE_LOCK_TIMEOUT_S = 5
 
 
 class Review:
@@ -141,14 +146,15 @@ class Review:
         if not edit:
             return
         self.lock_for_editing()
-        if self.reload():
-            raise ReviewerError(
-                "Your last change was not saved, because this review was changed in another "
-                "window. The review is now up to date, so make your change again."
-            )
-        self._check_overlap(edit)
-        change = self._new_change(edit, self.reviewer, model, thresholds)
-        self._write((*self.trail.changes, change), self.details)
+        with _write_lock():
+            if self.reload():
+                raise ReviewerError(
+                    "Your last change was not saved, because this review was changed in another "
+                    "window. The review is now up to date, so make your change again."
+                )
+            self._check_overlap(edit)
+            change = self._new_change(edit, self.reviewer, model, thresholds)
+            self._write((*self.trail.changes, change), self.details)
         self.trail.append(change)
 
     def record(
@@ -160,14 +166,16 @@ class Review:
         happened, and is stored by the next write.
         """
         self.trail.append(self._new_change(edit, by, model, thresholds))
-        self.reload()
-        self._write(self.trail.changes, self.details)
+        with _write_lock():
+            self.reload()
+            self._write(self.trail.changes, self.details)
 
     def save_view_state(self) -> None:
         """Store `view_state`, or raise `ReviewerError`."""
         self.lock_for_editing()
-        self.reload()
-        self._write(self.trail.changes, self.details)
+        with _write_lock():
+            self.reload()
+            self._write(self.trail.changes, self.details)
 
     def save_details(self, details: ReportDetails) -> None:
         """Store what was typed for the report, or raise `ReviewerError`.
@@ -175,12 +183,13 @@ class Review:
         The details are not part of the audit trail, so Undo does not change them.
         """
         self.lock_for_editing()
-        self.reload()
-        now, last = datetime.now().astimezone(), self.details.edited_at
-        # This edit must count as the newest, even if another computer's clock is ahead.
-        edited_at = max(now, last.astimezone() + timedelta(microseconds=1)) if last else now
-        details = replace(details, edited_at=edited_at)
-        self._write(self.trail.changes, details)
+        with _write_lock():
+            self.reload()
+            now, last = datetime.now().astimezone(), self.details.edited_at
+            # This edit must count as the newest, even if another computer's clock is ahead.
+            edited_at = max(now, last.astimezone() + timedelta(microseconds=1)) if last else now
+            details = replace(details, edited_at=edited_at)
+            self._write(self.trail.changes, details)
         self.details = details
 
     def note_reported(self, change_count: int) -> None:
@@ -245,6 +254,23 @@ class Review:
 
     def _warn(self, sentence: str) -> None:
         self._warnings.setdefault(sentence, False)
+
+
+@contextmanager
+def _write_lock() -> Iterator[None]:
+    """Keep this user's other programs from writing a review between a reload and its write.
+
+    One lock serves all reviews, since two programs may know a growing file by different
+    fingerprints. If the lock cannot be had, saving goes on without it.
+    """
+    lock = FileLock(local_review_folder() / "writing.lock")
+    with suppress(OSError):  # `Timeout` is an `OSError` too.
+        lock.acquire(timeout=_WRITE_LOCK_TIMEOUT_S)
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            lock.release()
 
 
 def login_name() -> str:

@@ -11,7 +11,7 @@ earlier verdict.
 """
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields
 from io import FileIO
@@ -62,10 +62,17 @@ class ReviewWriter:
             return FileStamp.of(self._path) == self.stamp
         return False
 
-    def write(self, contents: ReviewContents, *, may_append: bool = True) -> None:
+    def write(
+        self,
+        contents: ReviewContents,
+        *,
+        may_append: bool = True,
+        before_replacing: Callable[[], None] = lambda: None,
+    ) -> None:
         """Store the contents, or raise `ReviewerError` and leave the file as it was.
 
         If `may_append` is false, the file is replaced, which is slower but needs no backup.
+        `before_replacing` is called at the last moment before that, and can raise to prevent it.
         """
         head, tail = _encode_head(contents), _encode_tail(contents)
         size, written = None, self._contents.trail
@@ -74,17 +81,26 @@ class ReviewWriter:
                 size = self._append(contents.trail[len(written) :], tail)
         self.stamp = None
         if size is None:
-            size = self._replace(head, contents.trail, tail)
+            size = self._replace(head, contents.trail, tail, before_replacing)
         self._head, self._contents = head, contents
         with suppress(OSError):
             stamp = FileStamp.of(self._path)
             self.stamp = stamp if stamp and stamp.size == size else None
 
-    def _replace(self, head: bytes, trail: Sequence[Change], tail: bytes) -> int:
+    def _replace(
+        self,
+        head: bytes,
+        trail: Sequence[Change],
+        tail: bytes,
+        before_replacing: Callable[[], None],
+    ) -> int:
         """Write the whole file, and return its size."""
         with atomic_write(self._path) as temporary:
             temporary.touch()  # A read-only folder fails here, before a long trail is encoded.
             size = temporary.write_bytes(head + _encode_changes(trail, is_first=True) + tail)
+            with temporary.open("r+b") as file:  # Flushing is slow, so it comes before the check.
+                os.fsync(file.fileno())
+            before_replacing()
         self._tail = tail
         return size
 

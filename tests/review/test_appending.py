@@ -2,7 +2,9 @@
 
 import os
 import shutil
+import threading
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -146,3 +148,55 @@ def test_a_verdict_is_noticed_on_a_drive_whose_file_times_are_coarse(path):
     os.utime(window.path, ns=(status.st_atime_ns, status.st_mtime_ns))
     monitor.record(edits.Edit(ALARM, (), (Finding(7, 8, FindingSource.DETECTOR),)), "detector")
     assert verdicts(path) == [(1, "rejected"), (3, "rejected")]
+
+
+ALARM_EDIT = edits.Edit(ALARM, (), (Finding(7, 8, FindingSource.DETECTOR, covers=(7, 8)),))
+ALL_THREE = [(1, "rejected"), (3, "rejected"), (7, "unreviewed")]
+
+
+def test_a_monitor_does_not_overwrite_a_verdict_that_is_given_while_it_saves(path, monkeypatch):
+    window, rename = opened(path), Path.replace
+    reject(window, 1)
+    monitor = opened(path)
+
+    def give_verdict():
+        try:
+            reject(window, 3)
+        except ReviewerError:  # The window has seen the alarm, and asks for the verdict again.
+            reject(window, 3)
+
+    verdict = threading.Thread(target=give_verdict)
+
+    def give_verdict_and_rename(temporary, target):
+        if verdict.ident is None:
+            verdict.start()
+            verdict.join(0.3)  # The window should still be waiting for its turn after this.
+        return rename(temporary, target)
+
+    monkeypatch.setattr(Path, "replace", give_verdict_and_rename)
+    monitor.record(ALARM_EDIT, "detector")
+    verdict.join()
+    assert verdicts(path) == ALL_THREE
+
+
+def test_another_computer_does_not_overwrite_a_verdict_that_is_given_while_it_saves(
+    path, monkeypatch, tmp_path_factory
+):
+    window, write_bytes = opened(path), Path.write_bytes
+    reject(window, 1)
+    monitor = opened(path)
+
+    def give_verdict_and_write(temporary, content):
+        with monkeypatch.context() as patch:
+            for name in ("XDG_DATA_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):  # It has its own locks.
+                patch.setenv(name, str(tmp_path_factory.mktemp("computer")))
+            monkeypatch.setattr(Path, "write_bytes", write_bytes)
+            reject(window, 3)
+        return write_bytes(temporary, content)
+
+    monkeypatch.setattr(Path, "write_bytes", give_verdict_and_write)
+    monitor.record(ALARM_EDIT, "detector")
+    assert verdicts(path) == ALL_THREE
+    window.reload()
+    window.save_view_state()
+    assert len(FORMAT.read(path.with_name("a.review.json")).trail) == 3
