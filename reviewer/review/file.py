@@ -59,6 +59,7 @@ class ReviewFile:
     def __init__(self, recording: Recording) -> None:
         self._recording = recording
         self._recording_path = recording.path.absolute()
+        self._recording_status = _status(self._recording_path)
         self._default_path = default_review_path(recording)
         self._folder = encode_path(os.path.realpath(self._default_path.parent))
         parts = recording.parts if len(recording.parts) > 1 else ()
@@ -90,6 +91,7 @@ class ReviewFile:
     def follow(self, recording: Recording) -> None:
         """Go on with the same recording after its file has grown."""
         self._recording = recording
+        self._recording_status = _status(self._recording_path) or self._recording_status
 
     def is_unchanged(self) -> bool:
         """Return whether both copies are known to be as they were last read or written here."""
@@ -159,10 +161,17 @@ class ReviewFile:
     def _is_drive_present(self, shared_path: Path) -> bool:
         """Return whether the recording's folder is still the one that holds the recording.
 
-        A disconnected drive may leave an empty folder. Whatever was written there would be hidden
-        when the drive came back.
+        A disconnected drive may leave an empty folder, or another drive may take its place and have
+        a recording of the same name. A review that was written there would not be found again.
         """
-        return any(map(os.path.exists, (self._recording_path, shared_path)))
+        if _status(shared_path):
+            return True
+        then, now = self._recording_status, _status(self._recording_path)
+        if not (then and now):
+            return bool(now)
+        # A file keeps its inode when it grows, and its size and time when its drive is reconnected.
+        is_unchanged = (then.st_size, then.st_mtime_ns) == (now.st_size, now.st_mtime_ns)
+        return is_unchanged or os.path.samestat(then, now)
 
     def _tie_to(self, prefix: PrefixFingerprint) -> None:
         """Identify the review from now on by a prefix of the recording."""
@@ -254,3 +263,9 @@ class ReviewFile:
 
     def _writer_for(self, path: Path) -> ReviewWriter:
         return self._writers.setdefault(path, ReviewWriter(path))
+
+
+def _status(path: Path) -> os.stat_result | None:
+    with suppress(OSError):
+        return path.stat()
+    return None

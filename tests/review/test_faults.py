@@ -234,3 +234,15 @@ def test_a_study_names_a_review_of_its_files_that_it_cannot_take_over(first_of_t
     first_of_two.with_name("stranger.study.review.json").write_text("{")
     (warning,) = opened(first_of_two.parent).new_warnings()
     assert re.search(r"not shown here\. a\.review\.json .* newer", warning)
+
+
+@on_posix
+def test_a_card_that_is_swapped_for_one_with_the_same_file_name(path, tmp_path_factory):
+    review = opened(path)
+    first_card = path.parent.rename(tmp_path_factory.mktemp("away") / "card")
+    path.parent.mkdir()
+    write_edf(path, noise(12, seed=1, labels="Cz"), 12)
+    review.apply(edits.draw(GAPLESS, 5, 8))
+    shutil.rmtree(path.parent)
+    first_card.rename(path.parent)
+    assert verdicts(path) == BOTH[1:]
