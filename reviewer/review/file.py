@@ -69,6 +69,8 @@ class ReviewFile:
         self._prefix_records: int | None = None
         self._is_fingerprint_final = False
         """False while the review has no work, and so may still be tied to a prefix."""
+        self._next_prefix: PrefixFingerprint | None = None
+        """The prefix for the first work. It is kept, in case the drive is gone by then."""
         local_name = f"{self._fingerprint}{STUDY_SUFFIX if parts else ''}{SUFFIX}"
         self.local_path = local_review_folder() / local_name
         """The path of the local copy, which need not exist."""
@@ -110,10 +112,13 @@ class ReviewFile:
         instead, and the next write leaves it alone. A copy in a newer format always raises.
         """
         contents = self._read_copies(strict)
-        self._is_fingerprint_final |= contents.has_work or bool(self._unreadable_paths)
-        if not self._is_fingerprint_final and (prefix := reviewed_prefix(self._recording)):
+        self._is_fingerprint_final |= contents.has_work
+        if self._is_fingerprint_final:
+            return contents
+        if prefix := reviewed_prefix(self._recording):
             self._tie_to(prefix)
             return self._read_copies(strict)
+        self._next_prefix = prefix_fingerprint(self._recording) or self._next_prefix
         return contents
 
     def write(
@@ -137,9 +142,8 @@ class ReviewFile:
             clock_changes=self._recording.clock.changes,
             cautions=cautions,
         )
-        is_first_work = contents.has_work and not self._is_fingerprint_final
-        if is_first_work and (prefix := prefix_fingerprint(self._recording)):
-            self._tie_to(prefix)
+        if contents.has_work and not self._is_fingerprint_final and self._next_prefix:
+            self._tie_to(self._next_prefix)
         contents = replace(contents, fingerprint=self._fingerprint, records=self._prefix_records)
 
         other_folders = self._waiting_folders - {self._folder}
