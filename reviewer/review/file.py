@@ -47,6 +47,7 @@ from reviewer.review.prefix_fingerprint import (
     PrefixFingerprint,
     prefix_fingerprint,
     reviewed_prefix,
+    reviewed_prefixes,
 )
 from reviewer.review.trail import Change
 from reviewer.review.writer import FileStamp, ReviewWriter
@@ -120,6 +121,19 @@ class ReviewFile:
             return self._read_copies(strict)
         self._next_prefix = prefix_fingerprint(self._recording) or self._next_prefix
         return contents
+
+    def files_of_other_prefixes(self) -> list["ReviewFile"]:
+        """Return the reviews that are tied to other prefixes than the one that `read` found.
+
+        There are such reviews if two programs began theirs at different lengths of a growing file,
+        and could not see each other's.
+        """
+        files = []
+        for prefix in reviewed_prefixes(self._recording):
+            if prefix.fingerprint != self._fingerprint:
+                files.append(file := ReviewFile(self._recording))
+                file._tie_to(prefix)
+        return files
 
     def write(
         self,

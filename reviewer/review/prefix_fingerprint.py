@@ -50,15 +50,19 @@ def prefix_fingerprint(recording: Recording) -> PrefixFingerprint | None:
 
 def reviewed_prefix(recording: Recording) -> PrefixFingerprint | None:
     """Return the prefix of the recording to which a stored review is tied, or None."""
+    return next(reviewed_prefixes(recording), None)
+
+
+def reviewed_prefixes(recording: Recording) -> Iterator[PrefixFingerprint]:
+    """Yield every prefix of the recording to which a stored review is tied."""
     if not recording.records or recording.is_export:  # A clip may begin with the same records.
-        return None
+        return
     tried = set()
     for path in _candidate_paths(recording):
         if (prefix := _stored_prefix(path)) and prefix not in tried:
             tried.add(prefix)
             if recording.fingerprint_of_first(prefix.records) == prefix.fingerprint:
-                return prefix
-    return None
+                yield prefix
 
 
 def _candidate_paths(recording: Recording) -> Iterator[Path]:

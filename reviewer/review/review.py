@@ -22,7 +22,13 @@ from filelock import FileLock, Timeout
 from reviewer.detection.events import Thresholds
 from reviewer.errors import ReviewerError
 from reviewer.recording.recording import Recording
-from reviewer.review.contents import ReportDetails, ViewState, newest_details
+from reviewer.review.contents import (
+    ReportDetails,
+    ReviewContents,
+    ViewState,
+    merge_copies,
+    newest_details,
+)
 from reviewer.review.edits import Edit
 from reviewer.review.file import ReviewFile
 from reviewer.review.findings import clashing
@@ -72,7 +78,7 @@ class Review:
         Raises `ReviewerError` if the review cannot be read. As long as that is so, each attempt to
         save raises too, so that the file is never overwritten.
         """
-        stored = self._file.read()
+        stored = self._read_with_other_prefixes()
         related = find_related_reviews(self.recording, self._warn)
         contents = stored if stored.trail else inherit_reviews(related, stored)
         self.trail = AuditTrail(contents.trail)
@@ -200,6 +206,16 @@ class Review:
         with suppress(ReviewerError):
             self.reload()
             self.save_details(replace(self.details, reported_after=change_count))
+
+    def _read_with_other_prefixes(self) -> ReviewContents:
+        """Return the stored review, merged with any others that began while the file grew."""
+        copies = [self._file.read()]
+        for file in self._file.files_of_other_prefixes():
+            try:
+                copies.append(file.read())
+            except ReviewerError as error:
+                self._warn(f"Some verdicts on this recording may not be shown here. {error}")
+        return merge_copies(copies)
 
     def _new_change(
         self, edit: Edit, by: str, model: str | None, thresholds: Thresholds | None

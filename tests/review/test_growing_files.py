@@ -39,3 +39,15 @@ def test_a_first_verdict_while_the_drive_is_gone(recorder):
     review.apply(edits.draw(GAPLESS, 5, 8))
     away.rename(recorder.path)
     assert verdicts(recorder.write(100).count().path) == [(5, "accepted")]
+
+
+def test_two_windows_that_opened_the_file_before_and_after_it_was_finished(recorder):
+    early = opened(recorder.write(40).path)
+    late = opened(recorder.write(100).count().path)
+    late.apply(edits.draw(GAPLESS, 50, 60))
+    late.release()
+    early.apply(edits.draw(GAPLESS, 5, 8))
+    assert verdicts(recorder.path) == [(5, "accepted"), (50, "accepted")]
+    review = opened(recorder.path)
+    review.apply(review.trail.undo_edit())
+    assert verdicts(recorder.path) == [(50, "accepted")]
