@@ -18,6 +18,7 @@ from io import FileIO
 from pathlib import Path
 
 from reviewer.documents import encode_json
+from reviewer.errors import DamagedFileError, ReviewerError
 from reviewer.review.contents import FORMAT, ReviewContents
 from reviewer.review.trail import Change
 from reviewer.storage import atomic_write
@@ -97,7 +98,9 @@ class ReviewWriter:
         """Write the whole file, and return its size."""
         with atomic_write(self._path) as temporary:
             temporary.touch()  # A read-only folder fails here, before a long trail is encoded.
-            size = temporary.write_bytes(head + _encode_changes(trail, is_first=True) + tail)
+            raw = head + _encode_changes(trail, is_first=True) + tail
+            self._check_readable(raw)
+            size = temporary.write_bytes(raw)
             with temporary.open("r+b") as file:  # Flushing is slow, so it comes before the check.
                 os.fsync(file.fileno())
             before_replacing()
@@ -115,6 +118,7 @@ class ReviewWriter:
             if file.read() != self._tail:
                 return None
             lines = _encode_changes(changes, is_first=not self._contents.trail)
+            self._check_readable(self._head + lines.removeprefix(b",") + tail)
             # The tail never shrinks, so each new change makes the file longer. Other programs rely
             # on that to notice it, since some drives keep a file's time only to two seconds.
             tail = tail.ljust(len(self._tail))
@@ -125,6 +129,19 @@ class ReviewWriter:
                 raise
         self._tail = tail
         return position + len(lines) + len(tail)
+
+    def _check_readable(self, raw: bytes) -> None:
+        """Raise `ReviewerError` if the bytes would not be read back as a review.
+
+        JSON cannot hold an infinite number, and one would spoil both the review and its backup.
+        """
+        try:
+            FORMAT.decode(raw, self._path)
+        except DamagedFileError as error:
+            raise ReviewerError(
+                "Nothing was saved, because a setting has a value that a review cannot store "
+                f"({error.__cause__})."
+            ) from error
 
 
 def _overwrite(file: FileIO, position: int, content: bytes) -> None:

@@ -1,5 +1,6 @@
 """A verdict is appended to the review file, which stays whole whatever happens meanwhile."""
 
+import math
 import os
 import shutil
 import threading
@@ -11,6 +12,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from reviewer import ReviewerError
+from reviewer.detection.events import Thresholds
 from reviewer.review import edits, writer
 from reviewer.review.contents import FORMAT, ReviewContents, ViewState
 from reviewer.review.file import ReviewFile
@@ -200,3 +202,14 @@ def test_another_computer_does_not_overwrite_a_verdict_that_is_given_while_it_sa
     window.reload()
     window.save_view_state()
     assert len(FORMAT.read(path.with_name("a.review.json")).trail) == 3
+
+
+@pytest.mark.parametrize("is_reopened", [False, True], ids=["appended", "replaced"])
+def test_a_value_that_json_cannot_hold_is_refused_and_spoils_nothing(path, is_reopened):
+    reject(review := opened(path), 1)
+    review.release()
+    review = opened(path) if is_reopened else review
+    edit = edits.judge([Finding(3, 4, FindingSource.DETECTOR)], Verdict.REJECTED)
+    with pytest.raises(ReviewerError, match=r"cannot store .*min_duration_s"):
+        review.apply(edit, None, Thresholds(0.5, 2, min_duration_s=math.inf))
+    assert verdicts(path) == [(1, "rejected")]
