@@ -1,4 +1,4 @@
-"""`aeeg-reviewer analyze`"""
+"""Provides the `analyze` command, which writes the feature study."""
 
 from pathlib import Path
 from typing import Annotated
@@ -22,28 +22,30 @@ def analyze(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="OUT", help="The .html file to write.")
     ],
-    recipe: Annotated[str, typer.Option(metavar="NAME", help="Whose features.")] = "hirpara",
+    recipe: Annotated[
+        str, typer.Option(metavar="NAME", help="The recipe whose features are studied.")
+    ] = "hirpara",
     leave_out: LeaveOut = None,
     seed: Seed = 0,
     jobs: Jobs = None,
 ) -> None:
-    """Study how the features differ between seizures and other time."""
+    """Study how the features differ between seizures and the rest of the EEG."""
     chosen, *others = recipes_named([recipe])
     if others:
-        raise ReviewerError("A feature study is of one recipe's features; name one.")
+        raise ReviewerError("A feature study covers only one recipe; name one with --recipe.")
     if output.suffix.lower() not in (".html", ".htm") or is_folder(output):
-        raise ReviewerError(f"A feature study is one .html file, which {output} is not.")
+        raise ReviewerError(f"Cannot write {output}: a feature study is one .html file.")
     check_is_no_recording(output)
     check_can_write(output)
-    members = find_dataset(data, leave_out or ())
-    describe_dataset(members, data, print_message)
+    dataset = find_dataset(data, leave_out or ())
+    describe_dataset(dataset, data, print_message)
 
     from reviewer.learning.feature_study.page import render_html
     from reviewer.learning.feature_study.results import study_features
 
     with progress_bar("Studying the features", in_logs=True) as progress:
         results = study_features(
-            members, chosen, RunOptions(seed, thread_count(jobs), print_message), progress
+            dataset, chosen, RunOptions(seed, thread_count(jobs), print_message), progress
         )
     write_bytes(output, render_html(results))
     print(printable(f"Wrote {output}"))

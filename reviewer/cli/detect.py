@@ -1,4 +1,4 @@
-"""`aeeg-reviewer detect`"""
+"""Provides the `detect` command, which writes the events of one study or of a batch."""
 
 import os
 from collections.abc import Sequence
@@ -46,14 +46,14 @@ def detect(
     no_cache: Annotated[
         bool, typer.Option("--no-cache", help="Neither read nor write the score cache.")
     ] = False,
-    join: Annotated[bool, typer.Option("--join", help="Take all the files for one study.")] = False,
+    join: Annotated[bool, typer.Option("--join", help="Treat all the files as one study.")] = False,
     scheduler: Scheduler = None,
     time_zone: study_input.TimeZone = None,
     unit: study_input.Unit = None,
     code_page: study_input.CodePage = None,
     channels: study_input.ChannelLabels = None,
 ) -> None:
-    """Detect seizures, and write the events."""
+    """Detect seizures, and write the events to a file."""
     options = study_input.read_options(time_zone, unit, code_page, channels)
     loaded = load_model(model)
     thresholds = ThresholdOverrides(
@@ -61,42 +61,41 @@ def detect(
         loaded.manifest.channel_threshold(min_channels, print_message),
         min_duration,
     )
-    loaded.manifest.thresholds.with_overrides(thresholds)  # What no study can have is said once.
-    output_index = (
-        OutputIndex(Path(output)) if _names_a_folder(output, 1 if join else len(files)) else None
-    )
-    studies = _studies(files) if output_index and not join else [tuple(files)]
+    # Impossible thresholds are refused once here, and not again for each study.
+    loaded.manifest.thresholds.with_overrides(thresholds)
+    writes_to_folder = _output_is_folder(output, 1 if join else len(files))
+    output_index = OutputIndex(Path(output)) if writes_to_folder else None
+    studies = _list_studies(files) if output_index and not join else [tuple(files)]
     with connect_cluster(scheduler) as cluster:
         outputs = output_index.outputs_for(studies) if output_index else [Path(output)]
-        to_do = list(
-            {
-                path: BatchJob(each, path) for each, path in zip(studies, outputs, strict=True)
-            }.values()
-        )
+        # A study that is named twice has the same output both times, and so gets one job.
+        study_by_output = dict(zip(outputs, studies, strict=True))
+        batch_jobs = [BatchJob(study, path) for path, study in study_by_output.items()]
         batch = Batch(model, loaded, thresholds, jobs, not no_cache, output_index, cluster, options)
-        outcomes = _carry_out(batch, to_do)
-    if len(to_do) > 1:
-        _print_summary([outcomes[job] for job in to_do])
+        outcomes = _run_batch(batch, batch_jobs)
+    if len(batch_jobs) > 1:
+        _print_summary([outcomes[job] for job in batch_jobs])
     raise typer.Exit(any(outcome.summary is None for outcome in outcomes.values()))
 
 
-def _names_a_folder(output: str, inputs: int) -> bool:
+def _output_is_folder(output: str, input_count: int) -> bool:
+    """Return whether `output` means a folder. Raises `ReviewerError` for an unusable file name."""
     path = Path(output)
     if is_folder(path) or output.endswith(("/", os.sep)) or not path.suffix:
         return True
-    if inputs > 1 and path.suffix.lower() in WRITERS:
+    if input_count > 1 and path.suffix.lower() in WRITERS:
         raise ReviewerError(
-            f"Several recordings need a folder for their events, not {path.name}; --join takes "
-            "them for one study."
+            f"Several recordings need a folder for their events, not {path.name}; add --join "
+            "to treat them as one study."
         )
-    if inputs == 1 and path.suffix.lower() not in WRITERS and not path.exists():
+    if input_count == 1 and path.suffix.lower() not in WRITERS and not path.exists():
         raise ReviewerError(
             f"{path.name} must end in one of {', '.join(WRITERS)}, or in / for a folder."
         )
-    return inputs > 1
+    return input_count > 1
 
 
-def _studies(files: Sequence[Path]) -> list[StudyPaths]:
+def _list_studies(files: Sequence[Path]) -> list[StudyPaths]:
     studies: list[StudyPaths] = []
     for path in files:
         try:
@@ -104,29 +103,33 @@ def _studies(files: Sequence[Path]) -> list[StudyPaths]:
         except ReviewerError:
             if len(files) == 1:
                 raise
-            studies.append((path,))  # It is then named among the others.
+            studies.append((path,))  # The batch reports it as failed, and does the others.
     return studies
 
 
-def _carry_out(batch: Batch, jobs: Sequence[BatchJob]) -> dict[BatchJob, JobOutcome]:
-    outcomes, is_one = {}, len(jobs) == 1
-    title = jobs[0].study[0].name if is_one else f"{len(jobs)} studies"
+def _run_batch(batch: Batch, jobs: Sequence[BatchJob]) -> dict[BatchJob, JobOutcome]:
+    """Run the jobs, and print their progress, warnings and failures as they come."""
+    outcomes, is_single = {}, len(jobs) == 1
+    title = jobs[0].study[0].name if is_single else f"{len(jobs)} studies"
     try:
-        with progress_bar(title, in_logs=not is_one) as progress:
+        with progress_bar(title, in_logs=not is_single) as progress:
             for outcome in batch.run(jobs, progress):
-                outcomes[outcome.job], first = outcome, outcome.job.study[0]
+                outcomes[outcome.job] = outcome
+                first = outcome.job.study[0]
                 if outcome.summary:
-                    print_warnings(first.name if is_one else str(first), outcome.summary.warnings)
+                    print_warnings(
+                        first.name if is_single else str(first), outcome.summary.warnings
+                    )
                 else:
-                    is_named = is_one or str(first) in outcome.failure
+                    is_named = is_single or str(first) in outcome.failure
                     print_message(outcome.failure if is_named else f"{first}: {outcome.failure}")
     except KeyboardInterrupt:
-        if not is_one:
+        if not is_single:
             print_message(
-                f"Stopped after {len(outcomes)} of {title}; the same command goes on from there."
+                f"Stopped after {len(outcomes)} of {title}; run the same command to continue."
             )
         raise
-    if is_one and (summary := outcome.summary):
+    if is_single and (summary := outcome.summary):
         done = "already in" if outcome.was_done_before else "written to"
         events = format_count(summary.events, "event")
         print(printable(f"{first.name}: {events}, {done} {outcome.job.output}"))
@@ -152,7 +155,9 @@ def _print_summary(outcomes: Sequence[JobOutcome]) -> None:
             )
         )
     print_table(
-        ("Study", "Length", "Analysed", "Events", "Warnings", "Output"), rows, numbers=range(1, 5)
+        ("Study", "Length", "Analysed", "Events", "Warnings", "Output"),
+        rows,
+        number_columns=range(1, 5),
     )
     done = sum(outcome.summary is not None for outcome in outcomes)
     folder = outcomes[0].job.output.parent

@@ -1,4 +1,4 @@
-"""Picks a subcommand, and turns every failure into one sentence."""
+"""Runs the command that the arguments name, and turns every failure into one sentence."""
 
 import difflib
 import glob
@@ -42,7 +42,7 @@ _COMMANDS = {
     )
 }
 _VIEW_OPTIONS = ("--model", "--time-zone", "--unit", "--encoding", "--channel")
-_USAGE_ERROR = 2
+_USAGE_ERROR_STATUS = 2
 
 _app = typer.Typer(
     add_completion=False,
@@ -57,43 +57,49 @@ for _command in _COMMANDS.values():
 def _root(
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
-    """Review long EEG recordings. With a FILE, or with nothing, this opens the window."""
+    """Review long EEG recordings. Without a command, this opens the window on any FILE given."""
     if version:
         print(f"{COMMAND} {VERSION}")
         raise typer.Exit
 
 
 def dispatch(arguments: Sequence[str] | None) -> int:
-    """Run the command that the arguments name, or the program's own, and return its status."""
+    """Run a command line, or the program's own if it is None, and return the exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     tune_interpreter_for_threads()
     try:
-        chosen = _with_command(_arguments() if arguments is None else list(arguments))
-        return int(typer.main.get_command(_app).main(chosen, COMMAND, standalone_mode=False) or 0)
-    except Exception as error:  # noqa: BLE001 - nobody is to see a traceback
-        if explain := getattr(error, "format_message", None):  # The parser's own errors.
+        words = _with_default_command(
+            _program_arguments() if arguments is None else list(arguments)
+        )
+        return int(typer.main.get_command(_app).main(words, COMMAND, standalone_mode=False) or 0)
+    except Exception as error:  # noqa: BLE001 - the user must never see a traceback
+        if explain := getattr(error, "format_message", None):  # Only usage errors have this.
             command = getattr(getattr(error, "ctx", None), "command_path", COMMAND)
             print_message(f"{explain().rstrip('.')} (see {command} --help).")
-            return _USAGE_ERROR
+            return _USAGE_ERROR_STATUS
         print_message(user_message(error))
         return 1
 
 
-def _arguments() -> list[str]:
+def _program_arguments() -> list[str]:
     return expand_wildcards(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
 
 
 def expand_wildcards(arguments: Sequence[str]) -> list[str]:
-    """Windows's shells leave `*.edf` to the program. No name there can hold `*` or `?`."""
+    """Replace each argument such as `*.edf` with the files that it matches, if there are any.
+
+    Windows's shells leave this to the program. It is safe there, because no file name can contain
+    `*` or `?`. Names can contain `[`, so that is taken literally.
+    """
     patterns = {each: each.replace("[", "[[]") for each in arguments if {"*", "?"} & set(each)}
     found = {each: sorted(glob.glob(pattern)) for each, pattern in patterns.items()}  # noqa: PTH207
     return [name for each in arguments for name in found.get(each) or [each]]
 
 
-def _with_command(arguments: list[str]) -> list[str]:
-    """`aeeg-reviewer FILE` is short for `aeeg-reviewer view FILE`."""
+def _with_default_command(arguments: list[str]) -> list[str]:
+    """Put `view` first if no command is named. Raises `ReviewerError` for a misspelt command."""
     if not arguments:
         return ["view"]
     first = arguments[0]

@@ -1,4 +1,4 @@
-"""`aeeg-reviewer export`"""
+"""Provides the `export` command, which writes a study's marks and review to a file."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +9,6 @@ import typer
 
 from reviewer.cli import study_input
 from reviewer.cli.options import StudyFiles
-from reviewer.cli.study_input import detect_as_reviewed, stored_review
 from reviewer.cli.terminal import print_warnings, printable, progress_bar
 from reviewer.detection.model import load_model
 from reviewer.errors import ReviewerError
@@ -25,13 +24,15 @@ def export(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="OUT", help="A .edf, .tsv or .csv file.")
     ],
-    rejected: Annotated[bool, typer.Option("--rejected", help="Add the rejected events.")] = False,
+    rejected: Annotated[
+        bool, typer.Option("--rejected", help="Include the rejected events.")
+    ] = False,
     with_signals: Annotated[
         bool, typer.Option("--with-signals", help="Write an annotated copy of the recording.")
     ] = False,
     clip: Annotated[
         tuple[float, float] | None,
-        typer.Option(metavar="START_S STOP_S", help="Write just that stretch, with its signals."),
+        typer.Option(metavar="START_S STOP_S", help="Write only this stretch, with its signals."),
     ] = None,
     anonymous: Annotated[
         bool,
@@ -47,21 +48,23 @@ def export(
     code_page: study_input.CodePage = None,
     channels: study_input.ChannelLabels = None,
 ) -> None:
-    """Write a recording's marks and its review."""
+    """Write a recording's marks and reviewed events to a file."""
     options = study_input.read_options(time_zone, unit, code_page, channels)
     recording = study_input.open_with_marks(files, options, encoding)
     is_copy = with_signals or bool(clip)
     if is_copy:
         check_copy(output, recording, is_clip=bool(clip))
     elif anonymous:
-        raise ReviewerError("--anonymous is for signals; add --clip or --with-signals.")
+        raise ReviewerError(
+            "--anonymous applies only to a copy of the signals; add --clip or --with-signals."
+        )
     else:
         check_output(output, recording)
-    found, warnings = study_input.read_mark_lists(
+    mark_lists, warnings = study_input.read_mark_lists(
         recording, lists, ListOptions(day, times, encoding), beside=beside
     )
     print_warnings(recording.name, warnings)
-    annotations = _as_reviewed(recording, found, rejected=rejected)
+    annotations = _collect_annotations(recording, mark_lists, rejected=rejected)
     summary = annotations.summary
     if is_copy:
         with progress_bar(output.name) as progress:
@@ -75,21 +78,21 @@ def export(
     print(printable(f"{recording.name}: {summary}, written to {output}"))
 
 
-def _as_reviewed(recording: Recording, lists: Sequence[MarkList], *, rejected: bool) -> Annotations:
-    review, snapshot = stored_review(recording, lists)
+def _collect_annotations(
+    recording: Recording, lists: Sequence[MarkList], *, rejected: bool
+) -> Annotations:
+    """Return the marks and the review. The detector runs only if a review has been begun."""
+    review, snapshot = study_input.load_review(recording, lists)
     if not review.trail.changes:
-        only_marks = (
-            [] if snapshot.saved_findings else ["It has no review; only marks are written."]
-        )
-        print_warnings(recording.name, [*recording.warnings, *only_marks])
+        print_warnings(recording.name, recording.warnings)
+        if not snapshot.saved_findings:
+            print_warnings(recording.name, ["There is no review, so only the marks are written."])
+        return replace(snapshot.annotations(rejected=rejected), not_analysed=[])
+    try:
+        model = load_model(review.view_state.model)
+        detection = study_input.run_detector(recording, model, review.view_state)
+    except ReviewerError as error:
+        print_warnings(recording.name, [f"Unreviewed detections are not written. {error}"])
     else:
-        try:
-            detection = detect_as_reviewed(
-                review.view_state, recording, load_model(review.view_state.model)
-            )
-        except ReviewerError as error:
-            print_warnings(recording.name, [f"Unreviewed detections are left out. {error}"])
-        else:
-            snapshot = replace(snapshot, detection=detection)
-    annotations = snapshot.annotations(rejected=rejected)
-    return annotations if review.trail.changes else replace(annotations, not_analysed=[])
+        snapshot = replace(snapshot, detection=detection)
+    return snapshot.annotations(rejected=rejected)

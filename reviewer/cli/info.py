@@ -1,4 +1,4 @@
-"""`aeeg-reviewer info`"""
+"""Provides the `info` command, which prints a recording's times, signals and marks."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,7 @@ from reviewer.recording.timeline import Mark
 from reviewer.review.study_marks import merge_marks
 from reviewer.wording import format_count, format_duration
 
-_MOST_LINES = 40
+_MAX_LISTED_MARKS = 40
 
 
 def info(
@@ -32,22 +32,22 @@ def info(
     channels: study_input.ChannelLabels = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every mark.")] = False,
 ) -> None:
-    """Say what is in a recording."""
+    """Print a recording's start, duration, signals and marks."""
     options = study_input.read_options(time_zone, unit, code_page, channels)
     recording = study_input.open_with_marks(files, options, encoding)
-    found, warnings = study_input.read_mark_lists(
+    mark_lists, warnings = study_input.read_mark_lists(
         recording, lists, ListOptions(day, times, encoding), beside=beside
     )
     all_marks, warnings = list(recording.marks), [*recording.warnings, *warnings]
-    for each in found:
+    for each in mark_lists:
         all_marks = merge_marks(all_marks, each.marks)
     warnings += mark_warnings(all_marks, marks_to_check(all_marks))
     print_warnings(recording.name, warnings)
     if as_json:
         print(json.dumps(_as_json(recording, all_marks) | {"warnings": warnings}))
     else:
-        how = (f"List      {each.path.name}: {each.description}" for each in found)
-        print("\n".join(map(printable, (*_as_lines(recording, all_marks), *how))))
+        list_lines = (f"List      {each.path.name}: {each.description}" for each in mark_lists)
+        print("\n".join(map(printable, (*_as_lines(recording, all_marks), *list_lines))))
 
 
 def _as_json(recording: Recording, marks: Sequence[Mark]) -> dict[str, Any]:
@@ -68,7 +68,8 @@ def _as_lines(recording: Recording, marks: Sequence[Mark]) -> Iterator[str]:
     yield f"Start     {recording.start or 'unknown'}"
     length = format_duration(recording.duration_s)
     if gaps := recording.gaps:
-        length += f", with {format_count(len(gaps), 'gap')}: {format_duration(recording.recorded_s)} recorded"
+        recorded = format_duration(recording.recorded_s)
+        length += f", with {format_count(len(gaps), 'gap')}: {recorded} recorded"
     yield f"Duration  {length}"
     if len(recording.parts) > 1:
         yield f"Files     {len(recording.parts)}"
@@ -78,14 +79,12 @@ def _as_lines(recording: Recording, marks: Sequence[Mark]) -> Iterator[str]:
     for signal in recording.signals:
         remark = "" if signal.usable else "  unusable"
         yield f"  {signal.label:16}  {signal.kind:5}  {signal.rate_hz:7g} Hz  {signal.unit}{remark}"
-    seizures, to_check = (
-        format_count(len(marked_seizures(marks)), "seizure"),
-        len(marks_to_check(marks)),
-    )
-    doubt = f" and {to_check:,} to check" if to_check else ""
-    yield f"Marks     {len(marks):,}, with {seizures}{doubt}"
-    for mark in marks[:_MOST_LINES]:
+    seizures = format_count(len(marked_seizures(marks)), "seizure")
+    to_check = len(marks_to_check(marks))
+    and_to_check = f" and {to_check:,} to check" if to_check else ""
+    yield f"Marks     {len(marks):,}, with {seizures}{and_to_check}"
+    for mark in marks[:_MAX_LISTED_MARKS]:
         length = format_duration(mark.duration_s) if mark.duration_s else ""
         yield f"  {recording.clock.day_and_time(mark.onset_s)}  {length:>11}  {mark.text}"
-    if len(marks) > _MOST_LINES:
-        yield f"  and {len(marks) - _MOST_LINES:,} more, which --json lists"
+    if len(marks) > _MAX_LISTED_MARKS:
+        yield f"  and {len(marks) - _MAX_LISTED_MARKS:,} more, which --json lists"

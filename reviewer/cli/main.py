@@ -1,9 +1,9 @@
-"""Where the `aeeg-reviewer` command starts. Ctrl+C ends it quietly at any moment."""
+"""Starts the `aeeg-reviewer` command, in such a way that Ctrl+C ends it quietly at any moment."""
 
 import signal
 from collections.abc import Sequence
 
-_INTERRUPTED = 130
+_INTERRUPTED_STATUS = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -20,7 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             signal.signal(signal.SIGINT, signal.default_int_handler)
         return dispatch(arguments)
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return _INTERRUPTED_STATUS
     finally:
         if owns_signal:
             signal.signal(signal.SIGINT, signal.SIG_DFL)

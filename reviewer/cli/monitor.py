@@ -1,4 +1,4 @@
-"""`aeeg-reviewer monitor`"""
+"""Provides the `monitor` command, which raises alarms in the window or else prints them."""
 
 import math
 import signal
@@ -23,7 +23,7 @@ from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import DEFAULT_MODEL, load_model
 from reviewer.errors import NoWindowError, ReviewerError
 from reviewer.live.alarm_log import AlarmLog
-from reviewer.live.alarms import NOT_FOR_SAFETY, Alarm, AlarmKind
+from reviewer.live.alarms import NOT_FOR_SAFETY, Alarm, AlarmKey, AlarmKind
 from reviewer.live.feeds import STALL_S, Feed, GrowingFile, Replay
 from reviewer.live.monitor import Monitor, MonitorUpdate
 from reviewer.live.monitor_thread import MonitorThread
@@ -33,21 +33,23 @@ from reviewer.review.opening import open_study, with_chosen_zone
 from reviewer.review.review import Review
 from reviewer.ui.display import check_display
 
-_WAIT_S = 0.25
+_UPDATE_TIMEOUT_S = 0.25
 
 
 def monitor(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="It need not exist yet.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="The recording to follow. It need not exist yet.")
+    ],
     speed: Annotated[
         float | None,
-        typer.Option(metavar="X", help="Replay a finished recording, this many times as fast."),
+        typer.Option(metavar="X", help="Replay a finished recording at X times its real speed."),
     ] = None,
     stall: Annotated[
         float | None,
         typer.Option(
             metavar="S",
-            help="Raise an alarm after so many seconds without data.",
-            show_default=f"{STALL_S:g}, or more for long records",
+            help="Raise an alarm after S seconds without new data.",
+            show_default=f"{STALL_S:g}, or more if the data records are long",
         ),
     ] = None,
     model: ModelName = DEFAULT_MODEL,
@@ -63,90 +65,101 @@ def monitor(
     for option, value in (("--speed", speed), ("--stall", stall)):
         if value is not None and not 0 < value < math.inf:
             raise ReviewerError(f"{option} must be a number above 0, not {value:g}.")
-    manifest = (loaded := load_model(model)).manifest
+    loaded = load_model(model)
+    manifest = loaded.manifest
     check_installed(manifest.learners, manifest.recipe)
-    given = ThresholdOverrides(
+    overrides = ThresholdOverrides(
         confidence, manifest.channel_threshold(min_channels, print_message), min_duration
     )
-    manifest.thresholds.with_overrides(given)  # What cannot be is refused before any waiting.
+    # Impossible thresholds are refused now, and not after a wait for the first data.
+    manifest.thresholds.with_overrides(overrides)
     options = study_input.read_options(time_zone, unit, code_page, channels)
-    watched = Monitor(_feed(file, speed, stall, options), loaded, given)
+    live_monitor = Monitor(_open_feed(file, speed, stall, options), loaded, overrides)
     try:
         check_display()
     except NoWindowError as error:
         print_message(f"{error} Alarms are printed instead.")
-        _without_window(MonitorThread(watched))
+        _run_without_window(MonitorThread(live_monitor))
         return
 
     from reviewer.ui.application import run_monitor
 
-    raise typer.Exit(
-        run_monitor(watched, None if model == DEFAULT_MODEL else absolute_model_name(model))
-    )
+    model_name = None if model == DEFAULT_MODEL else absolute_model_name(model)
+    raise typer.Exit(run_monitor(live_monitor, model_name))
 
 
-def _feed(file: Path, speed: float | None, stall_s: float | None, options: ReadOptions) -> Feed:
+def _open_feed(
+    file: Path, speed: float | None, stall_s: float | None, options: ReadOptions
+) -> Feed:
     if speed:
         return Replay(open_study(file, options), speed)
     options, warnings = with_chosen_zone(options)
     print_warnings(file.name, warnings)
     feed = GrowingFile(file, stall_s, options)
-    feed.look(time.monotonic())  # Whatever is written from now on is new.
+    feed.poll(time.monotonic())  # This settles which data is from before monitoring began.
     if feed.looks_finished:
-        print_message(f"By its header {file.name} is finished; to replay it, add --speed 1.")
+        print_message(
+            f"The header of {file.name} says that it is finished; to replay it, add --speed 1."
+        )
     return feed
 
 
-def _without_window(watch: MonitorThread) -> None:
+def _run_without_window(thread: MonitorThread) -> None:
+    """Print and store alarms until the recording ends. Raises `ReviewerError` on a failure."""
     print_message(NOT_FOR_SAFETY)
-    printer, keeper = _Printer(), _Keeper(watch.monitor)
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    watch.start()
+    printer, writer = _UpdatePrinter(), _AlarmWriter(thread.monitor)
+    # SIGTERM is treated like Ctrl+C, so that the current alarm's length is still stored.
+    earlier_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    thread.start()
     try:
-        for update in _updates(watch):
+        for update in _updates(thread):
             try:
                 printer.show(update)
             finally:
-                keeper.keep(update)
+                writer.store(update)
     finally:
-        signal.signal(signal.SIGTERM, before)
-        keeper.close()
-        watch.stop()
+        signal.signal(signal.SIGTERM, earlier_handler)
+        writer.flush()
+        thread.stop()
     if update.failure:
         raise ReviewerError(update.failure)
     print(f"end {update.recording.duration_s if update.recording else 0:.1f}", flush=True)
 
 
-def _updates(watch: MonitorThread) -> Iterator[MonitorUpdate]:
+def _updates(thread: MonitorThread) -> Iterator[MonitorUpdate]:
     while True:
-        if update := watch.take(_WAIT_S):
+        if update := thread.next_update(_UPDATE_TIMEOUT_S):
             yield update
             if update.is_last:
                 return
 
 
-class _Keeper:
-    """Enters alarms in the review, once there is a recording to have one."""
+class _AlarmWriter:
+    """A writer of alarms to the review, which it opens when the first data has arrived."""
 
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
-        self._book: tuple[Review, AlarmLog] | None = None
+        self._review: Review | None = None
+        self._alarm_log: AlarmLog | None = None
 
-    def keep(self, update: MonitorUpdate) -> None:
+    def store(self, update: MonitorUpdate) -> None:
+        """Record the update's alarms, and print a warning if they cannot be saved."""
         if not update.recording:
             return
-        review, alarm_log = self._book = self._book or self._open(update.recording)
-        review.follow(update.recording)
+        if self._review is None or self._alarm_log is None:
+            self._review, self._alarm_log = self._open_review(update.recording)
+        self._review.follow(update.recording)
         for alarm in update.alarms:
-            alarm_log.enter(alarm, update.thresholds)
-        for sentence in alarm_log.new_warnings():
+            self._alarm_log.record(alarm, update.thresholds)
+        for sentence in self._alarm_log.new_warnings():
             print_message(sentence)
 
-    def close(self) -> None:
-        if self._book:
-            self._book[1].flush()
+    def flush(self) -> None:
+        """Store the current alarm's latest length."""
+        if self._alarm_log:
+            self._alarm_log.flush()
 
-    def _open(self, recording: Recording) -> tuple[Review, AlarmLog]:
+    def _open_review(self, recording: Recording) -> tuple[Review, AlarmLog]:
         review, monitor = Review(recording), self._monitor
         alarm_log = AlarmLog(review, monitor.model.name, is_replay=monitor.feed.is_replay)
         try:
@@ -156,17 +169,19 @@ class _Keeper:
         return review, alarm_log
 
 
-class _Printer:
-    """Alarms go to standard output, and all else to standard error."""
+class _UpdatePrinter:
+    """A printer of alarms to standard output, and of everything else to standard error."""
 
     def __init__(self) -> None:
         self._status = ""
-        self._open: dict[object, str] = {}
+        self._printed_causes: dict[AlarmKey, str] = {}
+        """The cause that was last printed for each alarm that is not yet over."""
 
     def show(self, update: MonitorUpdate) -> None:
+        """Print whatever is new. Raises `ReviewerError` if standard output cannot be written."""
         try:
             for alarm in update.alarms:
-                self._print(alarm)
+                self._print_alarm(alarm)
         except OSError as error:
             raise ReviewerError(
                 f"The monitor has stopped, since its alarms cannot be printed ({error.strerror})."
@@ -174,19 +189,20 @@ class _Printer:
         if update.status != self._status and not update.failure:
             print_message(update.status)
         self._status = update.status
-        for sentence in update.notes:
+        for sentence in update.warnings:
             print_message(sentence)
 
-    def _print(self, alarm: Alarm) -> None:
-        if self._open.get(alarm.key) != alarm.cause:
-            print(printable(f"alarm {alarm.onset_s:.1f} {alarm.kind} {_about(alarm)}"), flush=True)
-        self._open[alarm.key] = alarm.cause
+    def _print_alarm(self, alarm: Alarm) -> None:
+        if self._printed_causes.get(alarm.key) != alarm.cause:
+            line = f"alarm {alarm.onset_s:.1f} {alarm.kind} {_alarm_details(alarm)}"
+            print(printable(line), flush=True)
+        self._printed_causes[alarm.key] = alarm.cause
         if alarm.is_over:
-            del self._open[alarm.key]
+            del self._printed_causes[alarm.key]
             print(f"over {alarm.onset_s:.1f} {alarm.kind} end_s={alarm.end_s:.1f}", flush=True)
 
 
-def _about(alarm: Alarm) -> str:
+def _alarm_details(alarm: Alarm) -> str:
     raised = f"raised_s={alarm.raised_s:.1f}"
     if alarm.kind is AlarmKind.SEIZURE:
         channels = f" channels={len(alarm.channels)}" if alarm.channels else ""

@@ -1,4 +1,4 @@
-"""`aeeg-reviewer report`"""
+"""Provides the `report` command, which writes the report of a study's review."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +8,6 @@ import typer
 
 from reviewer.cli import study_input
 from reviewer.cli.options import Confidence, MinChannels, MinDuration, StudyFiles
-from reviewer.cli.study_input import detect_as_reviewed, stored_review
 from reviewer.cli.terminal import print_message, print_warnings, printable, progress_bar
 from reviewer.detection.events import ThresholdOverrides
 from reviewer.detection.model import load_model
@@ -21,10 +20,11 @@ from reviewer.review.snapshot import StudySnapshot
 
 Value = TypeVar("Value")
 
-_STORED = "as set in the window"
+_WINDOW_DEFAULT = "as set in the window"
 
 
-def _option(metavar: str, help_text: str, default: str = _STORED) -> Any:
+def _stored_option(metavar: str, help_text: str, default: str = _WINDOW_DEFAULT) -> Any:
+    """Return an option whose default is a stored value, which `default` describes."""
     return typer.Option(metavar=metavar, help=help_text, show_default=default)
 
 
@@ -33,23 +33,38 @@ def report(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="OUT", help="A .pdf, .docx or .html file.")
     ],
-    impression: Annotated[str | None, _option("TEXT", "The physician's impression.")] = None,
-    reviewer: Annotated[str | None, _option("NAME", "Who signs.")] = None,
-    patient_name: Annotated[str | None, _option("NAME", "In place of the header's.")] = None,
-    patient_id: Annotated[str | None, _option("ID", "In place of the header's.")] = None,
+    impression: Annotated[str | None, _stored_option("TEXT", "The physician's impression.")] = None,
+    reviewer: Annotated[
+        str | None, _stored_option("NAME", "The name of the person who signs.")
+    ] = None,
+    patient_name: Annotated[
+        str | None, _stored_option("NAME", "The patient's name, instead of the one in the file.")
+    ] = None,
+    patient_id: Annotated[
+        str | None, _stored_option("ID", "The patient's ID, instead of the one in the file.")
+    ] = None,
     anonymous: Annotated[
         bool, typer.Option("--anonymous", help="Leave out the patient's identity and the dates.")
     ] = False,
-    clinic: Annotated[str | None, _option("NAME", "For the first page.")] = None,
-    logo: Annotated[Path | None, _option("PICTURE", "For the first page.")] = None,
-    paper: Annotated[str | None, _option("SIZE", "A4 or Letter.")] = None,
+    clinic: Annotated[
+        str | None, _stored_option("NAME", "The clinic's name, for the first page.")
+    ] = None,
+    logo: Annotated[
+        Path | None, _stored_option("PICTURE", "The clinic's logo, for the first page.")
+    ] = None,
+    paper: Annotated[str | None, _stored_option("SIZE", "The paper size: A4 or Letter.")] = None,
     sections: Annotated[
         str | None,
-        _option(
-            "LIST", "Some of timeline, seizures, eeg, buttons, agreement, marks, method; or none."
+        _stored_option(
+            "LIST",
+            "The optional sections to include, separated by commas: timeline, seizures, eeg, "
+            "buttons, agreement, marks, method. Or give none.",
         ),
     ] = None,
-    model: Annotated[str | None, _option("NAME_OR_FILE", "The model.", "the review's")] = None,
+    model: Annotated[
+        str | None,
+        _stored_option("NAME_OR_FILE", "The model to detect with.", "the review's model"),
+    ] = None,
     confidence: Confidence = None,
     min_channels: MinChannels = None,
     min_duration: MinDuration = None,
@@ -69,24 +84,26 @@ def report(
     options = study_input.read_options(time_zone, unit, code_page, channels)
     recording = study_input.open_with_marks(files, options, encoding)
     check_report_path(output, recording)
-    letterhead = _with(
-        _letterhead(),
+    letterhead = _with_given(
+        _stored_letterhead(),
         clinic=clinic,
         logo=logo and read_logo(logo),
-        paper=None if paper is None else _paper(paper),
-        left_out=None if sections is None else _all_but(sections),
+        paper=None if paper is None else _parse_paper(paper),
+        left_out=None if sections is None else _sections_left_out(sections),
     )
-    found, warnings = study_input.read_mark_lists(
+    mark_lists, warnings = study_input.read_mark_lists(
         recording, lists, ListOptions(day, times, encoding), beside=beside
     )
     print_warnings(recording.name, warnings)
-    review, snapshot = stored_review(recording, found)
-    place = (
-        review.view_state if model in (None, review.view_state.model) else ViewState(model=model)
+    review, snapshot = study_input.load_review(recording, mark_lists)
+    view_state = review.view_state
+    if model not in (None, view_state.model):
+        view_state = ViewState(model=model)  # The stored thresholds belong to the stored model.
+    snapshot = _with_detection(snapshot, view_state, confidence, min_channels, min_duration)
+    patient = _with_given(
+        review.details.patient or recording.patient, name=patient_name, code=patient_id
     )
-    snapshot = _analysed(snapshot, place, confidence, min_channels, min_duration)
-    patient = _with(review.details.patient or recording.patient, name=patient_name, code=patient_id)
-    details = _with(review.details, patient=patient, impression=impression, reviewer=reviewer)
+    details = _with_given(review.details, patient=patient, impression=impression, reviewer=reviewer)
     report_data = ReportData(snapshot, details, letterhead, anonymous)
     with progress_bar(output.name) as progress:
         remarks = write_report(output, report_data, progress)
@@ -97,46 +114,52 @@ def report(
     print(printable(f"{recording.name}: {report_data.summary}, written to {output}"))
 
 
-def _with(value: Value, **given: object) -> Value:
-    """Changed in what was given."""
+def _with_given(value: Value, **given: object) -> Value:
+    """Return a copy of a dataclass with the given fields replaced, except those given as None."""
     changes = {name: each for name, each in given.items() if each is not None}
     return replace(value, **changes)  # type: ignore[type-var]
 
 
-def _letterhead() -> Letterhead:
+def _stored_letterhead() -> Letterhead:
     try:
         return read_letterhead()
     except ReviewerError as error:
-        print_message(f"The clinic's settings are left out. {error}")
+        print_message(f"The report is written without the clinic's settings. {error}")
         return Letterhead()
 
 
-def _paper(name: str) -> str:
+def _parse_paper(name: str) -> str:
     if name.capitalize() not in PAPERS_MM:
-        raise ReviewerError(f"The paper can be {' or '.join(PAPERS_MM)}, not {name}.")
+        raise ReviewerError(f"The paper size must be {' or '.join(PAPERS_MM)}, not {name}.")
     return name.capitalize()
 
 
-def _all_but(sections: str) -> tuple[str, ...]:
+def _sections_left_out(sections: str) -> tuple[str, ...]:
+    """Return the sections that the text of `--sections` does not name."""
     from reviewer.report.compose import SECTIONS
 
     chosen = set(sections.lower().replace(",", " ").split()) - {"none"}
     if unknown := sorted(chosen - set(SECTIONS)):
-        raise ReviewerError(f"A report has no section {unknown[0]}; it has {', '.join(SECTIONS)}.")
+        raise ReviewerError(
+            f"A report has no section {unknown[0]}; the sections are: {', '.join(SECTIONS)}."
+        )
     return tuple(name for name in SECTIONS if name not in chosen)
 
 
-def _analysed(
+def _with_detection(
     snapshot: StudySnapshot,
-    place: ViewState,
+    view_state: ViewState,
     confidence: float | None,
     min_channels: int | None,
     min_duration_s: float | None,
 ) -> StudySnapshot:
-    """A recording that the detector cannot analyse still has a report, which says so."""
-    model = load_model(place.model)
+    """Return the snapshot with the detector's results, or with the reason why there are none.
+
+    A recording that the detector cannot analyse still gets a report, which says so.
+    """
+    model = load_model(view_state.model)
     try:
-        detection = detect_as_reviewed(place, snapshot.recording, model)
+        detection = study_input.run_detector(snapshot.recording, model, view_state)
     except ReviewerError as error:
         print_message(str(error))
         return replace(snapshot, failure=str(error))

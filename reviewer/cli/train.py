@@ -1,4 +1,4 @@
-"""`aeeg-reviewer train`"""
+"""Provides the `train` command, which makes a model file from each recipe that is named."""
 
 from pathlib import Path
 from typing import Annotated
@@ -33,7 +33,7 @@ from reviewer.review.outputs import check_is_no_recording
 from reviewer.storage import check_can_write
 from reviewer.wording import format_count
 
-_HEADLINE = ("sensitivity", "flagged_share", "false_alarms_per_hour")
+_SUMMARY_METRICS = ("sensitivity", "flagged_share", "false_alarms_per_hour")
 
 
 def train(
@@ -41,7 +41,10 @@ def train(
     output: Annotated[
         Path,
         typer.Option(
-            "--output", "-o", metavar="MODEL", help="The model file; for several recipes, a folder."
+            "--output",
+            "-o",
+            metavar="MODEL",
+            help="The model file to write, or a folder for several recipes.",
         ),
     ],
     recipe: Annotated[
@@ -58,33 +61,38 @@ def train(
     leave_out: LeaveOut = None,
     credits: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Lines of credit for the data, kept in the model."),
+        typer.Option(
+            metavar="FILE",
+            help="A text file that credits the data's sources. The model stores its lines.",
+        ),
     ] = None,
     seed: Seed = 0,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Make a model from recordings whose seizures are marked or reviewed."""
+    """Train a model on recordings whose seizures are marked or reviewed."""
     recipes = recipes_named(recipe or [DEFAULT_MODEL], search, epochs)
     for each in recipes:
         check_installed(each.learners, each.name)
-    paths = _outputs(output, [each.name for each in recipes])
-    members = find_dataset(data, leave_out or ())
-    lines = [line for line in read_text(credits).splitlines() if line.strip()] if credits else []
-    describe_dataset(members, data, warn := once_only_printer())
+    paths = _model_paths(output, [each.name for each in recipes])
+    dataset = find_dataset(data, leave_out or ())
+    credit_text = read_text(credits) if credits else ""
+    credit_lines = [line for line in credit_text.splitlines() if line.strip()]
+    warn = once_only_printer()
+    describe_dataset(dataset, data, warn)
     for each, path in zip(recipes, paths, strict=True):
         with (
             connect_cluster(scheduler) as cluster,
             progress_bar(f"Training {each.name}", in_logs=True) as progress,
         ):
             run = RunOptions(seed, thread_count(jobs), warn, splice, cluster)
-            model = training.train(members, each, run, credits=lines, progress=progress)
+            model = training.train(dataset, each, run, credits=credit_lines, progress=progress)
         model.save(path)
-        print(*_summary(model.manifest), printable(f"Wrote {path}"), sep="\n")
+        print(*_summary_lines(model.manifest), printable(f"Wrote {path}"), sep="\n")
 
 
-def _outputs(output: Path, recipes: list[str]) -> list[Path]:
-    """Checked before hours of work are spent."""
+def _model_paths(output: Path, recipes: list[str]) -> list[Path]:
+    """Return a model file's path for each recipe, checked before hours are spent on training."""
     paths = [output]
     if len(recipes) > 1 and output.suffix == SUFFIX:
         raise ReviewerError(f"Several recipes need a folder for their models, not {output.name}.")
@@ -96,7 +104,7 @@ def _outputs(output: Path, recipes: list[str]) -> list[Path]:
     return paths
 
 
-def _summary(manifest: Manifest) -> list[str]:
+def _summary_lines(manifest: Manifest) -> list[str]:
     learned, thresholds = manifest.training, manifest.thresholds
     votes = f"in {thresholds.min_channels} of {format_count(manifest.full_channels, 'channel')}"
     votes = "in its one score for all channels" if manifest.settings.joint else votes
@@ -106,9 +114,9 @@ def _summary(manifest: Manifest) -> list[str]:
         f"{format_count(learned.recordings, 'recording')} ({learned.hours:g} h).",
         f"Its thresholds are a confidence of {thresholds.confidence:g} {votes}.",
     ]
-    if figures := [name for name in _HEADLINE if name in learned.figures]:
+    if figures := [name for name in _SUMMARY_METRICS if name in learned.figures]:
         lines.append("At those, in folds by person within this data:")
-        lines += [
-            f"  {METRICS[n].title}: {METRICS[n].form.format(learned.figures[n])}" for n in figures
-        ]
+        for name in figures:
+            metric = METRICS[name]
+            lines.append(f"  {metric.title}: {metric.form.format(learned.figures[name])}")
     return lines

@@ -1,6 +1,6 @@
-"""`aeeg-reviewer [FILE...]`
+"""Provides the `view` and `demo` commands, which open the window.
 
-`aeeg-reviewer demo`
+Without a display, `demo` prints the detector's events and writes its outputs instead.
 """
 
 from pathlib import Path
@@ -10,7 +10,6 @@ import typer
 
 from reviewer.cli import study_input
 from reviewer.cli.options import absolute_model_name
-from reviewer.cli.study_input import detect_as_reviewed
 from reviewer.cli.terminal import print_message, printable
 from reviewer.detection.model import load_model
 from reviewer.errors import NoWindowError
@@ -36,13 +35,13 @@ def view(
     code_page: study_input.CodePage = None,
     channels: study_input.ChannelLabels = None,
 ) -> None:
-    """Open the window. Several files, or a folder, are one study. No command means this one."""
+    """Open the window (the default command). Several files, or a folder, make one study."""
     options = study_input.read_options(time_zone, unit, code_page, channels)
     try:
         check_display()
     except NoWindowError:
         for file in files or ():
-            open_recording(file, options)  # A fault in a file matters more than the display.
+            open_recording(file, options)  # An error in a file is the more useful to report.
         raise
 
     from reviewer.ui.application import run
@@ -51,20 +50,20 @@ def view(
 
 
 def demo() -> None:
-    """Open a simulated recording. With no display, go through it on the command line."""
+    """Open a simulated recording. Without a display, analyse it on the command line."""
     path = demo_path()
     try:
         view([path])
     except NoWindowError as error:
         print_message(str(error))
         print_message("The demo runs on the command line instead.")
-        _without_window(open_recording(path))
+        _run_demo_without_window(open_recording(path))
 
 
-def _without_window(recording: Recording) -> None:
+def _run_demo_without_window(recording: Recording) -> None:
     from reviewer.report.writing import write_report
 
-    detection = detect_as_reviewed(ViewState(), recording, load_model())
+    detection = study_input.run_detector(recording, load_model(), ViewState())
     snapshot = StudySnapshot(recording, recording.marks, detection=detection)
     finding_list, seizures = snapshot.finding_list, snapshot.seizures
     print(f"A simulated recording of {format_duration(recording.duration_s)}: {recording.path}")

@@ -1,1 +1,1 @@
-"""Following a recording while it is made: feeds, scoring from the past alone, and alarms."""
+"""Follows a recording while it is being made, scores it from its past alone, and raises alarms."""

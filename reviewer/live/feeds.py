@@ -1,4 +1,4 @@
-"""Where a monitor's recording comes from: a file that is being written, or a replay."""
+"""Supplies a monitor with its recording, from a file that is being written or from a replay."""
 
 import math
 import os
@@ -21,43 +21,61 @@ from reviewer.storage import is_folder
 from reviewer.wording import format_duration
 
 STALL_S = 15.0
-_STALL_RECORDS = 2.5
-_GRACE_S = 2.0  # For a file that is being swapped for a longer copy, or closed.
-_LONGEST_STRIDE_S = 30.0  # Of a replay that is to go faster than the detector can.
+"""The default time without new data after which a feed counts as stopped."""
+
+_STALL_RECORDS = 2.5  # A file with long data records may go this many without new data.
+_GRACE_S = 2.0  # A recorder gets this long to close its file, or to swap it for a longer copy.
+_MAX_REPLAY_STEP_S = 30.0  # This slows a replay that would otherwise outrun the detector.
 
 
 class Feed(Protocol):
-    """`now_s` is any clock that counts seconds."""
+    """A source of a recording that grows."""
 
     name: str
+    """The file's name, for messages."""
     title: str
+    """A phrase for the window's title that says what is being followed."""
     is_replay: bool
     speed: float
+    """The seconds of recording that arrive in each real second."""
     recording: Recording | None
-    """As far as it has come."""
-    joined_s: float
-    """How much there was of it before anybody followed it."""
+    """The recording so far, or None until the first data arrives."""
+    initial_duration_s: float
+    """The length that the recording already had at the first `poll`."""
     marks: tuple[Mark, ...]
-    """The clinicians' marks that came after the first `recording`, and perhaps others."""
+    """The marks that arrived after the first `recording`. Earlier ones may be included too."""
     fault: str
-    """Why it counts as stopped. Empty while data arrives."""
+    """A sentence on why the feed counts as stopped, or "" while data arrives."""
     has_ended: bool
+    """True if the recording is complete."""
 
-    def look(self, now_s: float) -> None:
-        """Bring the above up to date. Raises `ReviewerError` where it can never go on."""
+    def poll(self, now_s: float) -> None:
+        """Look for new data, and bring the attributes up to date.
+
+        `now_s` may come from any clock that counts seconds. Raises `ReviewerError` if the feed
+        can never continue.
+        """
 
 
 @dataclass(frozen=True)
-class _Ends:
-    """What tells that a file is still the same recording."""
+class _FileIdentity:
+    """The parts of a growing file that show whether it still holds the same recording."""
 
     layout: object
-    first: bytes
-    last: bytes
+    first_record: bytes
+    last_record: bytes
 
 
 class GrowingFile:
-    """Each look that finds more opens it anew, so it may also be renewed by renaming a copy."""
+    """A `Feed` from an EDF or BDF file that a recorder is writing. The file need not exist yet.
+
+    The file is opened again whenever it has changed, so the recorder may either append to it or
+    rename a longer copy over it.
+
+    The header's count of data records tells when the recording has ended. A recorder normally
+    leaves that count unknown, or too high, until it closes the file. Some recorders update it with
+    every record instead, and the end of their recording cannot be told from a failure.
+    """
 
     speed, is_replay = 1.0, False
 
@@ -67,129 +85,167 @@ class GrowingFile:
         if is_folder(path):
             raise ReviewerError(f"{path} is a folder; the monitor follows one EDF or BDF file.")
         if not is_folder(path.absolute().parent):
-            raise ReviewerError(f"There is no folder {path.parent} for {path.name} to appear in.")
+            raise ReviewerError(f"Cannot follow {path.name}: there is no folder {path.parent}.")
         self._path, self._stall_s, self.name = path, stall_s, path.name
         self._options = options
         self.title = f"Following {path.name}"
         self.recording: Recording | None = None
-        self.joined_s, self.fault, self.has_ended = 0.0, "", False
+        self.initial_duration_s, self.fault, self.has_ended = 0.0, "", False
         self.marks: tuple[Mark, ...] = ()
         self._edf: EdfRecording | None = None
-        self._ends: _Ends | None = None
-        self._stamp: object = None
+        self._identity: _FileIdentity | None = None
+        self._last_stat: object = None
         self._grew_at_s: float | None = None
-        self._trouble, self._troubled_at_s = "", 0.0
-        self._stated: int | None = None
-        self._stated_at_s = 0.0
-        self._has_grown = self._counts_as_it_goes = self._was_open = False
+        self._has_grown = False
+        self._problem, self._problem_since_s = "", 0.0
+        """The last read's problem, or "", and its start. Only a problem that lasts is a `fault`."""
+        self._header_count: int | None = None
+        self._header_count_since_s = 0.0
+        self._recorder_updates_count = False
+        """True if the recorder updates the header's count while it is still recording."""
+        self._was_unfinished = False
+        """True if the header's count has ever shown that the file was not yet closed."""
 
     @property
     def stall_s(self) -> float:
+        """The time without new data after which this feed counts as stopped."""
         record_s = self._edf.file.header.record_s if self._edf else 0.0
         return self._stall_s or max(STALL_S, _STALL_RECORDS * record_s)
 
     @property
     def looks_finished(self) -> bool:
-        """Some recorders count each record as they write it, so only time can tell."""
-        return self._is_counted and not (self._has_grown or self._was_open)
+        """True if the file seems to have been complete before monitoring began.
 
-    def look(self, now_s: float) -> None:
+        Only waiting can confirm this, since some recorders update the count with every record.
+        """
+        return self._count_matches and not (self._has_grown or self._was_unfinished)
+
+    def poll(self, now_s: float) -> None:
+        """Read whatever has been added to the file, and bring the attributes up to date.
+
+        Raises `ReviewerError` if the file is not an EDF or BDF, has been replaced by another
+        recording, or turns out to have been finished from the start.
+        """
         is_first = self._grew_at_s is None
-        self._grew_at_s = now_s if self._grew_at_s is None else self._grew_at_s
+        if self._grew_at_s is None:
+            self._grew_at_s = now_s
         try:
-            trouble = self._read(now_s)
+            problem = self._read(now_s)
         except ReviewerError as error:
-            # A header that is damaged may be one that the recorder is filling in.
+            # A header may look damaged only because the recorder is still filling it in.
             if not (is_temporary_error(error) or isinstance(error, DamagedFileError)):
                 raise
-            trouble = str(error)
-        if trouble and not self._trouble:
-            self._troubled_at_s = now_s
-        self._trouble = trouble
+            problem = str(error)
+        if problem and not self._problem:
+            self._problem_since_s = now_s
+        self._problem = problem
         if is_first and self._edf:
-            self.joined_s = self._edf.duration_s
-        self._judge(now_s, now_s - self._grew_at_s)
+            self.initial_duration_s = self._edf.duration_s
+        self._update_status(now_s, idle_s=now_s - self._grew_at_s)
 
     @property
-    def _is_counted(self) -> bool:
-        return self._edf is not None and self._stated == self._edf.records
+    def _count_matches(self) -> bool:
+        """True if the header states exactly the number of records that have been read."""
+        return self._edf is not None and self._header_count == self._edf.records
 
-    def _judge(self, now_s: float, quiet_s: float) -> None:
-        if self._edf and self._is_counted and self._was_open and not self._counts_as_it_goes:
+    def _update_status(self, now_s: float, idle_s: float) -> None:
+        """Set `fault` and `has_ended` for a file that last grew `idle_s` ago."""
+        is_closed = (
+            self._count_matches and self._was_unfinished and not self._recorder_updates_count
+        )
+        if self._edf and is_closed:
             wait_s = _GRACE_S + self._edf.file.header.record_s
-            self.fault, self.has_ended = "", now_s - self._stated_at_s >= wait_s
-        elif self._edf and self._trouble and now_s - self._troubled_at_s >= _GRACE_S:
-            self.fault = self._trouble
-        elif quiet_s < self.stall_s:
+            self.fault, self.has_ended = "", now_s - self._header_count_since_s >= wait_s
+        elif self._edf and self._problem and now_s - self._problem_since_s >= _GRACE_S:
+            self.fault = self._problem
+        elif idle_s < self.stall_s:
             self.fault = ""
         elif self.looks_finished:
             raise ReviewerError(f"{self.name} is finished and does not grow; --speed replays it.")
         else:
-            waited = f"No data has been added to {self.name} for {format_duration(self.stall_s)}"
-            closed = "; the recorder may have closed it." if self._is_counted else "."
-            self.fault = self._trouble or waited + closed
+            stalled = f"No data has been added to {self.name} for {format_duration(self.stall_s)}"
+            ending = "; the recorder may have closed it." if self._count_matches else "."
+            self.fault = self._problem or stalled + ending
 
     def _read(self, now_s: float) -> str:
-        """Gives a sentence on what is wrong for now, if anything is."""
+        """Read the file if it may have changed. Return a sentence on its problem, or else ""."""
         if not os.path.lexists(self._path):
-            return self._gone(now_s)
+            return self._handle_missing_file(now_s)
         with explain_os_errors("read", self._path):
             status = self._path.stat()
-        stamp = (status.st_size, status.st_mtime_ns, status.st_ino)
-        # A folder's listing can lag behind on Windows and on network drives.
-        if stamp == self._stamp and now_s - (self._grew_at_s or 0.0) < _GRACE_S:
-            return self._trouble
-        self._stamp, opened = stamp, OpenFile(self._path)
-        if not _has_header(opened.size, opened.read(0, BLOCK_BYTES)):
+        stat = (status.st_size, status.st_mtime_ns, status.st_ino)
+        # A file's listed size and time can lag behind on Windows and on network drives, so they
+        # are trusted only for a short while after the file last grew.
+        if stat == self._last_stat and now_s - (self._grew_at_s or 0.0) < _GRACE_S:
+            return self._problem
+        self._last_stat, opened = stat, OpenFile(self._path)
+        if not _has_whole_header(opened.size, opened.read(0, BLOCK_BYTES)):
             return f"{self.name} {'has been emptied' if self._edf else 'has no whole header yet'}."
-        return self._take(EdfFile(self._path, self._options.overrides.encoding), now_s)
+        return self._read_new_records(EdfFile(self._path, self._options.overrides.encoding), now_s)
 
-    def _gone(self, now_s: float) -> str:
-        self._stamp = None
+    def _handle_missing_file(self, now_s: float) -> str:
+        self._last_stat = None
         if not self._edf:
             return f"{self.name} does not exist yet."
-        # A recorder may close a file and rename it between two looks.
+        # A recorder may close its file and rename it between two polls. The final count can then
+        # still be read from the file that is open here.
         with suppress(ReviewerError):
-            self._note_count(self._edf.file.read_header().stated_records, now_s)
+            self._note_header_count(self._edf.file.read_header().stated_records, now_s)
         return f"{self.name} has been deleted or moved, or its drive is gone."
 
-    def _take(self, file: EdfFile, now_s: float) -> str:
-        earlier, known = self._edf, self._edf.records if self._edf else 0
-        if self._ends and file.record_count:
-            ends = _ends_of(file, min(known, file.record_count))
-            is_same = (ends.layout, ends.first) == (self._ends.layout, self._ends.first)
-            if not is_same or (file.record_count >= known and ends.last != self._ends.last):
-                raise ReviewerError(
-                    f"{self.name} has been replaced by another recording; start the monitor "
-                    "again to follow that one."
-                )
-        if file.record_count < known:
+    def _read_new_records(self, file: EdfFile, now_s: float) -> str:
+        """Extend the recording from the reopened file. Return a sentence on a problem, or ""."""
+        earlier = self._edf
+        known_records = earlier.records if earlier else 0
+        self._check_is_same_recording(file, known_records)
+        if file.record_count < known_records:
             return f"{self.name} has become shorter."
-        if file.record_count > known:
+        if file.record_count > known_records:
             longer = GrowingEdfRecording(file, self._options, earlier)
             longer.warnings += tuple(longer.clock.change_warnings())
-            ends = _ends_of(file, file.record_count)
+            identity = _read_identity(file, file.record_count)
             if earlier:
                 self.marks += with_button_presses(
-                    longer, file.read_marks(first=known), from_s=earlier.duration_s
+                    longer, file.read_marks(first=known_records), from_s=earlier.duration_s
                 )
-            self._counts_as_it_goes |= self._is_counted
+            self._recorder_updates_count |= self._count_matches
             self._has_grown |= earlier is not None
-            self.recording, self._edf, self._ends, self._grew_at_s = longer, longer, ends, now_s
-        self._note_count(file.header.stated_records, now_s)
+            self.recording = self._edf = longer
+            self._identity, self._grew_at_s = identity, now_s
+        self._note_header_count(file.header.stated_records, now_s)
         return "" if file.record_count else f"{self.name} has no data yet."
 
-    def _note_count(self, stated: int | None, now_s: float) -> None:
-        if stated != self._stated:
-            self._counts_as_it_goes |= (stated or 0) > (self._stated or math.inf)
-            self._stated, self._stated_at_s = stated, now_s
+    def _check_is_same_recording(self, file: EdfFile, known_records: int) -> None:
+        if not (known := self._identity) or not file.record_count:
+            return
+        found = _read_identity(file, min(known_records, file.record_count))
+        begins_alike = (found.layout, found.first_record) == (known.layout, known.first_record)
+        has_last_record = file.record_count >= known_records
+        if not begins_alike or (has_last_record and found.last_record != known.last_record):
+            raise ReviewerError(
+                f"{self.name} has been replaced by another recording; start the monitor "
+                "again to follow that one."
+            )
+
+    def _note_header_count(self, count: int | None, now_s: float) -> None:
+        """Learn from the header's count of records, which is None if the header has none."""
+        if count != self._header_count:
+            self._recorder_updates_count |= (count or 0) > (self._header_count or math.inf)
+            self._header_count, self._header_count_since_s = count, now_s
         records = self._edf.records if self._edf else 0
-        # One record's difference may be a look between the writing of a record and of its count.
-        self._was_open |= records > 1 if stated is None else stated > records + 1 > 1
+        # A difference of one record proves nothing: this poll may have come between the writing
+        # of a record and the writing of its count.
+        if count is None:
+            self._was_unfinished |= records > 1
+        else:
+            self._was_unfinished |= records > 0 and count > records + 1
 
 
-def _has_header(size: int, beginning: bytes) -> bool:
-    """True too for what is no EDF at all, which reading it will then explain."""
+def _has_whole_header(size: int, beginning: bytes) -> bool:
+    """Return whether a file of that size and beginning is ready to be opened.
+
+    A file that is not an EDF at all counts as ready, so that opening it explains what is wrong.
+    """
     if size < 8 or not beginning.strip(b"\0"):
         return False
     try:
@@ -198,8 +254,11 @@ def _has_header(size: int, beginning: bytes) -> bool:
         return size >= BLOCK_BYTES
 
 
-def _ends_of(file: EdfFile, records: int) -> _Ends:
-    """Without the start and the annotations, which a recorder may mend as it closes the file."""
+def _read_identity(file: EdfFile, records: int) -> _FileIdentity:
+    """Return the identity of the file's first `records` data records.
+
+    The start time and the annotations are left out, since a recorder may correct them on closing.
+    """
     signals = file.header.data_signals
 
     def samples(record: int) -> bytes:
@@ -207,13 +266,13 @@ def _ends_of(file: EdfFile, records: int) -> _Ends:
         return b"".join(raw[signal.byte_slice].tobytes() for signal in signals)
 
     layout = (file.header.record_bytes, [(signal.label, signal.byte_slice) for signal in signals])
-    return _Ends(layout, samples(0), samples(records - 1))
+    return _FileIdentity(layout, samples(0), samples(records - 1))
 
 
 class Replay:
-    """A finished recording, as if it were being made. Its pauses take no time."""
+    """A `Feed` that plays a finished recording as if it were being made. Gaps take no time."""
 
-    joined_s, fault, is_replay = 0.0, "", True
+    initial_duration_s, fault, is_replay = 0.0, "", True
 
     def __init__(self, whole: Recording, speed: float) -> None:
         self._whole, self.speed, self.name = whole, speed, whole.name
@@ -221,19 +280,26 @@ class Replay:
         self.recording: Recording | None = None
         self.marks: tuple[Mark, ...] = ()
         self.has_ended = False
-        self._until_s = 0.0
-        self._looked_at_s: float | None = None
+        self._position_s = 0.0
+        self._polled_at_s: float | None = None
 
-    def look(self, now_s: float) -> None:
-        passed_s = 0.0 if self._looked_at_s is None else now_s - self._looked_at_s
-        self._looked_at_s, whole = now_s, self._whole
-        self._until_s += min(passed_s * self.speed, _LONGEST_STRIDE_S)
-        if ahead := whole.segments_between(self._until_s, whole.duration_s + 1):
-            self._until_s = max(self._until_s, ahead[0].start_s)
-        self.has_ended = not ahead
-        # Whole seconds, as most recorders write them.
-        if not ahead or (seconds := int(self._until_s - ahead[0].start_s)):
-            until_s = ahead[0].start_s + seconds if ahead else whole.duration_s
-            if not self.recording or until_s > self.recording.duration_s:
-                self.recording = TruncatedRecording(whole, until_s)
-                self.marks = self.recording.marks
+    def poll(self, now_s: float) -> None:
+        """Advance the replay by the time since the last poll, multiplied by the speed."""
+        elapsed_s = 0.0 if self._polled_at_s is None else now_s - self._polled_at_s
+        self._polled_at_s, whole = now_s, self._whole
+        self._position_s += min(elapsed_s * self.speed, _MAX_REPLAY_STEP_S)
+        remaining = whole.segments_between(self._position_s, whole.duration_s + 1)
+        self.has_ended = not remaining
+        if not remaining:
+            self._extend_to(whole.duration_s)
+            return
+        segment_start_s = remaining[0].start_s
+        self._position_s = max(self._position_s, segment_start_s)
+        # The recording grows by whole seconds, as most recorders write it.
+        if seconds := int(self._position_s - segment_start_s):
+            self._extend_to(segment_start_s + seconds)
+
+    def _extend_to(self, until_s: float) -> None:
+        if not self.recording or until_s > self.recording.duration_s:
+            self.recording = TruncatedRecording(self._whole, until_s)
+            self.marks = self.recording.marks

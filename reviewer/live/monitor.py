@@ -1,9 +1,10 @@
-"""A feed and a detector together: what each look at the feed brings."""
+"""Runs a live detector on a feed, and reports its alarms and its status after each step."""
 
 from dataclasses import dataclass, field, replace
 
 from reviewer.detection.events import ThresholdOverrides, Thresholds
 from reviewer.detection.model import Model
+from reviewer.detection.scores import Scores
 from reviewer.error_log import user_message
 from reviewer.live.alarms import Alarm, AlarmKind
 from reviewer.live.detector import LiveDetector
@@ -14,143 +15,164 @@ from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark
 from reviewer.wording import format_count, format_duration, format_list
 
-_FAR_BEHIND_S = 60.0
-_UNREADABLE_S = 2.0
-_WARN_EVERY_S = 360.0  # At most, of the channels that have no vote.
+_MAX_LAG_S = 60.0  # A monitor that is further behind the recording does not count as watching.
+_READ_RETRY_S = 2.0  # A read that fails is tried again for this long before it raises an alarm.
+_CHANNEL_WARNING_INTERVAL_S = 360.0  # Warnings of channels without a vote come no more often.
 
 
 @dataclass(frozen=True)
 class MonitorUpdate:
+    """The state of a monitor after one `Monitor.poll`, and whatever was new in that poll."""
+
     status: str
     """A sentence on what the monitor is doing."""
     recording: Recording | None = None
+    """The recording so far, or None until the first data arrives."""
     marks: tuple[Mark, ...] = ()
     thresholds: Thresholds | None = None
+    """The thresholds in use, or None until the first window is scored."""
     is_watching: bool = False
-    """Whether a seizure could raise an alarm now."""
+    """True if a seizure could raise an alarm now."""
     alarms: list[Alarm] = field(default_factory=list)
-    """Those that are new, or have changed."""
-    notes: list[str] = field(default_factory=list)
+    """The alarms that are new or have changed."""
+    warnings: list[str] = field(default_factory=list)
     is_last: bool = False
+    """True if the recording has ended or the monitor has failed."""
     failure: str = ""
-    """In the last one, why the monitor cannot go on. Empty if the recording has ended."""
+    """The reason why the monitor cannot continue, or "" if it has not failed."""
 
 
 class Monitor:
-    def __init__(self, feed: Feed, model: Model, wanted: ThresholdOverrides | Thresholds) -> None:
+    """A feed and a detector together. Its owner calls `poll` until an update is the last."""
+
+    def __init__(
+        self, feed: Feed, model: Model, thresholds: ThresholdOverrides | Thresholds
+    ) -> None:
         self.feed, self.model = feed, model
-        self.wanted = wanted
-        """It may be changed at any time, from any thread."""
+        self.requested_thresholds = thresholds
+        """The user's thresholds, or overrides of the model's own. Any thread may replace them."""
         self.detector: LiveDetector | None = None
+        """The detector, or None until the first data arrives."""
         self.is_behind = False
-        """Whether there may be more to do at once."""
-        self._stopped: Alarm | None = None
-        self._unreadable_at_s: float | None = None
-        self._voters, self._warnings_due_s = 0, _WARN_EVERY_S
+        """True if more windows may be waiting, so that the next poll should follow at once."""
+        self._stopped_alarm: Alarm | None = None
+        self._unreadable_since_s: float | None = None
+        self._reported_voters = 0
+        self._channel_warning_due_s = _CHANNEL_WARNING_INTERVAL_S
 
     def poll(self, now_s: float) -> MonitorUpdate:
-        """Score one window, or else look at the feed. Any failure is an alarm, and the end."""
+        """Poll the feed unless windows are still waiting, and then score the next window.
+
+        `now_s` may come from any clock that counts seconds. No error is raised: a failure gives a
+        `STOPPED` alarm instead, and ends the monitoring unless it may be temporary.
+        """
         alarms: list[Alarm] = []
-        notes: list[str] = []
+        warnings: list[str] = []
         try:
             if not self.is_behind:
-                self.feed.look(now_s)
-            self._advance(alarms, notes)
-            fault, self._unreadable_at_s = self.feed.fault, None
+                self.feed.poll(now_s)
+            self._score_next_window(alarms, warnings)
+            fault, self._unreadable_since_s = self.feed.fault, None
         except Exception as error:  # noqa: BLE001 - a monitor must never fail in silence
             if not is_temporary_error(error):
-                return self._last(alarms, notes, user_message(error))
+                return self._finish(alarms, warnings, failure=user_message(error))
             self.is_behind = False
-            self._unreadable_at_s = (
-                now_s if self._unreadable_at_s is None else self._unreadable_at_s
-            )
-            if now_s - self._unreadable_at_s < _UNREADABLE_S:
-                return self._update(alarms, notes)
+            if self._unreadable_since_s is None:
+                self._unreadable_since_s = now_s
+            if now_s - self._unreadable_since_s < _READ_RETRY_S:
+                return self._build_update(alarms, warnings)
             fault = self.feed.fault or str(error)
-        if self._stopped and not fault:
-            alarms.insert(0, replace(self._stopped, is_over=True))
-            self._stopped = None
-        if not self.is_behind and fault and not (self._stopped and self._stopped.cause == fault):
-            self._stopped = self.stop_alarm(fault)
-            alarms.append(self._stopped)
+        if self._stopped_alarm and not fault:
+            alarms.insert(0, replace(self._stopped_alarm, is_over=True))
+            self._stopped_alarm = None
+        reported_fault = self._stopped_alarm.cause if self._stopped_alarm else ""
+        if not self.is_behind and fault and fault != reported_fault:
+            self._stopped_alarm = self.make_stopped_alarm(fault)
+            alarms.append(self._stopped_alarm)
         if not self.is_behind and not fault and self.feed.has_ended:
-            return self._last(alarms, notes, "")
-        return self._update(alarms, notes)
+            return self._finish(alarms, warnings, failure="")
+        return self._build_update(alarms, warnings)
 
-    def stop_alarm(self, cause: str) -> Alarm:
+    def make_stopped_alarm(self, cause: str) -> Alarm:
+        """Return a `STOPPED` alarm with this cause, timed at the current end of the recording."""
         at_s = self.feed.recording.duration_s if self.feed.recording else 0.0
         return Alarm(AlarmKind.STOPPED, at_s, at_s, at_s, cause=cause)
 
-    def _advance(self, alarms: list[Alarm], notes: list[str]) -> None:
+    def _score_next_window(self, alarms: list[Alarm], warnings: list[str]) -> None:
+        """Run the detector for one step, and add its alarms and warnings to the two lists."""
         if not (recording := self.feed.recording):
             return
         if not self.detector:
-            detector = LiveDetector(recording, self.model, self.wanted)
-            alarms += self._join(detector, recording, notes)
+            detector = LiveDetector(recording, self.model, self.requested_thresholds)
+            alarms += self._catch_up(detector, recording, warnings)
             self.detector = detector
-            notes += recording.warnings
-        self.detector.wanted = self.wanted
+            warnings += recording.warnings
+        self.detector.requested_thresholds = self.requested_thresholds
         changed = self.detector.step(recording)
         self.is_behind = changed is not None
         alarms += changed or ()
-        scores = self.detector.recent
-        if scores and scores.until_s >= self._warnings_due_s and scores.voters != self._voters:
-            notes += scores.warnings
-            self._voters, self._warnings_due_s = scores.voters, scores.until_s + _WARN_EVERY_S
+        self._warn_of_poor_channels(self.detector.recent_scores, warnings)
 
-    def _join(self, detector: LiveDetector, recording: Recording, notes: list[str]) -> list[Alarm]:
-        if (joined_s := self.feed.joined_s) <= WARM_UP_S:
+    def _warn_of_poor_channels(self, scores: Scores | None, warnings: list[str]) -> None:
+        """Add the scores' warnings if the number of channels that vote has changed."""
+        if not scores or scores.until_s < self._channel_warning_due_s:
+            return
+        if scores.voters != self._reported_voters:
+            warnings += scores.warnings
+            self._reported_voters = scores.voters
+            self._channel_warning_due_s = scores.until_s + _CHANNEL_WARNING_INTERVAL_S
+
+    def _catch_up(
+        self, detector: LiveDetector, recording: Recording, warnings: list[str]
+    ) -> list[Alarm]:
+        """Score what was recorded before monitoring began, and return the alarms still due."""
+        if (initial_s := self.feed.initial_duration_s) <= WARM_UP_S:
             return []
-        earlier, alarms = detector.join(recording, joined_s)
-        if (skipped_s := joined_s - detector.scorer.span_s) > 0:
-            notes.append(f"The monitor has not analysed the first {format_duration(skipped_s)}.")
+        earlier, alarms = detector.catch_up(recording, initial_s)
+        if (skipped_s := initial_s - detector.scorer.baseline_span_s) > 0:
+            warnings.append(f"The monitor has not analysed the first {format_duration(skipped_s)}.")
         if earlier:
             times = format_list([recording.clock.time_of_day(event.onset_s) for event in earlier])
-            notes.append(
+            warnings.append(
                 f"No alarm is raised for {format_count(len(earlier), 'event')} from before the "
                 f"monitor began: {times}."
             )
         return alarms
 
-    @property
-    def _is_poor(self) -> bool:
-        return bool(self.detector and self.detector.poor_signal.alarm)
-
-    def _last(self, alarms: list[Alarm], notes: list[str], failure: str) -> MonitorUpdate:
+    def _finish(self, alarms: list[Alarm], warnings: list[str], failure: str) -> MonitorUpdate:
+        """End any seizure alarm, and return the last update."""
         if self.detector:
-            alarms += self.detector.seizures.finish()
+            alarms += self.detector.seizure_rule.finish()
         if failure:
-            alarms.append(self.stop_alarm(failure))
+            alarms.append(self.make_stopped_alarm(failure))
         status = "The monitor has stopped." if failure else "The recording has ended."
-        update = self._update(alarms, notes)
+        update = self._build_update(alarms, warnings)
         return replace(update, status=status, is_watching=False, is_last=True, failure=failure)
 
-    def _update(self, alarms: list[Alarm], notes: list[str]) -> MonitorUpdate:
-        detector, why_not = self.detector, self._why_not_watching()
+    def _build_update(self, alarms: list[Alarm], warnings: list[str]) -> MonitorUpdate:
+        reason = self._reason_for_not_watching()
         return MonitorUpdate(
-            status=why_not or "Watching for seizures.",
+            status=reason or "Watching for seizures.",
             recording=self.feed.recording,
             marks=self.feed.marks,
-            thresholds=detector.thresholds if detector else None,
-            is_watching=not why_not,
+            thresholds=self.detector.thresholds if self.detector else None,
+            is_watching=not reason,
             alarms=alarms,
-            notes=notes,
+            warnings=warnings,
         )
 
-    def _why_not_watching(self) -> str:
+    def _reason_for_not_watching(self) -> str:
+        """Return a sentence on why a seizure could not raise an alarm now, or "" if it could."""
         if not self.detector:
             waiting = f"Waiting for a recorder to write to {self.feed.name}."
             return "Starting." if self.feed.is_replay else waiting
-        if self._stopped:
-            return "Not watching: no data arrives."
+        if self._stopped_alarm:
+            return "Not watching: no data is arriving."
         recorded_s = self.feed.recording.duration_s if self.feed.recording else 0.0
-        if self.is_behind and recorded_s - self.detector.scorer.now_s > _FAR_BEHIND_S:
-            return f"Catching up: alarms are over {_FAR_BEHIND_S:g} s late."
-        if self._is_poor:
+        if self.is_behind and recorded_s - self.detector.scorer.now_s > _MAX_LAG_S:
+            return f"Analysing earlier data: alarms are more than {_MAX_LAG_S:g} s late."
+        if self.detector.poor_signal_rule.alarm:
             return "Not watching: the signal is too poor."
-        if not self.detector.has_judged:
-            return (
-                f"Learning what is usual: no seizure can raise an alarm before {WARM_UP_S:g} s of "
-                "good signal."
-            )
+        if not self.detector.has_warmed_up:
+            return f"Measuring the baseline: seizure alarms need {WARM_UP_S:g} s of good signal."
         return ""

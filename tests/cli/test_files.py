@@ -47,7 +47,8 @@ def test_a_list_beside_the_recording_is_found_and_named(tmp_path, run):
     path = lasting(tmp_path / "a.edf", 1).path
     (tmp_path / "a.csv").write_text("Zeit;Dauer;Ereignis\n21:05:00;2,5;Anfall")
     _, out, err = run("info", path, "--json")
-    assert (marks(out), err) == ([(60, 2.5, "Anfall")], "a.edf: a.csv, beside it, adds 1 mark.\n")
+    assert marks(out) == [(60, 2.5, "Anfall")]
+    assert err == ("a.edf: The list a.csv beside the recording adds 1 mark.\n")
     assert marks(run("info", path, "--json", "--no-beside")[1]) == []
 
 

@@ -102,7 +102,7 @@ def test_compare_goes_on_past_a_recipe_that_cannot_be_scored(run, clinic):
     )
     assert status == 1
     assert "khan-svm: None of the recordings can be used." in err
-    assert "The tables lack khan-svm" in err
+    assert "The tables do not include khan-svm" in err
     assert "hirpara, by person" in out
 
 

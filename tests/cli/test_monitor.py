@@ -57,11 +57,11 @@ def test_alarms_reach_a_pipe_at_once_and_outlast_ctrl_c(patient, tmp_path):
             assert lines.get(timeout=60).split()[:3] == ["alarm", "280.0", "stopped"]
         finally:
             _interrupt(process)
-        said = process.stderr.read()
+        err = process.stderr.read()
     assert process.returncode == 130
-    assert "Not for patient safety" in said
-    assert "No alarm is raised for 1 event" in said
-    assert "Traceback" not in said
+    assert "Not for patient safety" in err
+    assert "No alarm is raised for 1 event" in err
+    assert "Traceback" not in err
     (finding,) = opened(recorder.write(600).count().path).trail.saved_findings
     assert (finding.onset_s, finding.status) == (float(onset_s), "unreviewed")
     assert finding.end_s > float(raised.removeprefix("raised_s="))
@@ -69,19 +69,19 @@ def test_alarms_reach_a_pipe_at_once_and_outlast_ctrl_c(patient, tmp_path):
 
 def test_a_replay_ends_with_status_0_and_its_alarms_in_the_review(run, patient, tmp_path):
     path = Recorder(patient, tmp_path / "short.edf").write(130).count().path
-    status, out, said = run("monitor", path, "--speed", 1000)
+    status, out, err = run("monitor", path, "--speed", 1000)
     assert status == 0
     assert [line.split()[0] for line in out.splitlines()] == ["alarm", "over", "end"]
-    assert "Learning what is usual" in said
+    assert "Measuring the baseline" in err
     assert [change.action for change in opened(path).trail.changes] == ["alarm"]
 
 
 def test_a_failure_is_an_alarm_and_one_sentence(run, patient, tmp_path):
     path = Recorder(patient, tmp_path / "live.edf").write(10).path
-    status, out, said = run("monitor", path, "--min-channels", 40)
+    status, out, err = run("monitor", path, "--min-channels", 40)
     assert status == 1
     assert out.split()[:3] == ["alarm", "10.0", "stopped"]
-    assert said.splitlines()[-1].startswith("No alarm can have 40 channels")
+    assert err.splitlines()[-1].startswith("No alarm can have 40 channels")
 
 
 @pytest.mark.parametrize(
@@ -98,6 +98,6 @@ def test_a_failure_is_an_alarm_and_one_sentence(run, patient, tmp_path):
 def test_what_cannot_be_followed_is_refused_at_once(run, tmp_path, monkeypatch, arguments, words):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "text.edf").write_text("These are no samples.")
-    status, out, said = run("monitor", *arguments)
-    assert (status, out, said.count("\n")) == (1, "", 1)
-    assert words in said
+    status, out, err = run("monitor", *arguments)
+    assert (status, out, err.count("\n")) == (1, "", 1)
+    assert words in err

@@ -24,9 +24,9 @@ def test_json_stands_alone_on_standard_output(run, tmp_path, name):
 
 
 def test_info_quotes_a_mark_to_check(run, tmp_path):
-    _, out, said = run("info", with_mark(tmp_path, b"?sz, staring"))
+    _, out, err = run("info", with_mark(tmp_path, b"?sz, staring"))
     assert "with 0 seizures and 1 to check" in out
-    assert "1 mark to check, which may or may not mean a seizure: '?sz, staring'" in said
+    assert "1 mark to check, which may or may not mean a seizure: '?sz, staring'" in err
 
 
 @pytest.mark.parametrize("option", ["--encoding", "--marks-encoding"])
@@ -45,8 +45,8 @@ def test_marks_in_another_code_page_get_a_warning_until_it_is_named(
 ):
     path = with_mark(tmp_path, text.encode(name))
     assert "unknown code page" in run("info", path)[2]
-    _, out, said = run("info", path, option, name)
-    assert (text in out, "with 1 seizure" in out, said) == (True, True, "")
+    _, out, err = run("info", path, option, name)
+    assert (text in out, "with 1 seizure" in out, err) == (True, True, "")
 
 
 def test_western_accents_get_no_warning(run, tmp_path):
@@ -63,8 +63,8 @@ def test_the_option_for_a_time_zone_overrules_the_setting(run, tmp_path):
 def test_a_correction_is_no_reason_to_take_scores_from_the_cache(run, tmp_path):
     path, out = with_mark(tmp_path, b"start"), tmp_path / "out.tsv"
     assert run("detect", path, "-o", out)[0] == 0
-    status, _, said = run("detect", path, "-o", out, "--unit", "mV")
-    assert (status, "would be usual if the unit were uV" in said) == (1, True)
+    status, _, err = run("detect", path, "-o", out, "--unit", "mV")
+    assert (status, "would be usual if the unit were uV" in err) == (1, True)
 
 
 @pytest.mark.parametrize(
@@ -77,5 +77,5 @@ def test_a_correction_is_no_reason_to_take_scores_from_the_cache(run, tmp_path):
     ],
 )
 def test_an_impossible_option_gets_one_sentence(run, tmp_path, option, words):
-    status, _, said = run("info", with_mark(tmp_path, b"start"), option, "x")
-    assert (status, said.count("\n"), words in said) == (1, 1, True)
+    status, _, err = run("info", with_mark(tmp_path, b"start"), option, "x")
+    assert (status, err.count("\n"), words in err) == (1, 1, True)

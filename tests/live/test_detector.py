@@ -12,7 +12,7 @@ from reviewer.detection.explanation import explain
 from reviewer.detection.model import load_model
 from reviewer.live.alarms import AlarmKind
 from reviewer.live.detector import LiveDetector
-from reviewer.live.scoring import RollingBuffer
+from reviewer.live.history import RollingBuffer
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Segment
 from reviewer.recording.truncated import TruncatedRecording
@@ -47,11 +47,11 @@ def whole(_patient):
     return open_recording(_patient)
 
 
-def followed(recording, *stops_s, join_s=0, wanted=None):
-    """The detector, and each alarm as it last stood, with the recording arriving in those parts."""
-    detector, alarms = LiveDetector(recording, load_model(), wanted or ThresholdOverrides()), []
-    if join_s:
-        alarms += detector.join(recording, join_s)[1]
+def follow(recording, *stops_s, from_s=0, overrides=None):
+    """Grow the recording to each of `stops_s`. Return the detector and each alarm's last state."""
+    detector, alarms = LiveDetector(recording, load_model(), overrides or ThresholdOverrides()), []
+    if from_s:
+        alarms += detector.catch_up(recording, from_s)[1]
     for stop_s in stops_s:
         while (changed := detector.step(TruncatedRecording(recording, stop_s))) is not None:
             alarms += changed
@@ -59,7 +59,7 @@ def followed(recording, *stops_s, join_s=0, wanted=None):
 
 
 def test_each_seizure_raises_one_alarm_while_it_lasts(whole):
-    detector, alarms = followed(whole, 350)
+    detector, alarms = follow(whole, 350)
     assert [(alarm.kind, alarm.is_over) for alarm in alarms] == [(AlarmKind.SEIZURE, True)] * 2
     for alarm, (onset_s, end_s) in zip(alarms, SEIZURES, strict=False):
         assert onset_s - 5 <= alarm.onset_s < alarm.raised_s < end_s
@@ -70,7 +70,7 @@ def test_each_seizure_raises_one_alarm_while_it_lasts(whole):
 
 def test_the_future_changes_no_score_and_no_alarm_before_it(whole):
     def until_125(recording):
-        detector, alarms = followed(recording, join_s=100)
+        detector, alarms = follow(recording, from_s=100)
         while detector.scorer.now_s < 125:
             alarms += detector.step(recording)
         return detector.scorer.scores().values, alarms
@@ -84,13 +84,13 @@ def test_the_future_changes_no_score_and_no_alarm_before_it(whole):
 
 
 def test_bursts_give_the_alarms_of_a_steady_feed(whole):
-    steady = followed(whole, *range(101, 131), join_s=100)[1]
+    steady = follow(whole, *range(101, 131), from_s=100)[1]
     assert steady
-    assert steady == followed(whole, 130, join_s=100)[1]
+    assert steady == follow(whole, 130, from_s=100)[1]
 
 
-def test_on_joining_only_a_seizure_that_goes_on_rings(whole):
-    earlier, alarms = LiveDetector(whole, load_model(), ThresholdOverrides()).join(whole, 450)
+def test_after_catching_up_only_a_seizure_that_goes_on_rings(whole):
+    earlier, alarms = LiveDetector(whole, load_model(), ThresholdOverrides()).catch_up(whole, 450)
     assert [round(event.end_s, -2) for event in earlier] == [100, 300]
     assert [(alarm.raised_s, round(alarm.onset_s, -2)) for alarm in alarms] == [(450, 400)]
 
@@ -101,42 +101,42 @@ def test_catching_up_is_bounded_and_what_it_skips_is_not_analysed(whole):
     settings = replace(settings, rolling=replace(settings.rolling, span_s=200))
     model = replace(model, manifest=replace(model.manifest, settings=settings))
     detector = LiveDetector(whole, model, ThresholdOverrides())
-    detector.join(whole, 600)
+    detector.catch_up(whole, 600)
     ((start_s, stop_s),) = detector.scorer.scores().not_analysed(detector.thresholds)
     assert (start_s, stop_s) == pytest.approx((0, 400), abs=5)
     assert explain(Detector(whole, model), detector.scorer.scores(), SEIZURES[2])
 
 
 def test_flat_electrodes_raise_an_alarm_of_their_own_until_they_are_back(whole):
-    _, (alarm,) = followed(Altered(whole, (170, 200), 0), 240, join_s=170)
+    _, (alarm,) = follow(Altered(whole, (170, 200), 0), 240, from_s=170)
     assert (alarm.kind, alarm.is_over) == (AlarmKind.POOR, True)
     assert alarm.onset_s == pytest.approx(170, abs=3)
     assert alarm.raised_s < 190
 
 
 def test_a_recording_that_is_flat_from_its_start_does_not_pass_for_a_warm_up(whole):
-    detector, (alarm,) = followed(Altered(whole, (0, 600), 0), 20)
+    detector, (alarm,) = follow(Altered(whole, (0, 600), 0), 20)
     assert alarm.kind is AlarmKind.POOR
-    assert not detector.has_judged
+    assert not detector.has_warmed_up
 
 
 def test_after_a_pause_an_alarm_stands_at_the_recordings_own_time(whole):
     paused = Altered(whole, segments=(Segment(0, 95), Segment(251, 600)))
-    _, (alarm,) = followed(paused, 280, join_s=90)
+    _, (alarm,) = follow(paused, 280, from_s=90)
     assert 251 <= alarm.onset_s < alarm.raised_s <= 280
 
 
-def test_given_thresholds_count(whole):
-    assert not followed(whole, 130, join_s=110, wanted=ThresholdOverrides(confidence=0.999))[1]
-    assert not followed(whole, 130, join_s=110, wanted=ThresholdOverrides(min_duration_s=60))[1]
+def test_the_users_thresholds_are_applied(whole):
+    assert not follow(whole, 130, from_s=110, overrides=ThresholdOverrides(confidence=0.999))[1]
+    assert not follow(whole, 130, from_s=110, overrides=ThresholdOverrides(min_duration_s=60))[1]
 
 
 @given(st.lists(st.tuples(st.integers(1, 12), st.integers(0, 3)), max_size=12))
-def test_a_tail_is_the_end_of_a_list(puts):
-    tail, plain = RollingBuffer(8), []
-    for number, (new, again) in enumerate(puts):
-        again = min(again, len(plain))
-        rows = [100 * number + each for each in range(new + again)]
-        plain[len(plain) - again :] = rows
-        tail.put(np.array(rows), again)
-        assert tail.rows.tolist() == plain[-8:]
+def test_a_rolling_buffer_holds_the_end_of_a_list(appends):
+    buffer, plain = RollingBuffer(8), []
+    for number, (new, replaced) in enumerate(appends):
+        replaced = min(replaced, len(plain))
+        rows = [100 * number + each for each in range(new + replaced)]
+        plain[len(plain) - replaced :] = rows
+        buffer.append(np.array(rows), replaced)
+        assert buffer.rows.tolist() == plain[-8:]

@@ -27,17 +27,17 @@ def test_a_monitor_that_is_far_behind_says_so(patient, tmp_path):
     monitor = Monitor(GrowingFile(recorder.path), load_model(), ThresholdOverrides())
     assert monitor.poll(0).status.startswith("Waiting")
     recorder.write(100)
-    assert monitor.poll(1).status.startswith("Catching up")
+    assert monitor.poll(1).status.startswith("Analysing earlier data")
 
 
 def test_a_read_that_never_returns_is_an_alarm(tmp_path, monkeypatch):
     feed, freed = GrowingFile(tmp_path / "live.edf"), threading.Event()
-    monkeypatch.setattr(feed, "look", lambda now_s: freed.wait(60))
-    monkeypatch.setattr(monitor_thread, "_STUCK_S", 0)
-    watching = monitor_thread.MonitorThread(Monitor(feed, load_model(), ThresholdOverrides()))
-    watching.start()
-    (stuck,) = watching.take().alarms
+    monkeypatch.setattr(feed, "poll", lambda now_s: freed.wait(60))
+    monkeypatch.setattr(monitor_thread, "_STUCK_AFTER_S", 0)
+    thread = monitor_thread.MonitorThread(Monitor(feed, load_model(), ThresholdOverrides()))
+    thread.start()
+    (stuck,) = thread.next_update().alarms
     freed.set()
-    (over,) = watching.take(60).alarms
-    watching.stop()
+    (over,) = thread.next_update(60).alarms
+    thread.stop()
     assert (stuck.kind, stuck.is_over, over.is_over) == (AlarmKind.STOPPED, False, True)

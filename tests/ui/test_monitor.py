@@ -21,8 +21,8 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="its players are
 
 
 @pytest.fixture
-def heard(tmp_path, monkeypatch):
-    """The first player is broken. Gives the pitch in Hz of what the second has last played."""
+def last_pitch_hz(tmp_path, monkeypatch):
+    """Set up a broken player and a good one. Return a function for the last pitch played, in Hz."""
     played = tmp_path / "played.wav"
     for name, script in {"broken": "exit 1", "good": f'cp "$1" "{played}"'}.items():
         (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
@@ -42,10 +42,10 @@ def heard(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def at_monitor(new_window, heard):
+def open_monitor(new_window, last_pitch_hz):
     def make(path, stall_s=600):
         monitor = Monitor(GrowingFile(path, stall_s), load_model(), ThresholdOverrides())
-        monitor.feed.look(time.monotonic())
+        monitor.feed.poll(time.monotonic())
         return new_window(window=MonitorWindow(monitor, None))
 
     return make
@@ -56,17 +56,17 @@ def shows(reader, colours):
 
 
 def test_a_seizure_rings_until_it_is_acknowledged_and_is_then_reviewed(
-    at_monitor, heard, patient, tmp_path
+    open_monitor, last_pitch_hz, patient, tmp_path
 ):
     recorder = Recorder(patient, tmp_path / "live.edf").write(100)
-    reader = at_monitor(recorder.path)
+    reader = open_monitor(recorder.path)
     bar = reader.window.bar
     reader.wait(lambda: "Watching" in bar.headline.text())
     assert "Not for patient safety" in bar.detail.text()
     assert not shows(reader, SEIZURE_COLOURS)
 
     recorder.write(145.5)
-    reader.wait(lambda: heard() == 880)
+    reader.wait(lambda: last_pitch_hz() == 880)
     reader.wait(lambda: reader.page.stretch == (135, 145))
     reader.wait(lambda: reader.study.analyses.scores.until_s == 145)
     assert shows(reader, SEIZURE_COLOURS)
@@ -85,7 +85,7 @@ def test_a_seizure_rings_until_it_is_acknowledged_and_is_then_reviewed(
     assert reader.page.start_s == start_s
     reader.press("F7 ]")
     assert reader.page.stretch == (140, 150)
-    assert reader.window.watch.monitor.wanted == reader.study.thresholds
+    assert reader.window.monitor_thread.monitor.requested_thresholds == reader.study.thresholds
 
     reader.window.open(patient)
     assert "is monitoring" in reader.notice
@@ -96,23 +96,23 @@ def test_a_seizure_rings_until_it_is_acknowledged_and_is_then_reviewed(
 
 
 def test_a_stopped_feed_has_its_own_look_and_sound_and_stays_after_it_resumes(
-    at_monitor, heard, patient, tmp_path
+    open_monitor, last_pitch_hz, patient, tmp_path
 ):
     recorder = Recorder(patient, tmp_path / "<b>live.edf")
-    reader = at_monitor(recorder.path, stall_s=0.1)
+    reader = open_monitor(recorder.path, stall_s=0.1)
     bar = reader.window.bar
-    reader.wait(lambda: heard() == 525)
+    reader.wait(lambda: last_pitch_hz() == 525)
     assert shows(reader, FAULT_COLOURS)
     assert "<b>live.edf does not exist" in bar.detail.text()
     recorder.write(3)
     reader.wait(lambda: "1 earlier alarm" in bar.headline.text())
     reader.press("F9")
     assert not shows(reader, FAULT_COLOURS)
-    assert bar.headline.text() == "Not watching: no data arrives."
+    assert bar.headline.text() == "Not watching: no data is arriving."
 
 
-def test_a_computer_with_no_sound_says_so_before_any_alarm(at_monitor, tmp_path, monkeypatch):
+def test_a_computer_with_no_sound_says_so_before_any_alarm(open_monitor, tmp_path, monkeypatch):
     monkeypatch.setattr(sound, "PLAYERS", ("absent", "broken"))
-    reader = at_monitor(tmp_path / "live.edf")
+    reader = open_monitor(tmp_path / "live.edf")
     reader.wait(lambda: reader.notice)
     assert "No sound can be played" in reader.notice

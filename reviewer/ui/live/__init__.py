@@ -1,1 +1,1 @@
-"""The window while it follows a recording that is being made."""
+"""Shows a recording while it is being made, with the monitor's status and alarms."""

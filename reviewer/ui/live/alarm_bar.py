@@ -1,4 +1,4 @@
-"""What the monitor is doing, and its alarms, above all else in the window."""
+"""Shows the monitor's status and alarms in a bar at the top of the window."""
 
 from collections.abc import Sequence
 
@@ -12,87 +12,106 @@ from reviewer.ui.drawing import painting, theme_of
 from reviewer.ui.widgets import plain_label
 from reviewer.wording import format_count
 
-# Grounds and inks, the same in either theme. Monitors use red for the patient, yellow for faults.
 SEIZURE_COLOURS = ("#c8102e", "#ffffff")
-FAULT_COLOURS = ("#ffc400", "#000000")
+"""The background and text colours of a seizure alarm in either theme.
 
-TITLES = {
+Bedside monitors use red for the patient's alarms, and yellow for technical faults.
+"""
+FAULT_COLOURS = ("#ffc400", "#000000")
+"""The background and text colours of a technical fault in either theme."""
+
+ALARM_TITLES = {
     AlarmKind.SEIZURE: "Possible seizure",
-    AlarmKind.STOPPED: "Feed stopped",
+    AlarmKind.STOPPED: "Data stopped",
     AlarmKind.POOR: "Poor signal",
 }
+"""The name that the window gives each kind of alarm."""
+
+_SEPARATOR = "   ·   "
 
 
 class AlarmBar(QWidget):
-    """Its height never changes, so that an alarm moves nothing from under the mouse."""
+    """A bar with a headline, a line of detail, and a button for each action that is enabled.
+
+    Its height never changes, so that an alarm moves nothing from under the mouse.
+    """
 
     def __init__(self, actions: Sequence[QAction]) -> None:
         super().__init__(accessibleName="Monitor")
-        self._ground = ""
+        self._background = ""
         self.headline, self.detail = plain_label(), plain_label()
         font = QFont(self.font())
         font.setPointSizeF(1.5 * font.pointSizeF())
         font.setBold(True)
         self.headline.setFont(font)
-        words = QVBoxLayout()
-        words.setSpacing(0)
+        labels = QVBoxLayout()
+        labels.setSpacing(0)
         for label in (self.headline, self.detail):
             label.setMinimumWidth(1)
-            words.addWidget(label)
+            labels.addWidget(label)
         row = QHBoxLayout(self)
         row.setContentsMargins(10, 4, 6, 4)
-        row.addLayout(words, 1)
-        self.buttons = {action: self._button_for(action) for action in actions}
+        row.addLayout(labels, 1)
+        self.buttons = {action: self._make_button(action) for action in actions}
         for button in self.buttons.values():
             row.addWidget(button)
 
-    def show_state(self, board: ActiveAlarms, status: str, is_watching: bool, clock: Clock) -> None:
-        theme, ringing = theme_of(self), board.ringing
-        self._ground, ink = theme.panel if is_watching else theme.notice, theme.ink
+    def show_state(
+        self, alarms: ActiveAlarms, status: str, is_watching: bool, clock: Clock
+    ) -> None:
+        """Show the alarms that are ringing, or else the monitor's status."""
+        theme = theme_of(self)
+        self._background, text_colour = theme.panel if is_watching else theme.notice, theme.ink
         headline, details = status, [NOT_FOR_SAFETY]
-        if ringing:
-            first = ringing[0]
-            self._ground, ink = (
-                SEIZURE_COLOURS if first.kind is AlarmKind.SEIZURE else FAULT_COLOURS
-            )
-            headline = "   ·   ".join(_named(alarm, clock) for alarm in _one_a_kind(ringing))
-            if more := len(ringing) - len(_one_a_kind(ringing)):
-                headline += f"   ·   {format_count(more, 'earlier alarm')}"
-            details = [_about(first), *([] if is_watching else [status])]
-        elif silenced := board.silenced:
-            details = [f"Acknowledged: {_named(silenced[-1], clock)}.", _about(silenced[-1])]
+        if ringing := alarms.ringing:
+            is_seizure = ringing[0].kind is AlarmKind.SEIZURE
+            self._background, text_colour = SEIZURE_COLOURS if is_seizure else FAULT_COLOURS
+            headline = _headline(ringing, clock)
+            details = [_explanation(ringing[0]), *([] if is_watching else [status])]
+        elif silenced := alarms.silenced:
+            last = silenced[-1]
+            details = [f"Acknowledged: {_title_and_time(last, clock)}.", _explanation(last)]
         for label, text in ((self.headline, headline), (self.detail, " ".join(details))):
             label.setText(text)
             palette = label.palette()
-            palette.setColor(QPalette.ColorRole.WindowText, QColor(ink))
+            palette.setColor(QPalette.ColorRole.WindowText, QColor(text_colour))
             label.setPalette(palette)
         for action, button in self.buttons.items():
             button.setVisible(action.isEnabled())
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Fill the bar with the colour of the current alarm or status."""
         with painting(self) as painter:
-            painter.fillRect(self.rect(), self._ground or theme_of(self).panel)
+            painter.fillRect(self.rect(), self._background or theme_of(self).panel)
 
-    def _button_for(self, action: QAction) -> QPushButton:
+    def _make_button(self, action: QAction) -> QPushButton:
         button = QPushButton(action.iconText())
         button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         button.clicked.connect(action.trigger)
         return button
 
 
-def _one_a_kind(alarms: Sequence[Alarm]) -> list[Alarm]:
-    kinds = [alarm.kind for alarm in alarms]
-    return [alarms[kinds.index(kind)] for kind in dict.fromkeys(kinds)]
+def _headline(ringing: Sequence[Alarm], clock: Clock) -> str:
+    """Return a line that names the first alarm of each kind, and counts the others."""
+    first_of_kind: dict[AlarmKind, Alarm] = {}
+    for alarm in ringing:
+        first_of_kind.setdefault(alarm.kind, alarm)
+    parts = [_title_and_time(alarm, clock) for alarm in first_of_kind.values()]
+    if others := len(ringing) - len(first_of_kind):
+        parts.append(format_count(others, "earlier alarm"))
+    return _SEPARATOR.join(parts)
 
 
-def _named(alarm: Alarm, clock: Clock) -> str:
+def _title_and_time(alarm: Alarm, clock: Clock) -> str:
     over = ", now over" if alarm.is_over else ""
-    return f"{TITLES[alarm.kind]} at {clock.time_of_day(alarm.onset_s)}{over}"
+    return f"{ALARM_TITLES[alarm.kind]} at {clock.time_of_day(alarm.onset_s)}{over}"
 
 
-def _about(alarm: Alarm) -> str:
+def _explanation(alarm: Alarm) -> str:
     if alarm.kind is not AlarmKind.SEIZURE:
         return alarm.cause
     channels = f" in {format_count(len(alarm.channels), 'channel')}" if alarm.channels else ""
-    return f"Confidence {alarm.confidence:.2f}{channels}. To acknowledge it is no verdict."
+    return (
+        f"Confidence {alarm.confidence:.2f}{channels}. Acknowledging does not accept or reject it."
+    )

@@ -31,8 +31,8 @@ class MonitorAnalyses(AnalysisSource):
         self._alarm_thresholds: Thresholds | None = None
         self._marks: Sequence[Mark] = ()
 
-    def take(self, update: MonitorUpdate, results: AnalysisResults) -> None:
-        """Take the monitor's next update, and its newest results."""
+    def apply_update(self, update: MonitorUpdate, results: AnalysisResults) -> None:
+        """Pass the monitor's next update and its newest results on to the review and the study."""
         recording = update.recording or self.review.recording
         has_new_marks = update.marks != self._marks
         if recording is not self.review.recording or has_new_marks:
@@ -40,12 +40,12 @@ class MonitorAnalyses(AnalysisSource):
             self.review.follow(recording)
             self.grew.emit(recording, update.marks if has_new_marks else ())
         for alarm in update.alarms:
-            self._alarm_log.enter(alarm, update.thresholds)
+            self._alarm_log.record(alarm, update.thresholds)
         self._emit_warnings()
         has_new_results = results is not self.results
         self.results, self._alarm_thresholds = results, update.thresholds
         if self.scores:
-            # One detector is kept, since each new one has the selected event explained again.
+            # The detector is reused: a new one would make the window explain its event again.
             self.detector = self.detector or Detector(recording, self._monitor.model)
             self.detector.recording = recording
         if update.alarms or has_new_results:
@@ -59,25 +59,25 @@ class MonitorAnalyses(AnalysisSource):
 
     def default_thresholds(self) -> Thresholds | None:
         """Return the thresholds at which the monitor raises alarms."""
-        if isinstance(wanted := self._monitor.wanted, Thresholds):
-            return wanted
+        if isinstance(requested := self._monitor.requested_thresholds, Thresholds):
+            return requested
         return (self._alarm_thresholds or self.scores.defaults) if self.scores else None
 
     def saved_findings(self) -> Sequence[Finding]:
-        """Return the review's findings, with the present alarm at the length that it has now."""
+        """Return the review's findings, with the current alarm at the length that it has now."""
         return self._alarm_log.saved_findings()
 
     def use_model(self, model: str) -> bool:
-        """Refuse another model, and say how to get it."""
+        """Refuse to change the model, and tell the user how to start with another."""
         self.warned.emit("A monitor cannot change its model. Start it again with --model.")
         return False
 
     def use_thresholds(self, thresholds: Thresholds) -> None:
         """Raise alarms at these thresholds from now on."""
-        self._monitor.wanted = thresholds
+        self._monitor.requested_thresholds = thresholds
 
     def flush(self) -> None:
-        """Store how long the present alarm has become."""
+        """Store the current alarm's latest length in the review."""
         self._alarm_log.flush()
         self._emit_warnings()
 

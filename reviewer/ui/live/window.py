@@ -1,7 +1,4 @@
-"""The main window with a monitor in it. It only wires the parts together.
-
-Keeping the page at the newest signal, smoothly, although that arrives a record at a time.
-"""
+"""Adds a monitor to the main window, and wires it to the alarm bar, the sound and the study."""
 
 import time
 from collections.abc import Callable
@@ -19,72 +16,34 @@ from reviewer.recording.options import AS_STATED, ReadOptions
 from reviewer.recording.recording import Recording
 from reviewer.review.review import Review
 from reviewer.ui.live import sound
-from reviewer.ui.live.alarm_bar import TITLES, AlarmBar
+from reviewer.ui.live.alarm_bar import ALARM_TITLES, AlarmBar
 from reviewer.ui.live.analyses import MonitorAnalyses
-from reviewer.ui.state.page import Page
+from reviewer.ui.live.auto_scroller import AutoScroller
 from reviewer.ui.state.study import Study
 from reviewer.ui.widgets import plain_label
 from reviewer.ui.window import MainWindow
 from reviewer.version import PRODUCT
 
-_FRAME_MS = 80
-_MOST_BEHIND_S = 1.5
-
-
-class AutoScroller(QObject):
-    """To move the page is to stop following, and to move it to the end is to follow again."""
-
-    def __init__(self, page: Page, speed: float) -> None:
-        super().__init__(page)
-        self._page, self._speed = page, speed
-        self._put_s, self._put_at = page.start_s, time.monotonic()
-        self._timer = QTimer(self, interval=_FRAME_MS)
-        self._timer.timeout.connect(self._scroll)
-        page.moved.connect(self._notice_move)
-        self.follow()
-
-    def follow(self) -> None:
-        self._page.set_paging(False)
-        self._page.is_following = True
-        self._put(self._newest_s)
-        self._timer.start()
-
-    @property
-    def _newest_s(self) -> float:
-        return max(0.0, self._page.recording.duration_s - self._page.settings.length_s)
-
-    def _scroll(self) -> None:
-        passed_s, newest_s = time.monotonic() - self._put_at, self._newest_s
-        start_s = max(self._put_s + passed_s * self._speed, newest_s - _MOST_BEHIND_S * self._speed)
-        self._put(min(start_s, newest_s))
-
-    def _put(self, start_s: float) -> None:
-        self._put_s, self._put_at = start_s, time.monotonic()
-        if start_s != self._page.start_s:
-            self._page.go_to(start_s)
-
-    def _notice_move(self) -> None:
-        if self._page.is_following and self._page.start_s == self._put_s:
-            return
-        if self._page.start_s >= self._newest_s:
-            self.follow()
-        else:
-            self._page.is_following = False
-            self._timer.stop()
-
-
-_LISTEN_EVERY_MS = 100
-_RING_EVERY_MS = 2500
-_LONGEST_TURN_S = 0.05
-_OTHER_STUDIES = ("open", "open_folder", "worklist", "demo", "close")
+_UPDATE_INTERVAL_MS = 100
+_RING_INTERVAL_MS = 2500
+_UPDATE_BUDGET_S = 0.05  # Updates get this long at a time, so that the window stays responsive.
+_ACTIONS_THAT_LEAVE_THE_STUDY = ("open", "open_folder", "worklist", "demo", "close")
 
 
 class MonitorWindow(MainWindow):
+    """The main window while it follows a growing recording. The monitor starts with the window.
+
+    Other recordings can be opened in it only after the monitoring has ended.
+    """
+
     def __init__(self, monitor: Monitor, model: str | None) -> None:
         super().__init__(model)
-        self.watch, self.board = MonitorThread(monitor, keeps_results=True), ActiveAlarms()
+        self.monitor_thread = MonitorThread(monitor, keeps_results=True)
+        self.alarms = ActiveAlarms()
         self.latest = MonitorUpdate("Starting.")
+        """The monitor's most recent update."""
         self.study: Study | None = None
+        """The monitored study, or None before its first data and after it is closed."""
         self._analyses: MonitorAnalyses | None = None
         self._model_name = model
         self.study_closed.connect(self._forget_study)
@@ -93,104 +52,113 @@ class MonitorWindow(MainWindow):
         self.speaker = sound.Speaker(self)
         self.speaker.failed.connect(self.notices.add)
         self._menu = self.menus.addMenu("&Monitor")
-        self.menus.insertMenu(self.menus.actions()[-2], self._menu)  # Help stays the last.
-        self.bar = AlarmBar(
-            [
-                self._add("follow", "Follow the newest signal", "Follow", "F7", self._follow),
-                self._add(
-                    "whole", "Analyse the whole recording", "Analyse it all", "", self._reopen
-                ),
-                self._add("show_alarm", "Show the last alarm", "Show", "F8", self._show_seizure),
-                self._add("acknowledge", "Acknowledge", "Acknowledge", "F9", self._acknowledge),
-                self._add("sound", "Test the sound", "Test the sound", "", self._test_sound),
-            ]
-        )
+        self.menus.insertMenu(self.menus.actions()[-2], self._menu)  # Help stays the last menu.
+        self.bar = AlarmBar(self._add_actions())
         self.add_top_bar(self.bar)
-        waiting = plain_label("The traces appear with the first whole record.")
+        waiting = plain_label("The traces will appear when the first data arrives.")
         waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.show_content(waiting, PRODUCT)
-        self._listening = QTimer(self, interval=_LISTEN_EVERY_MS)
-        self._listening.timeout.connect(self._listen)
-        self._ringing = QTimer(self, interval=_RING_EVERY_MS)
-        self._ringing.timeout.connect(self._ring)
+        self._update_timer = QTimer(self, interval=_UPDATE_INTERVAL_MS)
+        self._update_timer.timeout.connect(self._apply_waiting_updates)
+        self._ring_timer = QTimer(self, interval=_RING_INTERVAL_MS)
+        self._ring_timer.timeout.connect(self._ring)
         self._show_state()
-        self.watch.start()
-        self._listening.start()
+        self.monitor_thread.start()
+        self._update_timer.start()
         QTimer.singleShot(0, self, self.speaker.check)
 
     def open(self, *paths: Path, options: ReadOptions = AS_STATED) -> None:
+        """Open a study if the monitoring has ended, and otherwise explain why that must wait."""
         if self.latest.is_last:
             super().open(*paths, options=options)
             self._show_state()
         else:
-            self.notices.add("This window is monitoring; open other recordings in another one.")
+            self.notices.add("This window is monitoring. Open other recordings in another window.")
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if event.spontaneous() and self.board.ringing:
+        """Stop the monitor and close. The user cannot close the window while an alarm rings."""
+        if event.spontaneous() and self.alarms.ringing:
             self.notices.add("Acknowledge the alarm (F9) before you close the monitor.")
             event.ignore()
             return
-        self._listening.stop()
-        self._ringing.stop()
+        self._update_timer.stop()
+        self._ring_timer.stop()
         self.speaker.stop()
         super().closeEvent(event)
-        self.watch.stop()
+        self.monitor_thread.stop()
 
     def _forget_study(self) -> None:
         self.study = self._analyses = self._scroller = None
 
-    def _add(self, name: str, text: str, button: str, key: str, run: Callable[[], None]) -> QAction:
-        action = self.menus.named[name] = self._menu.addAction(text)
+    def _add_actions(self) -> list[QAction]:
+        """Fill the Monitor menu, and return its actions."""
+        add = self._add_action
+        return [
+            add("follow", "Follow the newest signal", "Follow", "F7", self._follow),
+            add("analyse_all", "Analyse the whole recording", "Analyse it all", "", self._reopen),
+            add("show_alarm", "Show the last alarm", "Show", "F8", self._show_last_seizure),
+            add("acknowledge", "Acknowledge", "Acknowledge", "F9", self._acknowledge),
+            add("sound", "Test the sound", "Test the sound", "", self._test_sound),
+        ]
+
+    def _add_action(
+        self, name: str, menu_text: str, button_text: str, key: str, run: Callable[[], None]
+    ) -> QAction:
+        action = self.menus.named[name] = self._menu.addAction(menu_text)
         action.setShortcut(QKeySequence(key))
         action.setAutoRepeat(False)
-        action.setIconText(f"{button} ({key})" if key else button)
+        action.setIconText(f"{button_text} ({key})" if key else button_text)
         action.triggered.connect(lambda: run())
         action.triggered.connect(self._show_state)
         return action
 
-    def _listen(self) -> None:
-        until = time.monotonic() + _LONGEST_TURN_S
-        while time.monotonic() < until and (update := self.watch.take()):
-            self._take(update)
+    def _apply_waiting_updates(self) -> None:
+        deadline_s = time.monotonic() + _UPDATE_BUDGET_S
+        while time.monotonic() < deadline_s and (update := self.monitor_thread.next_update()):
+            self._apply_update(update)
         self._show_state()
 
-    def _take(self, update: MonitorUpdate) -> None:
-        """The alarm comes first, so that no fault in showing or storing can hold it back."""
+    def _apply_update(self, update: MonitorUpdate) -> None:
+        """Ring for new alarms first, so that no error in showing or storing can prevent that."""
         self.latest = update
-        new = [alarm for alarm in update.alarms if self.board.post(alarm)]
-        if new:
-            self._ringing.start()
+        new_alarms = [alarm for alarm in update.alarms if self.alarms.update(alarm)]
+        if new_alarms:
+            self._ring_timer.start()
             self._ring()
             self._show_state()
         if update.recording and not self.study:
-            self._begin(update.recording)
-        for sentence in update.notes:
+            self._show_monitored_study(update.recording)
+        for sentence in update.warnings:
             self.notices.add(sentence)
         if self._analyses:
-            self._analyses.take(update, self.watch.results)
-        for alarm in new:
-            self._last_seizure = alarm if alarm.kind is AlarmKind.SEIZURE else self._last_seizure
+            self._analyses.apply_update(update, self.monitor_thread.results)
+        for alarm in new_alarms:
+            if alarm.kind is AlarmKind.SEIZURE:
+                self._last_seizure = alarm
 
-    def _begin(self, recording: Recording) -> None:
-        said = self.notices.sentences
+    def _show_monitored_study(self, recording: Recording) -> None:
+        earlier_notices = self.notices.sentences  # Showing a study clears them.
         study_view = self.show_study(recording, self._make_analyses)
-        for sentence in reversed(said):
+        for sentence in reversed(earlier_notices):
             self.notices.add(sentence)
         assert self.status
         self.status.hide()
         self.study = study_view.study
-        self._scroller = AutoScroller(study_view.page, self.watch.monitor.feed.speed)
+        self._scroller = AutoScroller(study_view.page, self.monitor_thread.monitor.feed.speed)
 
     def _make_analyses(self, parent: QObject, review: Review) -> MonitorAnalyses:
-        self._analyses = MonitorAnalyses(parent, review, self._model_name, self.watch.monitor)
+        self._analyses = MonitorAnalyses(
+            parent, review, self._model_name, self.monitor_thread.monitor
+        )
         return self._analyses
 
     def _show_state(self) -> None:
-        latest, ringing, feed = self.latest, self.board.ringing, self.watch.monitor.feed
-        is_away = self.study is not None and not self.study.page.is_following
-        enabled = dict.fromkeys(_OTHER_STUDIES, latest.is_last) | {
-            "follow": is_away and not latest.is_last,
-            "whole": latest.is_last and not latest.failure and self.study is not None,
+        """Bring the actions, the alarm bar and the window's title up to date."""
+        latest, ringing, feed = self.latest, self.alarms.ringing, self.monitor_thread.monitor.feed
+        has_left_the_end = self.study is not None and not self.study.page.is_following
+        enabled = dict.fromkeys(_ACTIONS_THAT_LEAVE_THE_STUDY, latest.is_last) | {
+            "follow": has_left_the_end and not latest.is_last,
+            "analyse_all": latest.is_last and not latest.failure and self.study is not None,
             "show_alarm": self._last_seizure is not None and self.study is not None,
             "acknowledge": bool(ringing),
             "quit": not ringing,
@@ -199,29 +167,29 @@ class MonitorWindow(MainWindow):
         for name, is_enabled in enabled.items():
             self.menus.named[name].setEnabled(is_enabled)
         acknowledge, dialog = self.menus.named["acknowledge"], QApplication.activeModalWidget()
-        if dialog and acknowledge not in dialog.actions():  # It would keep the key from us.
+        # A modal dialog blocks the window's keys, so it needs the action for F9 to work.
+        if dialog and acknowledge not in dialog.actions():
             dialog.addAction(acknowledge)
         clock = latest.recording.clock if latest.recording else Clock(None)
         status = f"{feed.title}. {latest.status}" if feed.is_replay else latest.status
-        self.bar.show_state(self.board, status, latest.is_watching, clock)
+        self.bar.show_state(self.alarms, status, latest.is_watching, clock)
         self.bar.setVisible(bool(ringing or self.study or not self.study_view))
         if self.study or not latest.is_last:
-            alarm = f"{TITLES[ringing[0].kind]}! " if ringing else ""
+            alarm = f"{ALARM_TITLES[ringing[0].kind]}! " if ringing else ""
             self.setWindowTitle(f"{alarm}{feed.title} – {PRODUCT}")
 
     def _ring(self) -> None:
-        if ringing := self.board.ringing:
-            self.speaker.play(
-                sound.SEIZURE if ringing[0].kind is AlarmKind.SEIZURE else sound.FAULT
-            )
+        if ringing := self.alarms.ringing:
+            is_seizure = ringing[0].kind is AlarmKind.SEIZURE
+            self.speaker.play(sound.SEIZURE_TUNE if is_seizure else sound.FAULT_TUNE)
             QApplication.alert(self)
 
     def _test_sound(self) -> None:
-        self.speaker.play(sound.SEIZURE)
+        self.speaker.play(sound.SEIZURE_TUNE)
 
     def _acknowledge(self) -> None:
-        alarms = self.board.acknowledge()
-        self._ringing.stop()
+        alarms = self.alarms.acknowledge()
+        self._ring_timer.stop()
         self.speaker.stop()
         if self._analyses:
             self._analyses.acknowledge(alarms)
@@ -230,8 +198,11 @@ class MonitorWindow(MainWindow):
         if self._scroller:
             self._scroller.follow()
 
-    def _show_seizure(self) -> None:
-        """Only when asked: a reader's next key may be meant for another event."""
+    def _show_last_seizure(self) -> None:
+        """Select the last seizure alarm, and show its onset.
+
+        An alarm never does this itself, since the user's next key may be meant for another event.
+        """
         if (study_view := self.study_view) and (alarm := self._last_seizure):
             finding_list = study_view.study.finding_list
             if (index := finding_list.closest_to((alarm.onset_s, alarm.end_s))) is not None:
@@ -239,6 +210,7 @@ class MonitorWindow(MainWindow):
             study_view.page.show_onset(alarm.onset_s)
 
     def _reopen(self) -> None:
+        """Open the finished recording as an ordinary study, which analyses all of it."""
         if self.study:
             recording = self.study.recording
             paths = dict.fromkeys(part.recording.path for part in recording.parts)

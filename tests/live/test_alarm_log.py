@@ -30,7 +30,7 @@ def recorder(tmp_path):
 
 @pytest.fixture
 def review(recorder):
-    """Opened at the first record, and by now at the fortieth."""
+    """A review that was opened at the first record, of a file that now has forty."""
     review = opened(recorder.write(1).path)
     review.follow(open_recording(recorder.write(40.5).path))
     return review
@@ -39,7 +39,7 @@ def review(recorder):
 @pytest.fixture
 def alarm_log(review):
     alarm_log = AlarmLog(review, "default")
-    alarm_log.enter(ALARM, None)
+    alarm_log.record(ALARM, None)
     return alarm_log
 
 
@@ -53,7 +53,7 @@ def test_alarms_and_verdicts_are_there_when_the_file_is_finished(
 ):
     review.apply(edits.judge(alarm_log.saved_findings(), Verdict.ACCEPTED))
     review.follow(open_recording(recorder.write(80).path))
-    alarm_log.enter(Alarm(AlarmKind.SEIZURE, 70, 75, 75, confidence=0.8), None)
+    alarm_log.record(Alarm(AlarmKind.SEIZURE, 70, 75, 75, confidence=0.8), None)
     path = recorder.write(99.5 if ending == "died" else 100).path
     if ending == "lost its last records":
         path.write_bytes(path.read_bytes()[: 768 + 35 * 128])
@@ -79,8 +79,8 @@ def test_a_study_takes_over_the_alarms_of_its_files(recorder, alarm_log, tmp_pat
 
 
 def test_alarms_in_a_read_only_folder_are_found_later(recorder, review, tmp_path):
-    shutil.move(recorder.path, tmp_path / "away")  # Nothing is written beside what is gone.
-    AlarmLog(review, "default").enter(ALARM, None)
+    shutil.move(recorder.path, tmp_path / "away")  # No review is written beside a missing file.
+    AlarmLog(review, "default").record(ALARM, None)
     assert not list(tmp_path.glob("*.json"))
     shutil.move(tmp_path / "away", recorder.path)
     assert stored(recorder.write(100).count().path) == [(20, 30, "unreviewed")]
@@ -93,7 +93,7 @@ def test_a_damaged_review_of_a_grown_file_is_recovered(recorder, alarm_log, tmp_
 
 def test_a_window_that_was_opened_earlier_shares_the_review(recorder):
     window = opened(recorder.write(10).path)
-    AlarmLog(opened(recorder.write(60).path), "default").enter(ALARM, None)
+    AlarmLog(opened(recorder.write(60).path), "default").record(ALARM, None)
     assert window.reload()
     window.apply(edits.draw(GAPLESS, 1, 2))
     assert stored(recorder.write(100).path) == [(1, 2, "accepted"), (20, 30, "unreviewed")]
@@ -115,30 +115,30 @@ def test_acknowledging_is_no_verdict_and_undo_leaves_alarms(recorder, review, al
 
 def test_an_alarm_grows_in_two_entries(recorder, review, alarm_log):
     for end_s in (32, 34, 36):
-        alarm_log.enter(replace(ALARM, end_s=end_s), None)
+        alarm_log.record(replace(ALARM, end_s=end_s), None)
     assert alarm_log.saved_findings()[0].end_s == 36
-    alarm_log.enter(replace(ALARM, end_s=36, is_over=True), None)
+    alarm_log.record(replace(ALARM, end_s=36, is_over=True), None)
     assert stored(recorder.path) == [(20, 36, "unreviewed")]
     assert len(review.trail.changes) == 2
 
 
-def test_a_verdict_is_never_stretched_nor_given_a_twin(recorder, review, alarm_log):
+def test_a_verdict_is_never_extended_or_duplicated(recorder, review, alarm_log):
     review.apply(edits.judge(alarm_log.saved_findings(), Verdict.REJECTED))
-    alarm_log.enter(replace(ALARM, end_s=38, is_over=True), None)
-    AlarmLog(opened(recorder.path), "default").enter(ALARM, None)
+    alarm_log.record(replace(ALARM, end_s=38, is_over=True), None)
+    AlarmLog(opened(recorder.path), "default").record(ALARM, None)
     assert stored(recorder.path) == [(20, 30, "rejected")]
 
 
 def test_a_review_that_cannot_be_read_is_left_alone_with_a_warning(recorder, tmp_path):
     (tmp_path / "a.review.json").write_text("{")
     alarm_log = AlarmLog(Review(open_recording(recorder.write(40).path)), "default")
-    alarm_log.enter(ALARM, None)
+    alarm_log.record(ALARM, None)
     assert "not saved" in alarm_log.new_warnings()[0]
     assert (tmp_path / "a.review.json").read_text() == "{"
 
 
 def test_a_replays_alarm_is_in_the_trail_and_covers_no_event(recorder, review):
-    AlarmLog(review, "default", is_replay=True).enter(replace(ALARM, is_over=True), None)
+    AlarmLog(review, "default", is_replay=True).record(replace(ALARM, is_over=True), None)
     assert [each.action for each in opened(recorder.path).trail.changes] == ["alarm"]
     assert stored(recorder.path) == []
 
