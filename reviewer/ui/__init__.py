@@ -1,1 +1,1 @@
-"""The window: it shows the layers below, and turns keys and clicks into calls on them."""
+"""The Qt user interface, which shows a study and turns keys and clicks into changes to it."""

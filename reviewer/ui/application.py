@@ -1,4 +1,4 @@
-"""Starting Qt, and running the window until it is closed."""
+"""Starts Qt, and runs a window until it is closed."""
 
 import os
 import signal
@@ -32,25 +32,30 @@ from reviewer.version import PRODUCT
 
 
 def run(files: Sequence[Path], model: str | None, options: ReadOptions = AS_STATED) -> int:
-    """Show the study, or an empty window, and give the exit status."""
+    """Show the study in `files`, or the welcome page if there are none. Return the exit status."""
     application = start_application()
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Every verdict is on disk already.
-    window = _shown(MainWindow(model))
+    # Ctrl+C may end the process at once, because every verdict is already on disk.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window = MainWindow(model)
+    _show_window(window)
     if files:
         window.open(*files, options=options)
-    if sys.platform == "darwin":  # Elsewhere it would only slow every event.
+    if sys.platform == "darwin":  # On other systems the filter would only slow every event.
         application.installEventFilter(FinderRequests(window))
     return application.exec()
 
 
 def run_monitor(monitor: Monitor, model: str | None) -> int:
-    """Raises `ReviewerError`, once the window is closed, if the monitor had failed."""
+    """Show a monitor's window until it is closed, and return the exit status.
+
+    If the monitor failed, `ReviewerError` is raised once the window has closed.
+    """
     application = start_application()
     window = MonitorWindow(monitor, model)
-    # The window closes in its own time, and so stores how long an alarm has become.
+    # A signal closes the window through the event loop, so an alarm's final length is stored.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: QTimer.singleShot(0, application.closeAllWindows))
-    _shown(window)
+    _show_window(window)
     status = application.exec()
     if window.latest.failure:
         raise ReviewerError(window.latest.failure)
@@ -58,34 +63,43 @@ def run_monitor(monitor: Monitor, model: str | None) -> int:
 
 
 class FinderRequests(QObject):
-    """macOS hands over a double-clicked file as an event, and not as an argument."""
+    """An event filter that opens the files which the user double-clicks on macOS.
+
+    macOS passes such a file as an event, and not as a command-line argument.
+    """
 
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self._window = window
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Open the file of a file-open event, and let all other events pass."""
         if isinstance(event, QFileOpenEvent):
             self._window.open(Path(event.file()))
             return True
         return False
 
 
-def _shown(window: MainWindow) -> MainWindow:
-    def report(kind: type[BaseException], error: BaseException, _: TracebackType | None) -> None:
+def _show_window(window: MainWindow) -> None:
+    """Show the window, and report uncaught exceptions in its notice bar from now on."""
+
+    def show_error(
+        kind: type[BaseException], error: BaseException, _: TracebackType | None
+    ) -> None:
         print(sentence := user_message(error), file=sys.stderr)
         window.notices.add(sentence)
 
-    sys.excepthook = report
+    sys.excepthook = show_error
     window.show()
-    window.activateWindow()  # On X with no window manager, nothing else gives it the keyboard.
-    return window
+    # On X11 without a window manager, nothing else gives the window the keyboard focus.
+    window.activateWindow()
 
 
 def start_application() -> QApplication:
+    """Create the `QApplication`, with the program's style, icon and stored theme."""
     qInstallMessageHandler(_on_qt_message)
     application = QApplication([PRODUCT])
-    application.setStyle("Fusion")  # The one style that follows a palette on every system.
+    application.setStyle("Fusion")  # Only this style follows the palette on every system.
     application.setWindowIcon(QIcon(str(resources_folder() / "icon.svg")))
     apply_theme(read_settings().theme)
     tune_interpreter_for_threads()
@@ -93,7 +107,7 @@ def start_application() -> QApplication:
 
 
 def _on_qt_message(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
-    """Qt aborts after a fatal message, so leave before it does."""
+    """Exit with one sentence on a fatal Qt message, before Qt aborts. Ignore other messages."""
     if kind is QtMsgType.QtFatalMsg:
         cause = message.strip().split(". ")[0]
         print(f"The window cannot be shown (Qt says: {cause}).", file=sys.stderr, flush=True)

@@ -1,4 +1,4 @@
-"""The table of what can be done to a study, from which menus, keys and their sheet are made."""
+"""The table of commands for an open study. The menus, keys and help sheet are built from it."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -19,55 +19,62 @@ from reviewer.ui.study_view import StudyView
 from reviewer.ui.traces.gestures import Tool
 from reviewer.ui.widgets import REASON_LABELS, SEIZURE_TYPE_LABELS
 
-Run = Callable[[StudyView], object]
+CommandFunction = Callable[[StudyView], object]
+"""A function that carries out a command on the open study."""
 
-_HOW_TO_DRAW = (
-    "Drag over it, or press I at its onset and O at its end. Ctrl+arrows move the cursor."
+_STRETCH_TOOL_HINT = (
+    "Drag over the EEG, or press I at the onset and O at the end. Ctrl+arrows move the cursor."
 )
 
 
 @dataclass(frozen=True)
 class Command:
+    """One menu item, with its keys and the function that it calls."""
+
     name: str
+    """The key of the command's action in `Menus.named`."""
     text: str
     keys: tuple[str, ...]
-    run: Run
-    button: str = ""
-    """Shorter words, for a button."""
+    run: CommandFunction
+    button_text: str = ""
+    """A shorter label for a button, or "" if buttons show `text`."""
     repeats: bool = False
-    """Whether holding its key repeats it. A verdict must never be given that way."""
-    toggles: bool = False
+    """True if holding the key repeats the command. A verdict must never be given that way."""
+    is_toggle: bool = False
+    """True if the menu item has a tick that shows whether its mode is on."""
 
 
-def _moving(name: str, text: str, keys: str, run: Run) -> Command:
+def _repeating(name: str, text: str, keys: str, run: CommandFunction) -> Command:
+    """Return a command that repeats while its key is held. Spaces separate the `keys`."""
     return Command(name, text, tuple(keys.split()), run, repeats=True)
 
 
-def _judge(verdict: Verdict) -> Run:
+def _judge(verdict: Verdict) -> CommandFunction:
     return lambda study_view: study_view.controller.judge(verdict)
 
 
-def _judge_as(verdict: Verdict, details: Mapping[str, str]) -> Run:
+def _judge_with_detail(verdict: Verdict, details: Mapping[str, str]) -> CommandFunction:
+    """Return a function that asks for one of the `details`, and gives the verdict with it."""
     return lambda study_view: show_numbered_menu(
         study_view.traces, details, partial(study_view.controller.judge, verdict)
     )
 
 
-def _shift(seconds: float) -> Run:
+def _scroll_by(seconds: float) -> CommandFunction:
     return lambda study_view: study_view.page.go_to(study_view.page.start_s + seconds)
 
 
-def _sensitivity(steps: int) -> Run:
-    return lambda study_view: study_view.page.step(
+def _step_sensitivity(steps: int) -> CommandFunction:
+    return lambda study_view: study_view.page.step_setting(
         "sensitivity_uv_per_mm", SENSITIVITIES_UV_PER_MM, steps
     )
 
 
-def _length(steps: int) -> Run:
-    return lambda study_view: study_view.page.step("length_s", PAGE_LENGTHS_S, steps)
+def _step_page_length(steps: int) -> CommandFunction:
+    return lambda study_view: study_view.page.step_setting("length_s", PAGE_LENGTHS_S, steps)
 
 
-def _slide(spec: SliderSpec, steps: int) -> Run:
+def _step_slider(spec: SliderSpec, steps: int) -> CommandFunction:
     def slide(study_view: StudyView) -> None:
         slider = study_view.side.sliders.sliders[spec]
         if slider.isEnabled():
@@ -77,50 +84,56 @@ def _slide(spec: SliderSpec, steps: int) -> Run:
 
 
 def _next_notch(study_view: StudyView) -> None:
-    """From off, it goes straight to the hum that is on the page."""
-    page, present = study_view.page, study_view.page.settings.filters.notch_hz
-    following = dict(pairwise([*NOTCHES_HZ, NOTCHES_HZ[0]])).get(present)
-    page.change_filters(notch_hz=page.hum_hz() or following)
+    """Switch to the next notch setting. If the page has mains hum, switch to its frequency."""
+    page = study_view.page
+    next_notch_hz = dict(pairwise([*NOTCHES_HZ, NOTCHES_HZ[0]]))
+    page.change_filters(notch_hz=page.hum_hz() or next_notch_hz.get(page.settings.filters.notch_hz))
 
 
-def _open_list(field: str) -> Run:
+def _open_list(field: str) -> CommandFunction:
+    """Return a function that opens the toolbar's drop-down list for a page setting."""
     return lambda study_view: study_view.bar.boxes[field].showPopup()
 
 
-def _take_up(tool: Tool) -> Run:
-    def take_up(study_view: StudyView) -> None:
-        study_view.toggle(tool)
+def _toggle_tool(tool: Tool) -> CommandFunction:
+    """Return a function that switches a tool on or off, and explains its use when it is on."""
+
+    def toggle_tool(study_view: StudyView) -> None:
+        study_view.toggle_tool(tool)
         study_view.controller.message_ready.emit(
-            _HOW_TO_DRAW if study_view.traces.tool is tool else ""
+            _STRETCH_TOOL_HINT if study_view.traces.tool is tool else ""
         )
 
-    return take_up
+    return toggle_tool
 
 
 def _set_onset(study_view: StudyView) -> None:
+    """Begin a stretch if a tool that takes one is on. Otherwise, move the event's onset."""
     if study_view.traces.tool.takes_stretch:
         study_view.traces.begin_at_cursor()
-        study_view.controller.message_ready.emit("Now go to its end, and press O.")
+        study_view.controller.message_ready.emit(
+            "The onset is set. Move the cursor to the end, and press O."
+        )
     else:
         study_view.controller.set_onset()
 
 
 def _set_end(study_view: StudyView) -> None:
+    """Finish the stretch if a tool that takes one is on. Otherwise, move the event's end."""
     if not study_view.traces.tool.takes_stretch:
         study_view.controller.set_end()
     elif not study_view.traces.end_at_cursor():
-        study_view.controller.message_ready.emit(_HOW_TO_DRAW)
+        study_view.controller.message_ready.emit(_STRETCH_TOOL_HINT)
 
 
-def _show_trail(study_view: StudyView) -> None:
+def _show_audit_trail(study_view: StudyView) -> None:
     study = study_view.study
     show_dialog(audit_trail(study_view.window(), study.review.trail.changes, study.recording.clock))
 
 
-# By menu, in groups.
 COMMANDS: dict[str, list[list[Command]]] = {
     "&File": [
-        [Command("import", "Import marks…", ("Ctrl+I",), file_commands.choose_list)],
+        [Command("import", "Import marks…", ("Ctrl+I",), file_commands.choose_list_to_import)],
         [
             Command("report", "Report…", ("Ctrl+P",), file_commands.make_report),
             Command(
@@ -136,8 +149,10 @@ COMMANDS: dict[str, list[list[Command]]] = {
     ],
     "&Review": [
         [
-            _moving("next", "Next event", "N", lambda s: s.controller.go(1)),
-            _moving("previous", "Previous event", "P", lambda s: s.controller.go(-1)),
+            _repeating("next", "Next event", "N", lambda view: view.controller.select_neighbour(1)),
+            _repeating(
+                "previous", "Previous event", "P", lambda view: view.controller.select_neighbour(-1)
+            ),
         ],
         [
             Command("accept", "Accept", ("A",), _judge(Verdict.ACCEPTED), "✓ Accept (A)"),
@@ -145,32 +160,35 @@ COMMANDS: dict[str, list[list[Command]]] = {
             Command("unsure", "Unsure", ("U",), _judge(Verdict.UNSURE), "? Unsure (U)"),
             Command(
                 "accept_as",
-                "Accept as…",
+                "Accept with a seizure type…",
                 ("Shift+A",),
-                _judge_as(Verdict.ACCEPTED, SEIZURE_TYPE_LABELS),
+                _judge_with_detail(Verdict.ACCEPTED, SEIZURE_TYPE_LABELS),
             ),
             Command(
-                "reject_as", "Reject as…", ("Shift+R",), _judge_as(Verdict.REJECTED, REASON_LABELS)
+                "reject_as",
+                "Reject with a reason…",
+                ("Shift+R",),
+                _judge_with_detail(Verdict.REJECTED, REASON_LABELS),
             ),
-            Command("note", "Write a note", ("T",), lambda s: s.side.type_note()),
+            Command("note", "Write a note", ("T",), lambda view: view.side.type_note()),
             Command(
                 "clear",
-                "Clear the verdict, then the edits",
+                "Clear the verdict (repeat to clear other edits)",
                 ("Del",),
-                lambda s: s.controller.change(edits.clear),
+                lambda view: view.controller.change(edits.clear),
             ),
             Command(
                 "all",
                 "Select every event in the list",
                 ("Ctrl+A",),
-                lambda s: s.selection.select_all(),
+                lambda view: view.selection.select_all(),
             ),
             Command(
                 "rank",
                 "Rank by my verdicts",
                 ("K",),
-                lambda s: s.controller.toggle_ranking(),
-                toggles=True,
+                lambda view: view.controller.toggle_ranking(),
+                is_toggle=True,
             ),
         ],
         [
@@ -178,141 +196,204 @@ COMMANDS: dict[str, list[list[Command]]] = {
                 "draw",
                 "Draw a missed seizure",
                 ("D",),
-                _take_up(Tool.DRAW),
+                _toggle_tool(Tool.DRAW),
                 "Draw",
-                toggles=True,
+                is_toggle=True,
             ),
             Command("onset", "Move the onset to the cursor", ("I",), _set_onset),
             Command("end", "Move the end to the cursor", ("O",), _set_end),
             Command(
                 "marked",
-                "Take the clinician's onset and end",
+                "Use the clinician's onset and end",
                 ("E",),
-                lambda s: s.controller.take_marked_times(),
+                lambda view: view.controller.use_marked_times(),
             ),
-            Command("split", "Split at the cursor", ("S",), lambda s: s.controller.split()),
+            Command(
+                "split",
+                "Split the event at the cursor",
+                ("S",),
+                lambda view: view.controller.split(),
+            ),
             Command(
                 "merge",
-                "Merge the selected, or with the next",
+                "Merge the selected events (or one with the next)",
                 ("M",),
-                lambda s: s.controller.merge(),
+                lambda view: view.controller.merge(),
             ),
         ],
         [
-            Command("undo", "Undo", ("Ctrl+Z",), lambda s: s.controller.undo()),
-            Command("redo", "Redo", ("Ctrl+Shift+Z", "Ctrl+Y"), lambda s: s.controller.redo()),
+            Command("undo", "Undo", ("Ctrl+Z",), lambda view: view.controller.undo()),
+            Command(
+                "redo", "Redo", ("Ctrl+Shift+Z", "Ctrl+Y"), lambda view: view.controller.redo()
+            ),
             Command(
                 "meanings",
                 "Which marks are seizures…",
                 (),
-                lambda s: show_dialog(MarkOverridesDialog(s, s.study)),
+                lambda view: show_dialog(MarkOverridesDialog(view, view.study)),
             ),
-            Command("trail", "Audit trail…", (), _show_trail),
+            Command("trail", "Audit trail…", (), _show_audit_trail),
         ],
     ],
     "&Go": [
         [
-            _moving("forward", "Next page", "Right", lambda s: s.page.turn(1)),
-            _moving("back", "Previous page", "Left", lambda s: s.page.turn(-1)),
-            _moving("nudge_forward", "A second on", "Shift+Right", _shift(1)),
-            _moving("nudge_back", "A second back", "Shift+Left", _shift(-1)),
-            _moving("cursor_on", "Cursor on", "Ctrl+Right", lambda s: s.page.step_cursor(1)),
-            _moving("cursor_back", "Cursor back", "Ctrl+Left", lambda s: s.page.step_cursor(-1)),
+            _repeating("forward", "Next page", "Right", lambda view: view.page.turn(1)),
+            _repeating("back", "Previous page", "Left", lambda view: view.page.turn(-1)),
+            _repeating("nudge_forward", "Forward 1 second", "Shift+Right", _scroll_by(1)),
+            _repeating("nudge_back", "Back 1 second", "Shift+Left", _scroll_by(-1)),
+            _repeating(
+                "cursor_on",
+                "Move the cursor right",
+                "Ctrl+Right",
+                lambda view: view.page.step_cursor(1),
+            ),
+            _repeating(
+                "cursor_back",
+                "Move the cursor left",
+                "Ctrl+Left",
+                lambda view: view.page.step_cursor(-1),
+            ),
         ],
         [
-            Command("start", "Start of the recording", ("Home",), _shift(-float("inf"))),
-            Command("finish", "End of the recording", ("End",), _shift(float("inf"))),
+            Command("start", "Start of the recording", ("Home",), _scroll_by(-float("inf"))),
+            Command("finish", "End of the recording", ("End",), _scroll_by(float("inf"))),
             Command(
                 "go_to",
                 "Go to a time…",
                 ("G", "Ctrl+G"),
-                lambda s: show_dialog(GoToDialog(s, s.page)),
+                lambda view: show_dialog(GoToDialog(view, view.page)),
             ),
             Command(
                 "paging",
-                "Page by itself",
+                "Automatic paging",
                 ("Space",),
-                lambda s: s.page.set_paging(not s.page.paging),
-                "▶ Page",
-                toggles=True,
+                lambda view: view.page.set_paging(not view.page.paging),
+                "▶ Auto-page",
+                is_toggle=True,
             ),
         ],
     ],
     "&Detector": [
         [
-            _moving("confidence_up", "Confidence 0.05 higher", "]", _slide(CONFIDENCE, 5)),
-            _moving("confidence_down", "Confidence 0.05 lower", "[", _slide(CONFIDENCE, -5)),
-            _moving("confidence_nudge_up", "Confidence 0.01 higher", "}", _slide(CONFIDENCE, 1)),
-            _moving("confidence_nudge_down", "Confidence 0.01 lower", "{", _slide(CONFIDENCE, -1)),
-            _moving("channels_up", "More channels", ".", _slide(CHANNELS, 1)),
-            _moving("channels_down", "Fewer channels", ",", _slide(CHANNELS, -1)),
+            _repeating(
+                "confidence_up",
+                "Raise the confidence threshold by 0.05",
+                "]",
+                _step_slider(CONFIDENCE, 5),
+            ),
+            _repeating(
+                "confidence_down",
+                "Lower the confidence threshold by 0.05",
+                "[",
+                _step_slider(CONFIDENCE, -5),
+            ),
+            _repeating(
+                "confidence_nudge_up",
+                "Raise the confidence threshold by 0.01",
+                "}",
+                _step_slider(CONFIDENCE, 1),
+            ),
+            _repeating(
+                "confidence_nudge_down",
+                "Lower the confidence threshold by 0.01",
+                "{",
+                _step_slider(CONFIDENCE, -1),
+            ),
+            _repeating("channels_up", "Require more channels", ".", _step_slider(CHANNELS, 1)),
+            _repeating("channels_down", "Require fewer channels", ",", _step_slider(CHANNELS, -1)),
         ],
     ],
     "&View": [
         [
-            _moving("larger", "Larger traces", "Up", _sensitivity(-1)),
-            _moving("smaller", "Smaller traces", "Down", _sensitivity(1)),
-            _moving("shorter", "Shorter page", "+ =", _length(-1)),
-            _moving("longer", "Longer page", "-", _length(1)),
+            _repeating(
+                "larger", "Increase sensitivity (larger traces)", "Up", _step_sensitivity(-1)
+            ),
+            _repeating(
+                "smaller", "Decrease sensitivity (smaller traces)", "Down", _step_sensitivity(1)
+            ),
+            _repeating("shorter", "Fewer seconds per page", "+ =", _step_page_length(-1)),
+            _repeating("longer", "More seconds per page", "-", _step_page_length(1)),
         ],
         [
-            Command("montage", "Next montage", ("Ctrl+M",), lambda s: s.page.step_montage(1)),
+            Command("montage", "Next montage", ("Ctrl+M",), lambda view: view.page.step_montage(1)),
             Command(
                 "montage_back",
                 "Previous montage",
                 ("Ctrl+Shift+M",),
-                lambda s: s.page.step_montage(-1),
+                lambda view: view.page.step_montage(-1),
             ),
             Command(
-                "own_montage", "Own montage…", (), lambda s: show_dialog(MontageEditor(s, s.page))
+                "own_montage",
+                "Custom montage…",
+                (),
+                lambda view: show_dialog(MontageEditor(view, view.page)),
             ),
             Command("high_pass", "High-pass filter…", ("H",), _open_list("high_pass_hz")),
             Command("low_pass", "Low-pass filter…", ("L",), _open_list("low_pass_hz")),
-            Command("notch", "Next notch filter", ("Ctrl+N",), _next_notch),
+            Command(
+                "notch", "Switch the notch filter (off, 50 Hz, 60 Hz)", ("Ctrl+N",), _next_notch
+            ),
         ],
         [
-            Command("caliper", "Caliper", ("C",), lambda s: s.toggle(Tool.CALIPER), toggles=True),
+            Command(
+                "caliper",
+                "Caliper",
+                ("C",),
+                lambda view: view.toggle_tool(Tool.CALIPER),
+                is_toggle=True,
+            ),
             Command(
                 "spectra",
                 "Spectra and correlation",
                 ("F",),
-                lambda s: s.spectra.toggle(),
+                lambda view: view.spectra.toggle(),
                 "Spectra",
-                toggles=True,
+                is_toggle=True,
             ),
             Command(
                 "pick",
                 "Pick a stretch for the spectra",
                 ("Shift+F",),
-                _take_up(Tool.PICK),
-                toggles=True,
+                _toggle_tool(Tool.PICK),
+                is_toggle=True,
             ),
-            Command("escape", "Cancel, and go back to the page", ("Esc",), StudyView.escape),
+            Command("escape", "Cancel and return to the traces", ("Esc",), StudyView.escape),
         ],
         [
-            _moving(
-                "zoom_in", "Zoom the overview in", "Ctrl++ Ctrl+=", lambda s: s.overview.zoom(2)
+            _repeating(
+                "zoom_in",
+                "Zoom the overview in",
+                "Ctrl++ Ctrl+=",
+                lambda view: view.overview.zoom(2),
             ),
-            _moving("zoom_out", "Zoom the overview out", "Ctrl+-", lambda s: s.overview.zoom(0.5)),
+            _repeating(
+                "zoom_out", "Zoom the overview out", "Ctrl+-", lambda view: view.overview.zoom(0.5)
+            ),
             Command(
-                "zoom_all", "Show the whole study", ("Ctrl+0",), lambda s: s.overview.show_all()
+                "zoom_all",
+                "Show the whole study in the overview",
+                ("Ctrl+0",),
+                lambda view: view.overview.show_all(),
             ),
         ],
     ],
 }
+"""The commands under each menu's title, in groups that the menu separates with a line."""
 
-CONTROLS = (
+CONTROL_HELP = (
     ("Tab", "Go to the next button, list or slider"),
-    ("Enter", "Press that button, or open that list"),
-    ("Page Up, Page Down", "Move that slider"),
+    ("Enter", "Press the current button, or open the current list"),
+    ("Page Up, Page Down", "Move the current slider"),
 )
-MOUSE = (
-    ("Wheel, or drag", "Scroll the page"),
-    ("Ctrl+wheel", "Page length"),
-    ("Shift+wheel", "Sensitivity"),
+"""The help sheet's rows on the keys that operate buttons, lists and sliders."""
+MOUSE_HELP = (
+    ("Wheel or drag", "Scroll the page"),
+    ("Ctrl+wheel", "Change the seconds per page"),
+    ("Shift+wheel", "Change the sensitivity"),
     ("Click", "Set the cursor, and select the event there"),
-    ("Drag an event's edge", "Move its onset or end"),
+    ("Drag an event's edge", "Move the event's onset or end"),
     ("Shift+drag", "Draw a missed seizure"),
     ("Ctrl+drag", "Pick a stretch for the spectra"),
-    ("Wheel on the overview", "Zoom; with Shift, scroll"),
+    ("Wheel on the overview", "Zoom the overview (hold Shift to scroll it)"),
 )
+"""The help sheet's rows on the mouse."""

@@ -1,4 +1,4 @@
-"""Finding out whether a window can be shown, before Qt is asked and aborts the process."""
+"""Checks that a window can be shown. Qt would abort the process if it found that out itself."""
 
 import ctypes
 import os
@@ -15,6 +15,7 @@ QT_LIBRARIES = {
     "libglib-2.0.so.0": "libglib2.0-0",
     "libxkbcommon.so.0": "libxkbcommon0",
 }
+"""The system libraries that Qt's wheels need, each with its Debian and Ubuntu package."""
 X11_LIBRARIES = {
     "libX11-xcb.so.1": "libx11-xcb1",
     "libxcb-cursor.so.0": "libxcb-cursor0",
@@ -28,20 +29,22 @@ X11_LIBRARIES = {
     "libxcb-xfixes.so.0": "libxcb-xfixes0",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
 }
+"""The further libraries that Qt needs on X11, each with its package."""
 
 
 def check_display() -> None:
-    """Raise `NoWindowError` where there is no display or a library is missing."""
+    """Raise `NoWindowError` if Linux has no display or lacks a library. Other systems pass."""
     if not sys.platform.startswith("linux"):
         return
-    chosen = os.environ.get("QT_QPA_PLATFORM", "")
-    if chosen != "xcb" and (chosen or os.environ.get("WAYLAND_DISPLAY")):
+    platform = os.environ.get("QT_QPA_PLATFORM", "")
+    if platform != "xcb" and (platform or os.environ.get("WAYLAND_DISPLAY")):
         check_libraries(QT_LIBRARIES)
         return
     display = os.environ.get("DISPLAY")
     if not display:
         raise NoWindowError(
-            "There is no display for the window; start it from a desktop, or over `ssh -X`."
+            "There is no display for the window. Start the program from a desktop, or connect "
+            "with `ssh -X`."
         )
     check_libraries(QT_LIBRARIES | X11_LIBRARIES)
     if not _x_server_answers():
@@ -49,6 +52,7 @@ def check_display() -> None:
 
 
 def check_libraries(libraries: dict[str, str]) -> None:
+    """Raise `NoWindowError`, naming the packages to install, if any library cannot be loaded."""
     if missing := [package for name, package in libraries.items() if not _loads(name)]:
         raise NoWindowError(
             "The window needs system libraries that are missing; on Debian or Ubuntu run "
@@ -65,7 +69,11 @@ def _loads(library: str) -> bool:
 
 
 def _x_server_answers() -> bool:
-    """The connection stays open: a server that loses its last client resets, refusing Qt."""
+    """Return whether the X server accepts a connection.
+
+    The connection is left open. A server that loses its last client resets, and would refuse Qt
+    while it does so.
+    """
     xcb = ctypes.CDLL("libxcb.so.1")
     xcb.xcb_connect.restype = ctypes.c_void_p
     return not xcb.xcb_connection_has_error(ctypes.c_void_p(xcb.xcb_connect(None, None)))

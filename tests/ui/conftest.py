@@ -9,7 +9,7 @@ from tests.scores import arrays_of
 
 @pytest.fixture
 def new_window(qtbot):
-    """Makes a `Reader` at a new window, and closes the windows after the test."""
+    """A function that returns a `Reader` with a new window. The windows close after the test."""
     from reviewer.ui.drawing import apply_theme
     from tests.ui.reader import Reader
 
@@ -30,7 +30,7 @@ def new_window(qtbot):
 
 @pytest.fixture
 def reader(new_window, patient, patient_scores):
-    """At the simulated patient, once its events are listed. The scores come from the cache."""
+    """A `Reader` with the simulated patient open and its events listed, from cached scores."""
     cache.write_entry(
         Detector(open_recording(patient), load_model()).cache_entry, arrays_of(patient_scores)
     )

@@ -1,4 +1,4 @@
-"""A person at the window: presses keys, moves the mouse, and reads what is on show."""
+"""Drives the window as a user would: presses keys, moves the mouse, and reads what is shown."""
 
 import numpy as np
 from PySide6.QtCore import QPoint, QPointF, Qt
@@ -12,6 +12,8 @@ LEFT_BUTTON, NO_KEY = Qt.LeftButton, Qt.NoModifier
 
 
 class Reader:
+    """A simulated user, with a main window of their own."""
+
     def __init__(self, qtbot, model=None, size=(1366, 768), window=None):
         self.qtbot, self.window = qtbot, window or MainWindow(model)
         self.window.showNormal()
@@ -19,10 +21,11 @@ class Reader:
         self.look_at(self.window)
 
     def __getattr__(self, name):
-        """The parts of the open study: `page`, `traces`, `side` and so on."""
+        """Return a part of the open `StudyView`, such as `page`, `traces` or `side`."""
         return getattr(self.window.study_view, name)
 
     def look_at(self, window):
+        """Activate a window, so that it receives the keys."""
         window.activateWindow()
         self.wait(lambda: QApplication.activeWindow() is window)
 
@@ -35,6 +38,7 @@ class Reader:
         return self
 
     def press(self, keys):
+        """Press keys one after another. Spaces separate them, as in "N A Ctrl+S"."""
         for key in keys.split():
             QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(key))
             QApplication.processEvents()
@@ -61,6 +65,7 @@ class Reader:
         QApplication.processEvents()
 
     def choose(self, box, text):
+        """Open a drop-down list, and choose the item with this text."""
         box.showPopup()
         box.view().setCurrentIndex(box.model().index(box.findText(text), 0))
         assert box.view().currentIndex().isValid(), f"there is no choice {text}"
@@ -68,16 +73,18 @@ class Reader:
         self.look_at(self.window)
 
     def pick(self, name):
-        """From a menu."""
+        """Trigger the menu action that has this name in `Menus.named`."""
         self.window.menus.named[name].trigger()
         QApplication.processEvents()
 
     def dialog(self):
+        """Activate and return the only dialog that is open."""
         (dialog,) = (each for each in self.window.findChildren(QDialog) if each.isVisible())
         self.look_at(dialog)
         return dialog
 
     def on_page(self, time_s, row=8):
+        """Return the point of the trace view at a time, on the baseline of a row."""
         layout = self.traces.page_layout
         return QPoint(round(layout.axis.x(time_s)), round(layout.rows[row].y))
 
@@ -87,25 +94,29 @@ class Reader:
         self.click(table.viewport(), table.visualRect(index).center(), holding)
 
     def column(self, column=2):
+        """Return the texts in a column of the event list."""
         model = self.side.events.model
         return [model.index(row, column).data() for row in range(model.rowCount())]
 
     @property
     def statuses(self):
+        """The status of each finding, in order of time."""
         return [finding.status for finding in self.study.finding_list]
 
     @property
     def notice(self):
+        """The text in the notice bar."""
         QApplication.processEvents()
         return self.window.notices.label.text()
 
     @property
     def said(self):
+        """The message in the status bar."""
         return self.window.statusBar().currentMessage()
 
 
 def pixels(widget, box=None):
-    """(rows, columns, RGB) of what the widget shows."""
+    """Return what the widget shows, as an array of shape (rows, columns, RGB)."""
     picture = widget.grab(box.toRect() if box else widget.rect())
     image = picture.toImage().convertToFormat(QImage.Format_RGBA8888)
     return (
@@ -114,6 +125,6 @@ def pixels(widget, box=None):
 
 
 def columns_in(colour, widget, box=None):
-    """The x of each column that has a pixel close to the colour."""
+    """Return the x of each column that has a pixel close to the colour."""
     close = np.abs(pixels(widget, box) - QColor(colour).getRgb()[:3]).max(axis=2) < 30
     return np.flatnonzero(close.any(axis=0)) + (round(box.left()) if box else 0)

@@ -19,21 +19,21 @@ def choose_next(reader, box):
 
 def test_a_missed_seizure_is_drawn_across_pages(reader):
     reader.press("D O")
-    assert "press I at its onset" in reader.said
+    assert "press I at the onset" in reader.said
     reader.press("Ctrl+Left Ctrl+Left I Right Right Ctrl+Right O")
     drawn = reader.study.finding_list[0]
     assert (drawn.onset_s, drawn.end_s, drawn.status) == (4.6, 25.2, "accepted")
-    reader.press("Ctrl+Right O")  # The tool is away, so this moves the end.
+    reader.press("Ctrl+Right O")  # The draw tool is off again, so O moves the end.
     assert reader.study.finding_list[0].end_s == 25.4
 
 
-def test_escape_drops_a_drawing_and_a_stretch_is_picked_the_same_way(reader):
+def test_escape_cancels_a_drawing_and_a_stretch_is_picked_the_same_way(reader):
     reader.press("D I Right Esc Shift+F O I Right O")
     assert reader.spectrum_source.picked == pytest.approx((15, 25))
     assert not reader.study.review.trail.changes
 
 
-def test_a_type_or_a_reason_goes_with_the_verdict_by_a_digit(reader):
+def test_a_digit_chooses_the_seizure_type_or_the_reason(reader):
     reader.press("N")
     for key, digit in (("Shift+A", "2"), ("Shift+R", "5")):
         reader.press(key)
@@ -44,7 +44,7 @@ def test_a_type_or_a_reason_goes_with_the_verdict_by_a_digit(reader):
     assert (second.status, second.reason, reader.selection.indices) == ("rejected", "muscle", [2])
 
 
-def test_a_fragment_takes_the_clinicians_times(reader):
+def test_e_gives_an_event_the_clinicians_times(reader):
     reader.press("N Right Right I")
     assert "s earlier (E takes that)" in reader.side.details.title.text()
     reader.press("E")
@@ -60,7 +60,7 @@ def test_two_accepted_parts_of_one_seizure_are_pointed_out(reader):
     assert "It touches another seizure" in reader.said
 
 
-def test_montages_that_would_be_blank_are_passed_over(reader):
+def test_montages_that_would_be_blank_are_skipped(reader):
     shown = []
     for _ in reader.page.montages:
         reader.press("Ctrl+Shift+M")
@@ -68,14 +68,14 @@ def test_montages_that_would_be_blank_are_passed_over(reader):
     assert set(reader.page.montages) - set(shown) == {"Referential to ears"}
 
 
-def test_the_cursor_shows_and_takes_the_page_along(reader):
+def test_the_cursor_is_drawn_and_scrolls_the_page_at_its_edge(reader):
     reader.press("Ctrl+Right " * 27)
     assert (reader.page.start_s, reader.page.cursor_s) == pytest.approx((2, 10.4))
     x = reader.on_page(10.4).x()
     assert abs(columns_in("#2563c9", reader.traces) - x).min() <= 1
 
 
-def test_enter_works_the_control_that_has_the_focus(reader):
+def test_enter_operates_the_control_that_has_the_focus(reader):
     reader.side.tabs.setCurrentWidget(reader.side.detector)
     reader.side.detector.presets["Strict"].setFocus()
     reader.press("Return")
@@ -97,7 +97,7 @@ def test_the_filters_have_keys(reader):
         assert reader.page.settings.filters.notch_hz == notch_hz
 
 
-def test_hum_on_a_first_page_is_named_and_one_key_takes_it_out(new_window, tmp_path):
+def test_hum_on_a_first_page_is_named_and_one_key_filters_it(new_window, tmp_path):
     signals = [sine(label, 60, 20 * n, 20) for n, label in enumerate(TEN_TWENTY.split())]
     reader = new_window(write_edf(tmp_path / "hum.edf", signals, 20))
     reader.wait(lambda: "mains hum at 60 Hz" in reader.notice)

@@ -1,8 +1,10 @@
+"""The overview's lanes, and moving through a study with them."""
+
 import pytest
 from PySide6.QtCore import QPoint
 
 from reviewer.colours import THEMES
-from reviewer.ui.overview.lanes import EVENTS, MARKS, SCORE, SEEN, TIME
+from reviewer.ui.overview.lanes import EVENTS, MARKS, SCORE, TIME, VIEWED
 from reviewer.ui.overview.trend_lanes import QUALITY, TRENDS
 from tests.edf_files import noise, sine, write_edf
 from tests.ui.reader import columns_in, pixels
@@ -32,7 +34,7 @@ def test_a_click_goes_there_or_to_the_onset_of_what_it_hits(reader, patient_scor
     assert (reader.page.start_s, reader.selection.only) == (538, None)
 
 
-def test_it_zooms_around_the_mouse_and_follows_the_page(reader):
+def test_the_overview_zooms_around_the_mouse_and_follows_the_page(reader):
     reader.wheel(reader.overview, 3, at(reader, SCORE, 300))
     assert reader.overview.stretch == pytest.approx((191, 409), abs=1)
     reader.press("End")
@@ -41,7 +43,7 @@ def test_it_zooms_around_the_mouse_and_follows_the_page(reader):
     assert reader.overview.stretch == (0, 600)
 
 
-def test_it_shows_scores_verdicts_marks_presses_and_what_was_looked_at(reader, patient_scores):
+def test_the_overview_shows_scores_verdicts_marks_presses_and_viewed_time(reader, patient_scores):
     events = patient_scores.events()
     peaks_s = times_in(LIGHT.event, reader, SCORE)
     assert (peaks_s[0], peaks_s[-1]) == pytest.approx((events[0].onset_s, events[-1].end_s), abs=3)
@@ -53,16 +55,16 @@ def test_it_shows_scores_verdicts_marks_presses_and_what_was_looked_at(reader, p
     assert (accepted_s[0], accepted_s[-1]) == pytest.approx(
         (events[0].onset_s, events[0].end_s), abs=1
     )
-    lane = reader.overview.lane_boxes()[SEEN]
-    looks = pixels(reader.overview)[round(lane.center().y())]
-    assert [looks[at(reader, SEEN, time_s).x()][0] < 200 for time_s in (5, 25, 40)] == [
+    lane = reader.overview.lane_boxes()[VIEWED]
+    colours = pixels(reader.overview)[round(lane.center().y())]
+    assert [colours[at(reader, VIEWED, time_s).x()][0] < 200 for time_s in (5, 25, 40)] == [
         True,
         True,
         False,
     ]
 
 
-def test_it_shows_night_poor_signal_and_asymmetry(new_window, tmp_path):
+def test_the_overview_shows_night_poor_signal_and_asymmetry(new_window, tmp_path):
     signals = noise(240, labels="C3-P3 C4-P4")
     signals[0].digital[: 60 * 256] *= 4
     signals[1].digital[180 * 256 :] = sine("", 50, 300, 60).digital

@@ -1,3 +1,5 @@
+"""The page of traces: its conventions, navigation, montages and caliper."""
+
 import re
 
 import numpy as np
@@ -15,11 +17,11 @@ def names(reader):
     return [row.derivation.name for row in reader.traces.page_layout.rows]
 
 
-def inked_ys(reader, colour):
-    """Rows of pixels, from the top of the widget, in which a trace of that hue runs."""
+def trace_ys(reader, side):
+    """Return the y of each row of pixels that has the colour of one side's traces."""
     area = reader.traces.page_layout.traces.adjusted(0, 0, -20, 0)
     red, _, blue = np.moveaxis(pixels(reader.traces, area), 2, 0)
-    tinge = blue - red if colour == "left" else red - blue
+    tinge = blue - red if side == "left" else red - blue
     return np.flatnonzero((tinge > 25).any(axis=1)) + area.top()
 
 
@@ -45,7 +47,7 @@ def test_negative_is_up_at_the_stated_scale_and_the_sides_differ_in_colour(new_w
     )
     reader.page.change_settings(filters=Filters(None, None))
     layout = reader.traces.page_layout
-    left, right = inked_ys(reader, "left"), inked_ys(reader, "right")
+    left, right = trace_ys(reader, "left"), trace_ys(reader, "right")
     ten_mm = 10 * layout.px_per_mm
     assert (left[0], left[-1]) == pytest.approx(
         (layout.rows[0].y - ten_mm, layout.rows[0].y), abs=2
@@ -107,7 +109,7 @@ def test_keys_work_wherever_the_focus_is_but_in_a_text_field(reader):
     assert (side.details.note.text(), reader.study.finding_list.reviewed) == ("a run", 0)
 
 
-def test_it_pages_by_itself_until_the_end(reader):
+def test_automatic_paging_stops_at_the_end(reader):
     reader.page.go_to(560)
     reader.choose(reader.bar.speed, "8 pages/s")
     reader.press("Space")
@@ -130,7 +132,7 @@ def test_go_to_a_time_however_it_is_typed(reader):
         reader.look_at(reader.window)
 
 
-def test_a_gap_is_drawn_as_one_and_paging_does_not_crawl_through_it(new_window, tmp_path):
+def test_a_gap_is_drawn_as_one_and_paging_skips_it(new_window, tmp_path):
     reader = new_window(
         write_edf(tmp_path / "a.edf", noise(40), 40, stamps=[*range(15), *range(900, 925)])
     )
@@ -153,7 +155,7 @@ def test_the_caliper_measures_duration_amplitude_and_frequency(new_window, tmp_p
     between, own = reader.traces.gesture.reading()
     numbers = re.fullmatch(r"(.+) s, (.+) Hz, (.+) µV", between).groups()
     assert list(map(float, numbers)) == pytest.approx([1.25, 0.8, 70], rel=0.02)
-    assert own == "C3-P3: 79 µV peak to peak, mostly 6.0 Hz"
+    assert own == "C3-P3: 79 µV peak to peak, dominant frequency 6.0 Hz"
     reader.press("Esc")
     assert reader.traces.gesture is None
 
@@ -167,12 +169,12 @@ def test_the_caliper_measures_duration_amplitude_and_frequency(new_window, tmp_p
         ("As recorded", "EEG Fp1-REF"),
     ],
 )
-def test_montages(reader, montage, first):
+def test_each_montage_starts_with_its_first_derivation(reader, montage, first):
     reader.choose(reader.bar.montage, montage)
     assert names(reader)[0] == first
 
 
-def test_an_own_montage_is_checked_saved_offered_again_and_deleted(reader, new_window, tmp_path):
+def test_a_custom_montage_is_checked_saved_offered_again_and_deleted(reader, new_window, tmp_path):
     reader.pick("own_montage")
     dialog = reader.dialog()
     reader.type("Temporal")

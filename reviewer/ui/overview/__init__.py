@@ -1,1 +1,1 @@
-"""The whole study in one strip."""
+"""The overview: a stack of lanes below the traces that shows the whole study."""

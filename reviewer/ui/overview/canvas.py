@@ -1,4 +1,8 @@
-"""One lane's picture, with ways to draw days of data at a cost that depends on its width alone."""
+"""Defines a lane of the overview, and the canvas on which it is drawn.
+
+The canvas works in columns of pixels, so the cost of painting days of data depends only on the
+lane's width.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,52 +18,69 @@ from reviewer.recording.timeline import Stretch
 from reviewer.ui.drawing import TimeAxis
 from reviewer.ui.state.study import Study
 
-_LOOKS_A_COLUMN = 10
+_SAMPLES_PER_COLUMN = 10
 
 
 @dataclass(frozen=True)
 class LaneCanvas:
+    """The drawing surface of one lane."""
+
     painter: QPainter
     axis: TimeAxis
-    """It starts at x = 0."""
+    """The time axis, which starts at x = 0."""
     height: int
     columns: int
-    """Device pixels across."""
+    """The width in device pixels. A high-density screen has more of them than `axis.width`."""
     theme: Theme
 
     @property
     def box(self) -> QRectF:
+        """The rectangle of the whole lane."""
         return QRectF(0, 0, self.axis.width, self.height)
 
     def column_of(self, times_s: ArrayLike) -> Samples:
+        """Return the fractional column of each time, which may lie outside the lane."""
         start_s, stop_s = self.axis.stretch
         return np.asarray((np.asarray(times_s) - start_s) * (self.columns / (stop_s - start_s)))
 
-    def covered(
-        self, starts_s: ArrayLike, stops_s: ArrayLike, least_px: float = 0
+    def covered_columns(
+        self, starts_s: ArrayLike, stops_s: ArrayLike, min_width_px: float = 0
     ) -> NDArray[np.bool_]:
-        """The columns that the stretches touch, with each made at least that wide."""
+        """Return a mask of the columns that the stretches touch.
+
+        A stretch that is narrower than `min_width_px` is widened on both sides.
+        """
         firsts, stops = self.column_of(starts_s), self.column_of(stops_s)
-        spare = np.maximum(0, least_px * self.columns / self.axis.width - (stops - firsts)) / 2
-        edges = np.clip([np.floor(firsts - spare), np.ceil(stops + spare)], 0, self.columns).astype(
-            int
-        )
-        begun, ended = (np.bincount(each, minlength=self.columns + 1) for each in edges)
+        min_columns = min_width_px * self.columns / self.axis.width
+        padding = np.maximum(0, min_columns - (stops - firsts)) / 2
+        edges = np.clip([np.floor(firsts - padding), np.ceil(stops + padding)], 0, self.columns)
+        begun, ended = (np.bincount(each, minlength=self.columns + 1) for each in edges.astype(int))
+        # A column is covered if more stretches have begun than have ended up to there.
         return np.asarray(np.cumsum(begun - ended)[:-1] > 0)
 
-    def looks(
+    def sample_windows(
         self, onsets_s: Samples, window_s: float
     ) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
-        """(columns, looks): the window at each of a few times in a column, and if there is one."""
-        times_s = np.linspace(*self.axis.stretch, 2 * self.columns * _LOOKS_A_COLUMN + 1)[1::2]
+        """Find the analysis window at each of a few evenly spaced times in every column.
+
+        Both results have the shape (columns, times). The first holds the windows' indices. The
+        second is False where no window contains the time, and the index is then meaningless.
+        """
+        times_s = np.linspace(*self.axis.stretch, 2 * self.columns * _SAMPLES_PER_COLUMN + 1)[1::2]
+        # Take the last window that began more than a quarter of its length before the time.
         windows = np.maximum(np.searchsorted(onsets_s, times_s - window_s / 4) - 1, 0)
+        # After a gap, that window has already ended, and the next one may contain the time.
         following = np.minimum(windows + 1, len(onsets_s) - 1)
         windows = np.where(times_s < onsets_s[windows] + window_s, windows, following)
         inside = (onsets_s[windows] <= times_s) & (times_s < onsets_s[windows] + window_s)
         return windows.reshape(self.columns, -1), inside.reshape(self.columns, -1)
 
     def fill(self, colour: str | QColor, low: ArrayLike, high: ArrayLike) -> None:
-        """Fill each column between two heights, from 0 at the bottom to 1 at the top."""
+        """Fill each column between two heights, from 0 at the bottom to 1 at the top.
+
+        Each height is one number, or one for each column. A column stays empty if `high` is below
+        `low`, or if either is NaN.
+        """
         rows = max(1, round(self.height * self.columns / self.axis.width))
         heights = ((np.arange(rows)[::-1] + 0.5) / rows)[:, None]
         inside = (heights >= np.asarray(low)) & (heights <= np.asarray(high))
@@ -69,21 +90,26 @@ class LaneCanvas:
             self.box, QImage(raw, self.columns, rows, QImage.Format.Format_ARGB32)
         )
 
-    def band(
+    def fill_columns(
         self, colour: str | QColor, columns: NDArray[np.bool_], low: float = 0, high: float = 1
     ) -> None:
+        """Fill the columns of a mask between two heights, from 0 at the bottom to 1 at the top."""
         if columns.any():
             self.fill(colour, low, np.where(columns, high, -1))
 
 
 @dataclass(frozen=True)
 class Lane:
+    """One row of the overview."""
+
     name: str
+    """The label at the left of the lane."""
     explanation: str
+    """The tooltip's text on how to read the lane."""
     draw: Callable[[LaneCanvas, Study], None]
     depends_on: Callable[[Study], object]
-    """The lane is drawn again when this changes."""
+    """A function that returns the lane's inputs. The lane is drawn again when they change."""
     weight: float = 0
-    """Its share of the height that is left once every lane has a line of text."""
+    """The lane's share of the height that is left once every lane has one line of text."""
     describe: Callable[[Study, Stretch], str] = lambda study, stretch: ""
-    """Gives the words for the tooltip on what the lane shows in a stretch."""
+    """A function that returns the tooltip's text on what the lane shows in a stretch."""

@@ -1,1 +1,1 @@
-"""What the window knows, apart from how it is drawn. Widgets listen to these objects."""
+"""The state of the window, separate from its drawing. Widgets listen to these objects' signals."""

@@ -1,4 +1,4 @@
-"""Where an open study gets the results of its analyses, and how far they have come."""
+"""Supplies an open study with the results of its analyses, and reports their progress."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -23,7 +23,7 @@ from reviewer.ui.state.task import BackgroundTask
 
 
 class Stage(Enum):
-    """How far seizure detection is. Other analyses may still run once it is done or has failed."""
+    """The stage of seizure detection. Other analyses may go on after it has ended or failed."""
 
     WAITING = auto()
     RUNNING = auto()
@@ -42,10 +42,11 @@ class AnalysisSource(QObject):
     changed = Signal()
     """The stage, the scores or the saved findings have changed."""
     progressed = Signal()
-    """The share that is done has changed, and perhaps the other analyses' results."""
+    """The progress has changed, and perhaps the results of the other analyses."""
     grew = Signal(object, object)
     """The recording has grown. The arguments are the longer `Recording` and its new marks."""
     warned = Signal(str)
+    """The user should see a warning, which is the argument."""
 
     is_live = False
     """True if the recording is still being made."""
@@ -57,6 +58,7 @@ class AnalysisSource(QObject):
         """A shipped model's name or a model file's path. None stands for the default model."""
         self.stage = Stage.WAITING
         self.share_done = 0.0
+        """The progress of the analyses, from 0 to 1."""
         self.failure = ""
         """The reason why seizure detection failed, or "" if it has not."""
         self.detector: Detector | None = None
@@ -95,7 +97,7 @@ class AnalysisSource(QObject):
 
 @dataclass
 class _RunState:
-    """What the background thread has found so far. The window's thread only reads it."""
+    """The results that the background thread has so far. The window's thread only reads them."""
 
     analyses: StudyAnalyses | None = None
     results: AnalysisResults = field(default_factory=AnalysisResults)
@@ -105,7 +107,7 @@ class BackgroundAnalyses(AnalysisSource):
     """Runs every analysis of a finished recording on background threads."""
 
     def __init__(self, parent: QObject, review: Review, model: str | None) -> None:
-        """Without a `model`, the one that the review last used is taken."""
+        """Prepare the analyses. If `model` is None, use the model that the review used last."""
         super().__init__(parent, review, model or review.view_state.model)
         self._run = _RunState()
         self._task = BackgroundTask(self)
@@ -114,18 +116,20 @@ class BackgroundAnalyses(AnalysisSource):
         self._task.failed.connect(self._fail)
 
     def start(self) -> None:
-        """Start the analyses. The results that need no model stay on show meanwhile."""
-        others = {name: it for name, it in self.results.results.items() if name != Detector.name}
+        """Start the analyses. Earlier results that need no model stay visible meanwhile."""
+        others = {
+            name: result for name, result in self.results.results.items() if name != Detector.name
+        }
         self.results, self.share_done, self.failure = AnalysisResults(others), 0.0, ""
         self._run = _RunState(results=self.results)
         self._task.start(partial(_analyse, self.review.recording, self.model, self._run))
-        self._enter(Stage.RUNNING)
+        self._set_stage(Stage.RUNNING)
 
     def cancel(self) -> None:
         """Stop the analyses, and keep the results so far."""
         self._task.cancel()
         if self.stage is Stage.RUNNING:
-            self._enter(Stage.CANCELLED)
+            self._set_stage(Stage.CANCELLED)
 
     def use_model(self, model: str) -> bool:
         """Detect seizures with another model. The other analyses' results come from the cache."""
@@ -142,13 +146,16 @@ class BackgroundAnalyses(AnalysisSource):
             elif self.scores and self.scores.is_complete:
                 for sentence in self.scores.warnings:
                     self.warned.emit(sentence)
-                self._enter(Stage.DONE)
+                self._set_stage(Stage.DONE)
             elif self.scores is not earlier_scores:
                 self.changed.emit()
         self.progressed.emit()
 
     def _finish(self, analyses: StudyAnalyses) -> None:
-        """Take the final results. An analysis that did not apply to the recording is no fault."""
+        """Take the final results, and warn of each analysis that failed.
+
+        An analysis that does not apply to the recording causes no warning.
+        """
         self._take_progress(1.0)
         for each in analyses.analyses:
             error = self.results.errors.get(each.name)
@@ -158,9 +165,9 @@ class BackgroundAnalyses(AnalysisSource):
     def _fail(self, sentence: str) -> None:
         self.failure = sentence
         self.warned.emit(sentence)
-        self._enter(Stage.FAILED)
+        self._set_stage(Stage.FAILED)
 
-    def _enter(self, stage: Stage) -> None:
+    def _set_stage(self, stage: Stage) -> None:
         self.stage = stage
         self.changed.emit()
 

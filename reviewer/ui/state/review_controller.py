@@ -24,19 +24,21 @@ class ReviewController(QObject):
     """Has one method for each thing that a reviewer can do to events in the window."""
 
     message_ready = Signal(str)
-    """A sentence for the status bar on what was done, or why nothing was."""
+    """The status bar should show a sentence on what was done, or on why nothing was."""
 
     def __init__(self, study: Study, selection: Selection) -> None:
         super().__init__(study)
         self._study = study
         self._selection = selection
 
-    def go(self, step: int) -> None:
+    def select_neighbour(self, step: int) -> None:
         """Select and show the next event in the list, or the previous one if `step` is -1."""
         if finding := self._selection.neighbour(step):
             self._selection.select([finding], show=True)
         else:
-            self._say(f"There is no {'next' if step > 0 else 'previous'} event in the list.")
+            self._show_message(
+                f"There is no {'next' if step > 0 else 'previous'} event in the list."
+            )
 
     def judge(self, verdict: Verdict, detail: str = "") -> None:
         """Give the verdict, and go on to the next event that has none.
@@ -48,7 +50,7 @@ class ReviewController(QObject):
         try:
             judged, edit = edits.open_to_verdict(selected), edits.judge(selected, verdict, detail)
         except ReviewerError as error:
-            self._say(str(error))
+            self._show_message(str(error))
             return
         following = self._selection.next_unreviewed()
         if not self._study.apply(edit):
@@ -59,13 +61,13 @@ class ReviewController(QObject):
         if unchanged := len(selected) - len(judged):
             sentences.append(f"{format_count(unchanged, 'earlier verdict')} kept.")
         if verdict is Verdict.ACCEPTED and self._touches_another_seizure(judged[0]):
-            sentences.append("It touches another seizure. If they are one, press M to merge them.")
+            sentences.append("It touches another seizure. Select both and press M to merge.")
         if following or len(selected) > 1:
             self._selection.select([following] if following else [], show=True)
         if not following:
             every = "Every event so far" if self._study.is_partial else "Every event in the list"
             sentences.append(f"{every} has a verdict.")
-        self._say(" ".join(sentences))
+        self._show_message(" ".join(sentences))
 
     def set_reason(self, reason: str) -> None:
         """Reject the selected events for a reason, and stay on them."""
@@ -75,14 +77,16 @@ class ReviewController(QObject):
         """Switch between the list's usual order and the ranking by the reviewer's verdicts."""
         self._selection.arrange(ranked=not self._selection.order.ranked)
         if not self._selection.order.ranked:
-            self._say("The list is in its usual order again.")
+            self._show_message("The list is in its usual order again.")
             return
         self._selection.select([])  # N then begins at the top.
         with_verdict = self._study.finding_list.with_verdict
         if (with_verdict(Verdict.ACCEPTED) | with_verdict(Verdict.REJECTED)).any():
-            self._say("Events like those you accepted come first. No event is hidden.")
+            self._show_message(
+                "Events similar to those you accepted are now listed first. No event is hidden."
+            )
         else:
-            self._say("Events are in order of confidence until you accept or reject one.")
+            self._show_message("Events are in order of confidence until you accept or reject one.")
 
     def change(self, make_edit: Callable[[Sequence[Finding]], Edit]) -> None:
         """Apply the edit that a function makes for the selected events."""
@@ -103,7 +107,7 @@ class ReviewController(QObject):
         for finding in self._selected()[-1:]:
             self.move(finding, finding.onset_s, self._study.page.cursor_or_centre_s)
 
-    def take_marked_times(self) -> None:
+    def use_marked_times(self) -> None:
         """Give the first selected event the onset and end that a clinician marked."""
         study = self._study
         self.change(lambda found: edits.move_to_mark(study.recording, found[0], study.study_marks))
@@ -124,24 +128,26 @@ class ReviewController(QObject):
             self._apply(lambda: edits.merge(self._study.recording, findings))
 
     def undo(self) -> None:
-        """Take back the last edit, and show the event that it changed."""
-        self._undo_or_redo(self._study.review.trail.undo_edit, "undo")
+        """Undo the last edit, and show the event that it changed."""
+        self._undo_or_redo(self._study.review.trail.undo_edit, "undo", "undone")
 
     def redo(self) -> None:
         """Repeat the edit that was undone last, and show the event that it changes."""
-        self._undo_or_redo(self._study.review.trail.redo_edit, "redo")
+        self._undo_or_redo(self._study.review.trail.redo_edit, "redo", "redone")
 
-    def _undo_or_redo(self, make_edit: Callable[[], Edit | None], verb: str) -> None:
+    def _undo_or_redo(
+        self, make_edit: Callable[[], Edit | None], verb: str, participle: str
+    ) -> None:
         self._selection.about_to_change.emit()
         edit = make_edit()
         if edit is None:
-            self._say(f"There is nothing to {verb}.")
+            self._show_message(f"There is nothing to {verb}.")
         elif self._study.apply(edit):
             affected = edit.after or edit.before
             if affected:  # Only one stays selected, so that the next key cannot change them all.
                 self._selection.select(affected[:1], show=not self._is_on_page(affected[0]))
             what = self._name(affected) if affected else "the clinicians' marks"
-            self._say(f"{verb.capitalize()}ne: the change to {what}.")
+            self._show_message(f"The change to {what} was {participle}.")
 
     def _selected(self, *, must_be_on_page: bool = False) -> list[Finding]:
         """Return the selected events. With none selected, select the only event on the page.
@@ -155,9 +161,9 @@ class ReviewController(QObject):
             self._selection.select([finding_list[on_page[0]]])
         only = self._selection.only
         if not self._selection.indices:
-            self._say(_NOTHING_SELECTED)
+            self._show_message(_NOTHING_SELECTED)
         elif must_be_on_page and only and on_page and not self._is_on_page(only):
-            self._say(
+            self._show_message(
                 f"Nothing was changed, because {self._name([only])} is selected and the page "
                 "shows another event."
             )
@@ -169,13 +175,13 @@ class ReviewController(QObject):
         try:
             edit = make_edit()
         except ReviewerError as error:
-            self._say(str(error))
+            self._show_message(str(error))
             return
         if (edit.before or edit.after) and self._study.apply(edit):
             result = edit.after[:1] if edit.action == "split" else edit.after or edit.before
             self._selection.select(result)
-            now = format_list([self._describe(each) for each in edit.after], 2)
-            self._say(f"Now: {now}." if now else "Cleared.")
+            summary = format_list([self._describe(each) for each in edit.after], 2)
+            self._show_message(f"Result: {summary}." if summary else "Your changes were cleared.")
 
     def _touches_another_seizure(self, finding: Finding) -> bool:
         finding_list = self._study.finding_list
@@ -189,12 +195,13 @@ class ReviewController(QObject):
     def _describe(self, finding: Finding) -> str:
         onset = self._study.recording.clock.time_of_day(finding.onset_s)
         note = ", with a note" if finding.note else ""
-        return f"{status_text(finding)} at {onset}, for {format_duration(finding.duration_s)}{note}"
+        duration = format_duration(finding.duration_s)
+        return f"onset {onset}, duration {duration} ({status_text(finding)}{note})"
 
     def _name(self, findings: Sequence[Finding]) -> str:
         if len(findings) > 1:
             return format_count(len(findings), "event")
         return f"the event at {self._study.recording.clock.time_of_day(findings[0].onset_s)}"
 
-    def _say(self, sentence: str) -> None:
+    def _show_message(self, sentence: str) -> None:
         self.message_ready.emit(sentence)

@@ -1,4 +1,4 @@
-"""The list as it is filtered and sorted, and which of its events are selected."""
+"""Holds the filter and order of the event list, and which of its events are selected."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,53 +9,69 @@ from PySide6.QtCore import QObject, Signal
 
 from reviewer.recording.timeline import Stretch
 from reviewer.review.findings import Finding
-from reviewer.review.order import ListOrder
-from reviewer.review.ranking import rank_findings
+from reviewer.review.order import ListOrder, Rows
+from reviewer.review.ranking import Ranking, rank_findings
 from reviewer.ui.state.study import Study
 
-_FORGOTTEN_BEYOND_S = 120.0
+_DESELECT_DISTANCE_S = 120.0
 
 
 class Selection(QObject):
-    """It holds stretches of time, so it outlasts every change of thresholds."""
+    """The rows of the event list, and the selected events.
+
+    The selection is kept as stretches of time, so it survives a change of thresholds, which
+    replaces all the events.
+    """
 
     reordered = Signal()
+    """The rows of the list have been computed again."""
     changed = Signal()
+    """The selected events may be different, for any reason."""
     picked = Signal()
-    """The reviewer chose some events, as against the listing changing under them."""
+    """The reviewer selected some events. A mere change of the list does not send this signal."""
     about_to_change = Signal()
-    """The selected events are about to change, or to be changed: the moment to store a note."""
+    """The selection or its events are about to change, so a note being typed must be stored."""
 
     def __init__(self, study: Study) -> None:
         super().__init__(study)
         self._study = study
         self._stretches: Sequence[Stretch] = ()
         self.order = ListOrder()
+        self.rows: Rows
+        """The list's rows: a finding's index in the study's list, or `~i` for the mark `i`."""
+        self.indices: list[int]
+        """The indices of the selected findings, in ascending order."""
+        self.ranking: Ranking | None
+        """The ranking by the reviewer's verdicts, or None if the list is not ranked."""
         self._refresh()
         study.list_changed.connect(self._refresh)
-        study.page.moved.connect(self._forget_if_far)
+        study.page.moved.connect(self._deselect_if_far)
 
     @property
     def findings(self) -> list[Finding]:
+        """The selected findings, in order of time."""
         return [self._study.finding_list[index] for index in self.indices]
 
     @property
     def only(self) -> Finding | None:
+        """The selected finding, or None unless exactly one is selected."""
         return self._study.finding_list[self.indices[0]] if len(self.indices) == 1 else None
 
     @property
     def listed(self) -> list[int]:
-        """The findings among the rows, in the rows' order."""
+        """The indices of the findings that the list shows, in the order of its rows."""
         return list(self.rows[self.rows >= 0].tolist())
 
     def arrange(self, **order: Any) -> None:
+        """Change the named fields of the list's `ListOrder`."""
         self.order = replace(self.order, **order)
         self._refresh()
 
     def select(self, findings: Sequence[Finding], *, show: bool = False) -> None:
+        """Select exactly these findings. If `show` is true, move the page to the first of them."""
         self.about_to_change.emit()
         self._stretches = [(finding.onset_s, finding.end_s) for finding in findings]
-        self._resolve()
+        self._match_stretches()
         if show and findings:
             self._study.page.show_onset(findings[0].onset_s)
         self.changed.emit()
@@ -63,13 +79,20 @@ class Selection(QObject):
             self.picked.emit()
 
     def select_all(self) -> None:
+        """Select every finding that the list shows."""
         self.select([self._study.finding_list[index] for index in self.listed])
 
     def neighbour(self, step: int) -> Finding | None:
-        """The next or previous event in the list; with none selected, from the page on show."""
+        """Return the next event in the list, or the previous one if `step` is -1, or None.
+
+        With nothing selected, the search starts at the page if the list is in order of time, and
+        otherwise at the list's first or last row.
+        """
         finding_list, listed = self._study.finding_list, self.listed[::step]
-        if places := [place for place, index in enumerate(listed) if index in self._chosen]:
-            ahead = listed[places[-1] + 1 :]
+        if positions := [
+            position for position, index in enumerate(listed) if index in self._index_set
+        ]:
+            ahead = listed[positions[-1] + 1 :]
         elif not self.order.by_time:
             ahead = listed
         else:
@@ -78,24 +101,30 @@ class Selection(QObject):
         return finding_list[ahead[0]] if ahead else None
 
     def row_at_page(self) -> int | None:
-        """The first row from the page on, where the list is in order of time."""
+        """Return the first row whose onset is not before the page, or else the last row.
+
+        The result is None if the list is empty or not in order of time.
+        """
         if not self.order.by_time or not len(self.rows):
             return None
         study = self._study
-        onsets_s = np.concatenate([study.finding_list.onsets_s, study.marks.onsets_s[::-1]])[
-            self.rows
-        ]
+        # A mark's row is the negative index `~i`, which counts from the end of this array.
+        all_onsets_s = np.concatenate([study.finding_list.onsets_s, study.marks.onsets_s[::-1]])
+        onsets_s = all_onsets_s[self.rows]
         return min(int(np.searchsorted(onsets_s, study.page.start_s)), len(self.rows) - 1)
 
     def next_unreviewed(self) -> Finding | None:
-        """The first event without a verdict after the selected ones, going round at the end.
+        """Return the next unselected event that has no verdict, or None if there is none.
 
-        In a ranked list it is the first of all.
+        The search starts after the selection and wraps round at the end of the list. In a ranked
+        list, it starts at the top.
         """
         listed, unreviewed = self.listed, self._study.finding_list.with_verdict(None)
-        last = max((place for place, i in enumerate(listed) if i in self._chosen), default=-1)
+        last = max(
+            (position for position, i in enumerate(listed) if i in self._index_set), default=-1
+        )
         ahead = listed if self.ranking else listed[last + 1 :] + listed[: last + 1]
-        index = next((i for i in ahead if unreviewed[i] and i not in self._chosen), None)
+        index = next((i for i in ahead if unreviewed[i] and i not in self._index_set), None)
         return None if index is None else self._study.finding_list[index]
 
     def _refresh(self) -> None:
@@ -104,19 +133,23 @@ class Selection(QObject):
             rank_findings(study.finding_list, scores) if self.order.ranked and scores else None
         )
         self.rows = self.order.rows(study.finding_list, study.marks, self.ranking)
-        self._resolve()
+        self._match_stretches()
         self.reordered.emit()
         self.changed.emit()
 
-    def _resolve(self) -> None:
+    def _match_stretches(self) -> None:
+        """Find the findings that now best match the selected stretches."""
         closest = map(self._study.finding_list.closest_to, self._stretches)
-        self._chosen = {index for index in closest if index is not None}
-        self.indices = sorted(self._chosen)
+        self._index_set = {index for index in closest if index is not None}
+        self.indices = sorted(self._index_set)
 
-    def _forget_if_far(self) -> None:
-        """So that a key never gives a verdict on an event that was left behind long ago."""
+    def _deselect_if_far(self) -> None:
+        """Deselect a single event once the page is far from it.
+
+        Otherwise a key could give a verdict on an event that the reviewer left long ago.
+        """
         start_s, stop_s = self._study.page.stretch
         if len(self._stretches) == 1:
             ((onset_s, end_s),) = self._stretches
-            if max(onset_s - stop_s, start_s - end_s) > _FORGOTTEN_BEYOND_S:
+            if max(onset_s - stop_s, start_s - end_s) > _DESELECT_DISTANCE_S:
                 self.select([])

@@ -7,7 +7,7 @@ from reviewer.ui.state.selection import Selection
 from reviewer.ui.state.study import Study
 from reviewer.wording import shorten
 
-_AROUND_AN_INSTANT_S = 5.0  # A mark without a duration gets this much time on either side.
+_INSTANT_MARGIN_S = 5.0  # A mark without a duration gets this much time on either side.
 
 
 class SpectrumSource(QObject):
@@ -17,11 +17,11 @@ class SpectrumSource(QObject):
     """
 
     changed = Signal()
-    """The signal that the stretch may have changed, for any reason."""
+    """The stretch may have changed, for any reason."""
     chosen_by_user = Signal()
-    """The signal that the user made a choice. A move of the page or a new list does not send it."""
+    """The user made a choice. Moving the page or changing the list does not send this signal."""
     stretch_picked = Signal()
-    """The signal that the user picked a stretch on the traces, which opens the spectra panel."""
+    """The user picked a stretch on the traces, which opens the spectra panel."""
 
     def __init__(self, study: Study, selection: Selection) -> None:
         super().__init__(study)
@@ -45,8 +45,8 @@ class SpectrumSource(QObject):
         if self.picked:
             return "Picked stretch", self.picked
         if mark:
-            around_s = 0 if mark.duration_s else _AROUND_AN_INSTANT_S
-            stretch = (mark.onset_s - around_s, mark.end_s + around_s)
+            margin_s = 0 if mark.duration_s else _INSTANT_MARGIN_S
+            stretch = (mark.onset_s - margin_s, mark.end_s + margin_s)
             return f"Mark “{shorten(mark.text, 30)}”", stretch
         name = "Selected event" if len(findings) == 1 else "First to last selected event"
         return name, (findings[0].onset_s, max(finding.end_s for finding in findings))

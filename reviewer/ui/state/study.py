@@ -44,8 +44,9 @@ class Study(QObject):
     grew = Signal()
     """The recording has been replaced by a longer one, as happens only in a monitor."""
     warned = Signal(str)
+    """The user should see a warning, which is the argument."""
     list_found = Signal(Path, str)
-    """A list of marks beside the recording has something to add. The text says what."""
+    """A list of marks beside the recording has something to add, which the text describes."""
 
     def __init__(
         self, parent: QObject, recording: Recording, reviewer: str, make_analyses: MakeAnalyses
@@ -60,6 +61,7 @@ class Study(QObject):
         self.analyses = make_analyses(self, self.review)
         has_same_model = self.analyses.model == stored.model and not self.analyses.is_live
         self.thresholds = stored.thresholds if has_same_model else None
+        """The detector's thresholds, or None until the review or the first scores supply them."""
         self._default_thresholds: Thresholds | None = None
         self._detection: Detection | None = None
         self.study_marks = StudyMarks((), (), {}, recording.duration_s)
@@ -67,20 +69,21 @@ class Study(QObject):
         """False until the recording's own marks have been read."""
         self._live_marks: Sequence[Mark] = ()
         self.lists_found: Sequence[Path] = ()
+        """The lists of marks beside the recording that have something to add."""
         self._update_list()
 
-        self._reading_marks = BackgroundTask(self)
-        self._reading_marks.finished.connect(self._take_marks)
-        self._finding_lists = BackgroundTask(self)
-        self._finding_lists.finished.connect(self._offer_lists)
-        for signal in (self._reading_marks.failed, self._finding_lists.failed):
+        self._marks_task = BackgroundTask(self)
+        self._marks_task.finished.connect(self._take_marks)
+        self._sidecars_task = BackgroundTask(self)
+        self._sidecars_task.finished.connect(self._offer_lists)
+        for signal in (self._marks_task.failed, self._sidecars_task.failed):
             signal.connect(self.warned)
         self.analyses.warned.connect(self.warned)
         self.analyses.changed.connect(self._take_scores)
         self.analyses.grew.connect(self._take_longer_recording)
-        self._saving_view = QTimer(self, singleShot=True, interval=_SAVE_VIEW_AFTER_MS)
-        self._saving_view.timeout.connect(self.save_view_state)
-        self.page.moved.connect(self._saving_view.start)
+        self._save_view_timer = QTimer(self, singleShot=True, interval=_SAVE_VIEW_AFTER_MS)
+        self._save_view_timer.timeout.connect(self.save_view_state)
+        self.page.moved.connect(self._save_view_timer.start)
 
     @property
     def not_analysed(self) -> Sequence[Stretch]:
@@ -106,27 +109,30 @@ class Study(QObject):
 
     @property
     def voters(self) -> list[str]:
-        """The channels that have a vote."""
+        """The channels that vote: all that are scored, except those that the reviewer left out."""
         if not (detection := self._detection):
             return []
         left_out = detection.thresholds.left_out
         return [each for each in detection.scores.channels if each not in left_out]
 
     def start(self) -> None:
-        """Begin the background work. It is called once the first page is on show."""
+        """Emit the warnings from opening, and start reading the marks and running the analyses.
+
+        Call this once the first page is painted, so that the work does not delay that page.
+        """
         for sentence in self._opening_warnings:
             self.warned.emit(sentence)
         self._emit_review_warnings()
         trail = self.review.trail
-        self._reading_marks.start(partial(_read_marks, self.recording, trail.marks, trail.meanings))
+        self._marks_task.start(partial(_read_marks, self.recording, trail.marks, trail.meanings))
         self.analyses.start()
 
     def close(self) -> None:
         """Stop all background work, store the view, and let other windows edit the review."""
         self.page.set_paging(False)
-        self._saving_view.stop()
-        self._reading_marks.cancel()
-        self._finding_lists.cancel()
+        self._save_view_timer.stop()
+        self._marks_task.cancel()
+        self._sidecars_task.cancel()
         self.analyses.cancel()
         self.analyses.flush()
         self.save_view_state()
@@ -138,7 +144,7 @@ class Study(QObject):
             self.thresholds = replace(self.thresholds, **values)
             self.analyses.use_thresholds(self.thresholds)
             self._update_list()
-            self._saving_view.start()
+            self._save_view_timer.start()
 
     def use_model(self, model: str) -> None:
         """Detect seizures with another model, at that model's own thresholds."""
@@ -168,19 +174,20 @@ class Study(QObject):
         self._emit_review_warnings()
 
     def save_view_state(self) -> None:
-        """Store the page, the thresholds and the time viewed. A failure is not worth a warning."""
+        """Store the page, the thresholds and the time viewed. A failure to do so is ignored."""
         changes = len(self.review.trail.changes)
-        if self.analyses.is_live and not changes:  # A growing file's fingerprint would not last.
+        # A growing file's fingerprint changes, so no review is stored for a view state alone.
+        if self.analyses.is_live and not changes:
             return
         self.review.view_state = self._view_state()
         with suppress(ReviewerError):
             self.review.save_view_state()
         self._emit_review_warnings()
-        if len(self.review.trail.changes) != changes:  # Another window had added some.
+        if len(self.review.trail.changes) != changes:  # Saving merged another window's changes.
             self._update_list()
 
     def snapshot(self) -> StudySnapshot:
-        """Return the study as it stands, with anything that another window has stored."""
+        """Return the study's current state, including anything that another window has stored."""
         self.analyses.flush()
         if self.review.reload():
             self._update_list()
@@ -214,7 +221,7 @@ class Study(QObject):
 
     def _take_marks(self, marks: StudyMarks) -> None:
         self.study_marks, self.has_marks = marks, True
-        if self._live_marks:  # They arrived while the others were being read.
+        if self._live_marks:  # A monitor added these while the file's marks were being read.
             self.study_marks = marks.with_own(self._live_marks, self.recording.duration_s)
         self._update_list()
         if self.analyses.is_live:
@@ -224,7 +231,7 @@ class Study(QObject):
         trail, all_marks = self.review.trail, self.study_marks.all
         find = partial(sidecar_offers, self.recording, all_marks, trail.saved_findings)
         is_new = not trail.changes
-        self._finding_lists.start(lambda progress: find(is_new=is_new))
+        self._sidecars_task.start(lambda progress: find(is_new=is_new))
 
     def _take_longer_recording(self, recording: Recording, new_marks: Sequence[Mark]) -> None:
         self.recording = self.page.recording = recording
@@ -253,6 +260,7 @@ class Study(QObject):
         self._update_list()
 
     def _update_list(self) -> None:
+        """Build `finding_list` again from the saved findings, the marks and the detection."""
         detector, scores, earlier = self.analyses.detector, self.analyses.scores, self._detection
         if not (detector and scores and self.thresholds):
             self._detection = None
@@ -284,7 +292,9 @@ def _hum_hint(page: Page) -> list[str]:
     """Return a hint if the first page has mains hum, since the notch filter starts switched off."""
     with suppress(ReviewerError):  # The trace view reports a page that cannot be read.
         if hz := page.hum_hz():
-            return [f"This page has mains hum at {hz:g} Hz; Ctrl+N sets the notch filter."]
+            return [
+                f"This page has mains hum at {hz:g} Hz. Press Ctrl+N to switch on the notch filter."
+            ]
     return []
 
 
@@ -292,5 +302,5 @@ def _read_marks(
     recording: Recording, added: Sequence[Mark], meanings: MarkOverrides, progress: Progress
 ) -> StudyMarks:
     marks = StudyMarks(recording.read_marks(progress), added, meanings, recording.duration_s)
-    marks.columns  # noqa: B018 - they are made here, on the background thread
+    marks.columns  # noqa: B018 - this builds the cached arrays on the background thread
     return marks

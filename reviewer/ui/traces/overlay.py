@@ -1,4 +1,7 @@
-"""Drawing marks and events over the traces. They differ in lane, label and line, as in colour."""
+"""Draws marks, events, the picked stretch and the cursor on the page.
+
+Marks and events differ in lane, label and line style, so colour is never the only difference.
+"""
 
 from collections.abc import Sequence
 
@@ -14,13 +17,14 @@ from reviewer.ui.traces.layout import PageLayout
 from reviewer.ui.widgets import status_text
 from reviewer.wording import format_count, one_line
 
-_LEAST_LABEL_PX = 24
+_MIN_LABEL_WIDTH_PX = 24
 _CURSOR_HEAD_PX = 9
 
 
 def draw_lanes(
     painter: QPainter, layout: PageLayout, not_analysed: Sequence[Stretch], theme: Theme
 ) -> None:
+    """Draw the labels and borders of the two lanes, and hatch the time that was not analysed."""
     for lane, name, colour in (
         (layout.marks_lane, "Clinicians", theme.mark),
         (layout.events_lane, "Events", theme.event),
@@ -35,12 +39,10 @@ def draw_lanes(
         box = layout.axis.box(stretch, lane.top(), lane.height()) & lane
         if not box.isEmpty():
             hatch(painter, box, theme)
-            words = QRectF(box.left(), box.top(), 0, box.height())
-            words.setWidth(
-                min(box.width(), painter.fontMetrics().horizontalAdvance("Not analysed") + 10)
-            )
-            painter.fillRect(words, theme.paper)
-            draw_text(painter, words.adjusted(4, 0, 0, 0), "Not analysed", theme.faint)
+            text_width = painter.fontMetrics().horizontalAdvance("Not analysed") + 10
+            label = QRectF(box.left(), box.top(), min(box.width(), text_width), box.height())
+            painter.fillRect(label, theme.paper)
+            draw_text(painter, label.adjusted(4, 0, 0, 0), "Not analysed", theme.faint)
 
 
 def draw_marks(
@@ -50,6 +52,10 @@ def draw_marks(
     meanings: MarkOverrides,
     theme: Theme,
 ) -> None:
+    """Draw each mark as a labelled bar in the clinicians' lane, with solid lines at its edges.
+
+    A mark that means a seizure also tints the traces.
+    """
     lane, area = layout.marks_lane, layout.traces
     for mark in marks:
         stretch = (mark.onset_s, mark.end_s)
@@ -62,11 +68,11 @@ def draw_marks(
             )
         painter.setPen(pen(theme.mark, 1.5))
         _draw_edges(painter, layout.axis.box(stretch, lane.top(), area.bottom()))
-    # Marks that lie too close for a label each share one.
+    # Marks that are too close together for separate labels share one label.
     labels: list[tuple[float, list[str]]] = []
     for mark in marks:
         x = max(layout.axis.x(mark.onset_s), lane.left())
-        if not labels or x - labels[-1][0] > _LEAST_LABEL_PX:
+        if not labels or x - labels[-1][0] > _MIN_LABEL_WIDTH_PX:
             labels.append((x, []))
         labels[-1][1].append(one_line(mark.text))
     limits = [*(x for x, _ in labels[1:]), lane.right()]
@@ -82,6 +88,11 @@ def draw_marks(
 def draw_finding(
     painter: QPainter, layout: PageLayout, finding: Finding, theme: Theme, *, selected: bool
 ) -> None:
+    """Draw a finding as a labelled bar in the events' lane, with dashed lines at its edges.
+
+    The bar of an accepted finding is solid. A selected finding gets an outline, and the rows that
+    voted for it are tinted.
+    """
     lane, area, colour = layout.events_lane, layout.traces, theme.finding_colour(finding)
     stretch = (finding.onset_s, finding.end_s)
     bar = layout.axis.box(stretch, lane.top() + 1, lane.height() - 2)
@@ -91,24 +102,34 @@ def draw_finding(
     painter.fillRect(layout.axis.box(stretch, area.top(), area.height()), tint(colour, 0.03))
     if selected:
         for row in layout.rows_that_voted(finding):
-            band = layout.axis.box(stretch, row.y - 0.42 * layout.pitch, 0.84 * layout.pitch)
+            band = layout.axis.box(
+                stretch, row.y - 0.42 * layout.row_spacing, 0.84 * layout.row_spacing
+            )
             painter.fillRect(band & area, tint(colour, 0.08))
         painter.setPen(pen(theme.ink, 1.5))
         painter.drawRect(bar)
     painter.setPen(pen(colour, 2 if selected else 1.5, Qt.PenStyle.DashLine))
     _draw_edges(painter, layout.axis.box(stretch, lane.top(), area.bottom() - lane.top()))
-    words = status_text(finding)
+    text = status_text(finding)
     if finding.confidence is not None:
-        words += f"  ·  {finding.confidence:.2f}"
+        text += f"  ·  {finding.confidence:.2f}"
     if finding.channels:
-        words += f"  ·  {format_count(len(finding.channels), 'channel')}"
+        text += f"  ·  {format_count(len(finding.channels), 'channel')}"
     draw_text(
-        painter, (bar & lane).adjusted(5, 0, -2, 0), words, theme.paper if solid else theme.ink
+        painter, (bar & lane).adjusted(5, 0, -2, 0), text, theme.paper if solid else theme.ink
     )
 
 
+def draw_picked(painter: QPainter, layout: PageLayout, stretch: Stretch, theme: Theme) -> None:
+    """Outline a picked stretch on the traces only, since it is neither a mark nor an event."""
+    box = layout.axis.box(stretch, layout.traces.top(), layout.traces.height())
+    painter.fillRect(box, tint(theme.accent, 0.1))
+    painter.setPen(pen(theme.accent, 1.5, Qt.PenStyle.DotLine))
+    painter.drawRect(box)
+
+
 def draw_cursor(painter: QPainter, layout: PageLayout, time_s: float, theme: Theme) -> None:
-    """With a head at each end, which shows even where the line lies on the page's edge."""
+    """Draw the cursor as a line with a square at each end, which shows even at the page's edge."""
     x, area = layout.axis.x(time_s), layout.traces
     painter.setPen(pen(theme.accent))
     painter.drawLine(QLineF(x, area.top(), x, area.bottom()))

@@ -1,3 +1,5 @@
+"""The main workflow: open a recording, detect seizures, give verdicts and save them."""
+
 import threading
 from contextlib import suppress
 from functools import partial
@@ -21,6 +23,7 @@ from tests.ui.reader import columns_in, pixels
 
 
 def saved(path):
+    """Return the (onset, text) of the saved annotations, whose onsets two libraries agree on."""
     path = path.with_suffix(".annotations.edf")
     by_mne = mne.read_annotations(path)
     with pyedflib.EdfReader(str(path)) as other:
@@ -30,12 +33,12 @@ def saved(path):
 
 @pytest.fixture
 def gate(monkeypatch):
-    """Holds detection after its first block, until it is set."""
+    """A `threading.Event` that holds detection back after its first block, until it is set."""
     opened, measure = threading.Event(), detector.Detector.measure
 
-    def held(detection, prepared):
+    def held(self, prepared):
         assert prepared.block.windows[0] == 0 or opened.wait(60)
-        return measure(detection, prepared)
+        return measure(self, prepared)
 
     monkeypatch.setattr(detector.Detector, "measure", held)
     yield opened
@@ -49,9 +52,9 @@ def test_the_first_events_are_reviewed_while_the_rest_is_analysed(
     path = write_long(tmp_path / "long.edf", patient, 2.5, 1)
     turns, measure = threading.Semaphore(0), detector.Detector.measure
 
-    def held(detection, prepared):
+    def held(self, prepared):
         assert prepared.block.windows[0] < 2200 or turns.acquire(timeout=60)
-        return measure(detection, prepared)
+        return measure(self, prepared)
 
     monkeypatch.setattr(detector.Detector, "measure", held)
     monkeypatch.setattr(detector, "chunks", partial(detector.chunks, most=256))

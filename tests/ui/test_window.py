@@ -1,3 +1,5 @@
+"""The main window: recent files, stored settings, second windows and the help on keys."""
+
 import csv
 import gc
 import re
@@ -62,7 +64,7 @@ def test_the_layout_is_remembered(reader, new_window, patient):
     assert (again.side.width(), again.overview.height()) == sizes
 
 
-def test_it_fits_a_small_laptop(reader):
+def test_the_window_fits_a_small_laptop(reader):
     needed = reader.window.minimumSizeHint()
     assert (needed.width() <= 1366, needed.height() <= 700) == (True, True)
 
@@ -82,7 +84,7 @@ def test_a_second_window_cannot_overwrite_the_first_ones_verdicts(reader, new_wi
     assert new_window(patient).statuses == ["accepted"]
 
 
-def test_the_sheet_lists_every_key_and_no_key_has_two_meanings(reader):
+def test_the_help_sheet_lists_every_key_and_no_key_has_two_meanings(reader):
     reader.press("F1")
     table = reader.dialog().table
     sheet = {
@@ -91,7 +93,7 @@ def test_the_sheet_lists_every_key_and_no_key_has_two_meanings(reader):
     }
     assert (sheet["A"], sheet["Space"], sheet["Ctrl+S"]) == (
         "Accept",
-        "Page by itself",
+        "Automatic paging",
         "Save annotations",
     )
     keys = [
