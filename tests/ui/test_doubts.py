@@ -19,7 +19,7 @@ def press_ok(reader, dialog):
     reader.look_at(reader.window)
 
 
-def test_a_mark_to_check_is_a_stop_that_one_key_decides(new_window, tmp_path):
+def test_a_mark_to_check_is_listed_as_an_event_that_one_key_decides(new_window, tmp_path):
     marks = [Mark(30, 0, "?sz <b>"), Mark(90, 10, "odd, seizure-like"), Mark(150, 0, "lunch")]
     reader = new_window(write_patient(tmp_path / "a.edf", 0, marks, [], 180)).wait_for_events()
     assert "2 marks to check" in reader.notice
@@ -32,8 +32,8 @@ def test_a_mark_to_check_is_a_stop_that_one_key_decides(new_window, tmp_path):
     reader.press("R")
     assert ReportData(reader.study.snapshot()).is_draft
     reader.press("A")
-    account = ReportData(reader.study.snapshot())
-    assert (reader.statuses, account.is_draft) == (["rejected", "accepted"], False)
+    report_data = ReportData(reader.study.snapshot())
+    assert (reader.statuses, report_data.is_draft) == (["rejected", "accepted"], False)
 
 
 def test_all_marks_of_one_text_are_decided_together(new_window, tmp_path):

@@ -42,7 +42,7 @@ def test_a_key_gives_no_verdict_on_an_event_that_was_left_far_behind(reader):
         ),
     ],
 )
-def test_filters(reader, shown, rows):
+def test_each_filter_lists_only_its_own_rows(reader, shown, rows):
     reader.press("N A R")
     reader.choose(reader.side.events.filter, shown)
     assert reader.column() == rows
@@ -78,7 +78,7 @@ def test_many_get_a_verdict_at_once_and_one_undo_takes_it_back(reader):
     assert reader.statuses == ["accepted"] + ["unreviewed"] * 3
 
 
-def test_rejecting_the_rest_spares_earlier_verdicts(reader):
+def test_rejecting_the_rest_keeps_earlier_verdicts(reader):
     reader.press("N A U Ctrl+A R")
     assert reader.statuses == ["accepted", "unsure", "rejected", "rejected"]
     assert ("2 earlier verdicts kept" in reader.said, reader.selection.indices) == (True, [])
@@ -96,13 +96,27 @@ def test_rejecting_the_rest_spares_earlier_verdicts(reader):
 def test_the_selected_event_shows_its_channels_spectrogram_and_reasons(reader):
     reader.press("N")
     finding, evidence = reader.selection.only, reader.side.details.evidence
-    lit = reader.traces.page_layout.rows_that_voted(finding)
-    assert tuple(row.derivation.name for row in lit) == finding.channels
+    highlighted = reader.traces.page_layout.rows_that_voted(finding)
+    assert tuple(row.derivation.name for row in highlighted) == finding.channels
     assert min(evidence.head_map.scores[name] for name in finding.channels) > 0.5
-    reader.wait(lambda: evidence.plot.spectrogram and "%" in evidence.why.text())
+    reader.wait(lambda: evidence.plot.spectrogram and "%" in evidence.reasons.text())
     power_db = evidence.plot.spectrogram.power_db
     assert 2.5 <= power_db[len(power_db) // 2].argmax() / 2 <= 7.5  # The simulated rhythm.
-    assert "More theta" in evidence.why.text() or "Higher amplitude" in evidence.why.text()
+    assert "More theta" in evidence.reasons.text() or "Higher amplitude" in evidence.reasons.text()
+
+
+def test_the_selected_event_says_whether_it_was_detected_and_how_its_mark_differs(reader):
+    reader.press("N E")
+    title, (onset_s, end_s) = reader.side.details.title, spans(reader)[0]
+    assert title.text().endswith("Detected automatically. A clinician marked a seizure here.")
+    for stretch, difference in (
+        ((onset_s + 6, end_s), "the onset 6 s earlier"),
+        ((onset_s, end_s - 7), "the end 7 s later"),
+    ):
+        reader.controller.move(reader.selection.only, *stretch)
+        assert title.text().endswith(
+            f"Detected automatically. A clinician marked {difference}. Press E to use that time."
+        )
 
 
 def test_every_edit_can_be_made_by_hand_undone_and_redone(reader):
@@ -165,8 +179,10 @@ def test_the_audit_trail_says_who_what_and_when(reader):
     assert (undone[1:3], accepted[1:3]) == ([login_name(), "Undo"], [login_name(), "Accept"])
     assert accepted[0] == f"{reader.study.review.trail.changes[0].at:%Y-%m-%d %H:%M:%S}"
     assert "Accepted" in accepted[4]
-    own = reader.study.thresholds
-    assert accepted[5].endswith(f"at {own.confidence:.2f}, {own.min_channels} ch")
+    thresholds = reader.study.thresholds
+    assert accepted[5].endswith(
+        f"confidence {thresholds.confidence:.2f}, {thresholds.min_channels} channels"
+    )
 
 
 def test_a_key_gives_no_verdict_on_one_event_while_another_is_on_show(reader):
@@ -202,12 +218,12 @@ def test_no_event_is_drawn_into_a_gap(new_window, tmp_path):
     assert spans(reader) == [(pytest.approx(2, abs=0.02), 5)]
 
 
-def test_in_another_montage_the_electrodes_that_voted_are_lit(reader):
+def test_in_another_montage_the_electrodes_that_voted_are_highlighted(reader):
     reader.press("N")
     reader.choose(reader.bar.montage, "Referential to Cz")
     voted = replace(reader.selection.only, channels=("F7-T7", "Fz-Cz"))
-    lit = reader.traces.page_layout.rows_that_voted(voted)
-    assert [row.derivation.name for row in lit] == ["F7-Cz", "T7-Cz", "Fz-Cz"]
+    highlighted = reader.traces.page_layout.rows_that_voted(voted)
+    assert [row.derivation.name for row in highlighted] == ["F7-Cz", "T7-Cz", "Fz-Cz"]
 
 
 def test_the_list_follows_the_page(new_window, tmp_path):

@@ -42,7 +42,7 @@ def test_a_selection_opens_as_one_study_and_again_from_the_recent_ones(
     assert reader.study.recording.gaps == [(20, 60)]
 
 
-def test_a_list_beside_it_is_offered_shown_and_only_then_added(new_window, patient):
+def test_a_list_beside_the_recording_is_offered_shown_and_only_then_added(new_window, patient):
     patient.with_suffix(".csv").write_text(
         "Start;Ende;Notiz\n30,5;40;<b>Anfall</b>\n9999;;spät", "utf-8"
     )
@@ -51,9 +51,9 @@ def test_a_list_beside_it_is_offered_shown_and_only_then_added(new_window, patie
     before = len(reader.study.marks.all)
     reader.click(*reader.window.notices.offers)
     dialog = reader.dialog()
-    reader.wait(dialog.add.isEnabled)
-    assert "Onsets from 'Start' as time from the start, ends from 'Ende'" in dialog.account.text()
-    assert "1 of its 2 marks outside" in dialog.doubts.text()
+    reader.wait(dialog.add_button.isEnabled)
+    assert "Onsets from 'Start' as time from the start, ends from 'Ende'" in dialog.summary.text()
+    assert "1 of its 2 marks outside" in dialog.warnings.text()
     assert rows(dialog.table)[0][1:] == ["30.5 s", "9.5 s", "Seizure", "<b>Anfall</b>"]
     assert len(reader.study.marks.all) == before
     reader.press("Return")
@@ -72,10 +72,10 @@ def test_the_window_asks_which_day_a_clock_time_is_on(new_window, tmp_path, monk
     reader = new_window(lasting(tmp_path / "a.edf", 72).path)
     reader.press("Ctrl+I")
     dialog = reader.dialog()
-    reader.wait(dialog.answers["day"].isVisible)
-    assert ("on 3 days" in dialog.doubts.text(), dialog.add.isEnabled()) == (True, False)
+    reader.wait(dialog.option_boxes["day"].isVisible)
+    assert ("on 3 days" in dialog.warnings.text(), dialog.add_button.isEnabled()) == (True, False)
     reader.press("Down Down")
-    reader.wait(dialog.add.isEnabled)
+    reader.wait(dialog.add_button.isEnabled)
     assert rows(dialog.table)[0][0] == "Day 2 21:05:00"
 
 
@@ -88,10 +88,10 @@ def test_the_reviewer_can_change_which_marks_are_seizures(reader):
     reader.press("Return")
     assert not reader.study.study_marks.seizures
     reader.pick("trail")
-    assert "is no seizure" in rows(reader.dialog().table)[0][4]
+    assert "is not a seizure" in rows(reader.dialog().table)[0][4]
 
 
-def test_a_clip_around_the_selected_event(reader, tmp_path, monkeypatch):
+def test_an_anonymous_clip_is_saved_around_the_selected_event(reader, tmp_path, monkeypatch):
     suggested = []
 
     def choose(parent, title, suggestion, kinds):
@@ -124,7 +124,9 @@ def test_verdicts_go_on_when_the_drive_is_gone(reader, patient, monkeypatch, tmp
     assert [status for _, status in verdicts(away)] == ["accepted", "rejected"]
 
 
-def test_an_error_on_a_background_thread_is_told_and_costs_no_verdict(reader, patient, monkeypatch):
+def test_an_error_on_a_background_thread_is_shown_and_loses_no_verdict(
+    reader, patient, monkeypatch
+):
     reader.press("N A")
     monkeypatch.setattr(Detector, "measure", lambda *_, **__: 1 / 0)
     reader.study.use_model("hirpara")
@@ -141,7 +143,7 @@ def test_a_file_that_the_finder_hands_over_is_opened(new_window, patient):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere every name is Unicode")
-def test_names_in_another_code_page_cost_no_verdict(new_window, patient, joint_model):
+def test_names_in_another_code_page_lose_no_verdict(new_window, patient, joint_model):
     path = patient.rename(patient.with_name(os.fsdecode(b"m\xfcller 50%25.edf")))
     (model := path.with_suffix(".model")).write_bytes(joint_model.read_bytes())
     new_window(path, model=str(model)).wait_for_events().press("N A")

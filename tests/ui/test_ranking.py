@@ -11,7 +11,7 @@ from tests.scores import arrays_of
 
 @pytest.fixture
 def reader(new_window, patient, patient_scores):
-    """Six events of two kinds in turn, each more confident than the one before."""
+    """Return a reader at six events of two alternating kinds, with rising confidence."""
     arrays = {name: np.zeros_like(array) for name, array in arrays_of(patient_scores).items()}
     for number in range(6):
         windows = slice(120 + 15 * number, 124 + 15 * number)
@@ -35,13 +35,13 @@ def test_a_verdict_reorders_and_suggests_and_decides_nothing_else(reader):
     assert confidences(reader) == "0.97 0.95 0.93 0.96 0.94 0.98"
     assert reader.column() == [
         "✓ Accepted",
-        *["Like accepted"] * 2,
-        *["Like rejected"] * 2,
+        *["Similar to accepted"] * 2,
+        *["Similar to rejected"] * 2,
         "✗ Rejected",
     ]
     assert (reader.study.finding_list.reviewed, reader.selection.only.confidence) == (2, 0.95)
     tooltip = reader.side.events.model.index(len(reader.column()) - 2, 2).data(Qt.ToolTipRole)
-    assert "Most like the rejected event at " in tooltip
+    assert "most similar to the rejected event at " in tooltip
 
 
 def test_the_box_the_key_and_a_heading_agree_on_the_order(reader):

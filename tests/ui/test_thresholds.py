@@ -10,7 +10,10 @@ from reviewer.detection.model import Model, load_model
 
 def test_events_and_their_count_follow_a_slider_while_it_is_held(new_window, patient):
     reader = new_window(patient, model="hirpara").wait_for_events()
-    assert reader.side.outcome.text() == "3 events, or 432 a day\nFinds 2 of 3 marked seizures"
+    assert (
+        reader.side.summary.text()
+        == "3 events detected (432 per 24 h).\nThe detector finds 2 of 3 marked seizures."
+    )
     slider = next(iter(reader.side.sliders.sliders.values()))
     handle = QPoint(round(slider.width() * (slider.value() - 5) / 94), slider.height() // 2)
     QTest.mousePress(slider, Qt.LeftButton, Qt.NoModifier, handle)
@@ -18,7 +21,7 @@ def test_events_and_their_count_follow_a_slider_while_it_is_held(new_window, pat
     assert slider.isSliderDown()
     count = len(reader.study.analyses.scores.events(confidence=0.05))
     assert reader.column().count("Detected") == count > 3
-    assert reader.side.outcome.text().startswith(f"{count} events")
+    assert reader.side.summary.text().startswith(f"{count} events")
     curve = reader.side.detector.curve
     assert curve.isVisible()
     assert (curve.points()[0.05], curve.points()[0.6]) == (count, 3)
@@ -27,26 +30,26 @@ def test_events_and_their_count_follow_a_slider_while_it_is_held(new_window, pat
 def test_no_setting_changes_a_verdict(new_window, patient):
     reader = new_window(patient, model="hirpara").wait_for_events()
     reader.press("N A R")
-    kept, detector = list(reader.study.review.trail.saved_findings), reader.side.detector
-    duration, merging = detector.sliders.sliders.values()
+    saved, detector = list(reader.study.review.trail.saved_findings), reader.side.detector
+    duration, merge_gap = detector.sliders.sliders.values()
     for act, thresholds in (
         (lambda: reader.press("] ] . ."), Thresholds(0.7, 14)),
         (lambda: reader.click(detector.presets["Sensitive"]), Thresholds(0.5, 6)),
-        (lambda: merging.setValue(120), Thresholds(0.5, 6, 0, 120)),
+        (lambda: merge_gap.setValue(120), Thresholds(0.5, 6, 0, 120)),
         (lambda: reader.click(detector.presets["Strict"]), Thresholds(0.8, 12, 10)),
         (lambda: duration.setValue(60), Thresholds(0.8, 12, 60)),
     ):
         act()
         assert reader.study.thresholds == thresholds
-        assert [finding for finding in reader.study.finding_list if finding.verdict] == kept
-    assert reader.side.outcome.text().startswith("0 events")
+        assert [finding for finding in reader.study.finding_list if finding.verdict] == saved
+    assert reader.side.summary.text().startswith("0 events")
 
 
 def test_a_channel_can_be_left_out_of_the_vote(reader):
-    menu = reader.side.detector.voters.menu()
+    menu = reader.side.detector.channels_button.menu()
     menu.popup(QPoint())
     reader.click(menu, menu.actionGeometry(menu.actions()[0]).center())
-    assert reader.side.detector.voters.text() == "1 left out of the vote"
+    assert reader.side.detector.channels_button.text() == "1 channel excluded"
     voted = {channel for finding in reader.study.finding_list for channel in finding.channels}
     assert ("Fp1-F7" in voted, "Fp2-F8" in voted) == (False, True)
 
@@ -61,7 +64,7 @@ def test_another_model_brings_its_own_events_and_keeps_the_verdicts(reader, tmp_
         QFileDialog, "getOpenFileName", lambda *_: (str(tmp_path / "own.model"), "")
     )
     reader.press("N A ]")
-    kept = list(reader.study.review.trail.saved_findings)
+    saved = list(reader.study.review.trail.saved_findings)
     reader.choose(reader.side.detector.model, "Another model…")
     reader.wait_for_events()
     assert reader.side.detector.model.currentText() == "Model: own"
@@ -69,7 +72,7 @@ def test_another_model_brings_its_own_events_and_keeps_the_verdicts(reader, tmp_
         channels,
         Thresholds(0.7, 2),
     )
-    assert [finding for finding in reader.study.finding_list if finding.verdict] == kept
+    assert [finding for finding in reader.study.finding_list if finding.verdict] == saved
 
 
 def test_a_model_with_one_score_says_that_the_channel_threshold_does_not_apply(
@@ -78,11 +81,11 @@ def test_a_model_with_one_score_says_that_the_channel_threshold_does_not_apply(
     reader = new_window(patient, model=str(joint_model)).wait_for_events()
     confidence, channels = reader.side.sliders.sliders.values()
     assert (confidence.isVisible(), channels.isVisible()) == (True, False)
-    assert reader.side.sliders.no_votes.isVisible()
+    assert reader.side.sliders.joint_model_note.isVisible()
     reader.press("N A")
-    (kept,) = reader.study.review.trail.saved_findings
-    assert kept.text == f"accepted seizure {kept.confidence:.2f}"
+    (saved,) = reader.study.review.trail.saved_findings
+    assert saved.text == f"accepted seizure {saved.confidence:.2f}"
 
     reader.choose(reader.side.detector.model, "Model: default")
     reader.wait_for_events()
-    assert (channels.isVisible(), reader.side.sliders.no_votes.isVisible()) == (True, False)
+    assert (channels.isVisible(), reader.side.sliders.joint_model_note.isVisible()) == (True, False)

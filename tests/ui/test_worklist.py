@@ -9,7 +9,7 @@ def states(dialog):
     ]
 
 
-def shown(reader, state):
+def open_worklist_and_wait_for(reader, state):
     reader.look_at(reader.window)
     reader.press("Ctrl+L")
     dialog = reader.dialog()
@@ -35,18 +35,18 @@ def test_a_study_goes_from_waiting_to_reported(new_window, patient, tmp_path, mo
     reader.press("Down Return")
     reader.look_at(reader.window)
     reader.wait_for_events().press("N A")
-    shown(reader, "1 of 4 reviewed").hide()
+    open_worklist_and_wait_for(reader, "1 of 4 reviewed").hide()
 
     reader.look_at(reader.window)
     reader.press("R R R Ctrl+P")
     reader.dialog().buttons.accepted.emit()
     reader.wait(lambda: "Saved a report" in reader.said)
-    shown(reader, "Reported").hide()
+    open_worklist_and_wait_for(reader, "Reported").hide()
 
     reader.look_at(reader.window)
     reader.press("Ctrl+Z")
     reader.window.close()
-    dialog = shown(again := new_window(), "3 of 4 reviewed")
+    dialog = open_worklist_and_wait_for(again := new_window(), "3 of 4 reviewed")
     again.press("Alt+R")
     again.wait(lambda: states(dialog) == ["3 of 4 reviewed"])
     assert (tmp_path / "broken.edf").exists()

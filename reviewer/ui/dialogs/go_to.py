@@ -1,4 +1,4 @@
-"""Go to a day and a clock time."""
+"""The dialog that moves the page to a day and a clock time."""
 
 import re
 
@@ -9,10 +9,13 @@ from reviewer.ui.state.page import Page
 from reviewer.ui.widgets import plain_label
 
 _BUTTON = QDialogButtonBox.StandardButton
-_TIME = re.compile(r"([01]?\d|2[0-3])[:.h ]?([0-5]\d)(?:[:. ]?([0-5]\d))?")
+# The pattern takes hours, minutes and optional seconds: 13:39, 13h39, 13.39.30 or 133930.
+_TIME_PATTERN = re.compile(r"([01]?\d|2[0-3])[:.h ]?([0-5]\d)(?:[:. ]?([0-5]\d))?")
 
 
 class GoToDialog(QDialog):
+    """A dialog that takes a day and a time, and accepts only those within the recording."""
+
     def __init__(self, parent: QWidget, page: Page) -> None:
         super().__init__(parent)
         self.setWindowTitle("Go to a time")
@@ -23,37 +26,37 @@ class GoToDialog(QDialog):
         self.time = QLineEdit(clock.time_of_day(page.start_s), placeholderText="13:39 or 133930")
         self.time.selectAll()
         self.hint = plain_label(
-            f"Recorded from {clock.day_and_time(0)} to {clock.day_and_time(duration_s)}."
+            f"The recording runs from {clock.day_and_time(0)} to {clock.day_and_time(duration_s)}."
         )
         buttons = QDialogButtonBox(_BUTTON.Ok | _BUTTON.Cancel)
-        self._ok = buttons.button(_BUTTON.Ok)
+        self._ok_button = buttons.button(_BUTTON.Ok)
         form = QFormLayout(self)
         form.addRow("&Day", self.day)
         form.addRow("&Time", self.time)
         form.addRow(self.hint)
         form.addRow(buttons)
         self.time.setFocus()
-        self.day.valueChanged.connect(self._check)
-        self.time.textChanged.connect(self._check)
+        self.day.valueChanged.connect(self._update_ok_button)
+        self.time.textChanged.connect(self._update_ok_button)
         buttons.accepted.connect(self._go)
         buttons.rejected.connect(self.reject)
 
-    def _time_s(self) -> float | None:
-        """None unless it is a time within the recording."""
-        if not (typed := _TIME.fullmatch(self.time.text().strip())):
+    def _typed_time_s(self) -> float | None:
+        """Return the typed time in seconds from the start, or None if it is invalid or outside."""
+        if not (typed := _TIME_PATTERN.fullmatch(self.time.text().strip())):
             return None
         hours, minutes, seconds = map(int, typed.groups("0"))
         recording = self._page.recording
         clock_s = (self.day.value() - 1) * DAY_S + 3600 * hours + 60 * minutes + seconds
-        # Of a time that occurred twice, the one that is nearer to the page.
+        # A clock time occurs twice when the clocks go back. The one nearer to the page is taken.
         times_s = [t for t in recording.clock.times_s(clock_s) if -1 < t <= recording.duration_s]
         return min(times_s, key=lambda t: abs(t - self._page.start_s), default=None)
 
-    def _check(self) -> None:
-        self._ok.setEnabled(self._time_s() is not None)
+    def _update_ok_button(self) -> None:
+        self._ok_button.setEnabled(self._typed_time_s() is not None)
 
     def _go(self) -> None:
-        if (time_s := self._time_s()) is not None:
+        if (time_s := self._typed_time_s()) is not None:
             self._page.show_onset(time_s)
             self._page.set_cursor(time_s)
             self.accept()

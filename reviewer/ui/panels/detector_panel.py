@@ -1,4 +1,4 @@
-"""The rest of the detector's settings: durations, presets, the channels that vote, the model."""
+"""The side panel's Detector tab, with the detector's settings that are changed less often."""
 
 from dataclasses import asdict, replace
 from functools import partial
@@ -8,22 +8,31 @@ from PySide6.QtWidgets import QFileDialog, QGridLayout, QMenu, QPushButton, QWid
 
 from reviewer.detection.events import Thresholds, threshold_presets
 from reviewer.detection.model import DEFAULT_MODEL, SUFFIX, shipped_models
-from reviewer.ui.panels.sliders import DURATION, MERGING, ThresholdSliders
+from reviewer.ui.panels.sliders import MERGE_GAP, MIN_DURATION, ThresholdSliders
 from reviewer.ui.plots.event_curve import EventCurve
 from reviewer.ui.state.study import Study
 from reviewer.ui.widgets import DropDown
+from reviewer.wording import format_count
 
-_PRESET_NAMES = tuple(threshold_presets(Thresholds(0.5, 1)))
+_PRESET_NAMES = tuple(threshold_presets(Thresholds(0.5, 1)))  # Any thresholds give the same names.
+_CHANNELS_TOOLTIP = "Choose the channels that can vote for a seizure."
+_JOINT_TOOLTIP = "This model gives one score for all channels, so no channel can be excluded."
 
 
 class DetectorPanel(QWidget):
+    """A panel that sets the durations, a preset, the channels that vote, and the model.
+
+    It also plots the number of events against the confidence.
+    """
+
     def __init__(self, study: Study) -> None:
         super().__init__()
         self._study = study
-        self.sliders, self.curve = ThresholdSliders(study, (DURATION, MERGING)), EventCurve(study)
+        self.sliders = ThresholdSliders(study, (MIN_DURATION, MERGE_GAP))
+        self.curve = EventCurve(study)
         self.presets = {name: QPushButton(name) for name in _PRESET_NAMES}
-        self.voters = QPushButton()
-        self.voters.setMenu(QMenu(self.voters))
+        self.channels_button = QPushButton()
+        self.channels_button.setMenu(QMenu(self.channels_button))
         self.model = DropDown("Model")
 
         grid = QGridLayout(self)
@@ -35,47 +44,53 @@ class DetectorPanel(QWidget):
             button.setCheckable(True)
             button.clicked.connect(partial(self._use_preset, name))
             grid.addWidget(button, 2, 2 * column, 1, 2)
-        grid.addWidget(self.voters, 3, 0, 1, 3)
+        grid.addWidget(self.channels_button, 3, 0, 1, 3)
         grid.addWidget(self.model, 3, 3, 1, 3)
         grid.setRowStretch(1, 1)
 
-        self.voters.menu().aboutToShow.connect(self._list_voters)
-        self.model.activated.connect(self._use_model)
-        study.list_changed.connect(self._show)
-        study.analyses.changed.connect(self._list_models)
-        self._show()
-        self._list_models()
+        self.channels_button.menu().aboutToShow.connect(self._fill_channel_menu)
+        self.model.activated.connect(self._use_chosen_model)
+        study.list_changed.connect(self._refresh)
+        study.analyses.changed.connect(self._fill_model_list)
+        self._refresh()
+        self._fill_model_list()
 
-    def _presets(self) -> dict[str, Thresholds]:
-        """For the channels that have a vote."""
+    def _preset_thresholds(self) -> dict[str, Thresholds]:
+        """Return each preset's thresholds, scaled to the number of channels that vote.
+
+        The result is empty until there are scores.
+        """
         scores, thresholds = self._study.analyses.scores, self._study.thresholds
         if not scores or not thresholds:
             return {}
         balanced = scores.defaults.scaled(len(scores.channels), len(self._study.voters))
         return threshold_presets(replace(balanced, left_out=thresholds.left_out))
 
-    def _show(self) -> None:
-        offered, thresholds = self._presets(), self._study.thresholds
+    def _refresh(self) -> None:
+        presets, thresholds = self._preset_thresholds(), self._study.thresholds
         for name, button in self.presets.items():
-            button.setEnabled(name in offered)
-            button.setChecked(name in offered and offered[name] == thresholds)
+            button.setEnabled(name in presets)
+            button.setChecked(name in presets and presets[name] == thresholds)
             button.setText(f"✓ {name}" if button.isChecked() else name)
         scores = self._study.analyses.scores
-        self.voters.setEnabled(bool(offered) and not (scores and scores.is_joint))
-        left_out = len(thresholds.left_out) if thresholds else 0
-        self.voters.setText(f"{left_out} left out of the vote" if left_out else "All channels vote")
-        if scores and scores.is_joint:
-            self.voters.setText("Channels do not vote")
+        is_joint = scores is not None and scores.is_joint
+        if is_joint:
+            text = "Channels are fixed"
+        elif thresholds and thresholds.left_out:
+            text = f"{format_count(len(thresholds.left_out), 'channel')} excluded"
+        else:
+            text = "All channels used"
+        self.channels_button.setText(text)
+        self.channels_button.setToolTip(_JOINT_TOOLTIP if is_joint else _CHANNELS_TOOLTIP)
+        self.channels_button.setEnabled(bool(presets) and not is_joint)
 
     def _use_preset(self, name: str) -> None:
-        self._study.set_thresholds(**asdict(self._presets()[name]))
+        self._study.set_thresholds(**asdict(self._preset_thresholds()[name]))
 
-    def _list_voters(self) -> None:
-        scores, thresholds, menu = (
-            self._study.analyses.scores,
-            self._study.thresholds,
-            self.voters.menu(),
-        )
+    def _fill_channel_menu(self) -> None:
+        """List the channels, each with a tick if it votes. Choosing one switches its vote."""
+        scores, thresholds = self._study.analyses.scores, self._study.thresholds
+        menu = self.channels_button.menu()
         menu.clear()
         if not scores or not thresholds:
             return
@@ -84,27 +99,27 @@ class DetectorPanel(QWidget):
             action = menu.addAction(channel)
             action.setCheckable(True)
             action.setChecked(channel in voters)
-            action.setEnabled(voters != [channel])
+            action.setEnabled(voters != [channel])  # At least one channel must vote.
             left_out = tuple(sorted(set(thresholds.left_out) ^ {channel}))
-            votes = min(thresholds.min_channels, len(scores.channels) - len(left_out))
+            min_channels = min(thresholds.min_channels, len(scores.channels) - len(left_out))
             action.triggered.connect(
-                partial(self._study.set_thresholds, left_out=left_out, min_channels=votes)
+                partial(self._study.set_thresholds, left_out=left_out, min_channels=min_channels)
             )
 
-    def _list_models(self) -> None:
-        present = self._study.analyses.model or DEFAULT_MODEL
+    def _fill_model_list(self) -> None:
+        current = self._study.analyses.model or DEFAULT_MODEL
         self.model.clear()
-        for name in dict.fromkeys([*shipped_models(), present]):
+        for name in dict.fromkeys([*shipped_models(), current]):
             self.model.addItem(f"Model: {Path(name).stem}", name)
         self.model.addItem("Another model…", "")
-        self.model.setCurrentIndex(self.model.findData(present))
+        self.model.setCurrentIndex(self.model.findData(current))
 
-    def _use_model(self) -> None:
+    def _use_chosen_model(self) -> None:
         chosen = self.model.currentData()
-        if not chosen:
+        if not chosen:  # The entry "Another model…" has no name.
             chosen, _ = QFileDialog.getOpenFileName(
-                self, "Model", "", f"Models (*{SUFFIX});;All files (*)"
+                self, "Choose a model file", "", f"Models (*{SUFFIX});;All files (*)"
             )
         if chosen and chosen != (self._study.analyses.model or DEFAULT_MODEL):
             self._study.use_model(chosen)
-        self._list_models()
+        self._fill_model_list()

@@ -1,4 +1,4 @@
-"""The selected event: what it is, the evidence, and what the reviewer says of it."""
+"""The side panel's tab that describes the selected event and takes its type, reason and note."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -18,26 +18,36 @@ from reviewer.ui.widgets import (
     SEIZURE_TYPE_LABELS,
     DropDown,
     plain_label,
+    plain_tooltip,
     with_accessible_name,
 )
-from reviewer.wording import format_count, format_duration, shorten
+from reviewer.wording import format_duration, shorten
 
-_SAME_TIME_S = 5.0  # The detector places an edge no better than to a window.
+_EDGE_TOLERANCE_S = 5.0  # The detector's onsets and ends are only as precise as its 5 s windows.
+_TITLE_LINES = 3
+_MAX_QUOTE_LENGTH = 60
 
 
 class EventDetails(QWidget):
+    """A panel with the selected event's time, origin and evidence.
+
+    Its fields set the seizure type, the reason for rejection and the note of all selected events.
+    """
+
     done_typing = Signal()
+    """The signal that the reviewer pressed Enter in the note."""
 
     def __init__(self, study: Study, selection: Selection, controller: ReviewController) -> None:
         super().__init__()
         self._study, self._selection, self._controller = study, selection, controller
-        self.title = plain_label()
+        self.title = plain_label(wrap=True)
         self.title.setMinimumWidth(1)
-        self.title.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
+        # A fixed height keeps the plots in place from one event to the next.
+        self.title.setFixedHeight(_TITLE_LINES * self.fontMetrics().lineSpacing() + 2)
         self.title.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.evidence = EventEvidence(study, selection)
-        self.seizure_type = _choice("Seizure type", SEIZURE_TYPE_LABELS)
-        self.reason = _choice("Reject as", REASON_LABELS)
+        self.seizure_type = _drop_down("Seizure type", SEIZURE_TYPE_LABELS)
+        self.reason = _drop_down("Reject as", REASON_LABELS)
         self.note = with_accessible_name(QLineEdit(placeholderText="Note"), "Note")
 
         grid = QGridLayout(self)
@@ -55,14 +65,16 @@ class EventDetails(QWidget):
         self.note.editingFinished.connect(self._store_note)
         self.note.returnPressed.connect(self.done_typing)
         selection.about_to_change.connect(self._store_note)
-        selection.changed.connect(self._show)
-        self._show()
+        selection.changed.connect(self._refresh)
+        self._refresh()
 
-    def _show(self) -> None:
+    def _refresh(self) -> None:
         findings = self._selection.findings
         self.title.setText(self._description())
+        self.title.setToolTip(plain_tooltip(self.title.text()))  # A narrow panel cuts the text.
         self.reason.setEnabled(bool(findings))
         self.seizure_type.setEnabled(any(each.verdict is not Verdict.REJECTED for each in findings))
+        # A field shows a value only if all the selected events share it.
         for box, values in (
             (self.seizure_type, {each.seizure_type for each in findings}),
             (self.reason, {each.reason for each in findings}),
@@ -73,26 +85,35 @@ class EventDetails(QWidget):
             self.note.setText(notes.pop() if len(notes) == 1 else "")
 
     def _description(self) -> str:
-        finding, finding_list = self._selection.only, self._study.finding_list
+        """Return the text at the top of the tab, which has room for `_TITLE_LINES` lines."""
+        finding, count = self._selection.only, len(self._selection.indices)
+        if not count:
+            return "No event is selected.\nPress N to go to the next event."
         if not finding:
-            if count := len(self._selection.indices):
-                return f"{format_count(count, 'event')} selected.\nA, R and U give them all one verdict."
-            return "No event is selected.\nN goes to the next one."
+            return (
+                f"{count:,} events are selected.\n"
+                "Press A, R or U to give all of them the same verdict."
+            )
         (index,) = self._selection.indices
+        finding_list, marks = self._study.finding_list, self._study.study_marks
         when = self._study.recording.clock.day_and_time(finding.onset_s)
-        if finding_list.to_check[index] and (marks := self._study.study_marks.to_check_at(finding)):
-            quoted = shorten(marks[0].text, 60)
-            return f"{when}, marked '{quoted}'\nPress A if it is a seizure, and R if it is not."
+        if finding_list.to_check[index] and (to_check := marks.to_check_at(finding)):
+            return (
+                f"{when}. A clinician marked '{shorten(to_check[0].text, _MAX_QUOTE_LENGTH)}'.\n"
+                "Press A if it is a seizure, or R if it is not."
+            )
         if finding.source is FindingSource.REVIEWER:
-            found = "Drawn in review"
+            origin = "Drawn by a reviewer."
         elif finding_list.detected[index]:
-            found = "Detected"
+            origin = "Detected automatically."
         elif (scores := self._study.analyses.scores) and finding.end_s <= scores.until_s:
-            found = "Not detected at these thresholds"
+            origin = "Not detected at these thresholds."
         else:
-            found = "Not analysed"
-        marked = _as_marked(finding, self._study.study_marks.seizure_at(finding))
-        return f"{when}, {format_duration(finding.duration_s)}, {finding.status}\n{found}; {marked}"
+            origin = "Not analysed by the detector."
+        return (
+            f"{when}, {format_duration(finding.duration_s)}, {finding.status}\n"
+            f"{origin} {_compare_with_mark(finding, marks.seizure_at(finding))}"
+        )
 
     def _store_type(self) -> None:
         self._controller.change(
@@ -101,7 +122,7 @@ class EventDetails(QWidget):
 
     def _store_reason(self) -> None:
         self._controller.set_reason(self.reason.currentData())
-        self._show()
+        self._refresh()
 
     def _store_note(self) -> None:
         if self.note.isModified():
@@ -109,17 +130,22 @@ class EventDetails(QWidget):
             self._controller.change(partial(edits.set_note, note=self.note.text().strip()))
 
 
-def _as_marked(finding: Finding, seizure: Stretch | None) -> str:
-    if seizure is None:
-        return "not marked"
-    if (early_s := finding.onset_s - seizure[0]) > _SAME_TIME_S:
-        return f"marked {format_duration(round(early_s))} earlier (E takes that)"
-    if (late_s := seizure[1] - finding.end_s) > _SAME_TIME_S:
-        return f"marked {format_duration(round(late_s))} longer (E takes that)"
-    return "marked by a clinician"
+def _compare_with_mark(finding: Finding, marked_seizure: Stretch | None) -> str:
+    """Say whether a clinician marked this seizure, and whether the mark reaches beyond it."""
+    if marked_seizure is None:
+        return "No clinician marked a seizure here."
+    marked_onset_s, marked_end_s = marked_seizure
+    if (earlier_s := finding.onset_s - marked_onset_s) > _EDGE_TOLERANCE_S:
+        difference = f"the onset {format_duration(round(earlier_s))} earlier"
+    elif (later_s := marked_end_s - finding.end_s) > _EDGE_TOLERANCE_S:
+        difference = f"the end {format_duration(round(later_s))} later"
+    else:
+        return "A clinician marked a seizure here."
+    return f"A clinician marked {difference}. Press E to use that time."
 
 
-def _choice(name: str, options: Mapping[str, str]) -> DropDown:
+def _drop_down(name: str, options: Mapping[str, str]) -> DropDown:
+    """Return a list of `options` (texts by value), whose first entry, its name, means no value."""
     box = DropDown(name)
     box.addItem(f"{name}…", "")
     for value, text in options.items():

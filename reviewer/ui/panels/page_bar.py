@@ -1,7 +1,7 @@
-"""The toolbar: montage, sensitivity, page length, filters, paging and tools."""
+"""The toolbar above the traces: montage, sensitivity, page length, filters, paging and tools."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -17,34 +17,54 @@ from reviewer.wording import format_duration
 _PAGES_PER_S = (0.5, 1, 2, 3, 5, 8)
 
 
-def _filter_words(name: str) -> Callable[[float | None], str]:
-    return lambda hz: f"{name} {hz:g} Hz" if hz else f"{name} off"
+@dataclass(frozen=True)
+class _SettingBox:
+    """The name of one setting's drop-down list, its values, and how a value is written."""
+
+    name: str
+    values: Sequence[float | None]
+    format_value: Callable[..., str]
 
 
-# By the field of the page's settings, or of its filters: a name, the choices, and their words.
-_SETTINGS: dict[str, tuple[str, Sequence[float | None], Callable[..., str]]] = {
-    "sensitivity_uv_per_mm": (
-        "Sensitivity",
-        page_settings.SENSITIVITIES_UV_PER_MM,
-        "{:g} µV/mm".format,
+def _format_filter(abbreviation: str, hz: float | None) -> str:
+    return f"{abbreviation} {hz:g} Hz" if hz else f"{abbreviation} off"
+
+
+# Each key is a field of the page's settings, or of the filters within them.
+_SETTING_BOXES = {
+    "sensitivity_uv_per_mm": _SettingBox(
+        "Sensitivity", page_settings.SENSITIVITIES_UV_PER_MM, "{:g} µV/mm".format
     ),
-    "length_s": (
+    "length_s": _SettingBox(
         "Page length",
         page_settings.PAGE_LENGTHS_S,
-        lambda s: f"{format_duration(s)} page",
+        lambda length_s: f"{format_duration(length_s)} page",
     ),
-    "high_pass_hz": ("High-pass filter", page_settings.HIGH_PASSES_HZ, _filter_words("HP")),
-    "low_pass_hz": ("Low-pass filter", page_settings.LOW_PASSES_HZ, _filter_words("LP")),
-    "notch_hz": ("Notch filter", page_settings.NOTCHES_HZ, _filter_words("Notch")),
-    "ecg_uv_per_mm": (
-        "ECG sensitivity",
-        page_settings.ECG_SENSITIVITIES_UV_PER_MM,
-        "ECG {:g} µV/mm".format,
+    "high_pass_hz": _SettingBox(
+        "High-pass filter (low-frequency filter, LFF)",
+        page_settings.HIGH_PASSES_HZ,
+        partial(_format_filter, "HP"),
+    ),
+    "low_pass_hz": _SettingBox(
+        "Low-pass filter (high-frequency filter, HFF)",
+        page_settings.LOW_PASSES_HZ,
+        partial(_format_filter, "LP"),
+    ),
+    "notch_hz": _SettingBox(
+        "Notch filter", page_settings.NOTCHES_HZ, partial(_format_filter, "Notch")
+    ),
+    "ecg_uv_per_mm": _SettingBox(
+        "ECG sensitivity", page_settings.ECG_SENSITIVITIES_UV_PER_MM, "ECG {:g} µV/mm".format
     ),
 }
 
 
 class PageToolBar(QToolBar):
+    """A toolbar that shows and changes how the page is drawn.
+
+    `paging` is the action that turns pages automatically. Each of `tools` gets a button.
+    """
+
     def __init__(self, page: Page, paging: QAction, tools: Sequence[QAction]) -> None:
         super().__init__("Page", toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextOnly)
         self._page = page
@@ -54,12 +74,14 @@ class PageToolBar(QToolBar):
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
         self.montage.textActivated.connect(lambda name: page.change_settings(montage=name))
-        self.boxes = {}
+        self.boxes: dict[str, QComboBox] = {}
+        """The drop-down lists, by the field of the page's settings or filters that each sets."""
         has_ecg = any(signal.kind is SignalKind.ECG for signal in page.recording.signals)
-        for field, (name, choices, words) in _SETTINGS.items():
+        for field, setting in _SETTING_BOXES.items():
             if has_ecg or field != "ecg_uv_per_mm":
-                self.boxes[field] = self._add_box(name, [words(choice) for choice in choices])
-                self.boxes[field].activated.connect(partial(self._take, field))
+                texts = [setting.format_value(value) for value in setting.values]
+                self.boxes[field] = self._add_box(setting.name, texts)
+                self.boxes[field].activated.connect(partial(self._change_setting, field))
         self.addSeparator()
         self.addAction(paging)
         self.speed = self._add_box("Paging speed", [f"{speed:g} pages/s" for speed in _PAGES_PER_S])
@@ -67,8 +89,8 @@ class PageToolBar(QToolBar):
         self.speed.activated.connect(lambda index: page.set_speed(_PAGES_PER_S[index]))
         self.addSeparator()
         self.addActions(tools)
-        page.settings_changed.connect(self._show)
-        self._show()
+        page.settings_changed.connect(self._refresh)
+        self._refresh()
 
     def _add_box(self, name: str, texts: list[str]) -> QComboBox:
         box = with_accessible_name(QComboBox(maxVisibleItems=20), name)
@@ -77,18 +99,18 @@ class PageToolBar(QToolBar):
         self.addWidget(box)
         return box
 
-    def _take(self, field: str, index: int) -> None:
-        page = self._page
-        change = (
-            page.change_filters if hasattr(page.settings.filters, field) else page.change_settings
-        )
-        change(**{field: _SETTINGS[field][1][index]})
+    def _change_setting(self, field: str, index: int) -> None:
+        change = {field: _SETTING_BOXES[field].values[index]}
+        if hasattr(self._page.settings.filters, field):
+            self._page.change_filters(**change)
+        else:
+            self._page.change_settings(**change)
 
-    def _show(self) -> None:
+    def _refresh(self) -> None:
         settings = self._page.settings
         self.montage.clear()
         self.montage.addItems(self._page.montages_offered())
         self.montage.setCurrentText(settings.montage)
         values = asdict(settings) | asdict(settings.filters)
         for field, box in self.boxes.items():
-            box.setCurrentText(_SETTINGS[field][2](values[field]))
+            box.setCurrentText(_SETTING_BOXES[field].format_value(values[field]))

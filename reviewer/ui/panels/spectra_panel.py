@@ -48,7 +48,7 @@ class SpectraPanel(QWidget):
         self.summary: SpectralSummary | None = None
         """The results on show, or None while they are computed or if they could not be."""
         self.caption = plain_label(wrap=True)
-        self.channel = DropDown("Channel of the spectrum and the map")
+        self.channel = DropDown("Channel for the spectrum and the Morlet map")
         self.follow_page = QCheckBox("Follow the page")
         self.spectrum, self.correlation = SpectrumPlot(), CorrelationPlot()
         self.morlet = MorletPlot(page.recording.clock)
@@ -161,7 +161,8 @@ def _remarks(summary: SpectralSummary) -> str:
     remarks = []
     if summary.is_sampled:
         remarks.append(
-            f"The plots use {format_duration(summary.read_s)} of it, in evenly spread pieces."
+            f"The plots use only {format_duration(summary.read_s)} of this time, "
+            "in evenly spaced pieces."
         )
     if (missing_s := summary.stretch[1] - summary.stretch[0] - summary.recorded_s) >= 0.1:
         remarks.append(f"{format_duration(missing_s)} of it was not recorded.")

@@ -1,4 +1,4 @@
-"""The window with no study in it."""
+"""The page that the window shows when no study is open."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -11,12 +11,15 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 from reviewer.ui.widgets import plain_label, plain_menu_text, plain_tooltip, study_name
 from reviewer.version import PRODUCT
 
-_MOST_RECENT = 5
-_WIDTH = 660
+_MAX_RECENT = 5
+_WIDTH_PX = 660
 
 
 class WelcomePage(QWidget):
+    """A page with a button for each of `actions`, and for each of the most recent studies."""
+
     chosen = Signal(list)
+    """The signal that a recent study was clicked. Its argument is the list of the study's paths."""
 
     def __init__(self, actions: Sequence[QAction], recent: Sequence[Sequence[Path]]) -> None:
         super().__init__()
@@ -24,9 +27,10 @@ class WelcomePage(QWidget):
         font = title.font()
         font.setPointSizeF(2.4 * font.pointSizeF())
         title.setFont(font)
-        invitation = plain_label(
-            "Open a recording, or drop its file or folder here. Seizures are looked for while you "
-            "read. The recording is never changed, and nothing leaves this computer.",
+        introduction = plain_label(
+            "Open a recording, or drop its file or folder here. The program searches for "
+            "seizures while you read the EEG. It never changes the recording, and no data leave "
+            "this computer.",
             wrap=True,
         )
         buttons = QHBoxLayout()
@@ -37,24 +41,24 @@ class WelcomePage(QWidget):
             buttons.addWidget(button)
 
         card = QWidget()
-        card.setFixedWidth(_WIDTH)
+        card.setFixedWidth(_WIDTH_PX)
         column = QVBoxLayout(card)
         column.setSpacing(10)
         column.addStretch(2)
         column.addWidget(title)
-        column.addWidget(invitation)
+        column.addWidget(introduction)
         column.addLayout(buttons)
         if recent:
             column.addSpacing(16)
-            column.addWidget(plain_label("Recent"))
-        for paths in recent[:_MOST_RECENT]:
-            shown = self.fontMetrics().elidedText(
-                study_name(paths), Qt.TextElideMode.ElideLeft, _WIDTH - 50
+            column.addWidget(plain_label("Recent studies"))
+        for paths in recent[:_MAX_RECENT]:
+            short_name = self.fontMetrics().elidedText(
+                study_name(paths), Qt.TextElideMode.ElideLeft, _WIDTH_PX - 50
             )
-            link = QPushButton(plain_menu_text(shown))
-            link.setToolTip(plain_tooltip(study_name(paths)))
-            link.clicked.connect(partial(self.chosen.emit, paths))
-            column.addWidget(link)
+            button = QPushButton(plain_menu_text(short_name))
+            button.setToolTip(plain_tooltip(study_name(paths)))
+            button.clicked.connect(partial(self.chosen.emit, paths))
+            column.addWidget(button)
         column.addStretch(3)
         QHBoxLayout(self).addWidget(card)
         self.setFocusProxy(card.findChildren(QPushButton)[0])
