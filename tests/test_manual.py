@@ -1,4 +1,4 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""Checks that the manual's examples run, and that its links and source paths exist."""
 
 import re
 import shlex
@@ -55,3 +55,18 @@ def test_each_link_leads_to_a_file_and_a_heading(page):
         headings = re.findall(r"^#+ (.*)", PAGES.get(target, ""), re.MULTILINE)
         anchors = {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
         assert not anchor or anchor in anchors, f"{name}#{anchor}"
+
+
+def test_the_readme_links_to_every_page():
+    readme = PAGES[ROOT / "README.md"]
+    assert [p.name for p in ROOT.glob("docs/*.md") if f"](docs/{p.name})" not in readme] == []
+
+
+def test_each_source_path_and_module_that_a_page_names_exists():
+    manual = "\n".join(PAGES.values())
+    paths = re.findall(r"[` ]((?:reviewer|resources|packaging|tests|\.github)/[\w./-]+)", manual)
+    modules = re.findall(r"-m (tests[\w.]+)", manual)
+    assert paths
+    assert modules
+    paths += [f"{module.replace('.', '/')}.py" for module in modules]
+    assert [path for path in paths if not (ROOT / path).exists()] == []
