@@ -60,7 +60,10 @@ class DocumentFormat(Generic[Content]):
                     f"{path.name} is a {self.kind} file from a newer {PRODUCT} (format version "
                     f"{header.version}); update the program to open it."
                 )
-            return msgspec.json.decode(raw, type=self.content)
+            try:
+                return msgspec.json.decode(raw, type=self.content)
+            except NewerVersionError as error:  # The content names something that is unknown here.
+                raise NewerVersionError(f"{path.name} cannot be opened. {error}") from error
         except (DamagedFileError, NewerVersionError):
             raise
         except (msgspec.DecodeError, UnicodeDecodeError, RecursionError, ReviewerError) as error:

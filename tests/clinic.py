@@ -14,8 +14,8 @@ BY_CHANNEL = [name for name, recipe in RECIPES.items() if not recipe.settings.jo
 def quick(name, **changes):
     """Return a recipe with few trees and no simulated artifacts, and with any other `changes`."""
     recipe = RECIPES[name]
-    params = replace(recipe.tuning, trees=30, learning_rate=0.3)
-    return replace(replace(recipe, tuning=params, artifacts=False), **changes)
+    params = replace(recipe.hyperparameters, trees=30, learning_rate=0.3)
+    return replace(replace(recipe, hyperparameters=params, artifacts=False), **changes)
 
 
 def person(path, seed, *, marked=True, rhythms=((*SEIZURE, 24),), duration_s=400):

@@ -21,7 +21,7 @@ def scores_of(*segments):
         onsets_s=np.array(onsets_s),
         window_s=5.0,
         segments=tuple(timeline),
-        voters=3,
+        voter_count=3,
         signatures=np.zeros((len(onsets_s), 1), np.float16),
         defaults=Thresholds(0.6, 2),
         baseline=Baseline(np.zeros(1), np.zeros((1, 3, 1)), np.ones((1, 3, 1))),

@@ -7,8 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from reviewer import open_recording
 from reviewer.cli.main import main
 from reviewer.learning.recipes.table import RECIPES
+from reviewer.processing.runner import run_analyses
 from tests.clinic import BY_CHANNEL, person, quick
 
 ROOT = Path(__file__).parents[1]
@@ -44,7 +46,11 @@ def test_the_examples_run(page, patient, monkeypatch, capsys):
         assert main(arguments) == 0, capsys.readouterr().err
     for code in blocks(page, "python"):
         exec(code, made := {})
-        assert len(made["events"]) == 3
+        if analysis := made.get("Amplitude"):
+            results = run_analyses([analysis(open_recording("day1.edf"))])
+            assert results.require(analysis).values.shape == (239, 18)
+        else:
+            assert len(made["events"]) == 3
 
 
 @pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)

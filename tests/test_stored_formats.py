@@ -21,8 +21,8 @@ from reviewer.detection.events import Thresholds
 from reviewer.documents import DocumentFormat
 from reviewer.errors import NewerVersionError
 from reviewer.marks.lists import read_list
+from reviewer.recording.custom_montages import delete_montage, format_montage, read_custom_montages
 from reviewer.recording.montages import MONTAGES
-from reviewer.recording.own_montages import delete_montage, format_montage, own_montages
 from reviewer.report.compose import SECTIONS
 from reviewer.report.letterhead import Letterhead, logo_size_mm, read_letterhead, store_letterhead
 from reviewer.review import edits
@@ -344,7 +344,7 @@ def test_batch_1(tmp_path, sample, stem):
 
 def test_montages_1():
     put("montages-1.json", data_folder() / "montages.json")
-    assert format_montage(own_montages()["Temporal"]) == "F7-T7 T7-avg"
+    assert format_montage(read_custom_montages()["Temporal"]) == "F7-T7 T7-avg"
 
 
 def test_settings_1():

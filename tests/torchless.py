@@ -10,6 +10,6 @@ from reviewer.learning.recipes.table import RECIPES
 
 
 def skip_without_torch(recipe):
-    is_network = isinstance(RECIPES[recipe].tuning, NetworkParams)
+    is_network = isinstance(RECIPES[recipe].hyperparameters, NetworkParams)
     if is_network and not find_spec("torch") and not os.environ.get("CI"):
         pytest.skip("the networks need the deep extra")

@@ -6,7 +6,7 @@ from reviewer.processing.analysis import SeriesAnalysis, TimeSeries
 from reviewer.processing.blocks import PreparedBlock, SignalSpec
 from reviewer.processing.preprocessing import Preprocessing
 from reviewer.processing.reading import montage_channels
-from reviewer.processing.signal_faults import FAULT_WORDS, Faults, SignalFault
+from reviewer.processing.signal_faults import FAULT_DESCRIPTIONS, Faults, SignalFault
 from reviewer.recording.montages import LONGITUDINAL
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Stretch
@@ -44,10 +44,10 @@ def poor_channels(quality: TimeSeries, stretch: Stretch) -> dict[SignalFault, li
     """
     first, stop = np.searchsorted(quality.onsets_s, (stretch[0] - quality.window_s, stretch[1]))
     faults = quality.values[first:stop]
-    counts = np.array([(faults == fault).sum(axis=0) for fault in FAULT_WORDS])
+    counts = np.array([(faults == fault).sum(axis=0) for fault in FAULT_DESCRIPTIONS])
     poor: dict[SignalFault, list[str]] = {}
     for channel in np.argsort(-counts.sum(axis=0), kind="stable"):
         if counts[:, channel].any():
-            fault = list(FAULT_WORDS)[counts[:, channel].argmax()]
+            fault = list(FAULT_DESCRIPTIONS)[counts[:, channel].argmax()]
             poor.setdefault(fault, []).append(quality.channels[channel])
     return poor

@@ -158,6 +158,8 @@ class _AlarmWriter:
         """Store the current alarm's latest length."""
         if self._alarm_log:
             self._alarm_log.flush()
+            for sentence in self._alarm_log.new_warnings():
+                print_message(sentence)
 
     def _open_review(self, recording: Recording) -> tuple[Review, AlarmLog]:
         review, monitor = Review(recording), self._monitor

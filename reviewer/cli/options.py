@@ -15,7 +15,7 @@ from reviewer.learning.recipes.table import RECIPES
 RECIPES_HELP = f"The recipe: {', '.join(RECIPES)}, or all. This option can be repeated."
 """The help text of a `--recipe` option that takes several recipes."""
 
-_MODEL_DEFAULT = "the model's own"
+_MODEL_DEFAULT = "the model's own; for a report, as last set in the window"
 
 StudyFiles = Annotated[
     list[Path],

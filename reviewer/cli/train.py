@@ -19,7 +19,7 @@ from reviewer.cli.options import (
 from reviewer.cli.terminal import once_only_printer, printable, progress_bar
 from reviewer.cluster import connect_cluster
 from reviewer.detection.learners.ensemble import check_installed
-from reviewer.detection.model import DEFAULT_MODEL, SUFFIX, Manifest
+from reviewer.detection.model import DEFAULT_MODEL, MODEL_SUFFIX, Manifest
 from reviewer.errors import ReviewerError
 from reviewer.learning import training
 from reviewer.learning.dataset_summary import describe_dataset
@@ -94,10 +94,10 @@ def train(
 def _model_paths(output: Path, recipes: list[str]) -> list[Path]:
     """Return a model file's path for each recipe, checked before hours are spent on training."""
     paths = [output]
-    if len(recipes) > 1 and output.suffix == SUFFIX:
+    if len(recipes) > 1 and output.suffix == MODEL_SUFFIX:
         raise ReviewerError(f"Several recipes need a folder for their models, not {output.name}.")
     if len(recipes) > 1 or output.is_dir():
-        paths = [output / f"{name}{SUFFIX}" for name in recipes]
+        paths = [output / f"{name}{MODEL_SUFFIX}" for name in recipes]
     for path in paths:
         check_is_no_recording(path)
         check_can_write(path)
@@ -106,7 +106,9 @@ def _model_paths(output: Path, recipes: list[str]) -> list[Path]:
 
 def _summary_lines(manifest: Manifest) -> list[str]:
     learned, thresholds = manifest.training, manifest.thresholds
-    votes = f"in {thresholds.min_channels} of {format_count(manifest.full_channels, 'channel')}"
+    votes = (
+        f"in {thresholds.min_channels} of {format_count(manifest.full_channel_count, 'channel')}"
+    )
     votes = "in its one score for all channels" if manifest.settings.joint else votes
     lines = [
         f"{manifest.recipe} learned from {format_count(learned.seizures, 'seizure')} and "
@@ -118,5 +120,5 @@ def _summary_lines(manifest: Manifest) -> list[str]:
         lines.append("At those, in folds by person within this data:")
         for name in figures:
             metric = METRICS[name]
-            lines.append(f"  {metric.title}: {metric.form.format(learned.figures[name])}")
+            lines.append(f"  {metric.title}: {metric.value_format.format(learned.figures[name])}")
     return lines

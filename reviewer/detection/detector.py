@@ -125,7 +125,7 @@ class ScoringPipeline:
         self._scorer: Future[Scorer] | None = None
         self._waiting_chunks = deque(chunks(windows))
         self._queued_chunks: deque[tuple[slice, Future[tuple[ScoreArray, Signatures]]]] = deque()
-        self._values = np.full((windows, len(settings.scored(names))), np.nan, np.float32)
+        self._values = np.full((windows, len(settings.score_names(names))), np.nan, np.float32)
         self._signatures = np.zeros((windows, len(settings.features)), np.float16)
         self._poor_shares = np.zeros(windows, np.float16)
         self._scored_windows = 0
@@ -171,7 +171,7 @@ class ScoringPipeline:
                 until_s = float(self._detector.onsets_s[scored])
                 scores = replace(self._detector.result(arrays), warnings=(), until_s=until_s)
                 # This call sorts the scores now, so that the window's thread does not have to.
-                scores.level(scores.defaults)
+                scores.window_confidences(scores.defaults)
                 self._partial = scores
                 self._partial_due = time.monotonic() + _PARTIAL_SCORES_EVERY_S
         return self._partial

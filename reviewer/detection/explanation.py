@@ -69,7 +69,7 @@ _STATISTIC_DESCRIPTIONS = {
 class Evidence:
     """One quality of the EEG that raised the score of a stretch."""
 
-    words: str
+    description: str
     """The quality in a clinician's words, such as "More theta"."""
     share: float
     """The quality's share, from 0 to 1, of all the evidence for a seizure."""
@@ -156,7 +156,7 @@ def _rank_evidence(contributions: Mapping[str, float]) -> list[Evidence]:
     in_favour = {description: value for description, value in contributions.items() if value > 0}
     evidence: list[Evidence] = []
     for description in sorted(in_favour, key=lambda each: -in_favour[each]):
-        if not any({description, each.words} in _OPPOSITES for each in evidence):
+        if not any({description, each.description} in _OPPOSITES for each in evidence):
             evidence.append(Evidence(description, in_favour[description] / sum(in_favour.values())))
     return evidence
 

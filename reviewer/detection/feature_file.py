@@ -68,6 +68,8 @@ def temporary_feature_file() -> Iterator[IO[bytes]]:
         yield file
 
 
-def chunks(windows: int, most: int = 1024) -> list[slice]:
+def chunks(windows: int, max_windows: int = 1024) -> list[slice]:
     """Split a number of windows into consecutive slices that are small enough for memory."""
-    return [slice(first, min(first + most, windows)) for first in range(0, windows, most)]
+    return [
+        slice(first, min(first + max_windows, windows)) for first in range(0, windows, max_windows)
+    ]

@@ -28,9 +28,9 @@ class RecordingFeatures:
     baseline: Baseline
 
     @property
-    def scored(self) -> tuple[str, ...]:
+    def score_names(self) -> tuple[str, ...]:
         """The names of a window's scores: the channels, or `ALL_CHANNELS` for a joint model."""
-        return self.settings.scored(self.channels)
+        return self.settings.score_names(self.channels)
 
     def rows(self, windows: slice) -> tuple[Features, Mask]:
         """Return the learners' row for each score of some windows, and a mask of the usable rows.

@@ -27,9 +27,9 @@ DEFAULT_MODEL = "default"
 """The name of the shipped model that is used unless the user chooses another."""
 ANY_CHANNEL = "any"
 """The key of the single ensemble in a model that has no separate ensemble for each channel."""
-SUFFIX = ".model"
+MODEL_SUFFIX = ".model"
 """The extension of a model file."""
-ONE_SCORE = "one score for all channels, so the channel threshold does not apply"
+JOINT_MODEL_NOTE = "one score for all channels, so the channel threshold does not apply"
 """The words that tell the user what a joint model gives, to follow "This model gives"."""
 
 _MANIFEST_NAME = "manifest.json"
@@ -94,12 +94,12 @@ class Manifest:
     ) -> int | None:
         """Return the user's `min_channels`. For a joint model, warn and return None instead."""
         if min_channels is not None and self.settings.joint:
-            warn(f"The model {self.recipe} gives {ONE_SCORE}.")
+            warn(f"The model {self.recipe} gives {JOINT_MODEL_NOTE}.")
             return None
         return min_channels
 
     @property
-    def full_channels(self) -> int:
+    def full_channel_count(self) -> int:
         """The number of channels that can vote if a recording has every electrode."""
         return len(self.channels) or self.settings.montage_size
 
@@ -155,7 +155,9 @@ class Model:
 
 def shipped_models() -> dict[str, Path]:
     """Return the files of the models that come with the program, by name."""
-    return {path.stem: path for path in sorted((resources_folder() / "models").glob(f"*{SUFFIX}"))}
+    return {
+        path.stem: path for path in sorted((resources_folder() / "models").glob(f"*{MODEL_SUFFIX}"))
+    }
 
 
 def load_model(name_or_file: str | os.PathLike[str] | None = None) -> Model:

@@ -61,7 +61,9 @@ class Scorer:
         rows, is_usable = measured.rows(chunk)
         values = np.full(is_usable.shape, np.nan, np.float32)
         for name, predict in self._predictors.items():
-            uses_this_ensemble = [name in (channel, ANY_CHANNEL) for channel in measured.scored]
+            uses_this_ensemble = [
+                name in (channel, ANY_CHANNEL) for channel in measured.score_names
+            ]
             if (selected := is_usable & uses_this_ensemble).any():
                 values[selected] = predict(rows[selected])
         return values
@@ -126,10 +128,10 @@ def build_scores(
     The default channel threshold is the model's share of votes, applied to the channels that are
     good at least half of the time. `poor_shares` gives the share of poor channels in each window.
     """
-    is_good, names = np.isfinite(values), manifest.settings.scored(channels)
+    is_good, names = np.isfinite(values), manifest.settings.score_names(channels)
     good_shares = is_good.sum(axis=0) / max(1, is_good.any(axis=1).sum())
     mostly_poor = [name for name, share in zip(names, good_shares, strict=True) if share < 0.5]
-    voters = len(names) - len(mostly_poor) or len(names)
+    voter_count = len(names) - len(mostly_poor) or len(names)
     recorded_s = sum(segment.duration_s for segment in segments)
     return Scores(
         values=smooth_scores(values, manifest.smoothing, onsets_s, segments),
@@ -137,8 +139,8 @@ def build_scores(
         onsets_s=onsets_s,
         window_s=manifest.settings.window_s,
         segments=segments,
-        voters=voters,
-        defaults=manifest.thresholds.scaled(manifest.full_channels, voters),
+        voter_count=voter_count,
+        defaults=manifest.thresholds.scaled(manifest.full_channel_count, voter_count),
         baseline=baseline,
         signatures=signatures,
         warnings=(

@@ -40,7 +40,7 @@ class Scores:
     window_s: float
     """The length of a window."""
     segments: tuple[Segment, ...]
-    voters: int
+    voter_count: int
     """The number of channels that are mostly good, or of all channels if none is."""
     defaults: Thresholds
     """The model's own thresholds, scaled to the number of channels that are mostly good."""
@@ -95,7 +95,7 @@ class Scores:
 
     def events_at(self, thresholds: Thresholds) -> EventArrays:
         """Return the events that the given thresholds produce, in order of time."""
-        window_confidences = self.level(thresholds)
+        window_confidences = self.window_confidences(thresholds)
         flagged = np.flatnonzero(window_confidences >= np.float32(thresholds.confidence))
         run_starts, onsets_s, ends_s = self._join_into_runs(flagged, thresholds.merge_gap_s)
         votes = self.values[flagged] >= np.float32(thresholds.confidence)
@@ -112,14 +112,14 @@ class Scores:
 
     def event_counts(self, thresholds: Thresholds, confidences: Iterable[float]) -> list[int]:
         """Return the number of events at each confidence, with the other thresholds unchanged."""
-        window_confidences, counts = self.level(thresholds), []
+        window_confidences, counts = self.window_confidences(thresholds), []
         for confidence in confidences:
             flagged = np.flatnonzero(window_confidences >= np.float32(confidence))
             _, onsets_s, ends_s = self._join_into_runs(flagged, thresholds.merge_gap_s)
             counts.append(int(_is_long_enough(onsets_s, ends_s, thresholds).sum()))
         return counts
 
-    def level(self, thresholds: Thresholds) -> ScoreArray:
+    def window_confidences(self, thresholds: Thresholds) -> ScoreArray:
         """Return each window's confidence: the highest score that `min_channels` channels reach.
 
         The value is NaN where too few channels have a score. The sorted scores are cached, so
@@ -137,7 +137,7 @@ class Scores:
 
     def analysed(self, thresholds: Thresholds) -> list[Stretch]:
         """Return the stretches in which enough channels have a score for an event to be found."""
-        windows = np.flatnonzero(np.isfinite(self.level(thresholds)))
+        windows = np.flatnonzero(np.isfinite(self.window_confidences(thresholds)))
         _, onsets_s, ends_s = self._join_into_runs(windows, 0)
         return list(zip(onsets_s.tolist(), ends_s.tolist(), strict=True))
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from reviewer.detection.features.table import FEATURES
-from reviewer.errors import ReviewerError
+from reviewer.errors import NewerVersionError, ReviewerError
 from reviewer.processing.blocks import SignalSpec
 from reviewer.processing.grid import WindowGrid
 from reviewer.processing.preprocessing import Preprocessing
@@ -32,15 +32,16 @@ _MAX_WINDOW_OFFSET = 1000
 
 
 def check_known(kind: str, names: Iterable[object], table: Collection[object]) -> None:
-    """Raise `ValueError` if a model file names a feature, learner or the like that `table` lacks.
+    """Raise `NewerVersionError` if a model names a feature, learner or the like that `table` lacks.
 
     A release may add to such a table without a new format version, so the message suggests a newer
     release. `kind` is the word for the table's entries.
     """
     for name in names:
         if name not in table:
-            raise ValueError(
-                f"this release has no {kind} called {name!r}; a newer one may open the file"
+            raise NewerVersionError(
+                f"This version of the program has no {kind} called {name!r}; a newer one may open "
+                "the file."
             )
 
 
@@ -185,14 +186,14 @@ class FeatureSettings:
     @property
     def montage_size(self) -> int:
         """The number of scores for each window of a recording with every electrode."""
-        return len(self.scored(self.layout))
+        return len(self.score_names(self.layout))
 
     @property
     def grid(self) -> WindowGrid:
         """The model's time grid."""
         return WindowGrid(self.window_s, self.step_s, self.preparation.rate_hz)
 
-    def scored(self, channels: tuple[str, ...]) -> tuple[str, ...]:
+    def score_names(self, channels: tuple[str, ...]) -> tuple[str, ...]:
         """Return the names of a window's scores: `channels`, or `ALL_CHANNELS` if joint."""
         return (ALL_CHANNELS,) if self.joint else channels
 

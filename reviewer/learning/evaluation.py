@@ -32,7 +32,7 @@ _EXTRACTION_SHARE = 0.2
 def check_can_score(model: Model, thresholds: Thresholds) -> None:
     """Raise `ReviewerError` if the model lacks a library, or has too few channels for an event."""
     check_installed(model.manifest.learners, model.manifest.recipe)
-    if thresholds.min_channels > (full_channels := model.manifest.full_channels):
+    if thresholds.min_channels > (full_channels := model.manifest.full_channel_count):
         raise ReviewerError(
             f"No event can have {thresholds.min_channels} of {full_channels} channels. Choose a "
             "lower channel threshold."
@@ -64,7 +64,7 @@ def evaluate(
     ) as dataset:
         for done, labelled in enumerate(dataset, start=1):
             scores = score(labelled)
-            scaled = thresholds.scaled(model.manifest.full_channels, scores.voters)
+            scaled = thresholds.scaled(model.manifest.full_channel_count, scores.voter_count)
             result.add(labelled, scores, scaled)
             progress(0.7 + 0.3 * done / len(dataset))
     return result
@@ -144,7 +144,7 @@ class Comparison(ExitStack):
         for_training = dataset if recipe.artifacts else real
         data = RecipeData(
             recipe,
-            training_set=list(sample_recordings(for_training, recipe.drawing, self._options)),
+            training_set=list(sample_recordings(for_training, recipe.sampler, self._options)),
             test_set=dataset if self._tests_artifacts else real,
         )
         result = self._split.cross_validate(

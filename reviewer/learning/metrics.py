@@ -56,7 +56,7 @@ class Metric:
 
     title: str
     compute: MetricFormula
-    form: str = "{:.2f}"
+    value_format: str = "{:.2f}"
     """The template with which `str.format` shows a value."""
     is_window_level: bool = False
     """True if the metric counts windows, and so is valid when only scattered windows are scored."""

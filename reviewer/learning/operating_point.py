@@ -88,7 +88,7 @@ def _tally_recordings(
 ) -> list[_TalliedRecording]:
     tallied = []
     for labelled, scores in scored:
-        scaled = thresholds.scaled(full_channels, scores.voters)
+        scaled = thresholds.scaled(full_channels, scores.voter_count)
         tallied.append((labelled, tally_recording(labelled, scores, scaled)))
     return tallied
 

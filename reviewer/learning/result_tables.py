@@ -100,7 +100,7 @@ def _format_metric(name: str, summary: JsonObject) -> str:
     """Return a metric with its interval, such as "80% (70–90%)", or "" if it is undefined."""
     if name not in summary:
         return ""
-    format_value = METRICS[name].form.format
+    format_value = METRICS[name].value_format.format
     low, high = map(format_value, summary["intervals"].get(name) or (0, 0))
     interval = f" ({low.rstrip('% s')}–{high})" if low != high else ""
     return format_value(summary[name]) + interval

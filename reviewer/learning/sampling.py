@@ -69,7 +69,7 @@ class WholeWindows:
         if is_seizure.any():
             mean_per_patient = cohort.seizure_windows.total() / len(cohort.seizure_windows)
             weights[is_seizure] = mean_per_patient / cohort.seizure_windows[labelled.entry.person]
-        return np.repeat(weights[:, None], len(features.scored), axis=1)
+        return np.repeat(weights[:, None], len(features.score_names), axis=1)
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,9 @@ class RandomWindows:
         draws = random.random(len(is_seizure))
         draws[_rejected_windows(labelled)] = 0
         chosen = (is_seizure & (draws < seizure_rate)) | (is_background & (draws < background_rate))
-        return np.repeat(chosen[:, None], len(labelled.features.scored), axis=1).astype(np.float32)
+        return np.repeat(chosen[:, None], len(labelled.features.score_names), axis=1).astype(
+            np.float32
+        )
 
 
 @dataclass(frozen=True)

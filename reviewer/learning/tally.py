@@ -70,7 +70,7 @@ def tally_recording(labelled: LabelledRecording, scores: Scores, thresholds: Thr
     if labelled.augmentation is Augmentation.ARTIFACTS:
         return Tally(_artifact_counts(labelled, stretches))
     seizures, unknown = labelled.labels.seizures, labelled.labels.unknown
-    window_scores, grid = scores.level(thresholds), (scores.onsets_s, scores.window_s)
+    window_scores, grid = scores.window_confidences(thresholds), (scores.onsets_s, scores.window_s)
     is_analysed = np.isfinite(window_scores)
     is_seizure = labelled.labels.seizure_windows(*grid) & is_analysed
     is_background = labelled.labels.background_windows(*grid) & is_analysed

@@ -75,14 +75,16 @@ def train(
         artifacts=recipe.artifacts,
         progress=partial_progress(progress, 0, _EXTRACTION_SHARE),
     ) as dataset:
-        training_set = list(sample_recordings(dataset, recipe.drawing, options))
+        training_set = list(sample_recordings(dataset, recipe.sampler, options))
         if not _can_validate(training_set) and (recipe.budget or recipe.search_trials):
             options.warn(
                 f"Cross-validation needs at least {_MIN_PATIENTS_TO_VALIDATE} people with "
                 "seizures, so the model keeps the thresholds and hyperparameters of its recipe."
             )
         # Validating a network would take five times as long, and would give only its metrics.
-        fit_model = fit if isinstance(recipe.tuning, NetworkParams) else fit_with_validation
+        fit_model = (
+            fit if isinstance(recipe.hyperparameters, NetworkParams) else fit_with_validation
+        )
         model = fit_model(
             training_set, recipe, options, partial_progress(progress, _EXTRACTION_SHARE, 1)
         )
@@ -119,13 +121,13 @@ def fit_with_validation(
         return _out_of_fold_scores(training_set, candidate, options, step)
 
     def window_auc(trial: int, params: TreeParams) -> float:
-        scored = validate(replace(recipe, tuning=params), trial)
+        scored = validate(replace(recipe, hyperparameters=params), trial)
         tallies = tallies_by_person(scored, recipe.thresholds, full_channels)
         return compute_metric("window_auc", tallies)
 
-    if recipe.search_trials and isinstance(recipe.tuning, TreeParams):
-        best = random_search(recipe.tuning, recipe.search_trials, window_auc, options)
-        recipe = replace(recipe, tuning=best)
+    if recipe.search_trials and isinstance(recipe.hyperparameters, TreeParams):
+        best = random_search(recipe.hyperparameters, recipe.search_trials, window_auc, options)
+        recipe = replace(recipe, hyperparameters=best)
     scored = validate(recipe, rounds - 1)
     if budget := recipe.budget:
         thresholds = choose_thresholds(scored, budget, recipe.thresholds, full_channels)
@@ -162,7 +164,7 @@ def fit(
             step = step_progress(progress, index, len(channels))
             fit_options = FitOptions(options.seed, options.threads, step)
             ensembles[channel or ANY_CHANNEL] = fit_ensemble(
-                recipe.learners, examples, recipe.tuning, fit_options
+                recipe.learners, examples, recipe.hyperparameters, fit_options
             )
         progress((index + 1) / len(channels))
     if not ensembles:
@@ -237,7 +239,7 @@ def _describe_training(
     dataset: Sequence[LabelledRecording], recipe: Recipe, options: RunOptions
 ) -> TrainingInfo:
     real = [labelled for labelled in dataset if not labelled.has_simulated_artifacts]
-    params = recipe.tuning
+    params = recipe.hyperparameters
     return TrainingInfo(
         people=tuple(sorted({labelled.entry.person for labelled in real})),
         recordings=len(real),

@@ -8,7 +8,7 @@ from reviewer.detection.events import Thresholds
 from reviewer.errors import ReviewerError
 from reviewer.live.alarms import Alarm, AlarmKind
 from reviewer.recording.timeline import subtract_stretches
-from reviewer.review.edits import SHORTEST_S, Edit
+from reviewer.review.edits import MIN_FINDING_S, Edit
 from reviewer.review.findings import Finding, FindingSource
 from reviewer.review.review import Review
 from reviewer.review.trail import ACKNOWLEDGE, ALARM
@@ -108,7 +108,7 @@ def _first_uncovered_part(alarm: Alarm, findings: Sequence[Finding]) -> Finding 
     covered = (finding.covered_stretch for finding in findings)
     for stretch in subtract_stretches((alarm.onset_s, alarm.end_s), covered):
         onset_s, end_s = stretch
-        if end_s - onset_s >= SHORTEST_S:
+        if end_s - onset_s >= MIN_FINDING_S:
             return replace(_as_finding(alarm), onset_s=onset_s, end_s=end_s, covers=stretch)
     return None
 

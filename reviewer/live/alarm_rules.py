@@ -90,7 +90,7 @@ class PoorSignalRule:
 
         Windows that lack a score during the warm-up are no fault, unless the warm-up never ends.
         """
-        now_s, unscored = scores.until_s, np.isnan(scores.level(thresholds))
+        now_s, unscored = scores.until_s, np.isnan(scores.window_confidences(thresholds))
         if not unscored[-1]:
             self._warm_up_since_s = None
         elif is_warming_up and not self.alarm:

@@ -70,7 +70,7 @@ class LiveDetector:
                 f"only {len(scores.channels)} a vote in this recording."
             )
         self.recent_scores, self.thresholds = scores, thresholds
-        self.has_warmed_up |= math.isfinite(scores.level(thresholds)[-1])
+        self.has_warmed_up |= math.isfinite(scores.window_confidences(thresholds)[-1])
         return [
             *self.seizure_rule.update(scores, thresholds),
             *self.poor_signal_rule.update(scores, thresholds, self.scorer.is_warming_up),

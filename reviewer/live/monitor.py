@@ -117,9 +117,9 @@ class Monitor:
         """Add the scores' warnings if the number of channels that vote has changed."""
         if not scores or scores.until_s < self._channel_warning_due_s:
             return
-        if scores.voters != self._reported_voters:
+        if scores.voter_count != self._reported_voters:
             warnings += scores.warnings
-            self._reported_voters = scores.voters
+            self._reported_voters = scores.voter_count
             self._channel_warning_due_s = scores.until_s + _CHANNEL_WARNING_INTERVAL_S
 
     def _catch_up(

@@ -101,7 +101,9 @@ class MonitorThread:
             return
         self._results_due_s = time.monotonic() + _RESULTS_INTERVAL_S
         if detector.thresholds:
-            scores.level(detector.thresholds)  # This caches a sort, and spares the window's thread.
+            scores.window_confidences(
+                detector.thresholds
+            )  # This caches a sort, and spares the window's thread.
         results = dict(self.results.results)
         try:
             scored = TruncatedRecording(recording, scores.until_s)

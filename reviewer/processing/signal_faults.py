@@ -47,7 +47,7 @@ class SignalFault(IntEnum):
 Faults = NDArray[np.uint8]
 """An array of `SignalFault` values."""
 
-FAULT_WORDS = {
+FAULT_DESCRIPTIONS = {
     SignalFault.HISS: "noise as from a disconnected electrode",
     SignalFault.FLAT: "flat",
     SignalFault.TOO_LARGE: "too large for EEG",

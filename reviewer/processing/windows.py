@@ -39,26 +39,31 @@ class SignalWindows:
         _compute_statistics(self.samples, scaled_taper, tapered, stats)
         self.mean: Samples
         # These are the mean and the second, third and fourth central moments.
-        self.mean, self.variance, self.cubes, self.fourths = stats[:4]
+        self.mean, self.variance, self.third_moment, self.fourth_moment = stats[:4]
         # These are the mean absolute slope, and the slope's second to fourth moments about zero.
-        self.slope_size, self.slope_squares, self.slope_cubes, self.slope_fourths = stats[4:8]
+        (
+            self.mean_absolute_slope,
+            self.slope_second_moment,
+            self.slope_third_moment,
+            self.slope_fourth_moment,
+        ) = stats[4:8]
         # These are the variances of the first and the second difference.
-        self.slope_variance, self.bend_variance = stats[8:10]
+        self.slope_variance, self.second_difference_variance = stats[8:10]
         # These are the numbers of local maxima and of changes of sign.
-        self.peaks, self.zero_crossings = stats[10:12]
+        self.peak_count, self.zero_crossings = stats[10:12]
         spectrum = rfft(tapered)
         self.frequencies_hz = np.arange(spectrum.shape[-1]) * rate_hz / count
         """The frequency of each bin of the spectrum."""
         self.bin_power: Samples32 = np.empty(spectrum.shape, np.float32)
         """The power in µV², as (windows, bins)."""
         _squared_magnitudes(spectrum.reshape(-1), self.bin_power.reshape(-1))
-        self._shared: dict[object, Any] = {}
+        self._cache: dict[object, Any] = {}
 
-    def shared(self, compute: Callable[["SignalWindows"], Value]) -> Value:
+    def cached(self, compute: Callable[["SignalWindows"], Value]) -> Value:
         """Return `compute(self)`, which is computed only once for all the features that use it."""
-        if compute not in self._shared:
-            self._shared[compute] = compute(self)
-        result: Value = self._shared[compute]
+        if compute not in self._cache:
+            self._cache[compute] = compute(self)
+        result: Value = self._cache[compute]
         return result
 
     def bins(self, low_hz: float, high_hz: float) -> slice:

@@ -15,7 +15,7 @@ from reviewer.recording.timeline import Stretch
 from reviewer.review.findings import FINDING_KINDS, Finding, FindingSource, Verdict
 from reviewer.review.study_marks import NO_MARK_CHANGES, MarkChanges, MarkOverride, StudyMarks
 
-SHORTEST_S = 0.1
+MIN_FINDING_S = 0.1
 """The shortest duration that an edit can give a finding."""
 
 _DECIMALS = 3  # Times that a reviewer points at are rounded to milliseconds.
@@ -115,7 +115,7 @@ def move_to_mark(recording: Recording, finding: Finding, marks: StudyMarks) -> E
 def split(finding: Finding, at_s: float) -> Edit:
     """Split a finding in two. Both parts keep its verdict and its note."""
     at_s = round(at_s, _DECIMALS)
-    if not finding.onset_s + SHORTEST_S <= at_s <= finding.end_s - SHORTEST_S:
+    if not finding.onset_s + MIN_FINDING_S <= at_s <= finding.end_s - MIN_FINDING_S:
         raise ReviewerError("An event can be split only at a time inside it.")
     first = replace(finding, end_s=at_s, covers=(finding.covered_stretch[0], at_s))
     second = replace(finding, onset_s=at_s, covers=(at_s, finding.covered_stretch[1]))
@@ -182,6 +182,6 @@ def _recorded_times(recording: Recording, onset_s: float, end_s: float) -> Stret
         onset_s, end_s = max(onset_s, segments[0].start_s), min(end_s, segments[-1].stop_s)
     elif onset_s < end_s:
         raise ReviewerError("Nothing was recorded there.")
-    if end_s - onset_s < SHORTEST_S - 1e-9:
-        raise ReviewerError(f"An event must last at least {SHORTEST_S:g} s.")
+    if end_s - onset_s < MIN_FINDING_S - 1e-9:
+        raise ReviewerError(f"An event must last at least {MIN_FINDING_S:g} s.")
     return onset_s, end_s

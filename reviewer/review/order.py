@@ -82,7 +82,7 @@ class ListOrder:
         list_filter = FILTERS[self.filter]
         finding_keys, mark_keys = SORT_KEYS[self.key](finding_list, marks)
         if ranking:
-            finding_keys, mark_keys = -ranking.merits, marks.onsets_s * np.nan
+            finding_keys, mark_keys = -ranking.priorities, marks.onsets_s * np.nan
         rows = np.concatenate([~np.arange(len(mark_keys)), np.arange(len(finding_keys))])
         is_shown = np.concatenate(
             [

@@ -24,7 +24,7 @@ _MAX_EXAMPLES = 200  # The limit for each verdict, since one key press can judge
 class Ranking:
     """The ranking of a `FindingList`, with one value for each finding in each array."""
 
-    merits: Samples
+    priorities: Samples
     """Each finding's priority. A finding with a higher value should be read sooner."""
     resembles: NDArray[np.intp]
     """The index of the judged finding that an unreviewed one clearly resembles, or else -1."""
@@ -43,13 +43,13 @@ def rank_findings(finding_list: FindingList, scores: Scores) -> Ranking:
     accepted_similarity, nearest_accepted = _nearest_judged(vectors, np.flatnonzero(is_accepted))
     rejected_similarity, nearest_rejected = _nearest_judged(vectors, np.flatnonzero(is_rejected))
     margin = accepted_similarity - rejected_similarity
-    merits = margin + _CONFIDENCE_WEIGHT * np.nan_to_num(finding_list.confidences, nan=1.0)
-    merits[is_accepted] = np.inf
-    merits[is_rejected] = -np.inf
+    priorities = margin + _CONFIDENCE_WEIGHT * np.nan_to_num(finding_list.confidences, nan=1.0)
+    priorities[is_accepted] = np.inf
+    priorities[is_rejected] = -np.inf
     is_clear = np.maximum(accepted_similarity, rejected_similarity) >= _MIN_SIMILARITY
     is_clear &= (np.abs(margin) >= _MIN_MARGIN) & finding_list.with_verdict(None)
     nearest = np.where(margin > 0, nearest_accepted, nearest_rejected)
-    return Ranking(merits, np.where(is_clear, nearest, -1))
+    return Ranking(priorities, np.where(is_clear, nearest, -1))
 
 
 def _feature_vectors(finding_list: FindingList, scores: Scores) -> Samples:

@@ -41,7 +41,7 @@ def run(files: Sequence[Path], model: str | None, options: ReadOptions = AS_STAT
     if files:
         window.open(*files, options=options)
     if sys.platform == "darwin":  # On other systems the filter would only slow every event.
-        application.installEventFilter(FinderRequests(window))
+        application.installEventFilter(FileOpenFilter(window))
     return application.exec()
 
 
@@ -62,7 +62,7 @@ def run_monitor(monitor: Monitor, model: str | None) -> int:
     return status
 
 
-class FinderRequests(QObject):
+class FileOpenFilter(QObject):
     """An event filter that opens the files which the user double-clicks on macOS.
 
     macOS passes such a file as an event, and not as a command-line argument.

@@ -9,7 +9,7 @@ from reviewer.recording.page_settings import NOTCHES_HZ, PAGE_LENGTHS_S, SENSITI
 from reviewer.review import edits
 from reviewer.review.findings import Verdict
 from reviewer.ui import file_commands
-from reviewer.ui.dialogs.audit_trail import audit_trail
+from reviewer.ui.dialogs.audit_trail import audit_trail_dialog
 from reviewer.ui.dialogs.go_to import GoToDialog
 from reviewer.ui.dialogs.mark_overrides import MarkOverridesDialog
 from reviewer.ui.dialogs.montage_editor import MontageEditor
@@ -128,7 +128,9 @@ def _set_end(study_view: StudyView) -> None:
 
 def _show_audit_trail(study_view: StudyView) -> None:
     study = study_view.study
-    show_dialog(audit_trail(study_view.window(), study.review.trail.changes, study.recording.clock))
+    show_dialog(
+        audit_trail_dialog(study_view.window(), study.review.trail.changes, study.recording.clock)
+    )
 
 
 COMMANDS: dict[str, list[list[Command]]] = {
@@ -170,7 +172,7 @@ COMMANDS: dict[str, list[list[Command]]] = {
                 ("Shift+R",),
                 _judge_with_detail(Verdict.REJECTED, REASON_LABELS),
             ),
-            Command("note", "Write a note", ("T",), lambda view: view.side.type_note()),
+            Command("note", "Write a note", ("T",), lambda view: view.side.focus_note()),
             Command(
                 "clear",
                 "Clear the verdict (repeat to clear other edits)",

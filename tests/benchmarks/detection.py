@@ -24,7 +24,7 @@ FLOOR = """
 import sys, reviewer
 recording, step = reviewer.open_recording(sys.argv[1]), 300 * 256
 for first in range(0, int(recording.duration_s) * 256, step):
-    recording.read_singles(recording.signals, recording.segments[0], 256, first, first + step)
+    recording.read_float32(recording.signals, recording.segments[0], 256, first, first + step)
 """
 
 

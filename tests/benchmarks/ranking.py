@@ -54,7 +54,7 @@ def read(events, seizures, choose):
     while left:
         finding_list = FindingList(judged, events, [])
         ranking = choose(finding_list)
-        index = int(np.where(finding_list.with_verdict(None), ranking.merits, -np.inf).argmax())
+        index = int(np.where(finding_list.with_verdict(None), ranking.priorities, -np.inf).argmax())
         finding, like = finding_list[index], ranking.resembles[index]
         real = [s for s in seizures if s[0] < finding.end_s and s[1] > finding.onset_s]
         judged.append(replace(finding, verdict=Verdict.ACCEPTED if real else Verdict.REJECTED))
@@ -69,8 +69,8 @@ def studies():
             yield recording, labels.seizures, each.score(recording)
 
 
-def plainly(merits):
-    return Ranking(merits, np.full(len(merits), -1))
+def plainly(priorities):
+    return Ranking(priorities, np.full(len(priorities), -1))
 
 
 ORDERS = {

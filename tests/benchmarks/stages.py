@@ -52,7 +52,9 @@ def main(path, model):
     began = time.thread_time()
     scores = detector.score(jobs=1, use_cache=False)
     stages["Baseline and context"] += time.thread_time() - began  # This thread's share.
-    flagged = (scores.level(scores.defaults) >= scores.defaults.confidence).nonzero()[0]
+    flagged = (scores.window_confidences(scores.defaults) >= scores.defaults.confidence).nonzero()[
+        0
+    ]
     print(json.dumps({"stages": stages, "flagged": flagged.tolist()}))
 
 

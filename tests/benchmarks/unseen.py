@@ -65,7 +65,7 @@ def _fitted(members, split, folder):
     shipped = load_model().manifest.thresholds
     recipe = replace(RECIPES["default"], thresholds=shipped, budget=None)
     with measure_dataset(members, recipe.settings, RUN, artifacts=True) as cases:
-        lessons = list(sample_recordings(cases, recipe.drawing, RUN))
+        lessons = list(sample_recordings(cases, recipe.sampler, RUN))
         models = [model for _, model in split.models(lessons, recipe, RUN, lambda share: None)]
     for number, model in enumerate(models if folder else ()):
         model.save(folder / f"fold-{number}.model")

@@ -23,7 +23,10 @@ def evidence_for(patient, patient_scores, monkeypatch):
         z_scores[..., settings.features.index(below)] = -1
         monkeypatch.setattr(explanation, "_measure_near_peak", lambda *_: (inputs, z_scores))
         monkeypatch.setattr(explanation, "ensemble_shap", lambda *_: shap)
-        return [(each.words, each.share) for each in explain(detector, patient_scores, SEIZURES[0])]
+        return [
+            (each.description, each.share)
+            for each in explain(detector, patient_scores, SEIZURES[0])
+        ]
 
     return explain_with
 

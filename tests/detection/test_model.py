@@ -39,7 +39,7 @@ def test_a_shipped_model_matches_its_recipe_and_is_small_credited_and_free_of_pi
     model = load_model(name)
     assert len(model.ensembles) == ensembles
     assert model.manifest.settings == RECIPES[name].settings
-    assert model.manifest.training.growth == RECIPES[name].tuning
+    assert model.manifest.training.growth == RECIPES[name].hyperparameters
     assert "CHB-MIT" in model.manifest.training.credits[0]
 
 
@@ -58,7 +58,7 @@ def test_shap_values_add_up_to_the_log_odds(name):
 
 
 def test_a_stored_forest_scores_as_the_library_that_fitted_it():
-    is_seizure, params = ROWS[:, 0] + ROWS[:, 1] > 4, RECIPES["hirpara-forest"].tuning
+    is_seizure, params = ROWS[:, 0] + ROWS[:, 1] > 4, RECIPES["hirpara-forest"].hyperparameters
     examples = Examples(ROWS, is_seizure, np.ones(len(ROWS)))
     ours = load_ensemble(fit_ensemble(["balanced_forest"], examples, params, FitOptions()), 1)
     theirs = BalancedRandomForestClassifier(

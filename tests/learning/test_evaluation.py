@@ -27,7 +27,7 @@ def test_folds_share_out_patients_evenly_and_never_split_a_person():
 def test_no_model_is_trained_on_the_people_it_scores_not_even_with_artifacts(clinic, split):
     entries, recipe = find_dataset([clinic]), quick("hirpara", learners=("xgboost",))
     with measure_dataset(entries, recipe.settings, OPTIONS, artifacts=split == "corpus") as dataset:
-        training_set = list(sample_recordings(dataset, recipe.drawing, OPTIONS))
+        training_set = list(sample_recordings(dataset, recipe.sampler, OPTIONS))
         models = list(
             SPLITS[split](entries, 2, OPTIONS).models(
                 training_set, recipe, OPTIONS, ignore_progress

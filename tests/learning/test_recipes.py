@@ -33,12 +33,12 @@ def entries(tmp_path_factory):
 
 def shortened_recipe(name):
     skip_without_torch(name)
-    params = RECIPES[name].tuning
+    params = RECIPES[name].hyperparameters
     if isinstance(params, NetworkParams):
         params = replace(params, most_batches=60, batch=16)
     elif isinstance(params, TreeParams):
         params = replace(params, trees=min(params.trees, 40), least_leaf=1)
-    return replace(RECIPES[name], tuning=params)
+    return replace(RECIPES[name], hyperparameters=params)
 
 
 @pytest.mark.parametrize("name", JOINT)
@@ -61,7 +61,7 @@ def test_each_recipe_learns_and_its_file_detects_in_another_patient(name, entrie
 def test_the_same_seed_gives_the_same_model(name, entries):
     recipe = shortened_recipe(name)
     with measure_dataset(entries, recipe.settings, OPTIONS, artifacts=False) as dataset:
-        training_set = list(sample_recordings(dataset, recipe.drawing, OPTIONS))
+        training_set = list(sample_recordings(dataset, recipe.sampler, OPTIONS))
         ensembles = [fit(training_set, recipe, RunOptions(seed)).ensembles for seed in (0, 0, 1)]
     assert ensembles[0] == ensembles[1] != ensembles[2]
 
@@ -97,7 +97,7 @@ def test_a_search_and_epochs_go_to_the_recipes_that_have_a_use_for_them():
     by_name = {recipe.name: recipe for recipe in recipes_named(["all"], 3, 7)}
     assert list(by_name) == list(RECIPES)
     assert (by_name["araujo-a"].search_trials, by_name["chae-cnn"].search_trials) == (3, 0)
-    assert by_name["chae-cnn"].tuning == NetworkParams(7, 32, 0.001, most_batches=None)
+    assert by_name["chae-cnn"].hyperparameters == NetworkParams(7, 32, 0.001, most_batches=None)
     with pytest.raises(ReviewerError, match="grow trees"):
         recipes_named(["khan-svm"], search_trials=3)
     with pytest.raises(ReviewerError, match="only to neural networks"):

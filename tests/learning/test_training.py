@@ -70,7 +70,7 @@ def test_the_search_keeps_the_best_of_its_seeded_trials():
         tried.append(params)
         return -abs(trial % 6 - 3)
 
-    defaults = RECIPES["hirpara"].tuning
+    defaults = RECIPES["hirpara"].hyperparameters
     best = random_search(defaults, 5, objective, RunOptions())
     assert best == random_search(defaults, 5, objective, RunOptions()) == tried[3]
     assert (tried[0], len(set(tried))) == (defaults, 6)

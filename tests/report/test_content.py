@@ -52,7 +52,7 @@ def test_the_first_page_warns_of_touching_seizures_and_counts_only_viewed_time_a
     drawn = [edits.draw(GAPLESS, *times).after[0] for times in ((10, 22), (22, 30), (31, 40))]
     text = said(ReportData(replace(snapshot, saved_findings=drawn, seen=[(0, 10)])))
     assert "1 accepted seizure begins with no pause after another" in text
-    assert "Seen by reviewer | 10 s" in text
+    assert "Viewed by reviewer | 10 s" in text
 
 
 def test_the_first_page_says_that_the_file_is_cut_off(tmp_path):

@@ -31,10 +31,10 @@ def test_a_key_gives_no_verdict_on_an_event_that_was_left_far_behind(reader):
 @pytest.mark.parametrize(
     ("shown", "rows"),
     [
-        ("No verdict yet", ["Detected", "Marked only"]),
+        ("No verdict yet", ["Detected", "Marked by a clinician"]),
         ("Accepted", ["✓ Accepted"]),
         ("Rejected", ["✗ Rejected"]),
-        ("Missed by the detector", ["Marked only"]),
+        ("Missed by the detector", ["Marked by a clinician"]),
         ("Not marked by a clinician", ["Detected"]),
         (
             "Clinicians' marks",

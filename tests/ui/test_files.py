@@ -14,7 +14,7 @@ from reviewer.errors import ReviewerError
 from reviewer.recording.open_file import OpenFile
 from reviewer.review.review import Review
 from reviewer.settings import recent_studies
-from reviewer.ui.application import FinderRequests
+from reviewer.ui.application import FileOpenFilter
 from tests.edf_files import noise, write_edf
 from tests.lists import lasting
 from tests.reviews import verdicts
@@ -138,7 +138,7 @@ def test_an_error_on_a_background_thread_is_shown_and_loses_no_verdict(
 
 def test_a_file_that_the_finder_hands_over_is_opened(new_window, patient):
     reader = new_window()
-    FinderRequests(reader.window).eventFilter(reader.window, QFileOpenEvent(str(patient)))
+    FileOpenFilter(reader.window).eventFilter(reader.window, QFileOpenEvent(str(patient)))
     assert reader.study.recording.path == patient
 
 

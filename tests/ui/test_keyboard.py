@@ -46,7 +46,7 @@ def test_a_digit_chooses_the_seizure_type_or_the_reason(reader):
 
 def test_e_gives_an_event_the_clinicians_times(reader):
     reader.press("N Right Right I")
-    assert "s earlier (E takes that)" in reader.side.details.title.text()
+    assert "s earlier. Press E to use that time." in reader.side.details.title.text()
     reader.press("E")
     assert (reader.selection.only.onset_s, reader.selection.only.end_s) == SEIZURES[0]
     reader.press("N N E")

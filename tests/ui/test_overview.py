@@ -3,6 +3,7 @@
 import pytest
 from PySide6.QtCore import QPoint
 
+from reviewer.analyses.trends import Trends
 from reviewer.colours import THEMES
 from reviewer.ui.overview.lanes import EVENTS, MARKS, SCORE, TIME, VIEWED
 from reviewer.ui.overview.trend_lanes import QUALITY, TRENDS
@@ -82,3 +83,21 @@ def test_the_overview_shows_night_poor_signal_and_asymmetry(new_window, tmp_path
     assert times_in(LIGHT.unsure, reader, QUALITY)[0] == pytest.approx(180, abs=5)
     left_s = times_in(LIGHT.left, reader, TRENDS["Asymmetry"][0])
     assert abs(left_s - 30).min() < 1
+
+
+def test_the_trends_are_drawn_though_the_model_is_missing(new_window, patient):
+    reader = new_window(patient, model="absent.model")
+    reader.wait(lambda: reader.study.analyses.share_done == 1)
+    assert "no model file absent.model" in reader.notice
+    box = reader.overview.lane_boxes()[TRENDS["Spectrogram"][0]]
+    assert (pixels(reader.overview, box).mean(axis=(0, 2)) < 150).mean() > 0.98
+
+
+@pytest.mark.parametrize("step", ["__init__", "measure"])
+def test_an_analysis_that_fails_is_named_and_the_events_still_come(
+    new_window, patient, monkeypatch, step
+):
+    monkeypatch.setattr(Trends, step, lambda *_: 1 / 0)
+    reader = new_window(patient).wait_for_events()
+    reader.wait(lambda: "The trends could not be computed" in reader.notice)
+    assert len(reader.statuses) == 4

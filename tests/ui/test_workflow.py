@@ -57,7 +57,7 @@ def test_the_first_events_are_reviewed_while_the_rest_is_analysed(
         return measure(self, prepared)
 
     monkeypatch.setattr(detector.Detector, "measure", held)
-    monkeypatch.setattr(detector, "chunks", partial(detector.chunks, most=256))
+    monkeypatch.setattr(detector, "chunks", partial(detector.chunks, max_windows=256))
     reader = new_window(path)
     try:
         for _ in range(6):
@@ -92,7 +92,7 @@ def test_open_detect_give_verdicts_save_and_open_again(new_window, patient, pati
         (third, ["unsure", "detection"]),
     ]
     assert {(mark.onset_s, mark.text) for mark in MARKS} <= set(saved(patient))
-    assert reader.side.events.tally.text() == "3 of 4 reviewed"
+    assert reader.side.events.reviewed_label.text() == "3 of 4 reviewed"
     reader.window.close()
     again = new_window(patient).wait_for_events()
     assert again.statuses == ["accepted", "rejected", "unsure", "unreviewed"]

@@ -20,17 +20,17 @@ def standard_deviation(windows: SignalWindows) -> Samples:
 
 def kurtosis(windows: SignalWindows) -> Samples:
     """Return Pearson's kurtosis, which is 3 for Gaussian noise and 1.5 for a sine."""
-    return ratio(windows.fourths, windows.variance**2)
+    return ratio(windows.fourth_moment, windows.variance**2)
 
 
 def skewness(windows: SignalWindows) -> Samples:
     """Return the skewness of the samples, which is 0 where they are symmetric about their mean."""
-    return ratio(windows.cubes, windows.variance**1.5)
+    return ratio(windows.third_moment, windows.variance**1.5)
 
 
 def line_length(windows: SignalWindows) -> Samples:
     """Return the distance that the trace travels up and down, in µV a second."""
-    return np.asarray(windows.slope_size * windows.rate_hz)
+    return np.asarray(windows.mean_absolute_slope * windows.rate_hz)
 
 
 def power(windows: SignalWindows) -> Samples:
@@ -48,12 +48,15 @@ def complexity(windows: SignalWindows) -> Samples:
 
     Complexity is the mobility of the first difference divided by the mobility of the signal.
     """
-    return ratio(np.sqrt(ratio(windows.bend_variance, windows.slope_variance)), mobility(windows))
+    return ratio(
+        np.sqrt(ratio(windows.second_difference_variance, windows.slope_variance)),
+        mobility(windows),
+    )
 
 
 def peak_count(windows: SignalWindows) -> Samples:
     """Return the number of local maxima, however small they are."""
-    return np.asarray(windows.peaks)
+    return np.asarray(windows.peak_count)
 
 
 def fractal_dimension(windows: SignalWindows) -> Samples:
@@ -101,7 +104,7 @@ def wavelet_line_length(band: int) -> Feature:
     Line length is here the mean absolute difference between successive coefficients. The transform
     has four levels: band 0 is the approximation A4, and bands 1 to 4 are the details D4 to D1.
     """
-    return lambda windows: np.abs(np.diff(windows.shared(_wavelet_bands)[band])).mean(axis=1)
+    return lambda windows: np.abs(np.diff(windows.cached(_wavelet_bands)[band])).mean(axis=1)
 
 
 def _wavelet_bands(windows: SignalWindows) -> list[Samples32]:

@@ -19,7 +19,7 @@ _EMBEDDING_DIMENSION, _EMBEDDING_DELAY = 10, 2
 def approximate_entropy(windows: SignalWindows) -> Samples:
     """Return the approximate entropy, which is low for a regular signal."""
     matches_of_2, matches_of_3 = (
-        np.log(each / each.shape[1]).mean(axis=1) for each in windows.shared(_template_match_counts)
+        np.log(each / each.shape[1]).mean(axis=1) for each in windows.cached(_template_match_counts)
     )
     return np.asarray(matches_of_2 - matches_of_3)
 
@@ -29,7 +29,7 @@ def sample_entropy(windows: SignalWindows) -> Samples:
 
     Where no two templates match, one pair is counted, so that the result stays finite.
     """
-    matches_of_2, matches_of_3 = windows.shared(_template_match_counts)
+    matches_of_2, matches_of_3 = windows.cached(_template_match_counts)
     # The counts leave out each template's match with itself. They also leave out the last
     # template of two samples, because no third sample follows it.
     pairs_of_2 = (
@@ -46,12 +46,12 @@ def spectral_entropy(windows: SignalWindows) -> Samples:
 
 def svd_entropy(windows: SignalWindows) -> Samples:
     """Return the Shannon entropy of the delay embedding's singular values, in bits."""
-    return _entropy_bits(windows.shared(_normalised_singular_values))
+    return _entropy_bits(windows.cached(_normalised_singular_values))
 
 
 def svd_fisher_information(windows: SignalWindows) -> Samples:
     """Return the Fisher information of the delay embedding's singular values."""
-    shares = windows.shared(_normalised_singular_values)
+    shares = windows.cached(_normalised_singular_values)
     return np.asarray(ratio(np.diff(shares) ** 2, shares[:, :-1]).sum(axis=1))
 
 
@@ -73,7 +73,7 @@ def katz_dimension(windows: SignalWindows) -> Samples:
     samples = windows.samples
     extent = np.maximum(samples.max(axis=1) - samples[:, 0], samples[:, 0] - samples.min(axis=1))
     log_steps = np.log(samples.shape[1] - 1)
-    log_extent = np.log(np.maximum(ratio(extent, windows.slope_size), 1))
+    log_extent = np.log(np.maximum(ratio(extent, windows.mean_absolute_slope), 1))
     return np.asarray(log_steps / np.maximum(log_extent, log_steps / 10))
 
 

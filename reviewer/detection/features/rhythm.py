@@ -51,13 +51,13 @@ def periodicity(windows: SignalWindows) -> Periodicity:
 
 def whitened_periodicity(windows: SignalWindows) -> Periodicity:
     """Measure the rhythm of each window from the autocorrelation of the whitened signal."""
-    return _periodicity_from_spectrum(windows, windows.shared(_whitened_spectrum))
+    return _periodicity_from_spectrum(windows, windows.cached(_whitened_spectrum))
 
 
 def spectral_peak(windows: SignalWindows) -> SpectralPeak:
     """Find the peak of each window's whitened spectrum."""
     band = windows.bins(*_RHYTHM_BAND_HZ)
-    power = windows.shared(_whitened_spectrum)[:, band]
+    power = windows.cached(_whitened_spectrum)[:, band]
     total = np.einsum("ij->i", power)
     shares = power * ratio(np.ones_like(total), total)[:, None]
     three_bin_shares = shares[:, :-2] + shares[:, 1:-1] + shares[:, 2:]

@@ -15,7 +15,7 @@ _ENVELOPE_STEP_S = 0.05
 
 def absolute_skewness(windows: SignalWindows) -> Samples:
     """Return the skewness without its sign, which depends only on the derivation's polarity."""
-    return ratio(np.abs(windows.cubes), windows.variance**1.5)
+    return ratio(np.abs(windows.third_moment), windows.variance**1.5)
 
 
 def slope_absolute_skewness(windows: SignalWindows) -> Samples:
@@ -23,22 +23,22 @@ def slope_absolute_skewness(windows: SignalWindows) -> Samples:
 
     The value is high where the trace rises faster than it falls, or falls faster than it rises.
     """
-    return ratio(np.abs(windows.slope_cubes), windows.slope_squares**1.5)
+    return ratio(np.abs(windows.slope_third_moment), windows.slope_second_moment**1.5)
 
 
 def slope_kurtosis(windows: SignalWindows) -> Samples:
     """Return the kurtosis of the slope, which is high where a few steep edges stand out."""
-    return ratio(windows.slope_fourths, windows.slope_squares**2)
+    return ratio(windows.slope_fourth_moment, windows.slope_second_moment**2)
 
 
 def quietest_second(windows: SignalWindows) -> Samples:
     """Return the RMS amplitude of the quietest second, in µV. One transient cannot raise it."""
-    return np.asarray(windows.shared(_rms_by_second).min(axis=0))
+    return np.asarray(windows.cached(_rms_by_second).min(axis=0))
 
 
 def steadiness(windows: SignalWindows) -> Samples:
     """Return the ratio of the lowest to the highest RMS amplitude among the window's seconds."""
-    return ratio(quietest_second(windows), windows.shared(_rms_by_second).max(axis=0))
+    return ratio(quietest_second(windows), windows.cached(_rms_by_second).max(axis=0))
 
 
 def burstiness(windows: SignalWindows) -> Samples:

@@ -67,7 +67,7 @@ FEATURES: dict[str, Feature] = {
     "ln_20_30_hz": _ln_amplitude(20, 30),
     "ln_30_40_hz": _ln_amplitude(30, 40),
     # The peak is that of the whitened spectrum, here and in "ln_peak_frequency" and "peak_share".
-    "ln_peak_amplitude": _ln(lambda windows: windows.shared(spectral_peak).power, 0.5),
+    "ln_peak_amplitude": _ln(lambda windows: windows.cached(spectral_peak).power, 0.5),
     "ln_mobility": _ln(classic.mobility),
     "ln_complexity": _ln(classic.complexity),
     "ln_zero_crossings": _ln(classic.zero_crossings),
@@ -82,16 +82,16 @@ FEATURES: dict[str, Feature] = {
     # "Burstiness" is the coefficient of variation of the envelope of fast activity.
     "burstiness": shape.burstiness,
     # "Rhythmicity" is the largest rise of the autocorrelation from a trough to a later peak.
-    "rhythmicity": lambda windows: windows.shared(periodicity).rise,
+    "rhythmicity": lambda windows: windows.cached(periodicity).rise,
     # "Lasting" rhythmicity is the highest autocorrelation at lags of 0.5 to 1 s.
-    "lasting_rhythmicity": lambda windows: windows.shared(periodicity).late_peak,
-    "ln_period": _ln(lambda windows: windows.shared(periodicity).period_s),
+    "lasting_rhythmicity": lambda windows: windows.cached(periodicity).late_peak,
+    "ln_period": _ln(lambda windows: windows.cached(periodicity).period_s),
     # "Tilted" means whitened: the spectrum is multiplied by frequency, and ends at 20 Hz.
-    "tilted_rhythmicity": lambda windows: windows.shared(whitened_periodicity).rise,
-    "lasting_tilted_rhythmicity": lambda windows: windows.shared(whitened_periodicity).late_peak,
-    "ln_peak_frequency": _ln(lambda windows: windows.shared(spectral_peak).frequency_hz),
-    "peak_share": lambda windows: windows.shared(spectral_peak).share,
-    "tilted_entropy": lambda windows: windows.shared(spectral_peak).entropy,
+    "tilted_rhythmicity": lambda windows: windows.cached(whitened_periodicity).rise,
+    "lasting_tilted_rhythmicity": lambda windows: windows.cached(whitened_periodicity).late_peak,
+    "ln_peak_frequency": _ln(lambda windows: windows.cached(spectral_peak).frequency_hz),
+    "peak_share": lambda windows: windows.cached(spectral_peak).share,
+    "tilted_entropy": lambda windows: windows.cached(spectral_peak).entropy,
     "minimum": lambda windows: windows.samples.min(axis=1),
     "maximum": lambda windows: windows.samples.max(axis=1),
     "skewness": classic.skewness,

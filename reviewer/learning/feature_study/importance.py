@@ -114,7 +114,7 @@ def _can_train(examples: Examples) -> bool:
 def _fit_and_explain(booster_name: str, seed: int, pair: tuple[Examples, Examples]) -> Samples:
     """Return the SHAP values of each test row, with the base value in the last column."""
     booster, (train, test) = BOOSTERS[booster_name], pair
-    params = RECIPES["hirpara"].tuning
+    params = RECIPES["hirpara"].hyperparameters
     assert booster.shap
     assert isinstance(params, TreeParams)
     # Each fit has one thread, so that its sums are in the same order with any number of jobs.

@@ -40,9 +40,9 @@ _FILTERED = replace(
 _A = Recipe(
     name="araujo-a",
     settings=_UNFILTERED,
-    drawing=RandomWindows(max_windows=20_000),
+    sampler=RandomWindows(max_windows=20_000),
     learners=("random_forest",),
-    tuning=TreeParams(trees=300, depth=10, least_leaf=1),
+    hyperparameters=TreeParams(trees=300, depth=10, least_leaf=1),
     thresholds=Thresholds(confidence=0.5, min_channels=1),
 )
 _B = replace(
@@ -50,21 +50,21 @@ _B = replace(
     name="araujo-b",
     settings=replace(_UNFILTERED, views=(InputGroup(_STATISTICS, relative=False),)),
     learners=("gradient_boosting_of_5",),
-    tuning=TreeParams(trees=100, depth=3, learning_rate=1.0, least_leaf=1),
+    hyperparameters=TreeParams(trees=100, depth=3, learning_rate=1.0, least_leaf=1),
 )
 _C = replace(_A, name="araujo-c", settings=_FILTERED)
 _D = replace(
     _A,
     name="araujo-d",
     settings=replace(_FILTERED, views=(), waveform=True),
-    drawing=RandomWindows(max_windows=6000, background_ratio=1),
+    sampler=RandomWindows(max_windows=6000, background_ratio=1),
     learners=("long_cnn",),
-    tuning=NetworkParams(epochs=50, batch=32, learning_rate=0.001, most_batches=1000),
+    hyperparameters=NetworkParams(epochs=50, batch=32, learning_rate=0.001, most_batches=1000),
 )
 _CWT = replace(
     _D,
     name="araujo-cwt",
-    drawing=RandomWindows(max_windows=4000, background_ratio=3),
+    sampler=RandomWindows(max_windows=4000, background_ratio=3),
     learners=("scalogram_cnn",),
     smoothing="no_lone_of_five",
 )

@@ -25,9 +25,9 @@ _LSTM = Recipe(
         waveform=True,
         scaling="logarithmic",
     ),
-    drawing=RandomWindows(max_windows=10_000, background_ratio=1),
+    sampler=RandomWindows(max_windows=10_000, background_ratio=1),
     learners=("lstm",),
-    tuning=NetworkParams(epochs=100, batch=64, learning_rate=0.005, most_batches=1000),
+    hyperparameters=NetworkParams(epochs=100, batch=64, learning_rate=0.005, most_batches=1000),
     smoothing="majority_of_nine",
     thresholds=Thresholds(confidence=0.5, min_channels=1),
 )
@@ -35,13 +35,13 @@ _CNN = replace(
     _LSTM,
     name="chae-cnn",
     learners=("short_cnn",),
-    tuning=NetworkParams(epochs=100, batch=32, learning_rate=0.001, most_batches=4000),
+    hyperparameters=NetworkParams(epochs=100, batch=32, learning_rate=0.001, most_batches=4000),
 )
 _XGBOOST = replace(
     _LSTM,
     name="chae-xgboost",
     learners=("xgboost_of_100_components",),
-    tuning=TreeParams(
+    hyperparameters=TreeParams(
         trees=503,
         depth=16,
         learning_rate=0.044,

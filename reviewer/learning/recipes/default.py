@@ -59,7 +59,7 @@ DEFAULT = Recipe(
             least_spread=0.1,
         ),
     ),
-    drawing=InvolvedChannels(
+    sampler=InvolvedChannels(
         involvement=InputGroup(_INVOLVEMENT, windows=(-1, 1)),
         involved_share=0.6,
         max_rows_per_event=200,
@@ -68,7 +68,7 @@ DEFAULT = Recipe(
         seizures_weight=1500,
         rejected_weight=200,
     ),
-    tuning=TreeParams(
+    hyperparameters=TreeParams(
         trees=200,
         depth=5,
         learning_rate=0.1,

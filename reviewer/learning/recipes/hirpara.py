@@ -35,8 +35,10 @@ _HIRPARA = Recipe(
             ),
         ),
     ),
-    drawing=WholeWindows(background_s=3600.0, rejected_weight=5.0),
-    tuning=TreeParams(trees=150, depth=4, learning_rate=0.05, row_share=0.8, feature_share=0.8),
+    sampler=WholeWindows(background_s=3600.0, rejected_weight=5.0),
+    hyperparameters=TreeParams(
+        trees=150, depth=4, learning_rate=0.05, row_share=0.8, feature_share=0.8
+    ),
     thresholds=Thresholds(confidence=0.6, min_channels=12),
     per_channel=True,
 )
@@ -44,13 +46,13 @@ _FOREST = replace(
     _HIRPARA,
     name="hirpara-forest",
     learners=("balanced_forest",),
-    tuning=TreeParams(trees=60, depth=8, feature_share=0.25),
+    hyperparameters=TreeParams(trees=60, depth=8, feature_share=0.25),
 )
 _RUSBOOST = replace(
     _HIRPARA,
     name="hirpara-rusboost",
     learners=("rusboost",),
-    tuning=TreeParams(trees=50, depth=3, learning_rate=0.1),
+    hyperparameters=TreeParams(trees=50, depth=3, learning_rate=0.1),
 )
 
 RECIPES = (_HIRPARA, _FOREST, _RUSBOOST)

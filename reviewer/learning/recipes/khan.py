@@ -31,9 +31,9 @@ def _recipe(name: str, learner: str, params: TreeParams | None = None) -> Recipe
     return Recipe(
         name=name,
         settings=_SETTINGS,
-        drawing=RandomWindows(max_windows=10_000, background_ratio=1),
+        sampler=RandomWindows(max_windows=10_000, background_ratio=1),
         learners=(learner,),
-        tuning=params,
+        hyperparameters=params,
         smoothing="majority_of_nine",
         thresholds=Thresholds(confidence=0.5, min_channels=1),
     )

@@ -16,8 +16,8 @@ class Recipe:
 
     name: str
     settings: FeatureSettings
-    drawing: Sampler
-    tuning: Hyperparameters
+    sampler: Sampler
+    hyperparameters: Hyperparameters
     thresholds: Thresholds
     """The thresholds for a recording that has every channel of the montage."""
     budget: FalseAlarmBudget | None = None

@@ -33,7 +33,7 @@ def recipes_named(
                 f"There is no recipe {name}; the recipes are: {', '.join(RECIPES)}."
             )
     recipes = [RECIPES[name] for name in (RECIPES if ALL in names else dict.fromkeys(names))]
-    parameter_types = {type(recipe.tuning) for recipe in recipes}
+    parameter_types = {type(recipe.hyperparameters) for recipe in recipes}
     if search_trials and TreeParams not in parameter_types:
         raise ReviewerError(
             "--search applies only to recipes that grow trees, and none of the chosen recipes does."
@@ -46,8 +46,11 @@ def recipes_named(
 
 
 def _with_options(recipe: Recipe, search_trials: int, epochs: int | None) -> Recipe:
-    if isinstance(recipe.tuning, TreeParams):
+    if isinstance(recipe.hyperparameters, TreeParams):
         return replace(recipe, search_trials=search_trials)
-    if isinstance(recipe.tuning, NetworkParams) and epochs:
-        return replace(recipe, tuning=replace(recipe.tuning, epochs=epochs, most_batches=None))
+    if isinstance(recipe.hyperparameters, NetworkParams) and epochs:
+        return replace(
+            recipe,
+            hyperparameters=replace(recipe.hyperparameters, epochs=epochs, most_batches=None),
+        )
     return recipe

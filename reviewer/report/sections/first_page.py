@@ -122,7 +122,7 @@ def _recording_table(report_data: ReportData) -> TextTable:
         ("Lost to gaps", _format_total_time(recording.gaps) + gaps),
         ("Analysed by detector", _format_total_time(report_data.analysed)),
         ("Lost to poor signal", poor_signal),
-        ("Seen by reviewer", _format_total_time(report_data.seen)),
+        ("Viewed by reviewer", _format_total_time(report_data.seen)),
         ("Neither analysed nor viewed", _format_total_time(unexamined)),
     )
 

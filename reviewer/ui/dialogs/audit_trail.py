@@ -15,7 +15,7 @@ from reviewer.wording import format_count, format_duration, format_list, one_lin
 _HEADINGS = ("Time", "Reviewer", "Action", "Before", "After", "Detector settings")
 
 
-def audit_trail(parent: QWidget, changes: Sequence[Change], clock: Clock) -> TableDialog:
+def audit_trail_dialog(parent: QWidget, changes: Sequence[Change], clock: Clock) -> TableDialog:
     """Return a dialog with a row for each change, the newest first."""
     rows = (
         (

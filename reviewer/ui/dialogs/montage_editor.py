@@ -10,7 +10,7 @@ from PySide6.QtWidgets import (
 )
 
 from reviewer.errors import ReviewerError
-from reviewer.recording import own_montages
+from reviewer.recording import custom_montages
 from reviewer.recording.montages import MONTAGES, LeadMontage
 from reviewer.ui.state.page import Page
 from reviewer.ui.widgets import plain_label
@@ -32,7 +32,7 @@ class MontageEditor(QDialog):
 
     def __init__(self, parent: QWidget, page: Page) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Own montage")
+        self.setWindowTitle("Custom montage")
         self._page = page
         current = page.settings.montage
         is_own, montage = current not in MONTAGES, page.montages[current]
@@ -55,11 +55,11 @@ class MontageEditor(QDialog):
         self.buttons.rejected.connect(self.reject)
         self.delete.clicked.connect(self._delete)
         if isinstance(montage, LeadMontage):
-            self.text.setPlainText(own_montages.format_montage(montage))
+            self.text.setPlainText(custom_montages.format_montage(montage))
 
     def _check_text(self) -> None:
         try:
-            montage = own_montages.parse_montage(self.text.toPlainText())
+            montage = custom_montages.parse_montage(self.text.toPlainText())
             chains = montage(self._page.recording.signals)
         except ReviewerError as error:
             self.remark.setText(str(error))
@@ -72,8 +72,10 @@ class MontageEditor(QDialog):
     def _save(self) -> None:
         name = self.name.text().strip()
         try:
-            own_montages.save_montage(name, own_montages.parse_montage(self.text.toPlainText()))
-            self._page.offer(dict(own_montages.own_montages()))
+            custom_montages.save_montage(
+                name, custom_montages.parse_montage(self.text.toPlainText())
+            )
+            self._page.set_custom_montages(dict(custom_montages.read_custom_montages()))
         except ReviewerError as error:
             self.remark.setText(str(error))
             return
@@ -82,8 +84,8 @@ class MontageEditor(QDialog):
 
     def _delete(self) -> None:
         try:
-            own_montages.delete_montage(self._page.settings.montage)
-            self._page.offer(dict(own_montages.own_montages()))
+            custom_montages.delete_montage(self._page.settings.montage)
+            self._page.set_custom_montages(dict(custom_montages.read_custom_montages()))
         except ReviewerError as error:
             self.remark.setText(str(error))
             return

@@ -83,7 +83,7 @@ class WorklistDialog(QDialog):
     def _cells(self, row: WorklistRow) -> tuple[str, ...]:
         first_path, status = row.study[0], row.status
         start, length = (status.start, status.length) if status else ("", "")
-        return first_path.name, str(first_path.parent), start, length, self.worklist.state_of(row)
+        return first_path.name, str(first_path.parent), start, length, self.worklist.state_text(row)
 
     def _fill_table(self) -> None:
         rows, selected = self.worklist.rows, self._selected_rows()

@@ -69,7 +69,7 @@ def _draw_score(canvas: LaneCanvas, study: Study) -> None:
     scores, thresholds = study.analyses.scores, study.thresholds
     if not scores or not thresholds:
         return
-    level = np.nan_to_num(scores.level(thresholds))
+    level = np.nan_to_num(scores.window_confidences(thresholds))
     windows, inside = canvas.sample_windows(scores.onsets_s, scores.window_s)
     peaks = (level[windows] * inside).max(axis=1)
     # Sampling can miss a window when a column holds many, so add each at its own centre too.

@@ -11,7 +11,7 @@ from PySide6.QtCore import QLineF
 from reviewer.analyses.signal_quality import SignalQuality, poor_channels
 from reviewer.analyses.trends import HEMISPHERES, SPECTRUM_EDGES_HZ, Trends
 from reviewer.processing.analysis import SeriesAnalysis
-from reviewer.processing.signal_faults import FAULT_WORDS
+from reviewer.processing.signal_faults import FAULT_DESCRIPTIONS
 from reviewer.recording.signals import Indices, Samples
 from reviewer.recording.timeline import Stretch
 from reviewer.ui.drawing import draw_text, hatch, heat_image, pen, tint
@@ -88,7 +88,7 @@ def _describe_poor_channels(
     quality = study.analyses.results.get(SignalQuality)
     poor = poor_channels(quality, stretch) if quality else {}
     return separator.join(
-        f"{FAULT_WORDS[fault].capitalize()}: {format_list(channels, max_names)}."
+        f"{FAULT_DESCRIPTIONS[fault].capitalize()}: {format_list(channels, max_names)}."
         for fault, channels in poor.items()
     )
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QGridLayout, QMenu, QPushButton, QWidget
 
 from reviewer.detection.events import Thresholds, threshold_presets
-from reviewer.detection.model import DEFAULT_MODEL, SUFFIX, shipped_models
+from reviewer.detection.model import DEFAULT_MODEL, MODEL_SUFFIX, shipped_models
 from reviewer.ui.panels.sliders import MERGE_GAP, MIN_DURATION, ThresholdSliders
 from reviewer.ui.plots.event_curve import EventCurve
 from reviewer.ui.state.study import Study
@@ -118,7 +118,7 @@ class DetectorPanel(QWidget):
         chosen = self.model.currentData()
         if not chosen:  # The entry "Another model…" has no name.
             chosen, _ = QFileDialog.getOpenFileName(
-                self, "Choose a model file", "", f"Models (*{SUFFIX});;All files (*)"
+                self, "Choose a model file", "", f"Models (*{MODEL_SUFFIX});;All files (*)"
             )
         if chosen and chosen != (self._study.analyses.model or DEFAULT_MODEL):
             self._study.use_model(chosen)

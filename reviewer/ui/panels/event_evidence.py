@@ -186,7 +186,7 @@ class EventEvidence(QWidget):
             self.plot.show_spectrogram(result, (finding.onset_s, finding.end_s))
 
     def _show_reasons(self, evidence: list[Evidence]) -> None:
-        lines = [f"  {each.share:.0%}  {each.words}" for each in evidence[:_MAX_REASONS]]
+        lines = [f"  {each.share:.0%}  {each.description}" for each in evidence[:_MAX_REASONS]]
         self.reasons.setText("\n".join(["The detector's main reasons:", *lines]) if lines else "")
 
 

@@ -188,7 +188,7 @@ class EventList(QWidget):
         self.table = self._make_table()
         self.filter = with_accessible_name(QComboBox(maxVisibleItems=len(FILTERS)), "Show")
         self.filter.addItems(list(FILTERS))
-        self.tally = plain_label()
+        self.reviewed_label = plain_label()
         self.ranked = QCheckBox(rank_action.text())
         self.ranked.setToolTip(rank_action.toolTip())
         self.ranked.clicked.connect(rank_action.trigger)
@@ -196,7 +196,7 @@ class EventList(QWidget):
         top, bottom = QHBoxLayout(), QHBoxLayout()
         top.addWidget(self.filter)
         top.addStretch()
-        top.addWidget(self.tally)
+        top.addWidget(self.reviewed_label)
         for action in verdict_actions:
             # With a QToolButton's `setDefaultAction`, PySide would treat the window's action as
             # deleted once the button is.
@@ -211,7 +211,7 @@ class EventList(QWidget):
         column.addWidget(self.table)
         column.addLayout(bottom)
 
-        self.filter.currentTextChanged.connect(lambda name: selection.arrange(filter=name))
+        self.filter.currentTextChanged.connect(lambda name: selection.set_order(filter=name))
         self.table.horizontalHeader().sortIndicatorChanged.connect(self._sort)
         self.table.selectionModel().selectionChanged.connect(self._copy_selection_from_table)
         self.table.clicked.connect(self._copy_selection_from_table)
@@ -250,7 +250,7 @@ class EventList(QWidget):
         return table
 
     def _sort(self, column: int, order: Qt.SortOrder) -> None:
-        self._selection.arrange(
+        self._selection.set_order(
             key=_COLUMNS[column], descending=order is Qt.SortOrder.DescendingOrder, ranked=False
         )
 
@@ -260,7 +260,9 @@ class EventList(QWidget):
         self.model.refresh()
         self.table.verticalScrollBar().setValue(scroll_position)
         so_far = " so far" if self._study.is_partial else ""
-        self.tally.setText(f"{finding_list.reviewed:,} of {len(finding_list):,} reviewed{so_far}")
+        self.reviewed_label.setText(
+            f"{finding_list.reviewed:,} of {len(finding_list):,} reviewed{so_far}"
+        )
         self.ranked.setChecked(self._selection.order.ranked)
         self.table.horizontalHeader().setSortIndicatorShown(not self.ranked.isChecked())
 

@@ -53,7 +53,7 @@ class SidePanel(QWidget):
         study.list_changed.connect(self._show_summary)
         self._show_summary()
 
-    def type_note(self) -> None:
+    def focus_note(self) -> None:
         """Open the selected event's tab, and put the keyboard focus in its note."""
         self.tabs.setCurrentWidget(self.details)
         self.details.note.setFocus()

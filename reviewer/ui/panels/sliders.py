@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QSlider, QWidget
 
-from reviewer.detection.model import ONE_SCORE
+from reviewer.detection.model import JOINT_MODEL_NOTE
 from reviewer.recording.timeline import DAY_S
 from reviewer.ui.drawing import RIGHT
 from reviewer.ui.state.study import Study
@@ -108,7 +108,7 @@ class ThresholdSliders(QWidget):
             grid.addWidget(slider, row, 1)
             grid.addWidget(self._value_labels[spec], row, 2, RIGHT)
         self.joint_model_note = plain_label("This model does not use this threshold.")
-        self.joint_model_note.setToolTip(f"This model gives {ONE_SCORE}.")
+        self.joint_model_note.setToolTip(f"This model gives {JOINT_MODEL_NOTE}.")
         self.joint_model_note.setMinimumWidth(1)
         if CHANNELS in specs:
             grid.addWidget(self.joint_model_note, list(specs).index(CHANNELS), 1, 1, 2)

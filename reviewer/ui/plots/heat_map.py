@@ -1,12 +1,11 @@
 """The parts of a plot that shows its values as colours: the image and the colour bar."""
 
 import pyqtgraph
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QBrush
+from PySide6.QtCore import QRectF
 
 from reviewer.colours import Theme
 from reviewer.recording.signals import Samples
-from reviewer.ui.drawing import tint
+from reviewer.ui.drawing import hatch_brush
 from reviewer.ui.plots.axes import style_axis
 from reviewer.ui.plots.plot import Plot, Range
 from reviewer.ui.widgets import small_font
@@ -42,8 +41,7 @@ class HeatMap:
         """
         self._image.setImage(values, levels=levels, colorMap=colours)
         self._image.setRect(QRectF(x[0], y[0], x[1] - x[0], y[1] - y[0]))
-        hatching = QBrush(tint(theme.faint, 0.45), Qt.BrushStyle.BDiagPattern)
-        self._item.vb.setBackgroundColor(hatching)
+        self._item.vb.setBackgroundColor(hatch_brush(theme))
         if self._bar:
             self._bar.setColorMap(colours)
             self._bar.setLevels(levels)

@@ -80,7 +80,7 @@ class Page(QObject):
         montage = self.montages.get(self.settings.montage, MONTAGES[AS_RECORDED])
         return with_ecg(montage(signals), signals)
 
-    def offer(self, custom: dict[str, Montage]) -> None:
+    def set_custom_montages(self, custom: dict[str, Montage]) -> None:
         """Set the custom montages. If the current montage is unavailable, use the default one."""
         self.montages = MONTAGES | custom
         if self.settings.montage not in self.montages_offered():

@@ -75,7 +75,7 @@ class ReviewController(QObject):
 
     def toggle_ranking(self) -> None:
         """Switch between the list's usual order and the ranking by the reviewer's verdicts."""
-        self._selection.arrange(ranked=not self._selection.order.ranked)
+        self._selection.set_order(ranked=not self._selection.order.ranked)
         if not self._selection.order.ranked:
             self._show_message("The list is in its usual order again.")
             return

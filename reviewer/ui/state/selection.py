@@ -62,7 +62,7 @@ class Selection(QObject):
         """The indices of the findings that the list shows, in the order of its rows."""
         return list(self.rows[self.rows >= 0].tolist())
 
-    def arrange(self, **order: Any) -> None:
+    def set_order(self, **order: Any) -> None:
         """Change the named fields of the list's `ListOrder`."""
         self.order = replace(self.order, **order)
         self._refresh()

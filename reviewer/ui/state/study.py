@@ -14,7 +14,7 @@ from reviewer.errors import ReviewerError
 from reviewer.marks.classification import MarkOverrides
 from reviewer.marks.seizures import mark_warnings
 from reviewer.progress import Progress
-from reviewer.recording.own_montages import own_montages
+from reviewer.recording.custom_montages import read_custom_montages
 from reviewer.recording.plausibility import SIDES_UNKNOWN
 from reviewer.recording.recording import Recording
 from reviewer.recording.timeline import Mark, Stretch, total_s
@@ -212,7 +212,7 @@ class Study(QObject):
     def _open_page(self, stored: ViewState) -> Page:
         page = Page(self, self.recording, stored)
         try:
-            page.offer(dict(own_montages()))
+            page.set_custom_montages(dict(read_custom_montages()))
         except ReviewerError as error:
             self._opening_warnings.append(str(error))
         if not stored.page:

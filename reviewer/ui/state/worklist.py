@@ -86,7 +86,7 @@ class Worklist(QObject):
             task.ended.connect(self._start_next)
         self._analysing.task.progressed.connect(self._show_progress)
 
-    def state_of(self, row: WorklistRow) -> str:
+    def state_text(self, row: WorklistRow) -> str:
         """Return the text for a row's state: its progress, its error or its status."""
         if row is self._analysing.row:
             return f"Analysing: {100 * self._share:.0f} %"

@@ -23,7 +23,7 @@ class _StoredMontages:
 _FORMAT = DocumentFormat("montages", 1, _StoredMontages)
 
 
-def own_montages() -> dict[str, LeadMontage]:
+def read_custom_montages() -> dict[str, LeadMontage]:
     """Return the user's saved montages, by name."""
     return _FORMAT.read(_path()).montages if _path().exists() else {}
 
@@ -37,12 +37,12 @@ def save_montage(name: str, montage: LeadMontage) -> None:
         raise ReviewerError("The montage needs a name.")
     if name in MONTAGES:
         raise ReviewerError(f"{name} is a built-in montage; choose another name.")
-    _write(own_montages() | {name: montage})
+    _write(read_custom_montages() | {name: montage})
 
 
 def delete_montage(name: str) -> None:
     """Delete the saved montage of this name, if there is one."""
-    _write({other: montage for other, montage in own_montages().items() if other != name})
+    _write({other: montage for other, montage in read_custom_montages().items() if other != name})
 
 
 def parse_montage(text: str) -> LeadMontage:

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reviewer.errors import NewerVersionError
-from reviewer.recording.own_montages import format_montage, parse_montage, save_montage
+from reviewer.recording.custom_montages import format_montage, parse_montage, save_montage
 from reviewer.storage import data_folder
 
 SAMPLE = Path(__file__).parents[1] / "stored" / "montages-1.json"
