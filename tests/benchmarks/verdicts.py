@@ -9,7 +9,6 @@ import tempfile
 import time
 from pathlib import Path
 
-from reviewer import open_recording
 from reviewer.detection.events import Thresholds
 from reviewer.review import edits
 from reviewer.review.contents import FORMAT
@@ -38,7 +37,7 @@ def rewrite(path):
 
 def main(folder):
     os.environ["XDG_DATA_HOME"] = str(folder)
-    review = Review(open_recording(lasting(folder / "a.edf", 72)), "reader")
+    review = Review(lasting(folder / "a.edf", 72), "reader")
     review.load()
     scores = scores_of(([[0.9] * 3] * 4 + [[0] * 3] * 16) * VERDICTS)
     detection = Detection(None, scores, Thresholds(0.6, 2))

@@ -13,7 +13,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from reviewer.colours import Theme
-from reviewer.recording.signals import Samples
+from reviewer.recording.signals import Samples, Samples32
 from reviewer.recording.timeline import Stretch
 from reviewer.ui.drawing import TimeAxis
 from reviewer.ui.state.study import Study
@@ -74,6 +74,19 @@ class LaneCanvas:
         windows = np.where(times_s < onsets_s[windows] + window_s, windows, following)
         inside = (onsets_s[windows] <= times_s) & (times_s < onsets_s[windows] + window_s)
         return windows.reshape(self.columns, -1), inside.reshape(self.columns, -1)
+
+    def column_maxima(self, values: Samples32, onsets_s: Samples, window_s: float) -> Samples32:
+        """Return the highest of the windows' values in each column, or 0 where there is none."""
+        edges_s = np.linspace(*self.axis.stretch, self.columns + 1)
+        # Where a column holds many windows, each counts at its centre, so that no peak is missed.
+        edges = np.searchsorted(onsets_s, edges_s - window_s / 2)
+        has_centres = edges[1:] > edges[:-1]
+        maxima = np.zeros(self.columns, np.float32)
+        maxima[has_centres] = np.fmax.reduceat(values[: edges[-1]], edges[:-1][has_centres])
+        if not has_centres.all():  # Zoomed in, one window spans several columns.
+            windows, inside = self.sample_windows(onsets_s, window_s)
+            maxima = np.fmax(maxima, np.fmax.reduce(values[windows] * inside, axis=1))
+        return np.nan_to_num(maxima)
 
     def fill(self, colour: str | QColor, low: ArrayLike, high: ArrayLike) -> None:
         """Fill each column between two heights, from 0 at the bottom to 1 at the top.

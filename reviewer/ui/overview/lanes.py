@@ -69,13 +69,9 @@ def _draw_score(canvas: LaneCanvas, study: Study) -> None:
     scores, thresholds = study.analyses.scores, study.thresholds
     if not scores or not thresholds:
         return
-    level = np.nan_to_num(scores.window_confidences(thresholds))
-    windows, inside = canvas.sample_windows(scores.onsets_s, scores.window_s)
-    peaks = (level[windows] * inside).max(axis=1)
-    # Sampling can miss a window when a column holds many, so add each at its own centre too.
-    columns = np.floor(canvas.column_of(scores.onsets_s + scores.window_s / 2)).astype(int)
-    shown = (columns >= 0) & (columns < canvas.columns)
-    np.maximum.at(peaks, columns[shown], level[shown])
+    peaks = canvas.column_maxima(
+        scores.window_confidences(thresholds), scores.onsets_s, scores.window_s
+    )
     canvas.fill(tint(canvas.theme.faint, 0.6), 0, peaks)
     reaches_threshold = peaks >= np.float32(thresholds.confidence)
     canvas.fill(canvas.theme.event, 0, np.where(reaches_threshold, peaks, -1))

@@ -38,7 +38,7 @@ class Overview(QWidget):
         self.setMouseTracking(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        study.list_changed.connect(self.update)
+        study.list_changed.connect(self._update_lanes)
         study.analyses.progressed.connect(self._update_if_stale)
         study.grew.connect(self._follow_growth)
         study.page.moved.connect(self._follow_page)
@@ -192,6 +192,10 @@ class Overview(QWidget):
             (drawn_from, *_), _ = self._pictures[QUALITY]
             if drawn_from != QUALITY.depends_on(self._study):
                 self.update()
+
+    def _update_lanes(self) -> None:
+        """Repaint the lanes without their labels, which saves time while a slider moves."""
+        self.update(self.rect().adjusted(round(self.axis.left), 0, 0, 0))
 
     def _picture(self, lane: Lane, box: QRectF, theme: Theme) -> QPixmap:
         """Return a lane's picture, which is drawn again only if something in it has changed."""

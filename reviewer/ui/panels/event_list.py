@@ -68,14 +68,25 @@ class EventTableModel(QAbstractTableModel):
         self._widget, self._study, self._selection = parent, study, selection
         self._rows = selection.rows
         """The index of each row's finding, or `~i` for the mark with index `i`."""
-        self._contents_by_row: dict[int, _RowContents] = {}
+        self._contents_by_index: dict[int, _RowContents] = {}
+        self._marks_and_theme: object = None
+        """What the texts of the marks' rows were made from."""
         self._shows_days = study.recording.clock.day(study.recording.duration_s) > 1
 
     def refresh(self) -> None:
-        """Take the selection's present rows, and forget the texts of the earlier ones."""
+        """Take the selection's present rows, and forget the texts that may have changed."""
         self.beginResetModel()
         self._rows = self._selection.rows
-        self._contents_by_row.clear()
+        earlier, self._marks_and_theme = (
+            self._marks_and_theme,
+            (self._study.marks, theme_of(self._widget)),
+        )
+        keeps_marks = earlier == self._marks_and_theme  # A slider or a verdict changes no mark.
+        self._contents_by_index = {
+            index: each
+            for index, each in self._contents_by_index.items()
+            if keeps_marks and index < 0
+        }
         self.endResetModel()
 
     def widest_time(self) -> str:
@@ -109,12 +120,12 @@ class EventTableModel(QAbstractTableModel):
         return plain_tooltip(self._contents(index.row()).tooltip) if role == _TOOLTIP else None
 
     def _contents(self, row: int) -> _RowContents:
-        if row not in self._contents_by_row:
-            index = int(self._rows[row])
+        index = self._rows.item(row)
+        if index not in self._contents_by_index:
             is_mark = index < 0
             contents = self._mark_contents(~index) if is_mark else self._finding_contents(index)
-            self._contents_by_row[row] = contents
-        return self._contents_by_row[row]
+            self._contents_by_index[index] = contents
+        return self._contents_by_index[index]
 
     def _finding_contents(self, index: int) -> _RowContents:
         finding = self._study.finding_list[index]

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pyqtgraph
+from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsItem
 
 from reviewer.colours import Theme
 from reviewer.ui.plots.axes import CustomTickAxis
@@ -63,7 +64,10 @@ class EventCurve(Plot):
         bottom.setLabel("Confidence")
         bottom.setHeight(2 * line + 2)
         self._curve = pyqtgraph.PlotCurveItem(antialias=True)
-        self._dot = pyqtgraph.ScatterPlotItem(size=10, antialias=True)
+        # A plain ellipse is much quicker to move than a scatter plot of one point.
+        self._dot = QGraphicsEllipseItem(-5, -5, 10, 10)
+        self._dot.setFlag(QGraphicsItem.GraphicsItemFlag.ItemIgnoresTransformations)
+        self.item.getViewWidget().setAntialiasing(True)
         self.item.addItem(self._curve)
         self.item.addItem(self._dot)
 
@@ -72,13 +76,11 @@ class EventCurve(Plot):
         points, thresholds = self.points(), self._study.thresholds
         heights = np.log1p(list(points.values()))
         self._curve.setData(list(points), heights, pen=pyqtgraph.mkPen(theme.event, width=2))
-        present = [thresholds.confidence] if points and thresholds else []
-        self._dot.setData(
-            present,
-            [math.log1p(points[confidence]) for confidence in present],
-            pen=pyqtgraph.mkPen(theme.paper, width=1.5),
-            brush=theme.accent,
-        )
+        self._dot.setVisible(bool(points))
+        if points and thresholds:
+            self._dot.setPos(thresholds.confidence, math.log1p(points[thresholds.confidence]))
+            self._dot.setPen(pyqtgraph.mkPen(theme.paper, width=1.5))
+            self._dot.setBrush(pyqtgraph.mkBrush(theme.accent))
         top_count = 10 ** math.ceil(math.log10(max([10, *points.values()])))
         top = math.log1p(top_count)
         left = self.item.getAxis("left")
