@@ -20,7 +20,6 @@ from reviewer.review import edits
 from reviewer.review.review import Review
 from reviewer.simulation.demo import demo_path
 from tests.benchmarks.long_recording import RATE_HZ, write_spliced
-from tests.reviews import GAPLESS
 
 
 def plain_pages(recording, path):
@@ -46,7 +45,7 @@ def main():
         reviewer.score(recording)
         review = Review(recording)
         for mark in recording.marks:
-            review.apply(edits.draw(GAPLESS, mark.onset_s, mark.end_s), None, None)
+            review.apply(edits.draw(recording, mark.onset_s, mark.end_s), None, None)
         review.release()
         started = time.perf_counter()
         plain_pages(recording, Path(folder, "plain.pdf"))

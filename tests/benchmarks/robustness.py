@@ -113,7 +113,7 @@ def long_seizure(unseen):
     ]
 
 
-def renditions(recording):
+def variants(recording):
     yield "As recorded", recording
     for name, leads in MONTAGES.items():
         if (rerecorded := Rerecorded(recording, leads)).complete:
@@ -139,14 +139,12 @@ def main():
 
     found, alarms = defaultdict(list), defaultdict(lambda: np.zeros(2))
     for each in patients:
-        for name, recording in renditions(
+        for name, recording in variants(
             splice_recording(each.recording, each.labels, each.random())[0]
         ):
             found[name].append(share_found(each, recording))
     for each in people:
-        if not each.labels.seizures and len(forms := dict(renditions(each.recording))) == len(
-            found
-        ):
+        if not each.labels.seizures and len(forms := dict(variants(each.recording))) == len(found):
             for name, recording in forms.items():
                 false = szcore_counts([], events_of(each, recording), recording.duration_s)["false"]
                 alarms[name] += (false, recording.recorded_s / 3600)
