@@ -43,30 +43,30 @@ def unseen_people(description):
         "--shipped", action="store_true", help="take the shipped model, and those it never saw"
     )
     options = parser.parse_args()
-    members = find_dataset(options.data)
+    entries = find_dataset(options.data)
     if options.shipped:
         models = [load_model()]
-        members = [m for m in members if m.person not in models[0].manifest.training.people]
+        entries = [m for m in entries if m.person not in models[0].manifest.training.people]
     else:
         kept = sorted(options.models.glob("fold-*.model")) if options.models else []
-        split = split_by_person(members, 5, RUN)
-        models = list(map(load_model, kept)) or _fitted(members, split, options.models)
+        split = split_by_person(entries, 5, RUN)
+        models = list(map(load_model, kept)) or _fitted(entries, split, options.models)
     people = []
-    for member in members:
-        (model,) = (m for m in models if member.person not in m.manifest.training.people)
-        recording = open_recording(member.path)
+    for entry in entries:
+        (model,) = (m for m in models if entry.person not in m.manifest.training.people)
+        recording = open_recording(entry.path)
         people.append(
-            Unseen(member.person, recording, read_labels(recording, print_message), model)
+            Unseen(entry.person, recording, read_labels(recording, print_message), model)
         )
     return people
 
 
-def _fitted(members, split, folder):
+def _fitted(entries, split, folder):
     shipped = load_model().manifest.thresholds
     recipe = replace(RECIPES["default"], thresholds=shipped, budget=None)
-    with measure_dataset(members, recipe.settings, RUN, artifacts=True) as cases:
-        lessons = list(sample_recordings(cases, recipe.sampler, RUN))
-        models = [model for _, model in split.models(lessons, recipe, RUN, lambda share: None)]
+    with measure_dataset(entries, recipe.settings, RUN, artifacts=True) as labelled:
+        samples = list(sample_recordings(labelled, recipe.sampler, RUN))
+        models = [model for _, model in split.models(samples, recipe, RUN, lambda share: None)]
     for number, model in enumerate(models if folder else ()):
         model.save(folder / f"fold-{number}.model")
     return models
