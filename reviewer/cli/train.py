@@ -85,19 +85,19 @@ def train(
             connect_cluster(scheduler) as cluster,
             progress_bar(f"Training {each.name}", in_logs=True) as progress,
         ):
-            run = RunOptions(seed, thread_count(jobs), warn, splice, cluster)
-            model = training.train(dataset, each, run, credits=credit_lines, progress=progress)
+            options = RunOptions(seed, thread_count(jobs), warn, splice, cluster)
+            model = training.train(dataset, each, options, credits=credit_lines, progress=progress)
         model.save(path)
         print(*_summary_lines(model.manifest), printable(f"Wrote {path}"), sep="\n")
 
 
-def _model_paths(output: Path, recipes: list[str]) -> list[Path]:
+def _model_paths(output: Path, recipe_names: list[str]) -> list[Path]:
     """Return a model file's path for each recipe, checked before hours are spent on training."""
     paths = [output]
-    if len(recipes) > 1 and output.suffix == MODEL_SUFFIX:
+    if len(recipe_names) > 1 and output.suffix == MODEL_SUFFIX:
         raise ReviewerError(f"Several recipes need a folder for their models, not {output.name}.")
-    if len(recipes) > 1 or output.is_dir():
-        paths = [output / f"{name}{MODEL_SUFFIX}" for name in recipes]
+    if len(recipe_names) > 1 or output.is_dir():
+        paths = [output / f"{name}{MODEL_SUFFIX}" for name in recipe_names]
     for path in paths:
         check_is_no_recording(path)
         check_can_write(path)
@@ -105,6 +105,7 @@ def _model_paths(output: Path, recipes: list[str]) -> list[Path]:
 
 
 def _summary_lines(manifest: Manifest) -> list[str]:
+    """Return the lines that say what a model learned from, its thresholds and how well it did."""
     learned, thresholds = manifest.training, manifest.thresholds
     votes = (
         f"in {thresholds.min_channels} of {format_count(manifest.full_channel_count, 'channel')}"

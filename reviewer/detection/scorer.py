@@ -1,4 +1,8 @@
-"""Turns a recording's features into scores, and warns of what limits the detector on it."""
+"""Turns a recording's features into scores, and warns of what limits the detector on it.
+
+Scores have the shape (windows, channels), and are NaN where a channel's signal is poor. Each window
+also gets a signature, which is a summary of its features by which findings are compared.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -20,8 +24,10 @@ from reviewer.wording import format_count, format_duration, format_list
 # channels that share an electrode.
 _MAX_SPARSE_CHANNELS = 6
 _MIN_GOOD_CHANNEL_SHARE = 1 / 3
-# Shorter recordings than these get a warning that the baseline is of no use, or is unreliable.
+# A shorter recording gets a warning that its baseline is of no use.
 _MIN_BASELINE_S = 120.0
+# A shorter recording gets a warning that its rolling baseline is less reliable. For a baseline that
+# is not rolling, the limit is `MAX_CLIP_S`.
 _MIN_RELIABLE_ROLLING_BASELINE_S = 300.0
 
 
@@ -60,9 +66,9 @@ class Scorer:
     def _ensemble_scores(self, measured: RecordingFeatures, chunk: slice) -> ScoreArray:
         rows, is_usable = measured.rows(chunk)
         values = np.full(is_usable.shape, np.nan, np.float32)
-        for name, predict in self._predictors.items():
+        for ensemble_channel, predict in self._predictors.items():
             uses_this_ensemble = [
-                name in (channel, ANY_CHANNEL) for channel in measured.score_names
+                ensemble_channel in (name, ANY_CHANNEL) for name in measured.score_names
             ]
             if (selected := is_usable & uses_this_ensemble).any():
                 values[selected] = predict(rows[selected])
@@ -92,6 +98,7 @@ def corroborate(values: ScoreArray, channels: Sequence[str]) -> ScoreArray:
     limited = values.copy()
     for index, own in enumerate(electrodes):
         is_other = np.arange(len(channels)) != index
+        # An electrode that every channel has is the reference, and does not count as shared.
         is_independent = is_other & [own & other <= common_reference for other in electrodes]
         best = _best_scores(values[:, is_independent])
         best[np.isnan(best)] = _best_scores(values[np.isnan(best)][:, is_other])
@@ -105,7 +112,10 @@ def _best_scores(values: ScoreArray) -> ScoreArray:
 
 
 def _signatures(z_scores: Features, values: ScoreArray) -> Signatures:
-    """Return each window's mean asinh of the z-scores, with channels weighted by their scores."""
+    """Return each window's mean asinh of the z-scores, with channels weighted by their scores.
+
+    The result has the shape (windows, features). The asinh keeps extreme values from dominating.
+    """
     weights = np.broadcast_to(np.nan_to_num(values) + 1e-6, z_scores.shape[:2])
     compressed = np.arcsinh(np.nan_to_num(z_scores))
     mean = np.einsum("wc,wcf->wf", weights, compressed) / weights.sum(axis=1, keepdims=True)
@@ -125,8 +135,9 @@ def build_scores(
 ) -> Scores:
     """Return the `Scores` of a recording: smoothed, and with default thresholds and warnings.
 
-    The default channel threshold is the model's share of votes, applied to the channels that are
-    good at least half of the time. `poor_shares` gives the share of poor channels in each window.
+    The model says how many channels of a full montage must vote for an event. That number is scaled
+    to the channels that are good at least half of the time, or to all channels if none is.
+    `poor_shares` gives the share of poor channels in each window, for a joint model's warning.
     """
     is_good, names = np.isfinite(values), manifest.settings.score_names(channels)
     good_shares = is_good.sum(axis=0) / max(1, is_good.any(axis=1).sum())

@@ -42,7 +42,10 @@ class RunOptions:
     threads: int = 1
     warn: Warn = lambda sentence: None
     splice: bool = True
-    """True to splice the seizures of an excerpt into its own background."""
+    """True to lengthen each excerpt, by repeating its own background between its seizures.
+
+    An excerpt is a recording so full of seizures that it was probably cut around them.
+    """
     cluster: Cluster | None = None
     """The cluster that extracts the features, or None to extract them on this computer."""
 
@@ -165,12 +168,12 @@ _JobsWithRecordings = Iterable[tuple[_ExtractionJob, Recording]]
 def _plan_jobs(
     entries: Sequence[DatasetEntry], settings: FeatureSettings, options: RunOptions, artifacts: bool
 ) -> _JobsWithRecordings:
-    """Open, label and augment the recordings one at a time, and yield a job for each result."""
+    """Open, label and augment the recordings one at a time, and yield each result with its job."""
     people_done: set[str] = set()
-    guard = DuplicateGuard()
+    duplicate_guard = DuplicateGuard()
     for index, entry in enumerate(entries):
         with skip_on_error(entry, options):
-            source = guard.open(entry)
+            source = duplicate_guard.open(entry)
             source_labels = read_labels(source, options.warn)
             random = options.random(source.fingerprint)
             is_spliced = options.splice and is_excerpt(source, source_labels)
@@ -184,6 +187,7 @@ def _plan_jobs(
                     fingerprint=source.fingerprint,
                     augmentation=augmentation,
                     labels=source_labels,
+                    # `augment` advances the generator, and a worker must repeat the same draws.
                     random=deepcopy(random),
                 )
                 recording, labels = augment(source, augmentation, source_labels, random)
@@ -213,7 +217,7 @@ def _extract_locally(
     """Yield the index and the result of each job that succeeds."""
     with WorkerPool(options.threads) as workers:
         for index, (job, recording) in enumerate(jobs):
-            # The entry's first job has already used up its step of the progress bar.
+            # Each entry has one step of the progress bar, which its first job has already filled.
             is_extra = job.spec.augmentation is Augmentation.ARTIFACTS
             step = ignore_progress if is_extra else step_progress(progress, *job.progress_step)
             with skip_on_error(job.entry, options):

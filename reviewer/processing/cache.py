@@ -26,7 +26,8 @@ MAX_BYTES = 2 << 30
 def entry_path(recording: Recording, analysis: str, version: int, key: str) -> Path:
     """Return the path of the entry for one version of an analysis of a recording.
 
-    `key` identifies anything else that the arrays depend on, such as a model.
+    `analysis` is the analysis's name. `key` identifies anything else that the arrays depend on,
+    such as a model.
     """
     # The fingerprint covers only parts of a file. The size and the date reveal edits elsewhere.
     with explain_os_errors("read", recording.path):
@@ -41,7 +42,9 @@ def read_entry(entry: Path, names: Iterable[str]) -> Arrays | None:
     """Return the named arrays of an entry, or None if it is absent or damaged."""
     try:
         with entry.open("rb") as file:
-            if zipfile.ZipFile(file).testzip():  # NumPy would trust a damaged array shape.
+            # `testzip` names the first member with a wrong checksum. Without this check, NumPy
+            # would trust a damaged array shape.
+            if zipfile.ZipFile(file).testzip():
                 return None
             with np.lib.npyio.NpzFile(file) as stored:
                 arrays = {name: stored[name] for name in names}
@@ -66,7 +69,8 @@ def write_entry(entry: Path, arrays: Arrays) -> None:
         with atomic_write(entry) as temporary, temporary.open("wb") as file:
             np.savez(file, allow_pickle=False, **arrays)
         total = 0
-        for path in sorted(entry.parent.iterdir(), key=lambda path: -path.stat().st_mtime_ns):
+        newest_first = sorted(entry.parent.iterdir(), key=lambda path: -path.stat().st_mtime_ns)
+        for path in newest_first:
             total += path.stat().st_size
             if total > MAX_BYTES:
                 path.unlink()

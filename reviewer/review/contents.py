@@ -34,7 +34,10 @@ class ViewState:
 
 
 def with_page_viewed(seen: list[Stretch], start_s: float, length_s: float) -> list[Stretch]:
-    """Return the viewed time with one more page, unless that page is too long to be read."""
+    """Return the viewed time with one more page, unless that page is too long to be read.
+
+    `seen` is in order and has no overlaps. The stretches that touch the page are merged with it.
+    """
     if length_s > _MAX_READABLE_PAGE_S:
         return seen
     page = (round(start_s, 3), round(start_s + length_s, 3))
@@ -61,7 +64,10 @@ class ReportDetails:
     reviewer: str = ""
     """The person who signs. If it is empty, the report names those who gave the verdicts."""
     reported_after: int | None = None
-    """The length of the audit trail at the last final report. Editing the details clears it."""
+    """The number of changes that the audit trail held when a final report was last written.
+
+    It is None if there has been no final report, or if the details have been edited since.
+    """
     edited_at: datetime | None = None
     """The time of the last edit, or None if nothing has been typed."""
 
@@ -77,7 +83,10 @@ class ReviewContents:
 
     fingerprint: str
     records: int | None = field(default=None, kw_only=True)
-    """The number of records that the fingerprint covers, if the file could still grow."""
+    """The number of data records, from the recording's start, that the fingerprint covers.
+
+    It is set only for a review that began while the recording could still grow.
+    """
     place: ViewState = field(default_factory=ViewState)
     """The view state. Files store it under this key."""
     trail: tuple[Change, ...] = ()
@@ -85,7 +94,10 @@ class ReviewContents:
     """The start in seconds of each file of a study in many files, by the file's fingerprint."""
     details: ReportDetails = field(default_factory=ReportDetails)
     kept_for: tuple[str, ...] = ()
-    """The folders that could not be written to and lack this work. Only a local copy has any."""
+    """The recording's folders that still lack this work, because they could not be written to.
+
+    Only the local copy of a review, which is kept on the user's own computer, lists any.
+    """
     clock_changes: tuple[ClockChange, ...] = ()
     """The changes of the clocks, as for summer time, that applied at the last write."""
     cautions: tuple[str, ...] = ()
@@ -102,7 +114,7 @@ FORMAT = DocumentFormat("review", 5, ReviewContents)
 
 
 def merge_copies(copies: Sequence[ReviewContents]) -> ReviewContents:
-    """Return one review with every change and caution of some copies, and their newest details.
+    """Merge copies of a review, keeping all their changes and cautions, and the newest details.
 
     The rest comes from the copy with the longest trail, or from the last of several such copies.
     """

@@ -39,9 +39,11 @@ class SimulatedHead:
     def noise(self, duration_s: float, low_hz: float, high_hz: float, slope: float = 0) -> Samples:
         """Return band-limited noise with a standard deviation of 1. Power falls as 1/f^slope."""
         count = len(sample_times(duration_s))
-        length = 1 << count.bit_length()
-        hz = np.maximum(np.fft.rfftfreq(length, 1 / RATE_HZ), 1e-3)
+        fft_length = 1 << count.bit_length()  # This is the next power of two above `count`.
+        hz = np.maximum(np.fft.rfftfreq(fft_length, 1 / RATE_HZ), 1e-3)
+        # The band's edges fall off like those of Butterworth filters of order 6.
         gain = hz ** (-slope / 2) / np.sqrt((1 + (low_hz / hz) ** 12) * (1 + (hz / high_hz) ** 12))
+        # Each pair of draws becomes the real and the imaginary part at one frequency.
         spectrum = gain * self.random.standard_normal(2 * len(hz)).view(np.complex128)
         wave = np.fft.irfft(spectrum)[:count]
         return np.asarray(wave / wave.std())

@@ -52,9 +52,10 @@ def run_monitor(monitor: Monitor, model: str | None) -> int:
     """
     application = start_application()
     window = MonitorWindow(monitor, model)
-    # A signal closes the window through the event loop, so an alarm's final length is stored.
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: QTimer.singleShot(0, application.closeAllWindows))
+    # Ctrl+C and SIGTERM close the window in the normal way, so that the monitor can still store
+    # the final length of an alarm that is under way.
+    for signal_number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(signal_number, lambda *_: QTimer.singleShot(0, application.closeAllWindows))
     _show_window(window)
     status = application.exec()
     if window.latest.failure:

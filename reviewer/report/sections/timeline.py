@@ -17,11 +17,11 @@ from reviewer.report.figures.pdf_pen import text_width_mm
 from reviewer.report.pen import Box, Pen
 from reviewer.review.findings import Verdict
 
-_LABELS_MM = 19.0
-_AXIS_MM = 5.0
-_ROW_MM = 15.0
-_ROW_SPACING_MM = 17.0
-_LEGEND_MM = 11.0
+_LABELS_MM = 19.0  # The width of the days' labels, to the left of the rows.
+_AXIS_MM = 5.0  # The height of the hours' labels, above a row.
+_ROW_MM = 15.0  # The height of a row.
+_ROW_SPACING_MM = 17.0  # The height of a row and the space below it.
+_LEGEND_MM = 11.0  # The height of the legend.
 _NIGHT_COLOUR = "#e3e7f4"
 _MAX_ROWS_PER_PICTURE = 11
 _MAX_SINGLE_ROW_S = 3 * 3600
@@ -205,6 +205,7 @@ class _TimelineRow:
 
     def draw_day_label(self) -> None:
         """Draw the day's number and date to the left of the row."""
+        # Both ends move a millisecond into the row, so that midnight is not taken for another day.
         start_s = max(0.0, self.stretch[0]) + 1e-3
         day = self.report_data.recording.clock.day(start_s)
         last_day = self.report_data.recording.clock.day(self.stretch[1] - 1e-3)
@@ -222,8 +223,9 @@ class _TimelineRow:
             x, label = self.x(time_s), recording.clock.time_of_day(time_s)
             self.pen.line((x, self.top), (x, bottom), COLOURS.rule, 0.1)
             if with_labels:
-                is_midnight = length_s >= DAY_S - 3601 and time_s > self.stretch[1] - 1
-                if is_midnight:
+                # A whole day is an hour shorter when the clocks go forward.
+                ends_whole_day = length_s >= DAY_S - 3601 and time_s > self.stretch[1] - 1
+                if ends_whole_day:
                     label = "24:00"
                 elif min_step_s > 30:
                     label = label[:5]  # The ticks fall on whole minutes, so seconds are dropped.
@@ -248,15 +250,15 @@ class _TimelineRow:
         """Draw the number of each accepted seizure, unless it would overlap the one before."""
         used_until_x = -math.inf
         for entry in self.report_data.entries_with(Verdict.ACCEPTED):
-            onset_s, half = entry.finding.onset_s, text_width_mm(entry.label, 6) / 2
+            onset_s, half_width = entry.finding.onset_s, text_width_mm(entry.label, 6) / 2
             if (
                 self.stretch[0] <= onset_s < self.stretch[1]
-                and self.x(onset_s) - half > used_until_x
+                and self.x(onset_s) - half_width > used_until_x
             ):
                 self.pen.text(
                     self.x(onset_s), self.top + 5.4, entry.label, size_pt=6, align="centre"
                 )
-                used_until_x = self.x(onset_s) + half + 0.8
+                used_until_x = self.x(onset_s) + half_width + 0.8
 
 
 def _draw_legend(pen: Pen, layers: Sequence[_TimelineLayer]) -> None:
@@ -264,13 +266,13 @@ def _draw_legend(pen: Pen, layers: Sequence[_TimelineLayer]) -> None:
     for layer in layers:
         if layer in _BACKGROUND_LAYERS:
             width = 5.0
-        elif 0.2 < layer.min_width_mm < 1:
+        elif 0.2 < layer.min_width_mm < 1:  # These are the bars of seizures and other findings.
             width = 2 * layer.min_width_mm
         else:
             width = layer.min_width_mm
         if x + width + text_width_mm(layer.name) > pen.width_mm - 5:
             x, y = _LABELS_MM, y + 5
-        half = min(3.5, layer.band_mm[1] - layer.band_mm[0]) / 2
-        layer.draw(pen, (x, y - half, x + width, y + half))
+        half_height = min(3.5, layer.band_mm[1] - layer.band_mm[0]) / 2
+        layer.draw(pen, (x, y - half_height, x + width, y + half_height))
         pen.text(x + width + 1.5, y + 0.9, layer.name)
         x += width + text_width_mm(layer.name) + 7

@@ -60,7 +60,7 @@ _SETTING_BOXES = {
 
 
 class PageToolBar(QToolBar):
-    """A toolbar that shows and changes how the page is drawn.
+    """A toolbar that shows and changes how the page of traces is drawn.
 
     `paging` is the action that turns pages automatically. Each of `tools` gets a button.
     """
@@ -100,6 +100,7 @@ class PageToolBar(QToolBar):
         return box
 
     def _change_setting(self, field: str, index: int) -> None:
+        """Set a field of the settings or filters to the value at `index` in its drop-down list."""
         change = {field: _SETTING_BOXES[field].values[index]}
         if hasattr(self._page.settings.filters, field):
             self._page.change_filters(**change)
