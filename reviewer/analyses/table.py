@@ -12,6 +12,8 @@ from reviewer.analyses.signal_quality import SignalQuality
 from reviewer.analyses.trends import Trends
 from reviewer.detection.detector import Detector
 from reviewer.detection.model import Model
+from reviewer.error_log import user_message
+from reviewer.errors import ReviewerError
 from reviewer.processing.analysis import Analysis, SeriesAnalysis
 from reviewer.processing.runner import AnalysisResults, ArraysByName, run_analyses
 from reviewer.progress import Progress, ignore_progress
@@ -69,6 +71,19 @@ class StudyAnalyses:
         if not self.detector:
             raise self.errors[Detector.name]
         return self.detector
+
+    def failure_warnings(self, results: AnalysisResults) -> list[str]:
+        """Return a sentence for each analysis other than the detector that failed.
+
+        An analysis that does not apply gets none, nor does one that failed as the detector did.
+        """
+        detector_error = str(results.errors.get(Detector.name))
+        return [
+            f"The {name} could not be computed. {user_message(error)}"
+            for name, error in results.errors.items()
+            if str(error) != detector_error
+            and not (name in self.errors and isinstance(error, ReviewerError))
+        ]
 
     def run(
         self,

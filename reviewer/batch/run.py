@@ -12,10 +12,9 @@ from reviewer.cluster import Cluster
 from reviewer.detection.detector import Detector
 from reviewer.detection.events import ThresholdOverrides
 from reviewer.detection.model import Model, load_model, shipped_models
-from reviewer.detection.scores import Scores
 from reviewer.error_log import user_message
 from reviewer.errors import ReviewerError
-from reviewer.processing.runner import ArraysByName, compute_arrays, is_cached
+from reviewer.processing.runner import AnalysisResults, ArraysByName, compute_arrays, is_cached
 from reviewer.progress import CancelledError, Progress, step_progress
 from reviewer.recording.formats import open_recording
 from reviewer.recording.options import AS_STATED, ReadOptions
@@ -84,7 +83,7 @@ class Batch:
                     results = analyses.run(
                         jobs=self.threads, use_cache=self.use_cache, progress=step
                     )
-                    yield self._write_events(job, detector, results.require(Detector))
+                    yield self._write_events(job, analyses, results)
             except CancelledError:
                 raise
             except Exception as error:  # noqa: BLE001 - it is reported, and the other jobs go on
@@ -136,12 +135,15 @@ class Batch:
                 if isinstance(arrays, ReviewerError):
                     raise arrays
                 results = analyses.run(use_cache=self.use_cache, computed=arrays)
-                yield self._write_events(job, detectors[number], results.require(Detector))
+                yield self._write_events(job, analyses, results)
             except ReviewerError as error:
                 yield _failed_outcome(job, error)
 
-    def _write_events(self, job: BatchJob, detector: Detector, scores: Scores) -> JobOutcome:
+    def _write_events(
+        self, job: BatchJob, analyses: StudyAnalyses, results: AnalysisResults
+    ) -> JobOutcome:
         """Write the detector's own events. The study's marks and its review play no part."""
+        detector, scores = analyses.require_detector(), results.require(Detector)
         recording = detector.recording
         detection = Detection(self.model, scores, scores.thresholds(self.thresholds))
         findings, not_analysed = list(study_findings(detection=detection)), detection.not_analysed
@@ -150,7 +152,7 @@ class Batch:
         )
         write_output(job.output, recording, Annotations((), findings, not_analysed))
         not_analysed_s = total_s([*recording.gaps, *not_analysed])
-        warnings = (*recording.warnings, *scores.warnings)
+        warnings = (*recording.warnings, *scores.warnings, *analyses.failure_warnings(results))
         if not_analysed_s:
             duration = format_duration(not_analysed_s)
             warnings += (f"{duration} of gaps or poor signal were not analysed.",)

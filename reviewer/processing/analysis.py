@@ -74,7 +74,9 @@ class Analysis(ABC, Generic[Result]):
                 f"at least {spec.window_s:g} s without a gap are needed."
             )
         # The entry is named before the work begins, in case the file is replaced meanwhile.
-        self.cache_entry = cache.entry_path(recording, self.name, self.version, cache_key)
+        self.cache_entry = cache.entry_path(
+            recording, self.name, self.version, f"{spec} {cache_key}"
+        )
 
     @abstractmethod
     def measure(self, block: PreparedBlock) -> NDArray[Any]:

@@ -27,10 +27,13 @@ class Amplitude(SeriesAnalysis):
 
     name = "amplitude"
     version = 1
+    step_s = 7
 
     def __init__(self, recording):
         channels = (signal_as_derivation(recording.signals[-1]),)
-        super().__init__(recording, SignalSpec(channels, Preprocessing(128), window_s=7, step_s=7))
+        super().__init__(
+            recording, SignalSpec(channels, Preprocessing(128), window_s=7, step_s=self.step_s)
+        )
 
     def measure(self, block):
         return block.samples.std(axis=2).T
@@ -85,6 +88,12 @@ def test_another_model_or_version_recomputes_only_its_own_analysis(recording, mo
     monkeypatch.setattr(Amplitude, "version", 2)
     run_all(recording)
     assert list(map(bool, calls)) == [False, False, False, True]
+
+
+def test_another_grid_is_not_served_from_the_cache(recording, monkeypatch):
+    run_all(recording)
+    monkeypatch.setattr(Amplitude, "step_s", 3.5)
+    assert len(run_all(recording).require(Amplitude).values) == 197
 
 
 def test_an_analysis_that_fails_half_way_leaves_the_others_and_is_not_cached(

@@ -55,9 +55,7 @@ def unseen_people(description):
     for entry in entries:
         (model,) = (m for m in models if entry.person not in m.manifest.training.people)
         recording = open_recording(entry.path)
-        people.append(
-            Unseen(entry.person, recording, read_labels(recording, print_message), model)
-        )
+        people.append(Unseen(entry.person, recording, read_labels(recording, print_message), model))
     return people
 
 

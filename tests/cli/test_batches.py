@@ -4,7 +4,11 @@ import sys
 
 import pytest
 
+from reviewer import open_recording
+from reviewer.analyses.signal_quality import SignalQuality
+from reviewer.analyses.trends import Trends
 from reviewer.detection.detector import Detector
+from reviewer.processing.runner import is_cached
 from tests.clinic import person
 
 
@@ -117,3 +121,13 @@ def test_a_name_that_is_not_valid_unicode_is_indexed(run, backlog, tmp_path):
     shutil.move(backlog / "z.edf", backlog / os.fsdecode(b"M\xfcller.edf"))
     assert run("detect", backlog, "-o", tmp_path / "out")[0] == 0
     assert run("detect", backlog, "-o", tmp_path / "out")[1].count("skipped") == 3
+
+
+def test_a_batch_caches_the_other_analyses_and_warns_of_one_that_fails(run, tmp_path, monkeypatch):
+    path = person(tmp_path / "a.edf", 0)
+    monkeypatch.setattr(Trends, "measure", lambda *_: 1 / 0)
+    assert "trends" not in run("detect", path, "-o", tmp_path / "a.tsv")[2]
+    assert not is_cached(SignalQuality(open_recording(path)))
+    status, _, said = run("detect", path, "-o", tmp_path / "out")
+    assert (status, "The trends could not be computed" in said) == (0, True)
+    assert is_cached(SignalQuality(open_recording(path)))

@@ -6,13 +6,15 @@ import wave
 import numpy as np
 import pytest
 
+from reviewer import open_recording
 from reviewer.detection.events import ThresholdOverrides
 from reviewer.detection.model import load_model
-from reviewer.live.feeds import GrowingFile
+from reviewer.live.feeds import GrowingFile, Replay
 from reviewer.live.monitor import Monitor
 from reviewer.ui.live import sound
 from reviewer.ui.live.alarm_bar import FAULT_COLOURS, SEIZURE_COLOURS
 from reviewer.ui.live.window import MonitorWindow
+from tests.edf_files import noise, write_edf
 from tests.recorder import Recorder
 from tests.reviews import opened
 from tests.ui.reader import columns_in
@@ -116,3 +118,14 @@ def test_a_computer_with_no_sound_says_so_before_any_alarm(open_monitor, tmp_pat
     reader = open_monitor(tmp_path / "live.edf")
     reader.wait(lambda: reader.notice)
     assert "No sound can be played" in reader.notice
+
+
+def test_a_marked_seizure_grows_with_the_recording(new_window, last_pitch_hz, tmp_path):
+    path = write_edf(
+        tmp_path / "a.edf", noise(40), 40, stamps=range(40), lists={5: b"+5\x1530\x14seizure\x14\0"}
+    )
+    monitor = Monitor(Replay(open_recording(path), 20), load_model(), ThresholdOverrides())
+    reader = new_window(window=MonitorWindow(monitor, None))
+    reader.wait(lambda: reader.window.study and reader.study.recording.duration_s == 40)
+    reader.wait(lambda: reader.study.study_marks.seizures)
+    assert reader.study.study_marks.seizures == [(5, 35)]

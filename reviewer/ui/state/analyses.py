@@ -13,7 +13,6 @@ from reviewer.detection.events import Thresholds
 from reviewer.detection.model import load_model
 from reviewer.detection.scores import Scores
 from reviewer.error_log import user_message
-from reviewer.errors import ReviewerError
 from reviewer.processing.runner import AnalysisResults
 from reviewer.processing.workers import thread_count
 from reviewer.progress import Progress
@@ -158,12 +157,8 @@ class BackgroundAnalyses(AnalysisSource):
         An analysis that does not apply to the recording causes no warning.
         """
         self._take_progress(1.0)
-        for name, error in self.results.errors.items():
-            does_not_apply = name in analyses.errors and isinstance(error, ReviewerError)
-            if name == Detector.name or does_not_apply:
-                continue
-            if (sentence := user_message(error)) != self.failure:
-                self.warned.emit(f"The {name} could not be computed. {sentence}")
+        for sentence in analyses.failure_warnings(self.results):
+            self.warned.emit(sentence)
 
     def _fail(self, sentence: str) -> None:
         self.failure = sentence

@@ -234,10 +234,12 @@ class Study(QObject):
         self._sidecars_task.start(lambda progress: find(is_new=is_new))
 
     def _take_longer_recording(self, recording: Recording, new_marks: Sequence[Mark]) -> None:
+        # A marked seizure is cut off at the recording's end, so it has to grow with the recording.
+        was_mark_cut_off = bool((self.marks.ends_s > self.recording.duration_s).any())
         self.recording = self.page.recording = recording
         self.grew.emit()
         self._live_marks = new_marks or self._live_marks
-        if new_marks and self.has_marks:
+        if self.has_marks and (new_marks or was_mark_cut_off):
             self.study_marks = self.study_marks.with_own(new_marks, recording.duration_s)
             self._update_list()
 
