@@ -12,10 +12,10 @@ BY_CHANNEL = [name for name, recipe in RECIPES.items() if not recipe.settings.jo
 
 
 def quick(name, **changes):
-    """Return a recipe with few trees and no simulated artifacts, and with any other `changes`."""
+    """Return a recipe with few trees and no extra recordings, and with any other `changes`."""
     recipe = RECIPES[name]
     params = replace(recipe.hyperparameters, trees=30, learning_rate=0.3)
-    return replace(replace(recipe, hyperparameters=params, artifacts=False), **changes)
+    return replace(replace(recipe, hyperparameters=params, extras=()), **changes)
 
 
 def person(path, seed, *, marked=True, rhythms=((*SEIZURE, 24),), duration_s=400):

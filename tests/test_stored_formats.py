@@ -32,6 +32,7 @@ from reviewer.storage import data_folder
 from tests.clinic import SEIZURE, person
 from tests.edf_files import Stored, noise, write_edf
 from tests.lists import lasting
+from tests.mimics import confidences_by_kind, person_with_mimics
 from tests.reviews import opened
 from tests.torchless import skip_without_torch
 from tests.vendor_files import brainvision
@@ -308,6 +309,13 @@ def test_model_1(tmp_path, recipe):
     recording = reviewer.open_recording(person(tmp_path / "a.edf", 7))
     (event,) = reviewer.score(recording, SAMPLES / f"model-1-{recipe}.model").events()
     assert (event.onset_s, event.end_s) == pytest.approx(SEIZURE, abs=7.5)
+
+
+def test_a_model_of_version_2_still_judges_whole_events(tmp_path):
+    recording = reviewer.open_recording(person_with_mimics(tmp_path / "a.edf", 9))
+    scores = reviewer.score(recording, SAMPLES / "model-2-default.model")
+    seizures, mimics = confidences_by_kind(scores)
+    assert (np.median(seizures), np.median(mimics)) == pytest.approx((0.998, 0.976), abs=0.003)
 
 
 @pytest.mark.parametrize("recipe", SCORES)

@@ -33,7 +33,7 @@ from reviewer.review.outputs import check_is_no_recording
 from reviewer.storage import check_can_write
 from reviewer.wording import format_count
 
-_SUMMARY_METRICS = ("sensitivity", "flagged_share", "false_alarms_per_hour")
+_SUMMARY_METRICS = ("sensitivity", "pooled_sensitivity", "flagged_share", "false_alarms_per_hour")
 
 
 def train(
@@ -118,7 +118,7 @@ def _summary_lines(manifest: Manifest) -> list[str]:
         f"Its thresholds are a confidence of {thresholds.confidence:g} {votes}.",
     ]
     if figures := [name for name in _SUMMARY_METRICS if name in learned.figures]:
-        lines.append("At those, in folds by person within this data:")
+        lines.append("In folds by person within this data:")
         for name in figures:
             metric = METRICS[name]
             lines.append(f"  {metric.title}: {metric.value_format.format(learned.figures[name])}")

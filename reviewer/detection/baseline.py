@@ -45,12 +45,27 @@ class Baseline:
         windows = first_window + np.arange(len(features))
         positions = np.interp(windows, self.knots, np.arange(len(self.knots)))
         before, after = np.floor(positions).astype(int), np.ceil(positions).astype(int)
-        fraction = (positions - before).astype(np.float32)[:, None, None]
-        mean, spread = (
-            each[before] + fraction * (each[after] - each[before])
-            for each in (self.mean, self.spread)
-        )
-        return np.asarray((features - mean) / spread)
+        fractions = (positions - before).astype(np.float32)[:, None, None]
+        z_scores = np.empty(features.shape, np.result_type(features, self.mean))
+        # The windows between the same two knots are done together, so that no knot is copied.
+        starts = np.flatnonzero(np.diff(before + after, prepend=-1))
+        for part in map(slice, starts, [*starts[1:], len(features)]):
+            low, high = before[part.start], after[part.start]
+            mean, spread = (
+                each[low] + fractions[part] * (each[high] - each[low])
+                for each in (self.mean, self.spread)
+            )
+            np.divide(features[part] - mean, spread, out=z_scores[part])
+        return z_scores
+
+
+def compress(z_scores: Features) -> Features:
+    """Return the asinh of z-scores, so that no extreme value dominates a mean of them.
+
+    This formula is several times as fast as `np.arcsinh` on processors without AVX-512.
+    """
+    sizes = np.abs(z_scores)
+    return np.asarray(np.copysign(np.log(sizes + np.sqrt(sizes * sizes + 1)), z_scores))
 
 
 def estimate_baseline(

@@ -20,6 +20,8 @@ from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import Model
 from reviewer.detection.scorer import Scorer, build_scores, mask_windows_with_few_channels
 from reviewer.detection.scores import ScoreArray, Scores, Signatures
+from reviewer.detection.second_stage.candidates import REACH
+from reviewer.detection.second_stage.judgement import JudgedCandidate, SecondStage
 from reviewer.errors import ReviewerError
 from reviewer.processing import cache
 from reviewer.processing.analysis import Analysis
@@ -39,7 +41,7 @@ class Detector(Analysis[Scores]):
     """The analysis that scores a recording with a seizure model. It never reads the marks."""
 
     name = "seizure detection"
-    version = 5
+    version = 6
     array_names = ("values", "signatures", "poor_shares", "knots", "mean", "spread")
 
     def __init__(self, recording: Recording, model: Model) -> None:
@@ -129,6 +131,9 @@ class ScoringPipeline:
         self._signatures = np.zeros((windows, len(settings.features)), np.float16)
         self._poor_shares = np.zeros(windows, np.float16)
         self._scored_windows = 0
+        self._queued_peaks: deque[tuple[range, Future[list[JudgedCandidate]]]] = deque()
+        self._judged: list[JudgedCandidate] = []
+        self._judged_windows = 0
         self._partial: Scores | None = None
         self._partial_due = 0.0
 
@@ -145,12 +150,14 @@ class ScoringPipeline:
         self._poor_shares[first : first + len(rows)] = poor_shares(rows)
         self._features.append(rows)
         # The boosters take two seconds to import, which the other workers spend measuring.
-        self._scorer = self._scorer or self._workers.submit(_load_scorer, self._detector.model)
+        self._scorer = self._scorer or self._workers.submit(load_scorer, self._detector.model)
         ready_windows = self._estimator.advance()
         if self._scorer.done():
             self._queue_chunks(self._scorer.result(), ready_windows)
         while self._queued_chunks and self._queued_chunks[0][1].done():
             self._collect_chunk()
+        while self._queued_peaks and self._queued_peaks[0][1].done():
+            self._collect_candidates()
 
     def finish(self) -> Iterator[None]:
         """Score the windows that are left, and yield after each chunk of them."""
@@ -158,13 +165,16 @@ class ScoringPipeline:
             self._queue_chunks(self._scorer.result(), len(self._values))
             self._collect_chunk()
             yield
+        while self._queued_peaks:
+            self._collect_candidates()
+            yield
 
     def partial_result(self) -> Scores | None:
         """Return the scores so far, in which later windows count as not analysed.
 
         Building them takes a while, so the same object is returned for two seconds.
         """
-        scored, is_due = self._scored_windows, time.monotonic() >= self._partial_due
+        scored, is_due = self._final_windows, time.monotonic() >= self._partial_due
         if is_due and 0 < scored < len(self._values):
             arrays = self.arrays()
             if not np.isnan(arrays["values"]).all():
@@ -178,12 +188,28 @@ class ScoringPipeline:
 
     def arrays(self) -> cache.Arrays:
         """Return the arrays that `Detector.array_names` lists."""
+        values = self._values
+        if stage := self._second_stage:
+            values = stage.rescore(values, self._recording_features.channels, self._judged)
+            values[self._final_windows :] = np.nan
         arrays: dict[str, Any] = {
-            "values": mask_windows_with_few_channels(self._values),
+            "values": mask_windows_with_few_channels(values),
             "signatures": self._signatures,
             "poor_shares": self._poor_shares,
         }
         return arrays | vars(self._estimator.baseline)
+
+    @property
+    def _second_stage(self) -> SecondStage | None:
+        """The model's second stage, if it has one and its first stage has begun to score."""
+        return self._scorer.result().second_stage if self._scorer and self._scored_windows else None
+
+    @property
+    def _final_windows(self) -> int:
+        """The number of windows whose scores no later candidate can change."""
+        if self._second_stage and self._judged_windows < len(self._values):
+            return max(0, self._judged_windows - REACH)
+        return self._scored_windows
 
     def _queue_chunks(self, scorer: Scorer, ready_windows: int) -> None:
         """Queue each chunk that lies, with its context, within the first `ready_windows`."""
@@ -196,13 +222,27 @@ class ScoringPipeline:
             self._queued_chunks.append((chunk, scoring))
 
     def _collect_chunk(self) -> None:
-        """Wait for the oldest queued chunk, and store its scores."""
+        """Wait for the oldest queued chunk, store its scores, and queue the second stage."""
         chunk, scoring = self._queued_chunks.popleft()
         self._values[chunk], self._signatures[chunk] = scoring.result()
         self._scored_windows = chunk.stop
+        if stage := self._second_stage:
+            start = self._queued_peaks[-1][0].stop if self._queued_peaks else self._judged_windows
+            stop = chunk.stop if chunk.stop == len(self._values) else chunk.stop - REACH
+            peaks, values = range(start, stop), self._values[: chunk.stop]
+            judging = self._workers.submit(
+                stage.judge_peaks, self._recording_features, values, peaks
+            )
+            self._queued_peaks.append((peaks, judging))
+
+    def _collect_candidates(self) -> None:
+        """Wait for the second stage's oldest queued work, and store its candidates."""
+        peaks, judging = self._queued_peaks.popleft()
+        self._judged += judging.result()
+        self._judged_windows = peaks.stop
 
 
 @lru_cache(maxsize=1)
-def _load_scorer(model: Model) -> Scorer:
+def load_scorer(model: Model) -> Scorer:
     """Load a model's learners. The last model stays loaded, so a batch loads it only once."""
     return Scorer(model, threads=1)

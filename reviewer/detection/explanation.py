@@ -22,14 +22,14 @@ _AROUND_PEAK_S = 10.0
 # Each key lists features that a clinician sees as one quality of the EEG. The value describes that
 # quality when it is above the baseline, and when it is below.
 _QUALITIES = {
-    "standard_deviation power log_power ln_amplitude ln_quietest_second": (
+    "standard_deviation power log_power ln_amplitude ln_quietest_second ln_middle_amplitude": (
         "Higher amplitude",
         "Lower amplitude",
     ),
     "maximum": ("Higher peaks", "Lower peaks"),
     "minimum": ("Shallower troughs", "Deeper troughs"),
     "line_length ln_line_length a4_line_length d4_line_length d3_line_length d2_line_length "
-    "d1_line_length": ("Steeper, more active trace", "Smoother trace"),
+    "d1_line_length ln_middle_line_length": ("Steeper, more active trace", "Smoother trace"),
     "kurtosis ln_kurtosis ln_slope_kurtosis burstiness": ("Spikier waves", "Less spiky waves"),
     "mobility peak_count zero_crossings ln_mobility ln_peak_count ln_zero_crossings "
     "ln_peak_frequency spectral_edge": ("Faster waves", "Slower waves"),
@@ -43,6 +43,10 @@ _QUALITIES = {
     "ln_peak_amplitude": ("A stronger rhythm", "A weaker rhythm"),
     "lopsidedness slope_lopsidedness": ("Less symmetric wave shape", "More symmetric wave shape"),
     "skewness": ("Less symmetric wave shape", "Less symmetric wave shape"),
+    "fast_peak_share ln_fast_peak_frequency": ("Rhythm of the fast activity",) * 2,
+    "beat_regularity": ("More regular sharp waves", "Less regular sharp waves"),
+    "mirror_correlation": ("More alike on the two sides", "Less alike on the two sides"),
+    "distant_correlation common_share eye_share": ("Field over the head",) * 2,
     "ln_steadiness": ("Steadier amplitude", "Less steady amplitude"),
     "mean": ("Shifted baseline", "Shifted baseline"),
     "delta_power ln_1_3_hz": ("More delta (1–3 Hz)", "Less delta (1–3 Hz)"),
@@ -91,7 +95,7 @@ def channel_scores(scores: Scores, stretch: Stretch) -> dict[str, float]:
 
     The result is empty for a joint model, and if no window has a score above 0.
     """
-    peak = _peak_window(scores, stretch)
+    peak = peak_window(scores, stretch)
     if peak is None or scores.is_joint:
         return {}
     return dict(zip(scores.channels, scores.values[peak].tolist(), strict=True))
@@ -121,7 +125,7 @@ def explain(detector: Detector, scores: Scores, stretch: Stretch) -> list[Eviden
     The evidence comes from the SHAP values of the highest-scoring channels, near the window with
     the highest total score. The list is empty for a joint model, and for learners without SHAP.
     """
-    peak = _peak_window(scores, stretch)
+    peak = peak_window(scores, stretch)
     if peak is None or scores.is_joint:
         return []
     inputs, z_scores = _measure_near_peak(detector, scores, stretch, peak)
@@ -161,20 +165,21 @@ def _rank_evidence(contributions: Mapping[str, float]) -> list[Evidence]:
     return evidence
 
 
-def _measure_near_peak(
-    detector: Detector, scores: Scores, stretch: Stretch, peak: int
-) -> tuple[Features, Features]:
-    """Return the inputs and the z-scores of the stretch's windows that lie near the peak window.
+def measure_around(
+    detector: Detector, scores: Scores, window: int, radius_s: float
+) -> tuple[RecordingFeatures, int]:
+    """Return the features around a window, with their context, and the index of the first of them.
 
     Features are not kept after scoring, so these windows are read and measured again.
     """
-    settings, peak_s = detector.settings, scores.onsets_s[peak] + scores.window_s / 2
-    (segment,) = detector.recording.segments_between(peak_s, peak_s)
-    radius_s = _AROUND_PEAK_S + settings.context_windows * settings.step_s
+    settings, centre_s = detector.settings, scores.onsets_s[window] + scores.window_s / 2
+    (segment,) = detector.recording.segments_between(centre_s, centre_s)
+    radius_s += settings.context_windows * settings.step_s
     # A monitor drops its oldest scores, so the block must not start before the first that is left.
     earliest_s = scores.onsets_s[0] + (scores.window_s - settings.step_s) / 2
+    latest_s = scores.onsets_s[-1] + (scores.window_s + settings.step_s) / 2
     block = settings.grid.block_centred_in(
-        segment, max(earliest_s, peak_s - radius_s), peak_s + radius_s
+        segment, max(earliest_s, centre_s - radius_s), min(latest_s, centre_s + radius_s)
     )
     features = measure_block(detector.recording, detector.channels, settings, block)
 
@@ -183,18 +188,26 @@ def _measure_near_peak(
     first = int(np.searchsorted(scores.onsets_s, first_s - settings.step_s / 2))
     onsets_s = scores.onsets_s[first : first + len(features)]
     baseline = replace(scores.baseline, knots=scores.baseline.knots - first)
-
-    # The peak window is always included, even if its centre lies outside the stretch.
-    start_s = min(max(stretch[0], peak_s - _AROUND_PEAK_S), peak_s - settings.step_s / 2)
-    stop_s = max(min(stretch[1], peak_s + _AROUND_PEAK_S), peak_s + settings.step_s / 2)
-    near = slice(*np.searchsorted(onsets_s + scores.window_s / 2, (start_s, stop_s)))
     measured = RecordingFeatures(
         settings, scores.channels, onsets_s, (segment,), features, baseline
     )
-    return measured.inputs(near), baseline.z_scores(features)[near]
+    return measured, first
 
 
-def _peak_window(scores: Scores, stretch: Stretch) -> int | None:
+def _measure_near_peak(
+    detector: Detector, scores: Scores, stretch: Stretch, peak: int
+) -> tuple[Features, Features]:
+    """Return the inputs and the z-scores of the stretch's windows that lie near the peak window."""
+    settings, peak_s = detector.settings, scores.onsets_s[peak] + scores.window_s / 2
+    measured, _ = measure_around(detector, scores, peak, _AROUND_PEAK_S)
+    # The peak window is always included, even if its centre lies outside the stretch.
+    start_s = min(max(stretch[0], peak_s - _AROUND_PEAK_S), peak_s - settings.step_s / 2)
+    stop_s = max(min(stretch[1], peak_s + _AROUND_PEAK_S), peak_s + settings.step_s / 2)
+    near = slice(*np.searchsorted(measured.onsets_s + scores.window_s / 2, (start_s, stop_s)))
+    return measured.inputs(near), measured.baseline.z_scores(measured.features[:])[near]
+
+
+def peak_window(scores: Scores, stretch: Stretch) -> int | None:
     """Return the index of the stretch's window with the highest total score, if that is above 0."""
     windows = _windows_in(scores, stretch)
     totals = np.nansum(scores.values[windows], axis=1)

@@ -1,5 +1,6 @@
 """Builds the learners' inputs for a window from its own features and those of its neighbours."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -31,6 +32,12 @@ class RecordingFeatures:
     def score_names(self) -> tuple[str, ...]:
         """The names of a window's scores: the channels, or `ALL_CHANNELS` for a joint model."""
         return self.settings.score_names(self.channels)
+
+    def segment_windows(self, window: int) -> range:
+        """Return the indices of all windows that lie in the same segment as this one."""
+        following = bisect_right(self.segments, self.onsets_s[window], key=lambda s: s.start_s)
+        segment = self.segments[following - 1]
+        return range(*np.searchsorted(self.onsets_s, (segment.start_s, segment.stop_s)).tolist())
 
     def rows(self, windows: slice) -> tuple[Features, Mask]:
         """Return the learners' row for each score of some windows, and a mask of the usable rows.

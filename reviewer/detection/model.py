@@ -9,7 +9,7 @@ import io
 import os
 import zipfile
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from reviewer.detection.events import Thresholds
 from reviewer.detection.learners.ensemble import LEARNERS, Ensemble
 from reviewer.detection.learners.learner import NetworkParams, TreeParams
 from reviewer.detection.scores import SMOOTHINGS
+from reviewer.detection.second_stage.settings import SecondStageSettings
 from reviewer.detection.settings import FeatureSettings, check_known
 from reviewer.documents import DocumentFormat
 from reviewer.errors import DamagedFileError, ReviewerError, explain_os_errors
@@ -33,6 +34,7 @@ JOINT_MODEL_NOTE = "one score for all channels, so the channel threshold does no
 """The words that tell the user what a joint model gives, to follow "This model gives"."""
 
 _MANIFEST_NAME = "manifest.json"
+_EVENTS_FOLDER = "whole events"
 
 
 @dataclass(frozen=True)
@@ -82,12 +84,18 @@ class Manifest:
     training: TrainingInfo
     smoothing: str | None = None
     """The name in `SMOOTHINGS` of the rule that smooths the scores, or None for no smoothing."""
+    second_stage: SecondStageSettings | None = None
+    """The settings of the stage that judges whole events, or None if the model has none."""
 
     def __post_init__(self) -> None:
         if not self.learners:
             raise ValueError("a model needs a learner")
         check_known("learner", self.learners, LEARNERS)
         check_known("smoothing", [self.smoothing], [None, *SMOOTHINGS])
+        if self.second_stage and (self.settings.joint or not self.settings.rolling):
+            raise ValueError(
+                "a second stage needs a score for each channel, and a rolling baseline"
+            )
 
     def channel_threshold(
         self, min_channels: int | None, warn: Callable[[str], None]
@@ -104,7 +112,7 @@ class Manifest:
         return len(self.channels) or self.settings.montage_size
 
 
-_MANIFEST_FORMAT = DocumentFormat("model", 1, Manifest)
+_MANIFEST_FORMAT = DocumentFormat("model", 2, Manifest)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +122,8 @@ class Model:
     manifest: Manifest
     ensembles: Mapping[str, Ensemble]
     """The ensembles by the name of their channel, or a single one under `ANY_CHANNEL`."""
+    event_ensemble: Ensemble = field(default_factory=dict)
+    """The learners of the second stage, if it has any."""
     stored_manifest: bytes = b""
     """The manifest exactly as it was read from a file, or empty for a newly trained model.
 
@@ -148,7 +158,7 @@ class Model:
         """Return the content of each file in the archive, by its name."""
         return {_MANIFEST_NAME: self.stored_manifest or _MANIFEST_FORMAT.encode(self.manifest)} | {
             _member_name(channel, learner): stored
-            for channel, ensemble in self.ensembles.items()
+            for channel, ensemble in {**self.ensembles, _EVENTS_FOLDER: self.event_ensemble}.items()
             for learner, stored in ensemble.items()
         }
 
@@ -193,7 +203,9 @@ def _read_model(archive: zipfile.ZipFile, path: Path) -> Model:
         channel: {name: archive.read(_member_name(channel, name)) for name in manifest.learners}
         for channel in manifest.channels or (ANY_CHANNEL,)
     }
-    return Model(manifest, ensembles, stored)
+    event_learners = manifest.second_stage.learners if manifest.second_stage else ()
+    events = {name: archive.read(_member_name(_EVENTS_FOLDER, name)) for name in event_learners}
+    return Model(manifest, ensembles, events, stored)
 
 
 def _member_name(channel: str, learner: str) -> str:

@@ -9,20 +9,19 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reviewer.detection.baseline import MAX_CLIP_S, Baseline
+from reviewer.detection.baseline import MAX_CLIP_S, Baseline, compress
+from reviewer.detection.corroboration import MAX_SPARSE_CHANNELS, corroborate
 from reviewer.detection.feature_file import chunks
 from reviewer.detection.features.table import Features
 from reviewer.detection.inputs import RecordingFeatures
 from reviewer.detection.learners.ensemble import check_installed, load_ensemble
 from reviewer.detection.model import ANY_CHANNEL, Manifest, Model
 from reviewer.detection.scores import ScoreArray, Scores, Signatures, smooth_scores
+from reviewer.detection.second_stage.judgement import SecondStage
 from reviewer.recording.signals import Samples
 from reviewer.recording.timeline import Segment
 from reviewer.wording import format_count, format_duration, format_list
 
-# A montage with up to three channels a side is sparse. A focal seizure may then show only in
-# channels that share an electrode.
-_MAX_SPARSE_CHANNELS = 6
 _MIN_GOOD_CHANNEL_SHARE = 1 / 3
 # A shorter recording gets a warning that its baseline is of no use.
 _MIN_BASELINE_S = 120.0
@@ -42,19 +41,33 @@ class Scorer:
             channel: load_ensemble(ensemble, threads)
             for channel, ensemble in model.ensembles.items()
         }
+        settings = model.manifest.second_stage
+        self.second_stage = (
+            SecondStage(settings, model.event_ensemble, threads) if settings else None
+        )
+        """The stage that judges whole events, or None if the model has only one stage."""
 
     def score(self, measured: RecordingFeatures) -> tuple[ScoreArray, Signatures]:
         """Return the scores and the signatures of all windows of a recording, before smoothing."""
+        values, signatures = self.score_first_stage(measured)
+        if stage := self.second_stage:
+            judged = stage.judge_peaks(measured, values, range(len(values)))
+            values = stage.rescore(values, measured.channels, judged)
+        return mask_windows_with_few_channels(values), signatures
+
+    def score_first_stage(self, measured: RecordingFeatures) -> tuple[ScoreArray, Signatures]:
+        """Return what `score_chunk` gives for all windows of a recording."""
         parts = [self.score_chunk(measured, chunk) for chunk in chunks(len(measured.onsets_s))]
         values, signatures = map(np.concatenate, zip(*parts, strict=True))
-        return mask_windows_with_few_channels(values), signatures
+        return values, signatures
 
     def score_chunk(
         self, measured: RecordingFeatures, chunk: slice
     ) -> tuple[ScoreArray, Signatures]:
-        """Return the scores and the signatures of some windows.
+        """Return the first stage's scores and the signatures of some windows.
 
-        The caller joins the chunks, and then applies `mask_windows_with_few_channels`.
+        The caller joins the chunks, and then applies any second stage and
+        `mask_windows_with_few_channels`.
         """
         values = self._ensemble_scores(measured, chunk)
         z_scores = measured.baseline.z_scores(measured.features[chunk], chunk.start)
@@ -70,7 +83,9 @@ class Scorer:
             uses_this_ensemble = [
                 ensemble_channel in (name, ANY_CHANNEL) for name in measured.score_names
             ]
-            if (selected := is_usable & uses_this_ensemble).any():
+            if (selected := is_usable & uses_this_ensemble).all():  # This case needs no copy.
+                values[:] = predict(rows.reshape(-1, *rows.shape[2:])).reshape(values.shape)
+            elif selected.any():
                 values[selected] = predict(rows[selected])
         return values
 
@@ -84,41 +99,14 @@ def mask_windows_with_few_channels(values: ScoreArray) -> ScoreArray:
     return np.where(good_counts < _MIN_GOOD_CHANNEL_SHARE * good_counts.max(), np.nan, values)
 
 
-def corroborate(values: ScoreArray, channels: Sequence[str]) -> ScoreArray:
-    """Limit each channel's score to the best score among channels that share no electrode with it.
-
-    A bad electrode shows only in its own channels, whereas a seizure has a field. If all of those
-    other channels are poor, the best of any other channel is the limit. The scores of a sparse
-    montage are returned unchanged.
-    """
-    if len(channels) <= _MAX_SPARSE_CHANNELS:
-        return values
-    electrodes = [set(channel.split("-")) for channel in channels]
-    common_reference = set.intersection(*electrodes)
-    limited = values.copy()
-    for index, own in enumerate(electrodes):
-        is_other = np.arange(len(channels)) != index
-        # An electrode that every channel has is the reference, and does not count as shared.
-        is_independent = is_other & [own & other <= common_reference for other in electrodes]
-        best = _best_scores(values[:, is_independent])
-        best[np.isnan(best)] = _best_scores(values[np.isnan(best)][:, is_other])
-        limited[:, index] = np.where(best < values[:, index], best, values[:, index])
-    return limited
-
-
-def _best_scores(values: ScoreArray) -> ScoreArray:
-    """Return each window's highest score, or NaN if it has none."""
-    return np.asarray(np.fmax.reduce(values, axis=1, initial=np.nan))
-
-
 def _signatures(z_scores: Features, values: ScoreArray) -> Signatures:
     """Return each window's mean asinh of the z-scores, with channels weighted by their scores.
 
-    The result has the shape (windows, features). The asinh keeps extreme values from dominating.
+    The result has the shape (windows, features). NaN in `z_scores` is overwritten with 0.
     """
     weights = np.broadcast_to(np.nan_to_num(values) + 1e-6, z_scores.shape[:2])
-    compressed = np.arcsinh(np.nan_to_num(z_scores))
-    mean = np.einsum("wc,wcf->wf", weights, compressed) / weights.sum(axis=1, keepdims=True)
+    z_scores[np.isnan(z_scores)] = 0
+    mean = (weights[:, None] @ compress(z_scores))[:, 0] / weights.sum(axis=1, keepdims=True)
     return np.asarray(mean, np.float16)
 
 
@@ -183,7 +171,7 @@ def _montage_warnings(manifest: Manifest, channel_count: int) -> Iterator[str]:
     expected_count = len(settings.layout if settings.joint else manifest.channels)
     if channel_count < expected_count:
         yield f"The recording has only {channel_count} of the model's {expected_count} channels."
-    elif channel_count <= _MAX_SPARSE_CHANNELS:
+    elif channel_count <= MAX_SPARSE_CHANNELS:
         yield (
             f"With {format_count(channel_count, 'channel')}, the detector sees only part of the "
             "head, and more often mistakes artifacts for seizures."

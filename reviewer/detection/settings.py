@@ -133,6 +133,8 @@ class FeatureSettings:
     """True if the learners see all channels together, and give one score for them all."""
     waveform: bool = False
     """True if a window's samples are inputs too. They follow the inputs of the groups."""
+    event_features: tuple[str, ...] = ()
+    """The further features that are measured for a second stage."""
     scaling: Literal["standardised", "logarithmic"] | None = None
     """The scaling that is applied to every input, or None for no scaling.
 
@@ -156,11 +158,11 @@ class FeatureSettings:
 
     @property
     def features(self) -> tuple[str, ...]:
-        """The features to measure: those that the input groups, baseline and scaling need."""
+        """The features to measure: those that the inputs, baseline and second stage need."""
         names = [name for group in self.views for name in group.features]
         names += self.rolling.loudness if self.rolling else ["line_length"]
         names += ["power"] if self.scaling == "standardised" else []
-        return tuple(dict.fromkeys(names))
+        return tuple(dict.fromkeys([*names, *self.event_features]))
 
     @property
     def needs_baseline(self) -> bool:

@@ -1,42 +1,48 @@
-"""Augments recordings for training and evaluation, by splicing them or by adding artifacts.
+"""Lists the ways in which a recording is prepared for training or evaluation, and applies them.
 
-Splicing imitates a long recording with an excerpt: it sets a person's seizures into their own
-background. Excerpts are often half seizure, and cut at the very edges of the seizure. A model would
-learn those cuts, and SzCORE's tolerance around each seizure would excuse every false alarm.
-
-Simulated artifacts over a person's background give hard negatives for training, and a stress test
-for evaluation.
+Each recording is used once as itself, or spliced if it is an excerpt. A recipe may also ask for
+*extra* recordings, which are made from the real ones, and never count in a model's results.
 """
 
-import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
-from itertools import accumulate
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
+from reviewer.detection.channel_layout import channel_layout
 from reviewer.errors import ReviewerError
 from reviewer.learning.labels import Labels
-from reviewer.progress import Progress, ignore_progress
+from reviewer.learning.mixing import (
+    Addition,
+    RecordingWithAdditions,
+    RederivedRecording,
+    random_field,
+)
+from reviewer.learning.splicing import (
+    MIN_SEIZURE_GAP_S,
+    SEIZURE_TEXT,
+    background_pieces,
+    labels_from_marks,
+    splice_background,
+    splice_recording,
+)
+from reviewer.recording.electrodes import Lead
 from reviewer.recording.formats import open_recording
 from reviewer.recording.options import ReadOptions
 from reviewer.recording.recording import Recording
-from reviewer.recording.signals import Samples, Signal
-from reviewer.recording.timeline import Mark, Segment, Stretch, subtract_stretches, total_s
-from reviewer.simulation.artifacts import RecordingWithArtifacts
+from reviewer.recording.timeline import Mark, Stretch
+from reviewer.simulation.artifact_overlay import RecordingWithArtifacts
 
-_EXCERPT_SEIZURE_SHARE = 0.1  # Seizures fill less than 1 % of a long recording.
-_SEIZURE_TEXT = "seizure"
-_CROSSFADE_S = 0.5
-_PIECE_RANGE_S = (15.0, 60.0)
-_MIN_PIECE_S = 4.0
-# SzCORE would merge closer seizures, or excuse alarms in all the time between them.
-_MIN_SEIZURE_GAP_S = 240.0
-_BACKGROUND_TO_SEIZURE_RATIO = 5.0
-_ARTIFACT_RECORDING_S = 1600.0  # This is long enough for two episodes of each kind of artifact.
+_ARTIFACT_RECORDING_S = 1600.0  # This is long enough for an episode of each kind of artifact.
+_FEW_CHANNELS_BACKGROUND_S = 600.0
+_ADDED_SEIZURES = 8
+_ADDED_BACKGROUND_PIECES = 3
+_ADDED_GAINS = (0.6, 1.2)
+_ADDED_FADES_S = (0.5, 4.0)
 
 
 class Augmentation(StrEnum):
@@ -48,183 +54,124 @@ class Augmentation(StrEnum):
     RECORDED = "as recorded"
     SPLICED = "spliced"
     ARTIFACTS = "with artifacts"
+    """Simulated artifacts are laid over the person's background, as hard negatives."""
+    ADDED = "added to a host"
+    """A patient's seizures are added to the EEG of a seizure-free person, the *host*.
 
-
-def augment(
-    source: Recording, augmentation: Augmentation, labels: Labels, random: np.random.Generator
-) -> tuple[Recording, Labels]:
-    """Return the augmented recording and its labels.
-
-    A recording with artifacts has no seizures, and each artifact is labelled as a rejected event.
+    Some of the patient's background is added too, as hard negatives. Otherwise a model would learn
+    that any addition is a seizure.
     """
-    if augmentation is Augmentation.RECORDED:
-        return source, labels
-    if augmentation is Augmentation.SPLICED:
-        return splice_recording(source, labels, random)
-    background = splice_background(source, labels, _ARTIFACT_RECORDING_S, random)
-    with_artifacts = RecordingWithArtifacts(background, random)
-    return with_artifacts, Labels(rejected=with_artifacts.marks)
+    PROJECTED = "projected onto a host"
+    """As `ADDED`, but one lead of each seizure becomes a single source at a random place.
+
+    The data has few seizures whose channels move in step, as in a generalised spike-wave. Most
+    artifacts do, so a model would otherwise reject every such event.
+    """
+    ONE_CHANNEL = "one channel"
+    TWO_CHANNELS = "two channels"
+    FOUR_CHANNELS = "four channels"
+
+    @property
+    def is_extra(self) -> bool:
+        """True if this makes a further recording, besides the real one."""
+        return self not in (Augmentation.RECORDED, Augmentation.SPLICED)
 
 
-@dataclass(frozen=True, eq=False)
-class AugmentationSpec:
-    """Everything that a cluster's worker needs to rebuild an augmented recording exactly."""
+WITH_A_HOST = (Augmentation.ADDED, Augmentation.PROJECTED)
+"""The augmentations that need the EEG of a second, seizure-free person."""
+FEW_CHANNELS = {
+    Augmentation.ONE_CHANNEL: 1,
+    Augmentation.TWO_CHANNELS: 2,
+    Augmentation.FOUR_CHANNELS: 4,
+}
+"""The augmentations that keep a few random channels, in left and right pairs, and their numbers."""
+
+
+@dataclass(frozen=True)
+class LabelledFile:
+    """A recording's file and labels, from which any computer can open it again."""
 
     path: Path
     read_options: ReadOptions
     fingerprint: str
-    augmentation: Augmentation
     labels: Labels
-    """The labels of the source recording."""
-    random: np.random.Generator
-    """The generator in the state that it had before the augmentation."""
 
-    def build_recording(self) -> Recording:
-        """Open and augment the source. Raise `ReviewerError` if its fingerprint differs."""
-        source = open_recording(self.path, self.read_options)
-        if source.fingerprint != self.fingerprint:
+    def open(self) -> Recording:
+        """Open the recording. Raise `ReviewerError` if its fingerprint differs."""
+        recording = open_recording(self.path, self.read_options)
+        if recording.fingerprint != self.fingerprint:
             raise ReviewerError(
                 f"The file {self.path} is not the same on a worker as on this computer. Give every "
                 "worker the same files at the same paths."
             )
-        return augment(source, self.augmentation, self.labels, deepcopy(self.random))[0]
+        return recording
 
 
-@dataclass(frozen=True)
-class SplicePiece:
-    """A stretch within one segment of the source, which is copied into a spliced recording."""
+@dataclass(frozen=True, eq=False)
+class AugmentationSpec:
+    """Everything that is needed to build an augmented recording, here or on a cluster's worker."""
 
-    segment: Segment
-    start_s: float
-    """The start of the piece, counted from the start of its segment."""
-    duration_s: float
-    mark: Mark | None = None
-    """The seizure or rejected event that the piece belongs to, or None for background."""
+    source: LabelledFile
+    augmentation: Augmentation
+    random: np.random.Generator
+    """The generator of the random choices. It is copied, so every build gives the same result."""
+    leads: tuple[Lead, ...] = ()
+    """The leads of the model's channels in the source."""
+    host: LabelledFile | None = None
+    """The recording to which the source's seizures are added, for those `WITH_A_HOST`."""
 
-
-class SplicedRecording(Recording):
-    """A recording made of pieces of another, joined end to end with crossfades."""
-
-    def __init__(self, source: Recording, pieces: Sequence[SplicePiece]) -> None:
-        self._source, self.pieces = source, pieces
-        self._edges_s = [0.0, *accumulate(piece.duration_s for piece in pieces)]
-        self.path, self.start, self.signals = source.path, source.start, source.signals
-        self.segments, self.warnings = (Segment(0.0, self._edges_s[-1]),), ()
-
-    def read_marks(self, progress: Progress = ignore_progress) -> tuple[Mark, ...]:
-        """Return the marks of the pieces, moved to their times in the spliced recording."""
-        stretches: dict[Mark, Stretch] = {}
-        for piece, start_s in zip(self.pieces, self._edges_s, strict=False):
-            if piece.mark:
-                onset_s, _ = stretches.get(piece.mark, (start_s, start_s))
-                stretches[piece.mark] = (onset_s, start_s + piece.duration_s)
-        return tuple(
-            Mark(onset_s, end_s - onset_s, mark.text)
-            for mark, (onset_s, end_s) in stretches.items()
-        )
-
-    def _stored_samples(
-        self, signals: Sequence[Signal], segment: Segment, first: int, stop: int
-    ) -> Samples:
-        rate_hz = signals[0].rate_hz
-        edges = np.rint(np.array(self._edges_s) * rate_hz).astype(int)
-        # Each piece is read with a margin at both ends, where it overlaps its neighbours.
-        margin = max(1, round(_CROSSFADE_S * rate_hz / 2))
-        samples = np.zeros((len(signals), stop - first))
-        is_needed = (edges[:-1] - margin < stop) & (edges[1:] + margin > first)
-        for index in np.flatnonzero(is_needed).tolist():
-            piece, begin, end = self.pieces[index], edges[index] - margin, edges[index + 1] + margin
-            origin = round(piece.start_s * rate_hz) - margin
-            wave = self._source.read(signals, piece.segment, rate_hz, origin, origin + end - begin)
-            low, high = max(first, begin), min(stop, end)
-            faded = _fade_ends(wave, 2 * margin)
-            samples[:, low - first : high - first] += faded[:, low - begin : high - begin]
-        return samples
-
-    def _digest(self) -> str:
-        return hashlib.sha256(repr((self._source.fingerprint, self.pieces)).encode()).hexdigest()
+    def build(self, opened: Recording | None = None) -> tuple[Recording, Labels]:
+        """Return the augmented recording and its labels. `opened` is the source, if it is open."""
+        source, labels = opened or self.source.open(), self.source.labels
+        random = deepcopy(self.random)
+        if self.augmentation is Augmentation.RECORDED:
+            return source, labels
+        if self.augmentation is Augmentation.SPLICED:
+            return splice_recording(source, labels, random)
+        if self.augmentation is Augmentation.ARTIFACTS:
+            background = splice_background(source, labels, _ARTIFACT_RECORDING_S, random)
+            extra: Recording = RecordingWithArtifacts(background, random)
+        elif self.host:
+            additions = _plan_additions(source, labels, random)
+            if self.augmentation is Augmentation.PROJECTED:
+                additions = [
+                    replace(each, field=random_field(self.leads, random)) for each in additions
+                ]
+            length_s = additions[-1].mark.end_s + MIN_SEIZURE_GAP_S / 2
+            background = splice_background(self.host.open(), self.host.labels, length_s, random)
+            extra = RecordingWithAdditions(background, source, self.leads, additions)
+        else:
+            if labels.seizures:
+                spliced, _ = splice_recording(source, labels, random)
+            else:
+                spliced = splice_background(source, labels, _FEW_CHANNELS_BACKGROUND_S, random)
+            leads = _few_leads(self.leads, FEW_CHANNELS[self.augmentation], random)
+            extra = RederivedRecording(spliced, leads)
+        return extra, labels_from_marks(extra)
 
 
-def is_excerpt(recording: Recording, labels: Labels) -> bool:
-    """Return True if seizures fill so much of a recording that it was probably cut around them."""
-    return total_s(labels.seizures) > _EXCERPT_SEIZURE_SHARE * recording.recorded_s
+def _few_leads(leads: Sequence[Lead], count: int, random: np.random.Generator) -> list[Lead]:
+    """Return `count` random leads. Each is followed by its partner on the other side, if any."""
+    mirrors = channel_layout(tuple(map(str, leads))).mirrors.tolist()
+    order = sorted(random.permutation(len(leads)).tolist(), key=lambda own: mirrors[own] == own)
+    chosen = dict.fromkeys(index for own in order for index in (own, mirrors[own]))
+    return [leads[index] for index in islice(chosen, count)]
 
 
-def splice_recording(
-    recording: Recording, labels: Labels, random: np.random.Generator
-) -> tuple[SplicedRecording, Labels]:
-    """Return a recording with long background around each labelled event, and its new labels.
-
-    Each seizure and each rejected event appears once and whole. The background is sampled with
-    replacement, so it repeats.
-    """
-    seizures = [
-        Mark(start_s, stop_s - start_s, _SEIZURE_TEXT) for start_s, stop_s in labels.seizures
-    ]
-    pieces: list[SplicePiece] = []
-    for mark in [*seizures, *labels.rejected]:
-        each_side_s = max(_MIN_SEIZURE_GAP_S, _BACKGROUND_TO_SEIZURE_RATIO * mark.duration_s) / 2
-        pieces += background_pieces(recording, labels, each_side_s, random)
-        pieces += pieces_of(recording, (mark.onset_s, mark.end_s), mark)
-        pieces += background_pieces(recording, labels, each_side_s, random)
-    spliced = SplicedRecording(recording, pieces)
-    return spliced, Labels(
-        seizures=[
-            (mark.onset_s, mark.end_s) for mark in spliced.marks if mark.text == _SEIZURE_TEXT
-        ],
-        rejected=[mark for mark in spliced.marks if mark.text != _SEIZURE_TEXT],
-    )
-
-
-def splice_background(
-    recording: Recording, labels: Labels, duration_s: float, random: np.random.Generator
-) -> SplicedRecording:
-    """Return a recording of at least `duration_s` that is spliced from background alone."""
-    return SplicedRecording(
-        recording, list(background_pieces(recording, labels, duration_s, random))
-    )
-
-
-def pieces_of(
-    recording: Recording, stretch: Stretch, mark: Mark | None = None
-) -> Iterator[SplicePiece]:
-    """Yield a stretch as pieces, one for each segment that it overlaps."""
-    for segment in recording.segments_between(*stretch):
-        start_s, stop_s = max(stretch[0], segment.start_s), min(stretch[1], segment.stop_s)
-        yield SplicePiece(segment, start_s - segment.start_s, stop_s - start_s, mark)
-
-
-def background_pieces(
-    recording: Recording, labels: Labels, duration_s: float, random: np.random.Generator
-) -> Iterator[SplicePiece]:
-    """Yield random pieces of the time that has no label, until they last at least `duration_s`.
-
-    Raise `ReviewerError` if no such stretch is long enough for a piece.
-    """
-    excluded = [*labels.seizures, *labels.unknown, *labels.rejected_stretches]
-    background = subtract_stretches((0.0, recording.duration_s), excluded)
-    sources = [piece for stretch in background for piece in pieces_of(recording, stretch)]
-    sources = [piece for piece in sources if piece.duration_s >= _MIN_PIECE_S]
-    if not sources:
-        raise ReviewerError(f"{recording.name} has too little time outside seizures.")
-    lengths_s = np.array([piece.duration_s for piece in sources])
-    while duration_s > 0:
-        source = sources[random.choice(len(sources), p=lengths_s / lengths_s.sum())]
-        length_s = min(source.duration_s, random.uniform(*_PIECE_RANGE_S))
-        start_s = source.start_s + random.uniform(0, source.duration_s - length_s)
-        yield SplicePiece(source.segment, start_s, length_s)
-        duration_s -= length_s
-
-
-def _fade_ends(wave: Samples, fade_samples: int) -> Samples:
-    """Fade `wave` in and out, in place, so that a crossfade has constant power.
-
-    The offsets at both ends are removed first, because they would cause a step at each join.
-    """
-    first_offset = wave[:, :fade_samples].mean(axis=1)
-    last_offset = wave[:, -fade_samples:].mean(axis=1)
-    wave -= np.linspace(first_offset, last_offset, wave.shape[1]).T
-    rise = np.sin(np.pi / 2 * (np.arange(fade_samples) + 0.5) / fade_samples)
-    wave[:, :fade_samples] *= rise
-    wave[:, -fade_samples:] *= rise[::-1]
-    return wave
+def _plan_additions(
+    donor: Recording, labels: Labels, random: np.random.Generator
+) -> list[Addition]:
+    """Return some of a patient's seizures and background, spaced out on a new time line."""
+    # A patient with few seizures gives each several times, with another gain and at another place.
+    chosen = np.resize(random.permutation(len(labels.seizures)), _ADDED_SEIZURES).tolist()
+    stretches: list[tuple[Stretch, str]] = [(labels.seizures[i], SEIZURE_TEXT) for i in chosen]
+    for piece in islice(background_pieces(donor, labels, np.inf, random), _ADDED_BACKGROUND_PIECES):
+        start_s = piece.segment.start_s + piece.start_s
+        stretches.append(((start_s, start_s + piece.duration_s), "added background"))
+    additions, onset_s = [], MIN_SEIZURE_GAP_S / 2
+    for (start_s, stop_s), text in stretches:
+        mark = Mark(onset_s, stop_s - start_s, text)
+        gain, fade_s = random.uniform(*_ADDED_GAINS), random.uniform(*_ADDED_FADES_S)
+        additions.append(Addition((start_s, stop_s), mark, gain, fade_s))
+        onset_s = mark.end_s + max(MIN_SEIZURE_GAP_S, 3 * mark.duration_s)
+    return additions

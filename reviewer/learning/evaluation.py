@@ -9,12 +9,13 @@ from reviewer.detection.learners.ensemble import check_installed
 from reviewer.detection.model import Model
 from reviewer.detection.settings import FeatureSettings
 from reviewer.errors import ReviewerError
+from reviewer.learning.augmentation import Augmentation
+from reviewer.learning.dataset_extraction import measure_dataset
 from reviewer.learning.datasets import DatasetEntry
 from reviewer.learning.folds import folds_by_corpus, folds_by_person
 from reviewer.learning.labelled_recordings import (
     LabelledRecording,
     RunOptions,
-    measure_dataset,
     recording_scorer,
 )
 from reviewer.learning.labels import read_labels
@@ -59,7 +60,7 @@ def evaluate(
         entries,
         model.manifest.settings,
         options,
-        artifacts=artifacts,
+        extras=[Augmentation.ARTIFACTS] * artifacts,
         progress=partial_progress(progress, 0, 0.7),
     ) as dataset:
         for done, labelled in enumerate(dataset, start=1):
@@ -132,20 +133,24 @@ class Comparison(ExitStack):
     ) -> None:
         super().__init__()
         self._entries, self._split, self._options = entries, split, options
-        self._tests_artifacts = artifacts
-        self._cache: dict[tuple[FeatureSettings, bool], list[LabelledRecording]] = {}
+        self._tested_extras = frozenset([Augmentation.ARTIFACTS] * artifacts)
+        self._cache: dict[
+            tuple[FeatureSettings, frozenset[Augmentation]], list[LabelledRecording]
+        ] = {}
 
     def cross_validate(
         self, recipe: Recipe, progress: Progress = ignore_progress
     ) -> EvaluationResult:
         """Train and test a recipe on each fold. Raise `ReviewerError` if every fold fails."""
         dataset = self._dataset_for(recipe, partial_progress(progress, 0, _EXTRACTION_SHARE))
-        real = [labelled for labelled in dataset if not labelled.has_simulated_artifacts]
-        for_training = dataset if recipe.artifacts else real
+        for_training, for_testing = (
+            [each for each in dataset if not each.is_extra or each.augmentation in extras]
+            for extras in (recipe.extras, self._tested_extras)
+        )
         data = RecipeData(
             recipe,
             training_set=list(sample_recordings(for_training, recipe.sampler, self._options)),
-            test_set=dataset if self._tests_artifacts else real,
+            test_set=for_testing,
         )
         result = self._split.cross_validate(
             data, self._options, partial_progress(progress, _EXTRACTION_SHARE, 1)
@@ -156,8 +161,8 @@ class Comparison(ExitStack):
 
     def _dataset_for(self, recipe: Recipe, progress: Progress) -> list[LabelledRecording]:
         """Return the recordings with the recipe's features. Only the latest are kept on disk."""
-        artifacts = self._tests_artifacts or recipe.artifacts
-        key = recipe.settings, artifacts
+        extras = self._tested_extras.union(recipe.extras)
+        key = recipe.settings, extras
         if key not in self._cache:
             self.close()
             self._cache.clear()
@@ -166,7 +171,7 @@ class Comparison(ExitStack):
                     self._entries,
                     recipe.settings,
                     self._options,
-                    artifacts=artifacts,
+                    extras=extras,
                     progress=progress,
                 )
             )

@@ -98,6 +98,11 @@ def _mean_ratio(numerator: str, *denominator_terms: str) -> MetricFormula:
     return compute
 
 
+def _pooled(numerator: str, denominator: str) -> MetricFormula:
+    """Return a formula that sums two counts over all people, and divides the sums."""
+    return lambda people: _pooled_ratio(people[numerator], people[denominator])
+
+
 def _f1(people: TallyColumns) -> Samples:
     return people.mean_over_patients(
         _ratio(2 * people["found"], people["seizures"] + people["found"] + people["false"])
@@ -128,10 +133,6 @@ def _seizure_free_flagged_share(people: TallyColumns) -> Samples:
     return _pooled_ratio(flagged * is_seizure_free, background * is_seizure_free)
 
 
-def _analysed_share(people: TallyColumns) -> Samples:
-    return _pooled_ratio(people["analysed_s"], people["recorded_s"])
-
-
 def _wki(people: TallyColumns) -> Samples:
     """Return the WKI of Araujo et al., an F1 score in which a hit must lie close to the onset."""
     hits = people["onsets_hit"]
@@ -142,12 +143,9 @@ def _window_auc(people: TallyColumns) -> Samples:
     return people.mean_over_patients(people.map(_auc))
 
 
-def _artifact_alarm_share(kind: str) -> MetricFormula:
-    return lambda people: _pooled_ratio(people[f"{kind} alarms"], people[f"{kind} episodes"])
-
-
 METRICS = {
     "sensitivity": Metric("Sensitivity", _mean_ratio("found", "seizures"), _PERCENT),
+    "pooled_sensitivity": Metric("Sensitivity, pooled", _pooled("found", "seizures"), _PERCENT),
     "sensitivity_without_grace": Metric(
         "Sensitivity, without grace", _mean_ratio("overlapped", "onsets"), _PERCENT
     ),
@@ -167,8 +165,11 @@ METRICS = {
         "{:.2%}",
         is_window_level=True,
     ),
-    "analysed_share": Metric("Time analysed", _analysed_share, "{:.1%}"),
+    "analysed_share": Metric("Time analysed", _pooled("analysed_s", "recorded_s"), "{:.1%}"),
     "onset_error_s": Metric("Onset error", _mean_ratio("onset_error_s", "onsets"), "{:.0f} s"),
+    "close_onset_share": Metric(
+        "Onsets within 5 s, pooled", _pooled("onsets_close", "overlapped"), _PERCENT
+    ),
     "wki": Metric("WKI", _wki),
     "window_sensitivity": Metric(
         "Seizure windows flagged",
@@ -182,7 +183,7 @@ METRICS = {
     "window_auc": Metric("Window AUC", _window_auc, "{:.3f}", is_window_level=True),
 } | {
     f"{kind.replace(' ', '_')}_alarm_share": Metric(
-        f"Alarms in simulated {kind}", _artifact_alarm_share(kind), _PERCENT
+        f"Alarms in simulated {kind}", _pooled(f"{kind} alarms", f"{kind} episodes"), _PERCENT
     )
     for kind in ARTIFACTS
 }

@@ -1,7 +1,7 @@
 """Chooses the confidence threshold with the best sensitivity within a budget of false alarms."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from reviewer.detection.events import Thresholds
@@ -34,46 +34,58 @@ class FalseAlarmBudget:
     """The highest rate of false alarms in any one corpus."""
 
 
-def choose_thresholds(
-    scored: Sequence[ScoredRecording],
-    budget: FalseAlarmBudget,
-    defaults: Thresholds,
-    full_channels: int,
-) -> Thresholds:
-    """Return `defaults` with the confidence that gives the highest sensitivity within the budget.
-
-    If no confidence is within the budget, the one that exceeds it least is chosen. A tie goes to
-    the confidence nearest to the default. `defaults` are for a recording with `full_channels`.
+class ThresholdSearch:
+    """The results of every candidate confidence on recordings that were scored out of fold.
 
     The channel threshold is not tuned. Two, three or four channels do equally well, each at its own
     confidence, so a choice among them would be chance. That choice would also move the confidence
     for sparse montages, whose channel threshold is always one.
     """
-    real = [
-        (labelled, scores)
-        for labelled, scores in scored
-        if labelled.augmentation is not Augmentation.ARTIFACTS
-    ]
 
-    def preference(thresholds: Thresholds) -> tuple[float, ...]:
-        tallied = _tally_recordings(real, thresholds, full_channels)
-        sensitivity = round(compute_metric("sensitivity", _sum_by_person(tallied)), 6)
-        overspending = max(1.0, _budget_used(tallied, budget))
-        distance = abs(thresholds.confidence - defaults.confidence)
-        return -overspending, sensitivity, -distance
+    def __init__(
+        self,
+        scored: Sequence[ScoredRecording],
+        budget: FalseAlarmBudget,
+        defaults: Thresholds,
+        full_channels: int,
+    ) -> None:
+        """Tally real recordings. `defaults` are for a recording with `full_channels`."""
+        self._budget, self._defaults = budget, defaults
+        candidates = (replace(defaults, confidence=each) for each in _CANDIDATE_CONFIDENCES)
+        self._tallied = {
+            each: _tally_recordings(scored, each, full_channels) for each in candidates
+        }
 
-    candidates = (replace(defaults, confidence=each) for each in _CANDIDATE_CONFIDENCES)
-    return max(candidates, key=preference)
+    def best(self, without: Collection[str] = ()) -> Thresholds:
+        """Return the thresholds with the best sensitivity in the budget, ignoring some people.
 
+        If no confidence is within the budget, the one that exceeds it least is chosen. A tie goes
+        to the confidence nearest to the default.
+        """
 
-def is_within_budget(
-    budget: FalseAlarmBudget,
-    scored: Iterable[ScoredRecording],
-    thresholds: Thresholds,
-    full_channels: int,
-) -> bool:
-    """Return True unless the false alarms at these thresholds exceed a limit of the budget."""
-    return not _budget_used(_tally_recordings(scored, thresholds, full_channels), budget) > 1
+        def preference(thresholds: Thresholds) -> tuple[float, ...]:
+            tallied = [
+                each for each in self._tallied[thresholds] if each[0].entry.person not in without
+            ]
+            sensitivity = round(compute_metric("sensitivity", _sum_by_person(tallied)), 6)
+            overspending = max(1.0, _budget_used(tallied, self._budget))
+            distance = abs(thresholds.confidence - self._defaults.confidence)
+            return -overspending, sensitivity, -distance
+
+        return max(self._tallied, key=preference)
+
+    def is_within_budget(self, thresholds: Thresholds) -> bool:
+        """Return True unless the false alarms at a candidate's thresholds exceed a limit."""
+        return not _budget_used(self._tallied[thresholds], self._budget) > 1
+
+    def held_out_tallies(self, folds: Iterable[Collection[str]]) -> list[Tally]:
+        """Return each person's tally, at the thresholds that are best for the other folds."""
+        return _sum_by_person(
+            each
+            for fold in folds
+            for each in self._tallied[self.best(without=fold)]
+            if each[0].entry.person in fold
+        )
 
 
 def tallies_by_person(

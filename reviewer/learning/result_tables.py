@@ -31,7 +31,8 @@ def result_tables(document: JsonObject) -> Iterator[str]:
     """
     results = document["results"]
     yield f"Protocol: {_escape_markdown(document['protocol'])}."
-    yield "Patients' figures are means over patients, with 95 % intervals from resampling people."
+    yield "Patients' figures are means over patients, unless they are called pooled."
+    yield "Brackets give 95 % intervals from resampling people."
     if spliced := max(result["spliced_recordings"] for result in results):
         yield (
             f"In {format_count(spliced, 'recording')} with over a tenth seizure, the seizures were "

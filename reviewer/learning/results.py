@@ -26,7 +26,7 @@ JsonObject = dict[str, Any]
 """A dictionary of plain values, which can be written as JSON."""
 
 # The curves show these metrics at each of these confidence thresholds.
-_CURVE_METRICS = ("sensitivity", "flagged_share", *ALARM_RATES)
+_CURVE_METRICS = ("sensitivity", "pooled_sensitivity", "flagged_share", *ALARM_RATES)
 _CURVE_CONFIDENCES = (*(step / 100 for step in range(10, 100, 5)), 0.97, 0.99)
 _CONFUSION_COUNTS = ("true_positive", "false_negative", "false_positive", "true_negative")
 
@@ -121,7 +121,7 @@ def results_as_json(
     """Return the content of figures.json, from which the tables and plots are made too.
 
     `protocol` describes how the models were tested. `leaks` is True if they were tested on people
-    whom they were trained on. Scripts read the keys, so a change to one needs a new version.
+    whom they were trained on. Scripts read the keys, so none may change or be removed.
     """
     return {
         "format": f"{COMMAND} evaluation",

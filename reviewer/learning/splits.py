@@ -44,7 +44,7 @@ class PersonSplit:
 
         A fold for which no model can be trained is skipped with a warning.
         """
-        fit_model = fit_with_validation if recipe.budget or recipe.search_trials else fit
+        fit_model = fit_with_validation if recipe.needs_validation else fit
         for index, fold in enumerate(self.folds):
             step = step_progress(progress, index, len(self.folds))
             try:

@@ -6,7 +6,7 @@ A tally holds counts rather than rates, because counts can be summed over record
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +30,7 @@ _MASK_HZ = 10  # The timescoring library works at this resolution.
 # These two limits on the error of an onset are those of Araujo et al.
 _MAX_HIT_ERROR_S = 30.0
 _MAX_ONSET_ERROR_S = 60.0
+_CLOSE_ONSET_S = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,7 @@ class Tally:
       the analysed windows. A window is positive if it lies in an event.
     - `seizures`, `found`, `false`: see `szcore_counts`.
     - `overlapped`: the seizures that an event overlaps, without SzCORE's tolerance.
+    - `onsets_close`: those of them whose first such event begins within 5 s of the seizure.
     - `onsets`, `onsets_hit`, `onsets_false`, `onset_error_s`: see `onset_counts`.
     - `<kind> episodes`, `<kind> alarms`: the simulated artifacts of one kind, and those of them
       that an event overlaps.
@@ -86,6 +88,9 @@ def tally_recording(labelled: LabelledRecording, scores: Scores, thresholds: Thr
         false_positive=int((flagged & is_background).sum()),
         true_negative=int((~flagged & is_background).sum()),
         overlapped=int(overlapping(seizure_onsets_s, seizure_ends_s, stretches).sum()),
+        onsets_close=sum(
+            abs(each) <= _CLOSE_ONSET_S for each in onset_errors_s(seizures, stretches)
+        ),
     )
     counts += szcore_counts(seizures, stretches, scores.segments[-1].stop_s)
     if unknown:
@@ -118,6 +123,15 @@ def szcore_counts(
         *(Annotation(list(each), _MASK_HZ, samples) for each in (seizures, events))
     )
     return Counter(seizures=int(scored.refTrue), found=int(scored.tp), false=int(scored.fp))
+
+
+def onset_errors_s(seizures: Sequence[Stretch], events: Sequence[Stretch]) -> list[float]:
+    """Return how late the first overlapping event begins, for each seizure that has one."""
+    errors_s = []
+    for onset_s, end_s in seizures:
+        starts_s = (start_s for start_s, stop_s in events if start_s < end_s and stop_s > onset_s)
+        errors_s += [start_s - onset_s for start_s in islice(starts_s, 1)]
+    return errors_s
 
 
 def onset_counts(seizures: Sequence[Stretch], onsets_s: Sequence[float]) -> Counter[str]:

@@ -14,19 +14,16 @@ from reviewer.detection.learners.ensemble import fit_ensemble
 from reviewer.detection.learners.learner import FitOptions, NetworkParams, TreeParams
 from reviewer.detection.model import ANY_CHANNEL, Manifest, Model, TrainingInfo
 from reviewer.errors import ReviewerError
+from reviewer.learning.dataset_extraction import measure_dataset
 from reviewer.learning.datasets import DatasetEntry
 from reviewer.learning.folds import folds_by_person
 from reviewer.learning.labelled_recordings import (
     LabelledRecording,
     RunOptions,
-    measure_dataset,
-    recording_scorer,
 )
 from reviewer.learning.metrics import METRICS, compute_metric, defined_metrics
 from reviewer.learning.operating_point import (
-    ScoredRecording,
-    choose_thresholds,
-    is_within_budget,
+    ThresholdSearch,
     tallies_by_person,
 )
 from reviewer.learning.recipes.recipe import Recipe
@@ -36,6 +33,8 @@ from reviewer.learning.sampling import (
     exclude_people,
     sample_recordings,
 )
+from reviewer.learning.second_stage import fit_second_stage
+from reviewer.learning.validation import Validation, validate_in_folds
 from reviewer.progress import Progress, ignore_progress, partial_progress, step_progress
 
 _MIN_EXAMPLES_PER_CLASS = 5
@@ -72,11 +71,11 @@ def train(
         entries,
         recipe.settings,
         options,
-        artifacts=recipe.artifacts,
+        extras=recipe.extras,
         progress=partial_progress(progress, 0, _EXTRACTION_SHARE),
     ) as dataset:
         training_set = list(sample_recordings(dataset, recipe.sampler, options))
-        if not _can_validate(training_set) and (recipe.budget or recipe.search_trials):
+        if not _can_validate(training_set) and recipe.needs_validation:
             options.warn(
                 f"Cross-validation needs at least {_MIN_PATIENTS_TO_VALIDATE} people with "
                 "seizures, so the model keeps the thresholds and hyperparameters of its recipe."
@@ -105,8 +104,9 @@ def fit_with_validation(
     """Cross-validate by person within the training set, and then fit a model to all of it.
 
     The cross-validation chooses the hyperparameters if the recipe has search trials, and the
-    confidence if it has a budget. The model stores the cross-validated metrics. With too few
-    patients, this function does only what `fit` does.
+    confidence if it has a budget. It also gives a second stage the candidates to learn from. The
+    model stores the cross-validated metrics, each fold at a confidence that was chosen on the other
+    folds. With too few patients, this function does only what `fit` does.
     """
     if not _can_validate(training_set):
         return fit(training_set, recipe, options, progress)
@@ -116,30 +116,36 @@ def fit_with_validation(
     validation_share = 1 - 1 / (1 + rounds * _VALIDATION_FOLDS)
     validation_progress = partial_progress(progress, 0, validation_share)
 
-    def validate(candidate: Recipe, round_index: int) -> list[ScoredRecording]:
+    def validate(candidate: Recipe, round_index: int) -> Validation:
         step = step_progress(validation_progress, round_index, rounds)
-        return _out_of_fold_scores(training_set, candidate, options, step)
+        return _cross_validate(training_set, candidate, options, step)
 
     def window_auc(trial: int, params: TreeParams) -> float:
-        scored = validate(replace(recipe, hyperparameters=params), trial)
+        scored = validate(replace(recipe, hyperparameters=params), trial).scored
         tallies = tallies_by_person(scored, recipe.thresholds, full_channels)
         return compute_metric("window_auc", tallies)
 
     if recipe.search_trials and isinstance(recipe.hyperparameters, TreeParams):
         best = random_search(recipe.hyperparameters, recipe.search_trials, window_auc, options)
         recipe = replace(recipe, hyperparameters=best)
-    scored = validate(recipe, rounds - 1)
-    if budget := recipe.budget:
-        thresholds = choose_thresholds(scored, budget, recipe.thresholds, full_channels)
-        recipe = replace(recipe, thresholds=thresholds)
-        if not is_within_budget(budget, scored, thresholds, full_channels):
+    validation = validate(recipe, rounds - 1)
+    if recipe.budget:
+        search = ThresholdSearch(validation.scored, recipe.budget, recipe.thresholds, full_channels)
+        recipe = replace(recipe, thresholds=search.best())
+        tallies = search.held_out_tallies(validation.folds)
+        if not search.is_within_budget(recipe.thresholds):
             options.warn(
                 f"No confidence threshold keeps {recipe.name} within its budget of false alarms, "
                 "so the one that comes closest is used. Check whether some seizures have no mark."
             )
-    metrics = defined_metrics(METRICS, tallies_by_person(scored, recipe.thresholds, full_channels))
+    else:
+        tallies = tallies_by_person(validation.scored, recipe.thresholds, full_channels)
     model = fit(training_set, recipe, options, partial_progress(progress, validation_share, 1))
-    return _with_training_info(model, figures=metrics)
+    if recipe.second_stage and (settings := model.manifest.second_stage):
+        ensemble = fit_second_stage(validation.candidates, recipe.second_stage, options)
+        manifest = replace(model.manifest, second_stage=replace(settings, learners=tuple(ensemble)))
+        model = replace(model, manifest=manifest, event_ensemble=ensemble)
+    return _with_training_info(model, figures=defined_metrics(METRICS, tallies))
 
 
 def fit(
@@ -150,8 +156,9 @@ def fit(
 ) -> Model:
     """Fit one model with the recipe's own hyperparameters and thresholds.
 
-    A per-channel recipe leaves out the channels that have too few examples of either class. Raise
-    `ReviewerError` if no ensemble can be fitted.
+    A second stage gets no learners here, since they need a cross-validation. A per-channel recipe
+    leaves out the channels that have too few examples of either class. Raise `ReviewerError` if no
+    ensemble can be fitted.
     """
     dataset = [samples.source for samples in training_set]
     names = dict.fromkeys(name for labelled in dataset for name in labelled.features.channels)
@@ -183,6 +190,7 @@ def fit(
         thresholds=recipe.thresholds.scaled(full_channels, len(fitted_channels) or full_channels),
         training=_describe_training(dataset, recipe, options),
         smoothing=recipe.smoothing,
+        second_stage=recipe.second_stage.settings if recipe.second_stage else None,
     )
     return Model(manifest, ensembles)
 
@@ -215,30 +223,30 @@ def _can_validate(training_set: TrainingSet) -> bool:
     return len(_patients_in(training_set)) >= _MIN_PATIENTS_TO_VALIDATE
 
 
-def _out_of_fold_scores(
+def _cross_validate(
     training_set: TrainingSet, recipe: Recipe, options: RunOptions, progress: Progress
-) -> list[ScoredRecording]:
-    """Score each real recording with a model that was fitted without that person."""
+) -> Validation:
+    """Score each recording with a model that was fitted without that person."""
     dataset = [samples.source for samples in training_set]
     entries = [labelled.entry for labelled in dataset]
-    folds = folds_by_person(entries, _patients_in(training_set), _VALIDATION_FOLDS, options)
-    scored = []
-    for index, fold in enumerate(folds):
-        step = step_progress(progress, index, len(folds))
-        model = fit(exclude_people(fold, training_set), recipe, options, step)
-        score = recording_scorer(model, options.threads)
-        scored += [
-            (labelled, score(labelled))
-            for labelled in dataset
-            if labelled.entry.person in fold and not labelled.has_simulated_artifacts
-        ]
-    return scored
+    patients = _patients_in(training_set)
+    folds = folds_by_person(entries, patients, _VALIDATION_FOLDS, options)
+    models = {
+        fold: fit(
+            exclude_people(fold, training_set),
+            recipe,
+            options,
+            step_progress(progress, index, len(folds)),
+        )
+        for index, fold in enumerate(folds)
+    }
+    return validate_in_folds(dataset, patients, models, recipe.second_stage, options)
 
 
 def _describe_training(
     dataset: Sequence[LabelledRecording], recipe: Recipe, options: RunOptions
 ) -> TrainingInfo:
-    real = [labelled for labelled in dataset if not labelled.has_simulated_artifacts]
+    real = [labelled for labelled in dataset if not labelled.is_extra]
     params = recipe.hyperparameters
     return TrainingInfo(
         people=tuple(sorted({labelled.entry.person for labelled in real})),
@@ -257,4 +265,4 @@ def _describe_training(
 def _with_training_info(model: Model, **changes: Any) -> Model:
     """Return a copy of the model in which these fields of its `TrainingInfo` are replaced."""
     training = replace(model.manifest.training, **changes)
-    return Model(replace(model.manifest, training=training), model.ensembles)
+    return replace(model, manifest=replace(model.manifest, training=training))

@@ -3,16 +3,20 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from reviewer.detection.baseline import Baseline, estimate_baseline
 from reviewer.detection.extraction import measure_block, poor_shares
 from reviewer.detection.feature_file import chunks
+from reviewer.detection.features.table import Features
 from reviewer.detection.inputs import RecordingFeatures
 from reviewer.detection.model import Model
 from reviewer.detection.scorer import Scorer, build_scores, mask_windows_with_few_channels
 from reviewer.detection.scores import ScoreArray, Scores
+from reviewer.detection.second_stage.candidates import REACH, window_strengths
+from reviewer.detection.second_stage.judgement import SecondStage, describe_candidates
 from reviewer.live.history import HISTORY_S, RollingBuffer
 from reviewer.processing.blocks import BLOCK_WINDOWS
 from reviewer.processing.filtering import SETTLING_S
@@ -50,6 +54,8 @@ class LiveScorer:
         self.baseline_span_s = rolling.span_s if rolling else _DEFAULT_BASELINE_SPAN_S
         """The length of the past from which the baseline is estimated."""
         self._features = RollingBuffer(self._windows_in(self.baseline_span_s))
+        self._first_stage = RollingBuffer(self._windows_in(self.baseline_span_s))
+        """The first stage's scores of the same windows, if the model has a second stage."""
         self._onsets_s, self._values, self._signatures, self._poor_shares = (
             RollingBuffer(self._windows_in(HISTORY_S)) for _ in range(4)
         )
@@ -152,24 +158,60 @@ class LiveScorer:
         # A baseline of NaN is not enough to withhold a vote: some inputs, such as raw samples,
         # are not normalised by it.
         features[:, lacks_baseline] = np.nan
-        recent = RecordingFeatures(
-            self._settings,
-            self._channel_names,
-            self._onsets_s.rows[-len(features) :],
-            self._segments,
-            features,
-            baseline,
-        )
+        recent = self._newest(features, baseline)
         first = len(features) - count
         parts = [
             self._scorer.score_chunk(recent, slice(first + chunk.start, first + chunk.stop))
             for chunk in chunks(count)
         ]
         values, signatures = map(np.concatenate, zip(*parts, strict=True))
-        self._values.append(values, replacing=repeated)
+        if stage := self._scorer.second_stage:
+            self._first_stage.append(values, replacing=repeated)
+            final = self._judge(stage, baseline, new, repeated)
+        else:
+            final = values
+        self._values.append(final, replacing=len(final) - new)
         self._signatures.append(signatures, replacing=repeated)
         rows = values if self._fullest_row is None else np.vstack([self._fullest_row, values])
         self._fullest_row = rows[np.isfinite(rows).sum(axis=1).argmax()]
+
+    def _judge(self, stage: SecondStage, baseline: Baseline, new: int, repeated: int) -> ScoreArray:
+        """Return the final scores of the newest windows, from the events that reach into them.
+
+        An event that is over keeps its scores, so that none appears too late for an alarm. One that
+        goes on may raise older scores, back to its onset.
+        """
+        count, channels = new + repeated, self._channel_names
+        values = self._first_stage.rows[-(count + 2 * REACH) :]
+        recent = self._newest(self._features.rows[-len(values) :], baseline)
+        settled = max(0, len(values) - count)
+        peaks = range(max(0, settled - REACH), len(values))
+        described = describe_candidates(recent, values, peaks, stage.settings, ending_after=settled)
+        judged = [
+            replace(each, log_odds=each.log_odds - stage.settings.live_penalty)
+            for each in stage.judge(described)
+            if each.described.extent.stop > settled
+        ]
+        first = min([settled, *(each.described.extent.start for each in judged)])
+        final = stage.rescore(values[first:], channels, judged, first)
+        if first < settled:
+            stop = len(self._values.rows) - repeated
+            kept, raised = (
+                self._values.rows[stop - (settled - first) : stop],
+                final[: settled - first],
+            )
+            strengths = partial(
+                window_strengths, channels=channels, channel_share=stage.settings.channel_share
+            )
+            raised[:] = np.where((strengths(raised) > strengths(kept))[:, None], raised, kept)
+        return final
+
+    def _newest(self, features: Features, baseline: Baseline) -> RecordingFeatures:
+        """Return the features of the newest windows, in the form in which they are scored."""
+        onsets_s = self._onsets_s.rows[-len(features) :]
+        return RecordingFeatures(
+            self._settings, self._channel_names, onsets_s, self._segments, features, baseline
+        )
 
     def _update_baseline(self) -> Baseline:
         """Return the baseline. It is estimated often while data is scarce, and seldom later."""

@@ -78,10 +78,10 @@ class PreparedBlock:
         del raw  # The next steps then reuse its memory, which is still in the processor's cache.
 
         cut = grid.cut(preprocess(self._filter, spec.preprocessing)[:, self._without_margins])
-        self.windows = SignalWindows(cut.reshape(faults.size, -1), grid.rate_hz)
-        """The windows as rows: all those of the first channel, then the second, and so on."""
+        self.windows = SignalWindows(cut.reshape(faults.size, -1), grid.rate_hz, spec.channel_names)
         is_flat = self.windows.variance.reshape(faults.shape) < FLAT_UV**2
         faults[is_flat & (faults == SignalFault.NONE)] = SignalFault.FLAT
+        self.windows.is_good = faults == SignalFault.NONE
         self.faults: Faults = faults
         """The `SignalFault` of each window, as (channels, windows)."""
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reviewer.processing.compiled import kernel
-from reviewer.recording.signals import Samples, Samples32
+from reviewer.recording.signals import Mask, Samples, Samples32
 
 Value = TypeVar("Value")
 
@@ -22,13 +22,18 @@ class SignalWindows:
     change from one sample to the next.
     """
 
-    def __init__(self, samples: NDArray[np.floating], rate_hz: float) -> None:
+    def __init__(
+        self, samples: NDArray[np.floating], rate_hz: float, channels: tuple[str, ...] = ("",)
+    ) -> None:
+        """Take the windows as rows: all those of the first channel, then the second, and so on."""
         from scipy.fft import rfft
 
         self.samples: Samples32 = np.ascontiguousarray(samples, np.float32)
         """The samples, as (windows, samples)."""
-        self.rate_hz = rate_hz
+        self.rate_hz, self.channels = rate_hz, channels
         windows, count = samples.shape
+        self.is_good: Mask = np.ones((len(channels), windows // len(channels)), bool)
+        """A (channels, windows) mask of the rows that other channels may be compared with."""
         self.taper = np.hanning(count + 1)[:-1]
         """The Hann taper that is applied before the FFT."""
         # This scale makes the bins of a spectrum add up to the power of the signal.

@@ -1,23 +1,11 @@
-"""Simulates the artifacts of daily life, each with a random rate and amplitude.
+"""Simulates the artifacts of daily life, each with a random rate and amplitude."""
 
-The artifacts can be added to a simulated head, or laid over a real recording for training and as a
-stress test.
-"""
-
-import hashlib
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 
 import numpy as np
 
-from reviewer.progress import Progress, ignore_progress
-from reviewer.recording.electrodes import position
-from reviewer.recording.recording import Recording
-from reviewer.recording.resampling import resample
-from reviewer.recording.signals import Samples, Signal
-from reviewer.recording.timeline import Mark, Segment
+from reviewer.recording.signals import Samples
 from reviewer.simulation.head import (
-    ELECTRODES,
     RATE_HZ,
     SimulatedHead,
     envelope,
@@ -26,24 +14,18 @@ from reviewer.simulation.head import (
 )
 
 _ONE_ELECTRODE_WIDTH = 0.01  # A field of this width reaches only the electrode at its centre.
-_EPISODE_RANGE_S = (10, 60)
-# Episodes lie far enough apart that SzCORE's scoring does not merge the alarms of two.
-_EPISODE_INTERVAL_S = 160.0
 
 
-def add_blinks(
-    head: SimulatedHead, start_s: float, stop_s: float, every_s: float = 6, uv: float = 110
-) -> None:
-    """Add blinks of about `uv` microvolts, on average `every_s` apart.
+def add_blinks(head: SimulatedHead, start_s: float, stop_s: float) -> None:
+    """Add the occasional blinks of a person who is awake.
 
     A blink is positive at Fp1 and Fp2, because the positive cornea rolls up towards them.
     """
     time_s = sample_times(1.2) * head.random.uniform(0.6, 1.3)
     blink = gaussian(time_s, 0.2, 0.05) + head.random.uniform(0, 0.7) * gaussian(time_s, 0.29, 0.09)
     field = head.field("Fpz", head.random.uniform(0.35, 0.6))
-    onsets_s = head.random_onsets(start_s, stop_s, every_s, regularity=3 if every_s > 2 else 30)
-    for onset_s in onsets_s:
-        head.add(onset_s, head.random.uniform(0.75, 1.25) * uv * blink, field)
+    for onset_s in head.random_onsets(start_s, stop_s, every_s=6):
+        head.add(onset_s, head.random.uniform(0.75, 1.25) * 110 * blink, field)
 
 
 def add_chewing(head: SimulatedHead, start_s: float, stop_s: float, uv: float = 45) -> None:
@@ -69,10 +51,77 @@ def add_electrode_pop(
 
 
 def _add_blinking_episode(head: SimulatedHead) -> None:
-    """Add blinks at a rate between occasional blinking and eyelid flutter."""
-    add_blinks(
-        head, 0, head.duration_s - 1, _log_uniform(head, 0.35, 4), _log_uniform(head, 60, 350)
-    )
+    """Add a run of separate blinks."""
+    _add_eyelid_movements(head, _log_uniform(head, 0.5, 3), _log_uniform(head, 2, 20))
+
+
+def _add_eyelid_flutter_episode(head: SimulatedHead) -> None:
+    """Add eyelid flutter: blinks so quick and regular that they look like frontal spike-wave."""
+    _add_eyelid_movements(head, _log_uniform(head, 0.18, 0.7), _log_uniform(head, 5, 100))
+
+
+def _add_eyelid_movements(head: SimulatedHead, every_s: float, regularity: float) -> None:
+    """Add blinks in which the lids close faster than they open."""
+    random, time_s = head.random, sample_times(1.5)
+    closing_s = random.uniform(0.02, 0.06)
+    opening_s = closing_s * random.uniform(1, 3)
+    blink = gaussian(time_s, 0.25, np.where(time_s < 0.25, closing_s, opening_s))
+    field = sum(random.uniform(0.85, 1.15) * each for each in _eye_fields(head))
+    uv, variation = _log_uniform(head, 50, 400), random.uniform(0.05, 0.4)
+    for onset_s in head.random_onsets(0, head.duration_s - 1, every_s, regularity):
+        head.add(onset_s, uv * np.exp(variation * random.normal()) * blink, np.asarray(field))
+
+
+def _add_eye_movement_episode(head: SimulatedHead) -> None:
+    """Add horizontal eye movements, which have opposite signs at F7 and F8.
+
+    Each quick movement is followed by a slow drift back, as in reading or nystagmus.
+    """
+    random, time_s = head.random, sample_times(2)
+    movement = (1 - np.exp(-time_s / 0.02)) * np.exp(-time_s / _log_uniform(head, 0.1, 0.5))
+    left, right = _eye_fields(head, ("AF7", "AF8"))
+    uv, returning_share = _log_uniform(head, 60, 400), random.uniform(0, 0.5)
+    every_s, regularity = _log_uniform(head, 0.25, 1.2), _log_uniform(head, 3, 50)
+    for onset_s in head.random_onsets(0, head.duration_s - 2, every_s, regularity):
+        sign = -1 if random.random() < returning_share else 1
+        head.add(onset_s, sign * uv * random.uniform(0.6, 1.4) * movement, left - right)
+
+
+def _eye_fields(head: SimulatedHead, above: Sequence[str] = ("Fp1", "Fp2")) -> list[Samples]:
+    """Return the field of each eye. Like a dipole's, it falls steeply but reaches far back."""
+    near, far = head.random.uniform(0.25, 0.45), head.random.uniform(0.6, 1.0)
+    far_share = head.random.uniform(0.1, 0.5)
+    return [
+        (1 - far_share) * head.field(name, near) + far_share * head.field(name, far)
+        for name in above
+    ]
+
+
+def _add_heartbeat_episode(head: SimulatedHead) -> None:
+    """Add ECG artifact, as when the head turns: sharp, regular, and opposite on the two sides."""
+    random, time_s = head.random, sample_times(0.6)
+    width_s = random.uniform(0.008, 0.02)
+    beat = gaussian(time_s, 0.1, width_s) - 0.3 * gaussian(time_s, 0.1 + 2.5 * width_s, width_s)
+    beat += random.uniform(0, 0.4) * gaussian(time_s, 0.33, 0.05)
+    field = head.field("P7", random.uniform(0.4, 0.9)) - head.field("F8", random.uniform(0.4, 0.9))
+    uv = _log_uniform(head, 50, 400)
+    for onset_s in head.random_onsets(0, head.duration_s - 1, 60 / random.uniform(55, 140), 500):
+        head.add(onset_s, uv * beat, field)
+
+
+def _add_common_signal_episode(head: SimulatedHead) -> None:
+    """Add a signal that reaches every electrode, as from a loose ground or a shaken cable.
+
+    The electrodes' impedances differ, so a bipolar derivation does not cancel all of it.
+    """
+    random, length_s = head.random, head.duration_s
+    phase = _irregular_phase(head, length_s, _log_uniform(head, 1, 8))
+    rhythm = np.sin(phase) + random.uniform(0, 0.6) * np.sin(2 * phase + random.uniform(0, 6.3))
+    noise = head.noise(length_s, 0.5, _log_uniform(head, 3, 30), slope=1)
+    rhythm_share = random.uniform(0, 1)
+    wave = envelope(length_s, 1, 1) * (rhythm_share * rhythm + (1 - rhythm_share) * noise)
+    gains = 1 + random.uniform(0.1, 0.4) * random.normal(size=len(head.electrodes))
+    head.add(0, _log_uniform(head, 50, 400) * wave, gains)
 
 
 def _add_chewing_episode(head: SimulatedHead) -> None:
@@ -129,10 +178,14 @@ def _add_electrode_pop_episode(head: SimulatedHead) -> None:
 
 ARTIFACTS: dict[str, Callable[[SimulatedHead], None]] = {
     "blinking": _add_blinking_episode,
+    "eyelid flutter": _add_eyelid_flutter_episode,
+    "eye movements": _add_eye_movement_episode,
     "chewing": _add_chewing_episode,
     "muscle": _add_muscle_episode,
     "movement": _add_movement_episode,
     "electrode pops": _add_electrode_pop_episode,
+    "heartbeat": _add_heartbeat_episode,
+    "common signal": _add_common_signal_episode,
 }
 """The kinds of artifact, by name. Each function fills a head's whole duration with one episode."""
 
@@ -146,80 +199,3 @@ def _irregular_phase(head: SimulatedHead, length_s: float, rate_hz: float) -> Sa
     """Return the phase, in radians, of a movement that repeats at nearly `rate_hz`."""
     jitter = 1 + head.random.uniform(0, 0.15) * head.noise(length_s, 0.1, 0.6)
     return np.asarray(2 * np.pi * np.cumsum(rate_hz * jitter) / RATE_HZ)
-
-
-class RecordingWithArtifacts(Recording):
-    """A recording to which episodes of simulated artifact are added, each kind in turn.
-
-    The source must have no gaps. The marks are the episodes, in place of the source's own marks.
-    """
-
-    def __init__(self, source: Recording, random: np.random.Generator) -> None:
-        self._source = source
-        self.path, self.start, self.signals = source.path, source.start, source.signals
-        self.segments, self.warnings = source.segments, ()
-        onsets_s = np.arange(
-            _EPISODE_INTERVAL_S / 2, source.duration_s - _EPISODE_RANGE_S[1], _EPISODE_INTERVAL_S
-        )
-        kinds = np.resize(random.permutation(list(ARTIFACTS)), len(onsets_s))
-        self._seeds: dict[Mark, np.int64] = {}
-        for onset_s, kind in zip(onsets_s, kinds, strict=True):
-            episode = Mark(float(onset_s), int(random.integers(*_EPISODE_RANGE_S)), str(kind))
-            self._seeds[episode] = random.integers(2**32)
-        self._electrode_signs = {signal: _electrode_signs_of(signal) for signal in self.signals}
-        electrodes = sorted({name for signs in self._electrode_signs.values() for name in signs})
-        self._head_for_episode = lru_cache(maxsize=8)(
-            lambda episode: _simulate_episode(episode, int(self._seeds[episode]), electrodes)
-        )
-
-    def read_marks(self, progress: Progress = ignore_progress) -> tuple[Mark, ...]:
-        """Return one mark for each episode, whose text is the kind of artifact."""
-        return tuple(self._seeds)
-
-    def _stored_samples(
-        self, signals: Sequence[Signal], segment: Segment, first: int, stop: int
-    ) -> Samples:
-        rate_hz = signals[0].rate_hz
-        samples = self._source.read(signals, segment, rate_hz, first, stop)
-        for episode in self._seeds:
-            begin, end = round(episode.onset_s * rate_hz), int(episode.end_s * rate_hz)
-            low, high = max(first, begin), min(stop, end)
-            if low < high:
-                samples[:, low - first : high - first] += self._artifact_samples(
-                    episode, signals, low - begin, high - begin
-                )
-        return samples
-
-    def _artifact_samples(
-        self, episode: Mark, signals: Sequence[Signal], first: int, stop: int
-    ) -> Samples:
-        """Return the artifact in each signal, from sample `first` to `stop` of the episode."""
-        head = self._head_for_episode(episode)
-        signs = [
-            [self._electrode_signs[signal].get(name, 0) for name in head.electrodes]
-            for signal in signals
-        ]
-        waves = np.array(signs) @ head.scalp_uv
-        return resample(
-            lambda a, b: waves[:, a:b], waves.shape[1], RATE_HZ, signals[0].rate_hz, first, stop
-        )
-
-    def _digest(self) -> str:
-        return hashlib.sha256(repr((self._source.fingerprint, self._seeds)).encode()).hexdigest()
-
-
-def _electrode_signs_of(signal: Signal) -> dict[str, int]:
-    """Return a signal's electrodes that have a known position: 1 if active, -1 if the reference.
-
-    A signal that names no electrodes is assigned a scalp electrode by its index.
-    """
-    if not signal.lead:
-        return {ELECTRODES[signal.index % len(ELECTRODES)]: 1}
-    signs = {signal.lead.electrode: 1, signal.lead.reference: -1}
-    return {name: sign for name, sign in signs.items() if position(name)}
-
-
-def _simulate_episode(episode: Mark, seed: int, electrodes: Sequence[str]) -> SimulatedHead:
-    head = SimulatedHead(int(episode.duration_s), seed, electrodes or ELECTRODES)
-    ARTIFACTS[episode.text](head)
-    return head

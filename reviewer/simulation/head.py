@@ -63,14 +63,19 @@ class SimulatedHead:
         return onsets_s[onsets_s < stop_s]
 
     def field(self, centre: str, width: float) -> Samples:
-        """Return the strength at each electrode of a source under the electrode `centre`.
+        """Return the `field_at` this head's electrodes."""
+        return field_at(self.electrodes, centre, width)
 
-        The strength is 1 at the centre, and falls with distance as a Gaussian. Its standard
-        deviation is `width`, in units of the distance from Cz to T7.
-        """
-        positions = np.array([position(name) for name in self.electrodes])
-        distances = np.linalg.norm(positions - np.array(position(centre)), axis=1)
-        return np.asarray(np.exp(-0.5 * (distances / width) ** 2))
+
+def field_at(electrodes: Sequence[str], centre: str, width: float) -> Samples:
+    """Return the strength at each electrode of a source under the electrode `centre`.
+
+    The strength is 1 at the centre, and falls with distance as a Gaussian. Its standard deviation
+    is `width`, in units of the distance from Cz to T7.
+    """
+    positions = np.array([position(name) for name in electrodes])
+    distances = np.linalg.norm(positions - np.array(position(centre)), axis=1)
+    return np.asarray(np.exp(-0.5 * (distances / width) ** 2))
 
 
 def sample_times(duration_s: float) -> Samples:
@@ -85,6 +90,6 @@ def envelope(duration_s: float, rise_s: float, fall_s: float) -> Samples:
     return np.asarray(np.sin(linear * np.pi / 2) ** 2)
 
 
-def gaussian(time_s: Samples, at_s: float, width_s: float) -> Samples:
+def gaussian(time_s: Samples, at_s: float, width_s: float | Samples) -> Samples:
     """Return a Gaussian pulse of height 1 at `at_s`, whose standard deviation is `width_s`."""
     return np.asarray(np.exp(-0.5 * ((time_s - at_s) / width_s) ** 2))

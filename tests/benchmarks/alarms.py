@@ -12,7 +12,7 @@ import numpy as np
 
 from reviewer.cli.terminal import print_message, print_table
 from reviewer.detection.events import ThresholdOverrides
-from reviewer.learning.augmentation import splice_recording
+from reviewer.learning.splicing import splice_recording
 from reviewer.live.alarms import AlarmKind
 from reviewer.live.detector import LiveDetector
 from reviewer.recording.timeline import total_s

@@ -6,8 +6,8 @@ from itertools import chain, cycle, islice
 import numpy as np
 
 from reviewer import Mark, open_recording
-from reviewer.learning.augmentation import SplicedRecording, background_pieces, pieces_of
 from reviewer.learning.labels import Labels
+from reviewer.learning.splicing import SplicedRecording, background_pieces, pieces_of
 from reviewer.marks.seizures import seizure_stretches
 from reviewer.recording.edf.annotation_lists import format_mark, format_stamp
 from reviewer.recording.edf.header import format_header, start_fields

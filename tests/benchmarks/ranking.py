@@ -11,7 +11,7 @@ from itertools import accumulate
 import numpy as np
 
 from reviewer.detection.events import EventArrays, threshold_presets
-from reviewer.learning.augmentation import splice_recording
+from reviewer.learning.splicing import splice_recording
 from reviewer.recording.timeline import overlapping
 from reviewer.review.finding_list import FindingList
 from reviewer.review.findings import Verdict

@@ -9,17 +9,16 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from reviewer import Mark, Recording, ReviewerError
-from reviewer.learning.augmentation import (
+from reviewer import Mark, ReviewerError
+from reviewer.learning.mixing import RederivedRecording, can_derive
+from reviewer.learning.splicing import (
     SplicedRecording,
     background_pieces,
     pieces_of,
     splice_recording,
 )
 from reviewer.learning.tally import szcore_counts
-from reviewer.recording.derivations import derive, read_derivations
-from reviewer.recording.electrodes import Lead, SignalKind
-from reviewer.recording.signals import MICROVOLTS, Signal
+from reviewer.recording.electrodes import Lead
 from reviewer.recording.timeline import overlapping
 from tests.benchmarks.unseen import unseen_people
 
@@ -30,34 +29,6 @@ MONTAGES = {
     "4 channels": "F7-T7 T7-P7 F8-T8 T8-P8",
     "8 channels": "Fp1-F7 F7-T7 T7-P7 F3-C3 Fp2-F8 F8-T8 T8-P8 F4-C4",
 }
-
-
-class Rerecorded(Recording):
-    """Another recording, as other channels or at another rate."""
-
-    def __init__(self, source, leads=None, rate_hz=None):
-        self._source = source
-        self.path, self.start = source.path, source.start
-        self.segments, self.warnings = source.segments, ()
-        own = [signal.lead for signal in source.signals if signal.lead]
-        wanted = [Lead(*name.split("-")) for name in leads.split()] if leads else own
-        self._derivations = [derive(source.signals, lead) for lead in wanted]
-        self.complete = all(each.available for each in self._derivations)
-        rate_hz = rate_hz or source.signals[0].rate_hz
-        self.signals = tuple(
-            Signal(index, str(lead), SignalKind.EEG, rate_hz, MICROVOLTS, lead)
-            for index, lead in enumerate(wanted)
-        )
-
-    def read_marks(self, progress=None):
-        return self._source.marks
-
-    def _stored_samples(self, signals, segment, first, stop):
-        chosen = [self._derivations[signal.index] for signal in signals]
-        return read_derivations(self._source, chosen, segment, signals[0].rate_hz, first, stop)
-
-    def _digest(self):
-        return self._source.fingerprint
 
 
 def events_of(unseen, recording):
@@ -115,11 +86,13 @@ def long_seizure(unseen):
 
 def variants(recording):
     yield "As recorded", recording
-    for name, leads in MONTAGES.items():
-        if (rerecorded := Rerecorded(recording, leads)).complete:
-            yield name, rerecorded
+    for name, channels in MONTAGES.items():
+        leads = [Lead(*channel.split("-")) for channel in channels.split()]
+        if can_derive(recording.signals, leads):
+            yield name, RederivedRecording(recording, leads)
+    own = [signal.lead for signal in recording.signals if signal.lead]
     for rate_hz in (100, 2048):
-        yield f"{rate_hz:,} Hz", Rerecorded(recording, rate_hz=rate_hz)
+        yield f"{rate_hz:,} Hz", RederivedRecording(recording, own, rate_hz)
 
 
 def main():

@@ -13,6 +13,7 @@ def main(path, model):
     from reviewer.detection import extraction, inputs, scorer
     from reviewer.detection.detector import Detector
     from reviewer.detection.model import load_model
+    from reviewer.detection.second_stage import judgement
     from reviewer.processing import blocks, filtering, preprocessing
 
     stages, inner = Counter(), [0.0]
@@ -47,6 +48,7 @@ def main(path, model):
         ("Features", Detector, "measure"),
         ("Baseline and context", inputs.RecordingFeatures, "inputs"),
         ("Boosters", scorer.Scorer, "score_chunk"),
+        ("Second stage", judgement.SecondStage, "judge_peaks"),
     ):
         setattr(owner, name, timed(stage, getattr(owner, name)))
     began = time.thread_time()

@@ -1,16 +1,17 @@
 """What the benchmarks of the detector share: real people, each with a model that never saw them."""
 
 import argparse
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from reviewer import Recording, open_recording
 from reviewer.cli.terminal import print_message
 from reviewer.detection.detector import Detector
 from reviewer.detection.model import Model, load_model
+from reviewer.learning.dataset_extraction import measure_dataset
 from reviewer.learning.datasets import find_dataset
 from reviewer.learning.evaluation import split_by_person
-from reviewer.learning.labelled_recordings import RunOptions, measure_dataset
+from reviewer.learning.labelled_recordings import RunOptions
 from reviewer.learning.labels import Labels, read_labels
 from reviewer.learning.recipes.table import RECIPES
 from reviewer.learning.sampling import sample_recordings
@@ -35,7 +36,7 @@ class Unseen:
 
 
 def unseen_people(description):
-    """Those of the command line's data, in the folds of `compare`, at the shipped thresholds."""
+    """Return the people of the command line's data, with the models of the folds of `compare`."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("data", type=Path, nargs="+")
     parser.add_argument("--models", type=Path, help="a folder that keeps the folds' models")
@@ -60,9 +61,8 @@ def unseen_people(description):
 
 
 def _fitted(entries, split, folder):
-    shipped = load_model().manifest.thresholds
-    recipe = replace(RECIPES["default"], thresholds=shipped, budget=None)
-    with measure_dataset(entries, recipe.settings, RUN, artifacts=True) as labelled:
+    recipe = RECIPES["default"]
+    with measure_dataset(entries, recipe.settings, RUN, extras=recipe.extras) as labelled:
         samples = list(sample_recordings(labelled, recipe.sampler, RUN))
         models = [model for _, model in split.models(samples, recipe, RUN, lambda share: None)]
     for number, model in enumerate(models if folder else ()):

@@ -139,7 +139,7 @@ def test_progress_rises_to_1_and_a_cancelled_run_leaves_nothing(tmp_path):
     shares = []
     detector.score(progress=shares.append)
     assert shares == sorted(shares)
-    assert (len(shares), shares[-1]) == (4, 1)
+    assert (len(shares), shares[-1]) == (5, 1)
 
 
 def test_the_cache_answers_a_second_run_and_survives_damage(tmp_path):

@@ -8,6 +8,7 @@ from scipy.stats import entropy
 
 from reviewer.detection.explanation import FEATURE_DESCRIPTIONS
 from reviewer.detection.features.table import FEATURES, compute_features
+from reviewer.learning.recipes.default import DEFAULT
 from reviewer.processing.windows import SignalWindows
 
 TIME_S = np.arange(1000) / 200
@@ -116,6 +117,13 @@ KNOWN_ANSWERS += [
         NOISY_RHYTHM,
         (np.diff(SINGULAR_VALUES) ** 2 / SINGULAR_VALUES[:-1]).sum() / SINGULAR_VALUES.sum(),
     ),
+    ("fast_peak_share", sine(14, uv=1 / 14**0.5) + sine(30, uv=(3 / 30) ** 0.5), 0.75),
+    ("ln_fast_peak_frequency", sine(19.4) + sine(20.6), np.log(20)),
+    ("beat_regularity", 100.0 * (np.arange(1000) % 200 == 105), 0.8),
+    ("ln_middle_line_length", sine(2) * (abs(TIME_S - 2.5) < 1.5), np.log(4 * 50 * 2 / 200)),
+    ("ln_middle_amplitude", sine(2) * (abs(TIME_S - 2.5) < 1.5), np.log(50 / np.sqrt(2))),
+    # One channel has no field. test_field.py has the answers for several channels.
+    *((name, sine(2), 0) for name in DEFAULT.settings.event_features),
     ("spectral_entropy", sine(10), -np.log2(2 / 3) * 2 / 3 - np.log2(1 / 6) / 3),
     ("hurst_exponent", np.sign(TIME_S - 2.499), np.log(500) / np.log(1000)),
     ("spectral_edge", sine(4) + sine(12) + sine(30) + sine(45, uv=500), 12),

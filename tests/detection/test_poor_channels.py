@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import reviewer
-from reviewer.detection.scorer import corroborate
+from reviewer.detection.corroboration import corroborate
 from tests.edf_files import noise, sine, write_edf
 
 CHAINS = "Fp1-F7 F7-T7 T7-P7 P7-O1 Fp2-F8 F8-T8 T8-P8 P8-O2 Fz-Cz"

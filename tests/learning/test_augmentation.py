@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 
-from reviewer import open_recording
-from reviewer.learning.augmentation import is_excerpt, splice_background, splice_recording
+from reviewer import Mark, open_recording
 from reviewer.learning.labels import Labels
-from reviewer.simulation.artifacts import ARTIFACTS, RecordingWithArtifacts
+from reviewer.learning.mixing import Addition, RecordingWithAdditions
+from reviewer.learning.splicing import is_excerpt, splice_background, splice_recording
+from reviewer.simulation.artifact_overlay import RecordingWithArtifacts
+from reviewer.simulation.artifacts import ARTIFACTS
 from tests.edf_files import noise, samples_of, sine, write_edf
 
 LABELS = Labels([(100, 130)])
@@ -36,7 +38,7 @@ def test_a_seizure_appears_once_at_its_label_in_seamless_background(excerpt):
 
 def test_each_artifact_shows_in_its_episode_alone_however_it_is_read(excerpt):
     random = np.random.default_rng(0)
-    background = splice_background(excerpt, LABELS, 800, random)
+    background = splice_background(excerpt, LABELS, 1450, random)
     with_artifacts = RecordingWithArtifacts(background, random)
     assert {mark.text for mark in with_artifacts.marks} == set(ARTIFACTS)
     added = np.array([samples_of(with_artifacts, i) - samples_of(background, i) for i in range(4)])
@@ -49,3 +51,15 @@ def test_each_artifact_shows_in_its_episode_alone_however_it_is_read(excerpt):
         assert np.abs(episode).max() > 10
         episode[:] = 0
     assert not added.any()
+
+
+def test_an_added_seizure_changes_the_hosts_eeg_only_within_its_mark(excerpt, tmp_path):
+    host = open_recording(write_edf(tmp_path / "b.edf", noise(100, seed=1, labels="Fp1 F7"), 100))
+    addition = Addition((100, 130), Mark(40, 30, "seizure"), gain=0.5)
+    mixed = RecordingWithAdditions(host, excerpt, [excerpt.signals[0].lead], [addition])
+    added = samples_of(mixed) - (samples_of(host, 0) - samples_of(host, 1))
+    amplitudes = amplitude_by_second(added)
+    assert np.flatnonzero(amplitudes > 1e-6).tolist() == list(range(40, 70))
+    assert amplitudes[42:68] == pytest.approx(100 / np.sqrt(2), rel=0.02)
+    part = mixed.read(mixed.signals, mixed.segments[0], 256, 10_000, 11_000)
+    assert part[0] == pytest.approx(samples_of(mixed)[10_000:11_000])

@@ -5,9 +5,9 @@ import pytest
 
 from reviewer import ReviewerError, open_recording
 from reviewer.detection.events import Thresholds
-from reviewer.learning.augmentation import splice_recording
 from reviewer.learning.datasets import DatasetEntry, find_dataset
 from reviewer.learning.labels import Labels, read_labels
+from reviewer.learning.splicing import splice_recording
 from reviewer.review import edits
 from reviewer.review.contents import ViewState
 from reviewer.review.findings import Finding, FindingSource, Verdict

@@ -1,11 +1,13 @@
 import pytest
 
 from reviewer import ReviewerError
+from reviewer.learning.augmentation import Augmentation
+from reviewer.learning.dataset_extraction import measure_dataset
 from reviewer.learning.datasets import DatasetEntry, find_dataset
 from reviewer.learning.evaluation import SPLITS, Comparison
 from reviewer.learning.folds import folds_by_person
-from reviewer.learning.labelled_recordings import RunOptions, measure_dataset
-from reviewer.learning.sampling import sample_recordings
+from reviewer.learning.labelled_recordings import RunOptions
+from reviewer.learning.sampling import exclude_people, sample_recordings
 from reviewer.progress import ignore_progress
 from tests.clinic import person, quick
 
@@ -26,7 +28,9 @@ def test_folds_share_out_patients_evenly_and_never_split_a_person():
 @pytest.mark.parametrize("split", ["person", "corpus"])
 def test_no_model_is_trained_on_the_people_it_scores_not_even_with_artifacts(clinic, split):
     entries, recipe = find_dataset([clinic]), quick("hirpara", learners=("xgboost",))
-    with measure_dataset(entries, recipe.settings, OPTIONS, artifacts=split == "corpus") as dataset:
+    with measure_dataset(
+        entries, recipe.settings, OPTIONS, extras=[Augmentation.ARTIFACTS] * (split == "corpus")
+    ) as dataset:
         training_set = list(sample_recordings(dataset, recipe.sampler, OPTIONS))
         models = list(
             SPLITS[split](entries, 2, OPTIONS).models(
@@ -54,3 +58,20 @@ def test_shuffled_windows_overrate_a_detector_that_does_not_generalise(tmp_path)
         (False, False),
         (True, True),
     )
+
+
+def test_an_added_seizure_is_left_out_of_training_with_its_host_as_with_its_patient(clinic):
+    recipe, extras = quick("default"), [Augmentation.ADDED, Augmentation.ONE_CHANNEL]
+    with measure_dataset(
+        find_dataset([clinic]), recipe.settings, OPTIONS, extras=extras
+    ) as dataset:
+        training_set = list(sample_recordings(dataset, recipe.sampler, OPTIONS))
+    added = [each for each in dataset if each.augmentation is Augmentation.ADDED]
+    assert {each.entry.person for each in added} == {"p0", "p1", "p2", "p3"}
+    assert {each.host for each in added} <= {"p4", "p5"}
+    for person_left_out in added[0].people:
+        kept = exclude_people([person_left_out], training_set)
+        assert added[0] not in [samples.source for samples in kept]
+    assert added[0] in [samples.source for samples in training_set]
+    single = [each for each in dataset if each.augmentation is Augmentation.ONE_CHANNEL]
+    assert [len(each.features.channels) for each in single] == [1] * 6

@@ -10,8 +10,14 @@ from reviewer.learning.augmentation import Augmentation
 from reviewer.learning.datasets import DatasetEntry
 from reviewer.learning.labels import Labels
 from reviewer.learning.metrics import bootstrap_intervals, compute_metric
-from reviewer.learning.operating_point import FalseAlarmBudget, choose_thresholds
-from reviewer.learning.tally import Tally, onset_counts, szcore_counts, tally_recording
+from reviewer.learning.operating_point import FalseAlarmBudget, ThresholdSearch
+from reviewer.learning.tally import (
+    Tally,
+    onset_counts,
+    onset_errors_s,
+    szcore_counts,
+    tally_recording,
+)
 from tests.scores import scores_of
 
 WINDOWS_PER_HOUR = 1439
@@ -107,8 +113,22 @@ def test_thresholds_find_most_within_the_budget(alarms_per_hour, finds_the_faint
     hour = scored(
         [(500, 530), (1000, 1030)], (500, 530, 0.9), (1000, 1030, 0.55), (2000, 2010, 0.75)
     )
-    chosen = choose_thresholds(
+    chosen = ThresholdSearch(
         [hour], FalseAlarmBudget(0.01, alarms_per_hour, 9), Thresholds(0.7, 3), 3
-    )
+    ).best()
     low, high = (0.4, 0.55) if finds_the_faint_one else (0.75, 0.9)
     assert low <= chosen.confidence <= high
+
+
+def test_a_persons_own_false_alarms_do_not_choose_the_threshold_that_judges_them():
+    clean = scored([(500, 530)], (500, 530, 0.6))
+    noisy = scored([(500, 530)], (500, 530, 0.9), (2000, 2010, 0.75))
+    noisy[0].entry = DatasetEntry("b.edf", "noisy", "x")
+    search = ThresholdSearch([clean, noisy], FalseAlarmBudget(1, 0.1, 9), Thresholds(0.7, 3), 3)
+    tallies = search.held_out_tallies([{clean[0].entry.person}, {"noisy"}])
+    assert [(each.counts["found"], each.counts["false"]) for each in tallies] == [(0, 0), (1, 1)]
+
+
+def test_an_onsets_error_is_that_of_the_first_event_that_overlaps_the_seizure():
+    seizures, events = [(100, 150), (300, 310), (500, 520)], [(80, 95), (97, 110), (120, 130)]
+    assert onset_errors_s(seizures, [*events, (508, 530)]) == [-3, 8]

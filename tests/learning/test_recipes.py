@@ -10,10 +10,12 @@ import reviewer
 from reviewer import ReviewerError
 from reviewer.detection.learners.learner import NetworkParams, TreeParams
 from reviewer.detection.model import load_model
+from reviewer.learning.dataset_extraction import measure_dataset
 from reviewer.learning.datasets import find_dataset
-from reviewer.learning.labelled_recordings import RunOptions, measure_dataset
+from reviewer.learning.labelled_recordings import RunOptions
 from reviewer.learning.recipes.table import RECIPES, recipes_named
-from reviewer.learning.sampling import RandomWindows, sample_recordings
+from reviewer.learning.samplers import RandomWindows
+from reviewer.learning.sampling import sample_recordings
 from reviewer.learning.training import fit, train
 from reviewer.recording.timeline import Mark
 from tests.clinic import person
@@ -60,16 +62,14 @@ def test_each_recipe_learns_and_its_file_detects_in_another_patient(name, entrie
 @pytest.mark.parametrize("name", ["araujo-cwt", "khan-forest"])
 def test_the_same_seed_gives_the_same_model(name, entries):
     recipe = shortened_recipe(name)
-    with measure_dataset(entries, recipe.settings, OPTIONS, artifacts=False) as dataset:
+    with measure_dataset(entries, recipe.settings, OPTIONS) as dataset:
         training_set = list(sample_recordings(dataset, recipe.sampler, OPTIONS))
         ensembles = [fit(training_set, recipe, RunOptions(seed)).ensembles for seed in (0, 0, 1)]
     assert ensembles[0] == ensembles[1] != ensembles[2]
 
 
 def test_windows_are_sampled_in_the_ratio_and_number_asked_for(entries):
-    with measure_dataset(
-        entries, RECIPES["chae-cnn"].settings, OPTIONS, artifacts=False
-    ) as dataset:
+    with measure_dataset(entries, RECIPES["chae-cnn"].settings, OPTIONS) as dataset:
         (balanced,) = sample_recordings(dataset, RandomWindows(10_000, background_ratio=1), OPTIONS)
         (few,) = sample_recordings(dataset, RandomWindows(250), OPTIONS)
     assert np.bincount(balanced.examples.is_seizure) == pytest.approx([120, 120], rel=0.2)

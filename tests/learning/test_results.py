@@ -48,7 +48,8 @@ def test_version_1_says_what_it_is_and_keeps_its_outline(document):
         "confidence min_channels min_duration_s merge_gap_s left_out"
     )
     assert " ".join(result["by_confidence"][0]) == (
-        "confidence sensitivity flagged_share false_alarms_per_hour patients_false_alarms_per_hour"
+        "confidence sensitivity pooled_sensitivity flagged_share false_alarms_per_hour "
+        "patients_false_alarms_per_hour"
     )
     assert result["by_corpus"] == {"north": result["overall"]}
     assert result["by_person"]["a"]["corpus"] == "north"
@@ -64,6 +65,7 @@ def test_version_1_keeps_the_name_and_the_meaning_of_each_metric(document):
         "true_negative": 2 * 130 + 131,
     }
     kinds = ("blinking", "chewing", "muscle", "movement", "electrode_pops")
+    kinds += ("eyelid_flutter", "eye_movements", "heartbeat", "common_signal")
     expected = {
         "people": 3,
         "analysed_hours": 0.3,
@@ -72,6 +74,8 @@ def test_version_1_keeps_the_name_and_the_meaning_of_each_metric(document):
         "false_alarms": 1,
         "sensitivity": 1,
         "sensitivity_without_grace": 1,
+        "pooled_sensitivity": 1,
+        "close_onset_share": 1,
         "precision": 1,
         "f1": 1,
         "flagged_share": 0,

@@ -17,6 +17,12 @@ from reviewer.review import edits
 from reviewer.review.findings import Finding, FindingSource, Verdict
 from reviewer.review.review import Review
 from tests.clinic import BY_CHANNEL, SEIZURE, person, quick
+from tests.mimics import (
+    confidences_by_kind,
+    person_with_mimics,
+    with_mimics,
+    write_clinic_with_mimics,
+)
 
 
 @pytest.mark.parametrize("name", BY_CHANNEL)
@@ -113,3 +119,12 @@ def test_a_file_whose_name_is_no_valid_unicode_is_learned_from(tmp_path):
     entries = find_dataset([person(tmp_path / os.fsdecode(b"m\xfcller.edf"), 0)])
     train(entries, quick("hirpara-forest"), RunOptions()).save(tmp_path / "a.model")
     assert load_model(tmp_path / "a.model").manifest.training.people == (r"m\xfcller",)
+
+
+def test_a_second_stage_learns_to_lower_a_mimic_that_only_its_field_reveals(tmp_path):
+    """The mimic is in step on the two sides, and a seizure is not."""
+    model = train(find_dataset([write_clinic_with_mimics(tmp_path)]), with_mimics(), RunOptions())
+    assert model.manifest.second_stage.learners == ("xgboost",)
+    unseen = reviewer.open_recording(person_with_mimics(tmp_path / "unseen.edf", 9))
+    seizures, mimics = confidences_by_kind(Detector(unseen, model).score())
+    assert 1 - np.median(mimics) > 3 * (1 - np.median(seizures))

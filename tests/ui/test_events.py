@@ -102,6 +102,7 @@ def test_the_selected_event_shows_its_channels_spectrogram_and_reasons(reader):
     reader.wait(lambda: evidence.plot.spectrogram and "%" in evidence.reasons.text())
     power_db = evidence.plot.spectrogram.power_db
     assert 2.5 <= power_db[len(power_db) // 2].argmax() / 2 <= 7.5  # The simulated rhythm.
+    assert evidence.reasons.text().startswith("Like a seizure in its ")
     assert "More theta" in evidence.reasons.text() or "Higher amplitude" in evidence.reasons.text()
 
 

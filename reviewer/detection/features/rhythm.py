@@ -16,6 +16,8 @@ from reviewer.recording.signals import Samples, Samples32
 # These lags are the shortest period, the first lag of `late_peak`, and the longest period.
 _LAGS_S = (0.08, 0.5, 1.0)
 _RHYTHM_BAND_HZ = (1.0, 20.1)
+_FAST_BAND_HZ = (12.0, 35.0)
+_FAST_PEAK_WIDTH_HZ = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,15 @@ class SpectralPeak:
     """The Shannon entropy of the whole whitened spectrum in 1–20 Hz, in nats."""
 
 
+@dataclass(frozen=True, eq=False)
+class FastPeak:
+    """The strongest narrow band of each window's fast activity, as in a tonic or focal onset."""
+
+    frequency_hz: Samples
+    share: Samples
+    """The band's share of the whitened power in 12–35 Hz."""
+
+
 def periodicity(windows: SignalWindows) -> Periodicity:
     """Measure the rhythm of each window from the autocorrelation of the signal as it is."""
     return _periodicity_from_spectrum(windows, windows.bin_power)
@@ -69,6 +80,19 @@ def spectral_peak(windows: SignalWindows) -> SpectralPeak:
         share=share,
         entropy=-np.einsum("ij,ij->i", shares, np.log(shares + TINY)),
     )
+
+
+def fast_peak(windows: SignalWindows) -> FastPeak:
+    """Find the peak of each window's whitened spectrum in 12–35 Hz."""
+    band = windows.bins(*_FAST_BAND_HZ)
+    frequencies_hz = windows.frequencies_hz[band]
+    width = round(_FAST_PEAK_WIDTH_HZ / windows.frequencies_hz[1])
+    first_bins, shares = np.zeros((2, len(windows.bin_power)))
+    weights, scratch = frequencies_hz.astype(np.float32), np.zeros(len(frequencies_hz) + 1)
+    _find_strongest_bands(
+        windows.bin_power, int(band.start), weights, width, scratch, first_bins, shares
+    )
+    return FastPeak(frequencies_hz[first_bins.astype(int) + width // 2], shares)
 
 
 def _whitened_spectrum(windows: SignalWindows) -> Samples32:
@@ -122,3 +146,29 @@ def _find_largest_rises(
             is_higher = is_in_range & (values[i] - trough[i] > rise[i])
             peak_lag[i] = np.float32(lag) if is_higher else peak_lag[i]
             rise[i] = values[i] - trough[i] if is_higher else rise[i]
+
+
+@kernel
+def _find_strongest_bands(
+    power: Samples32,
+    first_bin: int,
+    weights: Samples32,
+    width: int,
+    sums: Samples,
+    best_bins: Samples,
+    shares: Samples,
+) -> None:
+    """Find the `width` adjacent bins with the most weighted power, among those from `first_bin`.
+
+    Fill `best_bins` with the first of them, counted from `first_bin`, and `shares` with their share
+    of the weighted power. `sums` is scratch space.
+    """
+    for row in range(len(power)):
+        x, total, most = power[row, first_bin:], 0.0, 0.0
+        for i in range(len(weights)):
+            total += x[i] * weights[i]
+            sums[i + 1] = total
+        for i in range(len(weights) - width + 1):
+            if sums[i + width] - sums[i] > most:
+                most, best_bins[row] = sums[i + width] - sums[i], i
+        shares[row] = most / (total + TINY)

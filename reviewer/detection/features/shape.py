@@ -7,10 +7,11 @@ slope is the first difference of the samples.
 import numpy as np
 
 from reviewer.processing.compiled import kernel
-from reviewer.processing.windows import SignalWindows, ratio
+from reviewer.processing.windows import TINY, SignalWindows, ratio
 from reviewer.recording.signals import Samples, Samples32
 
 _ENVELOPE_STEP_S = 0.05
+_BEAT_INTERVALS_S = (0.35, 1.3)  # These are 170 and 46 beats a minute.
 
 
 def absolute_skewness(windows: SignalWindows) -> Samples:
@@ -47,14 +48,52 @@ def burstiness(windows: SignalWindows) -> Samples:
     The value is the coefficient of variation of an envelope: the RMS of the second difference in
     each 50 ms.
     """
-    piece_length, (count, length) = round(_ENVELOPE_STEP_S * windows.rate_hz), windows.samples.shape
-    envelope = np.empty((count, (length - 2) // piece_length), np.float32)
-    _sum_squared_second_differences(
-        windows.samples, piece_length, np.empty(length - 2, np.float32), envelope
-    )
-    mean_square = np.einsum("ij->i", envelope) / envelope.shape[1]
-    mean = np.einsum("ij->i", np.sqrt(envelope)) / envelope.shape[1]
+    envelope = windows.cached(_fast_envelope)
+    mean_square = np.einsum("ij->i", windows.cached(_fast_squares)) / envelope.shape[1]
+    mean = np.einsum("ij->i", envelope) / envelope.shape[1]
     return ratio(np.sqrt(np.maximum(mean_square - mean**2, 0)), mean)
+
+
+def beat_regularity(windows: SignalWindows) -> Samples32:
+    """Return how regularly sharp waves recur at a pulse's rate, as in ECG artifact or chewing.
+
+    The value is the highest autocorrelation of the envelope of fast activity, at those intervals.
+    """
+    envelope = windows.cached(_fast_envelope)
+    shortest, longest = (round(each / _ENVELOPE_STEP_S) for each in _BEAT_INTERVALS_S)
+    regularity, scratch = np.empty(len(envelope), np.float32), np.empty_like(envelope[0])
+    _highest_autocorrelations(envelope, shortest, longest, scratch, regularity)
+    return regularity
+
+
+def middle_line_length(windows: SignalWindows) -> Samples:
+    """Return the mean absolute slope in the middle half of the window."""
+    return np.asarray(windows.cached(_middle_half)[0])
+
+
+def middle_amplitude(windows: SignalWindows) -> Samples:
+    """Return the RMS amplitude of the middle half of the window, about the window's mean."""
+    return np.asarray(windows.cached(_middle_half)[1])
+
+
+def _middle_half(windows: SignalWindows) -> Samples:
+    results = np.empty((2, len(windows.samples)))
+    _measure_middle_halves(windows.samples, windows.mean, results)
+    return results
+
+
+def _fast_envelope(windows: SignalWindows) -> Samples32:
+    return np.sqrt(windows.cached(_fast_squares))
+
+
+def _fast_squares(windows: SignalWindows) -> Samples32:
+    """Return the summed squares of the second difference in each 50 ms."""
+    piece_length, (count, length) = round(_ENVELOPE_STEP_S * windows.rate_hz), windows.samples.shape
+    squares = np.empty((count, (length - 2) // piece_length), np.float32)
+    _sum_squared_second_differences(
+        windows.samples, piece_length, np.empty(length - 2, np.float32), squares
+    )
+    return squares
 
 
 def _rms_by_second(windows: SignalWindows) -> Samples:
@@ -92,3 +131,36 @@ def _sum_squared_second_differences(
         for offset in range(piece_length):
             for number in range(len(out)):
                 out[number] += scratch[np.uint64(number * piece_length + offset)]
+
+
+@kernel
+def _measure_middle_halves(samples: Samples32, means: Samples, results: Samples) -> None:
+    first, count = samples.shape[1] // 4, samples.shape[1] // 2
+    for row in range(len(samples)):
+        x, mean = samples[row, first:], np.float32(means[row])
+        slopes = squares = np.float32(0)
+        for i in range(count):
+            slopes += abs(x[i + 1] - x[i])
+            squares += (x[i] - mean) * (x[i] - mean)
+        results[0, row], results[1, row] = slopes / count, np.sqrt(squares / count)
+
+
+@kernel
+def _highest_autocorrelations(
+    series: Samples32, min_lag: int, max_lag: int, centred: Samples32, highest: Samples32
+) -> None:
+    """Fill `highest` with each row's highest autocorrelation, or 0 if that is negative."""
+    for row in range(len(series)):
+        x, total, squares, best = series[row], np.float32(0), np.float32(0), np.float32(0)
+        for i in range(len(x)):
+            total += x[i]
+        mean = total / np.float32(len(x))
+        for i in range(len(x)):
+            centred[i] = x[i] - mean
+            squares += centred[i] * centred[i]
+        for lag in range(min_lag, max_lag + 1):
+            later, products = centred[lag:], np.float32(0)
+            for i in range(len(later)):
+                products += centred[i] * later[i]
+            best = max(best, products)
+        highest[row] = best / (squares + TINY)

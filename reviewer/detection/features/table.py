@@ -8,8 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from reviewer.detection.features import classic, information, shape
-from reviewer.detection.features.rhythm import periodicity, spectral_peak, whitened_periodicity
+from reviewer.detection.features import classic, field, information, shape
+from reviewer.detection.features.rhythm import (
+    fast_peak,
+    periodicity,
+    spectral_peak,
+    whitened_periodicity,
+)
 from reviewer.processing.windows import TINY, Feature, SignalWindows
 
 Features = NDArray[np.float32]
@@ -92,6 +97,17 @@ FEATURES: dict[str, Feature] = {
     "ln_peak_frequency": _ln(lambda windows: windows.cached(spectral_peak).frequency_hz),
     "peak_share": lambda windows: windows.cached(spectral_peak).share,
     "tilted_entropy": lambda windows: windows.cached(spectral_peak).entropy,
+    # The fast peak is the strongest 2 Hz of the whitened spectrum in 12–35 Hz. Muscle has no peak.
+    "fast_peak_share": lambda windows: windows.cached(fast_peak).share,
+    "ln_fast_peak_frequency": _ln(lambda windows: windows.cached(fast_peak).frequency_hz),
+    "beat_regularity": shape.beat_regularity,
+    # The middle half of a window gives a shorter time scale, for brief seizures and for onsets.
+    "ln_middle_line_length": _ln(shape.middle_line_length),
+    "ln_middle_amplitude": _ln(shape.middle_amplitude),
+    "mirror_correlation": field.mirror_correlation,
+    "distant_correlation": field.distant_correlation,
+    "common_share": field.common_share,
+    "eye_share": field.eye_share,
     "minimum": lambda windows: windows.samples.min(axis=1),
     "maximum": lambda windows: windows.samples.max(axis=1),
     "skewness": classic.skewness,

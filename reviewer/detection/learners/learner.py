@@ -3,7 +3,7 @@
 import importlib
 import io
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -30,6 +30,12 @@ class Examples:
     rows: Rows
     is_seizure: NDArray[np.bool_]
     weights: NDArray[np.float64]
+
+    @staticmethod
+    def joined(parts: Sequence["Examples"]) -> "Examples":
+        """Return the examples of all parts, in order."""
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return Examples(*map(np.concatenate, columns))
 
 
 @dataclass(frozen=True)
@@ -139,6 +145,12 @@ def unpack_arrays(stored: bytes) -> dict[str, NDArray[Any]]:
         return dict(arrays)
 
 
-def sigmoid(log_odds: NDArray[np.floating]) -> NDArray[np.floating]:
+def log_odds(probabilities: ArrayLike) -> NDArray[np.floating]:
+    """Convert probabilities to log-odds, after limiting them to the range from 0.001 to 0.999."""
+    limited = np.clip(probabilities, 0.001, 0.999)
+    return np.asarray(np.log(limited / (1 - limited)))
+
+
+def sigmoid(values: NDArray[np.floating]) -> NDArray[np.floating]:
     """Convert log-odds to probabilities, in a form that cannot overflow."""
-    return np.asarray((1 + np.tanh(log_odds / 2)) / 2)
+    return np.asarray((1 + np.tanh(values / 2)) / 2)

@@ -9,7 +9,7 @@ from reviewer.detection.events import Thresholds
 from reviewer.detection.learners.learner import TreeParams
 from reviewer.detection.settings import FeatureSettings, InputGroup
 from reviewer.learning.recipes.recipe import Recipe, split_names
-from reviewer.learning.sampling import WholeWindows
+from reviewer.learning.samplers import WholeWindows
 from reviewer.processing.preprocessing import Denoising, Preprocessing
 from reviewer.recording.montages import LONGITUDINAL
 

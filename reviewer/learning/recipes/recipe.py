@@ -6,8 +6,10 @@ from reviewer.detection.events import Thresholds
 from reviewer.detection.learners.boosters import BOOSTERS
 from reviewer.detection.learners.learner import Hyperparameters
 from reviewer.detection.settings import FeatureSettings
+from reviewer.learning.augmentation import Augmentation
 from reviewer.learning.operating_point import FalseAlarmBudget
-from reviewer.learning.sampling import Sampler
+from reviewer.learning.samplers import Sampler
+from reviewer.learning.second_stage import SecondStageRecipe
 
 
 @dataclass(frozen=True)
@@ -33,10 +35,17 @@ class Recipe:
     """True to train a separate ensemble for each channel."""
     corroborated: bool = False
     """True if a channel's score needs the support of a channel with other electrodes."""
-    artifacts: bool = False
-    """True to train on simulated artifacts too, as hard negatives."""
+    extras: tuple[Augmentation, ...] = ()
+    """The further recordings to train on, which are made from the real ones."""
+    second_stage: SecondStageRecipe | None = None
+    """The way to train the stage that judges whole events, or None for a model of one stage."""
     search_trials: int = 0
     """The number of other sets of tree hyperparameters that a random search tries."""
+
+    @property
+    def needs_validation(self) -> bool:
+        """True if training learns something from a cross-validation within its own data."""
+        return bool(self.budget or self.search_trials or self.second_stage)
 
 
 def split_names(text: str) -> tuple[str, ...]:

@@ -11,6 +11,11 @@ from reviewer.review.finding_list import Detection
 from reviewer.version import DISCLAIMER, PRODUCT, VERSION
 from reviewer.wording import format_count, format_duration, format_list
 
+_ALARM_GROUPS = {
+    "false_alarms_per_hour": "people without seizures",
+    "patients_false_alarms_per_hour": "patients",
+}
+
 
 def method(report_data: ReportData) -> Iterator[DocumentBlock]:
     """Yield the section that names the program, model, thresholds, recording and reviewers."""
@@ -41,6 +46,7 @@ def _detector_rows(detection: Detection) -> list[tuple[str, str]]:
         if scores.is_joint
         else format_count(len(scores.channels), "channel")
     )
+    stages = ", and then on whole events" if manifest.second_stage else ""
     are_defaults = detection.thresholds == scores.defaults
     defaults = (
         "These are the model's own."
@@ -51,7 +57,7 @@ def _detector_rows(detection: Detection) -> list[tuple[str, str]]:
         (
             "Model",
             f"{detection.model.name} ({', '.join(manifest.learners)}), on "
-            f"{channels} in windows of {scores.window_s:g} s",
+            f"{channels} in windows of {scores.window_s:g} s{stages}",
         ),
         ("Training", _describe_training(manifest.training)),
         ("Thresholds", f"{thresholds}\n{defaults}"),
@@ -74,15 +80,19 @@ def _describe_training(training: TrainingInfo) -> str:
     data = f"{format_count(training.seizures, 'seizure')} in {training.hours:.0f} h of EEG."
     if (sensitivity := training.figures.get("sensitivity")) is None:
         return f"{data} How many seizures it finds in other people was not measured."
-    alarms_per_hour = training.figures.get("patients_false_alarms_per_hour")
-    alarms = (
-        ""
-        if alarms_per_hour is None
-        else f", with {alarms_per_hour:.1f} false alarms an hour in patients"
-    )
+    found = f"on average {100 * sensitivity:.0f} % of a patient's seizures"
+    if (pooled := training.figures.get("pooled_sensitivity")) is None:
+        # An older model's figures come from the same people on whom its thresholds were chosen.
+        caveat = " That is too optimistic if its thresholds were chosen on the same people."
+    else:
+        found, caveat = f"{100 * pooled:.0f} % of all seizures and {found}", ""
+    rates = [
+        f"{24 * rate:.0f} a day in {people}"
+        for name, people in _ALARM_GROUPS.items()
+        if (rate := training.figures.get(name)) is not None
+    ]
+    alarms = f" Its false alarms were {', and '.join(rates)}." if rates else ""
     return (
-        f"{data} Cross-validated by person in that data, it found {100 * sensitivity:.0f} % of "
-        f"seizures at its own thresholds{alarms}. If those thresholds were chosen on the same "
-        "data, as the default model's were, this result is too optimistic: expect less in other "
-        "patients."
+        f"{data} In the check that its training made, by person and at its own thresholds, it "
+        f"found {found}.{alarms}{caveat} Other patients and recorders may give worse results."
     )

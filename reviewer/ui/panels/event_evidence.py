@@ -9,7 +9,8 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from reviewer.detection.detector import Detector
-from reviewer.detection.explanation import Evidence, channel_scores, explain
+from reviewer.detection.event_explanation import explain_event
+from reviewer.detection.explanation import channel_scores, explain
 from reviewer.detection.scores import Scores
 from reviewer.progress import Progress
 from reviewer.recording.derivations import Derivation
@@ -28,12 +29,14 @@ _DELAY_MS = 120  # This wait avoids work on an event that a key or a slider is o
 _PLOT_MARGIN_S = 15.0  # The spectrogram shows this much time before and after the event.
 _MAX_PLOTTED_S = 600.0  # A longer event's spectrogram shows only its beginning.
 _MAX_REASONS = 3
+_MAX_EVENT_SENTENCES = 3
 
 _HEAD_MAP_TOOLTIP = (
     "Each line is a channel. A thicker line means a higher seizure score.\n"
     "A green line means that the channel voted for a seizure."
 )
 _REASONS_TOOLTIP = (
+    "The first lines judge the event as a whole. An artifact can cover a seizure, so look anyway.\n"
     "Each percentage is a share of the detector's evidence for a seizure (SHAP values).\n"
     "Words such as 'more' and 'higher' compare the event with the usual EEG of this recording."
 )
@@ -108,7 +111,7 @@ class EventEvidence(QWidget):
         self.reasons = plain_label(wrap=True)
         line_px = self.fontMetrics().lineSpacing()
         self.head_map.setMinimumSize(7 * line_px, 7 * line_px)
-        self.reasons.setFixedHeight((_MAX_REASONS + 1) * line_px + 2)
+        self.reasons.setFixedHeight((_MAX_EVENT_SENTENCES + 1 + _MAX_REASONS) * (line_px + 1))
         self.reasons.setMinimumWidth(1)
         self.reasons.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.reasons.setToolTip(_REASONS_TOOLTIP)
@@ -122,7 +125,7 @@ class EventEvidence(QWidget):
 
         self._spectrogram_task, self._explanation_task = BackgroundTask(self), BackgroundTask(self)
         self._spectrogram_task.finished.connect(self._show_spectrogram)
-        self._explanation_task.finished.connect(self._show_reasons)
+        self._explanation_task.finished.connect(self.reasons.setText)
         for task in (self._spectrogram_task, self._explanation_task):
             task.failed.connect(study.warned)
         self._delay = QTimer(self, singleShot=True, interval=_DELAY_MS)
@@ -185,10 +188,6 @@ class EventEvidence(QWidget):
         if finding := self._selection.only:
             self.plot.show_spectrogram(result, (finding.onset_s, finding.end_s))
 
-    def _show_reasons(self, evidence: list[Evidence]) -> None:
-        lines = [f"  {each.share:.0%}  {each.description}" for each in evidence[:_MAX_REASONS]]
-        self.reasons.setText("\n".join(["The detector's main reasons:", *lines]) if lines else "")
-
 
 def _compute_spectrogram(
     recording: Recording, channels: list[Derivation], finding: Finding, progress: Progress
@@ -199,5 +198,12 @@ def _compute_spectrogram(
 
 def _compute_reasons(
     detector: Detector, scores: Scores, finding: Finding, progress: Progress
-) -> list[Evidence]:
-    return explain(detector, scores, (finding.onset_s, finding.end_s))
+) -> str:
+    """Return the second stage's view of the whole event, and then the first stage's reasons."""
+    stretch = (finding.onset_s, finding.end_s)
+    whole = explain_event(detector, scores, stretch)
+    lines = whole.sentences()[:_MAX_EVENT_SENTENCES] if whole else []
+    if evidence := explain(detector, scores, stretch)[:_MAX_REASONS]:
+        lines.append("The detector's main reasons:")
+        lines += [f"  {each.share:.0%}  {each.description}" for each in evidence]
+    return "\n".join(lines)
