@@ -45,7 +45,7 @@ def main():
         reader = Reader(Waiter(), size=(1440, 900))
         reader.window.open(demo_path())
         reader.wait_for_events()
-        reader.press("N A A P P Shift+Right Shift+Right")
+        reader.press("N E A A P P Shift+Right Shift+Right")
         save(reader, reader.window, "window")
         reader.press("N F")
         save(reader, reader.window, "spectra")
